@@ -1,0 +1,1 @@
+"""Standards, judging, batches, reports and assembly prediction. Nothing here does storage."""

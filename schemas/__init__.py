@@ -1,0 +1,1 @@
+"""The vocabulary: characteristics, units, parts, readings, problems and their wording."""

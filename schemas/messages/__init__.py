@@ -1,0 +1,65 @@
+"""Everything that a user reads, by code, in English and Russian.
+
+The code `topic.name` is the table `name` of the catalogue `topic.toml`. A table holds `en` and
+`ru`, and for a problem also `remedy_en` and `remedy_ru`. Users' text only ever fills a template's
+fields, so braces in it stay text.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, Protocol, runtime_checkable
+
+LANGUAGES = ("en", "ru")
+
+CATALOGUES = {path.stem: path for path in Path(__file__).parent.glob("*.toml")}
+
+
+@runtime_checkable
+class Translatable(Protocol):
+    def text(self, lang: str = "en") -> str: ...
+
+
+@dataclass(frozen=True)
+class Message:
+    """Words whose language is chosen later, by whoever shows them."""
+
+    code: str
+    params: Mapping[str, Any] = field(default_factory=dict)
+
+    def text(self, lang: str = "en") -> str:
+        return say(self.code, lang, **self.params)
+
+
+def add_catalogue(topic: str, path: Path) -> None:
+    """Lets a standard keep its wording in its own package."""
+    CATALOGUES[topic] = path
+
+
+@cache
+def catalogue(topic: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads(CATALOGUES[topic].read_text(encoding="utf-8"))
+
+
+def say(code: str, lang: str = "en", /, **params: Any) -> str:
+    return _fill(_entry(code)[lang], lang, params)
+
+
+def say_remedy(code: str, lang: str = "en", /, **params: Any) -> str:
+    return _fill(_entry(code).get(f"remedy_{lang}", ""), lang, params)
+
+
+def _entry(code: str) -> dict[str, str]:
+    topic, name = code.split(".", 1)
+    return catalogue(topic)[name]
+
+
+def _fill(template: str, lang: str, params: Mapping[str, Any]) -> str:
+    return template.format_map(
+        {
+            name: value.text(lang) if isinstance(value, Translatable) else value
+            for name, value in params.items()
+        }
+    )

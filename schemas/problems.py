@@ -1,0 +1,98 @@
+"""Coded problems: why input is refused, or what deserves a warning."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from schemas.messages import say, say_remedy
+
+# Enough to show the pattern of a fault that repeats down a whole column.
+SHOWN_PER_KIND = 20
+_LONGEST_VALUE = 80
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault, and where it is. `more` counts faults of the same kind that are not listed."""
+
+    code: str
+    params: Mapping[str, Any] = field(default_factory=dict)
+    file: str | None = None
+    line: int | None = None
+    column: str | None = None
+    value: str | None = None
+    more: int = 0
+
+    def message(self, lang: str = "en") -> str:
+        return say(self.code, lang, **self.params)
+
+    def remedy(self, lang: str = "en") -> str:
+        return say_remedy(self.code, lang, **self.params)
+
+    def text(self, lang: str = "en") -> str:
+        """The place, the fault and the remedy, on one line."""
+        place = [self.file] if self.file else []
+        if self.line is not None:
+            place.append(say("common.at_line", lang, line=self.line))
+        if self.column:
+            place.append(say("common.at_column", lang, column=_shortened(self.column)))
+        if self.value:
+            place.append(say("common.at_value", lang, value=_shortened(self.value)))
+        words = [self.message(lang), self.remedy(lang)]
+        if self.more:
+            words.append(say("common.more_like_it", lang, count=self.more))
+        sentence = " ".join(filter(None, words))
+        return f"{', '.join(place)}: {sentence}" if place else sentence
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return {
+            "code": self.code,
+            "file": self.file,
+            "line": self.line,
+            "column": self.column,
+            "value": self.value and _shortened(self.value),
+            "message": self.message(lang),
+            "remedy": self.remedy(lang),
+            "more": self.more,
+        }
+
+
+class InputError(Exception):
+    """A request was refused and nothing of it was kept. `problems` holds every cause."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(problem.text() for problem in self.problems)
+
+
+def refusal(code: str, /, **params: Any) -> InputError:
+    """The error for a single problem that has no place in a file."""
+    return InputError([Problem(code, params)])
+
+
+def tidy(problems: Iterable[Problem], file: str) -> list[Problem]:
+    """One file's problems, named with it, grouped by kind, in line order, and capped."""
+    kinds: dict[str, list[Problem]] = {}
+    hidden: Counter[str] = Counter()
+    for problem in sorted(problems, key=lambda problem: problem.line or 0):
+        shown = kinds.setdefault(problem.code, [])
+        named = replace(problem, file=problem.file or file, more=0)
+        hidden[problem.code] += problem.more
+        if named in shown:
+            continue
+        if len(shown) < SHOWN_PER_KIND:
+            shown.append(named)
+        else:
+            hidden[problem.code] += 1
+    for code, shown in kinds.items():
+        shown[-1] = replace(shown[-1], more=hidden[code])
+    return [problem for shown in kinds.values() for problem in shown]
+
+
+def _shortened(text: str) -> str:
+    visible = "".join(c if c.isprintable() else "·" for c in text[:_LONGEST_VALUE])
+    return visible + "…" if len(text) > _LONGEST_VALUE else visible

@@ -1,0 +1,1 @@
+"""The DuckDB file: its lock, its format, and every write and query."""
