@@ -1,0 +1,1 @@
+"""Statistical process control on arrays. Positions count from 0, and NaN is a missing value."""
