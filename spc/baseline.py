@@ -54,7 +54,7 @@ def estimate_individuals(
     series = as_series(values)
     kept = series[_chosen(series, first, excluded)]
     require_values(len(kept), 2)
-    sigma = np.abs(np.diff(kept)).mean() / d2(2)
+    sigma = float(np.abs(np.diff(kept)).mean()) / d2(2)
     return _estimated(exact_mean(kept), sigma, "moving_range", len(kept))
 
 
@@ -81,7 +81,7 @@ def estimate_subgroups(
         freedom = sizes - 1
         sigma = np.sqrt(np.average(deviations**2, weights=freedom)) / c4(int(freedom.sum()) + 1)
     center = exact_mean(groups.means[kept], groups.sizes[kept])
-    return _estimated(center, sigma, estimator, int(kept.sum()))
+    return _estimated(center, float(sigma), estimator, int(kept.sum()))
 
 
 def estimate_proportion(
@@ -111,4 +111,4 @@ def _estimated(center: float, sigma: float, estimator: str, count: int) -> Param
         warnings.append(Problem("spc.short_baseline", {"count": count, "advised": ADVISED_POINTS}))
     if sigma == 0:
         warnings.append(Problem("spc.no_variation"))
-    return Parameters(center, float(sigma), estimator, count, tuple(warnings))
+    return Parameters(center, sigma, estimator, count, tuple(warnings))

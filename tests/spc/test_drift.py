@@ -1,0 +1,90 @@
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from spc.drift import forecast_drift
+from tests.spc.support import codes, refused
+
+RISING = np.arange(20) * 0.1
+
+
+def test_an_exact_line_is_carried_to_the_limit_ahead():
+    # The last value is 1.9, so 5 is 31 steps of 0.1 away.
+    for result in (forecast_drift(RISING, usl=5), forecast_drift(-RISING, lsl=-5, usl=1)):
+        assert astuple(result.to_limit) == approx((31, 31, 31))
+        assert "31" in result.summary.text("en") and "31" in result.summary.text("ru")
+
+
+def test_sampled_and_missing_items_keep_their_place_in_production():
+    values = np.where(np.arange(20) == 4, np.nan, RISING)
+    result = forecast_drift(values, usl=5, item_numbers=np.arange(20) * 10)
+    assert result.to_limit.estimate == approx(310)
+    assert codes(result.warnings) == {"missing_values"}
+
+
+def test_the_line_and_its_test_match_scipy(rng):
+    values = RISING + rng.normal(size=20)
+    line, result = stats.linregress(np.arange(-19, 1), values), forecast_drift(values, usl=9)
+    assert (result.level, result.slope) == approx((line.intercept, line.slope))
+    assert result.p_value == approx(line.pvalue)
+
+
+@pytest.mark.parametrize(
+    ("values", "outcome"),
+    [
+        ([], "too_few"),
+        (RISING[:9], "too_few"),
+        ([0.1] * 30, "no_trend"),
+        (-RISING, "no_limit_ahead"),
+    ],
+)
+def test_it_says_why_there_is_no_forecast(values, outcome):
+    result = forecast_drift(values, usl=5)
+    assert (result.outcome, result.to_limit) == (outcome, None)
+    assert result.summary.text("en") != result.summary.text("ru")
+
+
+def test_a_limit_already_passed_leaves_nothing():
+    assert astuple(forecast_drift(RISING, usl=1).to_limit) == (0, 0, 0)
+
+
+def test_the_intervals_cover_the_truth_as_often_as_they_claim(rng):
+    samples = 0.05 * np.arange(60) + rng.normal(size=(2000, 60))
+    results = [forecast_drift(sample, usl=10) for sample in samples]
+    # The line reaches 10 at item 200, and 10 - 3σ at item 140; the last item is 59.
+    for name, truth in [("to_limit", 141), ("to_first_rejects", 81)]:
+        intervals = [getattr(result, name) for result in results]
+        covered = [bool(found and found.low <= truth <= found.high) for found in intervals]
+        # Three standard errors of 95 % in 2000 trials are 1.5 %.
+        assert np.mean(covered) == approx(0.95, abs=0.015)
+
+
+def test_stable_data_show_a_trend_one_time_in_twenty(rng):
+    results = [forecast_drift(sample, lsl=-9, usl=9) for sample in rng.normal(size=(2000, 50))]
+    assert np.mean([r.outcome == "approaching" for r in results]) == approx(0.05, abs=0.015)
+
+
+def test_a_step_is_not_a_trend(rng):
+    result = forecast_drift(rng.normal(size=200) + 5 * (np.arange(200) >= 120), usl=12)
+    assert (result.start, result.outcome) == (120, "no_trend")
+
+
+@pytest.mark.parametrize(("life", "count"), [(200, 5150), (3000, 8500)])
+def test_only_the_current_tool_counts(rng, life, count):
+    values = np.arange(count) % life * 8 / life + rng.normal(size=count)
+    result = forecast_drift(values, usl=12, confidence=0.999)
+    assert result.start == count - count % life
+    assert result.to_limit.low < 1.5 * life - (count - 1) % life < result.to_limit.high
+
+
+def test_wandering_about_the_line_is_warned_of(rng):
+    values = np.arange(200) * 0.05 + np.repeat(rng.normal(size=100), 2)
+    assert codes(forecast_drift(values, usl=20).warnings) == {"not_a_straight_line"}
+
+
+def test_bad_input_is_refused():
+    assert refused(forecast_drift, RISING) == "no_limits"
+    assert refused(forecast_drift, [1, 2], usl=3, item_numbers=[5, 5]) == "bad_item_numbers"
