@@ -1,0 +1,125 @@
+"""The one registry of characteristics: keys, symbols, names, units and plausible values."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from schemas.units import MICROMETRE, PERCENT, WORD
+
+LEFT, RIGHT, NO_FLANK = "left", "right", ""
+FLANKS = (NO_FLANK, LEFT, RIGHT)
+
+# A defect is stored as its position here, so new ones go at the end.
+CONTACT_DEFECTS = ("none", "end_runout", "split", "edge", "wandering")
+
+
+class Sign(Enum):
+    UNSIGNED = "never negative; zero is a natural bound"
+    ABOUT_ZERO = "either sign; a lone maximum bounds the magnitude"
+    SIGNED = "either sign; each limit bounds its own side"
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    key: str
+    symbols: str  # separated by spaces; the first is the one shown
+    english: str
+    russian: str
+    sign: Sign = Sign.UNSIGNED
+    per_flank: bool = False
+    unit: str = MICROMETRE
+    # A smaller value than this is beyond any gear and any gauge, so its unit must be wrong.
+    floor: float = 0
+    can_be_zero: bool = True
+
+    @property
+    def symbol(self) -> str:
+        return self.symbols.partition(" ")[0]
+
+    @property
+    def ceiling(self) -> float:
+        return 100 if self.unit == PERCENT else 5000
+
+
+_U, _Z, _S = Sign.UNSIGNED, Sign.ABOUT_ZERO, Sign.SIGNED
+_C = Characteristic
+
+# fmt: off
+_ALL = (
+    _C("radial_composite_total", "F″ir", "Total radial composite deviation",
+       "Колебание измерительного межосевого расстояния за оборот", floor=1, can_be_zero=False),
+    _C("radial_composite_tooth", "f″ir", "Tooth-to-tooth radial composite deviation",
+       "Колебание измерительного межосевого расстояния на одном зубе",
+       floor=0.3, can_be_zero=False),
+    _C("base_tangent_variation", "Vwr Fvwr", "Base tangent variation",
+       "Колебание длины общей нормали", floor=0.1),
+    _C("runout", "Frr", "Runout", "Радиальное биение зубчатого венца", floor=0.3),
+    _C("helix", "Fβr", "Helix deviation", "Погрешность направления зуба", _Z, True),
+    _C("profile", "ffr Fα", "Profile deviation", "Погрешность профиля зуба", _U, True, floor=0.1),
+    _C("base_pitch", "fpbr", "Base pitch deviation", "Отклонение шага зацепления", _Z, True),
+    _C("contact_height", "", "Contact pattern height", "Пятно контакта по высоте",
+       _S, True, PERCENT, floor=1.001),
+    _C("contact_length", "", "Contact pattern length", "Пятно контакта по длине",
+       _S, True, PERCENT, floor=1.001),
+    _C("contact_defect", "", "Contact pattern defect", "Дефект пятна контакта", _U, True, WORD),
+    _C("profile_crowning", "Cα", "Profile crowning", "Выпуклость профиля", _S, True),
+    _C("helix_crowning", "Cβ", "Helix crowning", "Бочкообразность", _S, True),
+    _C("tooth_thickness", "Acr Ecr Esr", "Tooth thickness deviation",
+       "Отклонение толщины зуба", _S),
+    _C("rack_shift", "AHr EHr", "Rack shift", "Смещение исходного контура", _S),
+    _C("base_tangent_deviation", "AWmr EWmr", "Mean base tangent deviation",
+       "Отклонение средней длины общей нормали", _S),
+    _C("measuring_centre_distance", "Aa″", "Measuring centre distance deviation",
+       "Отклонение измерительного межосевого расстояния", _S),
+    _C("centre_distance_deviation", "far", "Centre distance deviation",
+       "Отклонение межосевого расстояния", _Z),
+    _C("axis_inclination", "fxr", "Axis inclination", "Непараллельность осей", _Z),
+    _C("axis_skew", "fyr", "Axis skew", "Перекос осей", _Z),
+    _C("backlash", "jn", "Backlash", "Боковой зазор"),
+    _C("tangential_composite_total", "F′ir", "Total tangential composite deviation",
+       "Кинематическая погрешность", _U, True, floor=0.5, can_be_zero=False),
+    _C("tangential_composite_tooth", "f′ir", "Tooth-to-tooth tangential composite deviation",
+       "Местная кинематическая погрешность", _U, True, floor=0.2, can_be_zero=False),
+    _C("cumulative_pitch", "Fpr", "Cumulative pitch deviation", "Накопленная погрешность шага",
+       _U, True, floor=0.3),
+    _C("sector_pitch", "Fpgr", "Sector pitch deviation", "Накопленное отклонение шага", _Z, True),
+    _C("single_pitch", "fptr fp", "Single pitch deviation", "Отклонение шага", _Z, True),
+    _C("helix_slope", "fHβ", "Helix slope deviation", "Отклонение наклона линии зуба", _Z, True),
+    _C("helix_form", "ffβ", "Helix form deviation", "Отклонение формы линии зуба", _U, True),
+    _C("profile_slope", "fHα", "Profile slope deviation", "Отклонение наклона профиля", _Z, True),
+    _C("profile_form", "ffα", "Profile form deviation", "Отклонение формы профиля", _U, True),
+)
+# fmt: on
+
+CHARACTERISTICS = {characteristic.key: characteristic for characteristic in _ALL}
+_POSITIONS = {key: position for position, key in enumerate(CHARACTERISTICS)}
+
+
+def name_of(key: str, lang: str = "en") -> str:
+    """The full name; a general feature, such as a bore, keeps the name that the drawing gave it."""
+    known = CHARACTERISTICS.get(key)
+    if known is None:
+        return key
+    return known.russian if lang == "ru" else known.english
+
+
+def symbol_of(key: str, lang: str = "en") -> str:
+    """The shortest label: the symbol if there is one, or else the name."""
+    known = CHARACTERISTICS.get(key)
+    return known.symbol if known and known.symbol else name_of(key, lang)
+
+
+def label_of(key: str, lang: str = "en") -> str:
+    """The symbol with the name."""
+    return " ".join(dict.fromkeys((symbol_of(key, lang), name_of(key, lang))))
+
+
+def sign_of(key: str) -> Sign:
+    return CHARACTERISTICS[key].sign if key in CHARACTERISTICS else Sign.SIGNED
+
+
+def is_per_flank(key: str) -> bool:
+    return key in CHARACTERISTICS and CHARACTERISTICS[key].per_flank
+
+
+def display_order(key: str) -> tuple[int, str]:
+    return _POSITIONS.get(key, len(_POSITIONS)), key

@@ -1,0 +1,98 @@
+"""Column-wise tools. Text is held as categories, so each distinct text is worked on once."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import DTypeLike, NDArray
+
+Array = NDArray[Any]
+
+
+def codes(column: pd.Series | pd.Categorical) -> Array:
+    return (column.array if isinstance(column, pd.Series) else column).codes
+
+
+def categorical(positions: Array, texts: Sequence[str] | pd.Index) -> pd.Categorical:
+    """The column `texts[positions]`; `texts` may repeat."""
+    distinct_positions, distinct = pd.factorize(pd.Index(texts, dtype="str"))
+    if len(distinct) < len(texts):
+        positions = distinct_positions.astype(np.min_scalar_type(-len(texts)))[positions]
+    return pd.Categorical.from_codes(positions, distinct, validate=False)
+
+
+def constant(text: str, length: int) -> pd.Categorical:
+    return categorical(np.zeros(length, np.int8), [text])
+
+
+def per_text(column: pd.Series, function: Callable[[str], Any], dtype: DTypeLike = bool) -> Array:
+    return np.array([function(text) for text in column.cat.categories], dtype)[codes(column)]
+
+
+def map_text(column: pd.Series, function: Callable[[str], str]) -> pd.Categorical:
+    return categorical(codes(column), [function(text) for text in column.cat.categories])
+
+
+def is_text(column: pd.Series, text: str) -> Array:
+    return np.asarray(column.cat.categories == text)[codes(column)]
+
+
+def where_text(condition: Array, chosen: pd.Categorical, other: pd.Categorical) -> pd.Categorical:
+    if not condition.any():
+        return other
+    shifted = codes(other).astype(np.int32) + len(chosen.categories)
+    texts = chosen.categories.append(other.categories)
+    return categorical(np.where(condition, codes(chosen), shifted), texts)
+
+
+def concatenate(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Like `pd.concat`, but categories stay categories."""
+    frames = [frame for frame in frames if len(frame)] or frames[:1]
+    if len(frames) == 1:
+        return frames[0].reset_index(drop=True)
+    return pd.DataFrame(
+        {
+            name: pd.api.types.union_categoricals([frame[name] for frame in frames])
+            if isinstance(dtype, pd.CategoricalDtype)
+            else np.concatenate([frame[name].to_numpy() for frame in frames])
+            for name, dtype in frames[0].dtypes.items()
+        },
+        copy=False,
+    )
+
+
+def sort_key(*keys: Array) -> Array:
+    """One integer a row that orders the rows as the integer `keys` would, one after another."""
+    combined, size = np.zeros(len(keys[0]), np.int64), 1
+    if not len(combined):
+        return combined
+    for key in keys:
+        low, span = int(key.min()), int(key.max()) - int(key.min()) + 1
+        if span == 1:
+            continue
+        if size * span >= 2**62:
+            key, distinct = pd.factorize(key, sort=True)
+            low, span = 0, len(distinct)
+        if size * span >= 2**62:
+            combined, distinct = pd.factorize(combined, sort=True)
+            size = len(distinct)
+        combined *= span
+        combined += np.subtract(key, low, dtype=np.int64)
+        size *= span
+    return combined
+
+
+def number_groups(*keys: Array) -> tuple[Array, Array]:
+    """Each row's group, numbered in order of appearance, and each group's first row."""
+    group = pd.factorize(sort_key(*keys))[0].astype(np.int32)
+    return group, np.flatnonzero(changes(np.maximum.accumulate(group)))
+
+
+def changes(*keys: Array) -> Array:
+    """True where any key differs from the row before, and on the first row."""
+    changed = np.zeros(len(keys[0]), bool)
+    changed[:1] = True
+    for key in keys:
+        changed[1:] |= key[1:] != key[:-1]
+    return changed

@@ -1,0 +1,39 @@
+"""The keys that every part definition has. Each standard extends `Part` with its own."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StrictInt
+
+Flank = Literal["left", "right"]
+Number = Annotated[Decimal, Field(allow_inf_nan=False, gt=-(10**8), lt=10**8)]
+Positive = Annotated[Decimal, Field(allow_inf_nan=False, gt=0, lt=10**8)]
+Count = Annotated[StrictInt, Field(gt=0, lt=10**4)]
+
+
+class Definition(BaseModel):
+    """A table of a user's TOML file, in which a misspelt key must never pass unnoticed."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class DrawingLimit(Definition):
+    min: Number | None = None
+    max: Number | None = None
+    tooth_max: Number | None = None
+    unit: str | None = None
+
+
+class Part(Definition):
+    name: str = ""
+    standard: str | None = None
+    module: Positive | None = None
+    teeth: Count | None = None
+    helix_angle: Annotated[Decimal, Field(allow_inf_nan=False, gt=-90, lt=90)] = Decimal(0)
+    face_width: Positive | None = None
+    diameter: Positive | None = None
+    require: tuple[str, ...] = ()
+    require_flanks: tuple[Flank, ...] = ()
+    limits: dict[str, DrawingLimit] = Field(default_factory=dict)
+    uncertainty: dict[str, Positive] = Field(default_factory=dict)
+    decision_rule: Literal["simple", "guarded"] = "simple"

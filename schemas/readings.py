@@ -1,0 +1,75 @@
+"""The pandera schema of readings, and the rules that every row must keep."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+from pandera.config import ValidationDepth, config_context
+
+from schemas.columns import Array
+
+GEAR_KEY = ("part", "batch", "serial")
+LONG_COLUMNS = (
+    *GEAR_KEY,
+    "measured_at",
+    "characteristic",
+    "tooth",
+    "flank",
+    "value",
+    "unit",
+    "machine",
+    "operator",
+)
+
+# `tooth` is 0 where there is none, `value` is a scaled integer, and `line` is the file's own.
+DTYPES = dict.fromkeys(LONG_COLUMNS, "category") | {
+    "measured_at": "datetime64[us]",
+    "tooth": "int16",
+    "value": "int64",
+    "line": "int32",
+}
+
+
+@dataclass(frozen=True)
+class RowRule:
+    code: str  # of the problem
+    column: str  # whose cell is at fault
+    broken: Callable[[pd.DataFrame], Array]
+    # What the message needs to say about the row at a position.
+    params: Callable[[pd.DataFrame, int], Mapping[str, Any]] = lambda frame, position: {}
+
+
+def broken_rules(frame: pd.DataFrame, rules: Sequence[RowRule]) -> Iterator[tuple[RowRule, Array]]:
+    """Each rule that `frame` breaks, with the positions of the rows that break it."""
+    checks = {str(number): rule for number, rule in enumerate(rules)}
+    columns = {
+        name: pa.Column(
+            dtype,
+            [_check(frame, rule, key) for key, rule in checks.items() if rule.column == name],
+            nullable=name == "measured_at",
+        )
+        for name, dtype in DTYPES.items()
+    }
+    try:
+        # No setting in the environment may switch validation off.
+        with config_context(True, ValidationDepth.SCHEMA_AND_DATA):
+            # pandera keeps the schema for as long as the frame that it validated lives, and the
+            # checks hold `frame`: given `frame` itself, it would never let go of it.
+            pa.DataFrameSchema(columns).validate(frame.copy(deep=False), lazy=True, inplace=True)
+    except pa.errors.SchemaErrors as errors:
+        for error in errors.schema_errors:
+            if not isinstance(error.check_output, pd.Series) or not hasattr(error.check, "name"):
+                raise  # a wrong type is a fault of this program, not of the file
+            yield checks[error.check.name], np.flatnonzero(~error.check_output.to_numpy())
+
+
+def _check(frame: pd.DataFrame, rule: RowRule, name: str) -> pa.Check:
+    def holds(column: pd.Series) -> pd.Series | bool:
+        broken = rule.broken(frame)
+        return pd.Series(~broken, column.index) if broken.any() else True
+
+    # pandera would list every failing row, and a bad column has a million.
+    return pa.Check(holds, name=name, ignore_na=False, n_failure_cases=1)

@@ -1,0 +1,152 @@
+"""Characteristics, flanks and defects, recognised as people type them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from schemas.characteristics import CHARACTERISTICS, LEFT, NO_FLANK, RIGHT
+from schemas.units import UNSTATED, known_unit
+
+_PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})
+_LOOK_ALIKES = str.maketrans("АаВвьЕеСсРрНнХхУуІігМмпТтΒΑ", "AaBbbEeCcPpHhXxYyIirMmnTtβα")
+
+_OTHER_NAMES = {
+    "radial_composite_total": "total composite; zweiflanken wälzabweichung; "
+    "колебание имр за оборот",
+    "radial_composite_tooth": "tooth to tooth composite; zweiflanken wälzsprung; "
+    "колебание имр на одном зубе",
+    "base_tangent_variation": "zahnweitenschwankung",
+    "runout": "radial runout; run out; rundlauf; rundlaufabweichung; радиальное биение; биение",
+    "helix": "lead; lead deviation; total helix deviation; flankenlinien gesamtabweichung; "
+    "направление зуба",
+    "profile": "total profile deviation; profil gesamtabweichung; погрешность профиля; профиль",
+    "contact_height": "tragbildhöhe; пятно по высоте",
+    "contact_length": "tragbildlänge; пятно по длине",
+    "contact_defect": "tragbildfehler; дефект пятна",
+    "centre_distance_deviation": "center distance deviation",
+    "backlash": "flankenspiel",
+}
+_FLANK_WORDS = {
+    LEFT: "l lf left links linke li л лев левая левый лево слева",
+    RIGHT: "r rf right rechts rechte re п пр прав правая правый право справа",
+}
+_DEFECT_WORDS = {
+    "none": "none; no; ok; нет; отсутствует; kein; keine; keiner",
+    "end_runout": "end runout; выход на торец",
+    "split": "split; разрыв",
+    "edge": "edge; edge contact; кромочный; кромочный контакт",
+    "wandering": "wandering; блуждающий; блуждающий контакт",
+}
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a heading or a feature's name says. `tooth` is 0 when it names none."""
+
+    characteristic: str
+    flank: str = NO_FLANK
+    tooth: int = 0
+    unit: str = UNSTATED
+    # Only the first letter's case tells this symbol from another one.
+    rests_on_case: bool = False
+
+
+def plain_words(text: str) -> str:
+    """Text without its case and punctuation, for comparing names."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+    return " ".join(words).replace("ё", "е")
+
+
+def parse_flank(text: str) -> str | None:
+    words = re.sub(r" (flanke?|сторона|профиль)$", "", plain_words(text))
+    return _FLANK_BY_WORD.get(words) if words else NO_FLANK
+
+
+def parse_defect(text: str) -> str | None:
+    return _DEFECT_BY_WORD.get(plain_words(text))
+
+
+def parse_label(text: str) -> Label:
+    """Reads `Fβr L1` or `F″ir, mm`. An unknown name is a general feature, and is kept whole."""
+    name, unit = _split_unit(" ".join(text.split()))
+    for stem, flank, tooth in _splits(name):
+        if found := _identify(stem):
+            return Label(found[0], flank, tooth, unit, found[1])
+    # `Distance X 4 mm` names a feature; only a set-off unit, as in `Bore, mm`, states a unit.
+    name, unit = _split_unit(" ".join(text.split()), set_off=True)
+    return Label(name, unit=unit)
+
+
+def _split_unit(text: str, set_off: bool = False) -> tuple[str, str]:
+    patterns = [r"\s*[\[(]([^\[\]()]+)[\])]", r"\s*[,;/]\s*([^\s,;/]+)$"]
+    if not set_off:
+        patterns.append(r"(?:\s+in)?[\s_]+([^\s_]{2,}|%)$")
+    for pattern in patterns:
+        for match in re.finditer(pattern, text):
+            # A lone m is how testers mark a mean.
+            if (unit := known_unit(match[1])) and unit != "m" and match.start():
+                return (text[: match.start()] + text[match.end() :]).strip(), unit
+    return text, UNSTATED
+
+
+def _splits(name: str) -> list[tuple[str, str, int]]:
+    """Each way to read the end of `name` as a flank and a tooth, and last, as neither."""
+    splits = []
+    for gap in re.finditer(r"[\s_,(\[.-]+", name):
+        stem, rest = name[: gap.start()], plain_words(name[gap.end() :])
+        teeth = re.findall(r"[0-9]+", rest)
+        words = re.sub(r"\b(tooth|zahn|зуб|z|t|no)\b", "", re.sub(r"[0-9]+", " ", rest))
+        flank = parse_flank(words)
+        if flank is not None and len(teeth) <= 1 and all(0 < int(t[:6]) < 10**4 for t in teeth):
+            splits.append((stem, flank, int(teeth[0]) if teeth else 0))
+    return [*splits, (name, NO_FLANK, 0)]
+
+
+def _identify(name: str) -> tuple[str, bool] | None:
+    if key := _KEY_BY_NAME.get(plain_words(name)):
+        return key, False
+    symbol = _plain_symbol(name)
+    by_first_letter = _KEYS_BY_SYMBOL.get(symbol.lower())
+    if not by_first_letter:
+        return None
+    if len(by_first_letter) == 1:
+        return next(iter(by_first_letter.values())), False
+    return by_first_letter[symbol[0]], True
+
+
+def _plain_symbol(text: str) -> str:
+    """Latin letters first, then the primes, so that F″i, F''i and Fi" are one symbol."""
+    text = unicodedata.normalize("NFKC", text.translate(_PRIMES)).translate(_LOOK_ALIKES)
+    letters = re.sub(r"[\s_']", "", text)
+    letters = re.sub("(?i)β|ß|beta", "b", letters).replace("α", "alpha")
+    return letters + "'" * text.count("'") if letters else ""
+
+
+def _symbol_table() -> dict[str, dict[str, str]]:
+    table: dict[str, dict[str, str]] = {}
+    for key, characteristic in CHARACTERISTICS.items():
+        for symbol in characteristic.symbols.split():
+            stem = symbol.removesuffix("r")
+            for spelling in (
+                stem,
+                stem + "r",
+                stem.replace("α", "a"),
+                stem.replace("α", "a") + "r",
+            ):
+                plain = _plain_symbol(spelling)
+                table.setdefault(plain.lower(), {})[plain[0]] = key
+    return table
+
+
+_KEYS_BY_SYMBOL = _symbol_table()
+_KEY_BY_NAME = {
+    plain_words(name): key
+    for key, known in CHARACTERISTICS.items()
+    for name in (key, known.english, known.russian, *_OTHER_NAMES.get(key, key).split(";"))
+}
+_FLANK_BY_WORD = {word: flank for flank, words in _FLANK_WORDS.items() for word in words.split()}
+_DEFECT_BY_WORD = {
+    plain_words(word): defect
+    for defect, words in _DEFECT_WORDS.items()
+    for word in words.split(";")
+}
