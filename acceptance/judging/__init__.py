@@ -1,0 +1,1 @@
+"""Readings and limits in, checks and verdicts out: one pure, column-wise computation."""

@@ -1,0 +1,39 @@
+"""General features, such as a bore, take their spelling and their default unit from the part."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from acceptance.specification import Specification
+from schemas.characteristics import CHARACTERISTICS
+from schemas.columns import Array, categorical, codes, number_groups, per_text
+from schemas.units import UNSTATED, scale
+
+
+def match_features(
+    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification | None]
+) -> pd.DataFrame:
+    """`held_to` is each reading's position in `specifications`."""
+    if per_text(readings.characteristic, CHARACTERISTICS.__contains__).all():
+        return readings
+    group, firsts = number_groups(held_to, codes(readings.characteristic), codes(readings.unit))
+    names, units, factors = [], [], []
+    for position, name, unit in zip(
+        held_to[firsts],
+        readings.characteristic.iloc[firsts],
+        readings.unit.iloc[firsts],
+        strict=True,
+    ):
+        specification = specifications[position]
+        limits = specification.limits if specification else ()
+        limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
+        names.append(limit.characteristic if limit else name)
+        units.append(limit.unit if limit and unit == UNSTATED else unit)
+        factors.append(scale(units[-1]) / scale(unit))
+    factor, value = np.array(factors)[group], readings.value.to_numpy()
+    return readings.assign(
+        characteristic=categorical(group, names),
+        unit=categorical(group, units),
+        value=np.where(factor == 1, value, np.rint(value * factor).astype(np.int64)),
+    )

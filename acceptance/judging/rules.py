@@ -1,0 +1,133 @@
+"""The rules, each applied to all the sets that one limit governs."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from acceptance.judging.statistics import SetStatistics
+from acceptance.limits import Degree, Limit, Rule
+from acceptance.outcomes import Reason, passes
+from schemas.characteristics import Sign, sign_of
+from schemas.columns import Array
+
+NO_DEGREE = -1
+_OPEN = 2**61
+
+
+def apply_limit(limit: Limit, sets: SetStatistics) -> tuple[Array, Array, Array]:
+    """Each set's reason, its achieved degree, and whether it is marginal."""
+    rule = _RULES[limit.rule]
+    own = Degree(0, limit.min, limit.max, limit.tooth_max, limit.spread_max)
+    reason = rule(limit, own, sets)
+
+    achieved = np.full(len(reason), NO_DEGREE, np.int8)
+    for degree in reversed(limit.degrees):
+        achieved[passes(rule(limit, degree, sets))] = degree.number
+
+    marginal = np.zeros(len(reason), bool)
+    if margin := limit.uncertainty:
+        # One more than the uncertainty, since a value exactly that far from a limit is within it.
+        certainly_passes = passes(rule(limit, _narrowed(own, margin + 1), sets))
+        marginal = passes(rule(limit, _narrowed(own, -margin), sets)) & ~certainly_passes
+        if limit.guarded:
+            in_band = passes(reason) & ~passes(rule(limit, _narrowed(own, margin), sets))
+            reason[in_band] = Reason.IN_GUARD_BAND
+    return reason, achieved, marginal
+
+
+def worst_value(limit: Limit, sets: SetStatistics) -> Array:
+    """The signed reading that is nearest to a limit, or farthest beyond it."""
+    least, most = _sides(limit, Degree(0, limit.min, limit.max))
+    if limit.rule is Rule.AVERAGED:
+        least = -most
+    return np.where(most - sets.highest <= sets.lowest - least, sets.highest, sets.lowest)
+
+
+def checked_value(limit: Limit, sets: SetStatistics, worst: Array) -> Array:
+    """The one value that stands for a set beside its limit."""
+    if limit.rule is Rule.AVERAGED and limit.max is not None:
+        mean = (2 * np.abs(sets.total) + sets.count) // (2 * sets.count)
+        # Rounding must not show a mean that is over its limit as on it.
+        return mean + ((mean == limit.max) & (np.abs(sets.total) > mean * sets.count))
+    return np.abs(worst) if _bounds_magnitude(limit, limit.min, limit.max) else worst
+
+
+def _averaged(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
+    """The mean of evenly spaced teeth meets the limit, and one tooth may exceed it a little."""
+    assert bounds.max is not None and bounds.tooth_max is not None
+    tester_mean = sets.has_unnumbered & (sets.count == 1) & limit.takes_tester_mean
+    return _first_that_holds(
+        (tester_mean & (sets.largest > bounds.max), Reason.OVER_MAX),
+        (tester_mean, Reason.WITHIN),
+        (sets.largest > bounds.tooth_max, Reason.TOOTH_BEYOND_ALLOWANCE),
+        (sets.has_unnumbered, Reason.UNNUMBERED_VALUE),
+        (sets.count < limit.least_teeth, Reason.TOO_FEW_TEETH),
+        (~sets.evenly_spaced, Reason.UNEVEN_TEETH),
+        (np.abs(sets.total) > bounds.max * sets.count.astype(np.int64), Reason.MEAN_OVER),
+        (sets.largest <= bounds.max, Reason.ALL_TEETH_WITHIN),
+        ((sets.second_largest > bounds.max) & limit.one_excess_tooth, Reason.SEVERAL_TEETH_OVER),
+        (sets.spread > _or_open(bounds.spread_max), Reason.EXCESS_WITH_WIDE_SPREAD),
+        otherwise=Reason.EXCESS_ALLOWED,
+    )
+
+
+def _each(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
+    least, most = _sides(limit, bounds)
+    too_high, too_low = sets.highest - most, least - sets.lowest
+    over = (too_high >= too_low) | _bounds_magnitude(limit, bounds.min, bounds.max)
+    outside = np.maximum(too_high, too_low) > 0
+    return _first_that_holds(
+        (outside & over, Reason.OVER_MAX),
+        (outside, Reason.UNDER_MIN),
+        (sets.spread > _or_open(bounds.spread_max), Reason.WIDE_SPREAD),
+        (sets.count - sets.has_unnumbered < limit.least_teeth, Reason.TOO_FEW_TEETH),
+        otherwise=Reason.WITHIN,
+    )
+
+
+def _defect(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
+    return _first_that_holds((sets.highest > 0, Reason.DEFECT), otherwise=Reason.NO_DEFECT)
+
+
+def _none(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
+    reason = Reason.OTHER_UNIT if limit.decides else Reason.NO_LIMIT
+    return np.full(len(sets.count), reason, np.int8)
+
+
+_RULES: dict[Rule, Callable[[Limit, Degree, SetStatistics], Array]] = {
+    Rule.AVERAGED: _averaged,
+    Rule.EACH: _each,
+    Rule.DEFECT: _defect,
+    Rule.NONE: _none,
+}
+
+
+def _first_that_holds(*steps: tuple[Array, Reason], otherwise: Reason) -> Array:
+    reason = np.full(len(steps[0][0]), otherwise, np.int8)
+    for holds, step_reason in reversed(steps):
+        reason[holds] = step_reason
+    return reason
+
+
+def _bounds_magnitude(limit: Limit, least: int | None, most: int | None) -> bool:
+    return least is None and most is not None and sign_of(limit.characteristic) is Sign.ABOUT_ZERO
+
+
+def _sides(limit: Limit, bounds: Degree) -> tuple[int, int]:
+    most = _or_open(bounds.max)
+    if _bounds_magnitude(limit, bounds.min, bounds.max):
+        return -most, most
+    return -_OPEN if bounds.min is None else bounds.min, most
+
+
+def _or_open(most: int | None) -> int:
+    return _OPEN if most is None else most
+
+
+def _narrowed(bounds: Degree, margin: int) -> Degree:
+    least, *upper = bounds[1:]
+    return Degree(
+        bounds.number,
+        None if least is None else least + margin,
+        *(None if most is None else most - margin for most in upper),
+    )

@@ -1,0 +1,131 @@
+"""What a standard or a drawing asks of a part. Amounts are scaled integers (`schemas.units`)."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from schemas.characteristics import FLANKS, NO_FLANK, is_per_flank, symbol_of
+from schemas.messages import say
+from schemas.units import MICROMETRE, from_scaled
+
+DRAWING = "drawing"
+
+
+class Rule(StrEnum):
+    EACH = "each"  # every value meets the limit
+    AVERAGED = "averaged"  # the mean meets it, and single teeth may reach `tooth_max`
+    DEFECT = "defect"  # a word, of which only `none` passes
+    NONE = "none"  # nothing limits this characteristic
+
+
+class Degree(NamedTuple):
+    """The limit as it would be at one degree (or class) of accuracy."""
+
+    number: int
+    min: int | None = None
+    max: int | None = None
+    tooth_max: int | None = None
+    spread_max: int | None = None
+
+
+@dataclass(frozen=True)
+class Limit:
+    characteristic: str
+    flank: str = NO_FLANK  # with no flank, it holds for either
+    min: int | None = None
+    max: int | None = None
+    unit: str = MICROMETRE
+    clause: str = ""
+    decides: bool = True
+    rule: Rule = Rule.EACH
+    degree: int | None = None
+    degrees: tuple[Degree, ...] = ()  # finest first; gives the achieved degree
+    least_teeth: int = 0
+    # Largest minus smallest. Under AVERAGED it binds only when a tooth is over `max`.
+    spread_max: int | None = None
+    spread_over_both_flanks: bool = False
+    # These five are for AVERAGED.
+    tooth_max: int | None = None
+    tooth_degree: int | None = None
+    one_excess_tooth: bool = True
+    takes_tester_mean: bool = False
+    allowance_clause: str = ""
+    uncertainty: int = 0
+    guarded: bool = False
+    unconfirmed: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "characteristic": self.characteristic,
+            "flank": self.flank or None,
+            "min": from_scaled(self.min, self.unit),
+            "max": from_scaled(self.max, self.unit),
+            "unit": self.unit,
+            "clause": self.clause,
+            "decides": self.decides,
+            "rule": self.rule.value,
+            "degree": self.degree,
+            "tooth_max": from_scaled(self.tooth_max, self.unit),
+            "spread_max": from_scaled(self.spread_max, self.unit),
+            "uncertainty": from_scaled(self.uncertainty or None, self.unit),
+            "unconfirmed": self.unconfirmed,
+        }
+
+    def to_json(self) -> str:
+        """The stored form. A new field needs a default, so that older records still load."""
+        return json.dumps(vars(self), sort_keys=True, ensure_ascii=False)
+
+    @staticmethod
+    def from_json(text: str) -> "Limit":
+        fields = json.loads(text)
+        degrees = tuple(Degree(*degree) for degree in fields["degrees"])
+        return Limit(**fields | {"rule": Rule(fields["rule"]), "degrees": degrees})
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """Met once all characteristics of any one alternative are measured on one flank."""
+
+    alternatives: tuple[tuple[str, ...], ...]
+    flank: str = NO_FLANK  # with no flank, any one will do
+
+    def remainder(self, measured: Collection[tuple[str, str]]) -> "Requirement | None":
+        """What is still to measure, the shortest way first; `measured` holds (key, flank)."""
+        on_any_flank = {key for key, _ in measured}
+
+        def lacking(keys: tuple[str, ...], flank: str) -> tuple[str, ...]:
+            return tuple(
+                key
+                for key in keys
+                if not ((key, flank) in measured if is_per_flank(key) else key in on_any_flank)
+            )
+
+        flanks = (self.flank,) if self.flank else FLANKS
+        ways = [
+            min((lacking(keys, flank) for flank in flanks), key=len) for keys in self.alternatives
+        ]
+        return Requirement(tuple(sorted(ways, key=len)), self.flank) if all(ways) else None
+
+    def text(self, lang: str = "en") -> str:
+        both, either = f" {say('common.and', lang)} ", f", {say('common.or', lang)} "
+        ways = either.join(
+            both.join(symbol_of(key, lang) for key in keys) for keys in self.alternatives
+        )
+        return f"{ways} ({say(f'common.{self.flank}_flank', lang)})" if self.flank else ways
+
+
+def requirements_to_json(requirements: Collection[Requirement]) -> str:
+    return json.dumps([asdict(requirement) for requirement in requirements], ensure_ascii=False)
+
+
+def requirements_from_json(text: str) -> tuple[Requirement, ...]:
+    return tuple(
+        Requirement(tuple(map(tuple, fields["alternatives"])), fields["flank"])
+        for fields in json.loads(text)
+    )
+
+
+def required(*keys: str) -> list[Requirement]:
+    return [Requirement(((key,),)) for key in keys]

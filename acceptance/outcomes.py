@@ -1,0 +1,46 @@
+"""Verdicts of gears, results of checks, and the reasons that lead to them."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from schemas.columns import Array
+
+ACCEPTED, INCOMPLETE, REJECTED = VERDICTS = ("accepted", "incomplete", "rejected")  # worst last
+PASS, PASS_BY_ALLOWANCE, FAIL, NOT_JUDGED = "pass", "pass_by_allowance", "fail", "not_judged"
+RESULTS = (PASS, PASS_BY_ALLOWANCE, FAIL, INCOMPLETE, NOT_JUDGED)
+
+
+class Reason(IntEnum):
+    """These numbers are stored. The tens give the position of the result in `RESULTS`."""
+
+    WITHIN = 0
+    ALL_TEETH_WITHIN = 1
+    NO_DEFECT = 2
+    EXCESS_ALLOWED = 10
+    OVER_MAX = 20
+    UNDER_MIN = 21
+    WIDE_SPREAD = 22
+    DEFECT = 23
+    TOOTH_BEYOND_ALLOWANCE = 24
+    MEAN_OVER = 25
+    SEVERAL_TEETH_OVER = 26
+    EXCESS_WITH_WIDE_SPREAD = 27
+    IN_GUARD_BAND = 28
+    TOO_FEW_TEETH = 30
+    UNEVEN_TEETH = 31
+    UNNUMBERED_VALUE = 32
+    OTHER_UNIT = 33
+    NO_LIMIT = 40
+
+    @property
+    def result(self) -> str:
+        return RESULTS[self // 10]
+
+
+def has_result(reasons: Array, result: str) -> Array:
+    return np.equal(reasons // 10, RESULTS.index(result))
+
+
+def passes(reasons: Array) -> Array:
+    return reasons < 10 * RESULTS.index(FAIL)

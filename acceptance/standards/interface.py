@@ -1,0 +1,35 @@
+"""What every standard provides. The judge, the store and the pages know nothing else of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from acceptance.limits import Limit, Requirement
+from schemas.characteristics import NO_FLANK
+from schemas.parts import Part
+from schemas.problems import Problem
+
+
+@dataclass(frozen=True)
+class Norms:
+    """A standard's demands on one part, before the drawing has its say.
+
+    A limit with neither `min` nor `max` marks a characteristic for which the tables have no cell.
+    It keeps its rule, should the drawing supply the numbers.
+    """
+
+    limits: Sequence[Limit] = ()
+    control_complex: Sequence[Requirement] = ()
+    working_flank: str = NO_FLANK
+    warnings: Sequence[Problem] = ()
+    # For each characteristic, the message codes of the readings of open clauses that judge it.
+    interpretations: Sequence[tuple[str, str]] = ()
+
+
+@dataclass(frozen=True)
+class Standard:
+    name: str
+    part_model: type[Part]
+    # Takes the part's id and its definition. Raises `InputError` for a part outside the scope.
+    norms: Callable[[str, Any], Norms]
+    other_names: tuple[str, ...] = ()

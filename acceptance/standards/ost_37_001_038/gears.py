@@ -1,0 +1,48 @@
+"""A gear's norms, and the nominal control complex that decides its acceptance (2.1, table 2)."""
+
+from acceptance.limits import Requirement, required
+from acceptance.standards.interface import Norms
+from acceptance.standards.ost_37_001_038.backlash import backlash_limits
+from acceptance.standards.ost_37_001_038.composite import composite_limits
+from acceptance.standards.ost_37_001_038.contact import PATTERN, helix_limits, pattern_limits
+from acceptance.standards.ost_37_001_038.duty import duty_warnings
+from acceptance.standards.ost_37_001_038.part import OstPart
+from acceptance.standards.ost_37_001_038.technological import technological_limits
+from schemas.characteristics import NO_FLANK
+from schemas.problems import Problem
+
+
+def gear_norms(part_id: str, part: OstPart) -> Norms:
+    composite, backlash = composite_limits(part), backlash_limits(part)
+    untabled = [
+        Problem("ost.no_backlash_cell", {"part": part_id, "key": limit.characteristic})
+        for limit in backlash
+        if limit.max is None and limit.characteristic not in part.limits
+    ]
+    return Norms(
+        limits=[
+            *composite,
+            *helix_limits(part),
+            *pattern_limits(part),
+            *technological_limits(part),
+            *backlash,
+        ],
+        control_complex=[
+            *required(*(limit.characteristic for limit in composite)),
+            Requirement((PATTERN, ("helix",))),
+        ],
+        working_flank=part.working_flank or NO_FLANK,
+        warnings=[*duty_warnings(part_id, part), *untabled],
+        interpretations=_interpretations(part),
+    )
+
+
+def _interpretations(part: OstPart) -> list[tuple[str, str]]:
+    excess = f"ost.reading_excess_{part.excess_teeth}"
+    return [
+        *((key, "ost.reading_both_decide") for key in PATTERN),
+        ("helix", "ost.reading_signed"),
+        *((key, excess) for key in ("helix", "profile")),
+        *((key, "ost.reading_spacing") for key in ("helix", "profile")),
+        ("base_pitch", "ost.reading_pitch_difference"),
+    ]

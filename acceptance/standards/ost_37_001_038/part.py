@@ -1,0 +1,88 @@
+"""The keys of a part under this standard, and the standard's scope."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field, StrictBool
+
+from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter
+from schemas.parts import Flank, Part, Positive
+from schemas.problems import InputError, Problem
+
+NAME = "OST 37.001.038-72"
+
+Application = Literal[
+    "car_forward", "car_reverse", "truck_forward", "truck_reverse", "transfer_case"
+]
+
+_ACCURACY = re.compile(r"\s*[-‐‑‒–—―−]\s*".join([r"([0-9]{1,2})"] * 3))
+_NEEDED = {
+    "gear": ("accuracy", "module", "teeth", "face_width"),
+    "housing": ("application", "centre_distance", "mating"),
+    "pair": ("accuracy", "centre_distance", "mating"),
+}
+
+
+class Accuracy(NamedTuple):
+    kinematic: int
+    smoothness: int
+    contact: int
+
+    def __str__(self) -> str:
+        return "-".join(map(str, self))
+
+
+class OstPart(Part):
+    kind: Literal["gear", "housing", "pair"] = "gear"
+    accuracy: str | None = None
+    mating: Literal["I", "II"] | None = None
+    internal: StrictBool = False
+    working_flank: Flank | None = None
+    excess_teeth: Literal["one", "any"] = "one"
+    averaged_by_tester: StrictBool = False
+    against_master: StrictBool = False
+    mesh_angle_differs: StrictBool = False
+    measuring_pressure_angle: Annotated[Decimal, Field(ge=10, le=45)] | None = None
+    crowned: StrictBool = False
+    modified_profile: StrictBool = False
+    duty: str | None = None
+    special_duty: StrictBool = False
+    application: Application | None = None
+    centre_distance: Positive | None = None
+
+    @property
+    def degrees(self) -> Accuracy:
+        match = _ACCURACY.fullmatch((self.accuracy or "").strip())
+        if match is None:
+            raise ValueError(self.accuracy)
+        return Accuracy(*map(int, match.groups()))
+
+
+def check_scope(part_id: str, part: OstPart) -> None:
+    problems = [
+        *missing_keys(part_id, part, *_NEEDED[part.kind]),
+        *_accuracy_problems(part_id, part),
+        *out_of_range(part_id, NAME, "module", part.module, 1, 10),
+        *out_of_range(part_id, NAME, "diameter", reference_diameter(part), 0, 560),
+        *out_of_range(part_id, NAME, "face_width", part.face_width, 0, 100),
+        *out_of_range(part_id, NAME, "centre_distance", part.centre_distance, 0, 315),
+    ]
+    if part.against_master and not {"contact_height", "contact_length"} <= set(part.limits):
+        problems.append(Problem("ost.master_needs_limits", {"part": part_id}))
+    if problems:
+        raise InputError(problems)
+
+
+def _accuracy_problems(part_id: str, part: OstPart) -> Iterator[Problem]:
+    if part.accuracy is None:
+        return
+    try:
+        degrees = part.degrees
+    except ValueError:
+        yield Problem("ost.bad_accuracy", {"part": part_id, "given": part.accuracy})
+        return
+    yield from out_of_range(part_id, NAME, "accuracy (kinematic)", degrees.kinematic, 6, 12)
+    yield from out_of_range(part_id, NAME, "accuracy (smoothness)", degrees.smoothness, 5, 11)
+    yield from out_of_range(part_id, NAME, "accuracy (contact)", degrees.contact, 5, 11)

@@ -1,0 +1,124 @@
+"""Judged gears, as tables for bulk work and as objects for reading one at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acceptance.checks import Check
+from acceptance.limits import Limit, Requirement, requirements_from_json
+from acceptance.outcomes import ACCEPTED, PASS, VERDICTS, Reason
+from schemas.characteristics import symbol_of
+from schemas.messages import say
+from schemas.problems import Problem
+
+
+@dataclass(frozen=True)
+class Gear:
+    part: str
+    batch: str
+    serial: str
+    verdict: str
+    checks: tuple[Check, ...]
+    unmet: tuple[Requirement, ...]
+    remeasured: bool
+    measured_at: datetime | None
+    revision: int | None
+
+    @property
+    def missing(self) -> list[str]:
+        """The characteristics that would complete the gear by the shortest way."""
+        return list(dict.fromkeys(key for each in self.unmet for key in each.alternatives[0]))
+
+    def still_to_measure(self, lang: str = "en") -> str:
+        what = "; ".join(requirement.text(lang) for requirement in self.unmet)
+        return say("checks.still_to_measure", lang, what=what) if what else ""
+
+    def remarks(self, lang: str = "en") -> list[str]:
+        """All that an inspector should know beyond the verdict, what decides it first."""
+        notable = [check for check in self.checks if check.result != PASS or check.marginal]
+        lines = [
+            f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}"
+            for check in sorted(notable, key=lambda check: (check.passed, not check.decides))
+        ]
+        return [*lines, self.still_to_measure(lang)] if self.unmet else lines
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return {
+            "part": self.part,
+            "batch": self.batch,
+            "serial": self.serial,
+            "verdict": self.verdict,
+            "missing": self.missing,
+            "still_to_measure": self.still_to_measure(lang),
+            "remeasured": self.remeasured,
+            "measured_at": self.measured_at and self.measured_at.isoformat(" "),
+            "checks": [check.to_dict(lang) for check in self.checks],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """Iterate over it for `Gear` objects.
+
+    In `check_table`, `gear` is a position in `gear_table` and rises, and `limit` is a position in
+    `limits`. Amounts there are scaled integers.
+    """
+
+    gear_table: pd.DataFrame
+    check_table: pd.DataFrame
+    limits: Sequence[Limit]
+    warnings: tuple[Problem, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.gear_table)
+
+    def __iter__(self) -> Iterator[Gear]:
+        checks = map(self._check, self.check_table.itertuples(index=False))
+        sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
+        unmet = cache(requirements_from_json)
+        for row, size in zip(self.gear_table.itertuples(index=False), sizes, strict=True):
+            yield Gear(
+                part=row.part,
+                batch=row.batch,
+                serial=row.serial,
+                verdict=row.verdict,
+                checks=tuple(islice(checks, size)),
+                unmet=unmet(row.missing),
+                remeasured=row.remeasured,
+                measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
+                revision=row.revision or None,
+            )
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {verdict: int((self.gear_table.verdict == verdict).sum()) for verdict in VERDICTS}
+
+    @property
+    def all_accepted(self) -> bool:
+        return 0 < len(self) == self.counts[ACCEPTED]
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return {"gears": [gear.to_dict(lang) for gear in self], "counts": self.counts}
+
+    def _check(self, row: Any) -> Check:
+        return Check(
+            limit=self.limits[row.limit],
+            cause=Reason(row.reason),
+            scaled_value=row.value,
+            teeth=row.teeth,
+            worst_tooth=row.worst_tooth,
+            scaled_worst=row.worst_value,
+            scaled_spread=row.spread,
+            achieved_degree=row.achieved_degree if row.achieved_degree >= 0 else None,
+            marginal=row.marginal,
+            remeasured=row.remeasured,
+            measured_at=row.measured_at.to_pydatetime(),
+            machine=row.machine,
+            operator=row.operator,
+        )
