@@ -1,0 +1,143 @@
+"""From a file to validated readings, or to every problem that the file has."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.features import match_features
+from ingest.identity import identify
+from ingest.letter_case import doubtful_symbols
+from ingest.options import ReadOptions
+from ingest.parsing import parse_columns
+from ingest.plausibility import PLAUSIBILITY_RULES
+from ingest.raw import RawReadings
+from ingest.readers import read_raw
+from ingest.source import SourceFile
+from ingest.validation import (
+    Catalogue,
+    duplicate_rules,
+    find_problems,
+    known_part_rule,
+    part_rules,
+    spelling_rules,
+)
+from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
+from schemas.problems import InputError, Problem, refusal, tidy
+from schemas.readings import DTYPES, GEAR_KEY, RowRule
+from schemas.units import dimension, known_unit
+
+
+@dataclass(frozen=True)
+class CleanFile:
+    gears: pd.DataFrame  # part, batch and serial, in order of appearance
+    # The other columns of `schemas.readings`, and `gear`, a position in `gears`.
+    readings: pd.DataFrame
+    format: str
+    # All that shaped the reading besides the bytes. The same bytes and options are one upload.
+    options: Mapping[str, Any]
+    warnings: tuple[Problem, ...]
+
+
+def clean_file(source: SourceFile, options: ReadOptions, parts: Catalogue | None) -> CleanFile:
+    """With no `parts`, the rules that need a part's definition are left out."""
+    try:
+        if options.unit is not None and dimension(known_unit(options.unit) or "") != "length":
+            raise refusal("readings.bad_unit_option", given=options.unit)
+        raw = read_raw(source, options)
+        gears, readings = _clean(raw, options, parts)
+    except InputError as error:
+        raise InputError(tidy(error.problems, source.name)) from None
+    return CleanFile(
+        gears, readings, raw.format, options.given(), tuple(tidy(raw.warnings, source.name))
+    )
+
+
+def _clean(
+    raw: RawReadings, options: ReadOptions, parts: Catalogue | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    identify(raw, options)
+    if is_text(raw.frame.value, "").all():
+        raise InputError(raw.problems or [Problem("readings.no_readings")])
+    absent = [name for name in (*GEAR_KEY, "characteristic") if is_text(raw.frame[name], "").all()]
+    # Without parts the readings are only shown, and a file need not say whose they are.
+    problems = raw.problems + [
+        Problem(f"readings.no_{name}")
+        for name in absent
+        if parts is not None or name not in GEAR_KEY
+    ]
+
+    frame = parse_columns(raw.frame, options)
+    frame["gear"], first_rows = number_groups(*(codes(frame[name]) for name in GEAR_KEY))
+    gears = frame[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
+    found, sound = find_problems(raw, frame, [*spelling_rules(absent), _case_rule(raw)])
+    problems += found
+
+    rules = [*PLAUSIBILITY_RULES, *duplicate_rules(raw)]
+    if parts is not None:
+        known = [parts.get(part) for part in frame.part.cat.categories]
+        frame = match_features(frame, codes(frame.part), known)
+        problems += _unknown_parts(raw, frame, first_rows, parts)
+        rules += part_rules(parts)
+    frame = _rows(frame, sound & frame.has_value.to_numpy())
+    frame["twin"] = _twins(frame)
+    # With no serials every row looks like a repeat of the first; saying so would only confuse.
+    problems += [
+        problem
+        for problem in find_problems(raw, frame, rules)[0]
+        if not ("serial" in absent and problem.code.startswith("readings.conflict"))
+    ]
+    if problems:
+        raise InputError(problems)
+
+    repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)
+    raw.warnings += _warnings(frame, repeats)
+    columns = ["gear", *(name for name in DTYPES if name not in GEAR_KEY)]
+    return gears, _rows(frame[columns], ~repeats).reset_index(drop=True)
+
+
+def _rows(frame: pd.DataFrame, kept: Array) -> pd.DataFrame:
+    return frame if kept.all() else frame[kept]
+
+
+def _case_rule(raw: RawReadings) -> RowRule:
+    doubtful = doubtful_symbols(raw)
+    broken = per_text(raw.frame.characteristic, doubtful.__contains__)
+    return RowRule("readings.case_lost", "characteristic", lambda frame: broken)
+
+
+def _unknown_parts(
+    raw: RawReadings, frame: pd.DataFrame, gear_rows: Array, parts: Catalogue
+) -> list[Problem]:
+    """Once for each part, at its first line."""
+    first_rows = gear_rows[number_groups(codes(frame.part)[gear_rows])[1]]
+    return find_problems(raw, frame.iloc[first_rows], [known_part_rule(parts)])[0]
+
+
+def _twins(frame: pd.DataFrame) -> Array:
+    key = sort_key(
+        frame.gear.to_numpy(),
+        codes(frame.characteristic),
+        codes(frame.flank),
+        frame.tooth.to_numpy(),
+        frame.measured_at.to_numpy().view(np.int64),
+    )
+    ordered = np.sort(key)
+    if not (ordered[1:] == ordered[:-1]).any():
+        return np.arange(len(frame), dtype=np.int32)
+    group, first_rows = number_groups(key)
+    return first_rows[group]
+
+
+def _warnings(frame: pd.DataFrame, repeats: Array) -> Iterator[Problem]:
+    tomorrow = np.datetime64(datetime.now() + timedelta(days=1))
+    for code, rows in (
+        ("readings.repeated", repeats),
+        ("readings.in_future", frame.measured_at.to_numpy() > tomorrow),
+    ):
+        if rows.any():
+            line = int(frame.line.to_numpy()[rows][0])
+            yield Problem(code, line=line or None, more=int(rows.sum()) - 1)

@@ -1,0 +1,35 @@
+"""Which gear each row belongs to, by the file's word or by the user's."""
+
+import numpy as np
+
+from ingest.options import ReadOptions
+from ingest.raw import RawReadings
+from schemas.columns import constant, is_text, map_text
+from schemas.problems import Problem
+from schemas.readings import GEAR_KEY
+
+
+def identify(raw: RawReadings, options: ReadOptions) -> None:
+    """Applies the options, and drops the rows that hold neither a value nor a gear."""
+    is_blank = is_text(raw.frame.value, "")
+    if is_blank.any():
+        # Only a serial from the file itself makes an empty row an unmeasured gear.
+        keyless = [name for name in GEAR_KEY if name == "serial" or not getattr(options, name)]
+        unnamed = np.logical_or.reduce([is_text(raw.frame[name], "") for name in keyless])
+        raw.frame = raw.frame[~(is_blank & unnamed)].reset_index(drop=True)
+    for name in (*GEAR_KEY, "machine", "operator"):
+        if given := (getattr(options, name) or "").strip():
+            _apply_option(raw, name, given)
+
+
+def _apply_option(raw: RawReadings, name: str, given: str) -> None:
+    in_file = set(raw.frame[name].unique())
+    params = {"name": name, "given": given}
+    if "" in in_file:
+        raw.frame[name] = map_text(raw.frame[name], lambda text: text or given)
+    elif len(in_file) > 1:
+        # Renaming would merge different gears into one.
+        raw.problems.append(Problem("readings.option_for_many", params))
+    elif in_file and given not in in_file:
+        raw.warnings.append(Problem("readings.option_replaces", params | {"own": in_file.pop()}))
+        raw.frame[name] = constant(given, len(raw.frame))

@@ -1,0 +1,21 @@
+"""What a user can say about a file. Each field is also a flag of the commands that read files."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def _option(help: str) -> Any:
+    return field(default=None, metadata={"help": help})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    part: str | None = _option("The part, where the file names none, or names one other.")
+    batch: str | None = _option("The batch, likewise.")
+    serial: str | None = _option("The gear's serial, likewise.")
+    machine: str | None = _option("The measuring machine, likewise.")
+    operator: str | None = _option("The inspector, likewise.")
+    unit: str | None = _option("The unit of lengths for which the file gives none: um, mm or in.")
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}

@@ -1,0 +1,57 @@
+"""What every reader returns: the long form, still as the file's own text."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from schemas.columns import Array, categorical, constant
+from schemas.problems import Problem
+from schemas.readings import LONG_COLUMNS
+
+
+@dataclass(frozen=True)
+class Feature:
+    """What a file says of a feature besides its values. Gears are never judged by it."""
+
+    nominal: float | None = None
+    min: float | None = None  # a size like the values, not a deviation
+    max: float | None = None
+    unit: str = ""
+
+
+@dataclass
+class RawReadings:
+    """`frame` has `line` and the long columns as categories of text, "" where the file is silent.
+
+    `characteristic` may be a whole label, such as `Fβr L1, mm`. A row with no value only says
+    that its gear exists, so that an unmeasured gear shows as incomplete instead of vanishing.
+    """
+
+    frame: pd.DataFrame
+    format: str
+    # The file's heading for each long column that it has.
+    headings: Mapping[str, str] = field(default_factory=dict)
+    # Faults that let reading go on, so that the user hears of everything at once.
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    # By the part and the label, as they stand in `frame`.
+    features: Mapping[tuple[str, str], Feature] = field(default_factory=dict)
+    # The gear's sizes, under the keys of a part definition.
+    geometry: Mapping[str, float] = field(default_factory=dict)
+
+
+def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:
+    blank = constant("", len(lines))
+    texts = {name: columns.get(name, blank) for name in LONG_COLUMNS}
+    return pd.DataFrame(texts | {"line": lines.astype(np.int32)}, copy=False)
+
+
+def frame_from_rows(rows: Sequence[tuple[int, Mapping[str, str]]]) -> pd.DataFrame:
+    """For readers that go line by line: each row is its line and its texts by long column."""
+    columns = {
+        name: categorical(np.arange(len(rows)), [texts.get(name, "").strip() for _, texts in rows])
+        for name in LONG_COLUMNS
+    }
+    return text_frame(columns, np.array([line for line, _ in rows]))

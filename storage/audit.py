@@ -1,0 +1,26 @@
+"""The audit trail: every act, by whom and when, each chained to the one before by its hash."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from schemas.version import software_version
+from storage.database import Connection
+
+
+def record(connection: Connection, actor: str, kind: str, detail: Mapping[str, Any]) -> int:
+    """Adds an event in the caller's transaction, and returns its id."""
+    last = connection.execute("SELECT event_id, hash FROM events ORDER BY 1 DESC LIMIT 1")
+    [(last_id, last_hash)] = last.fetchall() or [(0, "")]
+    detail_text = json.dumps(detail, sort_keys=True, ensure_ascii=False, default=str)
+    event = [last_id + 1, datetime.now(), actor, kind, detail_text, software_version()]
+    connection.execute(
+        "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", [*event, chain_hash(last_hash, event)]
+    )
+    return last_id + 1
+
+
+def chain_hash(previous_hash: str, event: list[Any]) -> str:
+    return hashlib.sha256(json.dumps([previous_hash, *event], default=str).encode()).hexdigest()

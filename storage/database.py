@@ -1,0 +1,77 @@
+"""The database file. Everyone takes turns at it, on short connections behind one lock.
+
+DuckDB lets only one process have a file open for writing, and fails all others at once. Taking
+turns is what lets the command line work while the server runs.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from schemas.problems import refusal
+from storage.migrations import Connection, migrate, pending_migrations
+
+__all__ = ["Connection", "Store"]
+
+DEFAULT_PATH = "gearqa.duckdb"
+_PATIENCE_SECONDS = 600
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "storage_compatibility_version": "v2.0.0",
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+}
+
+
+class Store:
+    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
+        self.path = Path(path or os.environ.get("GEARQA_DB") or DEFAULT_PATH).resolve()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A database that does not exist yet reads as an empty one, and is not created."""
+        if not self.path.exists():
+            with closing(duckdb.connect(config=_SETTINGS)) as connection:
+                migrate(connection, self.path)
+                yield connection
+            return
+        with self._turn():
+            with self._connect(read_only=True) as connection:
+                if not pending_migrations(connection, self.path):
+                    yield connection
+                    return
+            with self._connect(read_only=False) as connection:
+                migrate(connection, self.path)
+                yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction: all that the block writes is kept, or none of it."""
+        with self._turn(), self._connect(read_only=False) as connection:
+            migrate(connection, self.path)
+            connection.begin()
+            yield connection
+            connection.commit()
+
+    def _connect(self, read_only: bool) -> "closing[Connection]":
+        return closing(duckdb.connect(self.path, read_only, _SETTINGS))
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        lock = FileLock(f"{self.path}.lock")
+        try:
+            lock.acquire(_PATIENCE_SECONDS, poll_interval=0.005)
+        except Timeout as error:
+            raise refusal("store.busy", path=str(self.path), seconds=_PATIENCE_SECONDS) from error
+        except OSError as error:
+            raise refusal("store.unusable", path=str(self.path), cause=error.strerror) from error
+        try:
+            yield
+        except duckdb.IOException as error:
+            raise refusal("store.unusable", path=str(self.path), cause=str(error)) from error
+        finally:
+            lock.release()

@@ -1,0 +1,85 @@
+"""Moving columns in and out of DuckDB."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from schemas.columns import Array, categorical, codes, number_groups
+from storage.database import Connection
+
+
+def query(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
+    return connection.sql(sql, params=parameters or None).to_arrow_table().to_pandas()
+
+
+def scalar(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> Any:
+    # A result that is not fetched to its end blocks the connection.
+    rows = connection.execute(sql, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+def records(
+    connection: Connection, sql: str, parameters: Sequence[Any] = ()
+) -> list[dict[str, Any]]:
+    cursor = connection.execute(sql, parameters)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+def among(column: str, ids: Iterable[int]) -> str:
+    """SQL for "is one of these ids", with the range that lets DuckDB skip row groups."""
+    distinct = np.unique(np.fromiter(ids, np.int64) if not isinstance(ids, np.ndarray) else ids)
+    if not len(distinct):
+        return "false"
+    within = f"{column} BETWEEN {distinct[0]} AND {distinct[-1]}"
+    if distinct[-1] - distinct[0] < len(distinct):
+        return within
+    listed = ",".join(map(str, distinct.tolist()))
+    return f"{within} AND {column} IN (SELECT unnest('[{listed}]'::INTEGER[]))"
+
+
+@contextmanager
+def offered(connection: Connection, columns: Mapping[str, Any]) -> Iterator[None]:
+    """Makes the columns a table named `offered`, without copying them."""
+    connection.register("offered", pa.table(dict(columns)))
+    yield
+    connection.unregister("offered")
+
+
+def append(connection: Connection, table: str, columns: Mapping[str, Any]) -> None:
+    with offered(connection, columns):
+        connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM offered")
+
+
+def intern(connection: Connection, table: str, id_column: str, texts: pd.DataFrame) -> Array:
+    """Each row's id in a small table of distinct texts, which gains the rows that it lacks."""
+    if texts.empty:
+        return np.zeros(0, np.int32)
+    texts = texts.astype("category")
+    group, first_rows = number_groups(*(codes(texts[name]) for name in texts))
+    distinct = {name: texts[name].iloc[first_rows].astype("str") for name in texts}
+    with offered(connection, distinct | {"position": np.arange(len(first_rows))}):
+        sql = f"""SELECT coalesce({id_column}, 0) FROM offered
+                  LEFT JOIN {table} USING ({", ".join(texts)}) ORDER BY position"""
+        ids = np.array([row[0] for row in connection.execute(sql).fetchall()], np.int32)
+    if (is_new := ids == 0).any():
+        ids[is_new] = next_ids(connection, table, id_column, is_new.sum())
+        new_rows = {name: column[is_new] for name, column in distinct.items()}
+        append(connection, table, {id_column: ids[is_new], **new_rows})
+    return ids[group]
+
+
+def look_up(connection: Connection, table: str, id_column: str, ids: Array) -> dict[str, Any]:
+    """The reverse of `intern`: the table's texts for each id, as categories."""
+    rows = query(connection, f"FROM {table} WHERE {among(id_column, pd.unique(ids))} ORDER BY 1")
+    positions = np.searchsorted(rows.pop(id_column).to_numpy(), ids)
+    return {name: categorical(positions, pd.Index(rows[name])) for name in rows}
+
+
+def next_ids(connection: Connection, table: str, id_column: str, count: int) -> Array:
+    last = scalar(connection, f"SELECT coalesce(max({id_column}), 0) FROM {table}")
+    return np.arange(last + 1, last + 1 + count, dtype=np.int32)

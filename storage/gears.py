@@ -1,0 +1,71 @@
+"""Gears' ids, and the part revision that each is held to."""
+
+import numpy as np
+import pandas as pd
+
+from acceptance.specification import Specification
+from schemas.columns import Array, codes, number_groups
+from storage.catalogue import current_parts, part_revision
+from storage.database import Connection
+from storage.frames import among, append, intern, next_ids, offered, query
+
+
+def batch_ids(connection: Connection, part: str | None = None, batch: str | None = None) -> Array:
+    sql = (
+        "SELECT batch_id FROM batches WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)"
+    )
+    return query(connection, sql, [part, batch]).batch_id.to_numpy()
+
+
+def current_verdicts(batches: Array) -> str:
+    """SQL for the present verdict of each gear in these batches."""
+    return f"""(SELECT * FROM (
+        SELECT * FROM verdicts WHERE {among("batch_id", batches)}
+        QUALIFY event_id = max(event_id) OVER (PARTITION BY gear_id)
+    ) WHERE verdict IS NOT NULL)"""
+
+
+def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
+    """Adds `batch_id`, `gear_id` and `revision`, which is 0 for a gear that has no verdict yet."""
+    batch_id = intern(connection, "batches", "batch_id", named[["part", "batch"]])
+    serial = named.serial.astype("str")
+    gear_id, revision = np.zeros(len(named), np.int32), np.zeros(len(named), np.int32)
+    position = np.arange(len(named))
+    with offered(connection, {"position": position, "batch_id": batch_id, "serial": serial}):
+        known = query(
+            connection,
+            f"""SELECT position, gear_id, coalesce(revision, 0) AS revision FROM offered
+                JOIN (FROM gears WHERE {among("batch_id", batch_id)}) USING (batch_id, serial)
+                LEFT JOIN {current_verdicts(batch_id)} USING (gear_id)""",
+        )
+    gear_id[known.position], revision[known.position] = known.gear_id, known.revision
+    is_new = gear_id == 0
+    gear_id[is_new] = next_ids(connection, "gears", "gear_id", is_new.sum())
+    new_gears = {"gear_id": gear_id[is_new], "batch_id": batch_id[is_new], "serial": serial[is_new]}
+    append(connection, "gears", new_gears)
+    return named.assign(batch_id=batch_id, gear_id=gear_id, revision=revision)
+
+
+def specifications_of(
+    connection: Connection, gears: pd.DataFrame
+) -> tuple[Array, list[Specification], int]:
+    """Each gear's position in a list of specifications, that list, and how many are outdated.
+
+    A gear stays under its `revision`, so that a changed part alters no verdict unasked. A gear
+    whose revision is 0 takes the newest.
+    """
+    newest = current_parts(connection)
+    part = gears.part.astype("category")
+    newest_revision = np.array(
+        [newest[p].revision if p in newest else 0 for p in part.cat.categories]
+    )
+    newest_revision = newest_revision[codes(part)]
+    revision = np.where(gears.revision == 0, newest_revision, gears.revision)
+    held_to, first_rows = number_groups(codes(part), revision)
+    specifications = [
+        newest[part.iloc[row]]
+        if revision[row] == newest_revision[row]
+        else part_revision(connection, part.iloc[row], int(revision[row]))
+        for row in first_rows
+    ]
+    return held_to, specifications, int(np.count_nonzero(revision != newest_revision))

@@ -1,0 +1,128 @@
+"""Checks and verdicts, in and out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.judge import Judgement
+from acceptance.limits import Limit
+from acceptance.specification import Specification
+from acceptance.verdicts import Verdicts
+from schemas.characteristics import display_order
+from schemas.columns import Array, sort_key
+from storage.database import Connection
+from storage.frames import among, append, intern, look_up, query
+from storage.gears import batch_ids, current_verdicts
+from storage.readings import station_ids
+
+_VERDICT_COLUMNS = [
+    "batch_id",
+    "gear_id",
+    "revision",
+    "verdict",
+    "missing",
+    "remeasured",
+    "measured_at",
+]
+
+
+def save_judgement(
+    connection: Connection,
+    event_id: int,
+    judgement: Judgement,
+    specifications: Sequence[Specification],
+) -> None:
+    verdicts = judgement.verdicts
+    gears, checks = verdicts.gear_table, verdicts.check_table
+    limits = pd.DataFrame(
+        [
+            (specifications[owner].part, limit.characteristic, limit.flank, limit.to_json())
+            for owner, limit in zip(judgement.limit_owners, verdicts.limits, strict=True)
+        ],
+        columns=["part", "characteristic", "flank", "definition"],
+    )
+    gear = checks.gear.to_numpy()
+    ids = {
+        "event_id": np.full(len(checks), event_id, np.int32),
+        "batch_id": gears.batch_id.to_numpy()[gear],
+        "gear_id": gears.gear_id.to_numpy()[gear],
+        "limit_id": intern(connection, "limits", "limit_id", limits)[checks.limit.to_numpy()],
+        "station_id": station_ids(connection, checks),
+    }
+    own_columns = checks.drop(columns=["gear", "limit", "machine", "operator"])
+    append(connection, "checks", ids | dict(own_columns.items()))
+    append(connection, "verdicts", dict(gears[_VERDICT_COLUMNS].assign(event_id=event_id).items()))
+    _tally(connection, event_id, gears.batch_id.to_numpy())
+
+
+def _tally(connection: Connection, event_id: int, batches: Array) -> None:
+    connection.execute(
+        f"""INSERT INTO tallies SELECT ?, batch_id,
+                count(*) FILTER (verdict = 'accepted'),
+                count(*) FILTER (verdict = 'incomplete'),
+                count(*) FILTER (verdict = 'rejected'),
+                count(*) FILTER (verdict = 'accepted' AND NOT remeasured),
+                min(measured_at), max(measured_at)
+            FROM (FROM batches WHERE {among("batch_id", batches)})
+            LEFT JOIN {current_verdicts(batches)} USING (batch_id) GROUP BY batch_id""",
+        [event_id],
+    )
+
+
+def load_verdicts(
+    connection: Connection,
+    part: str | None = None,
+    batch: str | None = None,
+    serial: str | None = None,
+    upload: int | None = None,
+) -> Verdicts:
+    """The present verdicts, in order of first arrival. `upload` keeps the gears that it named."""
+    gears = load_gears(connection, part, batch, serial, upload)
+    checks = query(
+        connection,
+        f"""FROM checks WHERE {among("batch_id", gears.batch_id.to_numpy())}
+            AND {among("gear_id", gears.gear_id.to_numpy())}""",
+    )
+    gear = np.searchsorted(gears.gear_id.to_numpy(), checks.gear_id.to_numpy())
+    is_current = checks.event_id.to_numpy() == gears.event_id.to_numpy()[gear]
+    checks, gear = checks[is_current], gear[is_current]
+
+    by_id = load_limits(connection, checks.limit_id.to_numpy())
+    order = sorted(by_id, key=lambda i: (display_order(by_id[i].characteristic), by_id[i].flank))
+    limit = pd.Index(order, dtype="int32").get_indexer(checks.limit_id)
+    stations = look_up(connection, "stations", "station_id", checks.station_id.to_numpy())
+    checks = checks.drop(columns=["event_id", "batch_id", "gear_id", "limit_id", "station_id"])
+    checks = checks.assign(gear=gear, limit=limit, **stations)
+    checks = checks.iloc[np.argsort(sort_key(gear, limit), kind="stable")].reset_index(drop=True)
+    return Verdicts(gears, checks, [by_id[limit_id] for limit_id in order])
+
+
+def load_gears(
+    connection: Connection,
+    part: str | None = None,
+    batch: str | None = None,
+    serial: str | None = None,
+    upload: int | None = None,
+) -> pd.DataFrame:
+    """The `gear_table` of `load_verdicts`, without reading any check."""
+    batches, chosen = batch_ids(connection, part, batch), "true"
+    if upload is not None:
+        named = query(
+            connection, "SELECT batch_id, gear_id FROM verdicts WHERE event_id = ?", [upload]
+        )
+        batches = np.intersect1d(batches, named.batch_id)
+        chosen = among("gear_id", named.gear_id.to_numpy())
+    return query(
+        connection,
+        f"""SELECT part, batch, serial, event_id, {", ".join(_VERDICT_COLUMNS)}
+            FROM {current_verdicts(batches)} JOIN batches USING (batch_id)
+            JOIN (FROM gears WHERE {among("batch_id", batches)}) USING (batch_id, gear_id)
+            WHERE serial = coalesce(?, serial) AND {chosen} ORDER BY gear_id""",
+        [serial],
+    )
+
+
+def load_limits(connection: Connection, limit_ids: Array) -> dict[int, Limit]:
+    sql = f"SELECT limit_id, definition FROM limits WHERE {among('limit_id', pd.unique(limit_ids))}"
+    return {row[0]: Limit.from_json(row[1]) for row in connection.execute(sql).fetchall()}

@@ -1,0 +1,43 @@
+"""The stored format's versions. A released migration never changes; a change is a new one."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import duckdb
+
+from schemas.problems import refusal
+from schemas.version import software_version
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def create_format_1(connection: Connection) -> None:
+    connection.execute("CREATE TABLE gearqa_format (version INTEGER PRIMARY KEY, software VARCHAR)")
+    for script in sorted(Path(__file__).with_name("format_1").glob("*.sql")):
+        connection.execute(script.read_text(encoding="utf-8"))
+
+
+# The migration at position n makes format version n + 1.
+MIGRATIONS: list[Callable[[Connection], None]] = [create_format_1]
+
+
+def pending_migrations(connection: Connection, path: Path) -> range:
+    """The versions that this database has yet to reach."""
+    try:
+        [(version,)] = connection.execute("SELECT max(version) FROM gearqa_format").fetchall()
+    except duckdb.CatalogException:
+        if connection.execute("SHOW TABLES").fetchall():
+            raise refusal("store.foreign", path=str(path)) from None
+        version = 0
+    if version > len(MIGRATIONS):
+        raise refusal("store.newer", path=str(path), version=version, known=len(MIGRATIONS))
+    return range(version + 1, len(MIGRATIONS) + 1)
+
+
+def migrate(connection: Connection, path: Path) -> None:
+    """One transaction a version, so an interruption leaves a whole version behind."""
+    for version in pending_migrations(connection, path):
+        connection.begin()
+        MIGRATIONS[version - 1](connection)
+        connection.execute("INSERT INTO gearqa_format VALUES (?, ?)", [version, software_version()])
+        connection.commit()

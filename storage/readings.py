@@ -1,0 +1,40 @@
+"""Readings, in and out. `gears` is a table with `gear_id` and `batch_id`; `gear` is a row of it."""
+
+import pandas as pd
+
+from schemas.columns import Array
+from storage.database import Connection
+from storage.frames import among, append, intern, look_up, query
+from storage.uploads import NOT_VOID
+
+_OWN_COLUMNS = ("line", "measured_at", "tooth", "value")
+
+
+def station_ids(connection: Connection, rows: pd.DataFrame) -> Array:
+    return intern(connection, "stations", "station_id", rows[["machine", "operator"]])
+
+
+def save_readings(connection: Connection, gears: pd.DataFrame, readings: pd.DataFrame) -> None:
+    gear, features = readings.gear.to_numpy(), readings[["characteristic", "flank", "unit"]]
+    ids = {
+        "upload_id": readings.upload,
+        "batch_id": gears.batch_id.to_numpy()[gear],
+        "gear_id": gears.gear_id.to_numpy()[gear],
+        "feature_id": intern(connection, "features", "feature_id", features),
+        "station_id": station_ids(connection, readings),
+    }
+    append(connection, "readings", ids | {name: readings[name] for name in _OWN_COLUMNS})
+
+
+def load_readings(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
+    """All that is stored for these gears and not void, superseded sets too, as `judge` takes it."""
+    rows = query(
+        connection,
+        f"""SELECT gear_id, upload_id AS upload, feature_id, station_id, {", ".join(_OWN_COLUMNS)}
+            FROM readings WHERE {among("batch_id", gears.batch_id.to_numpy())}
+            AND {among("gear_id", gears.gear_id.to_numpy())} AND {NOT_VOID}""",
+    )
+    gear = pd.Index(gears.gear_id).get_indexer(rows.pop("gear_id")).astype("int32")
+    features = look_up(connection, "features", "feature_id", rows.pop("feature_id").to_numpy())
+    stations = look_up(connection, "stations", "station_id", rows.pop("station_id").to_numpy())
+    return rows.assign(gear=gear, **features, **stations)
