@@ -3,6 +3,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import gearqa
+from gearqa.cli import main
+from tests.support import CASES, Run
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -14,3 +18,37 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference folder ../shared is absent")
     return folder
+
+
+@pytest.fixture
+def cli(tmp_path, capsys, monkeypatch):
+    """Runs the command line in this process, in an empty folder with its own database."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("GEARQA_DB", raising=False)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as exit:
+            main([str(argument) for argument in arguments])
+        return Run(exit.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes a file of text or bytes, and returns its path."""
+
+    def write_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def db(tmp_path):
+    """A database that knows the parts CAR and TRUCK. It is also the one that `cli` uses."""
+    path = tmp_path / "gearqa.duckdb"
+    gearqa.add_parts(CASES / "parts.toml", db=path)
+    return path

@@ -1,0 +1,3 @@
+from gearqa.cli import main
+
+main()

@@ -1,0 +1,56 @@
+"""The command line: a thin layer over `gearqa.api`.
+
+Each module of `commands` has an `app`, and imports what is heavy inside its commands.
+"""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from gearqa.cli import commands
+from gearqa.cli.arguments import Database
+from gearqa.cli.output import BAD_INPUT, report
+from schemas.problems import InputError
+from schemas.version import software_version
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for module in pkgutil.iter_modules(commands.__path__, f"{commands.__name__}."):
+    app.add_typer(importlib.import_module(module.name).app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gearqa {software_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def gearqa(
+    db: Database = None,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Inspection data QA and acceptance for gear plants."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows would otherwise fail on ″ and β.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(arguments, prog_name="gearqa")
+    except InputError as error:
+        report(error.problems, "error")
+        sys.exit(BAD_INPUT)

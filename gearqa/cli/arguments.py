@@ -1,0 +1,62 @@
+"""Flags that many commands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from ingest.options import ReadOptions
+
+
+def _here_or_before_the_command(context: typer.Context, path: Path | None) -> Path | None:
+    return path or context.find_root().params.get("db")
+
+
+Database = Annotated[
+    Path | None,
+    typer.Option(
+        "--db",
+        callback=_here_or_before_the_command,
+        help="The database.  [default: GEARQA_DB, or gearqa.duckdb]",
+    ),
+]
+Format = Annotated[Literal["table", "json", "csv"], typer.Option("--format", help="Of the output.")]
+Language = Annotated[Literal["en", "ru"], typer.Option("--lang", help="Of the wording.")]
+PartsFile = Annotated[
+    Path | None, typer.Option("--parts", help="Part definitions to use instead of the catalogue.")
+]
+OnlyPart = Annotated[str | None, typer.Option("--part", help="Only this part.")]
+OnlyBatch = Annotated[str | None, typer.Option("--batch", help="Only this batch.")]
+By = Annotated[
+    str | None, typer.Option("--by", help="Your name, for the audit trail.  [default: your login]")
+]
+
+
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Turns the command's `options: ReadOptions` into one flag for each field."""
+    fields = dataclasses.fields(ReadOptions)
+    flags = [
+        inspect.Parameter(
+            field.name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[field.type, typer.Option(help=field.metadata["help"])],
+        )
+        for field in fields
+    ]
+    own = [
+        each for each in inspect.signature(command).parameters.values() if each.name != "options"
+    ]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        options = ReadOptions(**{field.name: arguments.pop(field.name) for field in fields})
+        command(options=options, **arguments)
+
+    with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+    return with_flags

@@ -1,0 +1,108 @@
+"""Reading, judging and storing measurement files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import gearqa
+from gearqa.cli.arguments import (
+    By,
+    Database,
+    Format,
+    Language,
+    OnlyBatch,
+    OnlyPart,
+    PartsFile,
+    with_read_options,
+)
+from gearqa.cli.output import BAD_INPUT, NOT_ALL_ACCEPTED, note, report, show, show_json, show_rows
+from ingest.options import ReadOptions
+from schemas.problems import InputError
+
+app = typer.Typer()
+
+Files = Annotated[list[Path], typer.Argument(help="Measurement files.")]
+
+
+@app.command()
+@with_read_options
+def read(
+    file: Annotated[Path, typer.Argument(help="A measurement file.")],
+    options: ReadOptions,
+    format: Format = "table",
+    db: Database = None,
+) -> None:
+    """Print a file's readings as they are understood."""
+    readings = gearqa.read(file, options)
+    report(readings.warnings)
+    table = readings.table.astype(object)
+    rows = table.where(table.notna() & (table != ""), None).to_dict("records")
+    show(format, "readings", rows, list(table.columns))
+
+
+@app.command()
+@with_read_options
+def check(
+    files: Files,
+    options: ReadOptions,
+    parts: PartsFile = None,
+    format: Format = "table",
+    lang: Language = "en",
+    db: Database = None,
+) -> None:
+    """Judge files without storing them. Exits 1 unless every gear is accepted."""
+    judged = gearqa.check(files, parts, options, db=db)
+    report(judged.warnings)
+    _show_verdicts(judged, format, lang)
+    raise typer.Exit(0 if judged.all_accepted else NOT_ALL_ACCEPTED)
+
+
+@app.command()
+@with_read_options
+def ingest(
+    files: Files, options: ReadOptions, format: Format = "table", by: By = None, db: Database = None
+) -> None:
+    """Validate, judge and store files, each whole or not at all."""
+    rows, refused = [], False
+    for file in files:
+        try:
+            upload = gearqa.ingest(file, options, db=db, by=by)
+        except InputError as error:
+            report(error.problems, "error")
+            note(f"{file.name} was not stored.")
+            refused = True
+        else:
+            report(upload.warnings)
+            rows.append(upload.to_dict() | upload.verdicts.counts)
+    if rows:
+        columns = ("file", "upload", "readings", "accepted", "rejected", "incomplete")
+        show(format, "uploads", rows, columns)
+    raise typer.Exit(BAD_INPUT if refused else 0)
+
+
+@app.command()
+def verdicts(
+    part: OnlyPart = None,
+    batch: OnlyBatch = None,
+    serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
+    format: Format = "table",
+    lang: Language = "en",
+    db: Database = None,
+) -> None:
+    """Print the stored gears' verdicts."""
+    _show_verdicts(gearqa.verdicts(part, batch, serial, db=db), format, lang)
+
+
+def _show_verdicts(judged: "gearqa.Verdicts", format: str, lang: str) -> None:
+    if format == "json":
+        show_json(judged.to_dict(lang))
+        return
+    rows = (
+        vars(gear) | {"missing": " ".join(gear.missing), "remarks": " ".join(gear.remarks(lang))}
+        for gear in judged
+    )
+    details = ("missing", "remeasured") if format == "csv" else ()
+    show_rows(format, rows, ("part", "batch", "serial", "verdict", *details, "remarks"))
+    if format == "table":
+        print(", ".join(f"{count} {verdict}" for verdict, count in judged.counts.items()))

@@ -1,0 +1,68 @@
+"""Part definitions and their tolerances."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import gearqa
+from gearqa.cli.arguments import By, Database, Format, PartsFile
+from gearqa.cli.output import printable, report, show, show_json, show_rows
+
+app = typer.Typer()
+parts = typer.Typer(no_args_is_help=True, help="The catalogue of parts.")
+app.add_typer(parts, name="parts")
+
+_PART_COLUMNS = ("part", "revision", "name", "standard", "accuracy")
+_LIMIT_COLUMNS = ("characteristic", "flank", "min", "max", "unit", "clause", "decides", "tooth_max")
+
+
+@app.command()
+def tolerances(
+    part: Annotated[str, typer.Argument(help="The part's id.")],
+    parts: PartsFile = None,
+    format: Format = "table",
+    db: Database = None,
+) -> None:
+    """Print a part's limits, with their clauses."""
+    specification = gearqa.tolerances(part, parts, db=db)
+    report(specification.warnings)
+    limits = [limit.to_dict() for limit in specification.limits]
+    required = [requirement.text() for requirement in specification.requirements]
+    if format == "json":
+        show_json({"part": part, "limits": limits, "required": required})
+        return
+    show_rows(format, limits, (*_LIMIT_COLUMNS, "unconfirmed"))
+    if format == "table":
+        print(printable(f"Required: {'; '.join(required)}."))
+
+
+@parts.command()
+def add(
+    file: Annotated[Path, typer.Argument(help="Part definitions, in TOML.")],
+    format: Format = "table",
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Add parts to the catalogue. A changed part gets a new revision."""
+    added = gearqa.add_parts(file, db=db, by=by)
+    report(warning for part in added for warning in part.specification.warnings)
+    rows = [_summary(part.specification) | {"changed": part.changed} for part in added]
+    show(format, "parts", rows, (*_PART_COLUMNS, "changed"))
+
+
+@parts.command("list")
+def list_parts(format: Format = "table", db: Database = None) -> None:
+    """List the catalogue."""
+    show(format, "parts", [_summary(part) for part in gearqa.parts(db=db).values()], _PART_COLUMNS)
+
+
+def _summary(specification: "gearqa.Specification") -> dict[str, Any]:
+    definition = specification.definition
+    return {
+        "part": specification.part,
+        "revision": specification.revision,
+        "name": definition.name,
+        "standard": definition.standard,
+        "accuracy": getattr(definition, "accuracy", None),
+    }

@@ -1,0 +1,61 @@
+"""Results go to standard output; warnings and errors go to standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from schemas.problems import Problem
+
+NOT_ALL_ACCEPTED = 1
+BAD_INPUT = 2
+
+Row = Mapping[str, Any]
+
+
+def show(format: str, name: str, rows: Sequence[Row], columns: Sequence[str]) -> None:
+    """As JSON, `{name: rows}` with all their keys; as a table or CSV, only `columns`."""
+    if format == "json":
+        show_json({name: rows})
+    else:
+        show_rows(format, rows, columns)
+
+
+def show_json(document: Any) -> None:
+    print(json.dumps(document, ensure_ascii=False, allow_nan=False, default=str))
+
+
+def show_rows(format: str, rows: Iterable[Row], columns: Sequence[str]) -> None:
+    cells = ([_cell(row[column]) for column in columns] for row in rows)
+    if format == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(cells)
+        return
+    lines = [list(columns), *([printable(cell) for cell in row] for row in cells)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def report(problems: Iterable[Problem], severity: str = "warning") -> None:
+    for problem in problems:
+        note(f"{severity}: {problem.text()} [{problem.code}]")
+
+
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Users' text must not be able to drive the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

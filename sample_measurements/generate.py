@@ -1,0 +1,155 @@
+"""Writes the synthetic month again: `python -m sample_measurements.generate`."""
+
+import csv
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from sample_measurements import FOLDER
+
+SEED = 38
+FIRST_MONDAY = datetime(2026, 11, 2, 7, 30)
+WORKING_DAYS = 20
+# For each part: how many are made in a day, and how many make a batch.
+OUTPUT = {
+    "CAR-2ND": (12, 30),
+    "CAR-PINION": (8, 40),
+    "CAR-CASE": (3, 15),
+    "TRUCK-4TH": (10, 25),
+    "TRUCK-REV": (4, 20),
+}
+HOB_WEARS_FROM, HOB_CHANGED = 7, 17  # working days
+FIXTURE_SHIFTED, FIXTURE_RESET = 11, 14
+
+TESTER_COLUMNS = ("F″ir", "f″ir", "contact_height", "contact_length", "contact_defect")
+WIDE_HEADINGS = ("part", "batch", "serial", "measured_at", "machine", "operator", *TESTER_COLUMNS)
+LONG_HEADINGS = (*WIDE_HEADINGS[:6], "characteristic", "tooth", "flank", "value", "unit")
+
+Row = tuple[object, ...]
+
+
+@dataclass
+class Piece:
+    part: str
+    batch: str
+    serial: str
+    day: float  # working days since the first
+    tester: dict[str, object] = field(default_factory=dict)
+    cmm: list[Row] = field(default_factory=list)
+
+    def measure(self, key: str, value: float) -> None:
+        self.cmm.append((key, "", "", f"{value:.1f}", "um"))
+
+    def measure_teeth(self, key: str, flank: str, values: dict[int, float]) -> None:
+        self.cmm += [(key, tooth, flank, f"{value:.1f}", "um") for tooth, value in values.items()]
+
+    def head(self, machine: str, hours_later: float = 0) -> Row:
+        week, weekday = divmod(int(self.day), 5)
+        since = timedelta(days=7 * week + weekday, hours=self.day % 1 * 14 + hours_later)
+        operator = "Shift A" if self.day % 1 < 0.5 else "Shift B"
+        time = f"{FIRST_MONDAY + since:%Y-%m-%d %H:%M}:00"
+        return self.part, self.batch, self.serial, time, machine, operator
+
+
+def _car_gear(piece: Piece, rng: random.Random) -> None:
+    is_wheel = piece.part == "CAR-2ND"
+    worn_days = piece.day - HOB_WEARS_FROM if HOB_WEARS_FROM < piece.day < HOB_CHANGED else 0
+    wear = 0.95 * worn_days * is_wheel
+    eccentricity = rng.gauss(0, 4)
+    piece.tester = {
+        "F″ir": rng.gauss(46 + eccentricity + wear, 2),
+        "f″ir": rng.gauss(13 + wear, 1.1),
+    }
+    piece.measure("base_tangent_variation", rng.gauss(17, 2.5))
+    piece.measure("runout", rng.gauss(30 + eccentricity, 1.5))
+    piece.measure("tooth_thickness", rng.gauss(-86 + wear if is_wheel else -76, 7))
+    teeth = (1, 11, 20) if is_wheel else (1, 8, 15)
+    for flank in ("left", "right"):
+        lead = rng.gauss(4.6, 0.9)
+        piece.measure_teeth("helix", flank, {tooth: rng.gauss(lead, 0.9) for tooth in teeth})
+    if is_wheel:
+        piece.measure_teeth("profile", "left", {t: rng.gauss(7 + wear / 2, 0.9) for t in teeth})
+        piece.cmm.append(("bore", "", "", f"{rng.gauss(35.003, 0.0025):.4f}", "mm"))
+
+
+def _truck_gear(piece: Piece, rng: random.Random) -> None:
+    shift = 22 * (FIXTURE_SHIFTED <= piece.day < FIXTURE_RESET)
+    eccentricity = rng.gauss(shift, 6)
+    piece.tester = {"F″ir": rng.gauss(78 + eccentricity, 3), "f″ir": rng.gauss(25, 2.5)}
+    piece.measure("runout", rng.gauss(56 + eccentricity, 2))
+    for flank, centre in (("left", 7.4), ("right", 11)):
+        lead = rng.gauss(centre, 1.1)
+        piece.measure_teeth("helix", flank, {t: rng.gauss(lead, 1.3) for t in (1, 12, 23, 34)})
+
+
+def _idler(piece: Piece, rng: random.Random) -> None:
+    piece.tester = {
+        "F″ir": rng.gauss(74, 8),
+        "f″ir": rng.gauss(24, 2.8),
+        "contact_height": 5 * round(rng.gauss(60, 4) / 5),
+        "contact_length": 5 * round(rng.gauss(76, 4) / 5),
+        "contact_defect": "none",
+    }
+
+
+def _housing(piece: Piece, rng: random.Random) -> None:
+    piece.measure("axis_inclination", rng.gauss(2, 4))
+    piece.measure("axis_skew", rng.gauss(0, 2))
+    piece.measure("centre_distance_deviation", rng.gauss(3, 8))
+
+
+_MAKERS = {
+    "CAR-2ND": _car_gear,
+    "CAR-PINION": _car_gear,
+    "CAR-CASE": _housing,
+    "TRUCK-4TH": _truck_gear,
+    "TRUCK-REV": _idler,
+}
+
+
+def _production() -> Iterator[Piece]:
+    for part, (daily, batch_size) in OUTPUT.items():
+        # Each part has its own stream, so adding a part leaves the others as they are.
+        rng = random.Random(f"{SEED} {part}")
+        for number in range(daily * WORKING_DAYS):
+            batch = f"2611-{number // batch_size + 1:02}"
+            piece = Piece(part, batch, f"{number + 1:04}", number / daily)
+            _MAKERS[part](piece, rng)
+            yield piece
+
+
+def _wide_row(piece: Piece, hours_later: float = 0) -> Row:
+    cells = (piece.tester.get(column, "") for column in TESTER_COLUMNS)
+    tester = "DF-2" if int(piece.serial) % 2 else "DF-1"
+    texts = (f"{cell:.1f}" if isinstance(cell, float) else cell for cell in cells)
+    return *piece.head(tester, hours_later), *texts
+
+
+def _write(path: Path, headings: Row, rows: list[Row]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([headings, *rows])
+
+
+def generate(folder: Path) -> None:
+    pieces = {(piece.part, piece.serial): piece for piece in _production()}
+    # A burr fails a pinion, which passes when measured again after deburring.
+    burred = pieces["CAR-PINION", "0057"]
+    deburred = _wide_row(burred, hours_later=2)
+    burred.tester["f″ir"] = 31.4
+    pieces["TRUCK-REV", "0033"].tester["contact_defect"] = "edge"
+    pieces["TRUCK-4TH", "0198"].cmm.clear()  # it has yet to reach the CMM
+
+    for week in range(WORKING_DAYS // 5):
+        made = sorted((p for p in pieces.values() if p.day // 5 == week), key=lambda p: p.day)
+        wide = [_wide_row(piece) for piece in made if piece.tester]
+        long = [(*piece.head("CMM-1", 0.5), *row) for piece in made for row in piece.cmm]
+        _write(folder / "synthetic_month" / f"week{week + 1}_1_tester.csv", WIDE_HEADINGS, wide)
+        _write(folder / "synthetic_month" / f"week{week + 1}_2_cmm.csv", LONG_HEADINGS, long)
+    _write(folder / "synthetic_month" / "week2_3_remeasured.csv", WIDE_HEADINGS, [deburred])
+
+
+if __name__ == "__main__":
+    generate(FOLDER)

@@ -1,0 +1,77 @@
+"""Small builders that many tests share."""
+
+import csv
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from acceptance.specification import specify
+from ingest.options import ReadOptions
+from ingest.pipeline import check_files
+from ingest.source import SourceFile
+from schemas.problems import InputError
+
+CASES = Path(__file__).parent / "cases"
+
+# Reference diameter 81.7 mm: F″i 70, Vw 30, f″i 22, Fβ 9 (next degree 10), pattern 50 % by 70 %.
+CAR = {
+    "standard": "OST 37.001.038-72",
+    "accuracy": "8-7-6",
+    "module": 2.5,
+    "teeth": 29,
+    "helix_angle": 27.5,
+    "face_width": 18,
+    "mating": "I",
+}
+COMPOSITE = {"F″ir": 52, "f″ir": 15, "Vwr": 21}
+GOOD = COMPOSITE | {"Fβr L1": 5, "Fβr L2": 6, "Fβr L3": 7}
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def expected_verdicts():
+    with (CASES / "verdicts.csv").open(encoding="utf-8") as file:
+        return {(row["part"], row["serial"]): row["verdict"] for row in csv.DictReader(file)}
+
+
+def gear_csv(values, serial="001", part="CAR", batch="B1", time="2026-03-17 08:00:00"):
+    """One gear in the wide form; `values` maps a heading to its cell."""
+    headings = ",".join(f'"{heading}"' for heading in values)
+    cells = ",".join(map(str, values.values()))
+    return f"part,batch,serial,measured_at,{headings}\n{part},{batch},{serial},{time},{cells}\n"
+
+
+def check_text(*texts, part=CAR, **options):
+    """The verdicts of these files, for a part named CAR with the definition `part`."""
+    sources = [SourceFile(f"file{n}.csv", text.encode()) for n, text in enumerate(texts, 1)]
+    return check_files(sources, ReadOptions(**options), {"CAR": specify("CAR", part)})
+
+
+def judge_gear(values, part=CAR):
+    [gear] = check_text(gear_csv(values), part=part)
+    return gear
+
+
+def check_of(gear, characteristic, flank=None):
+    [check] = [
+        check
+        for check in gear.checks
+        if check.characteristic == characteristic and flank in (None, check.flank)
+    ]
+    return check
+
+
+def problems_of(function, *arguments, **keywords):
+    with pytest.raises(InputError) as refused:
+        function(*arguments, **keywords)
+    return refused.value.problems
