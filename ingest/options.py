@@ -16,6 +16,11 @@ class ReadOptions:
     machine: str | None = _option("The measuring machine, likewise.")
     operator: str | None = _option("The inspector, likewise.")
     unit: str | None = _option("The unit of lengths for which the file gives none: um, mm or in.")
+    encoding: str | None = _option("Of the text, such as cp1251, where it cannot be told.")
+    date_order: str | None = _option("Of dates such as 03/04/2026: dmy, mdy or ymd.")
+    decimal: str | None = _option("The decimal mark: point or comma.")
+    sheet: str | None = _option("The workbook's sheet to read, by name or by number from 1.")
+    profile: str | None = _option("A mapping profile: a stored one's name, or a TOML file.")
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
