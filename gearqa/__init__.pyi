@@ -1,4 +1,10 @@
 from .api.batches import batches as batches
+from .api.control import Alarm as Alarm
+from .api.control import Baseline as Baseline
+from .api.control import acknowledge as acknowledge
+from .api.control import alarms as alarms
+from .api.control import baselines as baselines
+from .api.control import freeze_baseline as freeze_baseline
 from .api.inspection import Readings as Readings
 from .api.inspection import check as check
 from .api.inspection import ingest as ingest
@@ -7,6 +13,13 @@ from .api.inspection import verdicts as verdicts
 from .api.parts import add_parts as add_parts
 from .api.parts import parts as parts
 from .api.parts import tolerances as tolerances
+from .api.statistics import GaugeStudy as GaugeStudy
+from .api.statistics import Study as Study
+from .api.statistics import Trend as Trend
+from .api.statistics import Type1Study as Type1Study
+from .api.statistics import control_chart as control_chart
+from .api.statistics import gauge as gauge
+from .api.statistics import trend as trend
 from .api.types import Batch as Batch
 from .api.types import Check as Check
 from .api.types import Gear as Gear

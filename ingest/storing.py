@@ -18,6 +18,7 @@ from ingest.cleaning import CleanFile
 from schemas.columns import concatenate
 from schemas.problems import Problem, tidy
 from storage import originals, uploads
+from storage.alarms import Alarm, raise_alarms
 from storage.database import Connection, Store
 from storage.gears import register_gears, specifications_of
 from storage.judgements import load_verdicts, save_judgement
@@ -33,6 +34,7 @@ class Upload:
     readings: int
     verdicts: Verdicts
     warnings: tuple[Problem, ...]
+    alarms: tuple[Alarm, ...] = ()  # those that this file began
     duplicate: bool = False  # it was stored before, and nothing was added
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
@@ -42,6 +44,7 @@ class Upload:
             "duplicate": self.duplicate,
             "readings": self.readings,
             "counts": self.verdicts.counts,
+            "alarms": [alarm.to_dict(lang) for alarm in self.alarms],
             "warnings": [warning.to_dict(lang) for warning in self.warnings],
         }
 
@@ -62,9 +65,9 @@ def store_file(
             fingerprint, file.format, file.options, len(file.readings), len(file.gears)
         )
         upload_id = uploads.add_upload(connection, summary, packed, actor)
-        verdicts, warnings = _judge_and_save(connection, upload_id, file)
+        verdicts, alarms, warnings = _judge_and_save(connection, upload_id, file)
     all_warnings = (*file.warnings, *tidy(warnings, name))
-    return Upload(upload_id, name, len(file.readings), verdicts, all_warnings)
+    return Upload(upload_id, name, len(file.readings), verdicts, all_warnings, alarms)
 
 
 def as_arrived(file: CleanFile, upload: int, now: datetime) -> pd.DataFrame:
@@ -74,7 +77,7 @@ def as_arrived(file: CleanFile, upload: int, now: datetime) -> pd.DataFrame:
 
 def _judge_and_save(
     connection: Connection, upload_id: int, file: CleanFile
-) -> tuple[Verdicts, list[Problem]]:
+) -> tuple[Verdicts, tuple[Alarm, ...], list[Problem]]:
     gears = register_gears(connection, file.gears)
     gears["held_to"], specifications, outdated = specifications_of(connection, gears)
     earlier = load_readings(connection, gears)
@@ -88,7 +91,10 @@ def _judge_and_save(
         warnings.append(Problem("readings.earlier_revision", {"gears": outdated}))
     if superseded := np.count_nonzero(~judgement.counted[: len(arrived)]):
         warnings.append(Problem("readings.superseded", {"count": superseded}))
-    return judgement.verdicts, warnings
+    alarms = tuple(raise_alarms(connection, upload_id, gears, arrived))
+    for alarm in alarms:
+        warnings.append(Problem("control.alarm_raised", alarm.wording()))
+    return judgement.verdicts, alarms, warnings
 
 
 def judging_warnings(

@@ -1,47 +1,219 @@
 """A characteristic through time: one point a gear, from its present check."""
 
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from acceptance.limits import Limit
-from schemas.characteristics import display_order
-from schemas.units import WORD, scale
+from acceptance.limits import Limit, Rule
+from acceptance.outcomes import INCOMPLETE, has_result
+from schemas.characteristics import Sign, display_order, label_of, sign_of
+from schemas.columns import Array
+from schemas.messages import say
+from schemas.problems import refusal
+from schemas.spelling import parse_label
+from schemas.units import WORD, from_scaled, scale
+from spc.scheme import Counts, Data
+from spc.subgroups import subgroups_by_label
 from storage.database import Connection
-from storage.frames import among, query, records
+from storage.frames import among, look_up, query
 from storage.gears import batch_ids, current_verdicts
 from storage.judgements import load_limits
 
+# In place of a characteristic: the share of rejects, one point a batch.
+REJECTS = ""
 
-def list_series(connection: Connection, part: str | None = None) -> list[dict[str, Any]]:
+
+class SeriesKey(NamedTuple):
+    part: str
+    characteristic: str
+    flank: str = ""
+
+    def text(self, lang: str = "en") -> str:
+        if self.characteristic == REJECTS:
+            return say("control.rejects_by_batch", lang)
+        flank = [say(f"common.{self.flank}_flank", lang)] if self.flank else []
+        return ", ".join([label_of(self.characteristic, lang), *flank])
+
+
+class Selection(NamedTuple):
+    """Which points of a series to keep. Both ends of the time are included."""
+
+    machine: str | None = None
+    operator: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+
+
+def parse_time(time: datetime | str | None, end_of_day: bool = False) -> datetime | None:
+    """A bare date stands for its first moment or, as the end of a range, for its last."""
+    if not time or isinstance(time, datetime):
+        return time or None
+    try:
+        parsed = datetime.fromisoformat(time.strip()).replace(tzinfo=None)
+    except ValueError:
+        raise refusal("control.bad_time", given=time) from None
+    is_date = len(time.strip()) <= len("2026-03-17")
+    return datetime.combine(parsed, datetime.max.time()) if is_date and end_of_day else parsed
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    key: SeriesKey
+    # In order of time: point_id, batch, serial, measured_at, value, reason, machine, operator.
+    # For REJECTS, `value` counts a batch's rejects, and `size` its gears with a final verdict.
+    points: pd.DataFrame
+    limit: Limit | None = None  # that of the latest point; `value` is in its unit
+
+    @property
+    def values(self) -> Array:
+        return self.points.value.to_numpy(np.float64)
+
+    @property
+    def tolerance(self) -> tuple[float | None, float | None]:
+        limit = self.limit
+        if limit is None:
+            return None, None
+        least = None if limit.rule is Rule.AVERAGED else limit.min
+        return from_scaled(least, limit.unit), from_scaled(limit.max, limit.unit)
+
+    @property
+    def zero_bounded(self) -> bool:
+        sign, (least, most) = sign_of(self.key.characteristic), self.tolerance
+        is_magnitude = sign is Sign.ABOUT_ZERO and least is None and most is not None
+        return bool((sign is Sign.UNSIGNED or is_magnitude) and (self.values >= 0).all())
+
+    def select(self, selection: Selection) -> "Series":
+        points, kept = self.points, np.ones(len(self.points), bool)
+        for name in ("machine", "operator"):
+            if getattr(selection, name) and self.key.characteristic != REJECTS:
+                kept &= points[name] == getattr(selection, name)
+        if selection.since:
+            kept &= points.measured_at >= selection.since
+        if selection.until:
+            kept &= points.measured_at <= selection.until
+        return replace(self, points=points[kept].reset_index(drop=True))
+
+    def grouped(self, size: int) -> tuple["Series", Data, Array]:
+        """The series in the chart's order, the chart's data, and each point's chart position.
+
+        A subgroup is consecutive gears of one batch, so a later upload never regroups old ones.
+        """
+        positions = np.arange(len(self.points))
+        if self.key.characteristic == REJECTS:
+            return self, Counts(self.values, self.points["size"].to_numpy(np.float64)), positions
+        if size == 1:
+            return self, self.values, positions
+        ordinal = self.points.groupby("batch").cumcount() // size
+        group = self.points.groupby([self.points.batch, ordinal], sort=False).ngroup().to_numpy()
+        order = np.argsort(group, kind="stable")
+        ordered = replace(self, points=self.points.iloc[order].reset_index(drop=True))
+        return ordered, subgroups_by_label(ordered.values, group[order]), group[order]
+
+
+def list_series(connection: Connection, part: str | None = None) -> list[SeriesKey]:
     """Each part, characteristic and flank that has numbers to plot."""
-    rows = records(
-        connection,
+    rows = connection.execute(
         """SELECT DISTINCT part, characteristic, flank FROM limits
            WHERE part = coalesce(?, part) AND (definition ->> 'unit') != ?""",
         [part, WORD],
-    )
-    return sorted(rows, key=lambda r: (r["part"], display_order(r["characteristic"]), r["flank"]))
+    ).fetchall()
+    keys = map(SeriesKey._make, rows)
+    return sorted(keys, key=lambda key: (key.part, display_order(key.characteristic), key.flank))
 
 
-def load_series(
-    connection: Connection, part: str, characteristic: str, flank: str
-) -> tuple[pd.DataFrame, Limit | None]:
-    """The points in order of time, and the limit of the latest, in whose unit `value` is."""
-    batches = batch_ids(connection, part)
+def find_series(
+    connection: Connection, part: str, name: str | None, flank: str | None
+) -> SeriesKey:
+    """The series that a user means; the flank may be left out where only one was measured."""
+    keys = list_series(connection, part)
+    if not keys:
+        raise refusal("control.nothing_stored", part=part)
+    if not name:
+        return SeriesKey(part, REJECTS)
+    label = parse_label(name)
+    named = [key for key in keys if key.characteristic == label.characteristic]
+    wanted = label.flank or flank
+    found = [key for key in named if key.flank == (wanted or "")] or ([] if wanted else named)
+    if len(found) != 1:
+        known = "; ".join(" ".join(key[1:]).strip() for key in keys)
+        raise refusal(
+            "control.which_flank" if found else "control.no_series", name=name, known=known
+        )
+    return found[0]
+
+
+def load_series(connection: Connection, key: SeriesKey, batches: Array | None = None) -> Series:
+    """From these batches, or else from all of the part's."""
+    batches = batch_ids(connection, key.part) if batches is None else batches
+    if key.characteristic == REJECTS:
+        return Series(key, _rejects(connection, batches))
     sql = "SELECT limit_id FROM limits WHERE part = ? AND characteristic = ? AND flank = ?"
-    limits = load_limits(connection, query(connection, sql, [part, characteristic, flank]).limit_id)
+    limits = load_limits(connection, query(connection, sql, key).limit_id.to_numpy())
+    return _series(key, _points(connection, batches, limits), limits)
+
+
+def load_all_series(connection: Connection, batches: Array) -> Iterator[Series]:
+    """Every series that has points in these batches, by one pass over their checks."""
+    rows = query(connection, "SELECT limit_id, part, characteristic, flank FROM limits")
+    limits = load_limits(connection, rows.limit_id.to_numpy())
+    points = _points(connection, batches, limits).merge(rows, how="left", on="limit_id")
+    by_key = dict(iter(points.groupby(list(SeriesKey._fields))))
+    for key in list_series(connection):
+        if key in by_key:
+            yield _series(key, by_key[key], limits)
+
+
+def recent_batches(
+    connection: Connection, gears: int, part: str | None = None, before: datetime | None = None
+) -> Array:
+    """For each part, the batches of its last `gears` gears, counted back from `before` or now."""
+    return query(
+        connection,
+        """SELECT batch_id FROM (
+               SELECT batch_id, part, last_measured_at, accepted + incomplete + rejected AS size
+               FROM batches JOIN current_tallies USING (batch_id) WHERE part = coalesce($1, part)
+           ) QUALIFY coalesce(
+               sum(size) FILTER (last_measured_at < coalesce($2, 'infinity'::TIMESTAMP))
+               OVER (PARTITION BY part ORDER BY last_measured_at DESC, batch_id DESC
+                     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) < $3""",
+        [part, before, gears],
+    ).batch_id.to_numpy()
+
+
+def _points(connection: Connection, batches: Array, limits: dict[int, Limit]) -> pd.DataFrame:
+    within = among("batch_id", batches)
     points = query(
         connection,
-        f"""SELECT gear_id, batch, serial, c.measured_at, value, reason, limit_id, machine, operator
-            FROM (FROM checks WHERE {among("batch_id", batches)} AND {among("limit_id", limits)}) c
+        f"""SELECT gear_id AS point_id, batch, serial, c.measured_at, value, reason, limit_id,
+                   station_id
+            FROM (FROM checks WHERE {within} AND {among("limit_id", limits)}) c
             JOIN {current_verdicts(batches)} USING (event_id, batch_id, gear_id)
-            JOIN (FROM gears WHERE {among("batch_id", batches)}) USING (batch_id, gear_id)
-            JOIN batches USING (batch_id) JOIN stations USING (station_id)
-            ORDER BY c.measured_at, gear_id""",
+            JOIN (FROM gears WHERE {within}) USING (batch_id, gear_id)
+            JOIN batches USING (batch_id) ORDER BY c.measured_at, gear_id""",
     )
+    stations = look_up(connection, "stations", "station_id", points.pop("station_id").to_numpy())
+    # The mean of too few teeth is not the same statistic as its neighbours.
+    return points.assign(**stations)[~has_result(points.reason.to_numpy(), INCOMPLETE)]
+
+
+def _series(key: SeriesKey, points: pd.DataFrame, limits: dict[int, Limit]) -> Series:
     if points.empty:
-        return points, None
+        return Series(key, points)
     limit = limits[points.limit_id.iloc[-1]]
-    return points.assign(value=points.value.to_numpy(np.float64) / scale(limit.unit)), limit
+    points = points.assign(value=points.value / scale(limit.unit))
+    return Series(key, points.reset_index(drop=True), limit)
+
+
+def _rejects(connection: Connection, batches: Array) -> pd.DataFrame:
+    return query(
+        connection,
+        f"""SELECT batch_id AS point_id, batch, '' AS serial, first_measured_at AS measured_at,
+                   rejected AS value, accepted + rejected AS size, '' AS machine, '' AS operator
+            FROM batches JOIN current_tallies USING (batch_id)
+            WHERE {among("batch_id", batches)} AND accepted + rejected > 0
+            ORDER BY measured_at, batch_id""",
+    )

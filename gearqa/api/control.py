@@ -1,0 +1,67 @@
+"""Frozen control limits, and the alarms that they raise."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from gearqa.api.arguments import PathLike, actor
+from spc.scheme import Kind, parse_rules
+from storage import alarms as stored_alarms
+from storage import baselines as stored_baselines
+from storage.alarms import Alarm
+from storage.baselines import Baseline
+from storage.database import Store
+from storage.series import Selection, find_series, parse_time
+
+
+def freeze_baseline(
+    part: str,
+    characteristic: str | None = None,
+    *,
+    flank: str | None = None,
+    machine: str | None = None,
+    since: datetime | str | None = None,
+    until: datetime | str | None = None,
+    exclude: Mapping[str, str] | None = None,
+    chart: Kind | None = None,
+    subgroup_size: int | None = None,
+    rules: str = "",
+    db: PathLike | None = None,
+    by: str | None = None,
+) -> Baseline:
+    """Freezes limits from a range. `exclude` maps `serial` or `batch/serial` to a reason.
+
+    With no characteristic, the limits are those of the p chart of rejects by batch.
+    """
+    store = Store(db)
+    with store.reading() as connection:
+        key = find_series(connection, part, characteristic, flank)
+    return stored_baselines.freeze_baseline(
+        store,
+        key,
+        Selection(machine, None, parse_time(since), parse_time(until, end_of_day=True)),
+        actor(by),
+        chart=chart,
+        subgroup_size=subgroup_size,
+        rules=parse_rules(rules),
+        excluded=exclude,
+    )
+
+
+def baselines(part: str | None = None, *, db: PathLike | None = None) -> list[Baseline]:
+    """Every version, oldest first."""
+    with Store(db).reading() as connection:
+        return stored_baselines.load_baselines(connection, part)
+
+
+def alarms(
+    part: str | None = None, *, only_open: bool = True, db: PathLike | None = None
+) -> list[Alarm]:
+    """Newest first."""
+    with Store(db).reading() as connection:
+        return stored_alarms.load_alarms(connection, part, only_open)
+
+
+def acknowledge(
+    alarm: int, *, cause: str, action: str, db: PathLike | None = None, by: str | None = None
+) -> Alarm:
+    return stored_alarms.acknowledge_alarm(Store(db), alarm, cause, action, actor(by))
