@@ -9,6 +9,8 @@ from acceptance.outcomes import ACCEPTED, INCOMPLETE, REJECTED
 
 @dataclass(frozen=True)
 class Batch:
+    id: int
+    event_id: int  # the last one that judged any of its gears
     part: str
     batch: str
     accepted: int

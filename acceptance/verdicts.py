@@ -14,6 +14,7 @@ from acceptance.checks import Check
 from acceptance.limits import Limit, Requirement, requirements_from_json
 from acceptance.outcomes import ACCEPTED, PASS, VERDICTS, Reason
 from schemas.characteristics import symbol_of
+from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import Problem
 
@@ -94,6 +95,18 @@ class Verdicts:
                 measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
                 revision=row.revision or None,
             )
+
+    def take(self, positions: Array) -> "Verdicts":
+        """Only these gears, still in their order here."""
+        kept = np.unique(positions)
+        checks = self.check_table[self.check_table.gear.isin(kept)]
+        checks = checks.assign(gear=np.searchsorted(kept, checks.gear))
+        return Verdicts(self.gear_table.iloc[kept], checks, self.limits, self.warnings)
+
+    @property
+    def severity(self) -> Array:
+        """Each gear's verdict as its position in `VERDICTS`, where the worst is last."""
+        return pd.Index(VERDICTS).get_indexer(self.gear_table.verdict)
 
     @property
     def counts(self) -> dict[str, int]:

@@ -1,3 +1,9 @@
+from .api.accounts import Account as Account
+from .api.accounts import accounts as accounts
+from .api.accounts import add_token as add_token
+from .api.accounts import add_user as add_user
+from .api.accounts import remove_user as remove_user
+from .api.accounts import revoke_token as revoke_token
 from .api.batches import batches as batches
 from .api.control import Alarm as Alarm
 from .api.control import Baseline as Baseline
@@ -13,6 +19,9 @@ from .api.inspection import verdicts as verdicts
 from .api.parts import add_parts as add_parts
 from .api.parts import parts as parts
 from .api.parts import tolerances as tolerances
+from .api.samples import load_samples as load_samples
+from .api.server import demo as demo
+from .api.server import serve as serve
 from .api.statistics import GaugeStudy as GaugeStudy
 from .api.statistics import Study as Study
 from .api.statistics import Trend as Trend

@@ -39,13 +39,15 @@ def _unmarked(data: bytes) -> str:
         return max(
             _CODE_PAGES,
             key=lambda page: sum(
-                bool(
-                    re.fullmatch(
-                        "[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+|.*[A-Za-z].*", word.decode(page, "replace")
+                (
+                    bool(
+                        re.fullmatch(
+                            "[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+|.*[A-Za-z].*", word.decode(page, "replace")
+                        )
                     )
+                    and word.decode(page, "replace").isalpha()
+                    and (page == "cp1252") == bool(re.search(b"[A-Za-z]", word))
                 )
-                and word.decode(page, "replace").isalpha()
-                and (page == "cp1252") == bool(re.search(b"[A-Za-z]", word))
                 or (page == "cp1252") / 99
                 for word in words
             ),

@@ -11,7 +11,7 @@ def load_batches(
     """In order of first arrival."""
     rows = records(
         connection,
-        """SELECT * EXCLUDE (batch_id, event_id) FROM batches JOIN current_tallies USING (batch_id)
+        """SELECT * RENAME (batch_id AS id) FROM batches JOIN current_tallies USING (batch_id)
            WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)
            AND accepted + incomplete + rejected > 0 ORDER BY batch_id""",
         [part, batch],

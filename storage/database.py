@@ -6,7 +6,7 @@ turns is what lets the command line work while the server runs.
 
 import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -56,6 +56,15 @@ class Store:
             connection.begin()
             yield connection
             connection.commit()
+
+    def stamp(self) -> tuple[int, ...]:
+        """Changes whenever something is written, and costs no turn at the lock."""
+        marks: list[int] = []
+        for file in (self.path, Path(f"{self.path}.wal")):
+            with suppress(OSError):
+                status = file.stat()
+                marks += [status.st_mtime_ns, status.st_size]
+        return tuple(marks)
 
     def _connect(self, read_only: bool) -> "closing[Connection]":
         return closing(duckdb.connect(self.path, read_only, _SETTINGS))

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from acceptance.limits import Limit, Rule
-from acceptance.outcomes import INCOMPLETE, has_result
-from schemas.characteristics import Sign, display_order, label_of, sign_of
+from acceptance.outcomes import FAIL, INCOMPLETE, has_result
+from schemas.characteristics import Sign, display_order, label_of, sign_of, symbol_of
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
@@ -32,11 +32,11 @@ class SeriesKey(NamedTuple):
     characteristic: str
     flank: str = ""
 
-    def text(self, lang: str = "en") -> str:
+    def text(self, lang: str = "en", brief: bool = False) -> str:
         if self.characteristic == REJECTS:
             return say("control.rejects_by_batch", lang)
         flank = [say(f"common.{self.flank}_flank", lang)] if self.flank else []
-        return ", ".join([label_of(self.characteristic, lang), *flank])
+        return ", ".join([(symbol_of if brief else label_of)(self.characteristic, lang), *flank])
 
 
 class Selection(NamedTuple):
@@ -73,6 +73,12 @@ class Series:
         return self.points.value.to_numpy(np.float64)
 
     @property
+    def failed(self) -> Array:
+        if self.key.characteristic == REJECTS:
+            return np.zeros(len(self.points), bool)
+        return has_result(self.points.reason.to_numpy(), FAIL)
+
+    @property
     def tolerance(self) -> tuple[float | None, float | None]:
         limit = self.limit
         if limit is None:
@@ -85,6 +91,13 @@ class Series:
         sign, (least, most) = sign_of(self.key.characteristic), self.tolerance
         is_magnitude = sign is Sign.ABOUT_ZERO and least is None and most is not None
         return bool((sign is Sign.UNSIGNED or is_magnitude) and (self.values >= 0).all())
+
+    @property
+    def has_room(self) -> bool:
+        """Whether there is a tolerance for a capability index to measure against."""
+        least, most = self.tolerance
+        least = None if self.zero_bounded and least is not None and least <= 0 else least
+        return least != most
 
     def select(self, selection: Selection) -> "Series":
         points, kept = self.points, np.ones(len(self.points), bool)

@@ -18,6 +18,8 @@ from storage.series import Series, SeriesKey
 class Trend:
     series: Series
     positions: Array  # of each of the series' points on the chart
+    chart: str
+    subgroup_size: int
     study: Study
     baseline: Baseline | None  # None while the limits are provisional
 
@@ -62,8 +64,9 @@ def study_series(
         chart, subgroup_size = baseline.chart, subgroup_size or baseline.subgroup_size
     rules = rules or (baseline.rules if baseline else NELSON)
     scheme = Scheme(chart_for(series.key, chart), rules, series.zero_bounded)
-    series, data, positions = series.grouped(subgroup_size_for(scheme.chart, subgroup_size))
-    least, most = series.tolerance
+    size = subgroup_size_for(scheme.chart, subgroup_size)
+    series, data, positions = series.grouped(size)
+    least, most = series.tolerance if series.has_room else (None, None)
     study = study_values(
         series.values,
         data,
@@ -74,4 +77,4 @@ def study_series(
         usl=most if usl is None else usl,
         distribution=distribution,
     )
-    return Trend(series, positions, study, baseline)
+    return Trend(series, positions, scheme.chart, size, study, baseline)

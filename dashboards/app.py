@@ -1,0 +1,79 @@
+"""Puts the server together: the pages, the routes and the guard before them all."""
+
+import importlib
+import pkgutil
+import secrets
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output
+from flask import Flask
+
+from dashboards import pages
+from dashboards.context import Site, language
+from dashboards.registry import CALLBACKS
+from dashboards.shell import LAYOUT
+from dashboards.web import api, downloads, login
+from dashboards.web.guard import install_guard, refuse
+from schemas.problems import InputError
+from storage.accounts import Role
+
+_SHIFT = timedelta(hours=12)
+
+
+class _Dashboard(Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        index = super().interpolate_index(**parts)
+        return index.replace("<html>", f'<html lang="{language()}">', 1)
+
+
+def create_server(site: Site) -> Flask:
+    server = Flask("dashboards", static_folder=None)
+    server.config.update(
+        SITE=site,
+        # Kept nowhere, so nothing on disk can forge a session; a restart signs everyone out.
+        SECRET_KEY=secrets.token_bytes(32),
+        PERMANENT_SESSION_LIFETIME=_SHIFT,
+        SESSION_COOKIE_NAME="gearqa_session",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=site.behind_tls,
+    )
+    for routes in (api.routes, downloads.routes, login.routes):
+        server.register_blueprint(routes)
+    server.register_error_handler(
+        InputError, lambda error: refuse(api.status_of(error), *error.problems)
+    )
+
+    dashboard = _Dashboard(
+        "dashboards",
+        server,  # type: ignore[arg-type]
+        assets_folder=str(Path(__file__).with_name("assets")),
+        title="gearqa",
+        update_title=None,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        enable_mcp=False,
+    )
+    dashboard.layout = LAYOUT
+    dashboard.clientside_callback(
+        ClientsideFunction("gearqa", "filtersToUrl"),
+        Output("url", "search"),
+        Input({"filter": ALL, "shown": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+    install_guard(server, _add_callbacks(dashboard), " ".join(dashboard.csp_hashes()))
+    return server
+
+
+def _add_callbacks(dashboard: Dash) -> dict[str, Role]:
+    """Returns each callback's role, under the name by which a browser asks for it."""
+    for module in pkgutil.iter_modules(pages.__path__, f"{pages.__name__}."):
+        importlib.import_module(module.name)
+    roles = {}
+    for each in CALLBACKS:
+        before = set(dashboard.callback_map)
+        dashboard.callback(*each.dependencies, **each.settings)(each.function)
+        [name] = set(dashboard.callback_map) - before
+        roles[name] = each.role
+    return roles

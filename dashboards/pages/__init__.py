@@ -1,0 +1,1 @@
+"""One module a page. Each joins through `dashboards.registry`."""

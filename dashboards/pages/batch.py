@@ -1,0 +1,69 @@
+"""One batch: its verdict and its gears."""
+
+import numpy as np
+from dash import dcc, html
+
+from acceptance.outcomes import VERDICTS
+from acceptance.verdicts import Gear, Verdicts
+from dashboards.context import language, store, t
+from dashboards.forms import choice_filter, filters, text_filter
+from dashboards.registry import Content, Query, page
+from dashboards.widgets import badge, card, figures, gear_url, muted, paged, table, title, when
+from schemas.problems import refusal
+from storage.batches import load_batches
+from storage.judgements import load_verdicts
+
+_PATH = "/batch"
+
+
+@page(_PATH, "batches")
+def batch(query: Query) -> Content:
+    part, name = query.get("part", ""), query.get("batch", "")
+    with store().reading() as connection:
+        found = load_batches(connection, part, name)
+        verdicts = load_verdicts(connection, part, name)
+    if not found:
+        raise refusal("pages.no_batch", part=part, batch=name)
+    [own] = found
+    return [
+        title(t("batch_title", batch=name), badge(own.verdict, large=True), under=part),
+        figures(
+            (t("gears"), own.gears),
+            (t("accepted"), own.accepted),
+            (t("rejected"), own.rejected),
+            (t("incomplete"), own.incomplete),
+        ),
+        _gears(verdicts, query),
+    ]
+
+
+def _gears(verdicts: Verdicts, query: Query) -> Content:
+    gears = verdicts.gear_table
+    matches = gears.serial.str.contains(query.get("search", ""), case=False, regex=False)
+    if "verdict" in query:
+        matches &= gears.verdict == query["verdict"]
+    found = np.flatnonzero(matches)
+    found = found[np.argsort(-verdicts.severity[found], kind="stable")]
+    rows, pager = paged(_PATH, query, len(found))
+    shown = sorted(verdicts.take(found[rows]), key=lambda gear: -VERDICTS.index(gear.verdict))
+    headings = [t(name) for name in ("serial", "verdict", "remarks", "measured")]
+    choices = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
+    return card(
+        t("gears"),
+        filters(
+            text_filter("search", t("serial"), query),
+            choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),
+        ),
+        table(headings, map(_row, shown)) if shown else muted(t("no_match")),
+        pager,
+    )
+
+
+def _row(gear: Gear) -> list[Content]:
+    remarks = [*gear.remarks(language()), *[t("remeasured")] * gear.remeasured]
+    return [
+        dcc.Link(gear.serial, href=gear_url(gear.part, gear.batch, gear.serial)),
+        badge(gear.verdict),
+        [html.P(remark) for remark in remarks],
+        when(gear.measured_at),
+    ]

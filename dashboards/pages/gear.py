@@ -1,0 +1,102 @@
+"""One gear: its checks against their limits, its teeth, and its history."""
+
+from typing import Any
+
+import pandas as pd
+
+from acceptance.checks import Check
+from acceptance.limits import Rule
+from dashboards.check_views import check_row, teeth_chart
+from dashboards.context import language, store, t
+from dashboards.registry import Content, Query, page
+from dashboards.upload_list import upload_table
+from dashboards.widgets import (
+    badge,
+    batch_link,
+    card,
+    columns,
+    folded,
+    notice,
+    precise,
+    table,
+    title,
+    when,
+)
+from ingest.long_form import long_form
+from schemas.characteristics import symbol_of
+from schemas.problems import refusal
+from schemas.readings import GEAR_KEY
+from schemas.units import unit_label
+from storage.history import load_uploads, marked_readings, verdict_history
+from storage.judgements import load_verdicts
+
+
+@page("/gear", "batches")
+def gear(query: Query) -> Content:
+    part, batch, serial = (query.get(name, "") for name in GEAR_KEY)
+    with store().reading() as connection:
+        verdicts = load_verdicts(connection, part, batch, serial)
+        if not len(verdicts):
+            raise refusal("pages.no_gear", part=part, batch=batch, serial=serial)
+        gears = verdicts.gear_table
+        readings = marked_readings(connection, gears)
+        history = verdict_history(connection, int(gears.batch_id[0]), int(gears.gear_id[0]))
+        uploads = load_uploads(connection, gears.batch_id.to_numpy())
+    [own] = verdicts
+    events = {row["event_id"] for row in history}
+    place = [f"{part}, {t('revision_n', revision=own.revision)} · ", batch_link(part, batch)]
+    averaged = [check for check in own.checks if check.limit.rule is Rule.AVERAGED]
+    return [
+        title(t("gear_title", serial=serial), badge(own.verdict, large=True), under=place),
+        notice(own.still_to_measure(language()), "open") if own.unmet else None,
+        card(t("checks"), *(check_row(part, check) for check in own.checks)),
+        columns(*(teeth_chart(check, _teeth(check, readings)) for check in averaged)),
+        columns(
+            card(t("history"), _history(history)),
+            card(t("files"), upload_table([each for each in uploads if each["upload"] in events])),
+        ),
+        folded(t("all_readings"), _readings(gears, readings)),
+    ]
+
+
+def _teeth(check: Check, readings: pd.DataFrame) -> pd.DataFrame:
+    own = readings[~readings.superseded & (readings.characteristic == check.characteristic)]
+    on_flank = own[own.flank == check.limit.flank]
+    # Readings with no flank stand for the working flank.
+    return (on_flank if len(on_flank) else own[own.flank == ""]).sort_values("tooth")
+
+
+def _history(history: list[dict[str, Any]]) -> Content:
+    rows = [
+        [
+            when(row["happened_at"]),
+            f"{t('event_' + row['kind'], event=row['event_id'])}, {row['actor']}",
+            row["revision"],
+            badge(row["verdict"]) if row["verdict"] else "—",
+        ]
+        for row in history
+    ]
+    return table([t(name) for name in ("time", "event", "revision", "verdict")], rows)
+
+
+def _readings(gears: pd.DataFrame, readings: pd.DataFrame) -> Content:
+    shown = long_form(gears, readings).assign(
+        superseded=readings.superseded, upload=readings.upload
+    )
+    rows = [
+        [
+            when(row.measured_at),
+            symbol_of(row.characteristic, language()),
+            t(f"common.{row.flank}") if row.flank else "",
+            "" if pd.isna(row.tooth) else int(row.tooth),
+            t(f"checks.defect_{row.value}")
+            if isinstance(row.value, str)
+            else f"{precise(row.value, 10)} {unit_label(row.unit, language())}",
+            ", ".join(filter(None, [row.machine, row.operator])),
+            row.upload,
+            t("superseded") if row.superseded else "",
+        ]
+        for row in shown.itertuples()
+    ]
+    names = ("measured", "characteristic", "flank", "tooth", "value", "machine", "upload")
+    return table([*map(t, names), ""], rows)

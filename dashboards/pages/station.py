@@ -1,0 +1,64 @@
+"""The inspector's page: drop files, and see each gear's verdict."""
+
+from dash import Input, Output, State, dcc, html, no_update
+
+from dashboards.context import store, t, url, visitor
+from dashboards.registry import Content, Query, callback, page
+from dashboards.uploading import dropped_file, hold, take_in
+from dashboards.verdict_cards import upload_card
+from dashboards.widgets import button_link, card, empty_state, marked, muted, problem_table, title
+from ingest.options import ReadOptions
+from ingest.source import SourceFile
+from schemas.problems import InputError
+from storage.catalogue import current_parts
+
+
+@page("/station", "station", "inspector")
+def station(query: Query) -> Content:
+    with store().reading() as connection:
+        has_parts = bool(current_parts(connection))
+    words = [html.Strong(t("drop_files")), muted(t("drop_formats"))]
+    first_step = empty_state(t("no_parts"), t("no_parts_hint"), button_link(t("new_part"), "/part"))
+    return [
+        title(t("station_title"), button_link(t("entry_title"), "/entry")),
+        dcc.Upload(words, id="files", multiple=True, className="drop", className_active="over"),
+        # The last file's verdicts must not stand in for the next one's while it is being judged.
+        dcc.Loading(
+            html.Div(None if has_parts else first_step, id="verdicts", className="stack"),
+            type="circle",
+            color="#1b5fa8",
+        ),
+    ]
+
+
+@callback(
+    "inspector",
+    Output("verdicts", "children"),
+    Output("files", "contents"),
+    Input("files", "contents"),
+    State("files", "filename"),
+    prevent_initial_call=True,
+)
+def take_files(contents: list[str] | None, names: list[str]) -> tuple[Content, Content]:
+    if not contents:
+        return no_update, no_update
+    sources = [dropped_file(*file) for file in zip(names, contents, strict=True)]
+    stored, refused = [], []
+    for source in sources:
+        try:
+            stored.append(take_in(source, ReadOptions(), visitor().name))
+        except InputError as error:
+            refused.append(refusal_card(source, error))
+    # Newest first: of two files on one gear, the later one has its present verdict.
+    return [*refused, *map(upload_card, reversed(stored))], None
+
+
+def refusal_card(source: SourceFile, error: InputError) -> Content:
+    help_reading = button_link(t("help_reading"), url("/mapping", file=hold(source)))
+    return card(
+        source.name,
+        marked(t("file_refused"), "bad", large=True),
+        muted(t("nothing_stored")),
+        problem_table(error.problems),
+        html.Div(help_reading, className="row"),
+    )

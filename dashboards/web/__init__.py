@@ -1,0 +1,1 @@
+"""The HTTP side: who is asking, what they may do, and the routes that are not pages."""

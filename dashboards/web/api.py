@@ -1,0 +1,95 @@
+"""The HTTP API, for a tester's PC or an MES. `openapi.json` beside this file describes it."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, Response, jsonify, request, send_file
+
+from dashboards.context import language, store, visitor
+from dashboards.uploading import named_file, take_in
+from dashboards.web.guard import requires
+from ingest.options import ReadOptions
+from schemas.problems import InputError, refusal
+from schemas.version import software_version
+from storage.alarms import load_alarms
+from storage.batches import load_batches
+from storage.judgements import load_verdicts
+
+routes = Blueprint("api", __name__)
+
+_READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
+_UNAVAILABLE = ("store.busy", "store.unusable", "store.newer", "store.damaged", "store.full")
+
+
+def status_of(error: InputError) -> int:
+    """A station should send again after a 503, and mend its request after any other."""
+    code = error.problems[0].code
+    return 503 if code in _UNAVAILABLE else 404 if ".no_such_" in code else 422
+
+
+def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
+    """A misspelt filter or option must not be taken for an absent one."""
+    given = request.args.to_dict() | (request.form.to_dict() if request.files else {})
+    for name in [*(given.keys() - {*names, "lang"}), *(set(needed) - given.keys())]:
+        raise refusal("access.bad_parameter", name=name)
+    return {name: given.get(name) or None for name in names}
+
+
+@routes.get("/health")
+@requires(None)
+def health() -> Response:
+    with store().reading() as connection:
+        connection.execute("SELECT max(event_id) FROM events").fetchall()
+    return jsonify(status="ok", version=software_version())
+
+
+@routes.get("/api/openapi.json")
+def description() -> Response:
+    return send_file(Path(__file__).with_name("openapi.json"))
+
+
+@routes.post("/api/v1/uploads")
+@requires("inspector")
+def post_upload() -> tuple[Response, int]:
+    # curl labels a raw body as a form, so it is read before anything can parse it as one.
+    body = b"" if request.mimetype == "multipart/form-data" else request.get_data()
+    options = _parameters("name", *_READ_OPTIONS)
+    name = options.pop("name") or "upload"
+    files = [
+        named_file(file.filename or name, file.read()) for _, file in request.files.items(True)
+    ]
+    sources = files or [named_file(name, body)]
+    if len(sources) != 1 or not sources[0].data:
+        raise refusal("access.no_file")
+    upload = take_in(sources[0], ReadOptions(**options), visitor().name)
+    answer = upload.to_dict(language()) | upload.verdicts.to_dict(language())
+    return jsonify(answer), 200 if upload.duplicate else 201
+
+
+@routes.get("/api/v1/verdicts")
+def get_verdicts() -> Response:
+    chosen = _parameters("part", "batch", "serial", needed=("batch",))
+    with store().reading() as connection:
+        verdicts = load_verdicts(connection, **chosen)
+    return jsonify(verdicts.to_dict(language()))
+
+
+@routes.get("/api/v1/batches")
+def get_batches() -> Response:
+    with store().reading() as connection:
+        batches = load_batches(connection, **_parameters("part", "batch"))
+    return jsonify(batches=[batch.to_dict(language()) for batch in batches])
+
+
+@routes.get("/api/v1/alarms")
+def get_alarms() -> Response:
+    chosen = _parameters("part", "all")
+    with store().reading() as connection:
+        alarms = load_alarms(connection, chosen["part"], only_open=chosen["all"] != "true")
+    return jsonify(alarms=[alarm.to_dict(language()) for alarm in alarms])
+
+
+@routes.get("/api/<path:unknown>")
+def no_route(unknown: str) -> Response:
+    raise refusal("access.no_such_route")

@@ -1,0 +1,29 @@
+"""Files that the pages offer."""
+
+import io
+
+from flask import Blueprint, Response, request, send_file
+
+from dashboards.context import store
+from schemas.problems import refusal
+from storage.frames import scalar
+from storage.originals import load_original
+
+routes = Blueprint("downloads", __name__, url_prefix="/files")
+
+
+def attachment(name: str, data: bytes, mimetype: str | None = None) -> Response:
+    """Always saved and never shown, so that no uploaded file runs as one of our pages."""
+    safe_name = "".join(c if c.isprintable() and c not in '/\\:*?"<>|' else "_" for c in name)
+    return send_file(io.BytesIO(data), mimetype, as_attachment=True, download_name=safe_name)
+
+
+@routes.get("/original/<int(max=2000000000):upload>")
+def original(upload: int) -> Response:
+    name = request.args.get("name", "")
+    with store().reading() as connection:
+        sql = "SELECT sha256 FROM upload_files WHERE upload_id = ? AND name = ?"
+        if not (sha256 := scalar(connection, sql, [upload, name])):
+            raise refusal("store.no_such_file", upload=upload, name=name)
+        data = load_original(connection, sha256)
+    return attachment(name, data, "application/octet-stream")

@@ -1,0 +1,141 @@
+"""The one gate that every request passes: its host, its origin, its visitor and their role."""
+
+import hmac
+import ipaddress
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, current_app, g, jsonify, redirect, request, session
+from werkzeug.wrappers import Response as AnyResponse
+
+from dashboards.context import Visitor, language, may, site, url
+from schemas.problems import Problem
+from storage.accounts import Account, Role, load_accounts, token_hash
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+CALLBACK_ROUTE = "/_dash-update-component"
+_SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+_ACCOUNTS_FRESH_SECONDS = 5
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+
+def requires(role: Role | None) -> Callable[[View], View]:
+    """The least role for a route; None makes it public. An unmarked route is a viewer's to read."""
+
+    def mark(view: View) -> View:
+        view.least_role = role  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def install_guard(server: Flask, callback_roles: Mapping[str, Role], script_hashes: str) -> None:
+    server.before_request(lambda: _admit(callback_roles))
+    # The browser itself then refuses any request to another host.
+    policy = (
+        f"default-src 'self'; script-src 'self' {script_hashes}; style-src 'self' 'unsafe-inline'; "
+        "img-src 'self' data: blob:; frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
+    )
+
+    @server.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
+        return response
+
+
+def refuse(status: int, *problems: Problem) -> Response:
+    response = jsonify(problems=[problem.to_dict(language()) for problem in problems])
+    response.status_code = status
+    return response
+
+
+def is_loopback(host: str) -> bool:
+    address = _address(host)
+    return address.is_loopback if address else host.lower() == "localhost"
+
+
+def accounts() -> dict[str, Account]:
+    """Read again whenever the database has changed, so that a revocation holds at once."""
+    store = site().store
+    stamp = (store.stamp(), int(time.monotonic() / _ACCOUNTS_FRESH_SECONDS))
+    known_stamp, known = current_app.extensions.get("accounts", (None, {}))
+    if stamp != known_stamp:
+        with store.reading() as connection:
+            known = load_accounts(connection)
+        current_app.extensions["accounts"] = (stamp, known)
+    return known
+
+
+def needs_login() -> bool:
+    return not site().is_private or any(each.kind == "user" for each in accounts().values())
+
+
+def _admit(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
+    if not _is_own_host():
+        return refuse(400, Problem("access.foreign_host", {"host": request.host}))
+    if request.method not in _SAFE_METHODS and _is_cross_site():
+        return refuse(403, Problem("access.cross_site"))
+    view = current_app.view_functions.get(request.endpoint or "")
+    unmarked: Role = "viewer" if request.method in _SAFE_METHODS else "engineer"
+    role = getattr(view, "least_role", unmarked)
+    if role is None:
+        return None
+    g.visitor = _identify()
+    if g.visitor is None:
+        if request.method == "GET" and not request.path.startswith(("/api/", "/_")):
+            return redirect(url("/login", next=request.full_path.rstrip("?")))
+        response = refuse(401, Problem("access.sign_in"))
+        response.headers["WWW-Authenticate"] = "Bearer"
+        return response
+    if request.path == CALLBACK_ROUTE:
+        body = request.get_json(silent=True)
+        output = body.get("output") if isinstance(body, dict) else None
+        if not isinstance(output, str) or output not in callback_roles:
+            return refuse(400, Problem("access.no_such_route"))
+        role = callback_roles[output]
+    return None if may(role) else refuse(403, Problem("access.needs_role", {"role": role}))
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+def _is_own_host() -> bool:
+    """Another site can point its own name at this machine, but it cannot pose as an address."""
+    try:
+        host = urlsplit(f"//{request.host}").hostname or ""
+    except ValueError:
+        return False
+    by_address = _address(host) is not None and not site().is_private
+    return is_loopback(host) or by_address or host in site().host_names
+
+
+def _is_cross_site() -> bool:
+    """Browsers say where a request comes from, and programs say nothing."""
+    if fetch_site := request.headers.get("Sec-Fetch-Site"):
+        return fetch_site not in ("same-origin", "none")
+    origin = request.headers.get("Origin")
+    return origin is not None and origin.partition("://")[2] != request.host
+
+
+def _identify() -> Visitor | None:
+    if request.authorization and request.authorization.type == "bearer":
+        given = token_hash(request.authorization.token or "")
+        tokens = (each for each in accounts().values() if each.kind == "token")
+        account = next((a for a in tokens if hmac.compare_digest(a.secret_hash, given)), None)
+        return Visitor(account.name, account.role) if account else None
+    if not needs_login():
+        return Visitor(site().local_user, "engineer", signed_in=False)
+    account = accounts().get(session.get("name", ""))
+    if account and account.event_id == session.get("since_event"):
+        return Visitor(account.name, account.role)
+    return None
