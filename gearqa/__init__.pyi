@@ -19,6 +19,10 @@ from .api.inspection import verdicts as verdicts
 from .api.parts import add_parts as add_parts
 from .api.parts import parts as parts
 from .api.parts import tolerances as tolerances
+from .api.profiles import Profile as Profile
+from .api.profiles import add_profile as add_profile
+from .api.profiles import draft_profile as draft_profile
+from .api.profiles import profiles as profiles
 from .api.samples import load_samples as load_samples
 from .api.server import demo as demo
 from .api.server import serve as serve

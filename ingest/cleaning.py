@@ -11,11 +11,12 @@ import pandas as pd
 from acceptance.judging.features import match_features
 from ingest.identity import identify
 from ingest.letter_case import doubtful_symbols
+from ingest.mapping import read_mapped
 from ingest.options import ReadOptions
 from ingest.parsing import parse_columns
 from ingest.plausibility import PLAUSIBILITY_RULES
+from ingest.profiles import Profile
 from ingest.raw import RawReadings
-from ingest.readers import read_raw
 from ingest.source import SourceFile
 from ingest.validation import (
     Catalogue,
@@ -26,9 +27,8 @@ from ingest.validation import (
     spelling_rules,
 )
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
-from schemas.problems import InputError, Problem, refusal, tidy
+from schemas.problems import InputError, Problem, tidy
 from schemas.readings import DTYPES, GEAR_KEY, RowRule
-from schemas.units import dimension, known_unit
 
 
 @dataclass(frozen=True)
@@ -42,18 +42,35 @@ class CleanFile:
     warnings: tuple[Problem, ...]
 
 
-def clean_file(source: SourceFile, options: ReadOptions, parts: Catalogue | None) -> CleanFile:
+def clean_file(
+    source: SourceFile,
+    options: ReadOptions,
+    parts: Catalogue | None,
+    profiles: Mapping[str, Profile] | None = None,
+) -> CleanFile:
     """With no `parts`, the rules that need a part's definition are left out."""
     try:
-        if options.unit is not None and dimension(known_unit(options.unit) or "") != "length":
-            raise refusal("readings.bad_unit_option", given=options.unit)
-        raw = read_raw(source, options)
-        gears, readings = _clean(raw, options, parts)
+        options.check()
+        raw, filled = read_mapped(source, options, profiles or {})
+        filled.check()
+        gears, readings = _clean(raw, filled, parts)
     except InputError as error:
         raise InputError(tidy(error.problems, source.name)) from None
-    return CleanFile(
-        gears, readings, raw.format, options.given(), tuple(tidy(raw.warnings, source.name))
-    )
+    shaped_by = options.given()
+    if profiles and raw.profile:
+        shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
+    warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {})]
+    return CleanFile(gears, readings, raw.format, shaped_by, tuple(tidy(warnings, source.name)))
+
+
+def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
+    """A file that describes its gear may show that it belongs to another part."""
+    for part in parts.keys() & set(gears.part.cat.categories):
+        for key, in_file in raw.geometry.items():
+            defined = getattr(parts[part].definition, key, None)
+            if defined is not None and abs(abs(float(defined)) - abs(in_file)) > 0.01:
+                sizes = {"part": part, "key": key, "in_file": in_file, "defined": defined}
+                yield Problem("readings.other_geometry", sizes)
 
 
 def _clean(

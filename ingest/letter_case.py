@@ -14,13 +14,15 @@ def doubtful_symbols(raw: RawReadings) -> set[str]:
     labels = {text: parse_label(text) for text in raw.frame.characteristic.cat.categories}
     # Symbols hold small letters, so capitals alone show the loss. Small letters alone do not,
     # when a heading has kept a capital.
-    if not (_letters(labels).isupper() or _letters([*labels, *raw.headings.values()]).islower()):
+    own = [text for text in labels if text not in raw.settled]
+    if not (_letters(own).isupper() or _letters([*own, *raw.headings.values()]).islower()):
         return set()
     is_housing = any(label.characteristic in _HOUSING for label in labels.values())
     return {
         text
         for text, label in labels.items()
         if label.rests_on_case
+        and text not in raw.settled
         and not (is_housing and label.characteristic == "centre_distance_deviation")
     }
 

@@ -3,6 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from schemas.problems import refusal
+from schemas.units import dimension, known_unit
+
+_CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "decimal": ("point", "comma")}
+
 
 def _option(help: str) -> Any:
     return field(default=None, metadata={"help": help})
@@ -21,6 +26,13 @@ class ReadOptions:
     decimal: str | None = _option("The decimal mark: point or comma.")
     sheet: str | None = _option("The workbook's sheet to read, by name or by number from 1.")
     profile: str | None = _option("A mapping profile: a stored one's name, or a TOML file.")
+
+    def check(self) -> None:
+        if self.unit is not None and dimension(known_unit(self.unit) or "") != "length":
+            raise refusal("readings.bad_unit_option", given=self.unit)
+        for name, known in _CHOICES.items():
+            if (given := getattr(self, name)) not in (None, *known):
+                raise refusal("readings.bad_option", name=name, given=given, known=", ".join(known))
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}

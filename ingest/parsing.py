@@ -48,8 +48,10 @@ def parse_columns(text: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     is_number = np.abs(scaled) < _LARGEST_SCALED
     scaled[~is_number] = 0
 
+    times, ambiguous = parse_times(text.measured_at.cat.categories, options.date_order)
     return text.assign(
-        measured_at=parse_times(text.measured_at.cat.categories)[codes(text.measured_at)],
+        measured_at=times[codes(text.measured_at)],
+        time_ambiguous=ambiguous[codes(text.measured_at)],
         characteristic=characteristic,
         tooth=np.where(tooth == 0, label_tooth, tooth),
         flank=flank,

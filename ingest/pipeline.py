@@ -1,6 +1,6 @@
 """The one way in, for every front end: read, validate, judge, store."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
@@ -12,6 +12,8 @@ from acceptance.judging.judge import judge
 from acceptance.verdicts import Verdicts
 from ingest.cleaning import clean_file
 from ingest.options import ReadOptions
+from ingest.profiles import Profile
+from ingest.saved_profiles import load_profiles
 from ingest.source import SourceFile
 from ingest.storing import Upload, as_arrived, judging_warnings, store_file
 from ingest.validation import Catalogue
@@ -22,13 +24,18 @@ from storage import catalogue, originals
 from storage.database import Store
 
 
-def check_files(sources: Sequence[SourceFile], options: ReadOptions, parts: Catalogue) -> Verdicts:
+def check_files(
+    sources: Sequence[SourceFile],
+    options: ReadOptions,
+    parts: Catalogue,
+    profiles: Mapping[str, Profile] | None = None,
+) -> Verdicts:
     """The verdicts that these files would give if stored, in this order, in an empty store."""
     files = []
     problems: list[Problem] = []
     for source in {(s.data, *(c.data for c in s.companions)): s for s in sources}.values():
         try:
-            files.append(clean_file(source, options, parts))
+            files.append(clean_file(source, options, parts, profiles))
         except InputError as error:
             problems += error.problems
     if problems or not files:
@@ -50,14 +57,24 @@ def check_files(sources: Sequence[SourceFile], options: ReadOptions, parts: Cata
     return replace(judgement.verdicts, warnings=tuple(warnings))
 
 
-def ingest_file(store: Store, source: SourceFile, options: ReadOptions, actor: str) -> Upload:
-    """Stores the file whole, in one transaction, or raises `InputError` and stores nothing."""
+def ingest_file(
+    store: Store,
+    source: SourceFile,
+    options: ReadOptions,
+    actor: str,
+    profiles: Mapping[str, Profile] | None = None,
+) -> Upload:
+    """Stores the file whole, in one transaction, or raises `InputError` and stores nothing.
+
+    `profiles` stand in for the stored ones.
+    """
     with ThreadPoolExecutor(1) as beside:
         # Hashing and compressing release the interpreter, so they run beside the parsing.
         packing = beside.submit(_pack, source)
         with store.reading() as connection:
             parts = catalogue.current_parts(connection)
-        file = clean_file(source, options, parts)
+            profiles = profiles or load_profiles(connection)
+        file = clean_file(source, options, parts, profiles)
         packed = packing.result()
     return store_file(store, file, packed, actor)
 

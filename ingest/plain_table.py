@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ingest.numbers import parse_numbers
+from ingest.numbers import parse_numbers, plain_number
 from ingest.options import ReadOptions
-from ingest.readers.delimited import read_grid
+from ingest.readers.tables.sifting import ragged
+from ingest.readers.tabular import read_grid
 from ingest.source import SourceFile
 from schemas.columns import Array, codes
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem, tidy
@@ -18,10 +19,10 @@ class PlainTable:
     def __init__(self, source: SourceFile, options: ReadOptions) -> None:
         self.name = source.name
         try:
-            self.grid = read_grid(source.data)
+            self.grid = read_grid(source, options)
         except InputError as error:
             raise InputError(tidy(error.problems, self.name)) from None
-        self._refuse(self.grid.problems)
+        self._refuse([ragged(self.grid, row) for row in self.grid.irregular])
 
     def has(self, heading: str) -> bool:
         return heading.casefold() in map(str.casefold, self.grid.headings)
@@ -34,7 +35,9 @@ class PlainTable:
     def numbers(self, heading: str) -> Array:
         """NaN where a value is missing."""
         column = self._column(heading)
-        numbers = parse_numbers(column.categories)[codes(column)]
+        numbers = parse_numbers(column.categories.map(lambda text: plain_number(text, None)))[
+            codes(column)
+        ]
         unread = ~np.isfinite(numbers) & ~column.isin(_MISSING)
         self._refuse_rows("readings.not_a_number", heading, unread)
         return numbers

@@ -1,6 +1,6 @@
 """What every reader returns: the long form, still as the file's own text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,6 +40,10 @@ class RawReadings:
     features: Mapping[tuple[str, str], Feature] = field(default_factory=dict)
     # The gear's sizes, under the keys of a part definition.
     geometry: Mapping[str, float] = field(default_factory=dict)
+    # The profile that it was read with, the labels that this named, and what the file's name gave.
+    profile: str = ""
+    settled: Collection[str] = ()
+    from_name: Mapping[str, str] = field(default_factory=dict)
 
 
 def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections import Counter
 
 from schemas.problems import refusal
 
@@ -14,7 +13,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1251", "cp866", "cp1252")
+# For each code page, a word that its users would write.
+_RUSSIAN = "[А-ЯЁ][а-яё]*|[а-яё]{2,}|[А-ЯЁ]+|№"
+_WESTERN = "(?=.*[A-Za-z])[A-Za-zÄÖÜäöüßéèàçñØ]+|[µ°±Ø²]m?|[A-Za-z]*[”’´][A-Za-z]*"
+_LIKELY_WORD = {"cp1252": _WESTERN, "cp1251": f"{_RUSSIAN}|µm", "cp866": _RUSSIAN}
+_SAMPLED_WORDS = 5000
 
 
 def decode(data: bytes, encoding: str | None) -> str:
@@ -25,31 +28,29 @@ def decode(data: bytes, encoding: str | None) -> str:
         return data.decode(name)
     except LookupError:
         raise refusal("tables.unknown_encoding", given=name) from None
-    except UnicodeError:
+    except ValueError:
         raise refusal("tables.not_in_encoding", encoding=name) from None
 
 
 def _unmarked(data: bytes) -> str:
-    if 0 in data[:2]:
-        return "utf-16-le" if data[0] else "utf-16-be"
+    head = data[:400]
+    if head.count(0) > len(head) / 8:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode()
     except UnicodeDecodeError:
-        words = Counter(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[: 1 << 16]))
-        return max(
-            _CODE_PAGES,
-            key=lambda page: sum(
-                (
-                    bool(
-                        re.fullmatch(
-                            "[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+|.*[A-Za-z].*", word.decode(page, "replace")
-                        )
-                    )
-                    and word.decode(page, "replace").isalpha()
-                    and (page == "cp1252") == bool(re.search(b"[A-Za-z]", word))
-                )
-                or (page == "cp1252") / 99
-                for word in words
-            ),
-        )
+        return _code_page(data)
     return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    found = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
+    words = {word for word, _ in zip(found, range(_SAMPLED_WORDS), strict=False)}
+    scores = {
+        page: sum(len(w) for w in words if re.fullmatch(likely, w.decode(page, "replace")))
+        for page, likely in _LIKELY_WORD.items()
+    }
+    best = [page for page in scores if scores[page] == max(scores.values())]
+    if len({b" ".join(sorted(words)).decode(page, "replace") for page in best}) > 1:
+        raise refusal("tables.which_encoding", known=", ".join(best))
+    return best[0]

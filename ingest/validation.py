@@ -65,7 +65,11 @@ def spelling_rules(absent: Sequence[str]) -> list[RowRule]:
 
     def bad_time(frame: pd.DataFrame) -> Array:
         time = frame.measured_at.to_numpy()
-        return frame.has_time.to_numpy() & ~((time > _EARLIEST) & (time < _LATEST))
+        return (
+            frame.has_time.to_numpy()
+            & ~frame.time_ambiguous.to_numpy()
+            & ~((time > _EARLIEST) & (time < _LATEST))
+        )
 
     def unread(frame: pd.DataFrame, words: bool) -> Array:
         return valued(frame, ~frame.is_number.to_numpy() & (frame.is_word.to_numpy() == words))
@@ -78,6 +82,7 @@ def spelling_rules(absent: Sequence[str]) -> list[RowRule]:
             if name not in absent
         ),
         RowRule("readings.bad_time", "measured_at", bad_time),
+        RowRule("readings.which_date_order", "measured_at", lambda f: f.time_ambiguous.to_numpy()),
         RowRule("readings.bad_tooth", "tooth", lambda f: f.tooth.to_numpy() == BAD_TOOTH),
         RowRule("readings.bad_flank", "flank", lambda f: is_text(f.flank, UNPARSED)),
         RowRule("readings.not_a_number", "value", partial(unread, words=False)),

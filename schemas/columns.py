@@ -96,3 +96,11 @@ def changes(*keys: Array) -> Array:
     for key in keys:
         changed[1:] |= key[1:] != key[:-1]
     return changed
+
+
+def join_text(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
+    """Each row's two texts, with a space between."""
+    group, rows = number_groups(codes(first), codes(second))
+    return categorical(
+        group, [f"{a} {b}".strip() for a, b in zip(first[rows], second[rows], strict=True)]
+    )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from schemas.characteristics import CHARACTERISTICS, LEFT, NO_FLANK, RIGHT
 from schemas.units import UNSTATED, known_unit
@@ -10,6 +11,7 @@ from schemas.units import UNSTATED, known_unit
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})
 _LOOK_ALIKES = str.maketrans("АаВвьЕеСсРрНнХхУуІігМмпТтΒΑ", "AaBbbEeCcPpHhXxYyIirMmnTtβα")
 
+_LONGEST_KNOWN_NAME = 200
 _OTHER_NAMES = {
     "radial_composite_total": "total composite; zweiflanken wälzabweichung; "
     "колебание имр за оборот",
@@ -66,18 +68,19 @@ def parse_defect(text: str) -> str | None:
     return _DEFECT_BY_WORD.get(plain_words(text))
 
 
+@lru_cache(maxsize=10_000)
 def parse_label(text: str) -> Label:
     """Reads `Fβr L1` or `F″ir, mm`. An unknown name is a general feature, and is kept whole."""
-    name, unit = _split_unit(" ".join(text.split()))
-    for stem, flank, tooth in _splits(name):
+    name, unit = split_unit(" ".join(text.split()))
+    for stem, flank, tooth in _splits(name) if len(name) < _LONGEST_KNOWN_NAME else ():
         if found := _identify(stem):
             return Label(found[0], flank, tooth, unit, found[1])
     # `Distance X 4 mm` names a feature; only a set-off unit, as in `Bore, mm`, states a unit.
-    name, unit = _split_unit(" ".join(text.split()), set_off=True)
+    name, unit = split_unit(" ".join(text.split()), set_off=True)
     return Label(name, unit=unit)
 
 
-def _split_unit(text: str, set_off: bool = False) -> tuple[str, str]:
+def split_unit(text: str, set_off: bool = False) -> tuple[str, str]:
     patterns = [r"\s*[\[(]([^\[\]()]+)[\])]", r"\s*[,;/]\s*([^\s,;/]+)$"]
     if not set_off:
         patterns.append(r"(?:\s+in)?[\s_]+([^\s_]{2,}|%)$")

@@ -247,7 +247,8 @@ def _capability(trend: Trend, result: Capability) -> Content:
     estimator = t(f"spc.estimator_{result.estimator}")
     fit = t(f"spc.distribution_{result.distribution}")
     if result.fit and result.distribution != "empirical":
-        fit += f" ({t('fits' if result.fit.fits else 'does_not_fit', p=number(result.fit.p_value, 3))})"
+        tested = t("fits" if result.fit.fits else "does_not_fit", p=number(result.fit.p_value, 3))
+        fit += f" ({tested})"
     return columns(
         card(t("histogram"), histogram(trend.series, result)),
         card(

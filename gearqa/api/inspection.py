@@ -10,10 +10,12 @@ import pandas as pd
 from acceptance.verdicts import Verdicts
 from gearqa.api.arguments import PathLike, actor
 from gearqa.api.parts import parts
+from gearqa.api.profiles import profile_from_file, profiles
 from ingest.cleaning import clean_file
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
 from ingest.pipeline import check_files, ingest_file
+from ingest.profiles import Profile
 from ingest.source import SourceFile
 from ingest.storing import Upload
 from schemas.problems import Problem
@@ -27,9 +29,13 @@ class Readings:
     warnings: tuple[Problem, ...]
 
 
-def read(file: PathLike, options: ReadOptions | None = None) -> Readings:
+def read(
+    file: PathLike, options: ReadOptions | None = None, *, db: PathLike | None = None
+) -> Readings:
     """The file's readings as they are understood. Needs no parts, and stores nothing."""
-    clean = clean_file(SourceFile.load(Path(file)), options or ReadOptions(), None)
+    clean = clean_file(
+        SourceFile.load(Path(file)), options or ReadOptions(), None, _profiles(options, db)
+    )
     return Readings(long_form(clean.gears, clean.readings), clean.warnings)
 
 
@@ -43,7 +49,9 @@ def check(
     """Judges the files together, by `parts_file` or else by the catalogue. Stores nothing."""
     paths = [files] if isinstance(files, str | os.PathLike) else files
     sources = [SourceFile.load(Path(path)) for path in paths]
-    return check_files(sources, options or ReadOptions(), parts(parts_file, db=db))
+    return check_files(
+        sources, options or ReadOptions(), parts(parts_file, db=db), _profiles(options, db)
+    )
 
 
 def ingest(
@@ -54,7 +62,13 @@ def ingest(
     by: str | None = None,
 ) -> Upload:
     """Validates, judges and stores the file whole, or raises `InputError` and stores nothing."""
-    return ingest_file(Store(db), SourceFile.load(Path(file)), options or ReadOptions(), actor(by))
+    return ingest_file(
+        Store(db),
+        SourceFile.load(Path(file)),
+        options or ReadOptions(),
+        actor(by),
+        profile_from_file(options),
+    )
 
 
 def verdicts(
@@ -67,3 +81,7 @@ def verdicts(
     """The stored gears' present verdicts."""
     with Store(db).reading() as connection:
         return load_verdicts(connection, part, batch, serial)
+
+
+def _profiles(options: ReadOptions | None, db: PathLike | None) -> dict[str, Profile]:
+    return profile_from_file(options) or (profiles(db=db) if Store(db).path.exists() else {})

@@ -3,13 +3,16 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from schemas.problems import Problem
 
 NOT_ALL_ACCEPTED = 1
 BAD_INPUT = 2
+_LARGE_BYTES = 20 * 2**20
 
 Row = Mapping[str, Any]
 
@@ -59,3 +62,23 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+@contextmanager
+def progress(files: Sequence[Path]) -> Iterator[None]:
+    """Shows that large files are being worked on, and for how long."""
+    size = sum(file.stat().st_size for file in files if file.is_file())
+    if size < _LARGE_BYTES:
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    words = printable(f"Reading and judging {', '.join(f.name for f in files)} ({size >> 20} MB)")
+    if not sys.stderr.isatty():
+        note(words)
+    shown = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    hidden = not sys.stderr.isatty()
+    with Progress(*shown, console=Console(stderr=True), transient=True, disable=hidden) as bar:
+        bar.add_task(words)
+        yield

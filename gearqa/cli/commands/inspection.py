@@ -16,7 +16,16 @@ from gearqa.cli.arguments import (
     PartsFile,
     with_read_options,
 )
-from gearqa.cli.output import BAD_INPUT, NOT_ALL_ACCEPTED, note, report, show, show_json, show_rows
+from gearqa.cli.output import (
+    BAD_INPUT,
+    NOT_ALL_ACCEPTED,
+    note,
+    progress,
+    report,
+    show,
+    show_json,
+    show_rows,
+)
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
@@ -34,7 +43,7 @@ def read(
     db: Database = None,
 ) -> None:
     """Print a file's readings as they are understood."""
-    readings = gearqa.read(file, options)
+    readings = gearqa.read(file, options, db=db)
     report(readings.warnings)
     table = readings.table.astype(object)
     rows = table.where(table.notna() & (table != ""), None).to_dict("records")
@@ -52,7 +61,8 @@ def check(
     db: Database = None,
 ) -> None:
     """Judge files without storing them. Exits 1 unless every gear is accepted."""
-    judged = gearqa.check(files, parts, options, db=db)
+    with progress(files):
+        judged = gearqa.check(files, parts, options, db=db)
     report(judged.warnings)
     _show_verdicts(judged, format, lang)
     raise typer.Exit(0 if judged.all_accepted else NOT_ALL_ACCEPTED)
@@ -67,7 +77,8 @@ def ingest(
     rows, refused = [], False
     for file in files:
         try:
-            upload = gearqa.ingest(file, options, db=db, by=by)
+            with progress([file]):
+                upload = gearqa.ingest(file, options, db=db, by=by)
         except InputError as error:
             report(error.problems, "error")
             note(f"{file.name} was not stored.")

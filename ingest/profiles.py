@@ -1,0 +1,108 @@
+"""Mapping profiles: how to read one machine's or one inspector's files."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from pydantic import Field
+
+from ingest.options import ReadOptions
+from schemas.characteristics import CHARACTERISTICS
+from schemas.definitions import parse_toml, validate
+from schemas.parts import Count, Definition, Flank, Number
+from schemas.problems import InputError, refusal
+from schemas.spelling import split_unit
+from schemas.units import MICROMETRE
+
+IGNORE = "ignore"
+Given = Literal["part", "batch", "serial", "machine", "operator"]
+_SETTINGS = ("unit", "encoding", "date_order", "decimal", "sheet")
+_IN_NAME = ("part", "batch", "serial", "machine", "operator", "measured_at")
+
+
+class Measured(Definition):
+    characteristic: str
+    tooth: Count | None = None
+    flank: Flank | None = None
+    unit: str | None = None
+    holds: Literal["actual", "deviation"] | None = None
+    nominal: Number | None = None
+
+
+class Profile(Definition):
+    headings: tuple[str, ...] = ()
+    file_name: str | None = None
+    unit: str | None = None
+    encoding: str | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+    constants: dict[Given, str] = Field(default_factory=dict)
+    columns: dict[str, str | Measured] = Field(default_factory=dict)
+
+    def entry(self, name: str) -> str | Measured | None:
+        """For a heading or a feature's name, also once a units row has added to it."""
+        return self.columns.get(name) or self.columns.get(split_unit(name)[0])
+
+    def meaning(self, name: str) -> str | None:
+        entry = self.entry(name)
+        if not isinstance(entry, Measured):
+            return entry
+        return " ".join(map(str, filter(None, [entry.characteristic, entry.flank, entry.tooth])))
+
+    def own_name(self, heading: str, position: int) -> str:
+        """`#3` maps the third column, for headings that are blank or alike."""
+        return f"#{position + 1}" if f"#{position + 1}" in self.columns else heading
+
+    def defaults_for(self, options: ReadOptions) -> ReadOptions:
+        """What the user says of one file outranks the profile."""
+        own = {name: getattr(self, name) for name in _SETTINGS if getattr(options, name) is None}
+        return replace(options, **own)
+
+    def name_pattern(self) -> re.Pattern[str]:
+        pieces = re.split(r"(\{\w+\}|\*)", self.file_name or "*")
+        names = [piece[1:-1] for piece in pieces[1::2] if piece != "*"]
+        if not set(names) <= set(_IN_NAME) or len(set(names)) < len(names):
+            raise refusal("profiles.bad_file_name", known=", ".join(_IN_NAME))
+        pieces[::2] = map(re.escape, pieces[::2])
+        pieces[1::2] = [".*" if p == "*" else f"(?P<{p[1:-1]}>.+?)" for p in pieces[1::2]]
+        return re.compile("".join(pieces), re.IGNORECASE)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProfiledOptions(ReadOptions):
+    """The options, with the profiles among which a file's headings may choose."""
+
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+
+    def choose(self, headings: Collection[str]) -> str | None:
+        """The one named, or else the one that lists most headings, all of them in the file."""
+        if self.profile:
+            return self.profile
+        sizes = {
+            name: len(each.headings)
+            for name, each in self.profiles.items()
+            if each.headings and set(each.headings) <= set(headings)
+        }
+        best = [name for name, size in sizes.items() if size == max(sizes.values())]
+        if len(best) > 1:
+            raise refusal("profiles.several_fit", known=", ".join(best))
+        return best[0] if best else None
+
+
+def parse_profile(data: bytes, file: str) -> Profile:
+    try:
+        profile = validate(Profile, parse_toml(data, file), "")
+        profile.name_pattern()
+    except InputError as error:
+        raise InputError(replace(problem, file=file) for problem in error.problems) from None
+    return profile
+
+
+def is_deviation(key: str) -> bool:
+    """Whether a characteristic is judged as a departure from a nominal, and not as a size."""
+    return key in CHARACTERISTICS and CHARACTERISTICS[key].unit == MICROMETRE and key != "backlash"

@@ -1,0 +1,127 @@
+"""Separated text to a grid. No type is inferred: `007` and `NA` stay as they are."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from ingest.readers.tables.grid import HEAD_ROWS, Grid, Row, find_heading, grid_of_rows, trimmed
+from ingest.text import decode
+from schemas.problems import InputError, Problem, refusal
+
+LONGEST_LINE = 1_000_000
+_SEPARATORS = ("\t", ";", ",", "|")
+_HEAD_BYTES = 2 * LONGEST_LINE
+
+
+def read_delimited(data: bytes, encoding: str | None, known: Collection[str] = ()) -> Grid:
+    data = _as_utf8(data, encoding)
+    head = data[:_HEAD_BYTES].decode(errors="ignore")
+    if "\0" in head:
+        raise refusal("tables.not_text")
+    lines = list(islice(_lines(head), HEAD_ROWS))
+    separator, rows, heading = _choose_separator(lines, known)
+    grid = _read_regular(data, separator, rows, heading)
+    if grid is None:
+        grid = grid_of_rows(
+            list(_rows(_lines(data.decode()), separator, rows[heading][0])), heading
+        )
+    grid.separator = separator
+    return grid
+
+
+def _as_utf8(data: bytes, encoding: str | None) -> bytes:
+    # Checking in place spares a large file two copies.
+    if encoding is None and 0 not in data[:2] and _is_utf8(data):
+        return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    return decode(data, encoding).removesuffix("\x1a").encode(errors="replace")
+
+
+def _is_utf8(data: bytes) -> bool:
+    offsets = pa.py_buffer(np.array([0, len(data)], np.int64))
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(data)]).validate(
+            full=True
+        )
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _lines(text: str) -> Iterator[str]:
+    for number, line in enumerate(io.StringIO(text, newline=""), 1):
+        if len(line) > LONGEST_LINE:
+            raise InputError([Problem("tables.line_too_long", {"most": LONGEST_LINE}, line=number)])
+        yield line
+
+
+def _rows(lines: Iterator[str], separator: str, strict_after: int | None = None) -> Iterator[Row]:
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            # An unclosed quote swallows the rows below it, and with them their gears.
+            if strict_after and line > strict_after and _holds_rows(cells, separator):
+                raise csv.Error("a quote is not closed")
+            yield line, [cell.strip() for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError([Problem("tables.malformed", {"cause": str(error)}, line=line)]) from error
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    below = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= max(1, len(cells) - 1) for line in below)
+
+
+def _choose_separator(lines: list[str], known: Collection[str]) -> tuple[str, list[Row], int]:
+    """The separator under which the heading says most, and the rows below match it best."""
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
+    candidates, errors = [], []
+    for separator in [declared[1]] if declared and declared[1] not in '" \r' else _SEPARATORS:
+        try:
+            rows = list(_rows(iter(lines), separator))
+            heading, recognised = find_heading(rows, known)
+        except InputError as error:
+            if error.problems[0].code == "tables.too_many_columns":
+                raise
+            errors.append(error)
+            continue
+        width = len(rows[heading][1])
+        matching = sum(len(cells) == width for _, cells in rows[heading + 1 :])
+        rank = (width > 1, recognised, matching, width, separator == ";")
+        candidates.append((rank, separator, rows, heading))
+    if not candidates:
+        raise errors[0]
+    return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+
+def _read_regular(data: bytes, separator: str, head: list[Row], heading: int) -> Grid | None:
+    """The fast path, for a file in which each line below the heading is one full row."""
+    line, headings = head[heading]
+    names = [str(position) for position in range(len(headings))]
+    text = pa.dictionary(pa.int32(), pa.string())
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(
+                column_names=names, skip_rows=line, block_size=LONGEST_LINE * 4
+            ),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, text), check_utf8=False),
+        )
+    except (pa.ArrowException, ValueError):
+        return None
+    if not len(table) or len(table) + line != data.count(b"\n") + (not data.endswith(b"\n")):
+        return None
+    columns = list(map(trimmed, table.columns))
+    # A quote after a space, or one left open, is for the careful reader.
+    if any(column.categories.str.contains(r'^"|\n').any() for column in columns):
+        return None
+    lines = np.arange(line + 1, line + 1 + len(table), dtype=np.int32)
+    return Grid(headings, line, columns, lines, head[:heading])

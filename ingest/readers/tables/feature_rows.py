@@ -1,0 +1,55 @@
+"""CMM tables with a feature a row: FEATURE, AXIS, NOMINAL, MEAS, +TOL, -TOL and DEV."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+
+from ingest.numbers import as_decimal
+from ingest.profiles import is_deviation
+from ingest.raw import Feature, RawReadings
+from schemas.characteristics import CHARACTERISTICS
+from schemas.columns import categorical, constant
+from schemas.spelling import parse_label
+from schemas.units import canonical_unit
+
+_COLUMNS = ("axis", "nominal", "deviation", "upper", "lower")
+
+
+def read_feature_rows(
+    raw: RawReadings, columns: Mapping[str, pd.Categorical], decimal: str | None
+) -> None:
+    """A gear characteristic is read as its deviation, and a general feature as its size."""
+    blank = constant("", len(raw.frame))
+    table = raw.frame.assign(**{name: columns.get(name, blank) for name in _COLUMNS})
+    lowers = [as_decimal(text, decimal) or 0 for text in table.lower.cat.categories]
+    # The minus tolerance is printed with its sign by some programs, and without by others.
+    lower_sign = 1 if min(lowers, default=0) < 0 else -1
+    labels, values, features = [], [], {}
+    name = ""
+    for row in table.itertuples():
+        name = row.characteristic or (name if row.axis else "")  # further axes of one feature
+        is_known = parse_label(name).characteristic in CHARACTERISTICS
+        label = name if is_known else f"{name} {row.axis}".strip()
+        nominal, deviation, upper, lower, actual = (
+            as_decimal(text, decimal)
+            for text in (row.nominal, row.deviation, row.upper, row.lower, row.value)
+        )
+        centre = nominal or Decimal(0)
+        if not row.value and deviation is not None:
+            actual = centre + deviation
+        origin = centre if is_deviation(parse_label(name).characteristic) else 0
+        labels.append(label)
+        values.append(row.value or row.deviation if actual is None else f"{actual - origin:f}")
+        features[row.part, label] = Feature(
+            None if nominal is None else float(centre - origin),
+            None if lower is None else float(centre - origin + lower_sign * lower),
+            None if upper is None else float(centre - origin + upper),
+            canonical_unit(row.unit),
+        )
+    rows = np.arange(len(labels))
+    raw.frame = raw.frame.assign(
+        characteristic=categorical(rows, labels), value=categorical(rows, values)
+    )
+    raw.features = features

@@ -1,0 +1,101 @@
+"""The inspector's and the quality engineer's day, in a real browser."""
+
+import re
+
+from playwright.sync_api import expect
+
+import gearqa
+from sample_measurements import BAD_FILE
+from tests.support import CASES, GOOD, expected_verdicts, gear_csv
+
+
+def drop(page, *files):
+    page.goto("/station")
+    page.locator("input[type=file]").set_input_files(files)
+
+
+def choose(page, label, option):
+    page.locator("label.field", has=page.get_by_text(label, exact=True)).locator(
+        "button"
+    ).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def test_upload_the_reference_gears_and_drill_down(page, address, cli):
+    assert address.startswith("http://127.0.0.1:")
+    drop(page, CASES / "readings.csv")
+    expect(page.locator(".gear-card")).to_have_count(28)
+    shown = {}
+    for card in page.locator(".gear-card").all():
+        part = card.locator(".muted").inner_text().split()[0]
+        verdict = card.locator(".badge").inner_text().split()[-1].lower()
+        shown[part, card.locator(".serial").inner_text()] = verdict
+    assert shown == expected_verdicts()
+    # The command line works while the server runs.
+    assert len(cli("verdicts", "--format", "json").json["gears"]) == 28
+
+    page.get_by_role("link", name="Batches").click()
+    choose(page, "Part", "CAR")
+    expect(page).to_have_url(re.compile(r"/batches\?part=CAR"))
+    expect(page.locator("tbody tr")).to_have_count(1)
+    page.get_by_role("link", name="B1").click()
+    page.get_by_role("link", name="006").click()
+    expect(page.get_by_text("Allowed by 5.3.")).to_be_visible()
+    expect(page.get_by_text("degree 7: 10")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="readings.csv").click()
+    assert download.value.path().read_bytes() == (CASES / "readings.csv").read_bytes()
+    page.get_by_role("link", name="Русский").click()
+    expect(page.get_by_role("heading", name="Номер 006")).to_be_visible()
+
+
+def test_a_bad_file_and_markup_in_a_serial(page, write):
+    drop(page, BAD_FILE, write("a.csv", gear_csv(GOOD, serial="<b>x</b>")))
+    expect(page.get_by_text("File refused")).to_be_visible()
+    expect(page.locator("tr", has_text="4.O")).to_contain_text("4value4.OThis is not a number.")
+    expect(page.locator(".serial")).to_have_text("<b>x</b>")
+
+
+def test_entry_from_the_keyboard(page, db):
+    page.goto("/entry?part=TRUCK&batch=B5")
+    page.get_by_text("edge contact").click()
+    page.get_by_label("Serial").click()
+    for value in ("17", "96,5", "30", "50", "65"):
+        page.keyboard.type(value)
+        page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
+    expect(page.locator(".gear-card")).to_contain_text("Rejected")
+    expect(page.get_by_label("Serial")).to_be_focused()
+    expect(page.get_by_label("Serial")).to_have_value("")
+    [gear] = gearqa.verdicts(db=db)
+    assert [check.value for check in gear.checks] == [96.5, 30, 50, 65, "edge"]
+
+
+def test_freeze_then_acknowledge_then_open_a_point(page, db, write):
+    def measure(values, day):
+        rows = "".join(
+            f"CAR,B,{day}-{n},2026-03-{day} 08:{n:02},{v}\n" for n, v in enumerate(values)
+        )
+        gearqa.ingest(write("a.csv", "part,batch,serial,measured_at,F″ir\n" + rows), db=db)
+
+    measure([49, 51] * 10, 17)
+    page.goto("/spc")
+    expect(page.get_by_text("Provisional")).to_be_visible()
+    expect(page.get_by_text("Limit 70").first).to_be_visible()
+    page.get_by_role("button", name="Freeze limits").click()
+    expect(page.get_by_text("Frozen: version 1")).to_be_visible()
+
+    measure([71], 18)
+    page.get_by_role("link", name="Overview").click()
+    page.get_by_role("link", name="CAR, F″ir").first.click()
+    page.get_by_label("Cause").fill("Worn hob")
+    page.get_by_label("Action taken").fill("Changed it")
+    page.get_by_role("button", name="Acknowledge").click()
+    expect(page.get_by_text("Worn hob → Changed it")).to_be_visible()
+
+    point = page.locator(".js-plotly-plot").first.locator(".scatterlayer .point").last
+    point.scroll_into_view_if_needed()
+    point.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text("18-0")
+    point.click(force=True)
+    expect(page.get_by_role("heading", name="Serial 18-0")).to_be_visible()
