@@ -11,6 +11,9 @@ from .api.control import acknowledge as acknowledge
 from .api.control import alarms as alarms
 from .api.control import baselines as baselines
 from .api.control import freeze_baseline as freeze_baseline
+from .api.files import draft_parts as draft_parts
+from .api.files import export as export
+from .api.files import watch as watch
 from .api.inspection import Readings as Readings
 from .api.inspection import check as check
 from .api.inspection import ingest as ingest

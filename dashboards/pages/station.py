@@ -8,7 +8,7 @@ from dashboards.uploading import dropped_file, hold, take_in
 from dashboards.verdict_cards import upload_card
 from dashboards.widgets import button_link, card, empty_state, marked, muted, problem_table, title
 from ingest.options import ReadOptions
-from ingest.source import SourceFile
+from ingest.source import SourceFile, bundle
 from schemas.problems import InputError
 from storage.catalogue import current_parts
 
@@ -42,7 +42,7 @@ def station(query: Query) -> Content:
 def take_files(contents: list[str] | None, names: list[str]) -> tuple[Content, Content]:
     if not contents:
         return no_update, no_update
-    sources = [dropped_file(*file) for file in zip(names, contents, strict=True)]
+    sources = bundle([dropped_file(*file) for file in zip(names, contents, strict=True)])
     stored, refused = [], []
     for source in sources:
         try:

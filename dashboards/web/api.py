@@ -10,6 +10,7 @@ from dashboards.context import language, store, visitor
 from dashboards.uploading import named_file, take_in
 from dashboards.web.guard import requires
 from ingest.options import ReadOptions
+from ingest.source import bundle
 from schemas.problems import InputError, refusal
 from schemas.version import software_version
 from storage.alarms import load_alarms
@@ -59,7 +60,7 @@ def post_upload() -> tuple[Response, int]:
     files = [
         named_file(file.filename or name, file.read()) for _, file in request.files.items(True)
     ]
-    sources = files or [named_file(name, body)]
+    sources = bundle(files) or [named_file(name, body)]
     if len(sources) != 1 or not sources[0].data:
         raise refusal("access.no_file")
     upload = take_in(sources[0], ReadOptions(**options), visitor().name)

@@ -2,6 +2,9 @@
 
 import getpass
 import os
+from pathlib import Path
+
+from schemas.problems import refusal
 
 PathLike = str | os.PathLike[str]
 
@@ -12,3 +15,10 @@ def actor(by: str | None) -> str:
         return (by or "").strip() or getpass.getuser()
     except (KeyError, OSError):
         return "unknown"
+
+
+def write_file(path: PathLike, data: bytes) -> None:
+    try:
+        Path(path).write_bytes(data)
+    except OSError as error:
+        raise refusal("formats.cannot_write", path=str(path), cause=error.strerror) from error

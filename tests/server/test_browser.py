@@ -40,7 +40,7 @@ def test_upload_the_reference_gears_and_drill_down(page, address, cli):
     expect(page.locator("tbody tr")).to_have_count(1)
     page.get_by_role("link", name="B1").click()
     page.get_by_role("link", name="006").click()
-    expect(page.get_by_text("Allowed by 5.3.")).to_be_visible()
+    expect(page.locator(".check", has_text="Allowed by 5.3.")).to_be_visible()
     expect(page.get_by_text("degree 7: 10")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name="readings.csv").click()

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import gearqa
-from gearqa.cli.arguments import By, Database, Format, PartsFile
+from gearqa.cli.arguments import By, Database, Format, PartsFile, with_read_options
 from gearqa.cli.output import printable, report, show, show_json, show_rows
+from ingest.options import ReadOptions
 
 app = typer.Typer()
 parts = typer.Typer(no_args_is_help=True, help="The catalogue of parts.")
@@ -49,6 +50,17 @@ def add(
     report(warning for part in added for warning in part.specification.warnings)
     rows = [_summary(part.specification) | {"changed": part.changed} for part in added]
     show(format, "parts", rows, (*_PART_COLUMNS, "changed"))
+
+
+@parts.command()
+@with_read_options
+def draft(
+    file: Annotated[Path, typer.Argument(help="A measurement file.")],
+    options: ReadOptions,
+    db: Database = None,
+) -> None:
+    """Print a part definition from the geometry and limits in a file, to review and add."""
+    print(gearqa.draft_parts(file, options), end="")
 
 
 @parts.command("list")

@@ -1,0 +1,52 @@
+"""Export, and the watched folder."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import gearqa
+from gearqa.cli.arguments import By, Database, OnlyBatch, OnlyPart, with_read_options
+from gearqa.cli.output import note, printable, report
+from ingest.options import ReadOptions
+from schemas.problems import InputError
+
+app = typer.Typer()
+
+
+@app.command()
+def export(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .csv, .xlsx, .parquet or .dfq.")
+    ],
+    what: Annotated[Literal["readings", "verdicts"], typer.Argument(help="What.")] = "readings",
+    part: OnlyPart = None,
+    batch: OnlyBatch = None,
+    db: Database = None,
+) -> None:
+    """Write stored readings or verdicts to a file."""
+    gearqa.export(output, what, part=part, batch=batch, db=db)
+
+
+@app.command()
+@with_read_options
+def watch(
+    folder: Annotated[Path, typer.Argument(help="Where machines put their files.")],
+    options: ReadOptions,
+    settle: Annotated[float, typer.Option(min=0, help="Seconds a file must be unchanged.")] = 3,
+    once: Annotated[bool, typer.Option("--once", help="Take what is there, and stop.")] = False,
+    webhook: Annotated[str | None, typer.Option(help="Post rejections and alarms here.")] = None,
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Store each file that appears in a folder, and move it to done/ or refused/."""
+    note(f"Watching {folder}.")
+    for outcome in gearqa.watch(
+        folder, options, settle=settle, once=once, webhook=webhook, db=db, by=by
+    ):
+        if isinstance(outcome, InputError):
+            report(outcome.problems, "error")
+        else:
+            report(outcome.warnings)
+            counts = ", ".join(f"{n} {verdict}" for verdict, n in outcome.verdicts.counts.items())
+            print(printable(f"{outcome.file}: {counts}"), flush=True)
