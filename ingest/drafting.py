@@ -18,6 +18,14 @@ from schemas.spelling import parse_label
 
 _EXAMPLES = 3
 _TABLES = ("csv", "xlsx", "xls")
+_MENDED_BY_A_PROFILE = {
+    "tables.no_measured_column",
+    "tables.column_twice",
+    "readings.no_readings",
+    "readings.no_serial",
+    "readings.no_characteristic",
+    "readings.case_lost",
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,11 @@ class Guess:
     examples: list[str]
     meaning: str
     is_heading: bool
+
+
+def is_unknown_layout(error: InputError) -> bool:
+    """Whether the refusal is about what the columns mean, and not about their cells."""
+    return any(problem.code in _MENDED_BY_A_PROFILE for problem in error.problems)
 
 
 def guess_layout(source: SourceFile, options: ReadOptions) -> list[Guess]:

@@ -84,6 +84,7 @@ def typed(cell):
 def xlsx(*sheets):
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"default_date_format": "dd/mm/yy hh:mm"}) as book:
+        book.set_properties({"created": datetime(2026, 1, 1)})  # the same bytes on every run
         for rows in sheets:
             sheet = book.add_worksheet()
             for number, row in enumerate(rows):

@@ -11,7 +11,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from ingest.readers.tables.grid import HEAD_ROWS, Grid, Row, find_heading, grid_of_rows, trimmed
+from ingest.readers.tables.grid import (
+    HEAD_ROWS,
+    Grid,
+    Row,
+    find_heading,
+    grid_of_rows,
+    has_number,
+    trimmed,
+)
 from ingest.text import decode
 from schemas.problems import InputError, Problem, refusal
 
@@ -33,7 +41,24 @@ def read_delimited(data: bytes, encoding: str | None, known: Collection[str] = (
             list(_rows(_lines(data.decode()), separator, rows[heading][0])), heading
         )
     grid.separator = separator
+    if not data.endswith((b"\n", b"\r")):
+        _check_ending(grid, data)
     return grid
+
+
+def _check_ending(grid: Grid, data: bytes) -> None:
+    """With no line break after it, the last 3 may be what is left of 35."""
+    if not len(grid.lines) or (grid.irregular and grid.irregular[-1][0] > grid.lines[-1]):
+        return
+    column, ending = grid.columns[-1], data[data.rfind(b"\n") + 1 :].decode()
+    last, line = column[-1], int(grid.lines[-1])
+    is_open = ending.endswith(f'{grid.separator}"{last}')
+    if not is_open and not (ending.endswith(last) and has_number([last.rstrip(".,")])):
+        return
+    above = [len(text) for text in column[:-1].unique() if text]
+    if is_open or last.endswith((".", ",")) or len(last) < min(above, default=0):
+        raise InputError([Problem("tables.cut_off", line=line, value=last)])
+    grid.warnings.append(Problem("tables.no_last_break", line=line, value=last))
 
 
 def _as_utf8(data: bytes, encoding: str | None) -> bytes:
@@ -103,6 +128,9 @@ def _choose_separator(lines: list[str], known: Collection[str]) -> tuple[str, li
 
 def _read_regular(data: bytes, separator: str, head: list[Row], heading: int) -> Grid | None:
     """The fast path, for a file in which each line below the heading is one full row."""
+    half = LONGEST_LINE // 2
+    if any(data.find(b"\n", at, at + half) < 0 for at in range(0, len(data) - half, half)):
+        return None  # a line may be over the limit
     line, headings = head[heading]
     names = [str(position) for position in range(len(headings))]
     text = pa.dictionary(pa.int32(), pa.string())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.numbers import as_decimal
-from ingest.profiles import is_deviation
+from ingest.profiles import Measured, Profile
 from ingest.raw import Feature, RawReadings
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import categorical, constant
@@ -15,12 +15,20 @@ from schemas.spelling import parse_label
 from schemas.units import canonical_unit
 
 _COLUMNS = ("axis", "nominal", "deviation", "upper", "lower")
+# Only these are measured as sizes. Beside a runout, a "nominal" is a target or a limit, and taking
+# it away would make a bad gear look good.
+_SIZES = (
+    "tooth_thickness",
+    "base_tangent_deviation",
+    "measuring_centre_distance",
+    "centre_distance_deviation",
+)
 
 
 def read_feature_rows(
-    raw: RawReadings, columns: Mapping[str, pd.Categorical], decimal: str | None
+    raw: RawReadings, columns: Mapping[str, pd.Categorical], decimal: str | None, profile: Profile
 ) -> None:
-    """A gear characteristic is read as its deviation, and a general feature as its size."""
+    """A gear's size is read as its deviation, and all else as it was measured."""
     blank = constant("", len(raw.frame))
     table = raw.frame.assign(**{name: columns.get(name, blank) for name in _COLUMNS})
     lowers = [as_decimal(text, decimal) or 0 for text in table.lower.cat.categories]
@@ -37,9 +45,13 @@ def read_feature_rows(
             for text in (row.nominal, row.deviation, row.upper, row.lower, row.value)
         )
         centre = nominal or Decimal(0)
+        entry = profile.entry(label)
+        holds = entry.holds if isinstance(entry, Measured) else None
         if not row.value and deviation is not None:
-            actual = centre + deviation
-        origin = centre if is_deviation(parse_label(name).characteristic) else 0
+            actual = deviation if holds == "deviation" else centre + deviation
+        is_size = parse_label(profile.meaning(label) or name).characteristic in _SIZES
+        # Where the profile says what the values are, it also converts them.
+        origin = centre if is_size and centre > 0 and not holds else 0
         labels.append(label)
         values.append(row.value or row.deviation if actual is None else f"{actual - origin:f}")
         features[row.part, label] = Feature(

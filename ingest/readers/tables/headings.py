@@ -40,12 +40,12 @@ _FIELD_BY_NAME = {
     for field, names in _NAMES.items()
     for name in (field, *names.split(";"))
 }
-_SUMMARY_WORDS = (
-    "mean,average,avg,min,max,minimum,maximum,range,total,totals,sum,std dev,stdev,sigma,count,"
-    "tolerance,limit,limits,nominal,usl,lsl,итого,всего,среднее,мин,макс,минимум,максимум,размах,"
-    "допуск,mittelwert,summe,gesamt,toleranz"
+_SUMMARY = re.compile(
+    "mean|average|avg|median|(min|max)(imum)?|range|(sub)?totals?|sum|std|stdd?ev|sigma|count|cpk|"
+    "tolerances?|limits?|nominal|usl|lsl|deviation|итого?|всего|сумма|средн(ее|яя|ий)|медиана|"
+    r"(мин|макс)(им\w+)?|размах|допуск|предел|номинал|отклонение|ско|mittelwert|summe|gesamt|"
+    "toleranz|spannweite|standardabweichung|sollwert|grenze"
 )
-_SUMMARIES = frozenset(_SUMMARY_WORDS.split(","))
 
 
 def field_of(heading: str) -> str | None:
@@ -60,7 +60,9 @@ def is_recognised(heading: str) -> bool:
 
 
 def is_summary(text: str) -> bool:
-    return plain_words(text) in _SUMMARIES
+    """`Mean value` or `Допуск, мкм`; but `MAX-7`, having a digit, may well be a serial."""
+    words = plain_words(text)
+    return not re.search("[0-9]", words) and any(map(_SUMMARY.fullmatch, words.split()))
 
 
 def shared_fields(cells: Sequence[str]) -> dict[str, str]:

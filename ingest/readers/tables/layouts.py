@@ -45,7 +45,9 @@ def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReading
         measured = []
         valued = next((i for i, name in fields.items() if name == "value"), None)
         if valued is not None and (unit := split_unit(grid.headings[valued])[1]):
-            columns.setdefault("unit", constant(unit, len(grid.lines)))
+            headed = constant(unit, len(grid.lines))
+            own = columns.get("unit", headed)
+            columns["unit"] = where_text(own == "", headed, own)
         raw = RawReadings(text_frame(columns, grid.lines), grid.format, headings)
     else:
         measured = [i for i in others if _holds_readings(grid, i, profile.meaning(as_read[i]))]
@@ -53,7 +55,7 @@ def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReading
     raw.problems, raw.warnings = problems, grid.warnings
     plain_values(raw, options.decimal, commas_separate=grid.separator == ",")
     if "characteristic" in columns and set(_OF_FEATURE_ROWS) & set(columns):
-        read_feature_rows(raw, columns, options.decimal)
+        read_feature_rows(raw, columns, options.decimal, profile)
     raw.warnings += [
         Problem("tables.column_ignored", column=as_read[position] or f"#{position + 1}")
         for position in others

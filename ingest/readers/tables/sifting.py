@@ -1,12 +1,13 @@
 """Rows that are not data: titles, units, repeated headings, summaries and footers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from ingest.numbers import looks_numeric
 from ingest.readers.tables.grid import Grid, Row, has_number
-from ingest.readers.tables.headings import field_of, is_summary, shared_fields
+from ingest.readers.tables.headings import SHARED_FIELDS, field_of, is_summary, shared_fields
 from schemas.columns import Array, categorical, codes
 from schemas.problems import Problem
 from schemas.units import known_unit
@@ -40,7 +41,26 @@ def sift(grid: Grid, fields: Mapping[int, str]) -> tuple[dict[str, pd.Categorica
         if line in suspects:
             kept[suspects[line]] = False
     grid.keep(kept)
-    return _spread(sorted(notes, key=lambda note: note[0]), grid.lines), problems
+    notes.sort(key=lambda note: note[0])
+    problems += [*_unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
+    return _spread(notes, grid.lines), problems
+
+
+def _unplaced_notes(notes: list[tuple[int, dict[str, str]]], lines: Array) -> Iterator[Problem]:
+    """With rows above the first of several `Batch:` lines, these may close blocks or open them."""
+    for name in SHARED_FIELDS:
+        own = [(line, said[name]) for line, said in notes if name in said]
+        if len({text for _, text in own}) > 1 and len(lines) and lines[0] < own[0][0]:
+            yield Problem("tables.unplaced_note", line=own[0][0], value=own[0][1])
+
+
+def _shifted_rows(grid: Grid) -> list[Problem]:
+    """A heading that ends in a comma leaves room for a decimal comma to shift the cells."""
+    if grid.separator != "," or grid.headings[-1]:
+        return []
+    last = grid.columns[-1]
+    shifted = np.flatnonzero(looks_numeric(last.categories)[codes(last)])
+    return [Problem("tables.shifted_row", line=int(grid.lines[i])) for i in shifted[:1]]
 
 
 def ragged(grid: Grid, row: Row) -> Problem:

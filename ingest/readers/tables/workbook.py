@@ -17,6 +17,10 @@ from schemas.problems import InputError, Problem, refusal
 MOST_UNPACKED_BYTES = 500 * 2**20
 MOST_CELLS = 30_000_000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# An error such as #DIV/0!, or a formula that was never calculated.
+_VALUELESS_CELL = re.compile(
+    rb'<c r="([A-Z]+[0-9]+)"(?: s="[0-9]+")?(?: t="e"|><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -24,8 +28,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, sheet: str | None, known: Collection[str] = ()) -> Grid:
-    if data.startswith(_ZIP):
-        _check_archive(data)
+    valueless = _check_archive(data) if data.startswith(_ZIP) else []
     sheets = _load(data)
     if sheet is not None:
         by_number = {str(number): name for number, name in enumerate(sheets, 1)}
@@ -45,6 +48,9 @@ def read_workbook(data: bytes, sheet: str | None, known: Collection[str] = ()) -
     grid.format = "xlsx" if data.startswith(_ZIP) else "xls"
     unread = [name for name, others in sheets.items() if _has_numbers(others)]
     grid.warnings += [Problem("tables.sheet_ignored", {"name": name}) for name in unread]
+    if valueless:
+        cell = {"cell": valueless[0].decode()}
+        grid.warnings.append(Problem("tables.valueless_cell", cell, more=len(valueless) - 1))
     return grid
 
 
@@ -59,16 +65,20 @@ def _recognised(rows: list[Row], known: Collection[str]) -> int:
         return 0
 
 
-def _check_archive(data: bytes) -> None:
+def _check_archive(data: bytes) -> list[bytes]:
+    """Refuses what is over the limits. Returns the cells that the parser will show as empty."""
+    valueless = []
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise refusal("tables.workbook_too_large", megabytes=MOST_UNPACKED_BYTES >> 20)
             for member in archive.infolist():
                 if member.filename.endswith((".xml", ".rels")):
-                    _check_xml(archive.read(member))
+                    _check_xml(xml := archive.read(member))
+                    valueless += _VALUELESS_CELL.findall(xml)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise refusal("tables.bad_workbook", cause=str(error)) from error
+    return valueless
 
 
 def _check_xml(xml: bytes) -> None:
