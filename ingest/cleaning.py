@@ -87,10 +87,11 @@ def _clean(
         if parts is not None or name not in GEAR_KEY
     ]
 
+    may_be_blank = [*absent, *(GEAR_KEY if parts is None else ())]
     frame = parse_columns(raw.frame, options)
     frame["gear"], first_rows = number_groups(*(codes(frame[name]) for name in GEAR_KEY))
     gears = frame[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
-    found, sound = find_problems(raw, frame, [*spelling_rules(absent), _case_rule(raw)])
+    found, sound = find_problems(raw, frame, [*spelling_rules(may_be_blank), _case_rule(raw)])
     problems += found
 
     rules = [*PLAUSIBILITY_RULES, *duplicate_rules(raw)]

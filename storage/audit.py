@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+from schemas.problems import refusal
 from schemas.version import software_version
 from storage.database import Connection
+from storage.frames import records
 
 
 def record(connection: Connection, actor: str, kind: str, detail: Mapping[str, Any]) -> int:
@@ -24,3 +26,20 @@ def record(connection: Connection, actor: str, kind: str, detail: Mapping[str, A
 
 def chain_hash(previous_hash: str, event: list[Any]) -> str:
     return hashlib.sha256(json.dumps([previous_hash, *event], default=str).encode()).hexdigest()
+
+
+def load_events(connection: Connection, *kinds: str) -> list[dict[str, Any]]:
+    """Oldest first; of these kinds, or else all."""
+    sql = (
+        "FROM events WHERE len($1::VARCHAR[]) = 0 OR list_contains($1::VARCHAR[], kind) ORDER BY 1"
+    )
+    return [
+        row | {"detail": json.loads(row["detail"])}
+        for row in records(connection, sql, [list(kinds)])
+    ]
+
+
+def require_reason(reason: str) -> str:
+    if not reason.strip():
+        raise refusal("batches.needs_reason")
+    return reason.strip()

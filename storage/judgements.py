@@ -53,10 +53,10 @@ def save_judgement(
     own_columns = checks.drop(columns=["gear", "limit", "machine", "operator"])
     append(connection, "checks", ids | dict(own_columns.items()))
     append(connection, "verdicts", dict(gears[_VERDICT_COLUMNS].assign(event_id=event_id).items()))
-    _tally(connection, event_id, gears.batch_id.to_numpy())
+    tally(connection, event_id, gears.batch_id.to_numpy())
 
 
-def _tally(connection: Connection, event_id: int, batches: Array) -> None:
+def tally(connection: Connection, event_id: int, batches: Array) -> None:
     connection.execute(
         f"""INSERT INTO tallies SELECT ?, batch_id,
                 count(*) FILTER (verdict = 'accepted'),

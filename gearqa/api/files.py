@@ -48,7 +48,7 @@ def watch(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Iterator[Upload | InputError]:
-    """Takes each file that has been unchanged for `settle` seconds, and yields what became of it."""
+    """Takes each file that has been unchanged for `settle` seconds, and yields its outcome."""
     hook = Webhook(webhook) if webhook else None
     watched = WatchedFolder(Path(folder), lambda file: ingest(file, options, db=db, by=by), settle)
     yield from watched.poll()

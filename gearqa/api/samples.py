@@ -1,6 +1,7 @@
 """The synthetic month, stored as the shop would have stored it."""
 
 from gearqa.api.arguments import PathLike
+from gearqa.api.batches import name_plant
 from gearqa.api.control import freeze_baseline
 from gearqa.api.inspection import ingest
 from gearqa.api.parts import add_parts
@@ -13,6 +14,7 @@ _WATCHED = (("CAR-2ND", "radial_composite_tooth"), ("TRUCK-4TH", "radial_composi
 def load_samples(db: PathLike) -> None:
     """Control limits are frozen after the first file, so that the later weeks raise alarms."""
     first, *later = measurement_files()
+    name_plant("Synthetic gear shop", db=db, by=_BY)
     add_parts(PARTS, db=db, by=_BY)
     ingest(first, db=db, by=_BY)
     for part, characteristic in _WATCHED:

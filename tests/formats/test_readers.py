@@ -31,8 +31,10 @@ DFQ = (
     "5,2E-0002\x140\x1403/04/2026/08:00:00\x14\x14#B1\x0f3.842\nK0014/0 007\n"
     "0\x14255\x1404.03.2026/09:00:00\x14\x14#B1\x0f3.850\nK0014/0 008\n"
 )
-CHR = "planid\tpartnb\tid\tactual\tnominal\tuppertol\tlowertol\nCAR\t3\tbore\t35.02\t35\t0.015\t-0.01\nEND\n"
-HDR = "planid\tpartnb\tdate\ttime\tpartsn\tlotid\tlengthunit\nCAR\t3\t2026-3-4\t1:23:41 PM\t007\tB1\tmm\n"
+CHR = "planid\tpartnb\tid\tactual\tnominal\tuppertol\tlowertol\n"
+CHR += "CAR\t3\tbore\t35.02\t35\t0.015\t-0.01\nEND\n"
+HDR = "planid\tpartnb\tdate\ttime\tpartsn\tlotid\tlengthunit\n"
+HDR += "CAR\t3\t2026-3-4\t1:23:41 PM\t007\tB1\tmm\n"
 QIF = """<?xml version="1.0"?><QIFDocument xmlns="http://qifstandards.org/xsd/qif3">
 <FileUnits><PrimaryUnits><LinearUnit><UnitName>inch</UnitName></LinearUnit></PrimaryUnits></FileUnits>
 <DiameterCharacteristicItem id="1"><Name>bore</Name></DiameterCharacteristicItem>

@@ -1,14 +1,27 @@
-"""Stored batches."""
+"""Batches: plans, dispositions and reports."""
+
+from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
 
 import gearqa
-from gearqa.cli.arguments import Database, Format, OnlyBatch, OnlyPart
-from gearqa.cli.output import show
+from gearqa.api.arguments import write_file
+from gearqa.cli.arguments import By, Database, Format, Language, OnlyBatch, OnlyPart
+from gearqa.cli.output import note, printable, show, show_json, show_rows
 
 app = typer.Typer()
+reports = typer.Typer(no_args_is_help=True, help="Reports issued before.")
+app.add_typer(reports, name="reports")
 
-_COLUMNS = ("part", "batch", "verdict", "gears", "accepted", "rejected", "incomplete")
+BatchName = Annotated[str, typer.Argument(help="The batch.")]
+LotSize = Annotated[int, typer.Option(help="How many gears the lot holds.")]
+Level = Annotated[str, typer.Option(help="The inspection level: S-1 to S-4, or I to III.")]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+Severity = Literal["normal", "tightened", "reduced"]
+
+_COUNTS = ("part", "batch", "verdict", "gears", "accepted", "rejected", "incomplete")
+_COLUMNS = (*_COUNTS, "last_measured_at", "lot_size", "disposition", "changed_after_release")
 
 
 @app.command()
@@ -16,5 +29,107 @@ def batches(
     part: OnlyPart = None, batch: OnlyBatch = None, format: Format = "table", db: Database = None
 ) -> None:
     """List the stored batches, with their verdicts."""
-    rows = [each.to_dict() for each in gearqa.batches(part, batch, db=db)]
-    show(format, "batches", rows, (*_COLUMNS, "last_measured_at"))
+    show(
+        format, "batches", [each.to_dict() for each in gearqa.batches(part, batch, db=db)], _COLUMNS
+    )
+
+
+@app.command()
+def plan(
+    lot_size: LotSize,
+    aql: Annotated[float, typer.Option(help="The acceptance quality limit, in per cent.")],
+    level: Level = "II",
+    severity: Annotated[Severity, typer.Option(help="Of inspection.")] = "normal",
+    format: Format = "table",
+    db: Database = None,
+) -> None:
+    """Print a single sampling plan."""
+    sample = gearqa.plan(lot_size, aql, level, severity)._asdict()
+    if format == "json":
+        show_json(sample)
+    else:
+        show_rows(format, [sample], list(sample))
+
+
+@app.command()
+def declare(
+    batch: BatchName,
+    lot_size: LotSize,
+    part: OnlyPart = None,
+    sample: Annotated[
+        int | None, typer.Option(help="Inspect this many; no rejects allowed.")
+    ] = None,
+    aql: Annotated[float | None, typer.Option(help="Inspect by the sampling tables.")] = None,
+    level: Level = "II",
+    severity: Annotated[
+        Severity | None, typer.Option(help="[default: by the switching rules]")
+    ] = None,
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Declare a batch's lot size and inspection plan; by default, every gear."""
+    own = gearqa.declare(
+        batch,
+        lot_size,
+        part=part,
+        sample=sample,
+        aql=aql,
+        level=level,
+        severity=severity,
+        db=db,
+        by=by,
+    )
+    print(f"{own.plan.text()} The batch is {own.verdict}.")
+
+
+@app.command()
+def dispose(
+    batch: BatchName,
+    decision: Annotated[
+        Literal["release", "hold", "rework", "scrap", "concession"], typer.Argument()
+    ],
+    reason: Annotated[str, typer.Option(help="Why.")],
+    part: OnlyPart = None,
+    serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Record a person's decision. Releasing what was not accepted is a concession."""
+    made = gearqa.dispose(batch, decision, reason, part=part, serial=serial, db=db, by=by)
+    print(printable(made.text()))
+
+
+@app.command()
+def report(
+    batch: BatchName,
+    output: Output,
+    part: OnlyPart = None,
+    lang: Language = "en",
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Issue a batch's acceptance report, as .pdf or .xlsx."""
+    made = gearqa.report(batch, output, part=part, lang=lang, db=db, by=by)
+    note(f"Report {made.number} is in {output}.")
+
+
+@app.command()
+def plant(name: Annotated[str, typer.Argument()], by: By = None, db: Database = None) -> None:
+    """Set the plant's name, for reports."""
+    gearqa.name_plant(name, db=db, by=by)
+
+
+@reports.command("list")
+def list_reports(
+    part: OnlyPart = None, batch: OnlyBatch = None, format: Format = "table", db: Database = None
+) -> None:
+    """List the issued reports."""
+    columns = ("number", "part", "batch", "format", "language", "issued_at", "issued_by")
+    rows = [{c: getattr(each, c) for c in columns} for each in gearqa.reports(part, batch, db=db)]
+    show(format, "reports", rows, columns)
+
+
+@reports.command()
+def get(number: Annotated[int, typer.Argument()], output: Output, db: Database = None) -> None:
+    """Write an issued report again, byte for byte."""
+    write_file(output, gearqa.issued_report(number, db=db).data)

@@ -1,0 +1,107 @@
+"""Issued reports: numbered, kept, and given back byte for byte."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from acceptance.reports.content import Content, Subject
+from acceptance.reports.rendering import as_pdf, as_xlsx
+from schemas.messages import LANGUAGES, say
+from schemas.problems import refusal
+from schemas.version import software_version
+from storage import audit
+from storage.batches import find_batch
+from storage.catalogue import part_revision
+from storage.database import Connection, Store
+from storage.frames import records, scalar
+from storage.history import load_uploads
+from storage.judgements import load_verdicts
+
+_RENDERERS = {"pdf": as_pdf, "xlsx": as_xlsx}
+FORMATS = tuple(_RENDERERS)
+
+
+@dataclass(frozen=True)
+class Report:
+    number: int
+    part: str
+    batch: str
+    format: str
+    language: str
+    issued_at: datetime
+    issued_by: str
+    data: bytes = field(default=b"", repr=False)
+
+    @property
+    def file_name(self) -> str:
+        return f"report-{self.number}-{self.part}-{self.batch}.{self.format}"
+
+
+def name_plant(store: Store, name: str, actor: str) -> None:
+    with store.writing() as connection:
+        audit.record(connection, actor, "plant", {"name": name.strip()})
+
+
+def issue_report(
+    store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
+) -> Report:
+    """A batch of which nothing has changed gives its earlier report again."""
+    for name, given, known in (("format", format, FORMATS), ("language", lang, LANGUAGES)):
+        if given not in known:
+            raise refusal("batches.bad_choice", name=name, given=given, known=", ".join(known))
+    with store.writing() as connection:
+        subject = _subject(connection, part, batch)
+        content = Content(subject, lang).to_dict()
+        fingerprint = hashlib.sha256(json.dumps([format, content]).encode()).hexdigest()
+        number = scalar(
+            connection, "SELECT number FROM reports WHERE fingerprint = ?", [fingerprint]
+        )
+        if number is None:
+            number, now = scalar(connection, "SELECT count(*) + 1 FROM reports"), datetime.now()
+            issue = say(
+                "report.issue", lang, number=number, at=now, by=actor, software=software_version()
+            )
+            data = _RENDERERS[format](content | {"issue": issue}, now)
+            detail = {"number": number, "part": subject.batch.part, "batch": batch}
+            detail["sha256"] = hashlib.sha256(data).hexdigest()
+            event_id = audit.record(connection, actor, "report", detail)
+            row = [number, event_id, subject.batch.id, format, lang, fingerprint, data]
+            connection.execute("INSERT INTO reports VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+        return load_report(connection, number)
+
+
+def list_reports(
+    connection: Connection, part: str | None = None, batch: str | None = None
+) -> list[Report]:
+    """Without their bytes."""
+    where = "part = coalesce(?, part) AND batch = coalesce(?, batch)"
+    return [Report(**row) for row in records(connection, _select("", where), [part, batch])]
+
+
+def load_report(connection: Connection, number: int) -> Report:
+    for row in records(connection, _select(", data", "number = ?"), [number]):
+        return Report(**row)
+    raise refusal("batches.no_such_report", number=number)
+
+
+def _select(more: str, where: str) -> str:
+    return f"""SELECT number, part, batch, format, language, happened_at AS issued_at,
+                      actor AS issued_by{more} FROM reports JOIN batches USING (batch_id)
+               JOIN events USING (event_id) WHERE {where} ORDER BY number"""
+
+
+def _subject(connection: Connection, part: str | None, batch: str) -> Subject:
+    own = find_batch(connection, part, batch)
+    verdicts = load_verdicts(connection, own.part, batch)
+    revisions = sorted(set(verdicts.gear_table.revision))
+    names = [event["detail"]["name"] for event in audit.load_events(connection, "plant")]
+    return Subject(
+        plant=names[-1] if names else "",
+        batch=own,
+        gears=list(verdicts),
+        specifications=[part_revision(connection, own.part, revision) for revision in revisions],
+        uploads=load_uploads(connection, np.array([own.id])),
+    )

@@ -1,0 +1,212 @@
+import duckdb
+import openpyxl
+import pypdfium2
+import pytest
+
+import gearqa
+from acceptance.sampling import next_severity
+from tests.support import CAR, CASES, COMPOSITE, GOOD, check_of, gear_csv, judge_gear
+
+BAD = GOOD | {"Vwr": 31}
+
+
+@pytest.fixture
+def add(db, write):
+    def upload(*gears, batch="B1", first=1, **keys):
+        texts = [
+            gear_csv(dict.fromkeys(GOOD, "") | g, n, batch=batch, **keys)
+            for n, g in enumerate(gears, first)
+        ]
+        text = texts[0] + "".join(each.partition("\n")[2] for each in texts[1:])
+        return gearqa.ingest(write("a.csv", text), db=db)
+
+    return upload
+
+
+def test_published_plans(cli):
+    assert cli("plan", "--lot-size", 500, "--aql", 0.65, "--format", "json").json == {
+        "n": 80,
+        "accept": 1,
+        "reject": 2,
+    }
+    assert gearqa.plan(1000, 1.0) == (80, 2, 3)
+    assert gearqa.plan(10, 0.1).n == 10
+    assert "0.65" in cli("plan", "--lot-size", 500, "--aql", 0.7).err
+
+
+@pytest.mark.parametrize(
+    ("gears", "plan", "verdict"),
+    [
+        ([GOOD] * 3, {"lot_size": 3}, "accepted"),
+        ([GOOD] * 3, {"lot_size": 4}, "incomplete"),
+        ([GOOD, COMPOSITE], {"lot_size": 9, "sample": 2}, "incomplete"),
+        ([GOOD, GOOD, BAD], {"lot_size": 9, "sample": 2}, "rejected"),
+        # A lot of 20 is letter C; at AQL 10 that is n 5, Ac 1, Re 2.
+        ([GOOD] * 4 + [BAD], {"lot_size": 20, "aql": 10}, "accepted"),
+        ([GOOD] * 4 + [{}], {"lot_size": 20, "aql": 10}, "incomplete"),
+        ([BAD] * 2, {"lot_size": 20, "aql": 10}, "rejected"),
+    ],
+)
+def test_a_plans_verdict(db, add, gears, plan, verdict):
+    add(*gears)
+    assert gearqa.declare("B1", db=db, **plan).verdict == verdict
+
+
+def test_switching(db, add):
+    severities = []
+    for batch in "XYZ":
+        add(BAD, BAD, batch=batch)
+        severities.append(gearqa.declare(batch, 20, aql=10, db=db).plan.severity)
+    assert severities == ["normal", "normal", "tightened"]
+    good, bad = ("normal", True, False), ("normal", False, True)
+    assert next_severity([bad, *[good] * 3, bad]) == "tightened"
+    assert next_severity([bad, *[good] * 4, bad]) == "normal"
+    assert next_severity([("tightened", True, False)] * 4) == "tightened"
+    assert next_severity([("tightened", True, False)] * 5) == "normal"
+    assert next_severity([("reduced", True, True)]) == "normal"
+
+
+def test_a_disposition_stands_beside_the_verdict(cli, db, add):
+    add(GOOD, BAD)
+    assert cli("dispose", "B1", "release", "--reason", " ").code == 2
+    assert gearqa.dispose("B1", "release", "ok", serial="1", db=db).decision == "release"
+    cli("dispose", "B1", "release", "--reason", "Customer agreed", "--by", "QE")
+    [batch] = gearqa.batches(db=db)
+    assert (batch.verdict, batch.disposition.decision, batch.disposition.by) == (
+        "rejected",
+        "concession",
+        "QE",
+    )
+    assert not batch.changed_after_release
+    add(GOOD, first=3)
+    assert gearqa.batches(db=db)[0].changed_after_release
+
+
+def test_voiding_judges_again_and_lets_the_file_follow(db, add):
+    add(BAD, {})
+    wrong = add(GOOD, GOOD, GOOD, time="2026-03-18")
+    changes = gearqa.void(wrong.id, "Wrong batch", db=db)
+    assert {(c.serial, c.after) for c in changes} == {
+        ("1", "rejected"),
+        ("2", "incomplete"),
+        ("3", None),
+    }
+    assert gearqa.batches(db=db)[0].gears == 2
+    assert gearqa.verify(db=db) == []
+    again = add(GOOD, GOOD, GOOD, time="2026-03-18")
+    assert again.verdicts.all_accepted and not again.duplicate
+
+
+def test_voiding_a_gears_only_readings_leaves_it_incomplete(db, add):
+    add(GOOD, {})
+    [change] = gearqa.void(add(GOOD, first=2).id, "Wrong gear", db=db)
+    assert (change.before, change.after) == ("accepted", "incomplete")
+
+
+def test_judging_again_is_previewed_and_then_stored(db, add, write):
+    add(GOOD)
+    gearqa.add_parts(
+        write("p.toml", (CASES / "parts.toml").read_bytes().replace(b"8-7-6", b"6-7-6")), db=db
+    )
+    assert [change.after for change in gearqa.rejudge("CAR", db=db)] == ["rejected"]
+    assert gearqa.verdicts(db=db).all_accepted
+    gearqa.rejudge("CAR", reason="New drawing", db=db)
+    assert [(gear.verdict, gear.revision) for gear in gearqa.verdicts(db=db)] == [("rejected", 2)]
+    assert gearqa.verify(db=db) == []
+
+
+@pytest.mark.parametrize(
+    ("sql", "named"),
+    [
+        (
+            "UPDATE readings SET value = 51000 WHERE line = 2",
+            "CAR B1 001: the stored radial_composite_total",
+        ),
+        ("DELETE FROM readings WHERE line = 3", "line 3"),
+        ("UPDATE verdicts SET verdict = 'accepted' WHERE gear_id = 3", "CAR B1 003"),
+        ("UPDATE checks SET value = 1 WHERE gear_id = 2", "CAR B1 002"),
+        ("UPDATE tallies SET rejected = 0", "counts"),
+        ("UPDATE events SET actor = 'x' WHERE event_id = 2", "Event 2"),
+        ("DELETE FROM events WHERE event_id = 4", "Event 4"),
+        ("UPDATE originals SET data = 'x'", "readings.csv"),
+        ("UPDATE reports SET data = 'x'", "report"),
+        (
+            "UPDATE part_revisions SET definition = replace(definition, '8-7-6', '8-8-6')",
+            "part_revision",
+        ),
+    ],
+)
+def test_verify_names_what_was_altered(cli, db, sql, named):
+    cli("ingest", CASES / "readings.csv")
+    cli("report", "B1", "--part", "CAR", "-o", "r.xlsx")
+    assert cli("verify").code == 0
+    with duckdb.connect(db) as connection:
+        connection.execute(sql)
+    run = cli("verify")
+    assert run.code == 1 and named in run.out
+
+
+@pytest.mark.parametrize(
+    ("value", "marginal", "simple", "guarded"),
+    [
+        (67.9, False, True, True),
+        (68, True, True, True),
+        (68.1, True, True, False),
+        (72, True, False, False),
+        (72.1, False, False, False),
+    ],
+)
+def test_uncertainty_of_2_at_a_limit_of_70(value, marginal, simple, guarded):
+    for rule, passed in (("simple", simple), ("guarded", guarded)):
+        part = CAR | {"uncertainty": {"F″ir": 2}, "decision_rule": rule}
+        check = check_of(judge_gear(GOOD | {"F″ir": value}, part), "radial_composite_total")
+        assert (check.marginal, check.passed) == (marginal, passed)
+
+
+def pages(path):
+    return [
+        " ".join(page.get_textpage().get_text_range().split())
+        for page in pypdfium2.PdfDocument(path)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("lang", "first_page", "later"),
+    [
+        (
+            "en",
+            ["BATCH REJECTED", "8-7-6", "23 Gears", "9 Accepted", "only the gears listed"],
+            ["70.1", "Allowed by 5.3"],
+        ),
+        (
+            "ru",
+            ["Протокол приёмочного контроля", "ПАРТИЯ ЗАБРАКОВАНА", "10 Брак"],
+            ["70,1", "табл. 3"],
+        ),
+    ],
+)
+def test_a_report_on_the_reference_gears(cli, db, tmp_path, lang, first_page, later):
+    cli("ingest", CASES / "readings.csv")
+    assert "CAR, TRUCK" in cli("report", "B1", "-o", "r.pdf").err
+    cli("report", "B1", "--part", "CAR", "-o", "r.pdf", "--lang", lang)
+    first, *rest = pages(tmp_path / "r.pdf")
+    sha256 = gearqa.uploads(db=db)[0]["files"][0]["sha256"]
+    assert [text for text in first_page if text not in first] == []
+    assert [text for text in (*later, sha256) if text not in " ".join(rest)] == []
+    assert b"pdfaid:part>2<" in (tmp_path / "r.pdf").read_bytes()
+
+
+def test_reports_are_kept_and_users_text_stays_text(cli, db, write, tmp_path):
+    gearqa.ingest(write("a.csv", gear_csv(GOOD, serial="=1+1歯")), db=db)
+    first = gearqa.report("B1", tmp_path / "1.pdf", db=db)
+    assert gearqa.report("B1", tmp_path / "1.pdf", db=db).data == first.data
+    gearqa.dispose("B1", "hold", "#panic() *x* $y$", db=db)
+    assert gearqa.report("B1", tmp_path / "2.pdf", db=db).number == 2
+    text = " ".join(pages(tmp_path / "2.pdf"))
+    assert "#panic() *x* $y$" in text and "=1+1[U+6B6F]" in text
+    cli("reports", "get", 1, "-o", "again.pdf")
+    assert (tmp_path / "again.pdf").read_bytes() == first.data
+    gearqa.report("B1", tmp_path / "r.xlsx", db=db)
+    row = openpyxl.load_workbook(tmp_path / "r.xlsx")["Every gear"][2]
+    assert [cell.value for cell in row] == ["=1+1歯", "Accepted", 52, 15, 21, 6]
+    assert row[0].data_type == "s"
