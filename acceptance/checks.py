@@ -25,7 +25,7 @@ _ABOUT_ALL_TEETH = (
     Reason.UNNUMBERED_VALUE,
     Reason.IN_GUARD_BAND,
 )
-_CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item")
+_CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item", "class")
 
 
 @dataclass(frozen=True)

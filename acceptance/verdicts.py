@@ -19,6 +19,11 @@ from schemas.messages import say
 from schemas.problems import Problem
 
 
+def coarsest(checks: Sequence[Check]) -> int | None:
+    degrees = [check.achieved_degree for check in checks]
+    return None if None in degrees else max(filter(None, degrees), default=None)
+
+
 @dataclass(frozen=True)
 class Gear:
     part: str
@@ -36,13 +41,23 @@ class Gear:
         """The characteristics that would complete the gear by the shortest way."""
         return list(dict.fromkeys(key for each in self.unmet for key in each.alternatives[0]))
 
+    @property
+    def achieved_degree(self) -> int | None:
+        """The coarsest degree or class among the deciding checks; None unless all is measured."""
+        graded = [check for check in self.checks if check.decides and check.limit.degrees]
+        return None if self.unmet else coarsest(graded)
+
     def still_to_measure(self, lang: str = "en") -> str:
         what = "; ".join(requirement.text(lang) for requirement in self.unmet)
         return say("checks.still_to_measure", lang, what=what) if what else ""
 
     def remarks(self, lang: str = "en") -> list[str]:
         """All that an inspector should know beyond the verdict, what decides it first."""
-        notable = [check for check in self.checks if check.result != PASS or check.marginal]
+        notable = [
+            check
+            for check in self.checks
+            if check.result != PASS or check.marginal or check.limit.unconfirmed
+        ]
         lines = [
             f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}"
             for check in sorted(notable, key=lambda check: (check.passed, not check.decides))
@@ -56,6 +71,7 @@ class Gear:
             "serial": self.serial,
             "verdict": self.verdict,
             "missing": self.missing,
+            "achieved_degree": self.achieved_degree,
             "still_to_measure": self.still_to_measure(lang),
             "remeasured": self.remeasured,
             "measured_at": self.measured_at and self.measured_at.isoformat(" "),

@@ -11,6 +11,7 @@ from flask import current_app
 from dashboards.context import site, store
 from ingest.options import ReadOptions
 from ingest.pipeline import ingest_file
+from ingest.profiles import Profile
 from ingest.source import SourceFile
 from ingest.storing import Upload
 from schemas.problems import refusal
@@ -31,8 +32,10 @@ def dropped_file(name: str, data_url: str) -> SourceFile:
         raise refusal("access.no_file") from None
 
 
-def take_in(source: SourceFile, options: ReadOptions, actor: str) -> Upload:
-    upload = ingest_file(store(), source, options, actor)
+def take_in(
+    source: SourceFile, options: ReadOptions, actor: str, profiles: dict[str, Profile] | None = None
+) -> Upload:
+    upload = ingest_file(store(), source, options, actor, profiles)
     site().on_upload(upload)
     return upload
 

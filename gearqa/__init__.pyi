@@ -21,6 +21,8 @@ from .api.batches import name_plant as name_plant
 from .api.batches import plan as plan
 from .api.batches import report as report
 from .api.batches import reports as reports
+from .api.comparison import Grading as Grading
+from .api.comparison import compare as compare
 from .api.control import Alarm as Alarm
 from .api.control import Baseline as Baseline
 from .api.control import acknowledge as acknowledge

@@ -15,7 +15,7 @@ _MARKS = (
 )
 # For each code page, a word that its users would write.
 _RUSSIAN = "[А-ЯЁ][а-яё]*|[а-яё]{2,}|[А-ЯЁ]+|№"
-_WESTERN = "(?=.*[A-Za-z])[A-Za-zÄÖÜäöüßéèàçñØ]+|[µ°±Ø²]m?|[A-Za-z]*[”’´][A-Za-z]*"
+_WESTERN = "(?=.*[A-Za-z])[A-Za-zÀ-ÖØ-öø-ÿ]+|[µ°±Ø²]m?|[A-Za-z]*[”’´][A-Za-z]*"
 _LIKELY_WORD = {"cp1252": _WESTERN, "cp1251": f"{_RUSSIAN}|µm", "cp866": _RUSSIAN}
 _SAMPLED_WORDS = 5000
 

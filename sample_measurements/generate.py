@@ -19,6 +19,8 @@ OUTPUT = {
     "CAR-CASE": (3, 15),
     "TRUCK-4TH": (10, 25),
     "TRUCK-REV": (4, 20),
+    "EXPORT-GEAR": (2, 20),
+    "RACK": (2, 20),
 }
 HOB_WEARS_FROM, HOB_CHANGED = 7, 17  # working days
 FIXTURE_SHIFTED, FIXTURE_RESET = 11, 14
@@ -100,7 +102,21 @@ def _housing(piece: Piece, rng: random.Random) -> None:
     piece.measure("centre_distance_deviation", rng.gauss(3, 8))
 
 
+def _export_gear(piece: Piece, rng: random.Random) -> None:
+    piece.measure("single_pitch", rng.gauss(5, 0.8))
+    piece.measure("cumulative_pitch", rng.gauss(18, 2.5))
+    for key, centre in (("profile", 7), ("helix", 8)):
+        piece.measure_teeth(key, "left", {tooth: rng.gauss(centre, 1) for tooth in (1, 14, 27)})
+
+
+def _rack(piece: Piece, rng: random.Random) -> None:
+    piece.tester = {"F″ir": rng.gauss(45, 5), "f″ir": rng.gauss(12, 1.5)}
+    piece.measure("helix", rng.gauss(6.5, 1))
+
+
 _MAKERS = {
+    "EXPORT-GEAR": _export_gear,
+    "RACK": _rack,
     "CAR-2ND": _car_gear,
     "CAR-PINION": _car_gear,
     "CAR-CASE": _housing,

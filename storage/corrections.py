@@ -44,7 +44,8 @@ def void_upload(store: Store, upload: int, reason: str, actor: str) -> list[Chan
         event_id = audit.record(connection, actor, "void", {"upload": upload, "reason": reason})
         connection.execute("INSERT INTO voids VALUES (?, ?)", [upload, event_id])
         batches = gears.batch_id.to_numpy()
-        sql = f"SELECT gear_id FROM verdicts WHERE {among('batch_id', batches)} AND event_id IN ({live})"
+        within = among("batch_id", batches)
+        sql = f"SELECT gear_id FROM verdicts WHERE {within} AND event_id IN ({live})"
         remains = gears.gear_id.isin(query(connection, sql).gear_id)
         gone, kept = gears[~remains], gears[remains].reset_index(drop=True)
         ended = gone[["batch_id", "gear_id", "revision", "missing", "remeasured"]]

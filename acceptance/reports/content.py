@@ -129,7 +129,8 @@ class Content:
                         + f" ({self.say('unconfirmed')})" * limit.unconfirmed
                     )
                     if limit.uncertainty:
-                        shown += f", U = {format_number(from_scaled(limit.uncertainty, limit.unit) or 0, self.lang)}"
+                        amount = from_scaled(limit.uncertainty, limit.unit) or 0
+                        shown += f", U = {format_number(amount, self.lang)}"
                     role = self.say("decides" if limit.decides else "warns")
                     rows.append(
                         [

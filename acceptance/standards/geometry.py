@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from schemas.parts import Part
 from schemas.problems import Problem
@@ -28,3 +29,9 @@ def out_of_range(
     if value is not None and not Decimal(str(low)) <= value <= Decimal(str(high)):
         scope = {"standard": standard, "low": low, "high": high}
         yield Problem("parts.out_of_range", {"part": part_id, "key": key, "given": value, **scope})
+
+
+def sizes_of(part: Part) -> dict[str, Any]:
+    """What another standard needs in order to grade the same gear."""
+    keys = {"module", "teeth", "helix_angle", "face_width", "diameter"}
+    return part.model_dump(mode="json", include=keys, exclude_none=True)

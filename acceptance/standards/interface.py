@@ -32,4 +32,9 @@ class Standard:
     part_model: type[Part]
     # Takes the part's id and its definition. Raises `InputError` for a part outside the scope.
     norms: Callable[[str, Any], Norms]
+    topic: str  # of its catalogue, which labels each key of its own as `key_<name>`
     other_names: tuple[str, ...] = ()
+    # For comparisons: the keys that define another standard's gear under this one, and the
+    # characteristics behind each number of a designation that has several.
+    counterpart: Callable[[Part], dict[str, Any]] | None = None
+    graded_norms: tuple[tuple[str, ...], ...] = ()

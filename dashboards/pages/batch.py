@@ -5,13 +5,28 @@ from dash import dcc, html
 
 from acceptance.outcomes import VERDICTS
 from acceptance.verdicts import Gear, Verdicts
+from dashboards.batch_actions import disposition_card, downloads_card, plan_card, uploads_card
 from dashboards.context import language, store, t
 from dashboards.forms import choice_filter, filters, text_filter
 from dashboards.registry import Content, Query, page
-from dashboards.widgets import badge, card, figures, gear_url, muted, paged, table, title, when
+from dashboards.widgets import (
+    badge,
+    card,
+    columns,
+    figures,
+    gear_url,
+    muted,
+    notice,
+    paged,
+    table,
+    title,
+    when,
+)
 from schemas.problems import refusal
 from storage.batches import load_batches
+from storage.history import load_uploads
 from storage.judgements import load_verdicts
+from storage.reports import list_reports
 
 _PATH = "/batch"
 
@@ -22,6 +37,8 @@ def batch(query: Query) -> Content:
     with store().reading() as connection:
         found = load_batches(connection, part, name)
         verdicts = load_verdicts(connection, part, name)
+        uploads = load_uploads(connection, np.array([each.id for each in found], int))
+        reports = list_reports(connection, part, name)
     if not found:
         raise refusal("pages.no_batch", part=part, batch=name)
     [own] = found
@@ -33,7 +50,11 @@ def batch(query: Query) -> Content:
             (t("rejected"), own.rejected),
             (t("incomplete"), own.incomplete),
         ),
+        notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,
+        columns(plan_card(own), disposition_card(own)),
+        downloads_card(own, reports),
         _gears(verdicts, query),
+        uploads_card(uploads),
     ]
 
 

@@ -8,6 +8,7 @@ from dash import dcc
 
 from acceptance.batches import Batch
 from acceptance.outcomes import VERDICTS
+from dashboards.batch_actions import disposition_mark
 from dashboards.context import store, t, url
 from dashboards.forms import choice_filter, filters, text_filter
 from dashboards.registry import Content, Query, page
@@ -31,6 +32,7 @@ _ORDERS: dict[str, Callable[[Batch], Any]] = {
     "batch": lambda batch: batch.batch,
     "part": lambda batch: batch.part,
     "verdict": lambda batch: VERDICTS.index(batch.verdict),
+    "decision": lambda batch: batch.disposition.decision if batch.disposition else "",
     "gears": lambda batch: batch.gears,
     "rejected": lambda batch: batch.rejected,
     "incomplete": lambda batch: batch.incomplete,
@@ -87,7 +89,8 @@ def _row(batch: Batch) -> list[Content]:
         batch_link(batch.part, batch.batch),
         batch.part,
         badge(batch.verdict),
-        batch.gears,
+        disposition_mark(batch),
+        f"{batch.gears} / {batch.plan.lot_size}" if batch.plan.lot_size else batch.gears,
         batch.rejected or "—",
         batch.incomplete or "—",
         when(batch.last_measured_at),

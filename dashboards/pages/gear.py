@@ -1,10 +1,12 @@
 """One gear: its checks against their limits, its teeth, and its history."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from acceptance.checks import Check
+from acceptance.comparison import Grading, compare
 from acceptance.limits import Rule
 from dashboards.check_views import check_row, teeth_chart
 from dashboards.context import language, store, t
@@ -27,6 +29,7 @@ from schemas.characteristics import symbol_of
 from schemas.problems import refusal
 from schemas.readings import GEAR_KEY
 from schemas.units import unit_label
+from storage.catalogue import current_parts
 from storage.history import load_uploads, marked_readings, verdict_history
 from storage.judgements import load_verdicts
 
@@ -41,6 +44,7 @@ def gear(query: Query) -> Content:
         gears = verdicts.gear_table
         readings = marked_readings(connection, gears)
         history = verdict_history(connection, int(gears.batch_id[0]), int(gears.gear_id[0]))
+        definition = current_parts(connection)[part].definition
         uploads = load_uploads(connection, gears.batch_id.to_numpy())
     [own] = verdicts
     events = {row["event_id"] for row in history}
@@ -55,6 +59,7 @@ def gear(query: Query) -> Content:
             card(t("history"), _history(history)),
             card(t("files"), upload_table([each for each in uploads if each["upload"] in events])),
         ),
+        _comparison(compare(definition, gears, readings)),
         folded(t("all_readings"), _readings(gears, readings)),
     ]
 
@@ -64,6 +69,22 @@ def _teeth(check: Check, readings: pd.DataFrame) -> pd.DataFrame:
     on_flank = own[own.flank == check.limit.flank]
     # Readings with no flank stand for the working flank.
     return (on_flank if len(on_flank) else own[own.flank == ""]).sort_values("tooth")
+
+
+def _comparison(gradings: Iterable[Grading]) -> Content:
+    rows = [
+        [
+            each.standard,
+            each.overall or "—",
+            "; ".join(
+                f"{symbol_of(k, language())} {n or '—'}" for k, n in each.by_characteristic.items()
+            ),
+        ]
+        for each in gradings
+        if each.by_characteristic
+    ]
+    headings = [t(name) for name in ("standard", "whole_gear", "by_characteristic")]
+    return card(t("comparison"), table(headings, rows)) if rows else None
 
 
 def _history(history: list[dict[str, Any]]) -> Content:

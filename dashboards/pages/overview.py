@@ -8,8 +8,8 @@ from dash import Input, Output, dcc, html
 from flask import current_app
 
 from acceptance.batches import Batch
-from acceptance.outcomes import INCOMPLETE
 from dashboards.alarm_list import alarm_table, series_link
+from dashboards.batch_actions import disposition_mark
 from dashboards.context import language, store, t, url
 from dashboards.plotting import BLUE, GREY, RED, axis_title, graph, plain
 from dashboards.registry import Content, Query, callback, page
@@ -80,7 +80,7 @@ def _content() -> Content:
         alarms = load_alarms(connection, only_open=True)
         days, causes = first_pass_yield(connection), reject_causes(connection)
         outlooks = _outlooks(connection, batches)
-    waiting = [batch for batch in reversed(batches) if batch.verdict == INCOMPLETE]
+    waiting = [batch for batch in reversed(batches) if batch.is_waiting]
     drifting = [
         each
         for each in outlooks
@@ -128,15 +128,18 @@ def _outlook(series: Series) -> Outlook | None:
 
 def _waiting(batches: list[Batch]) -> Content:
     rows = [
-        [batch_link(batch.part, batch.batch), batch.part, badge(batch.verdict)]
+        [
+            batch_link(batch.part, batch.batch),
+            batch.part,
+            badge(batch.verdict),
+            disposition_mark(batch),
+        ]
         for batch in batches[:_LISTED]
     ]
     every = (
-        button_link(t("all"), url("/batches", verdict=INCOMPLETE))
-        if len(batches) > _LISTED
-        else None
+        button_link(t("all"), url("/batches", sort="-verdict")) if len(batches) > _LISTED else None
     )
-    listed = table([t("batch"), t("part"), t("verdict")], rows)
+    listed = table([t("batch"), t("part"), t("verdict"), t("decision")], rows)
     return card(
         t("waiting_batches"),
         listed if rows else muted(t("none_waiting")),

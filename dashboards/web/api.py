@@ -8,6 +8,7 @@ from flask import Blueprint, Response, jsonify, request, send_file
 
 from dashboards.context import language, store, visitor
 from dashboards.uploading import named_file, take_in
+from dashboards.web.downloads import attachment
 from dashboards.web.guard import requires
 from ingest.options import ReadOptions
 from ingest.source import bundle
@@ -16,6 +17,7 @@ from schemas.version import software_version
 from storage.alarms import load_alarms
 from storage.batches import load_batches
 from storage.judgements import load_verdicts
+from storage.reports import issue_report, load_report
 
 routes = Blueprint("api", __name__)
 
@@ -81,6 +83,23 @@ def get_batches() -> Response:
     with store().reading() as connection:
         batches = load_batches(connection, **_parameters("part", "batch"))
     return jsonify(batches=[batch.to_dict(language()) for batch in batches])
+
+
+@routes.get("/api/v1/report")
+def get_report() -> Response:
+    chosen = _parameters("part", "batch", "format", needed=("batch",))
+    format = chosen["format"] or "pdf"
+    report = issue_report(
+        store(), chosen["part"], chosen["batch"], format, language(), visitor().name
+    )
+    return attachment(report.file_name, report.data)
+
+
+@routes.get("/api/v1/reports/<int(max=2000000000):number>")
+def get_issued_report(number: int) -> Response:
+    with store().reading() as connection:
+        report = load_report(connection, number)
+    return attachment(report.file_name, report.data)
 
 
 @routes.get("/api/v1/alarms")

@@ -5,6 +5,7 @@ import io
 from flask import Blueprint, Response, request, send_file
 
 from dashboards.context import store
+from ingest.export import export
 from schemas.problems import refusal
 from storage.frames import scalar
 from storage.originals import load_original
@@ -27,3 +28,9 @@ def original(upload: int) -> Response:
             raise refusal("store.no_such_file", upload=upload, name=name)
         data = load_original(connection, sha256)
     return attachment(name, data, "application/octet-stream")
+
+
+@routes.get("/<any(readings, verdicts):what>.<format>")
+def exported(what: str, format: str) -> Response:
+    data = export(store(), what, format, request.args.get("part"), request.args.get("batch"))
+    return attachment(f"{what}.{format}", data)

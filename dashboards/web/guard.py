@@ -79,7 +79,10 @@ def needs_login() -> bool:
 def _admit(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
     if not _is_own_host():
         return refuse(400, Problem("access.foreign_host", {"host": request.host}))
-    if request.method not in _SAFE_METHODS and _is_cross_site():
+    # A link from another site may open a page, but not the API, where a GET can issue a report.
+    if (
+        request.method not in _SAFE_METHODS or request.path.startswith("/api/")
+    ) and _is_cross_site():
         return refuse(403, Problem("access.cross_site"))
     view = current_app.view_functions.get(request.endpoint or "")
     unmarked: Role = "viewer" if request.method in _SAFE_METHODS else "engineer"

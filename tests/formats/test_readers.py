@@ -122,6 +122,11 @@ def test_the_real_klingelnberg_pinion(shared, cli, write):
     [gear] = run.json["gears"]
     assert gear["missing"] == ["radial_composite_total", "radial_composite_tooth"]
 
+    iso = draft.replace("OST 37.001.038-72", "ISO 1328-1:2013").replace("7-6-6", "6")
+    [gear] = gearqa.check(file, write("p.toml", iso), gearqa.ReadOptions(batch="B"))
+    # Its worst is a profile slope of 7.0: class 6 allows 4.451·√2 → 6.5, and class 7 allows 9.
+    assert (gear.verdict, gear.achieved_degree) == ("rejected", 7)
+
 
 @pytest.mark.parametrize(
     ("name", "count", "first"),

@@ -99,3 +99,55 @@ def test_freeze_then_acknowledge_then_open_a_point(page, db, write):
     expect(page.locator(".hovertext")).to_contain_text("18-0")
     point.click(force=True)
     expect(page.get_by_role("heading", name="Serial 18-0")).to_be_visible()
+
+
+def test_an_unknown_layout_is_mapped_once(page, write):
+    drop(page, write("a.csv", "Teil;Los;Nr;W1\nCAR;B;7;71,5\n"))
+    page.get_by_role("link", name="Say how to read this file").click()
+    for row, option in (("Nr", "Serial"), ("W1", "F″ir Total radial composite deviation")):
+        page.locator("tr", has=page.locator("strong", has_text=row)).locator("button").first.click()
+        page.get_by_role("option", name=option, exact=True).click()
+    expect(page.locator("#mapping-preview")).to_contain_text("F″ir")
+    page.get_by_label("Save as the profile").fill("tester")
+    page.get_by_role("button", name="Judge and store").click()
+    expect(page.locator(".gear-card")).to_contain_text("Rejected")
+    drop(page, write("b.csv", "Teil;Los;Nr;W1\nCAR;B;8;50\n"))
+    expect(page.locator(".gear-card")).to_contain_text("Still to measure: f″ir")
+
+
+def test_plan_disposition_report_and_void(page, db, write):
+    gearqa.ingest(write("a.csv", gear_csv(GOOD)), db=db)
+    page.goto("/batch?part=CAR&batch=B1")
+    page.get_by_label("Lot size").fill("2")
+    page.get_by_role("button", name="Set the plan").click()
+    expect(page.locator(".title")).to_contain_text("Incomplete")
+    choose(page, "Decision", "Released")
+    page.get_by_label("Reason", exact=True).fill("Urgent")
+    page.get_by_role("button", name="Record").click()
+    expect(page.locator(".notice")).to_contain_text("Released by concession: Urgent")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PDF · RU").click()
+    assert download.value.path().read_bytes() == gearqa.issued_report(1, db=db).data
+    page.get_by_text("Files", exact=True).click()
+    choose(page, "Upload", "3: a.csv")
+    page.get_by_label("Why it is void").fill("Wrong part")
+    page.get_by_role("button", name="Void the upload").click()
+    expect(page.get_by_text("Upload 3 is void")).to_be_visible()
+
+
+def test_a_parts_tolerances_show_as_it_is_typed(page, db):
+    page.goto("/part")
+    choose(page, "Standard", "ISO 1328-1:2013")
+    typed = {
+        "Flank class": "6",
+        "Part number": "NEW",
+        "Module": "3",
+        "Teeth": "40",
+        "Face width": "30",
+    }
+    for label, text in typed.items():
+        page.get_by_label(label).first.fill(text)
+    expect(page.locator("#tolerances tr", has_text="Fpr")).to_contain_text("≤ 29 µm")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("heading", name="NEW")).to_be_visible()
+    assert gearqa.parts(db=db)["NEW"].revision == 1

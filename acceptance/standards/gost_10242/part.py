@@ -1,0 +1,69 @@
+"""The keys of a rack or a rack-and-pinion pair, and its designation."""
+
+import re
+from typing import Literal, NamedTuple
+
+from acceptance.standards.geometry import missing_keys, out_of_range
+from schemas.parts import Count, Part, Positive
+from schemas.problems import InputError, Problem
+
+NAME = "GOST 10242-81"
+
+_TYPED = str.maketrans("АВСДЕНавсдбІ‐‑‒–—―−", "ABCDEHabcdbI-------", " ")
+_DESIGNATION = re.compile(
+    r"([0-9]{1,2})(?:-([0-9]{1,2})-([0-9]{1,2}))?-([ABCDEH])([abcdh])?(?:/(II|III|IV|V|VI)(?:-([0-9]{1,4}))?)?"
+)
+OWN_CLASS = {"H": "II", "E": "II", "D": "III", "C": "IV", "B": "V", "A": "VI"}
+CLASSES = ("II", "III", "IV", "V", "VI")
+
+
+class RackPart(Part):
+    kind: Literal["rack", "pair"] = "rack"
+    accuracy: str | None = None
+    length: Positive | None = None
+    mounting_size: Positive | None = None
+    pinion_teeth: Count | None = None
+    pinion_tangential_composite_total: Positive | None = None
+    pinion_single_pitch: Positive | None = None
+
+
+class Designation(NamedTuple):
+    kinematic: int
+    smoothness: int
+    contact: int
+    mating: str
+    tolerance_kind: str
+    mounting_class: str
+    stated_backlash: int | None
+
+
+def parse_designation(part_id: str, part: RackPart) -> Designation:
+    """Also refuses a part that is outside the standard."""
+    needed = (
+        "accuracy",
+        "module",
+        "length",
+        "face_width",
+        *["mounting_size"] * (part.kind == "pair"),
+    )
+    problems = [
+        *missing_keys(part_id, part, *needed),
+        *out_of_range(part_id, NAME, "module", part.module, 1, 40),
+        *out_of_range(part_id, NAME, "face_width", part.face_width, 0, 630),
+        *out_of_range(part_id, NAME, "mounting_size", part.mounting_size, 0, 2000),
+    ]
+    match = _DESIGNATION.fullmatch((part.accuracy or "").translate(_TYPED))
+    if match is None or (match[6] and CLASSES.index(match[6]) < CLASSES.index(OWN_CLASS[match[4]])):
+        wrong = Problem("gost.bad_accuracy", {"part": part_id, "given": part.accuracy})
+        raise InputError(problems if part.accuracy is None else [*problems, wrong])
+    kinematic, smoothness, contact = (int(match[n] or match[1]) for n in (1, 2, 3))
+    for degree in {kinematic, smoothness, contact}:
+        problems += out_of_range(part_id, NAME, "accuracy", degree, 3, 12)
+    if problems:
+        raise InputError(problems)
+    mating = match[4]
+    kind = match[5] or mating.lower().replace("e", "h")
+    stated = int(match[7]) if match[7] else None
+    return Designation(
+        kinematic, smoothness, contact, mating, kind, match[6] or OWN_CLASS[mating], stated
+    )

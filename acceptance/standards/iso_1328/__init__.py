@@ -1,0 +1,97 @@
+"""ISO 1328-1:2013 (flank tolerances) and ISO 1328-2:1997 (radial composite deviations)."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import StrictInt
+
+from acceptance.limits import Degree, Limit, required
+from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter, sizes_of
+from acceptance.standards.interface import Norms, Standard
+from acceptance.standards.iso_1328.formulas import at_class, flank_class_5, radial_grade_5
+from schemas.messages import add_catalogue
+from schemas.parts import Part
+from schemas.problems import InputError, Problem
+from schemas.units import to_scaled
+
+add_catalogue("iso", Path(__file__).with_name("messages.toml"))
+
+FLANK, RADIAL = "ISO 1328-1:2013", "ISO 1328-2:1997"
+_CLASSES, _GRADES = range(1, 12), range(4, 13)
+_ON_THREE_TEETH = ("profile", "helix")
+_REQUIRED = ("single_pitch", "cumulative_pitch", *_ON_THREE_TEETH)
+
+
+class IsoPart(Part):
+    accuracy: str | StrictInt | None = None
+    radial_accuracy: StrictInt | None = None
+
+
+def norms(part_id: str, part: IsoPart) -> Norms:
+    if problems := list(_outside_scope(part_id, part)):
+        raise InputError(problems)
+    m, d = float(part.module or 0), float(reference_diameter(part) or 0)
+    limits, wanted = [], []
+    if part.accuracy is not None:
+        class_5 = flank_class_5(m, d, float(part.face_width or 0))
+        limits += [_limit(*item, int(part.accuracy), _CLASSES, FLANK) for item in class_5.items()]
+        wanted += required(*_REQUIRED)
+    if part.radial_accuracy is not None:
+        grade_5 = radial_grade_5(m, d)
+        limits += [_limit(*item, part.radial_accuracy, _GRADES, RADIAL) for item in grade_5.items()]
+        wanted += required(*grade_5)
+    return Norms(
+        limits, wanted, interpretations=[(key, "iso.reading_required") for key in _REQUIRED]
+    )
+
+
+def _limit(key: str, class_5: float, own: int, classes: range, standard: str) -> Limit:
+    most = {number: to_scaled(at_class(class_5, number)) for number in classes}
+    degrees = {n: Degree(n, -most[n] if key.endswith("_slope") else None, most[n]) for n in classes}
+    return Limit(
+        key,
+        min=degrees[own].min,
+        max=degrees[own].max,
+        clause=f"{standard}, class {own}",
+        decides=key != "runout",
+        degree=own,
+        degrees=tuple(degrees.values()),
+        least_teeth=3 if key in _ON_THREE_TEETH else 0,
+    )
+
+
+def _outside_scope(part_id: str, part: IsoPart) -> Iterator[Problem]:
+    diameter = reference_diameter(part)
+    yield from missing_keys(part_id, part, "module", "teeth")
+    if part.accuracy is None and (part.standard == RADIAL or part.radial_accuracy is None):
+        yield from missing_keys(
+            part_id, part, "radial_accuracy" if part.standard == RADIAL else "accuracy"
+        )
+    if part.accuracy is not None:
+        if str(part.accuracy) not in map(str, _CLASSES):
+            yield Problem("iso.bad_class", {"part": part_id, "given": part.accuracy})
+        yield from missing_keys(part_id, part, "face_width")
+        yield from out_of_range(part_id, FLANK, "teeth", part.teeth, 5, 1000)
+        yield from out_of_range(part_id, FLANK, "diameter", diameter, 5, 15000)
+        yield from out_of_range(part_id, FLANK, "module", part.module, 0.5, 70)
+        yield from out_of_range(part_id, FLANK, "face_width", part.face_width, 4, 1200)
+        yield from out_of_range(part_id, FLANK, "helix_angle", abs(part.helix_angle), 0, 45)
+    if part.radial_accuracy is not None:
+        yield from out_of_range(part_id, RADIAL, "radial_accuracy", part.radial_accuracy, 4, 12)
+        yield from out_of_range(part_id, RADIAL, "module", part.module, 0.2, 10)
+        yield from out_of_range(part_id, RADIAL, "diameter", diameter, 5, 1000)
+
+
+def _by_flank(part: Part) -> dict[str, Any]:
+    return sizes_of(part) | {"accuracy": "6"}
+
+
+def _by_radial(part: Part) -> dict[str, Any]:
+    return sizes_of(part) | {"radial_accuracy": 8}
+
+
+STANDARDS = (
+    Standard(FLANK, IsoPart, norms, "iso", ("ISO 1328-1",), _by_flank),
+    Standard(RADIAL, IsoPart, norms, "iso", ("ISO 1328-2",), _by_radial),
+)
