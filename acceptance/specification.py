@@ -29,6 +29,7 @@ class Specification:
     working_flank: str
     warnings: tuple[Problem, ...]
     interpretations: tuple[tuple[str, str], ...]
+    guaranteed_backlash: int | None
     revision: int | None = None  # set once it is in a catalogue
 
     def limit_for(self, characteristic: str, flank: str = NO_FLANK) -> Limit | None:
@@ -94,6 +95,7 @@ def specify_stored(part_id: str, source: str) -> Specification:
         working_flank=norms.working_flank,
         warnings=tuple(norms.warnings),
         interpretations=tuple(norms.interpretations),
+        guaranteed_backlash=norms.guaranteed_backlash,
     )
 
 

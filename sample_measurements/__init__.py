@@ -5,6 +5,13 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 PARTS = FOLDER / "parts.toml"
 BAD_FILE = FOLDER / "bad" / "cmm_with_errors.csv"
+FINAL_DRIVE = FOLDER / "assembly" / "final_drive.toml"
+ASSEMBLY_EXAMPLE = {
+    "pinion": "CAR-PINION / 2611-03",
+    "wheel": "CAR-2ND / 2611-05",
+    "housing": "CAR-CASE / 2611-03",
+    "backlash_max": "152",
+}
 
 
 def measurement_files() -> list[Path]:

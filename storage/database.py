@@ -32,7 +32,7 @@ class Store:
         self.path = Path(path or os.environ.get("GEARQA_DB") or DEFAULT_PATH).resolve()
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def reading(self, writable: bool = False) -> Iterator[Connection]:
         """A database that does not exist yet reads as an empty one, and is not created."""
         if not self.path.exists():
             with closing(duckdb.connect(config=_SETTINGS)) as connection:
@@ -40,10 +40,12 @@ class Store:
                 yield connection
             return
         with self._turn():
-            with self._connect(read_only=True) as connection:
-                if not pending_migrations(connection, self.path):
-                    yield connection
-                    return
+            # DuckDB can write to another file only from a writable connection.
+            if not writable:
+                with self._connect(read_only=True) as connection:
+                    if not pending_migrations(connection, self.path):
+                        yield connection
+                        return
             with self._connect(read_only=False) as connection:
                 migrate(connection, self.path)
                 yield connection
@@ -80,7 +82,21 @@ class Store:
             raise refusal("store.unusable", path=str(self.path), cause=error.strerror) from error
         try:
             yield
-        except duckdb.IOException as error:
-            raise refusal("store.unusable", path=str(self.path), cause=str(error)) from error
+        except duckdb.Error as error:
+            if code := _fault_of_the_file(error):
+                cause = str(error).partition("\n")[0]
+                raise refusal(code, path=str(self.path), cause=cause) from error
+            raise
         finally:
             lock.release()
+
+
+def _fault_of_the_file(error: duckdb.Error) -> str | None:
+    """DuckDB gives these causes only in words. Any other error is a fault of this program."""
+    words = str(error).lower()
+    if any(sign in words for sign in ("no space", "not enough space", "file too large", "quota")):
+        return "store.full"
+    if any(sign in words for sign in ("corrupt", "checksum", "not a valid duckdb", "read enough")):
+        return "store.damaged"
+    of_storage = (duckdb.IOException, duckdb.FatalException, duckdb.SerializationException)
+    return "store.unusable" if isinstance(error, of_storage) else None

@@ -24,6 +24,7 @@ class Norms:
     warnings: Sequence[Problem] = ()
     # For each characteristic, the message codes of the readings of open clauses that judge it.
     interpretations: Sequence[tuple[str, str]] = ()
+    guaranteed_backlash: int | None = None  # of the gears in a housing
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ import io
 
 from flask import Blueprint, Response, request, send_file
 
-from dashboards.context import store
+from acceptance.workbooks import workbook
+from dashboards.chosen_pair import chosen_pair
+from dashboards.context import store, t
 from ingest.export import export
 from schemas.problems import refusal
 from storage.frames import scalar
@@ -34,3 +36,11 @@ def original(upload: int) -> Response:
 def exported(what: str, format: str) -> Response:
     data = export(store(), what, format, request.args.get("part"), request.args.get("batch"))
     return attachment(f"{what}.{format}", data)
+
+
+@routes.get("/pairing.xlsx")
+def pairing() -> Response:
+    pairs = chosen_pair(request.args).pairing().to_dict()["pairs"]
+    rows = [[each["pinion"], each["wheel"], each["backlash"]] for each in pairs]
+    headings = [t("pinion"), t("wheel"), t("backlash_um")]
+    return attachment("pairing.xlsx", workbook({t("pairing"): [headings, *rows]}))

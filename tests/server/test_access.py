@@ -22,7 +22,7 @@ PASSWORD = "long enough"
 PUBLIC = {"/health", "/login", "/logout", "/language/en"}
 CALLBACK = "/_dash-update-component"
 # Stated here apart from the code: every callback that is not listed needs an engineer.
-FOR_VIEWERS = ("header.children", "url.href", "overview.", "gauge-result", "assembly-")
+FOR_VIEWERS = ("header.children", "url.href", "overview.", "gauge-result", "final-drive-")
 FOR_INSPECTORS = ("verdicts.children", "entry-", "mapping-")
 
 

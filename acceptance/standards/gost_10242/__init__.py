@@ -15,7 +15,7 @@ from acceptance.standards.gost_10242.part import (
     parse_designation,
 )
 from acceptance.standards.interface import Norms, Standard
-from acceptance.standards.tables import find_row
+from acceptance.standards.tables import Row, find_row
 from schemas.characteristics import CHARACTERISTICS
 from schemas.messages import add_catalogue
 from schemas.problems import Problem
@@ -141,11 +141,11 @@ def _kinematic(part: RackPart, smoothness: int) -> ByDegree:
 
 
 def _pattern(degree: int) -> list[Limit]:
+    def cells(row: Row) -> ByDegree:
+        return lambda number: parse_cell(row.get(str(number)))
+
     rows = zip(_PATTERN, table("10_contact_pattern"), strict=True)
-    return [
-        _graded(key, lambda n, row=row: parse_cell(row.get(str(n))), degree, "table 10")
-        for key, row in rows
-    ]  # type: ignore[misc]
+    return [_graded(key, cells(row), degree, "table 10") for key, row in rows]
 
 
 def _thinning(

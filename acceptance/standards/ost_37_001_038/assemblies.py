@@ -20,11 +20,12 @@ def housing_norms(part_id: str, part: OstPart) -> Norms:
         _either_way("axis_skew", alignment, "5.7, table 10"),
         _either_way("centre_distance_deviation", _table_11(part), "6.1, table 11"),
     ]
-    return Norms(limits, required(*(limit.characteristic for limit in limits)))
+    wanted = required(*(limit.characteristic for limit in limits))
+    return Norms(limits, wanted, guaranteed_backlash=_least_backlash(part))
 
 
 def pair_norms(part_id: str, part: OstPart) -> Norms:
-    least = to_scaled(Decimal(_table_11(part)["backlash_min"]))
+    least = _least_backlash(part)
     return Norms(
         limits=[
             *pattern_limits(part),
@@ -34,6 +35,10 @@ def pair_norms(part_id: str, part: OstPart) -> Norms:
         working_flank=part.working_flank or NO_FLANK,
         warnings=list(duty_warnings(part_id, part)),
     )
+
+
+def _least_backlash(part: OstPart) -> int:
+    return to_scaled(Decimal(_table_11(part)["backlash_min"]))
 
 
 def _table_11(part: OstPart) -> Row:

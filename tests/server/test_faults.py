@@ -1,0 +1,155 @@
+"""Whatever goes wrong, no upload is partial and no acknowledged one is lost."""
+
+import os
+import random
+import shutil
+import subprocess
+import sys
+import time
+import urllib.request
+from concurrent.futures import ThreadPoolExecutor
+
+import duckdb
+import pytest
+
+import gearqa
+from tests.support import CASES, GOOD, gear_csv
+
+GEARQA = [sys.executable, "-m", "gearqa"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and permissions")
+
+
+def many_gears(batch, count=300):
+    heading, row = gear_csv(GOOD, serial="{}", batch=batch).splitlines(keepends=True)
+    return heading + "".join(map(row.format, range(count)))
+
+
+def test_twenty_stations_with_readers_the_command_line_and_a_watched_folder(
+    address, db, write, tmp_path
+):
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def station(number):
+        data = gear_csv(GOOD, serial=f"s{number // 2}").encode()  # each file is sent twice
+        with (
+            opener.open(f"{address}/api/v1/uploads", data) as answer,
+            opener.open(f"{address}/api/v1/batches"),
+        ):
+            return answer.status
+
+    (tmp_path / "in").mkdir()
+    write("in/a.csv", gear_csv(GOOD, serial="watched"))
+    commands = [
+        ["ingest", write("b.csv", gear_csv(GOOD, serial="typed"))],
+        ["watch", tmp_path / "in", "--once", "--settle", "0"],
+    ]
+    others = [subprocess.Popen([*GEARQA, *each, "--db", db]) for each in commands]
+    with ThreadPoolExecutor(20) as pool:
+        statuses = pool.map(station, range(40))
+        gearqa.backup(tmp_path / "meanwhile.duckdb", db=db)
+        assert sorted(statuses) == [200] * 20 + [201] * 20
+    assert [each.wait() for each in others] == [0, 0]
+    assert len(gearqa.uploads(db=db)) == gearqa.verdicts(db=db).counts["accepted"] == 22
+    assert gearqa.verify(db=db) == gearqa.verify(db=tmp_path / "meanwhile.duckdb") == []
+
+
+def kill_after_first_line(script, *arguments, seconds):
+    with subprocess.Popen(
+        [sys.executable, "-uc", script, *arguments], stdout=subprocess.PIPE, text=True
+    ) as child:
+        first = child.stdout.readline()
+        time.sleep(seconds)
+        child.kill()
+        return [first, *child.stdout]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_killed_while_ingesting(db, write, seed):
+    files = [write(f"{n}.csv", many_gears(n)) for n in range(30)]
+    script = "import gearqa, sys\nfor f in sys.argv[2:]: print(gearqa.ingest(f, db=sys.argv[1]).id)"
+    acknowledged = kill_after_first_line(
+        script, db, *files, seconds=random.Random(seed).uniform(0, 0.6)
+    )
+    stored = [upload["upload"] for upload in gearqa.uploads(db=db)]
+    assert {int(line) for line in acknowledged if line.strip()} <= set(stored)
+    assert [batch.accepted for batch in gearqa.batches(db=db)] == [300] * len(stored)
+    assert gearqa.verify(db=db) == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_killed_while_migrating(db, seed):
+    gearqa.ingest(CASES / "readings.csv", db=db)
+    script = """
+import gearqa, sys
+from storage import migrations
+def endless(connection):
+    print(connection.execute("DELETE FROM verdicts").fetchall())
+    for n in range(10**6):
+        connection.execute(f"CREATE TABLE t{n} AS FROM range(200000)")
+migrations.MIGRATIONS.append(endless)
+gearqa.batches(db=sys.argv[1])
+"""
+    assert "28" in kill_after_first_line(script, db, seconds=random.Random(seed).uniform(0, 0.3))[0]
+    assert len(gearqa.verdicts(db=db)) == 28
+    assert gearqa.verify(db=db) == []
+
+
+def run_after(setting, *arguments):
+    script = f"import gearqa.api.inspection, gearqa.api.parts, os, resource\nfrom gearqa.cli import main\n{setting}\nmain()"
+    return subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True
+    )
+
+
+@posix_only
+def test_a_disk_that_takes_no_more(db, write):
+    gearqa.ingest(CASES / "readings.csv", db=db)
+    file = write("big.csv", many_gears("big"))
+    run = run_after(
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))", "ingest", file, "--db", db
+    )
+    assert run.returncode == 2 and "is full" in run.stderr
+    assert len(gearqa.verdicts(db=db)) == 28
+    assert gearqa.ingest(file, db=db).verdicts.all_accepted
+
+
+@posix_only
+def test_a_read_only_folder(tmp_path):
+    tmp_path.chmod(0o555)
+    # No permission binds root, so the command then runs as an ordinary user.
+    setting = "from storage.database import Store\nif not os.geteuid(): os.seteuid(65534)"
+    script = f"{setting}\nimport sys\ntry: Store(sys.argv[1]).writing().__enter__()\nexcept Exception as e: sys.exit(e.problems[0].text())"
+    run = run_after(script, tmp_path / "a.duckdb")
+    tmp_path.chmod(0o755)
+    assert "cannot be used: Permission denied" in run.stderr
+
+
+@pytest.mark.parametrize("damage", ["overwritten", "truncated", "text"])
+def test_a_damaged_database_is_named_and_left_alone(cli, db, damage):
+    data = db.read_bytes()
+    data = {
+        "overwritten": data[:20000] + b"x" * (len(data) - 20000),
+        "truncated": data[:20000],
+        "text": b"a,b\n" * 9000,
+    }[damage]
+    db.write_bytes(data)
+    run = cli("ingest", CASES / "readings.csv")
+    assert run.code == 2 and "gearqa restore" in run.err
+    assert db.read_bytes() == data
+
+
+def test_backup_restore_and_parquet(cli, db, tmp_path):
+    cli("ingest", CASES / "readings.csv")
+    report = gearqa.report("B1", tmp_path / "r.pdf", part="CAR", db=db)
+    assert cli("backup", "it's.duckdb").code == 0
+    assert cli("restore", "it's.duckdb").code == 2
+    shutil.move(db, tmp_path / "aside")
+    assert cli("restore", "it's.duckdb").code == cli("verify").code == 0
+    assert gearqa.issued_report(1, db=db).data == report.data
+    cli("export-all", "lake")
+    counts = duckdb.sql(
+        "SELECT part, count(*) FROM 'lake/readings/*/*.parquet' GROUP BY 1"
+    ).fetchall()
+    parts = [line.split(",")[0] for line in (CASES / "readings.csv").read_text().splitlines()]
+    assert dict(counts) == {part: parts.count(part) for part in ("CAR", "TRUCK")}
+    assert not (tmp_path / "lake" / "accounts").exists()
