@@ -1,6 +1,8 @@
 """`gearqa ingest` beside DuckDB's bare `read_csv` of the same file, as whole processes.
 
-python benchmarks/ingest_speed.py [READINGS]
+python benchmarks/ingest_speed.py [READINGS] [--plain]
+
+--plain also times plain_pandas.py, once.
 """
 
 import os
@@ -33,7 +35,7 @@ def measure(command: list[str]) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
-def main(readings: int) -> None:
+def main(readings: int, with_plain: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         parts, file = f"{folder}/parts.toml", f"{folder}/readings.csv"
         # In a process of its own, or its memory would count towards the children's peaks.
@@ -45,6 +47,9 @@ def main(readings: int) -> None:
             measure([*GEARQA, "parts", "add", parts, "--db", db])
             results["read_csv"].append(measure([sys.executable, "-c", BARE, file, f"{db}.bare"]))
             results["gearqa ingest"].append(measure([*GEARQA, "ingest", file, "--db", db]))
+        if with_plain:
+            script = str(Path(__file__).with_name("plain_pandas.py"))
+            results["plain pandas"] = [measure([sys.executable, script, file, f"{db}.plain"])]
     floor = statistics.median(seconds for seconds, _ in results["read_csv"])
     for name, runs in results.items():
         seconds, peak = statistics.median(s for s, _ in runs), max(memory for _, memory in runs)
@@ -52,4 +57,4 @@ def main(readings: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000)
+    main(int(next(filter(str.isdecimal, sys.argv), 1_000_000)), "--plain" in sys.argv)

@@ -31,10 +31,10 @@ def graph(traces: list[Trace], height: int = 300, id: Any = None, **layout: Any)
     for name in ("xaxis", "yaxis"):
         layout[name] = axis | layout.get(name, {})
     defaults = {
-        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "margin": {"l": 10, "r": 10, "t": 22, "b": 10},
         "font": {"family": "system-ui, Segoe UI, sans-serif", "size": 13, "color": INK},
         "separators": ", " if language() == "ru" else ". ",
-        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
+        "legend": {"orientation": "h", "y": 1.07, "yanchor": "bottom", "x": 0},
         "hovermode": "closest",
         "showlegend": False,
     }
@@ -62,9 +62,6 @@ def rule(
         f"{across}1": value,
         "line": {"color": colour, "width": 1.5, "dash": dash},
         "label": text
-        | (
-            {"textangle": 0, "xanchor": "right", "yanchor": "top"}
-            if upright
-            else {"yanchor": "bottom"}
-        ),
+        | {"textangle": 0, "yanchor": "bottom"}
+        | ({"xanchor": "center"} if upright else {}),
     }

@@ -10,7 +10,7 @@ ASSEMBLY_EXAMPLE = {
     "pinion": "CAR-PINION / 2611-03",
     "wheel": "CAR-2ND / 2611-05",
     "housing": "CAR-CASE / 2611-03",
-    "backlash_max": "152",
+    "backlash_max": "165",
 }
 
 

@@ -16,8 +16,9 @@ def codes(column: pd.Series | pd.Categorical) -> Array:
 
 def categorical(positions: Array, texts: Sequence[str] | pd.Index) -> pd.Categorical:
     """The column `texts[positions]`; `texts` may repeat."""
-    distinct_positions, distinct = pd.factorize(pd.Index(texts, dtype="str"))
-    if len(distinct) < len(texts):
+    distinct = pd.Index(texts, dtype="str")
+    if not distinct.is_unique:  # pandas would test this anyway, and remembers the answer
+        distinct_positions, distinct = pd.factorize(distinct)
         positions = distinct_positions.astype(np.min_scalar_type(-len(texts)))[positions]
     return pd.Categorical.from_codes(positions, distinct, validate=False)
 

@@ -47,8 +47,10 @@ def broken_rules(frame: pd.DataFrame, rules: Sequence[RowRule]) -> Iterator[tupl
     checks = {str(number): rule for number, rule in enumerate(rules)}
     columns = {
         name: pa.Column(
-            dtype,
-            [_check(frame, rule, key) for key, rule in checks.items() if rule.column == name],
+            # pandera's own test of a category lists all its values, and serials are many.
+            None if dtype == "category" else dtype,
+            [_check(frame, rule, key) for key, rule in checks.items() if rule.column == name]
+            + [pa.Check(_is_category)] * (dtype == "category"),
             nullable=name == "measured_at",
         )
         for name, dtype in DTYPES.items()
@@ -64,6 +66,10 @@ def broken_rules(frame: pd.DataFrame, rules: Sequence[RowRule]) -> Iterator[tupl
             if not isinstance(error.check_output, pd.Series) or not hasattr(error.check, "name"):
                 raise  # a wrong type is a fault of this program, not of the file
             yield checks[error.check.name], np.flatnonzero(~error.check_output.to_numpy())
+
+
+def _is_category(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.CategoricalDtype)
 
 
 def _check(frame: pd.DataFrame, rule: RowRule, name: str) -> pa.Check:

@@ -71,7 +71,8 @@ def _shaft(name: str, shaft: dict[str, Any]) -> Content:
     ]
     longest, places = max(abs(load[1]) for load in loads) or 1, [load[0] for load in loads]
     arrows = [
-        {"x": x, "y": 0, "ax": 0, "ay": 65 * f / longest + (22 if f > 0 else -22), "text": f"{label} {t('kn')}",
+        {"x": x, "y": 0, "ax": 0, "ay": 65 * f / longest + (22 if f > 0 else -22),
+         "text": f"{label} {t('kn')}",
          "arrowhead": 2, "arrowcolor": colour, "font": {"color": colour}}
         for x, f, label, colour in loads
     ]  # fmt: skip

@@ -1,16 +1,20 @@
 """The inspector's page: drop files, and see each gear's verdict."""
 
-from dash import Input, Output, State, dcc, html, no_update
+from dataclasses import replace
+
+from dash import Input, Output, State, dcc, html, no_update, set_props
 
 from dashboards.context import store, t, url, visitor
 from dashboards.registry import Content, Query, callback, page
 from dashboards.uploading import dropped_file, hold, take_in
 from dashboards.verdict_cards import upload_card
 from dashboards.widgets import button_link, card, empty_state, marked, muted, problem_table, title
+from ingest.drafting import is_unknown_layout
 from ingest.options import ReadOptions
 from ingest.source import SourceFile, bundle
 from schemas.problems import InputError
 from storage.catalogue import current_parts
+from storage.judgements import load_verdicts
 
 
 @page("/station", "station", "inspector")
@@ -48,9 +52,15 @@ def take_files(contents: list[str] | None, names: list[str]) -> tuple[Content, C
         try:
             stored.append(take_in(source, ReadOptions(), visitor().name))
         except InputError as error:
+            if len(sources) == 1 and is_unknown_layout(error):
+                set_props("url", {"href": url("/mapping", file=hold(source))})
             refused.append(refusal_card(source, error))
-    # Newest first: of two files on one gear, the later one has its present verdict.
-    return [*refused, *map(upload_card, reversed(stored))], None
+    # A later file may have rejected a gear that an earlier one accepted.
+    with store().reading() as connection:
+        stored[:-1] = [
+            replace(u, verdicts=load_verdicts(connection, upload=u.id)) for u in stored[:-1]
+        ]
+    return [*refused, *map(upload_card, stored)], None
 
 
 def refusal_card(source: SourceFile, error: InputError) -> Content:

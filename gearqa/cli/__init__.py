@@ -3,6 +3,8 @@
 Each module of `commands` has an `app`, and imports what is heavy inside its commands.
 """
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -49,6 +51,9 @@ def main(arguments: list[str] | None = None) -> None:
         # A redirected stream on Windows would otherwise fail on ″ and β.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Importing pandas makes many objects and no garbage; looking for some costs 0.1 s.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="gearqa")
     except InputError as error:

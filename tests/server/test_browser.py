@@ -103,7 +103,7 @@ def test_freeze_then_acknowledge_then_open_a_point(page, db, write):
 
 def test_an_unknown_layout_is_mapped_once(page, write):
     drop(page, write("a.csv", "Teil;Los;Nr;W1\nCAR;B;7;71,5\n"))
-    page.get_by_role("link", name="Say how to read this file").click()
+    expect(page.get_by_role("heading", name="Say how to read this file")).to_be_visible()
     for row, option in (("Nr", "Serial"), ("W1", "F″ir Total radial composite deviation")):
         page.locator("tr", has=page.locator("strong", has_text=row)).locator("button").first.click()
         page.get_by_role("option", name=option, exact=True).click()
@@ -151,3 +151,8 @@ def test_a_parts_tolerances_show_as_it_is_typed(page, db):
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("heading", name="NEW")).to_be_visible()
     assert gearqa.parts(db=db)["NEW"].revision == 1
+
+
+def test_no_card_shows_a_verdict_that_a_later_file_overturned(page, write):
+    drop(page, write("a.csv", gear_csv(GOOD)), write("b.csv", gear_csv({"Acr": -50})))
+    expect(page.locator(".gear-card .badge")).to_have_text([re.compile("Rejected")] * 2)

@@ -5,9 +5,11 @@ import random
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -95,7 +97,8 @@ gearqa.batches(db=sys.argv[1])
 
 
 def run_after(setting, *arguments):
-    script = f"import gearqa.api.inspection, gearqa.api.parts, os, resource\nfrom gearqa.cli import main\n{setting}\nmain()"
+    imports = "import gearqa.api.parts, os, resource\nfrom gearqa.cli import main"
+    script = f"{imports}\n{setting}\nmain()"
     return subprocess.run(
         [sys.executable, "-c", script, *arguments], capture_output=True, text=True
     )
@@ -114,14 +117,15 @@ def test_a_disk_that_takes_no_more(db, write):
 
 
 @posix_only
-def test_a_read_only_folder(tmp_path):
-    tmp_path.chmod(0o555)
-    # No permission binds root, so the command then runs as an ordinary user.
-    setting = "from storage.database import Store\nif not os.geteuid(): os.seteuid(65534)"
-    script = f"{setting}\nimport sys\ntry: Store(sys.argv[1]).writing().__enter__()\nexcept Exception as e: sys.exit(e.problems[0].text())"
-    run = run_after(script, tmp_path / "a.duckdb")
-    tmp_path.chmod(0o755)
-    assert "cannot be used: Permission denied" in run.stderr
+def test_a_read_only_folder():
+    # No permission binds root, so the child then becomes an ordinary user.
+    setting = "import gearqa.api.batches, schemas.messages as m\n"
+    setting += "m.catalogue('store'), m.catalogue('common')\n"
+    setting += "if not os.geteuid(): os.seteuid(65534)"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o555)
+        run = run_after(setting, "plant", "Works", "--by", "QE", "--db", f"{folder}/a.duckdb")
+    assert run.returncode == 2 and "cannot be used: Permission denied" in run.stderr
 
 
 @pytest.mark.parametrize("damage", ["overwritten", "truncated", "text"])
