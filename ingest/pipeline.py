@@ -20,7 +20,7 @@ from ingest.validation import Catalogue
 from schemas.columns import codes, concatenate, number_groups
 from schemas.problems import InputError, Problem
 from schemas.readings import GEAR_KEY
-from storage import catalogue, originals
+from storage import catalogue, kept_files
 from storage.database import Store
 
 
@@ -79,5 +79,5 @@ def ingest_file(
     return store_file(store, file, packed, actor)
 
 
-def _pack(source: SourceFile) -> list[originals.PackedFile]:
-    return [originals.pack(each.name, each.data) for each in (source, *source.companions)]
+def _pack(source: SourceFile) -> list[kept_files.PackedFile]:
+    return [kept_files.pack(each.name, each.data) for each in (source, *source.companions)]

@@ -17,7 +17,7 @@ from acceptance.verdicts import Verdicts
 from ingest.cleaning import CleanFile
 from schemas.columns import concatenate
 from schemas.problems import Problem, tidy
-from storage import originals, uploads
+from storage import kept_files, uploads
 from storage.alarms import Alarm, raise_alarms
 from storage.database import Connection, Store
 from storage.gears import register_gears, specifications_of
@@ -50,7 +50,7 @@ class Upload:
 
 
 def store_file(
-    store: Store, file: CleanFile, packed: Sequence[originals.PackedFile], actor: str
+    store: Store, file: CleanFile, packed: Sequence[kept_files.PackedFile], actor: str
 ) -> Upload:
     name = packed[0].name
     identity = json.dumps([[each.sha256 for each in packed], file.options], sort_keys=True)

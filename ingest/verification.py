@@ -1,13 +1,11 @@
 """Whether the store still holds what was put in it."""
 
-import hashlib
 import json
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from acceptance.specification import Specification, specify
 from ingest.cleaning import clean_file
@@ -22,7 +20,7 @@ from storage.corrections import judge_stored
 from storage.database import Connection, Store
 from storage.frames import query, scalar
 from storage.judgements import load_verdicts
-from storage.originals import load_original
+from storage.kept_files import load_file
 
 _COMPARED = [*GEAR_KEY, "line", "characteristic", "flank", "tooth", "value"]
 _OF_A_CHECK = ["gear", "reason", "value", "worst_value", "teeth"]
@@ -70,7 +68,7 @@ def _records(connection: Connection, events: list[dict[str, Any]]) -> Iterator[P
         "part_revision": ("event_id, definition FROM part_revisions", lambda d: d["definition"]),
         "profile": ("event_id, definition FROM profiles", lambda d: d["definition"]),
         "void": ("event_id, upload_id::VARCHAR FROM voids", lambda d: d["upload"]),
-        "report": ("event_id, to_json(sha256(data)) FROM reports", lambda d: d["sha256"]),
+        "report": ("event_id, to_json(sha256) FROM reports", lambda d: d["sha256"]),
         "baseline": (
             "baseline_id, definition -> 'parameters' FROM baselines",
             lambda d: d["parameters"],
@@ -82,6 +80,11 @@ def _records(connection: Connection, events: list[dict[str, Any]]) -> Iterator[P
         for event_id in stored.keys() | recorded.keys():
             if stored.get(event_id) != recorded.get(event_id):
                 yield Problem("batches.altered_record", {"kind": kind, "event": event_id})
+    for event in (each for each in events if each["kind"] == "report"):
+        try:
+            load_file(connection, event["detail"]["sha256"])
+        except InputError:
+            yield Problem("batches.altered_record", {"kind": "report", "event": event["event_id"]})
 
 
 def _upload(
@@ -92,13 +95,10 @@ def _upload(
     with store.reading() as connection:
         for file in detail["files"]:
             try:
-                data = load_original(connection, file["sha256"])
-            except (pa.ArrowException, OSError):
-                data = b""
-            if hashlib.sha256(data).hexdigest() != file["sha256"]:
+                files.append(SourceFile(file["name"], load_file(connection, file["sha256"])))
+            except InputError:
                 yield Problem("batches.altered_file", {"name": file["name"], "upload": upload})
                 return
-            files.append(SourceFile(file["name"], data))
         stored = query(
             connection,
             f"""SELECT {", ".join(_COMPARED)}, measured_at

@@ -19,6 +19,7 @@ from storage.database import Connection, Store
 from storage.frames import records, scalar
 from storage.history import load_uploads
 from storage.judgements import load_verdicts
+from storage.kept_files import keep_file, load_file, pack
 
 _RENDERERS = {"pdf": as_pdf, "xlsx": as_xlsx}
 FORMATS = tuple(_RENDERERS)
@@ -66,9 +67,11 @@ def issue_report(
             )
             data = _RENDERERS[format](content | {"issue": issue}, now)
             detail = {"number": number, "part": subject.batch.part, "batch": batch}
-            detail["sha256"] = hashlib.sha256(data).hexdigest()
+            packed = pack("", data)
+            keep_file(connection, packed)
+            detail["sha256"] = packed.sha256
             event_id = audit.record(connection, actor, "report", detail)
-            row = [number, event_id, subject.batch.id, format, lang, fingerprint, data]
+            row = [number, event_id, subject.batch.id, format, lang, fingerprint, packed.sha256]
             connection.execute("INSERT INTO reports VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         return load_report(connection, number)
 
@@ -82,8 +85,9 @@ def list_reports(
 
 
 def load_report(connection: Connection, number: int) -> Report:
-    for row in records(connection, _select(", data", "number = ?"), [number]):
-        return Report(**row)
+    for row in records(connection, _select(", sha256", "number = ?"), [number]):
+        data = load_file(connection, row.pop("sha256"))
+        return Report(**row, data=data)
     raise refusal("batches.no_such_report", number=number)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from storage import audit
 from storage.database import Connection
 from storage.frames import scalar
-from storage.originals import PackedFile, save_original
+from storage.kept_files import PackedFile, keep_file
 
 NOT_VOID = "upload_id NOT IN (SELECT upload_id FROM voids)"
 
@@ -36,9 +36,9 @@ def add_upload(
         [upload_id, summary.fingerprint, summary.format, options, summary.readings, summary.gears],
     )
     for file in files:
-        save_original(connection, file)
+        keep_file(connection, file)
         connection.execute(
             "INSERT INTO upload_files VALUES (?, ?, ?, ?)",
-            [upload_id, file.name, file.sha256, sum(file.sizes)],
+            [upload_id, file.name, file.sha256, file.size],
         )
     return upload_id

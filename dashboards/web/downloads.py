@@ -10,7 +10,7 @@ from dashboards.context import store, t
 from ingest.export import export
 from schemas.problems import refusal
 from storage.frames import scalar
-from storage.originals import load_original
+from storage.kept_files import load_file
 
 routes = Blueprint("downloads", __name__, url_prefix="/files")
 
@@ -28,7 +28,7 @@ def original(upload: int) -> Response:
         sql = "SELECT sha256 FROM upload_files WHERE upload_id = ? AND name = ?"
         if not (sha256 := scalar(connection, sql, [upload, name])):
             raise refusal("store.no_such_file", upload=upload, name=name)
-        data = load_original(connection, sha256)
+        data = load_file(connection, sha256)
     return attachment(name, data, "application/octet-stream")
 
 

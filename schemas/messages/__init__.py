@@ -10,16 +10,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 LANGUAGES = ("en", "ru")
 
 CATALOGUES = {path.stem: path for path in Path(__file__).parent.glob("*.toml")}
-
-
-@runtime_checkable
-class Translatable(Protocol):
-    def text(self, lang: str = "en") -> str: ...
 
 
 @dataclass(frozen=True)
@@ -59,7 +54,7 @@ def _entry(code: str) -> dict[str, str]:
 def _fill(template: str, lang: str, params: Mapping[str, Any]) -> str:
     return template.format_map(
         {
-            name: value.text(lang) if isinstance(value, Translatable) else value
+            name: value.text(lang) if hasattr(value, "text") else value
             for name, value in params.items()
         }
     )

@@ -40,11 +40,12 @@ CREATE TABLE upload_files (
     size BIGINT NOT NULL
 );
 
--- The uploaded bytes, in pieces of Zstandard.
-CREATE TABLE originals (
-    sha256 VARCHAR NOT NULL,
+-- Uploaded files and issued reports. A file's pieces, in order, are one frame of Zstandard.
+CREATE TABLE kept_files (file_id INTEGER PRIMARY KEY, sha256 VARCHAR NOT NULL, size BIGINT NOT NULL);
+
+CREATE TABLE file_pieces (
+    file_id INTEGER NOT NULL,
     piece INTEGER NOT NULL,
-    size INTEGER NOT NULL,
     data BLOB NOT NULL USING COMPRESSION uncompressed
 );
 

@@ -1,4 +1,4 @@
--- Issued reports, byte for byte. Plans, dispositions and the plant's name need no table: they are
+-- Issued reports. Plans, dispositions and the plant's name need no table: they are
 -- read from their events.
 CREATE TABLE reports (
     number INTEGER PRIMARY KEY,
@@ -7,5 +7,5 @@ CREATE TABLE reports (
     format VARCHAR NOT NULL,
     language VARCHAR NOT NULL,
     fingerprint VARCHAR NOT NULL,
-    data BLOB NOT NULL
+    sha256 VARCHAR NOT NULL
 );

@@ -128,8 +128,8 @@ def test_judging_again_is_previewed_and_then_stored(db, add, write):
         ("UPDATE tallies SET rejected = 0", "counts"),
         ("UPDATE events SET actor = 'x' WHERE event_id = 2", "Event 2"),
         ("DELETE FROM events WHERE event_id = 4", "Event 4"),
-        ("UPDATE originals SET data = 'x'", "readings.csv"),
-        ("UPDATE reports SET data = 'x'", "report"),
+        ("UPDATE file_pieces SET data = 'x' WHERE file_id = 1", "readings.csv"),
+        ("UPDATE file_pieces SET data = 'x' WHERE file_id = 2", "report"),
         (
             "UPDATE part_revisions SET definition = replace(definition, '8-7-6', '8-8-6')",
             "part_revision",

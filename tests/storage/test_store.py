@@ -7,7 +7,7 @@ import gearqa
 from ingest import storing
 from storage import migrations
 from storage.database import Store
-from storage.originals import load_original
+from storage.kept_files import load_file
 from tests.support import CASES, COMPOSITE, GOOD, check_of, gear_csv, problems_of
 
 HELIX = {key: value for key, value in GOOD.items() if key not in COMPOSITE}
@@ -63,7 +63,7 @@ def test_the_original_bytes_are_kept(db):
     data = (CASES / "readings.csv").read_bytes()
     gearqa.ingest(CASES / "readings.csv", db=db)
     with Store(db).reading() as connection:
-        assert load_original(connection, hashlib.sha256(data).hexdigest()) == data
+        assert load_file(connection, hashlib.sha256(data).hexdigest()) == data
 
 
 def test_a_failure_while_storing_leaves_nothing_of_the_file(db, monkeypatch):

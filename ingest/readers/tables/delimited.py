@@ -107,8 +107,12 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 def _choose_separator(lines: list[str], known: Collection[str]) -> tuple[str, list[Row], int]:
     """The separator under which the heading says most, and the rows below match it best."""
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
+    present = [each for each in _SEPARATORS if any(each in line for line in lines)] or [";"]
+    # In a table of one column, a comma can only be a decimal mark.
+    if present == [","] and "," not in lines[0]:
+        present.append(";")
     candidates, errors = [], []
-    for separator in [declared[1]] if declared and declared[1] not in '" \r' else _SEPARATORS:
+    for separator in [declared[1]] if declared and declared[1] not in '" \r' else present:
         try:
             rows = list(_rows(iter(lines), separator))
             heading, recognised = find_heading(rows, known)
