@@ -97,7 +97,7 @@ class Check:
             "checks.marginal": self.marginal and self.cause is not Reason.IN_GUARD_BAND,
             "checks.unconfirmed": limit.unconfirmed,
         }
-        uncertainty = _amount(limit.uncertainty, limit, lang)
+        uncertainty = _amount(limit.uncertainty, limit, lang) if self.marginal else ""
         added = [say(code, lang, uncertainty=uncertainty) for code, due in notes.items() if due]
         return " ".join([sentence[0].upper() + sentence[1:], *added])
 

@@ -51,6 +51,7 @@ def rule(
     value: float, label: str, colour: str, dash: str = "solid", upright: bool = False
 ) -> Trace:
     """A labelled line right across a chart, for the layout's `shapes`."""
+    level = {"textangle": 0, "xanchor": "center"}
     along, across = ("y", "x") if upright else ("x", "y")
     text = {"text": plain(label), "font": {"color": colour, "size": 12}, "textposition": "end"}
     return {
@@ -61,7 +62,5 @@ def rule(
         f"{across}0": value,
         f"{across}1": value,
         "line": {"color": colour, "width": 1.5, "dash": dash},
-        "label": text
-        | {"textangle": 0, "yanchor": "bottom"}
-        | ({"xanchor": "center"} if upright else {}),
+        "label": text | {"yanchor": "bottom"} | (level if upright else {}),
     }

@@ -131,6 +131,8 @@ def _unknown_parts(
     raw: RawReadings, frame: pd.DataFrame, gear_rows: Array, parts: Catalogue
 ) -> list[Problem]:
     """Once for each part, at its first line."""
+    if all(part in parts for part in frame.part.cat.categories):
+        return []
     first_rows = gear_rows[number_groups(codes(frame.part)[gear_rows])[1]]
     return find_problems(raw, frame.iloc[first_rows], [known_part_rule(parts)])[0]
 

@@ -73,10 +73,9 @@ def raise_alarms(
 ) -> list[Alarm]:
     """Stores the signals of an upload's `readings`, and returns the alarms that they began."""
     first_new_id = _next_alarm_id(connection)
-    for baseline in in_force(load_baselines(connection)).values():
+    versions = [each for part in gears.part.unique() for each in load_baselines(connection, part)]
+    for baseline in in_force(versions).values():
         of_part = is_text(gears.part, baseline.key.part)
-        if not of_part.any():
-            continue
         is_new = of_part[readings.gear.to_numpy()]
         if baseline.key.characteristic != REJECTS:
             is_new &= is_text(readings.characteristic, baseline.key.characteristic)

@@ -95,13 +95,14 @@ def _histogram(predictions: dict[str, Any]) -> Content:
         for s in sides
         if s is not None
     ]
+    reach = [x for trace in traces for x in trace["x"]] + [line["x0"] for line in limits]
     unit = t("common.unit_um")
     return graph(
         traces,
         300,
         shapes=limits,
         showlegend=True,
-        xaxis=axis_title(unit),
+        xaxis=axis_title(unit, range=[min(reach) - 15, max(reach) + 15]),
         yaxis=axis_title(f"% / {unit}"),
     )
 

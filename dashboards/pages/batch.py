@@ -70,7 +70,7 @@ def _gears(verdicts: Verdicts, query: Query) -> Content:
     headings = [t(name) for name in ("serial", "verdict", "remarks", "measured")]
     choices = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
     return card(
-        t("gears"),
+        t("report.values"),
         filters(
             text_filter("search", t("serial"), query),
             choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),

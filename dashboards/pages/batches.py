@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from dash import dcc
+from dash import dcc, html
 
 from acceptance.batches import Batch
 from acceptance.outcomes import VERDICTS
@@ -87,7 +87,7 @@ def _sort_link(name: str, order: str, query: Query) -> Content:
 def _row(batch: Batch) -> list[Content]:
     return [
         batch_link(batch.part, batch.batch),
-        batch.part,
+        html.Span(batch.part, className="nowrap"),
         badge(batch.verdict),
         disposition_mark(batch),
         f"{batch.gears} / {batch.plan.lot_size}" if batch.plan.lot_size else batch.gears,

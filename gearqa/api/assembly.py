@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from acceptance.assembly import parse_final_drive, parse_pair, study_final_drive
+from acceptance.assembly.monte_carlo import DEFAULT_SAMPLES
 from gearqa.api.arguments import PathLike
 from gearqa.api.parts import parts
 from ingest.text import decode
@@ -16,7 +17,7 @@ def backlash(
     file: PathLike,
     *,
     parts_file: PathLike | None = None,
-    samples: int = 200_000,
+    samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
     distribution: str = "uniform",
     lang: str = "en",

@@ -46,6 +46,7 @@ def say_remedy(code: str, lang: str = "en", /, **params: Any) -> str:
     return _fill(_entry(code).get(f"remedy_{lang}", ""), lang, params)
 
 
+@cache
 def _entry(code: str) -> dict[str, str]:
     topic, name = code.split(".", 1)
     return catalogue(topic)[name]
