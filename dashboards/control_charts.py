@@ -19,7 +19,7 @@ from storage.series import REJECTS, Series
 from storage.trends import Trend
 
 POINTS_SHOWN = 1200
-_TICKS = 8
+_TICKS = 6
 
 
 def outside_tolerance(trend: Trend) -> Array:

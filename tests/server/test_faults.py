@@ -117,9 +117,11 @@ def test_a_disk_that_takes_no_more(db, write):
 
 
 @posix_only
-def test_a_read_only_folder():
+def test_a_read_only_folder(db):
     # No permission binds root, so the child then becomes an ordinary user.
-    setting = "import gearqa.api.batches, schemas.messages as m\n"
+    # That user may not be able to read Python's own files, so a first run loads all it needs.
+    setting = "import contextlib, schemas.messages as m\n"
+    setting += f"with contextlib.suppress(SystemExit): main(['plant', 'A', '--db', {str(db)!r}])\n"
     setting += "m.catalogue('store'), m.catalogue('common')\n"
     setting += "if not os.geteuid(): os.seteuid(65534)"
     with tempfile.TemporaryDirectory() as folder:

@@ -55,8 +55,8 @@ def _check_ending(grid: Grid, data: bytes) -> None:
     is_open = ending.endswith(f'{grid.separator}"{last}')
     if not is_open and not (ending.endswith(last) and has_number([last.rstrip(".,")])):
         return
-    above = [len(text) for text in column[:-1].unique() if text]
-    if is_open or last.endswith((".", ",")) or len(last) < min(above, default=0):
+    *above, own = (len(text.lstrip("+-−")) for text in (*filter(None, column[:-1].unique()), last))
+    if is_open or last.endswith((".", ",")) or own < min(above, default=0):
         raise InputError([Problem("tables.cut_off", line=line, value=last)])
     grid.warnings.append(Problem("tables.no_last_break", line=line, value=last))
 
