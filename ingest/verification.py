@@ -1,150 +1,87 @@
-"""Whether the store still holds what was put in it."""
+"""Verifying the store, and naming each altered reading from its original file."""
 
-import json
 from collections.abc import Iterator
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from acceptance.specification import Specification, specify
-from ingest.cleaning import clean_file
+from acceptance.specification import specify
+from ingest.cleaning import CleanFile, clean_file
 from ingest.options import ReadOptions
 from ingest.profiles import Profile
 from ingest.source import SourceFile
-from schemas.problems import InputError, Problem, refusal, tidy
+from schemas.problems import SHOWN_PER_KIND, InputError, Problem, refusal, tidy
 from schemas.readings import GEAR_KEY
-from storage import audit
-from storage.batches import load_batches
-from storage.corrections import judge_stored
-from storage.database import Connection, Store
-from storage.frames import query, scalar
-from storage.judgements import load_verdicts
+from storage import audit, seals
+from storage.database import Store
+from storage.frames import query
 from storage.kept_files import load_file
+from storage.verification import altered_batches, altered_files, altered_trail
 
-_COMPARED = [*GEAR_KEY, "line", "characteristic", "flank", "tooth", "value"]
-_OF_A_CHECK = ["gear", "reason", "value", "worst_value", "teeth"]
-_SHOWN = 20
+_NAMING = [*GEAR_KEY, "line", "characteristic"]
+_COMPARED = [*_NAMING, "flank", "tooth", "value", "unit", "machine", "operator"]
 
 
-def verify(store: Store) -> list[Problem]:
-    """Takes the lock anew for each upload and batch, so that stations can go on working."""
+def verify(store: Store, head: str | None = None) -> list[Problem]:
+    """`head` is one that the trail had earlier, and so must still pass through."""
     with store.reading() as connection:
-        if not scalar(connection, "SELECT count(*) FROM events"):
+        if not audit.last_event(connection):
             raise refusal("batches.no_gears")
-        problems = list(_chain(connection))
-        if problems:  # nothing else can be checked against a broken trail
-            return tidy(problems, store.path.name)
-        events, batches = audit.load_events(connection), load_batches(connection)
-        problems += _records(connection, events)
-    parts: dict[str, Specification] = {}
-    for event in events:
-        detail = event["detail"]
-        if event["kind"] == "part_revision":
-            parts[detail["part"]] = specify(detail["part"], detail["definition"])
-        elif event["kind"] == "upload":
-            problems += _upload(store, event, parts)
-    for batch in batches:
-        with store.reading() as connection:
-            problems += _verdicts(connection, batch.part, batch.batch)
+        is_lost = head is not None and not audit.passes_through(connection, head)
+        unsealed = seals.without_seals(connection).tolist()
+    problems = [Problem("batches.lost_head", {"head": head})] if is_lost else []
+    problems += [*altered_trail(store), *altered_files(store)]
+    can_read_again = not problems
+    problems += altered_batches(store)
+    if can_read_again:
+        broken = {p.params["event"] for p in problems if p.code == "batches.unsealed_readings"}
+        for upload in [*sorted(broken)[:SHOWN_PER_KIND], *unsealed]:
+            problems += _altered_readings(store, upload)
     return tidy(problems, store.path.name)
 
 
-def _chain(connection: Connection) -> Iterator[Problem]:
-    previous = ""
-    for *event, own in connection.execute("FROM events ORDER BY event_id").fetchall():
-        if audit.chain_hash(previous, event) != own:
-            yield Problem("batches.altered_event", {"event": event[0]})
-        previous = own
-    last = scalar(connection, "SELECT coalesce(max(event_id), 0) FROM events")
-    for table in ("verdicts", "part_revisions", "voids", "reports"):
-        if (scalar(connection, f"SELECT max(event_id) FROM {table}") or 0) > last:
-            yield Problem("batches.altered_event", {"event": last + 1})
-
-
-def _records(connection: Connection, events: list[dict[str, Any]]) -> Iterator[Problem]:
-    """Each small table must say exactly what its events said."""
-    copies: dict[str, tuple[str, Any]] = {
-        "part_revision": ("event_id, definition FROM part_revisions", lambda d: d["definition"]),
-        "profile": ("event_id, definition FROM profiles", lambda d: d["definition"]),
-        "void": ("event_id, upload_id::VARCHAR FROM voids", lambda d: d["upload"]),
-        "report": ("event_id, to_json(sha256) FROM reports", lambda d: d["sha256"]),
-        "baseline": (
-            "baseline_id, definition -> 'parameters' FROM baselines",
-            lambda d: d["parameters"],
-        ),
-    }
-    for kind, (sql, said) in copies.items():
-        stored = {i: json.loads(text) for i, text in connection.execute(f"SELECT {sql}").fetchall()}
-        recorded = {e["event_id"]: said(e["detail"]) for e in events if e["kind"] == kind}
-        for event_id in stored.keys() | recorded.keys():
-            if stored.get(event_id) != recorded.get(event_id):
-                yield Problem("batches.altered_record", {"kind": kind, "event": event_id})
-    for event in (each for each in events if each["kind"] == "report"):
-        try:
-            load_file(connection, event["detail"]["sha256"])
-        except InputError:
-            yield Problem("batches.altered_record", {"kind": "report", "event": event["event_id"]})
-
-
-def _upload(
-    store: Store, event: dict[str, Any], parts: dict[str, Specification]
-) -> Iterator[Problem]:
-    """Reads the original again, and compares it with the stored readings."""
-    detail, upload, files = event["detail"], event["event_id"], []
+def _altered_readings(store: Store, upload: int) -> Iterator[Problem]:
+    """A seal tells only that something differs; the original tells what."""
+    file = _read_again(store, upload)
+    if file is None:
+        return
     with store.reading() as connection:
-        for file in detail["files"]:
-            try:
-                files.append(SourceFile(file["name"], load_file(connection, file["sha256"])))
-            except InputError:
-                yield Problem("batches.altered_file", {"name": file["name"], "upload": upload})
-                return
         stored = query(
             connection,
             f"""SELECT {", ".join(_COMPARED)}, measured_at
-                FROM readings JOIN gears USING (gear_id, batch_id)
-                JOIN batches USING (batch_id) JOIN features USING (feature_id)
+                FROM readings JOIN gears USING (gear_id, batch_id) JOIN batches USING (batch_id)
+                JOIN features USING (feature_id) JOIN stations USING (station_id)
                 WHERE upload_id = ?""",
             [upload],
         )
+    read = file.readings.join(file.gears, on="gear")
+    # A reading with no time took that of the upload, which the file cannot confirm.
+    compared = _COMPARED if read.measured_at.hasnans else [*_COMPARED, "measured_at"]
+    both = pd.concat([read[compared].assign(side=1), stored[compared].assign(side=-1)])
+    balance = both.groupby(compared, observed=True, sort=False).side.sum()
+    differing = balance[balance != 0].reset_index()[_NAMING].drop_duplicates()
+    for row in differing.head(SHOWN_PER_KIND).to_dict("records"):
+        yield Problem("batches.altered_reading", row | {"upload": upload})
+
+
+def _read_again(store: Store, upload: int) -> CleanFile | None:
+    with store.reading() as connection:
+        events = audit.load_events(connection, "upload", event_id=upload)
+        if not events:
+            return None
+        detail = events[0]["detail"]
+        first, *companions = (
+            SourceFile(file["name"], load_file(connection, file["sha256"]))
+            for file in detail["files"]
+        )
+        revisions = audit.load_events(connection, "part_revision")
+    then = {e["detail"]["part"]: e["detail"] for e in revisions if e["event_id"] < upload}
     options = {name: value for name, value in detail["options"].items() if name != "from_name"}
     profiles = {}
     if "profile" in options:
         profiles, options["profile"] = {"own": Profile.model_validate(options["profile"])}, "own"
-    source = SourceFile(files[0].name, files[0].data, tuple(files[1:]))
+    source = SourceFile(first.name, first.data, tuple(companions))
     try:
-        file = clean_file(source, ReadOptions(**options), parts, profiles)
-    except InputError:
-        yield Problem("batches.unreadable_now", {"name": source.name, "upload": upload})
-        return
-    read = file.readings.join(file.gears, on="gear")[[*_COMPARED, "measured_at"]]
-    # A reading with no time took that of the upload, which the file cannot confirm.
-    compared = _COMPARED if read.measured_at.hasnans else [*_COMPARED, "measured_at"]
-    both = read.merge(stored, "outer", compared, indicator=True)
-    for row in both[both["_merge"] != "both"].head(_SHOWN).to_dict("records"):
-        yield Problem(
-            "batches.altered_reading", {k: row[k] for k in _COMPARED[:5]} | {"upload": upload}
-        )
-
-
-def _verdicts(connection: Connection, part: str, batch: str) -> Iterator[Problem]:
-    stored = load_verdicts(connection, part, batch)
-    again = judge_stored(connection, stored.gear_table)[0].verdicts
-    differing = set(np.flatnonzero(stored.severity != again.severity))
-    checks = [
-        each.check_table[_OF_A_CHECK].assign(
-            limit=np.array(
-                [str((x.characteristic, x.flank, x.min, x.max)) for x in each.limits] or [""]
-            )[each.check_table.limit]
-        )
-        for each in (stored, again)
-    ]
-    differing |= set(
-        pd.concat([each.drop_duplicates() for each in checks]).drop_duplicates(keep=False).gear
-    )
-    names = {"part": part, "batch": batch}
-    for gear in sorted(differing):
-        yield Problem("batches.altered_verdict", names | {"serial": stored.gear_table.serial[gear]})
-    [own] = load_batches(connection, part, batch)
-    if {verdict: getattr(own, verdict) for verdict in stored.counts} != stored.counts:
-        yield Problem("batches.altered_counts", names)
+        parts = {part: specify(part, each["definition"]) for part, each in then.items()}
+        return clean_file(source, ReadOptions(**options), parts, profiles)
+    except InputError:  # a later version may refuse what an earlier one took
+        return None

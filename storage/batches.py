@@ -1,17 +1,25 @@
 """Batches, with their present counts, plans and dispositions."""
 
 from collections import defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from acceptance.batches import CONCESSION, DECISIONS, RELEASE, Batch, Disposition, Plan, make_plan
 from acceptance.outcomes import ACCEPTED, INCOMPLETE
 from acceptance.sampling import next_severity
 from schemas.problems import refusal
 from storage import audit
+from storage.catalogue import current_parts
 from storage.database import Connection, Store
-from storage.frames import among, records
-from storage.judgements import load_gears
+from storage.frames import among, intern, records
+from storage.judgements import load_gears, tally
+
+DECIDED = "SELECT event_id FROM events WHERE kind IN ('plan', 'disposition')"
+JUDGED_TALLIES = f"""(FROM tallies WHERE event_id NOT IN ({DECIDED})
+                      QUALIFY event_id = max(event_id) OVER (PARTITION BY batch_id))"""
 
 
 def load_batches(
@@ -20,14 +28,14 @@ def load_batches(
     """In order of first arrival."""
     rows = records(
         connection,
-        """SELECT * RENAME (batch_id AS id) FROM batches JOIN current_tallies USING (batch_id)
-           WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)
-           AND accepted + incomplete + rejected > 0 ORDER BY batch_id""",
+        f"""SELECT * RENAME (batch_id AS id) FROM batches JOIN {JUDGED_TALLIES} USING (batch_id)
+            WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)
+            AND accepted + incomplete + rejected > 0 ORDER BY batch_id""",
         [part, batch],
     )
     changed = {row["id"]: row["event_id"] for row in rows}
     plans, decided = {}, {}
-    for event in audit.load_events(connection, "plan", "disposition"):
+    for event in audit.load_events(connection, "plan", "disposition", part=part, batch=batch):
         detail = event["detail"]
         if detail["batch_id"] not in changed:
             continue
@@ -37,7 +45,8 @@ def load_batches(
         else:
             decided[detail["batch_id"], detail["gear_id"]] = event
     gears = among("gear_id", [gear for _, gear in decided if gear])
-    sql = f"SELECT gear_id, max(event_id) FROM verdicts WHERE {gears} GROUP BY gear_id"
+    within = among("batch_id", [batch_id for batch_id, gear in decided if gear])
+    sql = f"SELECT gear_id, max(event_id) FROM verdicts WHERE {within} AND {gears} GROUP BY 1"
     judged = dict(connection.execute(sql).fetchall())
     dispositions = defaultdict(list)
     for (batch_id, gear), event in decided.items():
@@ -70,9 +79,12 @@ def declare_plan(
     level: str = "II",
     severity: str | None = None,
 ) -> Batch:
-    """With no `severity`, the part's earlier sampled batches decide it."""
+    """With no `severity`, the part's earlier sampled batches decide it.
+
+    With a `part`, the plan may come before the first gear.
+    """
     with store.writing() as connection:
-        own = find_batch(connection, part, batch)
+        own = _stored_or_new(connection, part, batch)
         severity = severity or next_severity(
             (each.plan.severity, each.verdict == ACCEPTED, each.rejected > each.plan.accept)
             for each in load_batches(connection, own.part)
@@ -81,8 +93,8 @@ def declare_plan(
         plan = make_plan(lot_size, sample, aql, level, severity)
         if own.gears > lot_size:
             raise refusal("batches.lot_under_gears", gears=own.gears)
-        audit.record(connection, actor, "plan", _named(own) | {"plan": asdict(plan)})
-        return find_batch(connection, own.part, batch)
+        _record(connection, actor, "plan", own, {"plan": asdict(plan)})
+        return find_batch(connection, own.part, batch) if own.gears else replace(own, plan=plan)
 
 
 def dispose(
@@ -111,14 +123,27 @@ def dispose(
         if decision == RELEASE and verdict != ACCEPTED:
             decision = CONCESSION
         what = {"serial": serial or None, "gear_id": gear_id, "verdict": verdict}
-        detail = _named(own) | what | {"decision": decision, "reason": reason}
-        audit.record(connection, actor, "disposition", detail)
+        detail = what | {"decision": decision, "reason": reason}
+        _record(connection, actor, "disposition", own, detail)
         now = find_batch(connection, own.part, batch).dispositions
         return next(each for each in now if each.serial == what["serial"])
 
 
-def _named(batch: Batch) -> dict[str, Any]:
-    return {"batch_id": batch.id, "part": batch.part, "batch": batch.batch}
+def _stored_or_new(connection: Connection, part: str | None, batch: str) -> Batch:
+    if load_batches(connection, part, batch):
+        return find_batch(connection, part, batch)
+    if part is None or part not in current_parts(connection) or batch != (batch.strip() or None):
+        raise refusal("batches.new_batch_needs_part", batch=batch)
+    names = pd.DataFrame({"part": [part], "batch": [batch]})
+    [batch_id] = intern(connection, "batches", "batch_id", names)
+    return Batch(int(batch_id), 0, part, batch, 0, 0, 0, 0, None, None)
+
+
+def _record(
+    connection: Connection, actor: str, kind: str, batch: Batch, detail: dict[str, Any]
+) -> None:
+    named = {"batch_id": batch.id, "part": batch.part, "batch": batch.batch}
+    tally(connection, audit.record(connection, actor, kind, named | detail), np.array([batch.id]))
 
 
 def _disposition(event: dict[str, Any], last_changed: int) -> Disposition:

@@ -9,12 +9,23 @@ from storage.catalogue import current_parts, part_revision
 from storage.database import Connection
 from storage.frames import among, append, intern, next_ids, offered, query
 
+_READINGS_A_PORTION = 200_000
+
 
 def batch_ids(connection: Connection, part: str | None = None, batch: str | None = None) -> Array:
     sql = (
         "SELECT batch_id FROM batches WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)"
     )
     return query(connection, sql, [part, batch]).batch_id.to_numpy()
+
+
+def in_portions(connection: Connection, batches: Array) -> list[Array]:
+    """Whole batches, as many at a time as fit in little memory."""
+    sql = f"SELECT batch_id, count(*) AS n FROM readings WHERE {among('batch_id', batches)}"
+    batches = np.unique(batches)
+    sizes = query(connection, f"{sql} GROUP BY 1").set_index("batch_id").n
+    portion = sizes.reindex(batches, fill_value=0).cumsum().to_numpy() // _READINGS_A_PORTION
+    return [batches[portion == each] for each in np.unique(portion)]
 
 
 def current_verdicts(batches: Array) -> str:

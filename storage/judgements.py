@@ -11,6 +11,7 @@ from acceptance.specification import Specification
 from acceptance.verdicts import Verdicts
 from schemas.characteristics import display_order
 from schemas.columns import Array, sort_key
+from storage import seals
 from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query
 from storage.gears import batch_ids, current_verdicts
@@ -28,6 +29,16 @@ _VERDICT_COLUMNS = [
 
 
 def save_judgement(
+    connection: Connection,
+    event_id: int,
+    judgement: Judgement,
+    specifications: Sequence[Specification],
+) -> None:
+    save_checks(connection, event_id, judgement, specifications)
+    save_verdicts(connection, event_id, judgement.verdicts.gear_table)
+
+
+def save_checks(
     connection: Connection,
     event_id: int,
     judgement: Judgement,
@@ -52,22 +63,30 @@ def save_judgement(
     }
     own_columns = checks.drop(columns=["gear", "limit", "machine", "operator"])
     append(connection, "checks", ids | dict(own_columns.items()))
-    append(connection, "verdicts", dict(gears[_VERDICT_COLUMNS].assign(event_id=event_id).items()))
+
+
+def save_verdicts(connection: Connection, event_id: int, gears: pd.DataFrame) -> None:
+    """With their seals and their batches' new counts; once for an event and a batch."""
+    gears = gears.assign(event_id=np.int32(event_id))
+    append(connection, "verdicts", dict(gears[["event_id", *_VERDICT_COLUMNS]].items()))
+    seals.save_seals(connection, seals.JUDGED, seals.verdict_digests(gears))
     tally(connection, event_id, gears.batch_id.to_numpy())
 
 
 def tally(connection: Connection, event_id: int, batches: Array) -> None:
-    connection.execute(
-        f"""INSERT INTO tallies SELECT ?, batch_id,
-                count(*) FILTER (verdict = 'accepted'),
-                count(*) FILTER (verdict = 'incomplete'),
-                count(*) FILTER (verdict = 'rejected'),
-                count(*) FILTER (verdict = 'accepted' AND NOT remeasured),
-                min(measured_at), max(measured_at)
-            FROM (FROM batches WHERE {among("batch_id", batches)})
-            LEFT JOIN {current_verdicts(batches)} USING (batch_id) GROUP BY batch_id""",
-        [event_id],
-    )
+    connection.execute(f"INSERT INTO tallies SELECT ?, * FROM {tallies_now(batches)}", [event_id])
+
+
+def tallies_now(batches: Array) -> str:
+    """SQL for these batches' counts, from their gears' present verdicts."""
+    return f"""(SELECT batch_id,
+            count(*) FILTER (verdict = 'accepted'),
+            count(*) FILTER (verdict = 'incomplete'),
+            count(*) FILTER (verdict = 'rejected'),
+            count(*) FILTER (verdict = 'accepted' AND NOT remeasured),
+            min(measured_at), max(measured_at)
+        FROM (FROM batches WHERE {among("batch_id", batches)})
+        LEFT JOIN {current_verdicts(batches)} USING (batch_id) GROUP BY batch_id)"""
 
 
 def load_verdicts(
@@ -78,7 +97,10 @@ def load_verdicts(
     upload: int | None = None,
 ) -> Verdicts:
     """The present verdicts, in order of first arrival. `upload` keeps the gears that it named."""
-    gears = load_gears(connection, part, batch, serial, upload)
+    return with_checks(connection, load_gears(connection, part, batch, serial, upload))
+
+
+def with_checks(connection: Connection, gears: pd.DataFrame) -> Verdicts:
     checks = query(
         connection,
         f"""FROM checks WHERE {among("batch_id", gears.batch_id.to_numpy())}
@@ -113,6 +135,13 @@ def load_gears(
         )
         batches = np.intersect1d(batches, named.batch_id)
         chosen = among("gear_id", named.gear_id.to_numpy())
+    return gears_in(connection, batches, serial, chosen)
+
+
+def gears_in(
+    connection: Connection, batches: Array, serial: str | None = None, chosen: str = "true"
+) -> pd.DataFrame:
+    """`chosen` is a further condition, in SQL."""
     return query(
         connection,
         f"""SELECT part, batch, serial, event_id, {", ".join(_VERDICT_COLUMNS)}

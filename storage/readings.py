@@ -1,8 +1,11 @@
 """Readings, in and out. `gears` is a table with `gear_id` and `batch_id`; `gear` is a row of it."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pandas as pd
 
 from schemas.columns import Array
+from storage import seals
 from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query
 from storage.uploads import NOT_VOID
@@ -23,16 +26,24 @@ def save_readings(connection: Connection, gears: pd.DataFrame, readings: pd.Data
         "feature_id": intern(connection, "features", "feature_id", features),
         "station_id": station_ids(connection, readings),
     }
-    append(connection, "readings", ids | {name: readings[name] for name in _OWN_COLUMNS})
+    rows = ids | {name: readings[name] for name in _OWN_COLUMNS}
+    with ThreadPoolExecutor(1) as beside:
+        # Hashing releases the interpreter, so it runs beside the insert.
+        digests = beside.submit(seals.reading_digests, rows, seals.text_hashes(connection))
+        append(connection, "readings", rows)
+    seals.save_seals(connection, seals.READINGS, digests.result())
 
 
-def load_readings(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
-    """All that is stored for these gears and not void, superseded sets too, as `judge` takes it."""
+def load_readings(
+    connection: Connection, gears: pd.DataFrame, *, void: bool = False
+) -> pd.DataFrame:
+    """These gears' readings, superseded sets too, as `judge` takes them; or only the void ones."""
     rows = query(
         connection,
         f"""SELECT gear_id, upload_id AS upload, feature_id, station_id, {", ".join(_OWN_COLUMNS)}
             FROM readings WHERE {among("batch_id", gears.batch_id.to_numpy())}
-            AND {among("gear_id", gears.gear_id.to_numpy())} AND {NOT_VOID}""",
+            AND {among("gear_id", gears.gear_id.to_numpy())} AND ({NOT_VOID}) != ?""",
+        [void],
     )
     gear = pd.Index(gears.gear_id).get_indexer(rows.pop("gear_id")).astype("int32")
     features = look_up(connection, "features", "feature_id", rows.pop("feature_id").to_numpy())

@@ -67,6 +67,7 @@ def issue_report(
             )
             data = _RENDERERS[format](content | {"issue": issue}, now)
             detail = {"number": number, "part": subject.batch.part, "batch": batch}
+            detail |= {"format": format, "language": lang, "fingerprint": fingerprint}
             packed = pack("", data)
             keep_file(connection, packed)
             detail["sha256"] = packed.sha256

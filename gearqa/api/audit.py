@@ -5,8 +5,7 @@ from typing import Any
 from gearqa.api.arguments import PathLike, actor
 from ingest import verification
 from schemas.problems import Problem
-from storage import corrections
-from storage.audit import load_events
+from storage import audit, corrections
 from storage.corrections import Change
 from storage.database import Store
 from storage.history import load_uploads
@@ -36,11 +35,23 @@ def rejudge(
     return corrections.rejudge(Store(db), part, batch, reason, actor(by))
 
 
-def audit_trail(*, db: PathLike | None = None) -> list[dict[str, Any]]:
+def audit_trail(
+    *,
+    kind: str | None = None,
+    part: str | None = None,
+    batch: str | None = None,
+    db: PathLike | None = None,
+) -> list[dict[str, Any]]:
     with Store(db).reading() as connection:
-        return load_events(connection)
+        return audit.load_events(connection, *filter(None, [kind]), part=part, batch=batch)
 
 
-def verify(*, db: PathLike | None = None) -> list[Problem]:
+def audit_head(*, db: PathLike | None = None) -> str:
+    """One hash of all that is stored so far, to keep elsewhere and give to `verify` later."""
+    with Store(db).reading() as connection:
+        return audit.head(connection)
+
+
+def verify(*, head: str | None = None, db: PathLike | None = None) -> list[Problem]:
     """What has been altered; empty if nothing has."""
-    return verification.verify(Store(db))
+    return verification.verify(Store(db), head)

@@ -18,7 +18,7 @@ def batches(
         return stored.load_batches(connection, part, batch)
 
 
-def plan(lot_size: int, aql: float, level: str = "II", severity: str = "normal") -> Sample:
+def plan(lot_size: int, aql: float, *, level: str = "II", severity: str = "normal") -> Sample:
     return sample_for(lot_size, aql, level, severity)
 
 
@@ -34,7 +34,7 @@ def declare(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Batch:
-    """A stored batch's lot and plan: every gear, a `sample` with no rejects, or by `aql`."""
+    """A batch's lot and plan: every gear, a `sample` with no rejects, or by `aql`."""
     return stored.declare_plan(
         Store(db), part, batch, actor(by), lot_size, sample, aql, level, severity
     )

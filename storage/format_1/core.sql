@@ -121,7 +121,8 @@ CREATE TABLE checks (
     measured_at TIMESTAMP NOT NULL
 );
 
--- A batch's counts after each event that judged it, so that lists need not read the gears.
+-- A batch's counts after each event that judged it, so that lists need not read the gears; and
+-- at each plan and disposition, whose removal from the end of the trail would otherwise not show.
 CREATE TABLE tallies (
     event_id INTEGER NOT NULL,
     batch_id INTEGER NOT NULL,

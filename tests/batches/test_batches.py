@@ -1,26 +1,17 @@
-import duckdb
+from pathlib import Path
+
 import openpyxl
 import pypdfium2
 import pytest
 
 import gearqa
+from acceptance import sampling
 from acceptance.sampling import next_severity
+from storage.database import Store
+from storage.gear_history import gear_history
 from tests.support import CAR, CASES, COMPOSITE, GOOD, check_of, gear_csv, judge_gear
 
 BAD = GOOD | {"Vwr": 31}
-
-
-@pytest.fixture
-def add(db, write):
-    def upload(*gears, batch="B1", first=1, **keys):
-        texts = [
-            gear_csv(dict.fromkeys(GOOD, "") | g, n, batch=batch, **keys)
-            for n, g in enumerate(gears, first)
-        ]
-        text = texts[0] + "".join(each.partition("\n")[2] for each in texts[1:])
-        return gearqa.ingest(write("a.csv", text), db=db)
-
-    return upload
 
 
 def test_published_plans(cli):
@@ -115,35 +106,50 @@ def test_judging_again_is_previewed_and_then_stored(db, add, write):
     assert gearqa.verify(db=db) == []
 
 
-@pytest.mark.parametrize(
-    ("sql", "named"),
-    [
-        (
-            "UPDATE readings SET value = 51000 WHERE line = 2",
-            "CAR B1 001: the stored radial_composite_total",
-        ),
-        ("DELETE FROM readings WHERE line = 3", "line 3"),
-        ("UPDATE verdicts SET verdict = 'accepted' WHERE gear_id = 3", "CAR B1 003"),
-        ("UPDATE checks SET value = 1 WHERE gear_id = 2", "CAR B1 002"),
-        ("UPDATE tallies SET rejected = 0", "counts"),
-        ("UPDATE events SET actor = 'x' WHERE event_id = 2", "Event 2"),
-        ("DELETE FROM events WHERE event_id = 4", "Event 4"),
-        ("UPDATE file_pieces SET data = 'x' WHERE file_id = 1", "readings.csv"),
-        ("UPDATE file_pieces SET data = 'x' WHERE file_id = 2", "report"),
-        (
-            "UPDATE part_revisions SET definition = replace(definition, '8-7-6', '8-8-6')",
-            "part_revision",
-        ),
-    ],
-)
-def test_verify_names_what_was_altered(cli, db, sql, named):
-    cli("ingest", CASES / "readings.csv")
-    cli("report", "B1", "--part", "CAR", "-o", "r.xlsx")
-    assert cli("verify").code == 0
-    with duckdb.connect(db) as connection:
-        connection.execute(sql)
-    run = cli("verify")
-    assert run.code == 1 and named in run.out
+def test_judging_again_leaves_current_gears_and_their_release_alone(db, add):
+    add(GOOD)
+    gearqa.dispose("B1", "release", "Good", db=db)
+    assert gearqa.rejudge("CAR", reason="To be sure", db=db) == []
+    assert not gearqa.batches(db=db)[0].changed_after_release
+
+
+def test_a_plan_may_come_before_the_first_gear(cli, db, add):
+    assert "--part" in cli("declare", "B1", "--lot-size", 2).err
+    assert cli("declare", "B1", "--lot-size", 2, "--part", "CAR").code == 0
+    assert gearqa.verify(db=db) == []
+    add(GOOD)
+    assert gearqa.batches(db=db)[0].verdict == "incomplete"
+    add(GOOD, first=2)
+    assert gearqa.batches(db=db)[0].verdict == "accepted"
+
+
+def test_deciding_on_a_gear_does_not_flag_a_released_batch(db, add):
+    add(GOOD)
+    gearqa.dispose("B1", "release", "Good", db=db)
+    gearqa.dispose("B1", "scrap", "Dropped", serial="1", db=db)
+    assert not gearqa.batches(db=db)[0].changed_after_release
+
+
+def test_a_gears_history_marks_superseded_and_void_readings(db, add):
+    add({"Vwr": 31})
+    add({"Vwr": 22}, time="2026-03-18")
+    gearqa.void(add({"Vwr": 23}, {"Vwr": 24}, time="2026-03-19").id, "Wrong gear", db=db)
+    with Store(db).reading() as connection:
+        first, second = (gear_history(connection, "CAR", "B1", serial) for serial in "12")
+    assert first.readings[["value", "superseded", "void"]].to_numpy().tolist() == [
+        [31000, True, False],
+        [22000, False, False],
+        [23000, False, True],
+    ]
+    assert [each["void_reason"] for each in first.uploads] == [None, None, "Wrong gear"]
+    assert [each["verdict"] for each in second.verdicts] == [None, "incomplete"]
+    assert second.readings.void.tolist() == [True]
+
+
+def test_the_tables_are_the_reference_ones(shared):
+    for reference in (shared / "standards" / "sampling").iterdir():
+        own = Path(sampling.__file__).with_name(reference.name)
+        assert own.read_text().split() == reference.read_text().split()
 
 
 @pytest.mark.parametrize(

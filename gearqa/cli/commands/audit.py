@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 import gearqa
-from gearqa.cli.arguments import By, Database, Format, OnlyBatch
-from gearqa.cli.output import note, show
+from gearqa.cli.arguments import By, Database, Format, OnlyBatch, OnlyPart
+from gearqa.cli.output import note, show, show_json, show_rows
 
 app = typer.Typer()
 
@@ -55,20 +55,39 @@ def rejudge(
 
 
 @app.command()
-def audit(format: Format = "table", db: Database = None) -> None:
+def audit(
+    kind: Annotated[str | None, typer.Option(help="Only such events, as in void.")] = None,
+    part: OnlyPart = None,
+    batch: OnlyBatch = None,
+    format: Format = "table",
+    db: Database = None,
+) -> None:
     """Print the audit trail."""
-    rows = gearqa.audit_trail(db=db)
+    rows = gearqa.audit_trail(kind=kind, part=part, batch=batch, db=db)
     if format != "json":
+        for row in rows:
+            row["detail"].pop("seals", None)
         rows = [row | {"detail": json.dumps(row["detail"], ensure_ascii=False)} for row in rows]
     show(format, "events", rows, ("event_id", "happened_at", "actor", "kind", "detail"))
 
 
 @app.command()
-def verify(format: Format = "table", db: Database = None) -> None:
+def verify(
+    head: Annotated[str | None, typer.Option(help="A head that verify printed earlier.")] = None,
+    format: Format = "table",
+    db: Database = None,
+) -> None:
     """Check the trail, the files, the readings and the verdicts. Exits 1 if any was altered."""
-    problems = gearqa.verify(db=db)
-    if problems or format != "table":
-        show(format, "problems", [each.to_dict() for each in problems], ("code", "message"))
+    from gearqa.api.audit import audit_head
+
+    # Taken first, so that it covers nothing that arrives unchecked meanwhile.
+    present = audit_head(db=db)
+    problems = gearqa.verify(head=head, db=db)
+    if format == "json":
+        rows = [each.to_dict() for each in problems]
+        show_json({"problems": rows, "head": None if problems else present})
+    elif problems or format == "csv":
+        show_rows(format, [each.to_dict() for each in problems], ("code", "message", "more"))
     else:
-        print(f"Nothing is altered. The trail ends in {gearqa.audit_trail(db=db)[-1]['hash']}.")
+        print(f"Nothing is altered. The head of the trail is {present}")
     raise typer.Exit(1 if problems else 0)

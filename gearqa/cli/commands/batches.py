@@ -44,7 +44,7 @@ def plan(
     db: Database = None,
 ) -> None:
     """Print a single sampling plan."""
-    sample = gearqa.plan(lot_size, aql, level, severity)._asdict()
+    sample = gearqa.plan(lot_size, aql, level=level, severity=severity)._asdict()
     if format == "json":
         show_json(sample)
     else:
@@ -79,7 +79,8 @@ def declare(
         db=db,
         by=by,
     )
-    print(f"{own.plan.text()} The batch is {own.verdict}.")
+    state = f"The batch is {own.verdict}." if own.gears else "No gear of it is stored yet."
+    print(own.plan.text(), state)
 
 
 @app.command()
