@@ -78,10 +78,8 @@ def verify(
     db: Database = None,
 ) -> None:
     """Check the trail, the files, the readings and the verdicts. Exits 1 if any was altered."""
-    from gearqa.api.audit import audit_head
-
     # Taken first, so that it covers nothing that arrives unchecked meanwhile.
-    present = audit_head(db=db)
+    present = gearqa.audit_head(db=db)
     problems = gearqa.verify(head=head, db=db)
     if format == "json":
         rows = [each.to_dict() for each in problems]

@@ -55,10 +55,17 @@ def _check_ending(grid: Grid, data: bytes) -> None:
     is_open = ending.endswith(f'{grid.separator}"{last}')
     if not is_open and not (ending.endswith(last) and has_number([last.rstrip(".,")])):
         return
-    *above, own = (len(text.lstrip("+-−")) for text in (*filter(None, column[:-1].unique()), last))
-    if is_open or last.endswith((".", ",")) or own < min(above, default=0):
+    above = [len(_whole_part(text)) for text in column[:-1].unique() if text]
+    lacks_digits = _whole_part(last) == last.lstrip("+-−") and len(_whole_part(last)) < min(
+        above, default=0
+    )
+    if is_open or last.endswith((".", ",")) or lacks_digits:
         raise InputError([Problem("tables.cut_off", line=line, value=last)])
     grid.warnings.append(Problem("tables.no_last_break", line=line, value=last))
+
+
+def _whole_part(number: str) -> str:
+    return re.split("[.,]", number.lstrip("+-−"))[0]
 
 
 def _as_utf8(data: bytes, encoding: str | None) -> bytes:
