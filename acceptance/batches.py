@@ -8,6 +8,7 @@ from acceptance.outcomes import ACCEPTED, INCOMPLETE, REJECTED
 from acceptance.sampling import NORMAL, sample_for
 from schemas.messages import say
 from schemas.problems import refusal
+from schemas.units import format_number
 
 RELEASE, HOLD, CONCESSION = "release", "hold", "concession"
 DECISIONS = (RELEASE, HOLD, "rework", "scrap", CONCESSION)
@@ -28,7 +29,8 @@ class Plan:
         if self.kind == "every_gear" and self.lot_size is None:
             return say("batches.plan_none", lang)
         severity = say(f"batches.{self.severity or NORMAL}", lang)
-        return say(f"batches.plan_{self.kind}", lang, **vars(self) | {"severity": severity})
+        worded = {"severity": severity, "aql": format_number(self.aql or 0, lang)}
+        return say(f"batches.plan_{self.kind}", lang, **vars(self) | worded)
 
 
 def make_plan(
@@ -56,9 +58,12 @@ class Disposition:
     at: datetime
     outdated: bool  # a release whose gears have been judged again since
 
-    def text(self, lang: str = "en") -> str:
-        decision = say(f"batches.{self.decision}", lang)
-        return f"{decision}: {self.reason} ({self.by}, {self.at:%Y-%m-%d %H:%M})"
+    def text(self, lang: str = "en", longest: int | None = None) -> str:
+        """With `longest`, the reason is on one line and cut to that many characters."""
+        reason = self.reason if longest is None else " ".join(self.reason.split())
+        reason = f"{reason[:longest]}…" if longest and len(reason) > longest else reason
+        decision, at = say(f"batches.{self.decision}", lang), say("report.time", lang, at=self.at)
+        return f"{decision}: {reason} ({self.by}, {at})"
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,15 @@
 
 import hashlib
 import json
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from acceptance.reports.content import Content, Subject
+from acceptance.reports.content import Content, Earlier, Subject
 from acceptance.reports.rendering import as_pdf, as_xlsx
 from schemas.messages import LANGUAGES, say
 from schemas.problems import refusal
@@ -17,7 +20,7 @@ from storage.batches import find_batch
 from storage.catalogue import part_revision
 from storage.database import Connection, Store
 from storage.frames import records, scalar
-from storage.history import load_uploads
+from storage.history import load_uploads, marked_readings
 from storage.judgements import load_verdicts
 from storage.kept_files import keep_file, load_file, pack
 
@@ -55,8 +58,10 @@ def issue_report(
             raise refusal("batches.bad_choice", name=name, given=given, known=", ".join(known))
     with store.writing() as connection:
         subject = _subject(connection, part, batch)
-        content = Content(subject, lang).to_dict()
-        fingerprint = hashlib.sha256(json.dumps([format, content]).encode()).hexdigest()
+        worded = Content(subject, lang)
+        content = worded.to_dict() | ({"checks": worded.every_check()} if format == "xlsx" else {})
+        said = json.dumps([format, content], default=str)
+        fingerprint = hashlib.sha256(said.encode()).hexdigest()
         number = scalar(
             connection, "SELECT number FROM reports WHERE fingerprint = ?", [fingerprint]
         )
@@ -86,7 +91,7 @@ def list_reports(
 
 
 def load_report(connection: Connection, number: int) -> Report:
-    for row in records(connection, _select(", sha256", "number = ?"), [number]):
+    for row in records(connection, _select(", sha256", "number::VARCHAR = ?"), [str(number)]):
         data = load_file(connection, row.pop("sha256"))
         return Report(**row, data=data)
     raise refusal("batches.no_such_report", number=number)
@@ -109,4 +114,20 @@ def _subject(connection: Connection, part: str | None, batch: str) -> Subject:
         gears=list(verdicts),
         specifications=[part_revision(connection, own.part, revision) for revision in revisions],
         uploads=load_uploads(connection, np.array([own.id])),
+        earlier=_earlier(connection, verdicts.gear_table),
     )
+
+
+def _earlier(connection: Connection, gears: pd.DataFrame) -> dict[str, list[Earlier]]:
+    gears = gears[gears.remeasured].reset_index(drop=True)
+    readings = marked_readings(connection, gears)
+    superseded = readings[readings.superseded].sort_values(["measured_at", "upload", "line"])
+    sets: dict[tuple[Any, ...], Earlier] = {}
+    for row in superseded.itertuples():
+        feature = (row.characteristic, row.flank, row.unit)
+        new = Earlier(*feature, row.measured_at, [])
+        sets.setdefault((row.gear, row.upload, *feature), new).values.append(row.value)
+    by_serial = defaultdict(list)
+    for (gear, *_), each in sets.items():
+        by_serial[gears.serial[gear]].append(each)
+    return by_serial

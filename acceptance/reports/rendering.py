@@ -2,21 +2,24 @@
 
 import json
 import re
+import unicodedata
 from datetime import UTC, datetime
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import typst
 
+from acceptance.reports.content import Figure, Name
 from acceptance.workbooks import workbook
 from schemas.units import format_number
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
 # PDF/A forbids a missing glyph, so what the bundled fonts may lack is spelled out by its number.
-_WITHOUT_GLYPH = re.compile("[^\n -~¡-¬®-žΑ-Ρα-ωΣ-ΩЀ-џҐґ–—‘’“”„…′″№−≤≥]")
-_LONG_WORD = re.compile(r"\S{20}(?=\S{4})")
-_BINS = 12
+_WITHOUT_GLYPH = re.compile("[^\n -~\xa0-¬®-žΑ-Ρα-ωΣ-ΩЀ-џҐґ–—‘’“”„†…′″№−≤≥]")
+_SYMBOL = re.compile("(.)([′″]*)(.*?)([′″]*)")
+_MOST_BINS = 20
 
 
 def as_pdf(content: dict[str, Any], issued_at: datetime) -> bytes:
@@ -36,11 +39,13 @@ def as_xlsx(content: dict[str, Any], issued_at: datetime) -> bytes:
     values = content["values"]
     summary = [
         [content["title"], content["issue"]],
+        content["plant"],
         *content["facts"],
         [values["keys"][1], content["verdict"]],
         *content["counts"],
         *([caution] for caution in content["cautions"]),
         content["disposition"],
+        *([who, ", ".join(content["blanks"])] for who in content["signatures"]),
     ]
     gears = zip(values["gears"], values["cells"], strict=True)
     every_gear = [[*gear, *(value for value, _ in cells)] for gear, cells in gears]
@@ -48,7 +53,7 @@ def as_xlsx(content: dict[str, Any], issued_at: datetime) -> bytes:
         content["title"]: summary,
         values["title"]: [values["keys"] + values["headings"], *every_gear],
     }
-    for table in (*content["before"], *content["after"]):
+    for table in (*content["before"], *content["after"], content["checks"]):
         sheets[table["title"]] = [table["headings"], *table["rows"], [table["note"] or None]]
     return workbook({title[:31]: rows for title, rows in sheets.items()}, issued_at)
 
@@ -60,30 +65,41 @@ def _printable(item: Any, lang: str) -> Any:
         return [_printable(each, lang) for each in item]
     if isinstance(item, bool):
         return item
-    if isinstance(item, float):
-        return format_number(item, lang)
-    text = _WITHOUT_GLYPH.sub(lambda c: f"[U+{ord(c[0]):04X}]", "—" if item is None else str(item))
-    # A long serial must wrap rather than run off the page; a hash fits, and must stay whole.
-    is_hashed = re.search(r"\n[0-9a-f]{64}$", text)
-    return text if is_hashed or text.startswith("_") else _LONG_WORD.sub("\\g<0>\u200b", text)
+    if isinstance(item, Figure):
+        return format_number(item, lang, item.decimals)
+    if isinstance(item, Name) and (symbol := _SYMBOL.fullmatch(item.symbol)):
+        rest = _printable(item.removeprefix(item.symbol), lang)
+        return [symbol[1], symbol[2] + symbol[4], symbol[3], rest]
+    text = unicodedata.normalize("NFC", "—" if item is None else str(item))
+    return _WITHOUT_GLYPH.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
 
 
 def _chart(chart: dict[str, Any], lang: str) -> dict[str, Any]:
     """Heights from 0 to 1, on one scale for the run chart and the histogram beside it."""
-    marks = [min(chart["values"]), max(chart["values"]), *chart["limits"]]
+    values = np.array(chart["values"])
+    limits = sorted({side for sides in chart["limits"] for side in sides} - {None})
+    marks = [*limits, values.min(), values.max()]
     margin = 0.08 * (max(marks) - min(marks)) or 1
     low, span = min(marks) - margin, max(marks) - min(marks) + 2 * margin
-    heights = (np.array(chart["values"]) - low) / span
-    counts = np.histogram(heights, _BINS, (0, 1))[0]
+    heights = (values - low) / span
+    bins = min(int(np.sqrt(len(values))) + 1, len(set(values)), _MOST_BINS)
+    extent = (heights.min() - 0.02, heights.max() + 0.02)
+    counts, edges = np.histogram(heights, bins, extent)
     labelled: list[float] = []
-    for mark in reversed(marks):
-        if all(abs(mark - other) > 0.12 * span for other in labelled):
+    for mark in marks:
+        if all(abs(mark - other) > 0.1 * span for other in labelled):
             labelled.append(mark)
+    # A limit steps where the gears change from one revision to another.
+    lines, start = [], 0
+    for sides, run in groupby(chart["limits"]):
+        end = start + len(list(run))
+        lines += [[start, end, (side - low) / span] for side in sides if side is not None]
+        start = end
     return {
         "title": _printable(chart["title"], lang),
         "points": heights.tolist(),
         "failed": chart["failed"],
-        "limits": [(limit - low) / span for limit in chart["limits"]],
+        "limits": lines,
         "labels": [[(mark - low) / span, format_number(mark, lang)] for mark in labelled],
-        "bars": (counts / counts.max()).tolist(),
+        "bars": np.column_stack([edges[:-1], edges[1:], counts / counts.max()]).tolist(),
     }

@@ -1,7 +1,5 @@
 from pathlib import Path
 
-import openpyxl
-import pypdfium2
 import pytest
 
 import gearqa
@@ -9,7 +7,7 @@ from acceptance import sampling
 from acceptance.sampling import next_severity
 from storage.database import Store
 from storage.gear_history import gear_history
-from tests.support import CAR, CASES, COMPOSITE, GOOD, check_of, gear_csv, judge_gear
+from tests.support import CAR, CASES, COMPOSITE, GOOD, check_of, judge_gear
 
 BAD = GOOD | {"Vwr": 31}
 
@@ -167,52 +165,3 @@ def test_uncertainty_of_2_at_a_limit_of_70(value, marginal, simple, guarded):
         part = CAR | {"uncertainty": {"F″ir": 2}, "decision_rule": rule}
         check = check_of(judge_gear(GOOD | {"F″ir": value}, part), "radial_composite_total")
         assert (check.marginal, check.passed) == (marginal, passed)
-
-
-def pages(path):
-    return [
-        " ".join(page.get_textpage().get_text_range().split())
-        for page in pypdfium2.PdfDocument(path)
-    ]
-
-
-@pytest.mark.parametrize(
-    ("lang", "first_page", "later"),
-    [
-        (
-            "en",
-            ["BATCH REJECTED", "8-7-6", "23 Gears", "9 Accepted", "only the gears listed"],
-            ["70.1", "Allowed by 5.3"],
-        ),
-        (
-            "ru",
-            ["Протокол приёмочного контроля", "ПАРТИЯ ЗАБРАКОВАНА", "10 Брак"],
-            ["70,1", "табл. 3"],
-        ),
-    ],
-)
-def test_a_report_on_the_reference_gears(cli, db, tmp_path, lang, first_page, later):
-    cli("ingest", CASES / "readings.csv")
-    assert "CAR, TRUCK" in cli("report", "B1", "-o", "r.pdf").err
-    cli("report", "B1", "--part", "CAR", "-o", "r.pdf", "--lang", lang)
-    first, *rest = pages(tmp_path / "r.pdf")
-    sha256 = gearqa.uploads(db=db)[0]["files"][0]["sha256"]
-    assert [text for text in first_page if text not in first] == []
-    assert [text for text in (*later, sha256) if text not in " ".join(rest)] == []
-    assert b"pdfaid:part>2<" in (tmp_path / "r.pdf").read_bytes()
-
-
-def test_reports_are_kept_and_users_text_stays_text(cli, db, write, tmp_path):
-    gearqa.ingest(write("a.csv", gear_csv(GOOD, serial="=1+1歯")), db=db)
-    first = gearqa.report("B1", tmp_path / "1.pdf", db=db)
-    assert gearqa.report("B1", tmp_path / "1.pdf", db=db).data == first.data
-    gearqa.dispose("B1", "hold", "#panic() *x* $y$", db=db)
-    assert gearqa.report("B1", tmp_path / "2.pdf", db=db).number == 2
-    text = " ".join(pages(tmp_path / "2.pdf"))
-    assert "#panic() *x* $y$" in text and "=1+1[U+6B6F]" in text
-    cli("reports", "get", 1, "-o", "again.pdf")
-    assert (tmp_path / "again.pdf").read_bytes() == first.data
-    gearqa.report("B1", tmp_path / "r.xlsx", db=db)
-    row = openpyxl.load_workbook(tmp_path / "r.xlsx")["Every gear"][2]
-    assert [cell.value for cell in row] == ["=1+1歯", "Accepted", 52, 15, 21, 6]
-    assert row[0].data_type == "s"

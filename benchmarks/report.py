@@ -1,4 +1,4 @@
-"""A report on 500 gears, as a whole process: python benchmarks/report_speed.py"""
+"""A report on 500 gears, as a whole process: python benchmarks/report.py"""
 
 import tempfile
 from pathlib import Path

@@ -1,0 +1,85 @@
+"""A batch's checks by characteristic, with their statistics."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from acceptance.checks import Check
+from acceptance.limits import Limit, Rule
+from acceptance.outcomes import FAIL, INCOMPLETE
+from acceptance.verdicts import Gear
+from schemas.characteristics import Sign, display_order, sign_of
+from schemas.columns import Array
+from schemas.units import WORD, from_scaled
+
+FEWEST_FOR_INDEX = 25
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One characteristic on one flank, in one unit."""
+
+    by_gear: dict[int, Check]  # by the gear's position
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        """Several, if the gears are held to several revisions."""
+        return list({id(check.limit): check.limit for check in self.by_gear.values()}.values())
+
+    @cached_property
+    def series(self) -> list[Check]:
+        """The complete checks that have a number, in order of measuring."""
+        checks = self.by_gear.values()
+        numeric = (c for c in checks if c.result != INCOMPLETE and c.limit.unit != WORD)
+        return sorted(numeric, key=lambda check: check.measured_at)
+
+    @cached_property
+    def values(self) -> Array:
+        return np.array([check.value for check in self.series], float)
+
+    @cached_property
+    def decimals(self) -> int:
+        """The fewest that show every value in full."""
+        numbers = np.array([c.value for c in self.by_gear.values() if c.limit.unit != WORD], float)
+        return next((n for n in range(8) if (abs(numbers.round(n) - numbers) < 1e-9).all()), 8)
+
+    @property
+    def failed(self) -> int:
+        return sum(check.result == FAIL for check in self.by_gear.values())
+
+    @property
+    def decides(self) -> bool:
+        return any(limit.decides for limit in self.limits)
+
+    def performance(self) -> tuple[float, float] | None:
+        """Ppk and the low end of its interval, given enough values under one tolerance."""
+        (least, most), *others = {sides(limit) for limit in self.limits}
+        sign = sign_of(self.limits[0].characteristic)
+        is_magnitude = sign is Sign.UNSIGNED or (sign is Sign.ABOUT_ZERO and least is None)
+        zero_bounded = is_magnitude and bool((self.values >= 0).all())
+        least = None if zero_bounded and least is not None and least <= 0 else least
+        if others or least == most or len(self.values) < FEWEST_FOR_INDEX:
+            return None
+        # Imported here because scipy would slow every command on batches by a third of a second.
+        from spc.capability import capability
+
+        ppk = capability(self.values, lsl=least, usl=most, zero_bounded=zero_bounded).ppk
+        return (ppk.value, ppk.low) if ppk else None
+
+
+def sides(limit: Limit) -> tuple[float | None, float | None]:
+    """The bounds of a check's value, which under averaging is a magnitude."""
+    least = None if limit.rule is Rule.AVERAGED else limit.min
+    return from_scaled(least, limit.unit), from_scaled(limit.max, limit.unit)
+
+
+def by_characteristic(gears: Sequence[Gear]) -> list[Measured]:
+    found: dict[tuple[tuple[int, str], str, str], dict[int, Check]] = defaultdict(dict)
+    for position, gear in enumerate(gears):
+        for check in gear.checks:
+            limit = check.limit
+            found[display_order(limit.characteristic), limit.flank, limit.unit][position] = check
+    return [Measured(found[key]) for key in sorted(found)]
