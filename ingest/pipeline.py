@@ -76,6 +76,7 @@ def ingest_file(
             profiles = profiles or load_profiles(connection)
         file = clean_file(source, options, parts, profiles)
         packed = packing.result()
+    del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
     return store_file(store, file, packed, actor)
 
 

@@ -69,7 +69,9 @@ class Store:
         return tuple(marks)
 
     def _connect(self, read_only: bool) -> "closing[Connection]":
-        return closing(duckdb.connect(self.path, read_only, _SETTINGS))
+        connection = duckdb.connect(self.path, read_only, _SETTINGS)
+        connection.execute("SET enable_progress_bar = false")  # it would print among the results
+        return closing(connection)
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

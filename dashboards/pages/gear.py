@@ -26,11 +26,10 @@ from dashboards.widgets import (
 )
 from ingest.long_form import long_form
 from schemas.characteristics import symbol_of
-from schemas.problems import refusal
 from schemas.readings import GEAR_KEY
 from schemas.units import unit_label
 from storage.catalogue import current_parts
-from storage.history import load_uploads, marked_readings, verdict_history
+from storage.gear_history import gear_history
 from storage.judgements import load_verdicts
 
 
@@ -38,16 +37,20 @@ from storage.judgements import load_verdicts
 def gear(query: Query) -> Content:
     part, batch, serial = (query.get(name, "") for name in GEAR_KEY)
     with store().reading() as connection:
+        history = gear_history(connection, part, batch, serial)
         verdicts = load_verdicts(connection, part, batch, serial)
-        if not len(verdicts):
-            raise refusal("pages.no_gear", part=part, batch=batch, serial=serial)
-        gears = verdicts.gear_table
-        readings = marked_readings(connection, gears)
-        history = verdict_history(connection, int(gears.batch_id[0]), int(gears.gear_id[0]))
         definition = current_parts(connection)[part].definition
-        uploads = load_uploads(connection, gears.batch_id.to_numpy())
+    record = [
+        columns(
+            card(t("history"), _history(history.verdicts)),
+            card(t("files"), upload_table(history.uploads)),
+        ),
+        folded(t("all_readings"), _readings(history.gear, history.readings)),
+    ]
+    if not len(verdicts):
+        return [title(t("gear_title", serial=serial), under=t("only_void")), *record]
     [own] = verdicts
-    events = {row["event_id"] for row in history}
+    gears, readings = verdicts.gear_table, history.readings[~history.readings.void]
     place = [f"{part}, {t('revision_n', revision=own.revision)} · ", batch_link(part, batch)]
     averaged = [check for check in own.checks if check.limit.rule is Rule.AVERAGED]
     return [
@@ -55,12 +58,8 @@ def gear(query: Query) -> Content:
         notice(own.still_to_measure(language()), "open") if own.unmet else None,
         card(t("checks"), *(check_row(part, check) for check in own.checks)),
         columns(*(teeth_chart(check, _teeth(check, readings)) for check in averaged)),
-        columns(
-            card(t("history"), _history(history)),
-            card(t("files"), upload_table([each for each in uploads if each["upload"] in events])),
-        ),
         _comparison(compare(definition, gears, readings)),
-        folded(t("all_readings"), _readings(gears, readings)),
+        *record,
     ]
 
 
@@ -101,9 +100,7 @@ def _history(history: list[dict[str, Any]]) -> Content:
 
 
 def _readings(gears: pd.DataFrame, readings: pd.DataFrame) -> Content:
-    shown = long_form(gears, readings).assign(
-        superseded=readings.superseded, upload=readings.upload
-    )
+    shown = long_form(gears, readings).assign(**readings[["superseded", "void", "upload"]])
     rows = [
         [
             when(row.measured_at),
@@ -115,7 +112,7 @@ def _readings(gears: pd.DataFrame, readings: pd.DataFrame) -> Content:
             else f"{precise(row.value, 10)} {unit_label(row.unit, language())}",
             ", ".join(filter(None, [row.machine, row.operator])),
             row.upload,
-            t("superseded") if row.superseded else "",
+            t("is_void") if row.void else t("superseded") if row.superseded else "",
         ]
         for row in shown.itertuples()
     ]

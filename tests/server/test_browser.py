@@ -133,6 +133,9 @@ def test_plan_disposition_report_and_void(page, db, write):
     page.get_by_label("Why it is void").fill("Wrong part")
     page.get_by_role("button", name="Void the upload").click()
     expect(page.get_by_text("Upload 3 is void")).to_be_visible()
+    page.goto("/gear?part=CAR&batch=B1&serial=001")
+    expect(page.get_by_text("Void: Wrong part")).to_be_visible()
+    expect(page.get_by_text("Accepted")).to_have_count(1)  # only in its history
 
 
 def test_a_parts_tolerances_show_as_it_is_typed(page, db):
