@@ -1,59 +1,79 @@
 """Readings as a Q-DAS DFQ file of key lines."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import pandas as pd
 
+from ingest.readers.qdas import INVALID, OWN_REMARK, QUANTITIES
+from ingest.readers.qdas_keys import Key
 from schemas.characteristics import CONTACT_DEFECTS
 
-_CATALOGUES = {"machine": (10, 4063), "operator": (8, 4093)}  # the value's key, and the name's
+_SERIES = ["characteristic", "flank", "tooth", "unit"]
+_MOMENT = ["part", "batch", "serial", "characteristic", "flank", "tooth", "measured_at"]
+_CATALOGUES = {
+    "machine": (Key.MACHINE, Key.MACHINE_NAME),
+    "operator": (Key.OPERATOR, Key.OPERATOR_NAME),
+}
+_QUANTITY_OF = {key: code for code, key in QUANTITIES.items()}
+_NO_CONTROLS = dict.fromkeys(range(32), " ")
+
+Numbers = dict[str, dict[str, int]]
 
 
 def write_dfq(readings: pd.DataFrame) -> bytes:
     """`readings` is the long form, with `superseded`."""
-    # The format has no order of upload, so of two values for one moment only the counted can stay.
-    moment = ["part", "batch", "serial", "characteristic", "flank", "tooth", "measured_at"]
-    readings = (
-        readings.sort_values("superseded", kind="stable").drop_duplicates(moment).sort_index()
+    readings = readings.assign(
+        tooth=readings.tooth.fillna(0), measured_at=readings.measured_at.dt.floor("s")
     )
+    # The format has no order of upload, so of two values for one moment only one can stay valid.
+    readings["invalid"] = readings.sort_values("superseded", kind="stable").duplicated(_MOMENT)
     numbers = {
         name: {text: n for n, text in enumerate(filter(None, readings[name].unique()), 1)}
         for name in _CATALOGUES
     }
-    keys: list[tuple[int, int, object]] = [
-        (name_key, n, text)
+    head = [
+        _line(name_key, n, text)
         for name, (_, name_key) in _CATALOGUES.items()
         for text, n in numbers[name].items()
     ]
-    values: list[tuple[int, int, object]] = []
-    index = 0
+    values, index = [], 0
     for part_index, (part, own) in enumerate(readings.groupby("part", sort=False), 1):
-        keys.append((1001, part_index, part))
-        series = own.assign(tooth=own.tooth.fillna(0))
-        for name, rows in series.groupby(["characteristic", "flank", "tooth", "unit"], sort=False):
+        head.append(_line(Key.PART, part_index, part))
+        for series, rows in own.groupby(_SERIES, sort=False):
             index += 1
-            label = " ".join(map(str, filter(None, name[:3])))
-            keys += [
-                (2001, index, index),
-                (2002, index, label),
-                (2004, index, 0),
-                (2142, index, name[3]),
-            ]
-            for row in rows.itertuples():
-                value = (
-                    CONTACT_DEFECTS.index(row.value) if isinstance(row.value, str) else row.value
-                )
-                values += [
-                    (1, index, value),
-                    (4, index, f"{row.measured_at:%d.%m.%Y/%H:%M:%S}"),
-                    (6, index, f"#{row.batch}"),
-                    (14, index, row.serial),
-                    *(
-                        (key, index, numbers[name].get(getattr(row, name), 0))
-                        for name, (key, _) in _CATALOGUES.items()
-                    ),
-                ]
-    lines = [f"K{key:04}/{at} {_one_line(text)}" for key, at, text in (*keys, *values)]
-    return "\r\n".join([f"K0100 {index}", *lines, ""]).encode("utf-8-sig")
+            head += _description(index, *series)
+            values += ["".join(_value(index, row, numbers)) for row in rows.itertuples()]
+    return "".join([f"K0100 {index}\r\n", *head, *values]).encode("utf-8-sig")
 
 
-def _one_line(text: object) -> str:
-    return "".join(" " if character < " " else character for character in str(text))
+def _description(index: int, characteristic: str, flank: str, tooth: int, unit: str) -> list[str]:
+    position = {"characteristic": characteristic, "flank": flank, "tooth": str(tooth or "")}
+    keys = {
+        Key.NUMBER: str(index),
+        Key.NAME: " ".join(filter(None, position.values())),
+        Key.TYPE: "0",
+        Key.QUANTITY: _QUANTITY_OF.get(characteristic),
+        Key.UNIT: unit,
+        Key.REMARK: OWN_REMARK.format(**position),
+    }
+    return [_line(key, index, text) for key, text in keys.items() if text]
+
+
+def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
+    is_word = isinstance(row.value, str)
+    yield _line(Key.VALUE, index, CONTACT_DEFECTS.index(row.value) if is_word else row.value)
+    if row.invalid:
+        yield _line(Key.ATTRIBUTE, index, INVALID)
+    yield _line(Key.TIME, index, f"{row.measured_at:%d.%m.%Y/%H:%M:%S}")
+    yield _line(Key.BATCH, index, f"#{row.batch}")
+    yield _line(Key.SERIAL, index, row.serial)
+    for name, (key, _) in _CATALOGUES.items():
+        if text := getattr(row, name):
+            yield _line(key, index, numbers[name][text])
+    if row.superseded:
+        yield _line(Key.TEXT, index, "superseded")
+
+
+def _line(key: Key, index: int, text: object) -> str:
+    return f"K{key:04}/{index} {str(text).translate(_NO_CONTROLS)}\r\n"

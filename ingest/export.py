@@ -1,15 +1,15 @@
 """Stored readings and verdicts as CSV, XLSX, Parquet or Q-DAS DFQ."""
 
-import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
-from acceptance.workbooks import workbook
+from acceptance.workbooks import refuse_if_too_long, workbook
 from ingest.dfq_writer import write_dfq
 from ingest.long_form import long_form
+from schemas.columns import map_text
 from schemas.problems import refusal
 from storage.database import Store
 from storage.history import marked_readings
@@ -17,6 +17,7 @@ from storage.judgements import load_gears, load_verdicts
 
 FORMATS = ("csv", "xlsx", "parquet", "dfq")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_AT_ONCE = 50_000
 
 
 def export(store: Store, what: str, format: str, part: str | None, batch: str | None) -> bytes:
@@ -30,15 +31,14 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
     if format == "dfq":
         return write_dfq(table)
     if format == "xlsx":
-        return workbook({what: _rows(table)})
+        refuse_if_too_long(len(table) + 1)
+        return workbook({what: _rows(table)}, streamed=True)
     if format == "parquet":
         if what == "readings":  # a column there has one type, so a defect's word gets its own
             word = table.value.where(table.characteristic == "contact_defect").astype("str")
             table = table.assign(value=table.value.where(word.isna()).astype(float), word=word)
         return table.to_parquet(index=False)
-    text = io.StringIO()
-    csv.writer(text).writerows([_as_text(cell) for cell in row] for row in _rows(table))
-    return text.getvalue().encode("utf-8-sig")
+    return _csv(table)
 
 
 def _readings(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:
@@ -58,12 +58,21 @@ def _verdicts(store: Store, part: str | None, batch: str | None) -> pd.DataFrame
     return verdicts.gear_table[columns].assign(remarks=remarks)
 
 
-def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
+def _rows(table: pd.DataFrame) -> Iterator[Sequence[Any]]:
     yield list(table.columns)
-    cells = table.astype(object)
-    yield from map(list, cells.where(cells.notna(), None).itertuples(index=False))
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        cells = table.iloc[start : start + _ROWS_AT_ONCE].astype(object)
+        yield from cells.where(cells.notna(), None).itertuples(index=False)
 
 
-def _as_text(cell: Any) -> Any:
+def _csv(table: pd.DataFrame) -> bytes:
+    texts = table.drop(columns="value", errors="ignore").select_dtypes(["category", "str", object])
+    safe = {name: map_text(texts[name].astype("category"), _as_text) for name in texts}
+    out = io.BytesIO()
+    table.assign(**safe).to_csv(out, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+    return out.getvalue()
+
+
+def _as_text(text: str) -> str:
     """A spreadsheet would run a cell that begins like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

@@ -1,14 +1,17 @@
 """A file to read, with the files that belong with it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ingest.format_marks import HEAD_BYTES, machine_format
 from schemas.definitions import read_bytes
 from schemas.problems import InputError, Problem
 
 MOST_BYTES = 2000 * 2**20
+# Machine formats are read line by line, which takes far more memory than a table does.
+MOST_MACHINE_BYTES = 100 * 2**20
 # The ending of a file of results, and that of the header which describes it.
 _PAIRS = ((".dfx", ".dfd"), ("_chr.txt", "_hdr.txt"))
 
@@ -23,9 +26,9 @@ class SourceFile:
     def load(path: Path) -> "SourceFile":
         """Either file of a pair gives both."""
         paths = [path]
-        if partner_name(path.name):
+        if partner := partner_name(path.name):
             with suppress(OSError):
-                paths += [each for each in path.parent.iterdir() if are_pair(path.name, each.name)]
+                paths += [each for each in path.parent.iterdir() if each.name.lower() == partner]
         return bundle([_load_one(each) for each in paths[:2]])[0]
 
 
@@ -37,33 +40,33 @@ def partner_name(name: str) -> str | None:
     return None
 
 
-def are_pair(name: str, other: str) -> bool:
-    return partner_name(name) == other.lower()
-
-
 def is_header(name: str) -> bool:
     return name.lower().endswith(tuple(header for _, header in _PAIRS))
 
 
 def bundle(files: Sequence[SourceFile]) -> list[SourceFile]:
     """Makes each header a companion of its results."""
+    by_name = {file.name.lower(): file for file in files}
+    bundles = []
+    for file in files:
+        partner = by_name.get(partner_name(file.name) or "")
+        if partner is None:
+            bundles.append(file)
+        elif not is_header(file.name):
+            bundles.append(replace(file, companions=(partner,)))
+    return bundles
 
-    def partners(file: SourceFile) -> Iterable[SourceFile]:
-        return tuple(other for other in files if are_pair(file.name, other.name))
 
-    return [
-        replace(file, companions=tuple(partners(file)))
-        for file in files
-        if not (is_header(file.name) and partners(file))
-    ]
-
-
-def refuse_if_larger(name: str, size: int, most: int) -> None:
+def refuse_if_too_large(name: str, size: int, by_lines: bool) -> None:
+    most = MOST_MACHINE_BYTES if by_lines else MOST_BYTES
     if size > most:
         raise InputError([Problem("formats.too_large", {"megabytes": most >> 20}, name)])
 
 
 def _load_one(path: Path) -> SourceFile:
     with suppress(OSError):
-        refuse_if_larger(path.name, path.stat().st_size, MOST_BYTES)
+        if path.is_file():  # a look at a pipe would use up its first bytes
+            with path.open("rb") as file:
+                by_lines = machine_format(file.read(HEAD_BYTES)) is not None
+            refuse_if_too_large(path.name, path.stat().st_size, by_lines)
     return SourceFile(path.name, read_bytes(path))

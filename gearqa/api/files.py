@@ -7,12 +7,13 @@ from typing import Literal
 
 from gearqa.api.arguments import PathLike, write_file
 from gearqa.api.inspection import ingest
+from gearqa.api.profiles import profile_from_file, profiles
 from ingest import export as exporting
 from ingest import part_drafts
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
 from ingest.storing import Upload
-from ingest.watch import WatchedFolder
+from ingest.watch import HEADER_SECONDS, WatchedFolder
 from ingest.webhook import Webhook
 from schemas.problems import InputError
 from storage.database import Store
@@ -20,9 +21,12 @@ from storage.database import Store
 _POLL_SECONDS = 1
 
 
-def draft_parts(file: PathLike, options: ReadOptions | None = None) -> str:
+def draft_parts(
+    file: PathLike, options: ReadOptions | None = None, *, db: PathLike | None = None
+) -> str:
     """TOML from the geometry and limits that a measurement file holds, for a person to review."""
-    return part_drafts.draft_parts(SourceFile.load(Path(file)), options or ReadOptions())
+    source, known = SourceFile.load(Path(file)), profile_from_file(options) or profiles(db=db)
+    return part_drafts.draft_parts(source, options or ReadOptions(), profiles=known)
 
 
 def export(
@@ -49,14 +53,19 @@ def watch(
     by: str | None = None,
 ) -> Iterator[Upload | InputError]:
     """Takes each file that has been unchanged for `settle` seconds, and yields its outcome."""
-    hook = Webhook(webhook) if webhook else None
-    watched = WatchedFolder(Path(folder), lambda file: ingest(file, options, db=db, by=by), settle)
+    # A mistake in the options must stop the watch, and not have every good file refused.
+    (options or ReadOptions()).check()
+    profile_from_file(options)
+    watched = WatchedFolder(
+        Path(folder),
+        lambda file: ingest(file, options, db=db, by=by),
+        settle,
+        header_seconds=0 if once else HEADER_SECONDS,
+        on_stored=Webhook(webhook).notify if webhook else None,
+    )
     yield from watched.poll()
     while True:
         time.sleep(settle if once else _POLL_SECONDS)
-        for outcome in watched.poll():
-            if hook and isinstance(outcome, Upload):
-                hook.notify(outcome)
-            yield outcome
+        yield from watched.poll()
         if once:
             return

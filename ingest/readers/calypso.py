@@ -1,63 +1,73 @@
 """ZEISS CALYPSO table files: `_chr.txt`, with its `_hdr.txt`."""
 
 from ingest.options import ReadOptions
-from ingest.raw import Feature, RawReadings, frame_from_rows
-from ingest.readers.pieces import Row, as_float, measured_from, number_repeats, origin_of
+from ingest.raw import RawReadings
+from ingest.readers.items import Item
+from ingest.readers.lines import damaged, lines_of, number_in
+from ingest.readers.pieces import Piece, Value, raw_readings
 from ingest.source import SourceFile
-from ingest.text import decode
-from schemas.problems import refusal
-from schemas.units import canonical_unit
+from schemas.problems import Problem, refusal
 
-
-def recognises(head: str) -> bool:
-    return {"planid", "partnb"} <= set(head.partition("\n")[0].strip().split("\t"))
+Cells = dict[str, str]
+_OF_THE_ITEM = ("planid", "id", "nominal", "lowertol", "uppertol", "unit")
 
 
 def read(source: SourceFile, options: ReadOptions) -> RawReadings:
-    headers = [cells for file in source.companions for _, cells in _table(file, options)]
-    header = headers[0] if headers else {}
     results = _table(source, options)
     if not any("actual" in cells for _, cells in results):
         raise refusal("formats.needs_chr")
-    if header.get("controllertyp", "").lower() == "simulation":
-        raise refusal("formats.simulation")
-    rows: list[Row] = []
-    features = {}
+    headers = {
+        _run(cells): cells for file in source.companions for _, cells in _table(file, options)
+    }
+    items: dict[tuple[str | None, ...], Item] = {}
+    values = []
     for line, cells in results:
-        if any(header.get(key, cells.get(key)) != cells.get(key) for key in ("planid", "partnb")):
+        if source.companions and _run(cells) not in headers:
             raise refusal("formats.other_header")
-        part, label = cells.get("planid", ""), cells.get("id", "")
-        origin = origin_of(label, cells.get("nominal"))
-        unit = cells.get("unit") or header.get("lengthunit", "")
-        texts = {
-            "part": part,
-            "batch": header.get("lotid", ""),
-            "serial": header.get("partsn") or cells.get("partnb", ""),
-            "measured_at": f"{header.get('date', '')} {header.get('time', '')}",
-            "characteristic": label,
-            "value": measured_from(origin, cells.get("actual", "")),
-            "unit": unit,
-            "machine": header.get("dmeid", ""),
-            "operator": header.get("operid", ""),
-        }
-        rows.append((line, texts))
-        nominal = as_float(measured_from(origin, cells.get("nominal", "")))
-        sides = (as_float(cells.get(key)) for key in ("lowertol", "uppertol"))
-        least, most = (None if side is None else (nominal or 0) + side for side in sides)
-        features[part, label] = Feature(nominal, least, most, canonical_unit(unit))
-    number_repeats(rows)
-    return RawReadings(frame_from_rows(rows), "calypso", features=features)
+        header = headers.get(_run(cells), {})
+        if header.get("controllertyp", "").lower() == "simulation":
+            raise refusal("formats.simulation")
+        # `partnb` counts a plan's runs, and starts again on another machine: it is no serial.
+        piece = Piece(
+            cells.get("partnb", ""),
+            header.get("partsn", ""),
+            header.get("lotid", ""),
+            f"{header.get('date', '')} {header.get('time', '')}".strip(),
+            header.get("dmeid", ""),
+            header.get("operid", ""),
+        )
+        item = items.setdefault(tuple(map(cells.get, _OF_THE_ITEM)), _item(cells, header))
+        values.append(Value(line, piece, item, cells.get("actual", "")))
+    raw = raw_readings("calypso", values, source, options)
+    if not headers:
+        raw.warnings.append(Problem("formats.no_header"))
+    return raw
 
 
-def _table(file: SourceFile, options: ReadOptions) -> list[Row]:
-    lines = decode(file.data, options.encoding).splitlines()
-    body = [(n, line) for n, line in enumerate(lines[1:], 2) if line.strip()]
-    ended = bool(body) and body[-1][1].strip() == "END"
-    headings = lines[0].split("\t") if lines else []
-    if "actual" in headings and not ended:
+def _run(cells: Cells) -> tuple[str | None, str | None]:
+    return cells.get("planid"), cells.get("partnb")
+
+
+def _item(cells: Cells, header: Cells) -> Item:
+    is_angle = "angle" in cells.get("idsymbol", "").lower()
+    unit = cells.get("unit") or header.get("angleunit" if is_angle else "lengthunit", "")
+    nominal, lower, upper = (number_in(cells.get(key)) for key in _OF_THE_ITEM[2:5])
+    least, most = (None if side is None else (nominal or 0) + side for side in (lower, upper))
+    part, name = cells.get("planid", ""), cells.get("id", "")
+    return Item(part, name, unit, nominal=nominal, least=least, most=most)
+
+
+def _table(file: SourceFile, options: ReadOptions) -> list[tuple[int, Cells]]:
+    lines = lines_of(file, options)
+    rows = [(n, line) for n, line in enumerate(lines, 1) if line.strip()]
+    headings = rows.pop(0)[1].strip().split("\t") if rows else []
+    if rows and rows[-1][1].strip() == "END":
+        rows.pop()
+    elif "actual" in headings:
         raise refusal("formats.no_end")
+    elif lines[-1].strip():
+        raise damaged(file, len(lines), lines[-1], "no_line_end")
     # Rows are shorter than the heading.
     return [
-        (n, dict(zip(headings, map(str.strip, line.split("\t")), strict=False)))
-        for n, line in body[: len(body) - ended]
+        (n, dict(zip(headings, map(str.strip, line.split("\t")), strict=False))) for n, line in rows
     ]

@@ -1,119 +1,127 @@
 """QIF 3 Results."""
 
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException, ElementTree
+import re
+from decimal import Decimal
+from xml.etree.ElementTree import Element
 
 from ingest.options import ReadOptions
-from ingest.raw import Feature, RawReadings, frame_from_rows
-from ingest.readers.pieces import (
-    Row,
-    as_float,
-    measured_from,
-    number_repeats,
-    origin_of,
-    serial_prefix,
-)
+from ingest.raw import RawReadings
+from ingest.readers.items import Item, Naming
+from ingest.readers.lines import number_in
+from ingest.readers.pieces import Piece, Value, naming, raw_readings
+from ingest.readers.xml_tree import parse_xml
 from ingest.source import SourceFile
-from schemas.problems import InputError, Problem, refusal
+from schemas.problems import refusal
 from schemas.units import canonical_unit
 
 _NO_READING = ("SYSERROR", "INDETERMINATE", "NOT_ANALYZED", "UNDEFINED")
+# The kinds of characteristic that a gear's own may be written as.
+_OPEN_KINDS = ("UserDefined", "Length", "Width", "Thickness", "Distance", "Chord", "CurveLength")
+_SI_UNITS = {"Linear": "meter", "Angular": "radian"}
+_OTHER_QUANTITY = re.compile("UserDefined(Area|Force|Mass|Pressure|Speed|Temperature|Time|Unit)")
 _ABSENT = Element("absent")
 
 
-def recognises(head: str) -> bool:
-    return head.startswith(("<?xml", "<!DOCTYPE", "<QIFDocument"))
-
-
 def read(source: SourceFile, options: ReadOptions) -> RawReadings:
-    root = _parse(source.data)
-    by_id = {element.attrib["id"]: element for element in root.iter() if "id" in element.attrib}
-
-    def follow(element: Element, path: str) -> Element:
-        return by_id.get(_text(element, path), _ABSENT)
-
-    products = root.findall("Product/PartSet/Part")
-    # With several parts in the product, the user must say which one was measured.
-    only = products[0] if len(products) == 1 else _ABSENT
-    part = _text(only, "ModelNumber") or _text(only, "Name") or only.get("label", "")
-    rows: list[Row] = []
-    features, valueless = {}, []
-    for ordinal, results in enumerate(root.iterfind(".//MeasurementResults"), 1):
-        serial = _text(follow(results, "ActualComponentIds/Id"), "SerialNumber")
-        trace = {
-            name: _text(results, f"InspectionTraceability/{path}")
-            or _text(root, f"Results/InspectionTraceability/{path}")
-            for name, path in (
-                ("start", "InspectionStart"),
-                ("prepared", "ReportPreparationDate"),
-                ("operator", "InspectionOperator/Name"),
-            )
-        }
-        shared = {
-            "part": part,
-            "serial": serial or f"{serial_prefix(source)}-{ordinal}",
-            "measured_at": trace["start"] or trace["prepared"],
-            "operator": trace["operator"],
-        }
-        rows.append((0, dict(shared)))  # so that a piece with no values is still named
-        for measurement in results.iterfind(".//CharacteristicMeasurements/*"):
-            item = follow(measurement, "CharacteristicItemId")
-            nominal = follow(item, "CharacteristicNominalId")
-            label = _text(item, "Name") or _text(measurement, "CharacteristicItemId")
-            unit, origin = _unit(root, measurement), origin_of(label, _text(nominal, "TargetValue"))
-            value = measured_from(origin, _text(measurement, "Value"))
-            if not value or _text(measurement, "Status/CharacteristicStatusEnum") in _NO_READING:
-                valueless.append(label)
-                continue
-            rows.append((0, shared | {"characteristic": label, "value": value, "unit": unit}))
-            definition = follow(nominal, "CharacteristicDefinitionId")
-            features[part, label] = _feature(nominal, definition, float(origin), unit)
-    if not features:
-        raise refusal("formats.only_attributes")
-    number_repeats(rows)
-    names = {"names": ", ".join(dict.fromkeys(valueless))}
-    warnings = [Problem("formats.no_value", names)] if valueless else []
-    return RawReadings(frame_from_rows(rows), "qif", warnings=warnings, features=features)
-
-
-def _parse(data: bytes) -> Element:
-    try:
-        root = ElementTree.fromstring(data, forbid_dtd=True)
-    except DefusedXmlException as error:
-        raise refusal("formats.xml_entities") from error
-    except (ParseError, ValueError, LookupError) as error:
-        raise InputError([Problem("formats.bad_xml", {"cause": str(error)})]) from error
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    root, lines = parse_xml(source.data)
     if root.tag != "QIFDocument":
         raise refusal("formats.not_qif")
-    return root
+    document = _Document(root)
+    items: dict[tuple[str, str, str], Item] = {}
+    values, unread = [], []
+    for ordinal, results in enumerate(root.iterfind(".//MeasurementResults"), 1):
+        component = document.follow(results, "ActualComponentIds/Id")
+        part = document.part_of(component)
+        piece = Piece(
+            str(ordinal),
+            _text(component, "SerialNumber"),
+            measured_at=document.trace(results, "InspectionStart")
+            or document.trace(results, "ReportPreparationDate"),
+            operator=document.trace(results, "InspectionOperator/Name"),
+        )
+        # A piece with no values is still named.
+        values.append(Value(lines[results], piece, Item(part, ""), ""))
+        for measurement in results.iterfind(".//CharacteristicMeasurements/*"):
+            value = next(measurement.iterfind("Value"), _ABSENT)
+            unit = document.unit(measurement, value)
+            key = part, _text(measurement, "CharacteristicItemId"), unit
+            if key not in items:
+                items[key] = document.item(measurement, part, unit)
+            if "Attribute" in measurement.tag:  # its value is a word
+                unread.append(items[key].name)
+                continue
+            is_valid = _text(measurement, "Status/CharacteristicStatusEnum") not in _NO_READING
+            text = _text(measurement, "Value") if is_valid else ""
+            values.append(Value(lines.get(value, lines[measurement]), piece, items[key], text))
+    if not any(value.text for value in values):
+        raise refusal("formats.only_attributes")
+    raw = raw_readings("qif", values, source, options)
+    raw.warnings += naming("not_read", unread)
+    return raw
 
 
 def _text(element: Element, path: str) -> str:
     return (element.findtext(path) or "").strip()
 
 
-def _unit(root: Element, measurement: Element) -> str:
-    """The value's own unit, or else the file's, or else the SI unit that QIF implies."""
-    is_angle = measurement.tag.startswith(("Angle", "AngularCoordinate"))
-    kind, implied = ("Angular", "radian") if is_angle else ("Linear", "meter")
-    own = next((v.get(f"{kind.lower()}Unit") for v in measurement.iterfind("Value")), None)
-    primary = (_text(root, f"FileUnits/PrimaryUnits/{p}{kind}Unit/UnitName") for p in ("PMI", ""))
-    return canonical_unit(own or next(filter(None, primary), implied))
+class _Document:
+    """Its elements point to each other by id."""
 
+    def __init__(self, root: Element) -> None:
+        self._root = root
+        self._by_id = {each.attrib["id"]: each for each in root.iter() if each.get("id")}
 
-def _feature(nominal: Element, definition: Element, origin: float, unit: str) -> Feature:
-    target = as_float(_text(nominal, "TargetValue"))
-    base = 0 if _text(definition, "Tolerance/DefinedAsLimit") == "true" else target or 0
-    sides = (as_float(_text(definition, f"Tolerance/{side}Value")) for side in ("Min", "Max"))
-    least, most = (None if side is None else base + side - origin for side in sides)
-    zone = as_float(_text(definition, "ToleranceValue"))
-    if zone is not None and "PointProfile" in definition.tag:
-        outer = as_float(_text(definition, "OuterDisposition"))
-        most = zone / 2 if outer is None else outer
-        least = most - zone
-    elif zone is not None:
-        most = zone
-    return Feature(None if target is None else target - origin, least, most, unit)
+    def follow(self, element: Element, path: str) -> Element:
+        return self._by_id.get(_text(element, path), _ABSENT)
+
+    def trace(self, results: Element, path: str) -> str:
+        path = f"InspectionTraceability/{path}"
+        return _text(results, path) or _text(self._root, f"Results/{path}")
+
+    def part_of(self, actual: Element) -> str:
+        parts = self._root.findall("Product/PartSet/Part")
+        component = self.follow(self.follow(actual, "AsmPathId"), "ComponentIds/Id[last()]")
+        part = parts[0] if len(parts) == 1 else self.follow(component, "Part/Id")
+        return _text(part, "ModelNumber") or _text(part, "Name") or part.get("label", "")
+
+    def unit(self, measurement: Element, number: Element) -> str:
+        """The number's own unit, or else the file's, or else the SI unit that QIF implies."""
+        is_angle = measurement.tag.startswith(("Angle", "AngularCoordinate", "UserDefinedAngular"))
+        other = _OTHER_QUANTITY.match(measurement.tag)
+        kind = other[1] if other else "Angular" if is_angle else "Linear"
+        return canonical_unit(
+            number.get(f"{kind.lower()}Unit")
+            or number.get("unitName")
+            or _text(self._root, f"FileUnits/PrimaryUnits/PMI{kind}Unit/UnitName")
+            or _text(self._root, f"FileUnits/PrimaryUnits/{kind}Unit/UnitName")
+            or _SI_UNITS.get(kind, f"SI {kind.lower()}")
+        )
+
+    def item(self, measurement: Element, part: str, unit: str) -> Item:
+        item = self.follow(measurement, "CharacteristicItemId")
+        nominal = self.follow(item, "CharacteristicNominalId")
+        definition = self.follow(nominal, "CharacteristicDefinitionId")
+
+        def size(owner: Element, path: str) -> Decimal | None:
+            number = next(owner.iterfind(path), _ABSENT)
+            return number_in(number.text) if self.unit(measurement, number) == unit else None
+
+        target = size(nominal, "TargetValue")
+        are_limits = _text(definition, "Tolerance/DefinedAsLimit") in ("true", "1")
+        base = 0 if are_limits else target or 0
+        sides = (size(definition, f"Tolerance/{side}Value") for side in ("Min", "Max"))
+        least, most = (None if side is None else base + side for side in sides)
+        zone = size(definition, "ToleranceValue")
+        if zone is not None and "PointProfile" in definition.tag:
+            outer = size(definition, "OuterDisposition")
+            most = zone / 2 if outer is None else outer
+            least = most - zone
+        elif zone is not None:
+            most = zone
+        name = (
+            _text(item, "Name")
+            or _text(item, "CharacteristicDesignator/Designator")
+            or _text(measurement, "CharacteristicItemId")
+        )
+        named = Naming.FREE if measurement.tag.startswith(_OPEN_KINDS) else Naming.GEOMETRIC
+        return Item(part, name, unit, named, target, least, most)

@@ -1,5 +1,6 @@
 """Machine formats: small synthetic files, and other people's real ones where they are at hand."""
 
+import os
 import tomllib
 
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 import gearqa
 from ingest.cleaning import clean_file
-from ingest.source import SourceFile
+from ingest.source import SourceFile, bundle
 from tests.support import problems_of
 
 MEW = """HEADER KS.MW.FILE
@@ -56,7 +57,8 @@ def test_klingelnberg(write, db):
         ("007", "2026-03-04 08:00:05", "helix", "right", 4),
         ("007", "2026-03-04 08:00:05", "base_tangent_variation", "", 22),
     ]
-    [warning] = gearqa.check(file, None, gearqa.ReadOptions(batch="B"), db=db).warnings
+    blank, warning = gearqa.check(file, None, gearqa.ReadOptions(batch="B"), db=db).warnings
+    assert (blank.code, blank.params) == ("formats.no_value", {"names": "helix"})
     assert "teeth as 31.0, but part CAR has 29" in warning.text()
     assert problems_of(gearqa.read, write("cut", MEW[:-5]))[0].line == 13
 
@@ -92,9 +94,22 @@ def test_qif(write):
     assert problems_of(gearqa.read, write("b.qif", entity))[0].code == "formats.xml_entities"
 
 
-def test_a_file_too_large_is_refused_unread(write, monkeypatch):
-    monkeypatch.setattr("ingest.source.MOST_BYTES", 10)
-    assert problems_of(gearqa.read, write("a.csv", MEW))[0].code == "formats.too_large"
+@pytest.mark.parametrize(("head", "megabytes"), [("part,batch\n", 2000), (DFQ, 100), (QIF, 100)])
+def test_a_file_too_large_is_refused_unread(write, monkeypatch, head, megabytes):
+    file = write("large", head)
+    os.truncate(file, megabytes * 2**20 + 1)
+    monkeypatch.setattr("ingest.source.read_bytes", lambda path: pytest.fail("it was read"))
+    [problem] = problems_of(SourceFile.load, file)
+    assert (problem.code, problem.params) == ("formats.too_large", {"megabytes": megabytes})
+
+
+def test_a_pair_is_one_upload_whichever_is_named(cli, db, write):
+    description, mark, values = DFQ.partition("5,2E")
+    files = write("a.dfd", description), write("A.DFX", mark + values)
+    assert [gearqa.ingest(file, db=db).duplicate for file in files] == [False, True]
+    dropped = [SourceFile(file.name, file.read_bytes()) for file in files]
+    other = SourceFile("b.dfd", b"")
+    assert bundle([*dropped, other]) == [SourceFile.load(files[0]), other]
 
 
 @settings(max_examples=300)
@@ -155,3 +170,18 @@ def test_the_real_calypso_file(shared):
 def test_real_files_that_hold_no_values_say_so(shared, pattern):
     [file] = (shared / "formats").glob(pattern)
     assert problems_of(gearqa.read, file)[0].code == "formats.only_attributes"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "verdicts"),
+    [
+        ("calypso/*", ["rejected"]),  # Distanz Z 8mm is 9.215, for 8 ± 0.1
+        ("qif/QIF_*", ["rejected"]),  # the file's own status is FAIL
+        ("qdas/*.dfd", ["accepted"] * 2),  # 18.7 to 28.1 N, for 5 to 80
+    ],
+)
+def test_real_files_are_judged_by_their_own_drafts(shared, write, pattern, verdicts):
+    [file] = (shared / "formats").glob(pattern)
+    parts = write("parts.toml", gearqa.draft_parts(file))
+    options = gearqa.ReadOptions(batch=None if file.suffix == ".dfd" else "B")
+    assert [gear.verdict for gear in gearqa.check(file, parts, options)] == verdicts

@@ -7,7 +7,7 @@ import typer
 
 import gearqa
 from gearqa.cli.arguments import By, Database, OnlyBatch, OnlyPart, with_read_options
-from gearqa.cli.output import note, printable, report
+from gearqa.cli.output import BAD_INPUT, note, printable, report
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
@@ -25,6 +25,7 @@ def export(
     db: Database = None,
 ) -> None:
     """Write stored readings or verdicts to a file."""
+    note(printable(f"Writing {output}."))
     gearqa.export(output, what, part=part, batch=batch, db=db)
 
 
@@ -41,12 +42,16 @@ def watch(
 ) -> None:
     """Store each file that appears in a folder, and move it to done/ or refused/."""
     note(f"Watching {folder}.")
+    all_stored = True
     for outcome in gearqa.watch(
         folder, options, settle=settle, once=once, webhook=webhook, db=db, by=by
     ):
         if isinstance(outcome, InputError):
             report(outcome.problems, "error")
+            all_stored = False
         else:
             report(outcome.warnings)
             counts = ", ".join(f"{n} {verdict}" for verdict, n in outcome.verdicts.counts.items())
             print(printable(f"{outcome.file}: {counts}"), flush=True)
+    if not all_stored:
+        raise typer.Exit(BAD_INPUT)

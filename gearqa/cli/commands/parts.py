@@ -60,7 +60,7 @@ def draft(
     db: Database = None,
 ) -> None:
     """Print a part definition from the geometry and limits in a file, to review and add."""
-    print(gearqa.draft_parts(file, options), end="")
+    print(gearqa.draft_parts(file, options, db=db), end="")
 
 
 @parts.command("list")
