@@ -152,7 +152,7 @@ def test_a_parts_tolerances_show_as_it_is_typed(page, db):
         page.get_by_label(label).first.fill(text)
     expect(page.locator("#tolerances tr", has_text="Fpr")).to_contain_text("≤ 29 µm")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_role("heading", name="NEW")).to_be_visible()
+    expect(page.get_by_role("heading", name="NEW", exact=True)).to_be_visible()
     assert gearqa.parts(db=db)["NEW"].revision == 1
 
 
