@@ -1,7 +1,7 @@
 """The keys that every part definition has. Each standard extends `Part` with its own."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt
 
@@ -25,6 +25,16 @@ class DrawingLimit(Definition):
 
 
 class Part(Definition):
+    # For the part form: the keys that it shows first, and what one might type.
+    basic_keys: ClassVar[tuple[str, ...]] = ("name",)
+    examples: ClassVar[dict[str, object]] = {
+        "module": 2.5,
+        "teeth": 29,
+        "helix_angle": 27.5,
+        "face_width": 18,
+        "diameter": 81.7,
+    }
+
     name: str = ""
     standard: str | None = None
     module: Positive | None = None

@@ -18,6 +18,16 @@ CLASSES = ("II", "III", "IV", "V", "VI")
 
 
 class RackPart(Part):
+    basic_keys = ("name", "kind", "accuracy", "module", "length", "face_width")
+    examples = Part.examples | {
+        "accuracy": "7-C",
+        "length": 220,
+        "mounting_size": 70,
+        "pinion_teeth": 21,
+        "pinion_tangential_composite_total": 47,
+        "pinion_single_pitch": 14,
+    }
+
     kind: Literal["rack", "pair"] = "rack"
     accuracy: str | None = None
     length: Positive | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import StrictInt
 
@@ -24,8 +24,22 @@ _REQUIRED = ("single_pitch", "cumulative_pitch", *_ON_THREE_TEETH)
 
 
 class IsoPart(Part):
+    basic_keys: ClassVar[tuple[str, ...]] = (
+        "name",
+        "accuracy",
+        "module",
+        "teeth",
+        "face_width",
+        "helix_angle",
+    )
+    examples = Part.examples | {"accuracy": "6", "radial_accuracy": 8}
+
     accuracy: str | StrictInt | None = None
     radial_accuracy: StrictInt | None = None
+
+
+class RadialPart(IsoPart):
+    basic_keys = ("name", "radial_accuracy", "module", "teeth", "helix_angle")
 
 
 def norms(part_id: str, part: IsoPart) -> Norms:
@@ -93,5 +107,5 @@ def _by_radial(part: Part) -> dict[str, Any]:
 
 STANDARDS = (
     Standard(FLANK, IsoPart, norms, "iso", ("ISO 1328-1",), _by_flank),
-    Standard(RADIAL, IsoPart, norms, "iso", ("ISO 1328-2",), _by_radial),
+    Standard(RADIAL, RadialPart, norms, "iso", ("ISO 1328-2",), _by_radial),
 )

@@ -35,6 +35,13 @@ class Accuracy(NamedTuple):
 
 
 class OstPart(Part):
+    basic_keys = ("name", "kind", *_NEEDED["gear"], "helix_angle", "mating")
+    examples = Part.examples | {
+        "accuracy": "8-7-6",
+        "measuring_pressure_angle": 15,
+        "centre_distance": 70,
+    }
+
     kind: Literal["gear", "housing", "pair"] = "gear"
     accuracy: str | None = None
     mating: Literal["I", "II"] | None = None
