@@ -1,17 +1,21 @@
 """Which degree or class the same measurements would meet under each standard."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
-from acceptance.checks import Check
+from acceptance.achieved import coarsest
 from acceptance.judging.judge import judge
-from acceptance.specification import specify
+from acceptance.specification import Specification, specify
 from acceptance.standards import STANDARDS
-from acceptance.verdicts import coarsest
+from acceptance.standards.interface import Standard
+from acceptance.verdicts import Gear
+from schemas.characteristics import display_order
 from schemas.parts import Part
-from schemas.problems import InputError
+from schemas.problems import InputError, Problem
 
 
 @dataclass(frozen=True)
@@ -19,34 +23,69 @@ class Grading:
     """Of several gears, the coarsest. None means too little was measured, or no degree is met."""
 
     standard: str
-    overall: str | None
-    by_characteristic: dict[str, int | None]
-    missing: list[str]
+    gears: int
+    graded: int = 0  # how many of the gears have an overall grade; it takes all for `overall`
+    overall: str | None = None
+    by_characteristic: dict[str, int | None] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
+    outside: tuple[Problem, ...] = ()  # why the standard does not cover the part
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return vars(self) | {"outside": [problem.message(lang) for problem in self.outside]}
 
 
-def compare(part: Part, gears: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Grading]:
+def compare(
+    part: Part, gears: pd.DataFrame, readings: pd.DataFrame, *, part_id: str = ""
+) -> Iterator[Grading]:
+    """Nothing for a part that is no gear. `gears` and `readings` are as `judge` takes them."""
+    if not part.is_gear:
+        return
     for standard in STANDARDS:
-        if standard.counterpart is None or getattr(part, "kind", "gear") != "gear":
-            continue
+        counterparts, outside = _counterparts(part_id, part, standard)
+        if counterparts:
+            held = gears.assign(held_to=0)
+            trials = [list(judge(held, readings, [each]).verdicts) for each in counterparts]
+            yield _grading(standard, trials)
+        elif outside:
+            yield Grading(standard.name, len(gears), outside=outside)
+
+
+def _counterparts(
+    part_id: str, part: Part, standard: Standard
+) -> tuple[list[Specification], tuple[Problem, ...]]:
+    shared = {"standard": standard.name, "require_flanks": part.require_flanks}
+    found: list[Specification] = []
+    outside: tuple[Problem, ...] = ()
+    for table in standard.counterparts(part):
         try:
-            counterpart = specify(
-                "compared", standard.counterpart(part) | {"standard": standard.name}
-            )
-        except InputError:  # the gear is outside this standard
-            continue
-        judged = list(judge(gears.assign(held_to=0), readings, [counterpart]).verdicts)
-        checks = [check for gear in judged for check in gear.checks if check.limit.degrees]
-        keys = dict.fromkeys(check.characteristic for check in checks)
-        missing = list(dict.fromkeys(key for gear in judged for key in gear.missing))
-        deciding = [check for check in checks if check.decides]
-        norms = [coarsest(_of(deciding, norm)) for norm in standard.graded_norms] or [
-            coarsest(deciding)
-        ]
-        overall = None if missing or None in norms else "-".join(map(str, norms))
-        yield Grading(
-            standard.name, overall, {k: coarsest(_of(checks, [k])) for k in keys}, missing
-        )
+            found.append(specify(part_id or "—", table | shared))
+        except InputError as error:
+            outside = error.problems
+    return found, outside
 
 
-def _of(checks: list[Check], keys: Sequence[str]) -> list[Check]:
-    return [check for check in checks if check.characteristic in keys]
+def _best(trials: tuple[Gear, ...]) -> Gear:
+    """The first that grades the gear, or else the one that is nearest to doing so."""
+    return min(trials, key=lambda gear: (gear.achieved_degree is None, len(gear.missing)))
+
+
+def _grading(standard: Standard, trials: list[list[Gear]]) -> Grading:
+    gears = [_best(judged) for judged in zip(*trials, strict=True)]
+    graded = [gear.achieved_degrees for gear in gears if gear.achieved_degree is not None]
+    norms = (coarsest(each.get(norm.name) for each in graded) for norm in standard.graded_norms)
+    degrees = defaultdict(list)
+    for check in (check for gear in trials[0] for check in gear.checks if check.limit.degrees):
+        degrees[check.characteristic].append(check.achieved_degree)
+    whole = 0 < len(graded) == len(gears)
+    return Grading(
+        standard.name,
+        gears=len(gears),
+        graded=len(graded),
+        overall="-".join(map(str, filter(None, norms))) if whole else None,
+        by_characteristic={k: coarsest(degrees[k]) for k in sorted(degrees, key=display_order)},
+        missing=list(dict.fromkeys(key for gear in gears for key in _lacking(gear))),
+    )
+
+
+def _lacking(gear: Gear) -> list[str]:
+    return [*gear.missing, *(check.characteristic for check in gear.unfinished)]

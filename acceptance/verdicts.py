@@ -3,25 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from acceptance.achieved import Achieved, achieved
 from acceptance.checks import Check
 from acceptance.limits import Limit, Requirement, requirements_from_json
-from acceptance.outcomes import ACCEPTED, PASS, VERDICTS, Reason
+from acceptance.outcomes import ACCEPTED, INCOMPLETE, PASS, VERDICTS, Reason
 from schemas.characteristics import symbol_of
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import Problem
-
-
-def coarsest(checks: Sequence[Check]) -> int | None:
-    degrees = [check.achieved_degree for check in checks]
-    return None if None in degrees else max(filter(None, degrees), default=None)
 
 
 @dataclass(frozen=True)
@@ -42,10 +38,23 @@ class Gear:
         return list(dict.fromkeys(key for each in self.unmet for key in each.alternatives[0]))
 
     @property
+    def unfinished(self) -> list[Check]:
+        """The deciding checks that could not be completed, such as one on too few teeth."""
+        return [check for check in self.checks if check.decides and check.result == INCOMPLETE]
+
+    @property
     def achieved_degree(self) -> int | None:
         """The coarsest degree or class among the deciding checks; None unless all is measured."""
-        graded = [check for check in self.checks if check.decides and check.limit.degrees]
-        return None if self.unmet else coarsest(graded)
+        return self._achieved.degree
+
+    @property
+    def achieved_degrees(self) -> dict[str, int | None]:
+        """The same for each norm, such as the kinematic; empty unless all is measured."""
+        return self._achieved.by_norm
+
+    @cached_property
+    def _achieved(self) -> Achieved:
+        return achieved(() if self.unmet or self.unfinished else self.checks)
 
     def still_to_measure(self, lang: str = "en") -> str:
         what = "; ".join(requirement.text(lang) for requirement in self.unmet)
@@ -72,6 +81,7 @@ class Gear:
             "verdict": self.verdict,
             "missing": self.missing,
             "achieved_degree": self.achieved_degree,
+            "achieved_degrees": self.achieved_degrees,
             "still_to_measure": self.still_to_measure(lang),
             "remeasured": self.remeasured,
             "measured_at": self.measured_at and self.measured_at.isoformat(" "),

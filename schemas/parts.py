@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictInt
 
 Flank = Literal["left", "right"]
+Shape = Literal["external", "internal", "rack", "housing", "pair"]
 Number = Annotated[Decimal, Field(allow_inf_nan=False, gt=-(10**8), lt=10**8)]
 Positive = Annotated[Decimal, Field(allow_inf_nan=False, gt=0, lt=10**8)]
 Count = Annotated[StrictInt, Field(gt=0, lt=10**4)]
@@ -47,3 +48,12 @@ class Part(Definition):
     limits: dict[str, DrawingLimit] = Field(default_factory=dict)
     uncertainty: dict[str, Positive] = Field(default_factory=dict)
     decision_rule: Literal["simple", "guarded"] = "simple"
+
+    @property
+    def shape(self) -> Shape:
+        """With no standard to say otherwise, a part may be a gear."""
+        return "external"
+
+    @property
+    def is_gear(self) -> bool:
+        return self.shape in ("external", "internal")

@@ -28,14 +28,25 @@ class Norms:
 
 
 @dataclass(frozen=True)
-class Standard:
+class GradedNorm:
+    """One number of a designation, and the characteristics behind it."""
+
     name: str
+    characteristics: tuple[str, ...]
+    # Where finer degrees ask for more: each complex, and the finest degree that it can attest.
+    complexes: tuple[tuple[tuple[str, ...], int], ...] = ()
+    on_own_scale: bool = False  # its degrees are not comparable with those of the other norms
+
+
+@dataclass(frozen=True)
+class Standard:
+    name: str  # the clause of each of its limits begins with this and a comma
     part_model: type[Part]
     # Takes the part's id and its definition. Raises `InputError` for a part outside the scope.
     norms: Callable[[str, Any], Norms]
     topic: str  # of its catalogue, which labels each key of its own as `key_<name>`
     other_names: tuple[str, ...] = ()
-    # For comparisons: the keys that define another standard's gear under this one, and the
-    # characteristics behind each number of a designation that has several.
-    counterpart: Callable[[Part], dict[str, Any]] | None = None
-    graded_norms: tuple[tuple[str, ...], ...] = ()
+    graded_norms: tuple[GradedNorm, ...] = ()  # in the order of the designation
+    # For comparisons: any gear's definition under this standard. Where degrees differ in what they
+    # ask to be measured, one for each complex, the finest first.
+    counterparts: Callable[[Part], Sequence[dict[str, Any]]] = lambda part: ()

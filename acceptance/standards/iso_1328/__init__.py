@@ -8,7 +8,7 @@ from pydantic import StrictInt
 
 from acceptance.limits import Degree, Limit, required
 from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter, sizes_of
-from acceptance.standards.interface import Norms, Standard
+from acceptance.standards.interface import GradedNorm, Norms, Standard
 from acceptance.standards.iso_1328.formulas import at_class, flank_class_5, radial_grade_5
 from schemas.messages import add_catalogue
 from schemas.parts import Part
@@ -21,6 +21,13 @@ FLANK, RADIAL = "ISO 1328-1:2013", "ISO 1328-2:1997"
 _CLASSES, _GRADES = range(1, 12), range(4, 13)
 _ON_THREE_TEETH = ("profile", "helix")
 _REQUIRED = ("single_pitch", "cumulative_pitch", *_ON_THREE_TEETH)
+_GRADED = (
+    GradedNorm(
+        "flank",
+        (*_REQUIRED, "profile_slope", "profile_form", "helix_slope", "helix_form", "runout"),
+    ),
+    GradedNorm("radial", ("radial_composite_total", "radial_composite_tooth"), on_own_scale=True),
+)
 
 
 class IsoPart(Part):
@@ -97,15 +104,15 @@ def _outside_scope(part_id: str, part: IsoPart) -> Iterator[Problem]:
         yield from out_of_range(part_id, RADIAL, "diameter", diameter, 5, 1000)
 
 
-def _by_flank(part: Part) -> dict[str, Any]:
-    return sizes_of(part) | {"accuracy": "6"}
+def _by_flank(part: Part) -> list[dict[str, Any]]:
+    return [sizes_of(part) | {"accuracy": "6"}]
 
 
-def _by_radial(part: Part) -> dict[str, Any]:
-    return sizes_of(part) | {"radial_accuracy": 8}
+def _by_radial(part: Part) -> list[dict[str, Any]]:
+    return [sizes_of(part) | {"radial_accuracy": 8}]
 
 
 STANDARDS = (
-    Standard(FLANK, IsoPart, norms, "iso", ("ISO 1328-1",), _by_flank),
-    Standard(RADIAL, RadialPart, norms, "iso", ("ISO 1328-2",), _by_radial),
+    Standard(FLANK, IsoPart, norms, "iso", ("ISO 1328-1",), _GRADED, _by_flank),
+    Standard(RADIAL, RadialPart, norms, "iso", ("ISO 1328-2",), _GRADED, _by_radial),
 )

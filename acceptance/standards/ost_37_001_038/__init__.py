@@ -1,15 +1,39 @@
 """OST 37.001.038-72: cylindrical gears of automotive transmissions."""
 
 from pathlib import Path
+from typing import Any
 
 from acceptance.standards.geometry import sizes_of
-from acceptance.standards.interface import Norms, Standard
+from acceptance.standards.interface import GradedNorm, Norms, Standard
 from acceptance.standards.ost_37_001_038.assemblies import housing_norms, pair_norms
 from acceptance.standards.ost_37_001_038.gears import gear_norms
 from acceptance.standards.ost_37_001_038.part import NAME, OstPart, check_scope
 from schemas.messages import add_catalogue
+from schemas.parts import Part
 
 add_catalogue("ost", Path(__file__).with_name("messages.toml"))
+
+_TOTAL, _VARIATION = "radial_composite_total", "base_tangent_variation"
+_GRADED = (
+    GradedNorm(
+        "kinematic", (_TOTAL, _VARIATION, "runout"), (((_TOTAL, _VARIATION), 6), ((_TOTAL,), 9))
+    ),
+    GradedNorm(
+        "smoothness", ("radial_composite_tooth", "profile", "base_pitch", "profile_crowning")
+    ),
+    GradedNorm(
+        "contact", ("helix", "contact_height", "contact_length", "contact_defect", "helix_crowning")
+    ),
+)
+# What changes the meaning of a reading, and so stays when one of its own gears is compared.
+_HOW_MEASURED = {
+    "working_flank",
+    "excess_teeth",
+    "averaged_by_tester",
+    "mesh_angle_differs",
+    "measuring_pressure_angle",
+    "crowned",
+}
 
 
 def norms(part_id: str, part: OstPart) -> Norms:
@@ -18,17 +42,12 @@ def norms(part_id: str, part: OstPart) -> Norms:
     return by_kind[part.kind](part_id, part)
 
 
+def counterparts(part: Part) -> list[dict[str, Any]]:
+    """Kinematic degrees to 8 ask for the base tangent variation, and coarser ones do not."""
+    kept = part.model_dump(mode="json", include=_HOW_MEASURED, exclude_none=True)
+    return [sizes_of(part) | kept | {"accuracy": accuracy} for accuracy in ("8-7-7", "9-7-7")]
+
+
 STANDARD = Standard(
-    NAME,
-    OstPart,
-    norms,
-    "ost",
-    ("ОСТ 37.001.038-72", "OST 37.001.038"),
-    # Degree 8 is the coarsest that asks for the whole kinematic complex.
-    lambda part: sizes_of(part) | {"accuracy": "8-7-7"},
-    (
-        ("radial_composite_total", "base_tangent_variation"),
-        ("radial_composite_tooth",),
-        ("helix", "contact_height", "contact_length"),
-    ),
+    NAME, OstPart, norms, "ost", ("ОСТ 37.001.038-72", "OST 37.001.038"), _GRADED, counterparts
 )

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field, StrictBool
 
 from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter
-from schemas.parts import Flank, Part, Positive
+from schemas.parts import Flank, Part, Positive, Shape
 from schemas.problems import InputError, Problem
 
 NAME = "OST 37.001.038-72"
@@ -58,6 +58,12 @@ class OstPart(Part):
     special_duty: StrictBool = False
     application: Application | None = None
     centre_distance: Positive | None = None
+
+    @property
+    def shape(self) -> Shape:
+        if self.kind == "gear":
+            return "internal" if self.internal else "external"
+        return self.kind
 
     @property
     def degrees(self) -> Accuracy:

@@ -1,12 +1,14 @@
 """One standard's gears, graded by the others."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import gearqa
-from gearqa.cli.arguments import Database, Format, OnlyPart
+from gearqa.cli.arguments import Database, Format, Language, OnlyPart
 from gearqa.cli.output import show
+from schemas.characteristics import symbol_of
+from schemas.messages import say
 
 app = typer.Typer()
 
@@ -17,15 +19,23 @@ def compare(
     part: OnlyPart = None,
     serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
     format: Format = "table",
+    lang: Language = "en",
     db: Database = None,
 ) -> None:
     """Print the OST degrees and ISO classes that a batch's or a gear's measurements would meet."""
-    rows = [
-        vars(each)
-        | {
-            "degrees": ", ".join(f"{key} {n or '—'}" for key, n in each.by_characteristic.items()),
-            "unmeasured": " ".join(each.missing),
-        }
-        for each in gearqa.compare(batch, part=part, serial=serial, db=db)
-    ]
-    show(format, "standards", rows, ("standard", "overall", "degrees", "unmeasured"))
+    gradings = gearqa.compare(batch, part=part, serial=serial, db=db)
+    rows = [grading.to_dict(lang) for grading in gradings]
+    if format != "json":
+        rows = [row | _in_words(row, lang) for row in rows]
+    columns = ("standard", "overall", "gears", "graded", "by_characteristic", "remarks")
+    show(format, "standards", rows, columns)
+
+
+def _in_words(row: dict[str, Any], lang: str) -> dict[str, str]:
+    degrees = (f"{symbol_of(key, lang)} {n or '—'}" for key, n in row["by_characteristic"].items())
+    missing = "; ".join(symbol_of(key, lang) for key in row["missing"])
+    to_measure = say("checks.still_to_measure", lang, what=missing) if missing else ""
+    return {
+        "by_characteristic": "; ".join(degrees),
+        "remarks": to_measure or " ".join(row["outside"]),
+    }
