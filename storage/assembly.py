@@ -1,20 +1,25 @@
 """A pair whose members name parts and batches: their tolerances and their measurements."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from acceptance.assembly import Pair, Pairing, pair_gears, predict_backlash, study_backlash
-from acceptance.assembly.pair import GEARS, Member, MemberName
-from acceptance.limits import Rule
-from acceptance.outcomes import ACCEPTED, INCOMPLETE, has_result
+from acceptance.assembly.catalogued import with_parts
+from acceptance.assembly.measured import one_row_a_part
+from acceptance.assembly.pair import GEARS, MemberName
+from acceptance.batches import CONCESSION, RELEASE, Batch
+from acceptance.outcomes import ACCEPTED
 from acceptance.specification import Specification
-from schemas.problems import InputError, refusal
-from schemas.units import from_scaled, to_scaled
+from schemas.columns import Array
+from schemas.problems import Problem, refusal
+from storage.batches import load_batches
 from storage.database import Connection
-from storage.judgements import load_verdicts
+from storage.history import marked_readings
+from storage.judgements import load_gears
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,69 +27,63 @@ class StoredPair:
     pair: Pair
     # For each member with stored gears: one gear a row, one characteristic a column, in µm.
     measured: dict[MemberName, pd.DataFrame]
-    accepted: dict[MemberName, pd.DataFrame]
+    accepted: dict[MemberName, pd.DataFrame]  # less those on hold, in rework or scrapped
+    warnings: list[Problem]  # about the tolerances, so they hold for every result
 
     def backlash(self, lang: str = "en", **sampling: Any) -> dict[str, Any]:
         """What the tolerances give and, under `prediction`, what the measured parts give."""
-        try:
-            by_tolerances = study_backlash(self.pair, **sampling).to_dict(lang)
-        except InputError:
-            if not self.measured:
-                raise
-            by_tolerances = {}  # a standard may lack a tolerance that measurements make up for
-        if not self.measured:
-            return by_tolerances
-        prediction = predict_backlash(self.pair, self.measured, **sampling).to_dict(lang)
-        return by_tolerances | {"prediction": prediction}
+        study = study_backlash(self.pair, **sampling)
+        result = replace(study, warnings=self.warnings + study.warnings).to_dict(lang)
+        if self.measured:
+            prediction = predict_backlash(self.pair, self.measured, **sampling)
+            result["prediction"] = prediction.to_dict(lang)
+        return result
 
-    def pairing(self) -> Pairing:
+    def pairing(self, *, any_housing: bool = False) -> Pairing:
         if any(name not in self.accepted for name in GEARS):
             raise refusal("assembly.pairing_needs_batches")
-        return pair_gears(self.pair, self.accepted["pinion"], self.accepted["wheel"])
+        gears = [self.accepted[name] for name in GEARS]
+        unfit = [
+            Problem("assembly.not_accepted", {"member": name, "count": count})
+            for name in GEARS
+            if (count := len(self.measured[name]) - len(self.accepted[name]))
+        ]
+        pairing = pair_gears(self.pair, *gears, any_housing=any_housing)
+        return replace(pairing, warnings=pairing.warnings + unfit + self.warnings)
 
 
 def resolve_pair(
     connection: Connection, pair: Pair, parts: Mapping[str, Specification]
 ) -> StoredPair:
-    tolerances, measured, accepted = {}, {}, {}
+    """A member with no `batch` takes all its part's batches, and names a gear `batch/serial`."""
+    pair, warnings = with_parts(pair, parts)
+    measured, accepted = {}, {}
     for name, member in pair.members.items():
         if member.part is None:
             continue
-        if member.part not in parts:
-            raise refusal("parts.unknown", part=member.part, known=", ".join(parts) or "—")
-        tolerances[name] = _tolerances(parts[member.part], member)
-        frame, is_accepted = _measurements(connection, member)
-        if len(frame):
-            measured[name], accepted[name] = frame, frame[is_accepted]
-        elif member.batch:
-            raise refusal("batches.no_such_batch", batch=member.batch)
-    return StoredPair(pair.with_tolerances(tolerances), measured, accepted)
+        gears = load_gears(connection, member.part, member.batch)
+        if gears.empty:
+            if member.batch:
+                raise refusal("assembly.no_such_batch", part=member.part, batch=member.batch)
+            continue
+        readings = marked_readings(connection, gears)
+        frame = one_row_a_part(readings[~readings.superseded], parts[member.part], len(gears))
+        frame.index = gears.serial if member.batch else gears.batch + "/" + gears.serial
+        withheld = _withheld(gears, load_batches(connection, member.part, member.batch))
+        measured[name] = frame
+        accepted[name] = frame[(gears.verdict == ACCEPTED).to_numpy() & ~withheld]
+    return StoredPair(pair, measured, accepted, warnings)
 
 
-def _tolerances(part: Specification, member: Member) -> dict[str, float]:
-    limits = {key: part.limit_for(key) for key in (*type(member).model_fields, "rack_shift")}
-    scaled = {key: limit.max for key, limit in limits.items() if limit}
-    scaled["backlash_min"] = part.guaranteed_backlash
-    if (shift := limits["rack_shift"]) and shift.min is not None and shift.max is not None:
-        scaled |= {"rack_shift_least": -shift.max, "rack_shift_tolerance": shift.max - shift.min}
-    own = {
-        key: from_scaled(value) for key, value in scaled.items() if key in type(member).model_fields
-    }
-    return {key: value for key, value in own.items() if value is not None}
-
-
-def _measurements(connection: Connection, member: Member) -> tuple[pd.DataFrame, Any]:
-    """Of two flanks, the value of larger magnitude."""
-    verdicts = load_verdicts(connection, member.part, member.batch)
-    gears, checks = verdicts.gear_table, verdicts.check_table
-    checks = checks[~has_result(checks.reason.to_numpy(), INCOMPLETE)]
-    keys = [limit.characteristic for limit in verdicts.limits]
-    averaged = [limit.rule is Rule.AVERAGED for limit in verdicts.limits]
-    value = checks.value.where(
-        checks.limit.map(averaged.__getitem__).astype(bool), checks.worst_value
-    )
-    long = checks.assign(key=checks.limit.map(keys.__getitem__), value=value / to_scaled(1))
-    long = long.sort_values("value", key=abs).drop_duplicates(["gear", "key"], keep="last")
-    frame = long.pivot(index="gear", columns="key", values="value").reindex(range(len(gears)))
-    frame.index = gears.serial if member.batch else gears.batch + "/" + gears.serial
-    return frame, (gears.verdict == ACCEPTED).to_numpy()
+def _withheld(gears: pd.DataFrame, batches: list[Batch]) -> Array:
+    """A gear's own release lifts an earlier hold on its batch; a batch's release frees no gear."""
+    withheld = np.zeros(len(gears), bool)
+    for batch in batches:
+        within = (gears.batch_id == batch.id).to_numpy()
+        for each in sorted(batch.dispositions, key=lambda each: each.at):
+            stopped = each.decision not in (RELEASE, CONCESSION)
+            if each.serial is None:
+                withheld[within] |= stopped
+            else:
+                withheld[within & (gears.serial == each.serial).to_numpy()] = stopped
+    return withheld

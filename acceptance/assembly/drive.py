@@ -6,7 +6,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from acceptance.assembly.input_file import Fault, Table, parse
+from acceptance.assembly.input_file import Table
+from schemas.definitions import Fault, parse_definition
 from schemas.problems import Problem
 
 Length = Annotated[float, Field(ge=0.1, le=100_000)]
@@ -135,5 +136,5 @@ class FinalDrive(Table):
     sweep: Sweep = Sweep()
 
 
-def parse_final_drive(text: str, file: str = "final_drive.toml") -> FinalDrive:
-    return parse(FinalDrive, text, file)
+def parse_final_drive(text: bytes | str, file: str = "final_drive.toml") -> FinalDrive:
+    return parse_definition(FinalDrive, text, file)

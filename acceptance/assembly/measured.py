@@ -9,10 +9,45 @@ import pandas as pd
 from acceptance.assembly.chains import Term
 from acceptance.assembly.monte_carlo import Values
 from acceptance.assembly.pair import MemberName, Pair
+from acceptance.limits import Rule
+from acceptance.specification import Specification
+from schemas.characteristics import CHARACTERISTICS, Sign, sign_of
 from schemas.problems import Problem, refusal
+from schemas.units import MICROMETRE, to_scaled
 
 # A frame a member: one part a row, indexed by serial; one characteristic a column, in µm.
 Measurements = Mapping[MemberName, pd.DataFrame]
+
+
+def per_rack_shift(pressure_angle: float) -> dict[str, float]:
+    """Each measure of a tooth's thickness, for one µm of rack shift; the most direct first."""
+    angle = radians(pressure_angle)
+    # The base tangent comes second because it does not depend on the tip diameter or on runout.
+    return {
+        "rack_shift": 1,
+        "base_tangent_deviation": 2 * sin(angle),
+        "tooth_thickness": 2 * tan(angle),
+    }
+
+
+def one_row_a_part(readings: pd.DataFrame, part: Specification, count: int) -> pd.DataFrame:
+    """From the current readings of `count` parts, in which `gear` is a part's row.
+
+    Sizes are averaged, as is what the part's rule averages. Of the rest, and of two flanks, the
+    largest magnitude stands.
+    """
+    averaged = {limit.characteristic for limit in part.limits if limit.rule is Rule.AVERAGED}
+    columns = {}
+    for key, own in readings.groupby("characteristic", observed=True):
+        if key not in CHARACTERISTICS or CHARACTERISTICS[key].unit != MICROMETRE:
+            continue
+        values = own.set_index(["gear", "flank"]).value / to_scaled(1)
+        if key in averaged or sign_of(key) is Sign.SIGNED:
+            values = values.groupby(["gear", "flank"], observed=True).mean()
+        columns[key] = (
+            values.sort_values().sort_values(key=abs, kind="stable").groupby("gear").last()
+        )
+    return pd.DataFrame(columns, index=range(count))
 
 
 def measured_terms(pair: Pair, terms: list[Term], measurements: Measurements) -> dict[Term, Values]:
@@ -37,13 +72,8 @@ def sign_warnings(measured: Mapping[Term, Values]) -> list[Problem]:
 def _readings(pair: Pair, term: Term, parts: pd.DataFrame) -> Values:
     if term.characteristic != "rack_shift":
         return _column(parts, term.member, term.characteristic)
-    angle = radians(pair.pressure_angle)
-    shift = _column(parts, term.member, "rack_shift")
-    # The base tangent comes first because it does not depend on the tip diameter or on runout.
-    for characteristic, per_shift in (
-        ("base_tangent_deviation", 2 * sin(angle)),
-        ("tooth_thickness", 2 * tan(angle)),
-    ):
+    shift = np.full(len(parts), np.nan)
+    for characteristic, per_shift in per_rack_shift(pair.pressure_angle).items():
         converted = _column(parts, term.member, characteristic) / per_shift
         shift = np.where(np.isnan(shift), converted, shift)
     return shift

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from acceptance.assembly.chains import Term
-from acceptance.assembly.input_file import Table, validate
+from acceptance.assembly.input_file import Table
 from acceptance.assembly.pair import MemberName
+from schemas.definitions import validate
 
 Values = NDArray[np.float64]
 

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
-from acceptance.assembly.input_file import Fault, Table, parse, validate
+from acceptance.assembly.input_file import Table
+from schemas.definitions import Fault, parse_definition, validate
 from schemas.problems import Problem, refusal
 
 MemberName = Literal["pinion", "wheel", "housing"]
@@ -62,7 +63,7 @@ class Housing(Member):
 
     def backlash_limits(self) -> tuple[float, float | None]:
         if self.backlash_min is None:
-            raise refusal("assembly.missing_key", key="housing.backlash_min")
+            raise refusal("common.missing_key", key="housing.backlash_min")
         return self.backlash_min, self.backlash_max
 
 
@@ -84,5 +85,5 @@ class Pair(Table):
         return validate(Pair, data)
 
 
-def parse_pair(text: str, file: str = "pair.toml") -> Pair:
-    return parse(Pair, text, file)
+def parse_pair(text: bytes | str, file: str = "pair.toml") -> Pair:
+    return parse_definition(Pair, text, file)

@@ -100,7 +100,7 @@ def _limits(pair: Pair, housing: Term, any_housing: bool) -> tuple[float, float 
     if not any_housing:
         return least, most
     if housing.band is None:
-        raise refusal("assembly.missing_key", key=housing.name)
+        raise refusal("common.missing_key", key=housing.name)
     closes, opens = housing.reach
     if most is not None and most - least < opens - closes:
         raise refusal("assembly.housing_takes_all", spread=opens - closes, room=most - least)

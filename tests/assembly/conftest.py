@@ -27,7 +27,7 @@ def drive_text():
 
 @pytest.fixture
 def refused():
-    """Calls a function that must refuse, and gives its problems' English text by code."""
+    """Calls a function that must refuse, and gives its problems' English text by code or rule."""
 
     def call(function, *args, **kwargs):
         with pytest.raises(InputError) as caught:
@@ -35,7 +35,7 @@ def refused():
         texts = {}
         for problem in caught.value.problems:
             assert len({problem.message(lang) for lang in LANGUAGES}) == len(LANGUAGES)
-            name = problem.code.removeprefix("assembly.")
+            name = problem.params.get("rule", problem).code.partition(".")[2]
             texts[name] = texts.get(name, "") + problem.text()
         return texts
 

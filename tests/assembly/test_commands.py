@@ -1,7 +1,10 @@
 """The commands, on a real store."""
 
+import csv
+
 from pytest import approx
 
+import gearqa
 from sample_measurements import FINAL_DRIVE, FOLDER, PARTS
 
 PAIR = """
@@ -15,6 +18,10 @@ batch = "B"
 part = "CAR-CASE"
 backlash_max = 160
 """
+
+
+def words(run):
+    return " ".join(run.out.split())
 
 
 def test_typed_tolerances_give_the_papers_ratio_2(cli):
@@ -44,12 +51,29 @@ def test_measured_batches_are_predicted_and_paired(cli, write):
     # Pinion 3 is rejected. The two thin gears together would give 178.5.
     pairs = cli("pairing", file, "--format", "json").json["pairs"]
     assert {(each["pinion"], each["wheel"]) for each in pairs} == {("1", "2"), ("2", "1")}
-    assert "prediction.outside.share" in cli("backlash", file).out
-    assert "gain" in cli("pairing", file).out
+    assert "prediction.outside.share," in cli("backlash", file, "--format", "csv").out
+    assert "rack shift 78.7 229.2" in words(cli("backlash", file))  # to 2 sin 20° (305 + 30)
+    assert "housing far assumed" in words(cli("backlash", file))
+    # Three of the four combinations fit, so random pairing gets 1.5 of 2.
+    assert "gain 2 2 1.5 0.5" in words(cli("pairing", file))
+    assert "выигрыш 2 2 1,5 0,5" in words(cli("pairing", file, "--lang", "ru"))
 
 
 def test_final_drive(cli):
     result = cli("final-drive", FINAL_DRIVE, "--format", "json").json
     # 0.08 · (4800 + 0.7 · 6000) · 9.80665 · 0.5 / (4 · 0.9)
     assert result["torque"] == approx(980.665)
-    assert "reverse.wheel.bearings.C.load.resultant" in cli("final-drive", FINAL_DRIVE).out
+    # The manual's worked example.
+    assert "C 21497 137 0.1714 0.0144" in words(cli("final-drive", FINAL_DRIVE))
+    assert "C 21497 137 0,1714 0,0144" in words(cli("final-drive", FINAL_DRIVE, "--lang", "ru"))
+    sweep = list(
+        csv.DictReader(cli("final-drive", FINAL_DRIVE, "--format", "csv").out.splitlines())
+    )
+    assert (len(sweep), float(sweep[-1]["torque"])) == (2 * 21 * 2, approx(2 * 980.665))
+
+
+def test_the_measured_sample_gains_by_pairing(cli):
+    gearqa.load_samples("gearqa.duckdb")
+    run = cli("pairing", FOLDER / "assembly" / "measured_pair.toml", "--format", "json")
+    assert run.json["gain"] > 1
+    assert all(60 <= pair["backlash"] <= 165 for pair in run.json["pairs"])

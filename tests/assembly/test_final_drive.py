@@ -145,10 +145,10 @@ def test_the_sweep_follows_each_formulas_power_of_torque(drive_text):
         ("mean_diameter = 320", "mean_diameter = 300", "ratios_differ", "3.750"),
         ("teeth = 10", "teeth = 10\ncone_angle = 20", "cone_angle_differs", "pinion.cone_angle"),
         ("[gears]", "[gears]\nshaft_angle = 120", "internal_wheel", "shaft_angle"),
-        ("bearing_span = 100", "bearing_span = 0", "must_be_at_least", "pinion.bearing_span"),
-        ("spiral_angle = 35", "spiral_angle = 90", "must_be_at_most", "spiral_angle"),
-        ("rollers = 15", "rollers = 15.5", "not_a_whole_number", "bearings.B.rollers"),
-        ("rolling_radius = 500", "rolling_radius = 0.5", "must_be_at_least", "rolling_radius"),
+        ("bearing_span = 100", "bearing_span = 0", "at_least", "pinion.bearing_span"),
+        ("spiral_angle = 35", "spiral_angle = 90", "at_most", "spiral_angle"),
+        ("rollers = 15", "rollers = 15.5", "whole_number", "bearings.B.rollers"),
+        ("rolling_radius = 500", "rolling_radius = 0.5", "at_least", "rolling_radius"),
         ("dynamic_factor = 0.08", "", "missing_key", "load.vehicle.dynamic_factor"),
         ("[load.vehicle]", "[load]\ntorque = 1\n[load.vehicle]", "one_load", "torque"),
     ],
@@ -163,7 +163,7 @@ def test_impossible_input_is_refused_by_name(drive_text, refused, old, new, code
     [
         ("", "one_load", "exactly one"),
         ("duty_cycle = [{share = 0.7, torque = 1}]", "shares_not_whole", "0.7 %"),
-        ("duty_cycle = [{share = 0, torque = 1}]", "must_exceed", "load.duty_cycle.1.share"),
+        ("duty_cycle = [{share = 0, torque = 1}]", "over", "load.duty_cycle.1.share"),
     ],
 )
 def test_faults_of_load_and_geometry_come_together(drive_text, refused, load, code, words):

@@ -23,13 +23,13 @@ def test_every_fault_is_refused_at_once_by_name(pair_text, refused):
         .replace("pressure_angle = 20", "pressure_angle = 90")
     )
     expected = {
-        "unknown_key": "housing.axis_skwe",
+        "known_key": "housing.axis_skwe",
         "missing_tolerance": "housing.axis_skew",
-        "must_be_at_least": "pinion.runout must be at least 0",
+        "at_least": "pinion.runout cannot be “-1”. It must be at least 0",
         "batch_without_part": "pinion.batch",
-        "not_a_number": "wheel.base_pitch",
+        "number": "wheel.base_pitch",
         "limits_reversed": "housing.backlash_max",
-        "must_be_at_most": "pressure_angle must be at most 45",
+        "at_most": "pressure_angle cannot be “90”. It must be at most 45",
     }
     problems = refused(parse_pair, text, "mine.toml")
     assert problems.keys() == expected.keys()
@@ -40,16 +40,16 @@ def test_every_fault_is_refused_at_once_by_name(pair_text, refused):
 @pytest.mark.parametrize("value", ["nan", "inf", "true", "[40]", "2026-01-01"])
 def test_only_a_finite_number_is_a_tolerance(pair_text, refused, value):
     problems = refused(parse_pair, pair_text.replace("runout = 40", f"runout = {value}"))
-    assert list(problems) == ["not_a_number"]
+    assert list(problems) == ["number"]
 
 
 @pytest.mark.parametrize(
     ("text", "codes"),
     [
         ("pressure_angle = 20,5", {"not_toml"}),
-        ("pinion = 3", {"not_a_table", "missing_key"}),
-        (NAMED.replace('"007"', "7"), {"not_text"}),
-        (NAMED.replace('"P"', '""'), {"not_text"}),
+        ("pinion = 3", {"table", "missing_key"}),
+        (NAMED.replace('"007"', "7"), {"text"}),
+        (NAMED.replace('"P"', '""'), {"text"}),
     ],
 )
 def test_malformed_files(refused, text, codes):
@@ -58,6 +58,7 @@ def test_malformed_files(refused, text, codes):
 
 def test_a_byte_order_mark_is_harmless(pair_text):
     assert parse_pair("\ufeff" + pair_text) == parse_pair(pair_text)
+    assert parse_pair(pair_text.encode("utf-16")) == parse_pair(pair_text)
 
 
 def test_the_catalogue_fills_gaps_and_typed_numbers_win():
@@ -75,5 +76,5 @@ def test_a_part_without_a_tolerance_loses_only_the_figures_that_need_it(pair_tex
 
 def test_bad_sampling_options_are_named(pair_text, refused):
     problems = refused(study_backlash, parse_pair(pair_text), samples=0, seed=-1, distribution="t")
-    assert "samples" in problems["must_be_at_least"] and "seed" in problems["must_be_at_least"]
-    assert "distribution" in problems["bad_value"]
+    assert "samples" in problems["at_least"] and "seed" in problems["at_least"]
+    assert "distribution" in problems["one_of"]
