@@ -50,7 +50,9 @@ def parts(query: Query) -> Content:
         ]
         for part, each in known.items()
     ]
-    headings = [t(name) for name in ("part", "key_name", "standard", "report.accuracy", "revision")]
+    headings = [
+        t(name) for name in ("part", "parts.key_name", "standard", "report.accuracy", "revision")
+    ]
     return [title(t("menu_parts"), new), card(None, table(headings, rows))]
 
 
@@ -71,7 +73,7 @@ def part(query: Query) -> Content:
         t("save_revision"),
         html.Div(FORM.text("standard", "", chosen), hidden=True),
         FORM.text("id", t("part_id"), name, disabled=bool(own)),
-        *fields_for(chosen, own.source if own else "{}"),
+        *fields_for(None if chosen == _NO_STANDARD else chosen, own.source if own else "{}"),
         FORM.signature(),
     )
     return [
