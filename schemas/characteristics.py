@@ -11,6 +11,15 @@ FLANKS = (NO_FLANK, LEFT, RIGHT)
 # A defect is stored as its position here, so new ones go at the end.
 CONTACT_DEFECTS = ("none", "end_runout", "split", "edge", "wandering")
 
+# Only these have a nominal to take away. Beside a runout, a "nominal" is a target or a limit, and
+# taking it away would make a bad gear look good.
+MEASURED_AS_SIZES = (
+    "tooth_thickness",
+    "base_tangent_deviation",
+    "measuring_centre_distance",
+    "centre_distance_deviation",
+)
+
 
 class Sign(Enum):
     UNSIGNED = "never negative; zero is a natural bound"

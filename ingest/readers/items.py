@@ -9,19 +9,13 @@ from enum import Enum
 
 from ingest.profiles import Measured, Profile
 from ingest.raw import Feature
-from schemas.characteristics import CHARACTERISTICS
+from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
 from schemas.spelling import parse_label, plain_words
 from schemas.units import canonical_unit
 
 # Any shaft or face has these too.
 _EVERYDAY_WORD = re.compile(
     r"(profile|(radial )?run ?out|rundlauf\w*|lead|профиль|(радиальное )?биение)\b(?! зубчатого)"
-)
-_SIZES = (
-    "tooth_thickness",
-    "base_tangent_deviation",
-    "measuring_centre_distance",
-    "centre_distance_deviation",
 )
 
 
@@ -96,7 +90,7 @@ def origin_of(item: Item, label: str, profile: Profile) -> Decimal:
     """
     entry = profile.entry(label)
     is_converted_later = isinstance(entry, Measured) and entry.holds
-    is_size = parse_label(profile.meaning(label) or label).characteristic in _SIZES
+    is_size = parse_label(profile.meaning(label) or label).characteristic in MEASURED_AS_SIZES
     if is_size and item.nominal and item.nominal > 0 and not is_converted_later:
         return item.nominal
     return Decimal(0)

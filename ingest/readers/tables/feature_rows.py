@@ -9,20 +9,12 @@ import pandas as pd
 from ingest.numbers import as_decimal
 from ingest.profiles import Measured, Profile
 from ingest.raw import Feature, RawReadings
-from schemas.characteristics import CHARACTERISTICS
+from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
 from schemas.columns import categorical, constant
 from schemas.spelling import parse_label
 from schemas.units import canonical_unit
 
 _COLUMNS = ("axis", "nominal", "deviation", "upper", "lower")
-# Only these are measured as sizes. Beside a runout, a "nominal" is a target or a limit, and taking
-# it away would make a bad gear look good.
-_SIZES = (
-    "tooth_thickness",
-    "base_tangent_deviation",
-    "measuring_centre_distance",
-    "centre_distance_deviation",
-)
 
 
 def read_feature_rows(
@@ -49,7 +41,7 @@ def read_feature_rows(
         holds = entry.holds if isinstance(entry, Measured) else None
         if not row.value and deviation is not None:
             actual = deviation if holds == "deviation" else centre + deviation
-        is_size = parse_label(profile.meaning(label) or name).characteristic in _SIZES
+        is_size = parse_label(profile.meaning(label) or name).characteristic in MEASURED_AS_SIZES
         # Where the profile says what the values are, it also converts them.
         origin = centre if is_size and centre > 0 and not holds else 0
         labels.append(label)
