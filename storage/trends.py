@@ -23,6 +23,11 @@ class Trend:
     study: Study
     baseline: Baseline | None  # None while the limits are provisional
 
+    @property
+    def unconfirmed(self) -> bool:
+        """Whether the tolerance behind the capability and the forecast is a reconstructed one."""
+        return bool(self.series.limit and self.series.limit.unconfirmed)
+
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         points, (lsl, usl) = self.series.points, self.series.tolerance
         gears = zip(points.batch, points.serial, (self.positions + 1).tolist(), strict=True)
@@ -31,6 +36,7 @@ class Trend:
             **self.study.to_dict(lang),
             "lsl": lsl,
             "usl": usl,
+            "unconfirmed": self.unconfirmed,
             "provisional": self.baseline is None,
             "baseline": self.baseline and self.baseline.to_dict(),
             "gears": [{"batch": b, "serial": s, "position": position} for b, s, position in gears],

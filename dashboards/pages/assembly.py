@@ -69,6 +69,7 @@ def assembly(query: Query) -> Content:
         *top,
         card(t("backlash_histogram"), _histogram(predictions)),
         columns(_shares(predictions), _pairing(stored, query)),
+        problem_list(stored.warnings, "open"),
         notice(warnings) if warnings else None,
     ]
 

@@ -82,6 +82,7 @@ def spc(query: Query) -> Content:
         card(
             f"{t(f'spc.chart_{study.chart.kind}')}: {key.text(language())}",
             _limits_line(trend),
+            marked(t("checks.unconfirmed"), "open") if trend.unconfirmed else None,
             control_chart(trend, study.chart, "location"),
             muted(t("click_a_point")),
         ),

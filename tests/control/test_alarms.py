@@ -140,3 +140,13 @@ def test_the_samples_wear_and_fixture_shift_raise_alarms(tmp_path):
     assert forecast.to_limit.low < 114 - 84 < forecast.to_limit.high
     batches = gearqa.trend("CAR-2ND", db=db).study.chart
     assert (batches.kind, batches.center[0]) == ("p", approx(len(rejected) / 240))
+
+
+def test_a_reconstructed_tolerance_is_marked_in_a_trend(cli, write):
+    # Table 6's cumulative pitch for degree 7 and 160 to 315 mm is reconstructed.
+    rack = 'standard = "GOST 10242-81"\naccuracy = "7-C"\nmodule = 3\nlength = 200\nface_width = 30'
+    cli("parts", "add", write("p.toml", f"[parts.R]\n{rack}\n"))
+    cli("ingest", write("a.csv", "part,batch,serial,Fpr,Fpgr\nR,B,1,50,30\nR,B,2,54,33\n"))
+    trend = ("spc", "--part", "R", "--characteristic")
+    assert "The limit is unconfirmed." in cli(*trend, "Fpr").out
+    assert cli(*trend, "Fpgr", "--format", "json").json["unconfirmed"] is False

@@ -143,6 +143,7 @@ def _study_rows(result: dict[str, Any], lang: str) -> Iterator[tuple[str, Any]]:
         )
     for name in ("center", "sigma", "estimator", "lcl", "ucl", "lsl", "usl"):
         yield name, result.get(name)
+    yield "tolerance", say("checks.unconfirmed", lang) if result.get("unconfirmed") else None
     signals = {f"rule {rule}": found for rule, found in result["signals"].items()}
     if result["spread_chart"]:
         signals["spread"] = result["spread_chart"]["signals"]["1"]
