@@ -1,50 +1,16 @@
-"""A batch: its inspection plan, its verdict, and what a person decided about it."""
+"""A batch: its counts, its lot's verdict, and what people decided about it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any
 
-from acceptance.outcomes import ACCEPTED, INCOMPLETE, REJECTED
-from acceptance.sampling import NORMAL, sample_for
+from acceptance.lots import Declaration, Lot, Plan
+from acceptance.outcomes import ACCEPTED, INCOMPLETE, REJECTED, SCRAPPED, apart_from_scrap
 from schemas.messages import say
-from schemas.problems import refusal
-from schemas.units import format_number
+from schemas.problems import Problem
 
-RELEASE, HOLD, CONCESSION = "release", "hold", "concession"
-DECISIONS = (RELEASE, HOLD, "rework", "scrap", CONCESSION)
-
-
-@dataclass(frozen=True)
-class Plan:
-    kind: str = "every_gear"  # or "sample", with no rejects allowed; or "aql"
-    lot_size: int | None = None
-    n: int | None = None
-    accept: int = 0
-    reject: int = 1
-    aql: float | None = None
-    level: str | None = None
-    severity: str | None = None
-
-    def text(self, lang: str = "en") -> str:
-        if self.kind == "every_gear" and self.lot_size is None:
-            return say("batches.plan_none", lang)
-        severity = say(f"batches.{self.severity or NORMAL}", lang)
-        worded = {"severity": severity, "aql": format_number(self.aql or 0, lang)}
-        return say(f"batches.plan_{self.kind}", lang, **vars(self) | worded)
-
-
-def make_plan(
-    lot_size: int, sample: int | None, aql: float | None, level: str, severity: str
-) -> Plan:
-    if not 0 < lot_size < 10**9 or (
-        sample is not None and (aql is not None or not 0 < sample <= lot_size)
-    ):
-        raise refusal("batches.bad_plan")
-    if aql is not None:
-        return Plan(
-            "aql", lot_size, *sample_for(lot_size, aql, level, severity), aql, level, severity
-        )
-    return Plan("sample" if sample else "every_gear", lot_size, sample or lot_size)
+RELEASE, HOLD, SCRAP, CONCESSION = "release", "hold", "scrap", "concession"
+DECISIONS = (RELEASE, HOLD, "rework", SCRAP, CONCESSION)
 
 
 @dataclass(frozen=True)
@@ -72,14 +38,23 @@ class Batch:
     event_id: int  # the last one that judged any of its gears
     part: str
     batch: str
-    accepted: int
+    accepted: int  # and so fit to ship
     incomplete: int
-    rejected: int
+    rejected: int  # scrapped gears among them
     first_pass: int  # accepted with no re-measurement
     first_measured_at: datetime | None
     last_measured_at: datetime | None
-    plan: Plan = Plan()
+    plan: Plan = field(default_factory=Plan)
     dispositions: tuple[Disposition, ...] = ()  # the latest for the batch and for each gear
+    scrapped: int = 0
+    lot: Lot = field(default_factory=Lot)
+    warnings: tuple[Problem, ...] = ()  # of the act that returned it
+
+    def __post_init__(self) -> None:
+        if self.lot == Lot():  # it was made from counts alone
+            declared = (Declaration(self.plan, "", datetime.min, 0, 0),) * (self.plan != Plan())
+            counts = (self.gears, self.accepted + self.rejected, self.rejected, self.rejected)
+            object.__setattr__(self, "lot", Lot(*counts, declarations=declared))
 
     @property
     def gears(self) -> int:
@@ -87,14 +62,39 @@ class Batch:
 
     @property
     def verdict(self) -> str:
-        plan = self.plan
-        if self.rejected >= plan.reject:
-            return REJECTED
-        # More gears than the lot holds means that the lot, and so the sample, is wrong.
-        if plan.lot_size is not None and self.gears > plan.lot_size:
-            return INCOMPLETE
-        needed = self.gears if plan.n is None else plan.n
-        return ACCEPTED if self.accepted and self.accepted + self.rejected >= needed else INCOMPLETE
+        return REJECTED if self.state == SCRAPPED else self.state
+
+    @property
+    def state(self) -> str:
+        """What people are shown: the verdict, or that every gear is scrapped."""
+        if self.gears and self.scrapped == self.gears:
+            return SCRAPPED
+        verdict = self.lot.verdict
+        return INCOMPLETE if verdict == ACCEPTED and not self.accepted else verdict
+
+    @property
+    def states(self) -> dict[str, int]:
+        counts = {ACCEPTED: self.accepted, REJECTED: self.rejected, INCOMPLETE: self.incomplete}
+        return apart_from_scrap(counts, self.scrapped)
+
+    def reasons(self, lang: str = "en") -> list[str]:
+        """Why it is not accepted, where the counts do not show it, and what would change that."""
+        lot, rejecting = self.lot, self.lot.rejecting_plan
+        finished, needed = lot.progress
+        due = {
+            "earlier_plan_rejects" if rejecting and rejecting.n else "rejected_before_plan": (
+                rejecting not in (None, lot.plan)
+            ),
+            "rejects_remain" if lot.new_sample else "mended_sample": (
+                bool(rejecting and lot.new_sample) or lot.is_rejected_for_mended_gears
+            ),
+            "new_sample_short" if lot.new_sample else "too_few": (
+                lot.verdict == INCOMPLETE and self.plan.n is not None and finished < needed
+            ),
+            "over_lot": self.gears > (self.plan.lot_size or self.gears),
+        }
+        figures = {"plan": rejecting, "failed": lot.failed, "finished": finished, "n": needed}
+        return [say(f"batches.{name}", lang, **figures) for name, holds in due.items() if holds]
 
     @property
     def disposition(self) -> Disposition | None:
@@ -120,9 +120,16 @@ class Batch:
             "accepted": self.accepted,
             "rejected": self.rejected,
             "incomplete": self.incomplete,
+            "scrapped": self.scrapped,
+            "reason": " ".join(self.reasons(lang)),
             "last_measured_at": self.last_measured_at and self.last_measured_at.isoformat(" "),
             "lot_size": self.plan.lot_size,
             "plan": asdict(self.plan),
+            "plans": [
+                asdict(each.plan) | {"by": each.by, "at": each.at.isoformat(" ", "seconds")}
+                for each in self.lot.declarations
+            ],
+            "resubmissions": len(self.lot.resubmissions),
             "disposition": self.disposition and self.disposition.decision,
             "dispositions": [
                 vars(each) | {"at": each.at.isoformat(" ", "seconds")} for each in self.dispositions

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Any
 
 from acceptance.limits import DRAWING, Limit
-from acceptance.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason
-from schemas.characteristics import CONTACT_DEFECTS
+from acceptance.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
+from schemas.characteristics import CONTACT_DEFECTS, label_of
 from schemas.messages import say
 from schemas.units import WORD, format_number, scale, unit_label
 
@@ -24,6 +24,8 @@ _ABOUT_ALL_TEETH = (
     Reason.UNEVEN_TEETH,
     Reason.UNNUMBERED_VALUE,
     Reason.IN_GUARD_BAND,
+    Reason.NOT_EVERY_TOOTH,
+    Reason.TEETH_ON_ONE_SIDE,
 )
 _CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item", "class")
 
@@ -43,6 +45,10 @@ class Check:
     measured_at: datetime
     machine: str
     operator: str
+    attempts: int = 1
+    uncleared: Uncleared = Uncleared.NO_PASS  # of a failure: why a good set did not clear it
+    has_failed: bool = False  # an earlier attempt did, and was cleared
+    settled: bool = False  # an engineer chose among its attempts
 
     @property
     def characteristic(self) -> str:
@@ -63,6 +69,12 @@ class Check:
     @property
     def passed(self) -> bool:
         return self.result in (PASS, PASS_BY_ALLOWANCE)
+
+    @property
+    def is_notable(self) -> bool:
+        """Whether there is more to say than that it passed."""
+        doubts = (self.marginal, self.limit.unconfirmed, self.has_failed, self.settled)
+        return self.result != PASS or any(doubts)
 
     @property
     def value(self) -> float | str:
@@ -93,12 +105,16 @@ class Check:
             place.insert(0, say("checks.tooth", lang, tooth=self.worst_tooth))
         sentence = f"{', '.join(place)}: {sentence}" if place else sentence
         notes = {
+            f"attempts.{self.uncleared.name.lower()}": bool(self.uncleared),
+            "attempts.has_failed": self.has_failed,
+            "attempts.settled": self.settled,
             "checks.only_warns": self.result == FAIL and not limit.decides,
             "checks.marginal": self.marginal and self.cause is not Reason.IN_GUARD_BAND,
             "checks.unconfirmed": limit.unconfirmed,
         }
         uncertainty = _amount(limit.uncertainty, limit, lang) if self.marginal else ""
-        added = [say(code, lang, uncertainty=uncertainty) for code, due in notes.items() if due]
+        figures = {"uncertainty": uncertainty, "attempts": self.attempts, "teeth": self.teeth}
+        added = [say(code, lang, **figures) for code, due in notes.items() if due]
         return " ".join([sentence[0].upper() + sentence[1:], *added])
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
@@ -111,6 +127,10 @@ class Check:
             "teeth": self.teeth,
             "marginal": self.marginal,
             "remeasured": self.remeasured,
+            "attempts": self.attempts,
+            "uncleared": self.uncleared.name.lower() if self.uncleared else None,
+            "has_failed": self.has_failed,
+            "settled": self.settled,
             "measured_at": self.measured_at.isoformat(" "),
             "machine": self.machine,
             "operator": self.operator,
@@ -126,6 +146,7 @@ class Check:
             "mean": _number(self.scaled_value, limit, lang, 1),
             "spread": _number(self.scaled_spread, limit, lang, 1),
             "teeth": self.teeth,
+            "resembles": label_of(limit.resembles, lang),
             "least_teeth": limit.least_teeth,
             "min": _number(limit.min, limit, lang),
             "max": _number(limit.max, limit, lang),
@@ -140,6 +161,29 @@ class Check:
             ),
             "clause": clause_text(limit.allowance_clause.partition(", ")[2], lang),
         }
+
+
+def check_from(row: Any, limit: Limit) -> Check:
+    """From a row of a check table."""
+    return Check(
+        limit=limit,
+        cause=Reason(row.reason),
+        scaled_value=row.value,
+        teeth=row.teeth,
+        worst_tooth=row.worst_tooth,
+        scaled_worst=row.worst_value,
+        scaled_spread=row.spread,
+        achieved_degree=row.achieved_degree if row.achieved_degree >= 0 else None,
+        marginal=row.marginal,
+        remeasured=row.remeasured,
+        measured_at=row.measured_at.to_pydatetime(),
+        machine=row.machine,
+        operator=row.operator,
+        attempts=row.attempts,
+        uncleared=Uncleared(row.uncleared),
+        has_failed=row.has_failed,
+        settled=row.settled,
+    )
 
 
 def limits_text(limit: Limit, lang: str = "en") -> str:

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
 from acceptance.achieved import coarsest
-from acceptance.judging.judge import judge
+from acceptance.judging.judge import Judgement, judge
 from acceptance.specification import Specification, specify
 from acceptance.standards import STANDARDS
 from acceptance.standards.interface import Standard
@@ -34,12 +32,11 @@ class Grading:
         return vars(self) | {"outside": [problem.message(lang) for problem in self.outside]}
 
 
-def compare(
-    part: Part, gears: pd.DataFrame, readings: pd.DataFrame, *, part_id: str = ""
-) -> Iterator[Grading]:
-    """Nothing for a part that is no gear. `gears` and `readings` are as `judge` takes them."""
+def compare(part: Part, judged: Judgement, *, part_id: str = "") -> Iterator[Grading]:
+    """Grades the readings on which the gears' verdicts rest. Nothing for a part that is no gear."""
     if not part.is_gear:
         return
+    gears, readings = judged.verdicts.gear_table, judged.readings[judged.counted]
     for standard in STANDARDS:
         counterparts, outside = _counterparts(part_id, part, standard)
         if counterparts:

@@ -15,7 +15,7 @@ from schemas.units import MICROMETRE, WORD, canonical_unit, dimension, to_scaled
 def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
     """The standard's rule with the drawing's numbers. A side that the drawing leaves open stays."""
     known = CHARACTERISTICS.get(limit.characteristic)
-    unit = _unit(limit.characteristic, drawing)
+    unit = drawing_unit(limit.characteristic, drawing)
 
     def scaled(number: Decimal | None, otherwise: int | None) -> int | None:
         return otherwise if number is None else to_scaled(number, unit)
@@ -25,8 +25,12 @@ def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
     mirrors_max = drawing.min is None and sign_of(limit.characteristic) is Sign.ABOUT_ZERO
     if mirrors_max and least is not None and most is not None:
         least = -most
+    # Zero is no bound on what has no sign, and −max only repeats the bound on the magnitude.
+    is_no_bound = sign_of(limit.characteristic) is Sign.UNSIGNED and (least or 0) <= 0
+    is_magnitude = least is None or least == -(most or 0) or is_no_bound
     return replace(
         limit,
+        signed=limit.rule is Rule.AVERAGED and not is_magnitude,
         min=least,
         max=most,
         unit=known.unit if known else unit,
@@ -53,23 +57,20 @@ def _fault(limit: Limit, drawing: DrawingLimit) -> str:
         return "limit_on_word"
     if drawing.min is None and drawing.max is None:
         return "empty_limit"
-    if known and dimension(_unit(known.key, drawing)) != dimension(known.unit):
+    if known and dimension(drawing_unit(known.key, drawing)) != dimension(known.unit):
         return "limit_unit"
     if limit.rule is not Rule.AVERAGED and drawing.tooth_max is not None:
         return "tooth_max_without_averaging"
     merged = with_drawing_limit(limit, drawing)
-    if limit.rule is Rule.AVERAGED and not _bounds_only_magnitude(merged):
-        return "min_with_averaging"
+    if limit.rule is Rule.AVERAGED and merged.max is None:
+        return "averaging_needs_max"
     ascending = [side for side in (merged.min, merged.max, merged.tooth_max) if side is not None]
     return "limits_crossed" if ascending != sorted(ascending) else ""
 
 
-def _bounds_only_magnitude(limit: Limit) -> bool:
-    return limit.max is not None and limit.min in (None, 0, -limit.max)
-
-
-def _unit(key: str, drawing: DrawingLimit) -> str:
-    if drawing.unit:
+def drawing_unit(key: str, drawing: DrawingLimit | None) -> str:
+    """The unit in which the definition states a characteristic's limit and its uncertainty."""
+    if drawing and drawing.unit:
         return canonical_unit(drawing.unit)
     return CHARACTERISTICS[key].unit if key in CHARACTERISTICS else MICROMETRE
 

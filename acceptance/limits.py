@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -18,6 +18,14 @@ class Rule(StrEnum):
     AVERAGED = "averaged"  # the mean meets it, and single teeth may reach `tooth_max`
     DEFECT = "defect"  # a word, of which only `none` passes
     NONE = "none"  # nothing limits this characteristic
+
+
+class Coverage(StrEnum):
+    """Which teeth a set must hold, besides `least_teeth`."""
+
+    ANY = "any"
+    SPREAD = "spread"  # round the gear
+    WHOLE = "whole"  # every tooth, or one value for the flank
 
 
 class Degree(NamedTuple):
@@ -43,10 +51,12 @@ class Limit:
     degree: int | None = None
     degrees: tuple[Degree, ...] = ()  # finest first; gives the achieved degree
     least_teeth: int = 0
+    coverage: Coverage = Coverage.ANY
     # Largest minus smallest. Under AVERAGED it binds only when a tooth is over `max`.
     spread_max: int | None = None
     spread_over_both_flanks: bool = False
-    # These five are for AVERAGED.
+    # These six are for AVERAGED.
+    signed: bool = False  # `min` and `max` each bound their own side, and not the magnitude
     tooth_max: int | None = None
     tooth_degree: int | None = None
     one_excess_tooth: bool = True
@@ -55,6 +65,13 @@ class Limit:
     uncertainty: int = 0
     guarded: bool = False
     unconfirmed: bool = False
+    resembles: str = ""  # for NONE: the deciding characteristic that this name nearly matches
+
+    @property
+    def bounds(self) -> tuple[float | None, float | None]:
+        """Of a check's value, in the limit's unit. An unsigned mean is a magnitude."""
+        least = None if self.rule is Rule.AVERAGED and not self.signed else self.min
+        return from_scaled(least, self.unit), from_scaled(self.max, self.unit)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -79,9 +96,14 @@ class Limit:
 
     @staticmethod
     def from_json(text: str) -> "Limit":
-        fields = json.loads(text)
-        degrees = tuple(Degree(*degree) for degree in fields["degrees"])
-        return Limit(**fields | {"rule": Rule(fields["rule"]), "degrees": degrees})
+        """A field that has since been dropped is passed over."""
+        stored = json.loads(text)
+        stored |= {
+            "rule": Rule(stored["rule"]),
+            "coverage": Coverage(stored.get("coverage", Coverage.ANY)),
+            "degrees": tuple(Degree(*degree) for degree in stored["degrees"]),
+        }
+        return Limit(**{f.name: stored[f.name] for f in fields(Limit) if f.name in stored})
 
 
 @dataclass(frozen=True)
@@ -91,8 +113,13 @@ class Requirement:
     alternatives: tuple[tuple[str, ...], ...]
     flank: str = NO_FLANK  # with no flank, any one will do
 
-    def remainder(self, measured: Collection[tuple[str, str]]) -> "Requirement | None":
-        """What is still to measure, the shortest way first; `measured` holds (key, flank)."""
+    def remainder(
+        self, measured: Collection[tuple[str, str]], name_flank: bool = True
+    ) -> "Requirement | None":
+        """What is still to measure, the shortest way first; `measured` holds (key, flank).
+
+        Where there is only one way and it is begun, the flank to finish is named.
+        """
         on_any_flank = {key for key, _ in measured}
 
         def lacking(keys: tuple[str, ...], flank: str) -> tuple[str, ...]:
@@ -106,7 +133,12 @@ class Requirement:
         ways = [
             min((lacking(keys, flank) for flank in flanks), key=len) for keys in self.alternatives
         ]
-        return Requirement(tuple(sorted(ways, key=len)), self.flank) if all(ways) else None
+        if not all(ways):
+            return None
+        if name_flank and len(ways) == 1:
+            nearest = min(flanks, key=lambda flank: len(lacking(self.alternatives[0], flank)))
+            return Requirement(tuple(ways), nearest)
+        return Requirement(tuple(sorted(ways, key=len)), self.flank)
 
     def text(self, lang: str = "en") -> str:
         both, either = f" {say('common.and', lang)} ", f", {say('common.or', lang)} "
@@ -122,8 +154,8 @@ def requirements_to_json(requirements: Collection[Requirement]) -> str:
 
 def requirements_from_json(text: str) -> tuple[Requirement, ...]:
     return tuple(
-        Requirement(tuple(map(tuple, fields["alternatives"])), fields["flank"])
-        for fields in json.loads(text)
+        Requirement(tuple(map(tuple, stored["alternatives"])), stored["flank"])
+        for stored in json.loads(text)
     )
 
 

@@ -1,7 +1,7 @@
 """Judged gears, as tables for bulk work and as objects for reading one at a time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, cached_property
 from itertools import islice
@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from acceptance.achieved import Achieved, achieved
-from acceptance.checks import Check
+from acceptance.checks import Check, check_from
 from acceptance.limits import Limit, Requirement, requirements_from_json
-from acceptance.outcomes import ACCEPTED, INCOMPLETE, PASS, VERDICTS, Reason
+from acceptance.outcomes import ACCEPTED, INCOMPLETE, REJECTED, SCRAPPED, VERDICTS, apart_from_scrap
 from schemas.characteristics import symbol_of
 from schemas.columns import Array
 from schemas.messages import say
@@ -31,6 +31,17 @@ class Gear:
     remeasured: bool
     measured_at: datetime | None
     revision: int | None
+    scrapped: bool = False  # its verdict is then `rejected`, whatever its checks say
+
+    @property
+    def state(self) -> str:
+        """What people are shown: the verdict, or that it is scrapped."""
+        return SCRAPPED if self.scrapped else self.verdict
+
+    @property
+    def attempts(self) -> int:
+        """Of its most often measured characteristic."""
+        return max((check.attempts for check in self.checks), default=0)
 
     @property
     def missing(self) -> list[str]:
@@ -62,12 +73,8 @@ class Gear:
 
     def remarks(self, lang: str = "en") -> list[str]:
         """All that an inspector should know beyond the verdict, what decides it first."""
-        notable = [
-            check
-            for check in self.checks
-            if check.result != PASS or check.marginal or check.limit.unconfirmed
-        ]
-        lines = [
+        notable = [check for check in self.checks if check.is_notable]
+        lines = [say("attempts.scrapped", lang)] * self.scrapped + [
             f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}"
             for check in sorted(notable, key=lambda check: (check.passed, not check.decides))
         ]
@@ -84,6 +91,8 @@ class Gear:
             "achieved_degrees": self.achieved_degrees,
             "still_to_measure": self.still_to_measure(lang),
             "remeasured": self.remeasured,
+            "attempts": self.attempts,
+            "scrapped": self.scrapped,
             "measured_at": self.measured_at and self.measured_at.isoformat(" "),
             "checks": [check.to_dict(lang) for check in self.checks],
         }
@@ -106,10 +115,12 @@ class Verdicts:
         return len(self.gear_table)
 
     def __iter__(self) -> Iterator[Gear]:
-        checks = map(self._check, self.check_table.itertuples(index=False))
+        rows = self.check_table.itertuples(index=False)
+        checks = (check_from(row, self.limits[row.limit]) for row in rows)
         sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
         unmet = cache(requirements_from_json)
-        for row, size in zip(self.gear_table.itertuples(index=False), sizes, strict=True):
+        gears = self.gear_table.itertuples(index=False)
+        for row, size, scrapped in zip(gears, sizes, self.scrapped.tolist(), strict=True):
             yield Gear(
                 part=row.part,
                 batch=row.batch,
@@ -120,6 +131,7 @@ class Verdicts:
                 remeasured=row.remeasured,
                 measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
                 revision=row.revision or None,
+                scrapped=scrapped,
             )
 
     def take(self, positions: Array) -> "Verdicts":
@@ -128,6 +140,22 @@ class Verdicts:
         checks = self.check_table[self.check_table.gear.isin(kept)]
         checks = checks.assign(gear=np.searchsorted(kept, checks.gear))
         return Verdicts(self.gear_table.iloc[kept], checks, self.limits, self.warnings)
+
+    def with_scrap(self, scrapped: Array) -> "Verdicts":
+        """So that no program which asks only for `accepted` ships a scrapped gear."""
+        if not scrapped.any():
+            return self
+        verdict = self.gear_table.verdict.astype("str").mask(scrapped, REJECTED)
+        return replace(self, gear_table=self.gear_table.assign(verdict=verdict, scrapped=scrapped))
+
+    @property
+    def scrapped(self) -> Array:
+        return np.asarray(self.gear_table.get("scrapped", np.zeros(len(self), bool)))
+
+    @property
+    def states(self) -> dict[str, int]:
+        """Like `counts`, but with any scrapped gears apart from the rejected ones."""
+        return apart_from_scrap(self.counts, int(self.scrapped.sum()))
 
     @property
     def severity(self) -> Array:
@@ -144,20 +172,3 @@ class Verdicts:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         return {"gears": [gear.to_dict(lang) for gear in self], "counts": self.counts}
-
-    def _check(self, row: Any) -> Check:
-        return Check(
-            limit=self.limits[row.limit],
-            cause=Reason(row.reason),
-            scaled_value=row.value,
-            teeth=row.teeth,
-            worst_tooth=row.worst_tooth,
-            scaled_worst=row.worst_value,
-            scaled_spread=row.spread,
-            achieved_degree=row.achieved_degree if row.achieved_degree >= 0 else None,
-            marginal=row.marginal,
-            remeasured=row.remeasured,
-            measured_at=row.measured_at.to_pydatetime(),
-            machine=row.machine,
-            operator=row.operator,
-        )

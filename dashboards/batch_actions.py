@@ -6,17 +6,19 @@ from dash import html
 
 from acceptance.batches import DECISIONS, Batch
 from acceptance.sampling import LEVELS, SEVERITIES, aqls
+from dashboards.attempt_list import settle_upload_form
 from dashboards.context import language, may, store, t, url
 from dashboards.forms import Done, Form, Values, action, actor, integer_in, number_in
 from dashboards.registry import Content, Query
 from dashboards.upload_list import upload_table
-from dashboards.widgets import card, download_link, folded, marked, muted
+from dashboards.widgets import card, download_link, folded, marked, muted, notice
 from schemas.messages import LANGUAGES
-from storage.batches import declare_plan, dispose
+from storage.batches import declare_plan, dispose, resubmit
 from storage.corrections import void_upload
 from storage.reports import FORMATS, Report
 
 _PLAN, _DISPOSE, _VOID = Form("plan"), Form("dispose"), Form("void")
+_RESUBMIT = Form("resubmit")
 
 
 def disposition_mark(batch: Batch) -> Content:
@@ -36,7 +38,21 @@ def plan_card(batch: Batch) -> Content:
         _PLAN.choice("level", t("level"), {level: level for level in LEVELS}, "II"),
         _PLAN.choice("severity", t("severity"), severities, placeholder=t("by_switching")),
     )
-    return card(t("report.plan"), html.P(plan.text(language())), form if may("engineer") else None)
+    again = _RESUBMIT.around(
+        t("attempts.resubmit"),
+        _RESUBMIT.text("reason", t("attempts.what_was_done")),
+        _RESUBMIT.signature(),
+    )
+    forms = [form, again if plan.is_sampled and batch.lot.rejecting_plan else None]
+    earlier = (t("report.earlier_plan", plan=each.plan) for each in batch.lot.declarations[:-1])
+    should_stop = any(each.should_stop for each in batch.lot.declarations[-1:])
+    return card(
+        t("report.plan"),
+        html.P(plan.text(language())),
+        *map(muted, earlier),
+        notice(t("batches.stop_sampling", part=batch.part), "open") if should_stop else None,
+        *forms * may("engineer"),
+    )
 
 
 def disposition_card(batch: Batch) -> Content:
@@ -93,9 +109,8 @@ def uploads_card(uploads: list[dict[str, Any]]) -> Content:
         _VOID.text("reason", t("why_void")),
         _VOID.signature(),
     )
-    return folded(
-        t("files"), upload_table(uploads), *([muted(t("void_hint")), form] * may("engineer"))
-    )
+    forms = [muted(t("void_hint")), form, settle_upload_form(live)]
+    return folded(t("files"), upload_table(uploads), *forms * may("engineer"))
 
 
 @action(_PLAN.name, "engineer")
@@ -112,6 +127,12 @@ def set_plan(values: Values, query: Query) -> Done:
         values["severity"] or None,
     )
     return Done(batch.plan.text(language()))
+
+
+@action(_RESUBMIT.name, "engineer")
+def resubmit_lot(values: Values, query: Query) -> Done:
+    resubmit(store(), query.get("part"), query.get("batch", ""), values["reason"], actor(values))
+    return Done(t("report.resubmitted", reason=values["reason"]))
 
 
 @action(_DISPOSE.name, "engineer")

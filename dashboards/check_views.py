@@ -1,11 +1,13 @@
 """A gear's checks, drawn against their limits."""
 
-import pandas as pd
+from collections.abc import Sequence
+
+import numpy as np
 from dash import dcc, html
 
 from acceptance.checks import Check, clause_text, limits_text
 from acceptance.limits import Rule
-from acceptance.outcomes import FAIL, PASS
+from acceptance.outcomes import FAIL
 from dashboards.alarm_list import series_url
 from dashboards.context import language, t
 from dashboards.plotting import AMBER, BLUE, GREEN, RED, axis_title, graph, rule
@@ -28,10 +30,9 @@ def check_row(part: str, check: Check) -> Content:
         clause_text(check.clause, language()),
         t("achieved_degree", degree=check.achieved_degree) if check.achieved_degree else "",
         "" if check.decides or limit.rule is Rule.NONE else t("does_not_decide"),
-        t("remeasured") if check.remeasured else "",
+        t("attempts.count", count=check.attempts) if check.remeasured else "",
     ]
-    says_more = check.result != PASS or check.marginal or limit.unconfirmed
-    reason = [check.explain(language()), html.Br()] if says_more else []
+    reason = [check.explain(language()), html.Br()] if check.is_notable else []
     amounts = [html.Strong(check.value_text(language())), muted(limits_text(limit, language()))]
     return html.Div(
         [
@@ -66,15 +67,17 @@ def _bar(check: Check) -> Content:
     return html.Div([html.Div(className="allowed", style=allowed), fill, *limits], className="bar")
 
 
-def teeth_chart(check: Check, teeth: pd.DataFrame) -> Content:
+def teeth_chart(check: Check, readings: Sequence[tuple[int, int]]) -> Content:
     """Each tooth against the tolerance and the next degree, with the mean and the spread."""
     limit, per_unit = check.limit, scale(check.limit.unit)
-    values = teeth.value.to_numpy() / per_unit
+    values = np.array([value for _, value in readings]) / per_unit
     most, tooth_most = (limit.max or 0) / per_unit, (limit.tooth_max or 0) / per_unit
-    colours = [BLUE if abs(v) <= most else AMBER if abs(v) <= tooth_most else RED for v in values]
+    least = limit.bounds[0]
+    sizes = abs(values) if least is None else np.where(values < least, np.inf, values)
+    colours = [BLUE if size <= most else AMBER if size <= tooth_most else RED for size in sizes]
     bars = {
         "type": "bar",
-        "x": [str(tooth or "—") for tooth in teeth.tooth],
+        "x": [str(tooth or "—") for tooth, _ in readings],
         "y": values,
         "text": [precise(value, 6) for value in values],
         "textposition": "inside",
@@ -87,13 +90,17 @@ def teeth_chart(check: Check, teeth: pd.DataFrame) -> Content:
     lines = [(most, f"T = {precise(most, 6)}", AMBER if tooth_most > most else RED, "solid")]
     if tooth_most > most:
         lines.append((tooth_most, f"{next_name}: {precise(tooth_most, 6)}", RED, "dash"))
-    signs = (1, -1) if values.min() < 0 else (1,)
+    signs = (1, -1) if min(values.min(), least or 0) < 0 else (1,)
     shapes = [
-        rule(sign * y, name, colour, dash) for y, name, colour, dash in lines for sign in signs
+        rule(sign * y, name, colour, dash)
+        for y, name, colour, dash in lines
+        for sign in (signs if least is None else (1,))
     ]
+    if least is not None:
+        shapes.append(rule(least, t("tolerance_at", value=precise(least, 6)), RED))
     mean = rule(values.mean(), t("mean"), GREEN, "dot")
     mean["label"]["textposition"] = "start"
-    reach = 1.18 * max(tooth_most, abs(values).max())
+    reach = 1.18 * max(tooth_most, -(least or 0), abs(values).max())
     unit = unit_label(limit.unit, language())
     spread = precise(check.scaled_spread / per_unit, 6)
     if limit.spread_max:

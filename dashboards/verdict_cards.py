@@ -17,7 +17,7 @@ def upload_card(upload: Upload) -> Content:
     verdicts = upload.verdicts
     counts = [
         html.Div([html.Strong(count), badge(verdict, large=True)], className=f"count {verdict}")
-        for verdict, count in reversed(verdicts.counts.items())
+        for verdict, count in reversed(verdicts.states.items())
         if count
     ]
     shown = verdicts.take((-verdicts.severity).argsort(kind="stable")[:_CARDS])
@@ -37,12 +37,16 @@ def upload_card(upload: Upload) -> Content:
     )
 
 
+def attempts_text(gear: Gear) -> str:
+    return f"{t('remeasured')}, {t('attempts.count', count=gear.attempts)}"
+
+
 def _gear_card(gear: Gear) -> Content:
     return dcc.Link(
         [
-            badge(gear.verdict, large=True),
+            badge(gear.state, large=True),
             html.Strong(gear.serial, className="serial"),
-            muted(f"{gear.part} · {gear.batch}" + f" · {t('remeasured')}" * gear.remeasured),
+            muted(f"{gear.part} · {gear.batch}" + f" · {attempts_text(gear)}" * gear.remeasured),
             *(html.P(remark) for remark in gear.remarks(language())),
         ],
         href=gear_url(gear.part, gear.batch, gear.serial),

@@ -19,6 +19,7 @@ _TONES = {
     "pass": "good",
     "pass_by_allowance": "good",
     "rejected": "bad",
+    "scrapped": "bad",
     "fail": "bad",
     "incomplete": "open",
     "process_warning": "open",

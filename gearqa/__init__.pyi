@@ -11,6 +11,7 @@ from .api.audit import Change as Change
 from .api.audit import audit_head as audit_head
 from .api.audit import audit_trail as audit_trail
 from .api.audit import rejudge as rejudge
+from .api.audit import settle as settle
 from .api.audit import uploads as uploads
 from .api.audit import verify as verify
 from .api.audit import void as void
@@ -28,6 +29,7 @@ from .api.batches import name_plant as name_plant
 from .api.batches import plan as plan
 from .api.batches import report as report
 from .api.batches import reports as reports
+from .api.batches import resubmit as resubmit
 from .api.comparison import Grading as Grading
 from .api.comparison import compare as compare
 from .api.control import Alarm as Alarm
@@ -39,7 +41,9 @@ from .api.control import freeze_baseline as freeze_baseline
 from .api.files import draft_parts as draft_parts
 from .api.files import export as export
 from .api.files import watch as watch
+from .api.inspection import Attempt as Attempt
 from .api.inspection import Readings as Readings
+from .api.inspection import attempts as attempts
 from .api.inspection import check as check
 from .api.inspection import ingest as ingest
 from .api.inspection import read as read

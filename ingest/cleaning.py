@@ -1,7 +1,7 @@
 """From a file to validated readings, or to every problem that the file has."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -15,7 +15,7 @@ from ingest.mapping import read_mapped
 from ingest.options import ReadOptions
 from ingest.parsing import parse_columns
 from ingest.plausibility import PLAUSIBILITY_RULES
-from ingest.profiles import Profile
+from ingest.profiles import IGNORE, Profile
 from ingest.raw import RawReadings
 from ingest.source import SourceFile
 from ingest.validation import (
@@ -26,13 +26,19 @@ from ingest.validation import (
     part_rules,
     spelling_rules,
 )
+from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
 from schemas.problems import InputError, Problem, tidy
 from schemas.readings import DTYPES, GEAR_KEY, RowRule
+from schemas.spelling import parse_label
+from schemas.times import MISSING
+
+_CLOCKS_MAY_DIFFER = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
 class CleanFile:
+    name: str
     gears: pd.DataFrame  # part, batch and serial, in order of appearance
     # The other columns of `schemas.readings`, and `gear`, a position in `gears`.
     readings: pd.DataFrame
@@ -40,6 +46,10 @@ class CleanFile:
     # All that shaped the reading besides the bytes. The same bytes and options are one upload.
     options: Mapping[str, Any]
     warnings: tuple[Problem, ...]
+    # The names that its profile has an entry for, and whether that is to ignore them.
+    profiled: Mapping[str, bool] = field(default_factory=dict)
+    # The lines of each reading that has no time and is given twice: the first, and the second.
+    given_twice: Sequence[tuple[int, int]] = ()
 
 
 def clean_file(
@@ -53,14 +63,18 @@ def clean_file(
         options.check()
         raw, filled = read_mapped(source, options, profiles or {})
         filled.check()
-        gears, readings = _clean(raw, filled, parts)
+        gears, readings, twice = _clean(raw, filled, parts)
     except InputError as error:
         raise InputError(tidy(error.problems, source.name)) from None
     shaped_by = options.given()
+    profiled = {}
     if profiles and raw.profile:
+        entries = profiles[raw.profile].columns.items()
+        profiled = {parse_label(name).characteristic: entry == IGNORE for name, entry in entries}
         shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
     warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {})]
-    return CleanFile(gears, readings, raw.format, shaped_by, tuple(tidy(warnings, source.name)))
+    named = tuple(tidy(warnings, source.name))
+    return CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
 
 
 def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
@@ -75,7 +89,7 @@ def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> 
 
 def _clean(
     raw: RawReadings, options: ReadOptions, parts: Catalogue | None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, pd.DataFrame, list[tuple[int, int]]]:
     identify(raw, options)
     if is_text(raw.frame.value, "").all():
         raise InputError(raw.problems or [Problem("readings.no_readings")])
@@ -88,7 +102,7 @@ def _clean(
     ]
 
     may_be_blank = [*absent, *(GEAR_KEY if parts is None else ())]
-    frame = parse_columns(raw.frame, options)
+    frame = parse_columns(raw.frame, options, _general_features(parts or {}))
     frame["gear"], first_rows = number_groups(*(codes(frame[name]) for name in GEAR_KEY))
     gears = frame[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
     found, sound = find_problems(raw, frame, [*spelling_rules(may_be_blank), _case_rule(raw)])
@@ -113,8 +127,14 @@ def _clean(
 
     repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)
     raw.warnings += _warnings(frame, repeats)
-    columns = ["gear", *(name for name in DTYPES if name not in GEAR_KEY)]
-    return gears, _rows(frame[columns], ~repeats).reset_index(drop=True)
+    columns = ["gear", *(name for name in DTYPES if name not in GEAR_KEY), "timing", "utc_offset"]
+    line, again = frame.line.to_numpy(), repeats & (frame.timing.to_numpy() == MISSING)
+    twice = list(zip(line[frame.twin.to_numpy()[again]], line[again], strict=True))
+    return gears, _rows(frame[columns], ~repeats).reset_index(drop=True), twice
+
+
+def _general_features(parts: Catalogue) -> set[str]:
+    return {key for part in parts.values() for key in part.definition.limits} - set(CHARACTERISTICS)
 
 
 def _rows(frame: pd.DataFrame, kept: Array) -> pd.DataFrame:
@@ -144,6 +164,7 @@ def _twins(frame: pd.DataFrame) -> Array:
         codes(frame.flank),
         frame.tooth.to_numpy(),
         frame.measured_at.to_numpy().view(np.int64),
+        frame.utc_offset.to_numpy(),
     )
     ordered = np.sort(key)
     if not (ordered[1:] == ordered[:-1]).any():
@@ -153,10 +174,10 @@ def _twins(frame: pd.DataFrame) -> Array:
 
 
 def _warnings(frame: pd.DataFrame, repeats: Array) -> Iterator[Problem]:
-    tomorrow = np.datetime64(datetime.now() + timedelta(days=1))
+    soon = np.datetime64(datetime.now() + _CLOCKS_MAY_DIFFER)
     for code, rows in (
         ("readings.repeated", repeats),
-        ("readings.in_future", frame.measured_at.to_numpy() > tomorrow),
+        ("readings.in_future", frame.measured_at.to_numpy() > soon),
     ):
         if rows.any():
             line = int(frame.line.to_numpy()[rows][0])

@@ -2,12 +2,14 @@
 
 import re
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from schemas.columns import Array
+from schemas.times import NO_OFFSET, offset_minutes
 
 _MONTHS = (
     "jan янв|feb фев|mar mär mrz мар|apr апр|may mai мая май|jun июн|"
@@ -24,29 +26,37 @@ _SPREADSHEET_DAYS = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
-def parse_times(texts: pd.Index, order: str | None) -> tuple[Array, Array]:
-    """The times, NaT where a text is empty or no time; and which texts are ambiguous.
+class Times(NamedTuple):
+    """One entry a text."""
 
-    Dots are day-first. With slashes or dashes, the file's own dates must settle the order.
-    """
+    local: Array  # NaT where a text is empty or no time
+    ambiguous: Array
+    date_only: Array
+    offset: Array  # the plant's, in minutes, where a text named an instant
+
+
+def parse_times(texts: pd.Index, order: str | None) -> Times:
+    """Dots are day-first. With slashes or dashes, the file's own dates must settle the order."""
+    ambiguous, offset = np.zeros(len(texts), bool), np.full(len(texts), NO_OFFSET, np.int16)
     try:
         cells = pa.array(texts.where(texts != ""), pa.large_string())
-        return cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False), np.zeros(
-            len(texts), bool
-        )
+        local = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
-        pass
+        times = [_parse_time(text, order, "dmy") for text in texts]
+        local, offset = _local(times), np.array([offset_minutes(time) for time in times], np.int16)
+        if not order and texts.str.contains(r"^\d\d?[/-]").any():
+            month_first = _local([_parse_time(text, None, "mdy") for text in texts])
+            by_day, by_month = np.isnat(local).sum(), np.isnat(month_first).sum()
+            differ = (local != month_first) & ~(np.isnat(local) & np.isnat(month_first))
+            ambiguous = differ & (by_day == by_month)
+            local = month_first if by_month < by_day else local
+    date_only = local == local.astype("datetime64[D]")
+    date_only[date_only] = ~texts[date_only].str.contains(r":|\dT\d")
+    return Times(local, ambiguous, date_only, offset)
 
-    def read(order: str | None, slashed: str) -> Array:
-        return np.array([_parse_time(text, order, slashed) for text in texts], "datetime64[us]")
 
-    day_first = read(order, "dmy")
-    if order or not texts.str.contains(r"^\d\d?[/-]").any():
-        return day_first, np.zeros(len(texts), bool)
-    month_first = read(None, "mdy")
-    by_day, by_month = np.isnat(day_first).sum(), np.isnat(month_first).sum()
-    differ = (day_first != month_first) & ~(np.isnat(day_first) & np.isnat(month_first))
-    return month_first if by_month < by_day else day_first, differ & (by_day == by_month)
+def _local(times: list[datetime | None]) -> Array:
+    return np.array([time and time.replace(tzinfo=None) for time in times], "datetime64[us]")
 
 
 def _parse_time(text: str, order: str | None, slashed: str) -> datetime | None:
@@ -54,9 +64,9 @@ def _parse_time(text: str, order: str | None, slashed: str) -> datetime | None:
         if _SPREADSHEET_DAYS.fullmatch(text):
             seconds = round(float(text.replace(",", ".")) * 86400)
             return _SPREADSHEET_EPOCH + timedelta(seconds=seconds)
-        if re.match(r"\d{4}-?\d\d-?\d\d($|[T ][0-9:.,]+(Z|[+-][0-9:]+)?$)", text):
+        if re.match(r"\d{4}-?\d\d-?\d\d($|[T ][0-9:.,]+(Z| ?[+-][0-9:]+)?$)", text):
             time = datetime.fromisoformat(re.sub(r"(?<=[T ])(\d:)", r"0\1", text))
-            return time.astimezone().replace(tzinfo=None) if time.tzinfo else time
+            return time.astimezone() if time.tzinfo else time
         clock = _CLOCK.search(text)
         year, month, day = _date(text[: clock.start()] if clock else text, order, slashed)
         hour, minute, second, fraction, half = clock.groups("") if clock else ("",) * 5

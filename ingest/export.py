@@ -12,7 +12,7 @@ from ingest.long_form import long_form
 from schemas.columns import map_text
 from schemas.problems import refusal
 from storage.database import Store
-from storage.history import marked_readings
+from storage.history import judge_stored, marked_readings
 from storage.judgements import load_gears, load_verdicts
 
 FORMATS = ("csv", "xlsx", "parquet", "dfq")
@@ -44,7 +44,7 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
 def _readings(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:
     with store.reading() as connection:
         gears = load_gears(connection, part, batch)
-        readings = marked_readings(connection, gears)
+        readings = marked_readings(judge_stored(connection, gears))
     if readings.empty:
         return readings
     return long_form(gears, readings).assign(superseded=readings.superseded)
@@ -55,7 +55,7 @@ def _verdicts(store: Store, part: str | None, batch: str | None) -> pd.DataFrame
         verdicts = load_verdicts(connection, part, batch)
     columns = ["part", "batch", "serial", "verdict", "remeasured", "measured_at", "revision"]
     remarks = [" ".join(gear.remarks()) for gear in verdicts]
-    return verdicts.gear_table[columns].assign(remarks=remarks)
+    return verdicts.gear_table[columns].assign(remarks=remarks, scrapped=verdicts.scrapped)
 
 
 def _rows(table: pd.DataFrame) -> Iterator[Sequence[Any]]:

@@ -6,7 +6,11 @@ from typing import Any
 from schemas.problems import refusal
 from schemas.units import dimension, known_unit
 
-_CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "decimal": ("point", "comma")}
+_CHOICES = {
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": ("point", "comma"),
+    "similar_names": ("same", "differ"),
+}
 
 
 def _option(help: str) -> Any:
@@ -26,6 +30,9 @@ class ReadOptions:
     decimal: str | None = _option("The decimal mark: point or comma.")
     sheet: str | None = _option("The workbook's sheet to read, by name or by number from 1.")
     profile: str | None = _option("A mapping profile: a stored one's name, or a TOML file.")
+    similar_names: str | None = _option(
+        "Whether serials or batches such as 007 and 7 are the same, or differ."
+    )
 
     def check(self) -> None:
         if self.unit is not None and dimension(known_unit(self.unit) or "") != "length":

@@ -1,17 +1,19 @@
 """From the text of raw readings to typed columns. What cannot be parsed is marked, not dropped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.near_names import holds_defects
 from ingest.dates import parse_times
 from ingest.numbers import parse_numbers
 from ingest.options import ReadOptions
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, categorical, codes, is_text, map_text, per_text, where_text
-from schemas.spelling import Label, parse_defect, parse_flank, parse_label
+from schemas.spelling import Label, parse_defect, parse_flank, parse_label, split_unit
+from schemas.times import DATE_ONLY, MISSING
 from schemas.units import PERCENT, UNSTATED, WORD, canonical_unit, scale
 
 UNPARSED = "?"
@@ -20,9 +22,14 @@ BAD_TOOTH = -1
 _LARGEST_SCALED = 10**14
 
 
-def parse_columns(text: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
-    """The columns of `schemas.readings`, with marks for the rules in `ingest.validation`."""
-    labels = [parse_label(name) for name in text.characteristic.cat.categories]
+def parse_columns(
+    text: pd.DataFrame, options: ReadOptions, features: Collection[str] = ()
+) -> pd.DataFrame:
+    """The columns of `schemas.readings`, with marks for the rules in `ingest.validation`.
+
+    `features` are the parts' own general features, whose names are never taken for anything else.
+    """
+    labels = [_label(name, features) for name in text.characteristic.cat.categories]
 
     def labelled(part: Callable[[Label], str]) -> pd.Series:
         return pd.Series(categorical(codes(text.characteristic), list(map(part, labels))))
@@ -36,8 +43,11 @@ def parse_columns(text: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     label_tooth = np.array([label.tooth for label in labels], np.int16)[codes(text.characteristic)]
     teeth_differ = (tooth > 0) & (label_tooth > 0) & (tooth != label_tooth)
 
-    is_word = per_text(characteristic, lambda key: _own_unit(key) == WORD)
-    default = map_text(characteristic, lambda key: _default_unit(key, options))
+    worded = _of_defects(characteristic, text.value)
+    is_word = per_text(characteristic, worded.__contains__)
+    default = map_text(
+        characteristic, lambda key: WORD if key in worded else _default_unit(key, options)
+    )
     unit = pd.Series(where_text(is_text(stated, UNSTATED) | is_word, default, stated.array))
     number = parse_numbers(text.value.cat.categories)[codes(text.value)]
     if is_word.any():
@@ -48,10 +58,15 @@ def parse_columns(text: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     is_number = np.abs(scaled) < _LARGEST_SCALED
     scaled[~is_number] = 0
 
-    times, ambiguous = parse_times(text.measured_at.cat.categories, options.date_order)
+    times, at = (
+        parse_times(text.measured_at.cat.categories, options.date_order),
+        codes(text.measured_at),
+    )
     return text.assign(
-        measured_at=times[codes(text.measured_at)],
-        time_ambiguous=ambiguous[codes(text.measured_at)],
+        measured_at=times.local[at],
+        time_ambiguous=times.ambiguous[at],
+        timing=(DATE_ONLY * times.date_only + MISSING * np.isnat(times.local)).astype(np.int8)[at],
+        utc_offset=times.offset[at],
         characteristic=characteristic,
         tooth=np.where(tooth == 0, label_tooth, tooth),
         flank=flank,
@@ -64,6 +79,23 @@ def parse_columns(text: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
         unit_stated=~is_text(stated, UNSTATED) | (options.unit is not None),
         contradicts_label=flanks_differ | units_differ | teeth_differ,
     )
+
+
+def _label(text: str, features: Collection[str]) -> Label:
+    name, unit = split_unit(" ".join(text.split()), set_off=True)
+    return Label(name, unit=unit) if name in features else parse_label(text)
+
+
+def _of_defects(characteristic: pd.Series, value: pd.Series) -> set[str]:
+    """The pattern defect itself, and any other name whose values are pattern defects."""
+    general = per_text(characteristic, lambda key: key not in CHARACTERISTICS)
+    worded = {key for key, known in CHARACTERISTICS.items() if known.unit == WORD}
+    if general.any():
+        is_text_value = np.isnan(parse_numbers(value.cat.categories)) & (value.cat.categories != "")
+        for key in characteristic[general & is_text_value[codes(value)]].unique():
+            if holds_defects(key, value[is_text(characteristic, key)].unique()):
+                worded.add(key)
+    return worded
 
 
 def _merge(column: pd.Categorical, from_label: pd.Series) -> tuple[pd.Series, Array]:

@@ -4,24 +4,31 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
 
 from acceptance.judging.judge import judge
+from acceptance.judging.trail import Trail
 from acceptance.verdicts import Verdicts
-from ingest.cleaning import clean_file
+from ingest.arrival import Past, admit
+from ingest.cleaning import CleanFile, clean_file
+from ingest.look_alikes import as_known
 from ingest.options import ReadOptions
 from ingest.profiles import Profile
 from ingest.saved_profiles import load_profiles
 from ingest.source import SourceFile
-from ingest.storing import Upload, as_arrived, judging_warnings, store_file
+from ingest.storing import Upload, already_stored, store_file
 from ingest.validation import Catalogue
 from schemas.columns import codes, concatenate, number_groups
-from schemas.problems import InputError, Problem
+from schemas.problems import InputError, Problem, tidy
 from schemas.readings import GEAR_KEY
 from storage import catalogue, kept_files
 from storage.database import Store
+from storage.frames import among
+from storage.judgements import gears_in, with_checks
+from storage.scrap import scrapped
 
 
 def check_files(
@@ -30,31 +37,81 @@ def check_files(
     parts: Catalogue,
     profiles: Mapping[str, Profile] | None = None,
 ) -> Verdicts:
-    """The verdicts that these files would give if stored, in this order, in an empty store."""
-    files = []
-    problems: list[Problem] = []
-    for source in {(s.data, *(c.data for c in s.companions)): s for s in sources}.values():
+    """What these files would give if stored, in this order, in a store that held only `parts`."""
+    files = _clean_all(sources, options, parts, profiles)
+    specifications, now = list(parts.values()), datetime.now().astimezone()
+    gears, readings, trail = files[0].gears[:0], pd.DataFrame({"gear": np.zeros(0, int)}), Trail()
+    uploads: dict[tuple[object, ...], int] = {}
+    warnings: list[Problem] = []
+
+    def held(table: pd.DataFrame) -> pd.DataFrame:
+        position = pd.Index(list(parts)).get_indexer(table.part.cat.categories)
+        return table.assign(held_to=position[codes(table.part)])
+
+    for source, file in zip(sources, files, strict=True):
+        identity = (source.data, *(each.data for each in source.companions), repr(file.options))
+        if identity in uploads:
+            warnings.append(already_stored(uploads[identity], file.name))
+            continue
+        upload = uploads[identity] = len(uploads) + 1
+        named = as_known(file, gears[["part", "batch"]].drop_duplicates(), lambda _: gears)  # noqa: B023
+        every = concatenate([gears, named.gears])
+        number, firsts = number_groups(*(codes(every[name]) for name in GEAR_KEY))
+        own, gears = number[len(gears) :], every.iloc[firsts].reset_index(drop=True)
+        earlier = readings[readings.gear.isin(own)]
+        earlier = earlier.assign(gear=pd.Index(own).get_indexer(earlier.gear))
+        past = Past(held(named.gears), specifications, earlier, trail)
+        new = admit(file, named.position, past, upload, sha256(source.data).hexdigest(), now)
+        readings = concatenate([new.readings.assign(gear=own[new.readings.gear]), readings])
+        trail = Trail(
+            {**trail.arrivals, upload: new.arrival}, (), {*trail.explained, *new.explains}
+        )
+        warnings += [*file.warnings, *tidy([*named.warnings, *new.warnings], file.name)]
+    judged = (
+        new.judgement if len(uploads) == 1 else judge(held(gears), readings, specifications, trail)
+    )
+    return replace(judged.verdicts, warnings=tuple(warnings))
+
+
+def rehearse_files(
+    store: Store,
+    sources: Sequence[SourceFile],
+    options: ReadOptions,
+    profiles: Mapping[str, Profile] | None = None,
+) -> Verdicts:
+    """What these files would give if stored now, in this order. The store keeps nothing of it."""
+    with store.reading() as connection:
+        parts = catalogue.current_parts(connection)
+    if not parts:
+        return check_files(sources, options, parts, profiles)
+    files = _clean_all(sources, options, parts, profiles)
+    with store.writing(keep=False) as connection:
+        uploads = [
+            store_file(connection, file, _pack(source), "")
+            for source, file in zip(sources, files, strict=True)
+        ]
+        named = pd.concat(upload.verdicts.gear_table[["batch_id", "gear_id"]] for upload in uploads)
+        chosen = among("gear_id", named.gear_id.to_numpy())
+        gears = gears_in(connection, named.batch_id.to_numpy(), chosen=chosen)
+        verdicts = with_checks(connection, gears).with_scrap(scrapped(connection, gears))
+    return replace(verdicts, warnings=tuple(each for own in uploads for each in own.warnings))
+
+
+def _clean_all(
+    sources: Sequence[SourceFile],
+    options: ReadOptions,
+    parts: Catalogue,
+    profiles: Mapping[str, Profile] | None,
+) -> list[CleanFile]:
+    files, problems = [], list[Problem]()
+    for source in sources:
         try:
             files.append(clean_file(source, options, parts, profiles))
         except InputError as error:
             problems += error.problems
     if problems or not files:
         raise InputError(problems or [Problem("readings.no_readings")])
-
-    named = concatenate([file.gears for file in files])
-    gear, first_rows = number_groups(*(codes(named[name]) for name in GEAR_KEY))
-    gears = named.iloc[first_rows].reset_index(drop=True)
-    offsets, now = np.cumsum([0, *(len(file.gears) for file in files)]), datetime.now()
-    readings = [
-        as_arrived(file, upload, now).assign(gear=gear[offsets[upload] + file.readings.gear])
-        for upload, file in enumerate(files)
-    ]
-    specifications = list(parts.values())
-    held_to = pd.Index(list(parts)).get_indexer(gears.part.cat.categories)[codes(gears.part)]
-    judgement = judge(gears.assign(held_to=held_to), concatenate(readings), specifications)
-    warnings = [warning for file in files for warning in file.warnings]
-    warnings += judging_warnings(judgement, specifications)
-    return replace(judgement.verdicts, warnings=tuple(warnings))
+    return files
 
 
 def ingest_file(
@@ -77,7 +134,8 @@ def ingest_file(
         file = clean_file(source, options, parts, profiles)
         packed = packing.result()
     del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
-    return store_file(store, file, packed, actor)
+    with store.writing() as connection:
+        return store_file(connection, file, packed, actor)
 
 
 def _pack(source: SourceFile) -> list[kept_files.PackedFile]:

@@ -2,27 +2,29 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from acceptance.judging.judge import Judgement, judge
-from acceptance.limits import Rule
-from acceptance.specification import Specification
 from acceptance.verdicts import Verdicts
+from ingest.arrival import Past, admit
 from ingest.cleaning import CleanFile
-from schemas.columns import concatenate
+from ingest.look_alikes import as_known
+from schemas.columns import codes
 from schemas.problems import Problem, tidy
-from storage import kept_files, uploads
+from storage import audit, kept_files, uploads
 from storage.alarms import Alarm, raise_alarms
-from storage.database import Connection, Store
+from storage.database import Connection
 from storage.gears import register_gears, specifications_of
 from storage.judgements import load_verdicts, save_judgement
+from storage.names import known_batches, known_gears
 from storage.readings import load_readings, save_readings
+from storage.scrap import scrapped
+from storage.trail import load_trail
 
 
 @dataclass(frozen=True)
@@ -50,60 +52,54 @@ class Upload:
 
 
 def store_file(
-    store: Store, file: CleanFile, packed: Sequence[kept_files.PackedFile], actor: str
+    connection: Connection, file: CleanFile, packed: Sequence[kept_files.PackedFile], actor: str
 ) -> Upload:
     name = packed[0].name
     identity = json.dumps([[each.sha256 for each in packed], file.options], sort_keys=True)
     fingerprint = hashlib.sha256(identity.encode()).hexdigest()
+    if earlier := uploads.find_upload(connection, fingerprint):
+        verdicts = load_verdicts(connection, upload=earlier)
+        return Upload(earlier, name, 0, verdicts, (already_stored(earlier, name),), duplicate=True)
 
-    with store.writing() as connection:
-        if earlier := uploads.find_upload(connection, fingerprint):
-            notice = Problem("readings.already_stored", {"upload": earlier}, name)
-            verdicts = load_verdicts(connection, upload=earlier)
-            return Upload(earlier, name, 0, verdicts, (notice,), duplicate=True)
-        summary = uploads.UploadSummary(
-            fingerprint, file.format, file.options, len(file.readings), len(file.gears)
-        )
-        upload_id = uploads.add_upload(connection, summary, packed, actor)
-        verdicts, alarms, warnings = _judge_and_save(connection, upload_id, file)
-    all_warnings = (*file.warnings, *tidy(warnings, name))
-    return Upload(upload_id, name, len(file.readings), verdicts, all_warnings, alarms)
-
-
-def as_arrived(file: CleanFile, upload: int, now: datetime) -> pd.DataFrame:
-    measured_at = file.readings.measured_at.fillna(now.replace(microsecond=0))
-    return file.readings.assign(upload=np.int32(upload), measured_at=measured_at)
-
-
-def _judge_and_save(
-    connection: Connection, upload_id: int, file: CleanFile
-) -> tuple[Verdicts, tuple[Alarm, ...], list[Problem]]:
-    gears = register_gears(connection, file.gears)
+    batches = known_batches(connection, file.gears.part.cat.categories)
+    named = as_known(file, batches, partial(known_gears, connection))
+    gears = register_gears(connection, named.gears)
     gears["held_to"], specifications, outdated = specifications_of(connection, gears)
-    earlier = load_readings(connection, gears)
-    arrived = as_arrived(file, upload_id, datetime.now())
-    save_readings(connection, gears, arrived)
-    judgement = judge(gears, concatenate([arrived, earlier]), specifications)
-    save_judgement(connection, upload_id, judgement, specifications)
+    readings = load_readings(connection, gears)
+    past = Past(gears, specifications, readings, load_trail(connection, gears, readings))
+    upload_id, now = audit.last_event(connection) + 1, datetime.now().astimezone()
+    new = admit(file, named.position, past, upload_id, packed[0].sha256, now)
 
-    warnings = list(judging_warnings(judgement, specifications))
-    if outdated:
-        warnings.append(Problem("readings.earlier_revision", {"gears": outdated}))
-    if superseded := np.count_nonzero(~judgement.counted[: len(arrived)]):
-        warnings.append(Problem("readings.superseded", {"count": superseded}))
-    alarms = tuple(raise_alarms(connection, upload_id, gears, arrived))
-    for alarm in alarms:
-        warnings.append(Problem("control.alarm_raised", alarm.wording()))
-    return judgement.verdicts, alarms, warnings
+    grown_from = None if new.arrival.log == upload_id else new.arrival.log
+    summary = uploads.UploadSummary(
+        fingerprint,
+        file.format,
+        file.options,
+        len(new.readings),
+        len(gears),
+        grown_from,
+        new.explains,
+    )
+    uploads.add_upload(connection, summary, packed, actor, new.arrival.at)
+    save_readings(connection, gears, new.readings)
+    news = new.readings if new.is_news.all() else new.readings[new.is_news]
+    verdicts = new.judgement.verdicts
+    has_news = np.bincount(news.gear.to_numpy(), minlength=len(gears)) > 0
+    as_before = codes(gears.was) - 1 == verdicts.severity
+    save_judgement(connection, upload_id, new.judgement, ~has_news & as_before)
+
+    alarms = tuple(raise_alarms(connection, upload_id, gears, news))
+    verdicts = verdicts.with_scrap(scrapped(connection, gears))
+    warnings = [*named.warnings, *new.warnings]
+    for code, count in (
+        ("earlier_revision", outdated),
+        ("scrapped", (verdicts.scrapped & has_news).sum()),
+    ):
+        warnings += [Problem(f"readings.{code}", {"gears": int(count)})] * bool(count)
+    warnings += [Problem("control.alarm_raised", alarm.wording()) for alarm in alarms]
+    all_warnings = (*file.warnings, *tidy(warnings, name))
+    return Upload(upload_id, name, len(new.readings), verdicts, all_warnings, alarms)
 
 
-def judging_warnings(
-    judgement: Judgement, specifications: Sequence[Specification]
-) -> Iterator[Problem]:
-    unjudged: dict[int, dict[str, None]] = {}
-    for owner, limit in zip(judgement.limit_owners, judgement.verdicts.limits, strict=True):
-        if limit.rule is Rule.NONE:
-            unjudged.setdefault(owner, {})[limit.characteristic] = None
-    for owner, keys in unjudged.items():
-        params = {"part": specifications[owner].part, "keys": ", ".join(keys)}
-        yield Problem("readings.not_judged", params)
+def already_stored(upload: int, name: str) -> Problem:
+    return Problem("readings.already_stored", {"upload": upload}, name)

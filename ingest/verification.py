@@ -1,17 +1,20 @@
 """Verifying the store, and naming each altered reading from its original file."""
 
+import json
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
-from acceptance.specification import specify
+from acceptance.specification import specify_stored
 from ingest.cleaning import CleanFile, clean_file
+from ingest.look_alikes import as_known
 from ingest.options import ReadOptions
 from ingest.profiles import Profile
 from ingest.source import SourceFile
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem, refusal, tidy
 from schemas.readings import GEAR_KEY
-from storage import audit, seals
+from storage import audit
 from storage.database import Store
 from storage.frames import query
 from storage.kept_files import load_file
@@ -27,14 +30,13 @@ def verify(store: Store, head: str | None = None) -> list[Problem]:
         if not audit.last_event(connection):
             raise refusal("batches.no_gears")
         is_lost = head is not None and not audit.passes_through(connection, head)
-        unsealed = seals.without_seals(connection).tolist()
     problems = [Problem("batches.lost_head", {"head": head})] if is_lost else []
     problems += [*altered_trail(store), *altered_files(store)]
     can_read_again = not problems
     problems += altered_batches(store)
     if can_read_again:
         broken = {p.params["event"] for p in problems if p.code == "batches.unsealed_readings"}
-        for upload in [*sorted(broken)[:SHOWN_PER_KIND], *unsealed]:
+        for upload in sorted(broken)[:SHOWN_PER_KIND]:
             problems += _altered_readings(store, upload)
     return tidy(problems, store.path.name)
 
@@ -53,7 +55,15 @@ def _altered_readings(store: Store, upload: int) -> Iterator[Problem]:
                 WHERE upload_id = ?""",
             [upload],
         )
-    read = file.readings.join(file.gears, on="gear")
+    # The file may spell a name otherwise than the gear that it was stored under.
+    names = stored[list(GEAR_KEY)].drop_duplicates()
+    merging = replace(file, options={"similar_names": "same"} | dict(file.options))
+    try:
+        gears, position, _ = as_known(merging, names[["part", "batch"]], lambda _: names)
+    except InputError:
+        gears, position = file.gears, None
+    gears = gears if position is None else gears.iloc[position].reset_index(drop=True)
+    read = file.readings.join(gears, on="gear")
     # A reading with no time took that of the upload, which the file cannot confirm.
     compared = _COMPARED if read.measured_at.hasnans else [*_COMPARED, "measured_at"]
     both = pd.concat([read[compared].assign(side=1), stored[compared].assign(side=-1)])
@@ -81,7 +91,10 @@ def _read_again(store: Store, upload: int) -> CleanFile | None:
         profiles, options["profile"] = {"own": Profile.model_validate(options["profile"])}, "own"
     source = SourceFile(first.name, first.data, tuple(companions))
     try:
-        parts = {part: specify(part, each["definition"]) for part, each in then.items()}
+        parts = {
+            part: specify_stored(part, json.dumps(each["definition"]))
+            for part, each in then.items()
+        }
         return clean_file(source, ReadOptions(**options), parts, profiles)
     except InputError:  # a later version may refuse what an earlier one took
         return None

@@ -88,6 +88,7 @@ _ALL = (
        "Кинематическая погрешность", _U, True, floor=0.5, can_be_zero=False),
     _C("tangential_composite_tooth", "f′ir", "Tooth-to-tooth tangential composite deviation",
        "Местная кинематическая погрешность", _U, True, floor=0.2, can_be_zero=False),
+    _C("cyclic_error", "fzkr", "Cyclic error", "Циклическая погрешность", _U, True),
     _C("cumulative_pitch", "Fpr", "Cumulative pitch deviation", "Накопленная погрешность шага",
        _U, True, floor=0.3),
     _C("sector_pitch", "Fpgr", "Sector pitch deviation", "Накопленное отклонение шага", _Z, True),

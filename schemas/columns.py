@@ -105,3 +105,21 @@ def join_text(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
     return categorical(
         group, [f"{a} {b}".strip() for a, b in zip(first[rows], second[rows], strict=True)]
     )
+
+
+def spans(starts: Array, sizes: Array) -> Array:
+    """The positions of stretch after stretch: starts [4, 9] and sizes [2, 1] give [4, 5, 9]."""
+    ends = np.cumsum(sizes)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - (ends - sizes), sizes)
+
+
+def pairs_within(left_group: Array, right_group: Array) -> tuple[Array, Array]:
+    """Every pair of a left and a right position that share a group. `right_group` must rise."""
+    first = np.searchsorted(right_group, left_group)
+    sizes = np.searchsorted(right_group, left_group, "right") - first
+    return np.repeat(np.arange(len(left_group)), sizes), spans(first, sizes)
+
+
+def over_groups(reduce: np.ufunc, values: Array, opens: Array) -> Array:
+    """Each row gets the reduction of its group. Groups are adjacent, and begin at `opens`."""
+    return reduce.reduceat(values, np.flatnonzero(opens))[np.cumsum(opens) - 1]

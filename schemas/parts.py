@@ -34,6 +34,8 @@ class Part(Definition):
         "helix_angle": 27.5,
         "face_width": 18,
         "diameter": 81.7,
+        "same_run_seconds": 30,
+        "attempts": 2,
     }
 
     name: str = ""
@@ -48,6 +50,8 @@ class Part(Definition):
     limits: dict[str, DrawingLimit] = Field(default_factory=dict)
     uncertainty: dict[str, Positive] = Field(default_factory=dict)
     decision_rule: Literal["simple", "guarded"] = "simple"
+    same_run_seconds: Annotated[StrictInt, Field(ge=0, le=86_400)] = 30
+    attempts: Count | None = None
 
     @property
     def shape(self) -> Shape:

@@ -61,8 +61,9 @@ class Problem:
 class InputError(Exception):
     """A request was refused and nothing of it was kept. `problems` holds every cause."""
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
+    def __init__(self, problems: Iterable[Problem], warnings: Iterable[Problem] = ()) -> None:
         self.problems = tuple(problems)
+        self.warnings = tuple(warnings)  # what else deserves a look before trying again
         super().__init__(self.problems)
 
     def __str__(self) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from schemas.characteristics import CHARACTERISTICS, LEFT, NO_FLANK, RIGHT
+from schemas.names import as_latin_capitals
 from schemas.units import UNSTATED, known_unit
 
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})
@@ -57,6 +58,18 @@ def plain_words(text: str) -> str:
     """Text without its case and punctuation, for comparing names."""
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
     return " ".join(words).replace("ё", "е")
+
+
+@lru_cache(maxsize=10_000)
+def latin_words(text: str) -> tuple[str, ...]:
+    """The words and numbers of a name, alike in whichever keyboard layout they were typed."""
+    return tuple(re.findall(r"\d+|[^\d ]+", as_latin_capitals(plain_words(text))))
+
+
+def names_of(key: str) -> tuple[str, ...]:
+    """Every name of a known characteristic, but not its symbols."""
+    known = CHARACTERISTICS[key]
+    return (key, known.english, known.russian, *_OTHER_NAMES.get(key, key).split(";"))
 
 
 def parse_flank(text: str) -> str | None:
@@ -142,11 +155,7 @@ def _symbol_table() -> dict[str, dict[str, str]]:
 
 
 _KEYS_BY_SYMBOL = _symbol_table()
-_KEY_BY_NAME = {
-    plain_words(name): key
-    for key, known in CHARACTERISTICS.items()
-    for name in (key, known.english, known.russian, *_OTHER_NAMES.get(key, key).split(";"))
-}
+_KEY_BY_NAME = {plain_words(name): key for key in CHARACTERISTICS for name in names_of(key)}
 _FLANK_BY_WORD = {word: flank for flank, words in _FLANK_WORDS.items() for word in words.split()}
 _DEFECT_BY_WORD = {
     plain_words(word): defect

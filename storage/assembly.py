@@ -18,8 +18,9 @@ from schemas.columns import Array
 from schemas.problems import Problem, refusal
 from storage.batches import load_batches
 from storage.database import Connection
-from storage.history import marked_readings
+from storage.history import judge_stored, marked_readings
 from storage.judgements import load_gears
+from storage.scrap import scrapped
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +67,11 @@ def resolve_pair(
             if member.batch:
                 raise refusal("assembly.no_such_batch", part=member.part, batch=member.batch)
             continue
-        readings = marked_readings(connection, gears)
+        readings = marked_readings(judge_stored(connection, gears))
         frame = one_row_a_part(readings[~readings.superseded], parts[member.part], len(gears))
         frame.index = gears.serial if member.batch else gears.batch + "/" + gears.serial
         withheld = _withheld(gears, load_batches(connection, member.part, member.batch))
+        withheld |= scrapped(connection, gears)
         measured[name] = frame
         accepted[name] = frame[(gears.verdict == ACCEPTED).to_numpy() & ~withheld]
     return StoredPair(pair, measured, accepted, warnings)

@@ -12,10 +12,16 @@ from storage.database import Connection
 from storage.frames import records, scalar
 
 
-def record(connection: Connection, actor: str, kind: str, detail: Mapping[str, Any]) -> int:
+def record(
+    connection: Connection,
+    actor: str,
+    kind: str,
+    detail: Mapping[str, Any],
+    at: datetime | None = None,
+) -> int:
     """Adds an event in the caller's transaction, and returns its id."""
     event_id = last_event(connection) + 1
-    event = [event_id, datetime.now(), actor, kind, _as_text(detail), software_version()]
+    event = [event_id, at or datetime.now(), actor, kind, _as_text(detail), software_version()]
     own = chain_hash(head(connection), event)
     connection.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", [*event, own])
     return event_id

@@ -7,19 +7,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.batches import CONCESSION, DECISIONS, RELEASE, Batch, Disposition, Plan, make_plan
-from acceptance.outcomes import ACCEPTED, INCOMPLETE
-from acceptance.sampling import next_severity
-from schemas.problems import refusal
+from acceptance.batches import CONCESSION, DECISIONS, RELEASE, SCRAP, Batch, Disposition
+from acceptance.lots import Declaration, Lot, NewSample, Plan, Resubmission, make_plan
+from acceptance.outcomes import ACCEPTED, INCOMPLETE, REJECTED
+from acceptance.sampling import next_severity, should_stop
+from schemas.problems import Problem, refusal
 from storage import audit
 from storage.catalogue import current_parts
 from storage.database import Connection, Store
-from storage.frames import among, intern, records
-from storage.judgements import load_gears, tally
+from storage.frames import among, intern, records, scalar
+from storage.judgements import gears_in, load_verdicts, tally
+from storage.names import as_stored
+from storage.scrap import scrapped_by
 
-DECIDED = "SELECT event_id FROM events WHERE kind IN ('plan', 'disposition')"
+DECISIONS_OF_PEOPLE = ("plan", "resubmission", "disposition")
+DECIDED = f"SELECT event_id FROM events WHERE kind IN {DECISIONS_OF_PEOPLE}"
 JUDGED_TALLIES = f"""(FROM tallies WHERE event_id NOT IN ({DECIDED})
                       QUALIFY event_id = max(event_id) OVER (PARTITION BY batch_id))"""
+
+Event = dict[str, Any]
 
 
 def load_batches(
@@ -33,34 +39,124 @@ def load_batches(
             AND accepted + incomplete + rejected > 0 ORDER BY batch_id""",
         [part, batch],
     )
-    changed = {row["id"]: row["event_id"] for row in rows}
-    plans, decided = {}, {}
-    for event in audit.load_events(connection, "plan", "disposition", part=part, batch=batch):
-        detail = event["detail"]
-        if detail["batch_id"] not in changed:
-            continue
-        if event["kind"] == "plan":
-            plans[detail["batch_id"]] = Plan(**detail["plan"])
-            changed[detail["batch_id"]] = max(changed[detail["batch_id"]], event["event_id"])
-        else:
-            decided[detail["batch_id"], detail["gear_id"]] = event
-    gears = among("gear_id", [gear for _, gear in decided if gear])
-    within = among("batch_id", [batch_id for batch_id, gear in decided if gear])
-    sql = f"SELECT gear_id, max(event_id) FROM verdicts WHERE {within} AND {gears} GROUP BY 1"
-    judged = dict(connection.execute(sql).fetchall())
-    dispositions = defaultdict(list)
-    for (batch_id, gear), event in decided.items():
-        dispositions[batch_id].append(
-            _disposition(event, judged[gear] if gear else changed[batch_id])
-        )
+    events = audit.load_events(connection, *DECISIONS_OF_PEOPLE, part=part, batch=batch)
+    by_batch = defaultdict(list)
+    for event in events:
+        by_batch[event["detail"]["batch_id"]].append(event)
+    counts = _counts_at_plans(connection, events)
+    changed = _last_changes(connection, rows, by_batch)
+    singled_out = _singled_out(connection, events)
     return [
-        Batch(**row, plan=plans.get(row["id"], Plan()), dispositions=tuple(dispositions[row["id"]]))
+        _batch(row, by_batch[row["id"]], counts, changed, singled_out.get(row["id"]))
         for row in rows
     ]
 
 
+def _of_kind(events: list[Event], kind: str) -> list[Event]:
+    return [event for event in events if event["kind"] == kind]
+
+
+def _counts_at_plans(connection: Connection, events: list[Event]) -> dict[int, tuple[int, int]]:
+    """For each plan's event, the gears that were stored by then, and those that had failed."""
+    if not (plans := [event["event_id"] for event in _of_kind(events, "plan")]):
+        return {}
+    sql = f"""SELECT event_id, accepted + incomplete + rejected, rejected + mended FROM tallies
+              WHERE {among("event_id", plans)}"""
+    return {event: (gears, failed) for event, gears, failed in connection.execute(sql).fetchall()}
+
+
+def _last_changes(
+    connection: Connection, rows: list[dict[str, Any]], by_batch: dict[int, list[Event]]
+) -> dict[tuple[int, int | None], int]:
+    """The last event with news of each batch, and gear, that was judged since it was released."""
+    releases = [
+        event["detail"]
+        for row in rows
+        for event in _of_kind(by_batch[row["id"]], "disposition")
+        if event["detail"]["decision"] in (RELEASE, CONCESSION)
+        and event["event_id"] < row["event_id"]
+    ]
+    if not releases:
+        return {}
+    sql = f"""SELECT batch_id, gear_id, max(event_id) FROM verdicts
+              WHERE {among("batch_id", (each["batch_id"] for each in releases))} AND NOT unchanged
+              GROUP BY ROLLUP (batch_id, gear_id) HAVING gear_id IS NULL
+              OR ({among("gear_id", (each["gear_id"] for each in releases if each["gear_id"]))})"""
+    return {(batch, gear): event for batch, gear, event in connection.execute(sql).fetchall()}
+
+
+def _singled_out(connection: Connection, events: list[Event]) -> dict[int, pd.DataFrame]:
+    """By batch, with `scrapped`: the gears that a scrapping or a resubmission may bear on."""
+    decisions = [event["detail"] for event in _of_kind(events, "disposition")]
+    scraps = [each for each in decisions if each["decision"] == SCRAP]
+    whole = [each["batch_id"] for each in scraps if not each["gear_id"]]
+    whole += [event["detail"]["batch_id"] for event in _of_kind(events, "resubmission")]
+    if not (scraps or whole):
+        return {}
+    singly = among("gear_id", (each["gear_id"] for each in scraps if each["gear_id"]))
+    batches = np.array([*whole, *(each["batch_id"] for each in scraps)])
+    gears = gears_in(connection, batches, chosen=f"(({singly}) OR ({among('batch_id', whole)}))")
+    return dict(iter(gears.assign(scrapped=scrapped_by(decisions, gears)).groupby("batch_id")))
+
+
+def _batch(
+    row: dict[str, Any],
+    events: list[Event],
+    counts: dict[int, tuple[int, int]],
+    changed: dict[tuple[int, int | None], int],
+    singled_out: pd.DataFrame | None,
+) -> Batch:
+    plans, resubmissions = _of_kind(events, "plan"), _of_kind(events, "resubmission")
+    scrap = [] if singled_out is None else list(singled_out.verdict[singled_out.scrapped])
+    lot = Lot(
+        gears=row[ACCEPTED] + row[INCOMPLETE] + row[REJECTED],
+        finished=row[ACCEPTED] + row[REJECTED],
+        rejected=row[REJECTED],
+        failed=row[REJECTED] + row.pop("mended"),
+        scrapped_unfinished=scrap.count(INCOMPLETE),
+        declarations=tuple(_declaration(e, *counts.get(e["event_id"], (0, 0))) for e in plans),
+        resubmissions=tuple(
+            Resubmission(e["detail"]["reason"], e["actor"], e["happened_at"]) for e in resubmissions
+        ),
+        new_sample=_new_sample(singled_out, resubmissions),
+    )
+    for verdict in scrap:
+        row[verdict] -= 1
+    row[REJECTED] += len(scrap)
+    replanned = max((event["event_id"] for event in (*plans, *resubmissions)), default=0)
+    latest = {event["detail"]["gear_id"]: event for event in _of_kind(events, "disposition")}
+    dispositions = (
+        _disposition(event, max(changed.get((row["id"], gear), 0), 0 if gear else replanned))
+        for gear, event in latest.items()
+    )
+    return Batch(
+        **row, plan=lot.plan, dispositions=tuple(dispositions), scrapped=len(scrap), lot=lot
+    )
+
+
+def _declaration(event: Event, gears: int, failed: int) -> Declaration:
+    detail, made = event["detail"], (event["actor"], event["happened_at"])
+    return Declaration(
+        Plan(**detail["plan"]), *made, gears, failed, detail.get("should_stop", False)
+    )
+
+
+def _new_sample(gears: pd.DataFrame | None, resubmissions: list[Event]) -> NewSample | None:
+    if gears is None or not resubmissions:
+        return None
+    is_new = gears.gear_id > resubmissions[-1]["detail"]["last_gear_id"]
+    is_first = gears.gear_id <= resubmissions[0]["detail"]["last_gear_id"]
+    rejected = gears.verdict == REJECTED
+    failed = rejected | gears.has_failed
+    return NewSample(
+        finished=int((is_new & (gears.verdict != INCOMPLETE)).sum()),
+        failed=int(failed.where(is_new, rejected & ~gears.scrapped).sum()),
+        first_sample_failed=int((is_first & failed).sum()),
+    )
+
+
 def find_batch(connection: Connection, part: str | None, batch: str) -> Batch:
-    found = load_batches(connection, part, batch)
+    found = load_batches(connection, part, as_stored(connection, part, batch)[0])
     if len(found) > 1:
         raise refusal("batches.which_part", batch=batch, known=", ".join(b.part for b in found))
     if not found:
@@ -84,17 +180,32 @@ def declare_plan(
     With a `part`, the plan may come before the first gear.
     """
     with store.writing() as connection:
-        own = _stored_or_new(connection, part, batch)
-        severity = severity or next_severity(
-            (each.plan.severity, each.verdict == ACCEPTED, each.rejected > each.plan.accept)
-            for each in load_batches(connection, own.part)
-            if each.id < own.id and each.plan.severity and each.verdict != INCOMPLETE
-        )
-        plan = make_plan(lot_size, sample, aql, level, severity)
+        stored_name, _, warnings = as_stored(connection, part, batch)
+        own = _stored_or_new(connection, part, stored_name or batch)
+        earlier = (each for each in load_batches(connection, own.part) if each.id < own.id)
+        history = list(filter(None, (each.lot.original_inspection() for each in earlier)))
+        plan = make_plan(lot_size, sample, aql, level, severity or next_severity(history))
         if own.gears > lot_size:
             raise refusal("batches.lot_under_gears", gears=own.gears)
-        _record(connection, actor, "plan", own, {"plan": asdict(plan)})
-        return find_batch(connection, own.part, batch) if own.gears else replace(own, plan=plan)
+        if stop := plan.kind != "every_gear" and should_stop(history):
+            warnings.append(Problem("batches.stop_sampling", {"part": own.part}))
+        _record(connection, actor, "plan", own, {"plan": asdict(plan), "should_stop": stop})
+        now = find_batch(connection, own.part, own.batch) if own.gears else replace(own, plan=plan)
+        return replace(now, warnings=tuple(warnings))
+
+
+def resubmit(store: Store, part: str | None, batch: str, reason: str, actor: str) -> Batch:
+    """From now on the lot is judged by a new sample: gears that it has not had measured."""
+    reason = audit.require_reason(reason)
+    with store.writing() as connection:
+        own = find_batch(connection, part, batch)
+        if not (own.plan.is_sampled and own.lot.rejecting_plan):
+            raise refusal("batches.cannot_resubmit")
+        if (left := (own.plan.lot_size or 0) - own.gears) < (own.plan.n or 0):
+            raise refusal("batches.no_new_sample", left=max(left, 0), n=own.plan.n)
+        last = scalar(connection, "SELECT max(gear_id) FROM gears")
+        _record(connection, actor, "resubmission", own, {"reason": reason, "last_gear_id": last})
+        return find_batch(connection, own.part, own.batch)
 
 
 def dispose(
@@ -116,7 +227,8 @@ def dispose(
         own = find_batch(connection, part, batch)
         verdict, gear_id = own.verdict, None
         if serial:
-            gears = load_gears(connection, own.part, batch, serial)
+            serial = as_stored(connection, own.part, own.batch, serial)[1]
+            gears = load_verdicts(connection, own.part, own.batch, serial).gear_table
             if gears.empty:
                 raise refusal("batches.no_such_gear", batch=batch, serial=serial)
             verdict, gear_id = gears.verdict[0], int(gears.gear_id[0])
@@ -125,7 +237,7 @@ def dispose(
         what = {"serial": serial or None, "gear_id": gear_id, "verdict": verdict}
         detail = what | {"decision": decision, "reason": reason}
         _record(connection, actor, "disposition", own, detail)
-        now = find_batch(connection, own.part, batch).dispositions
+        now = find_batch(connection, own.part, own.batch).dispositions
         return next(each for each in now if each.serial == what["serial"])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from acceptance import editions
 from acceptance.specification import Specification, specify_stored
 from storage import audit
 from storage.database import Connection, Store
@@ -31,10 +32,12 @@ def current_parts(connection: Connection) -> dict[str, Specification]:
     return {row[0]: _specification(*row) for row in rows}
 
 
-def part_revision(connection: Connection, part: str, revision: int) -> Specification:
-    sql = "SELECT part, revision, definition FROM part_revisions WHERE part = ? AND revision = ?"
-    [row] = connection.execute(sql, [part, revision]).fetchall()
-    return _specification(*row)
+def part_revision(
+    connection: Connection, part: str, revision: int, edition: int = editions.PRESENT
+) -> Specification:
+    sql = "SELECT definition FROM part_revisions WHERE part = ? AND revision = ?"
+    [(definition,)] = connection.execute(sql, [part, revision]).fetchall()
+    return _specification(part, revision, definition, edition)
 
 
 def revision_history(connection: Connection, part: str) -> list[dict[str, Any]]:
@@ -46,8 +49,10 @@ def revision_history(connection: Connection, part: str) -> list[dict[str, Any]]:
     )
 
 
-def _specification(part: str, revision: int, definition: str) -> Specification:
-    return replace(specify_stored(part, definition), revision=revision)
+def _specification(
+    part: str, revision: int, definition: str, edition: int = editions.PRESENT
+) -> Specification:
+    return replace(specify_stored(part, definition, edition), revision=revision)
 
 
 def _add(

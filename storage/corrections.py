@@ -1,32 +1,27 @@
-"""Mending mistakes without erasing: voiding an upload, and judging under a new revision."""
+"""Mending mistakes without erasing: voiding an upload, and settling which attempt counts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.judge import Judgement, judge
-from acceptance.specification import Specification
-from acceptance.verdicts import Verdicts
-from schemas.columns import Array
+from acceptance import editions, settling
+from acceptance.judging.judge import Judgement
+from acceptance.outcomes import REJECTED, SCRAPPED
 from schemas.problems import refusal
+from schemas.readings import GEAR_KEY
+from schemas.spelling import parse_label
 from storage import audit
-from storage.catalogue import current_parts
 from storage.database import Connection, Store
 from storage.frames import among, query, scalar
-from storage.gears import batch_ids, in_portions, specifications_of
-from storage.judgements import (
-    gears_in,
-    load_gears,
-    save_checks,
-    save_judgement,
-    save_verdicts,
-    with_checks,
-)
-from storage.readings import load_readings
+from storage.history import judge_stored
+from storage.judgements import load_gears, save_checks, save_judgement, save_verdicts
+from storage.names import as_stored
+from storage.scrap import scrapped
+from storage.trail import load_trail, save_settlements
 from storage.uploads import NOT_VOID
 
-_OF_A_GEAR = ["verdict", "revision", "missing", "remeasured", "measured_at"]
+_LIVE = f"SELECT upload_id FROM uploads WHERE {NOT_VOID}"
 
 
 @dataclass(frozen=True)
@@ -36,94 +31,113 @@ class Change:
     serial: str
     before: str
     after: str | None  # None for a gear that only a void upload named
+    scrapped: bool = False  # it is then rejected before and after
+    has_failed: bool = False  # before it was mended; a sampled lot is judged by that
+
+    @property
+    def states(self) -> tuple[str, str | None]:
+        """Before and after, as people are shown them."""
+        return (SCRAPPED, self.after and SCRAPPED) if self.scrapped else (self.before, self.after)
 
 
-def judge_stored(
-    connection: Connection, gears: pd.DataFrame
-) -> tuple[Judgement, list[Specification]]:
-    held_to, specifications, _ = specifications_of(connection, gears)
-    readings = load_readings(connection, gears)
-    return judge(gears.assign(held_to=held_to), readings, specifications), specifications
+def changes_of(connection: Connection, before: pd.DataFrame, after: pd.DataFrame) -> list[Change]:
+    """One for each gear of two tables that list the same gears."""
+    return [
+        Change(
+            old.part,
+            old.batch,
+            old.serial,
+            REJECTED if is_scrapped else old.verdict,
+            None if pd.isna(new.verdict) else REJECTED if is_scrapped else new.verdict,
+            is_scrapped,
+            bool(new.has_failed),
+        )
+        for old, new, is_scrapped in zip(
+            before.itertuples(),
+            after.itertuples(),
+            scrapped(connection, before).tolist(),
+            strict=True,
+        )
+    ]
+
+
+def judge_today(connection: Connection, gears: pd.DataFrame) -> Judgement:
+    return judge_stored(connection, gears.assign(edition=editions.PRESENT))
 
 
 def void_upload(store: Store, upload: int, reason: str, actor: str) -> list[Change]:
     reason = audit.require_reason(reason)
-    live = f"SELECT upload_id FROM uploads WHERE {NOT_VOID}"
     with store.writing() as connection:
-        if not 0 < upload < 2**31 or not scalar(connection, f"{live} AND upload_id = ?", [upload]):
-            raise refusal("batches.no_such_upload", upload=upload)
+        _require_live(connection, upload)
         gears = load_gears(connection, upload=upload)
         event_id = audit.record(connection, actor, "void", {"upload": upload, "reason": reason})
         connection.execute("INSERT INTO voids VALUES (?, ?)", [upload, event_id])
         within = among("batch_id", gears.batch_id.to_numpy())
-        sql = f"SELECT gear_id FROM verdicts WHERE {within} AND event_id IN ({live})"
+        sql = f"SELECT gear_id FROM verdicts WHERE {within} AND event_id IN ({_LIVE})"
         remains = gears.gear_id.isin(query(connection, sql).gear_id)
         gone, kept = gears[~remains], gears[remains].reset_index(drop=True)
-        ended = gone.assign(verdict=None, measured_at=pd.NaT)
-        changes = [Change(g.part, g.batch, g.serial, g.verdict, None) for g in gone.itertuples()]
+        after = gone.assign(verdict=None, measured_at=pd.NaT, has_failed=False)
         if len(kept):
-            judgement, specifications = judge_stored(connection, kept)
-            save_checks(connection, event_id, judgement, specifications)
-            changes += _changes(kept, judgement)
-            ended = pd.concat([ended, judgement.verdicts.gear_table])
-        save_verdicts(connection, event_id, ended.astype({"verdict": "str", "missing": "str"}))
-        return changes
+            judgement = judge_today(connection, kept)
+            save_checks(connection, event_id, judgement)
+            after = pd.concat([after, judgement.verdicts.gear_table])
+        after = after.astype({"verdict": "str", "missing": "str"}).assign(unchanged=False)
+        save_verdicts(connection, event_id, after)
+        changes = changes_of(connection, pd.concat([gone, kept]), after)
+    return [change for change in changes if change.before != change.after]
 
 
-def rejudge(
-    store: Store, part: str, batch: str | None, reason: str | None, actor: str
+def settle(
+    store: Store,
+    upload: int,
+    reason: str | None,
+    actor: str,
+    gear: tuple[str | None, str | None, str | None] = (None, None, None),
+    choice: settling.Choice = settling.Choice(),  # noqa: B008 - it is a tuple
+    as_history: bool = False,
 ) -> list[Change]:
-    """The verdicts that the newest revision changes. With no `reason` it is only a preview.
+    """Makes an upload's sets count, and gives each gear that this touches.
 
-    A gear of which nothing would change is left alone, so that its release stands.
+    `gear` is a part, a batch and a serial, which narrow it. `as_history` says instead that the
+    upload is older than what came before it. With no `reason` it is only a preview.
     """
     reason = None if reason is None else audit.require_reason(reason)
-    changes: list[Change] = []
-    event_id = 0
-    with store.reading() if reason is None else store.writing() as connection:
-        portions = in_portions(connection, batch_ids(connection, part, batch))
-        if not portions:
-            raise refusal("batches.no_gears")
-        for batches in portions:
-            gears = _outdated(connection, gears_in(connection, batches))
-            if gears.empty:
-                continue
-            judgement, specifications = judge_stored(connection, gears.assign(revision=0))
-            changes += _changes(gears, judgement)
-            if reason is not None:
-                revision = current_parts(connection)[part].revision
-                detail = {"part": part, "batch": batch, "revision": revision, "reason": reason}
-                event_id = event_id or audit.record(connection, actor, "rejudge", detail)
-                save_judgement(connection, event_id, judgement, specifications)
-    return changes
+    part, batch, serial = gear
+    if as_history if serial else any(each is not None for each in choice):
+        raise refusal("batches.settle_needs_gear")
+    with store.writing(keep=reason is not None) as connection:
+        _require_live(connection, upload)
+        batch, serial, _ = as_stored(connection, part, batch, serial)
+        gears = load_gears(connection, part, batch, serial, upload)
+        if serial and len(gears) > 1:
+            raise refusal("batches.which_gear", upload=upload, serial=serial)
+        judged = judge_today(connection, gears)
+        if serial:
+            chosen = settling.chosen_for_gear(judged, upload, _by_key(choice))
+            sets = settling.settlements(judged, chosen)
+        elif as_history and (judged.readings.upload == upload).any():
+            trail = load_trail(connection, gears, judged.readings)
+            sets = settling.chosen_by_clock(judged, trail, upload)
+        else:
+            sets = settling.settlements(judged, settling.chosen_for_upload(judged, upload))
+        if not sets:
+            raise refusal("batches.nothing_to_settle", upload=upload)
+        touched = gears.iloc[np.unique([each.gear for each in sets])].reset_index(drop=True)
+        named = {name: touched[name][0] for name in GEAR_KEY if touched[name].nunique() == 1}
+        detail = named | {"upload": upload, "as_history": as_history, "reason": reason}
+        event_id = save_settlements(connection, gears, sets, detail, actor)
+        settled = judge_today(connection, touched)
+        save_judgement(connection, event_id, settled)
+        return changes_of(connection, touched, settled.verdicts.gear_table)
 
 
-def differing_gears(one: Verdicts, other: Verdicts) -> Array:
-    """The positions at which two judgements of the same gears differ in anything at all."""
-    limits = pd.Index([*dict.fromkeys(x.to_json() for x in (*one.limits, *other.limits))])
-    gears, checks = [], []
-    for side, each in ((1, one), (-1, other)):
-        own = limits.get_indexer([limit.to_json() for limit in each.limits])
-        checks.append(each.check_table.assign(limit=own[each.check_table.limit], side=side))
-        gears.append(each.gear_table[_OF_A_GEAR].assign(gear=np.arange(len(each)), side=side))
-    return np.union1d(_unmatched(gears), _unmatched(checks))
+def _by_key(choice: settling.Choice) -> settling.Choice:
+    if choice.characteristic is None:
+        return choice
+    label = parse_label(choice.characteristic)
+    return choice._replace(characteristic=label.characteristic, flank=label.flank or choice.flank)
 
 
-def _unmatched(sides: list[pd.DataFrame]) -> Array:
-    rows = pd.concat(sides)
-    names = [name for name in rows if name != "side"]
-    return rows.gear[~rows.duplicated(names, keep=False) | rows.duplicated()].to_numpy()
-
-
-def _outdated(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
-    if gears.empty:
-        return gears
-    newest = judge_stored(connection, gears.assign(revision=0))[0].verdicts
-    differing = differing_gears(with_checks(connection, gears), newest)
-    return gears.iloc[differing].reset_index(drop=True)
-
-
-def _changes(gears: pd.DataFrame, judgement: Judgement) -> list[Change]:
-    both = gears.assign(after=judgement.verdicts.gear_table.verdict.astype(str))
-    differing = both[both.verdict.astype(str) != both.after]
-    return [Change(g.part, g.batch, g.serial, g.verdict, g.after) for g in differing.itertuples()]
+def _require_live(connection: Connection, upload: int) -> None:
+    if not 0 < upload < 2**31 or not scalar(connection, f"{_LIVE} AND upload_id = ?", [upload]):
+        raise refusal("batches.no_such_upload", upload=upload)

@@ -51,13 +51,13 @@ class Store:
                 yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """One transaction: all that the block writes is kept, or none of it."""
+    def writing(self, keep: bool = True) -> Iterator[Connection]:
+        """One transaction: all that the block writes is kept, or none. A preview keeps none."""
         with self._turn(), self._connect(read_only=False) as connection:
             migrate(connection, self.path)
             connection.begin()
             yield connection
-            connection.commit()
+            connection.commit() if keep else connection.rollback()
 
     def stamp(self) -> tuple[int, ...]:
         """Changes whenever something is written, and costs no turn at the lock."""

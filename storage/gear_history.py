@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from acceptance.judging.judge import Judgement
 from schemas.columns import concatenate
 from schemas.problems import refusal
 from storage.database import Connection
 from storage.frames import query
-from storage.history import load_uploads, marked_readings, verdict_history
+from storage.history import judge_stored, load_uploads, marked_readings, verdict_history
 from storage.readings import load_readings
 
 
@@ -17,6 +18,7 @@ class GearHistory(NamedTuple):
     verdicts: list[dict[str, Any]]  # newest first
     readings: pd.DataFrame  # in order of arrival, with `superseded` and `void`
     uploads: list[dict[str, Any]]
+    judgement: Judgement
 
 
 def gear_history(connection: Connection, part: str, batch: str, serial: str) -> GearHistory:
@@ -29,11 +31,12 @@ def gear_history(connection: Connection, part: str, batch: str, serial: str) -> 
     if gear.empty:
         raise refusal("batches.no_such_gear", batch=batch, serial=serial)
     verdicts = verdict_history(connection, int(gear.batch_id[0]), int(gear.gear_id[0]))
-    gear = gear.assign(revision=verdicts[0]["revision"])
-    standing = marked_readings(connection, gear).assign(void=False)
+    gear = gear.assign(revision=verdicts[0]["revision"], edition=verdicts[0]["edition"])
+    judgement = judge_stored(connection, gear)
+    standing = marked_readings(judgement).assign(void=False)
     void = load_readings(connection, gear, void=True).assign(superseded=False, void=True)
     readings = concatenate([standing, void]).sort_values(["upload", "line"], kind="stable")
     events = {each["event_id"] for each in verdicts}
     uploads = load_uploads(connection, gear.batch_id.to_numpy())
     own_uploads = [each for each in uploads if each["upload"] in events]
-    return GearHistory(gear, verdicts, readings.reset_index(drop=True), own_uploads)
+    return GearHistory(gear, verdicts, readings.reset_index(drop=True), own_uploads, judgement)

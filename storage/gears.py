@@ -3,13 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from acceptance import editions
+from acceptance.outcomes import VERDICTS
 from acceptance.specification import Specification
-from schemas.columns import Array, codes, number_groups
+from schemas.columns import Array, categorical, codes, number_groups
 from storage.catalogue import current_parts, part_revision
 from storage.database import Connection
 from storage.frames import among, append, intern, next_ids, offered, query
 
 _READINGS_A_PORTION = 200_000
+_STATES = ("", *VERDICTS)
 
 
 def batch_ids(connection: Connection, part: str | None = None, batch: str | None = None) -> Array:
@@ -37,7 +40,7 @@ def current_verdicts(batches: Array) -> str:
 
 
 def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
-    """Adds `batch_id`, `gear_id` and `revision`, which is 0 for a gear that has no verdict yet."""
+    """Adds `batch_id`, `gear_id`, `revision` and `was`; 0 and "" for a gear with no verdict yet."""
     batch_id = intern(connection, "batches", "batch_id", named[["part", "batch"]])
     serial = named.serial.astype("str")
     gear_id, revision = np.zeros(len(named), np.int32), np.zeros(len(named), np.int32)
@@ -45,7 +48,8 @@ def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
     with offered(connection, {"position": position, "batch_id": batch_id, "serial": serial}):
         known = query(
             connection,
-            f"""SELECT position, gear_id, coalesce(revision, 0) AS revision FROM offered
+            f"""SELECT position, gear_id, coalesce(revision, 0) AS revision,
+                       coalesce(verdict::VARCHAR, '') AS verdict FROM offered
                 JOIN (FROM gears WHERE {among("batch_id", batch_id)}) USING (batch_id, serial)
                 LEFT JOIN {current_verdicts(batch_id)} USING (gear_id)""",
         )
@@ -54,7 +58,10 @@ def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
     gear_id[is_new] = next_ids(connection, "gears", "gear_id", is_new.sum())
     new_gears = {"gear_id": gear_id[is_new], "batch_id": batch_id[is_new], "serial": serial[is_new]}
     append(connection, "gears", new_gears)
-    return named.assign(batch_id=batch_id, gear_id=gear_id, revision=revision)
+    was = np.zeros(len(named), np.int8)
+    was[known.position] = pd.Index(_STATES).get_indexer(known.verdict)
+    ids = {"batch_id": batch_id, "gear_id": gear_id}
+    return named.assign(**ids, revision=revision, was=categorical(was, _STATES))
 
 
 def specifications_of(
@@ -63,7 +70,7 @@ def specifications_of(
     """Each gear's position in a list of specifications, that list, and how many are outdated.
 
     A gear stays under its `revision`, so that a changed part alters no verdict unasked. A gear
-    whose revision is 0 takes the newest.
+    whose revision is 0 takes the newest. Where `gears` has `edition`, those rules hold.
     """
     newest = current_parts(connection)
     part = gears.part.astype("category")
@@ -72,11 +79,12 @@ def specifications_of(
     )
     newest_revision = newest_revision[codes(part)]
     revision = np.where(gears.revision == 0, newest_revision, gears.revision)
-    held_to, first_rows = number_groups(codes(part), revision)
+    edition = np.asarray(gears.get("edition", np.full(len(gears), editions.PRESENT)))
+    held_to, first_rows = number_groups(codes(part), revision, edition)
     specifications = [
         newest[part.iloc[row]]
-        if revision[row] == newest_revision[row]
-        else part_revision(connection, part.iloc[row], int(revision[row]))
+        if revision[row] == newest_revision[row] and edition[row] == editions.PRESENT
+        else part_revision(connection, part.iloc[row], int(revision[row]), int(edition[row]))
         for row in first_rows
     ]
     return held_to, specifications, int(np.count_nonzero(revision != newest_revision))

@@ -2,32 +2,36 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from acceptance.judging.judge import judge
+from acceptance.judging.judge import Judgement, judge
 from schemas.columns import Array
 from storage.database import Connection
 from storage.frames import among, records
 from storage.gears import specifications_of
 from storage.readings import load_readings
+from storage.trail import load_trail
 
 
-def marked_readings(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
-    """The readings of `load_gears`' gears, with `superseded` for those that no longer count."""
-    readings = load_readings(connection, gears)
-    if readings.empty:
-        return readings.assign(superseded=np.zeros(0, bool))
+def judge_stored(connection: Connection, gears: pd.DataFrame) -> Judgement:
+    """Judges `load_gears`' gears again, each by its `revision` and `edition`."""
     held_to, specifications, _ = specifications_of(connection, gears)
-    counted = judge(gears.assign(held_to=held_to), readings, specifications).counted
-    return readings.assign(superseded=~counted)
+    readings = load_readings(connection, gears)
+    trail = load_trail(connection, gears, readings)
+    return judge(gears.assign(held_to=held_to), readings, specifications, trail)
+
+
+def marked_readings(judgement: Judgement) -> pd.DataFrame:
+    """With `superseded` for the readings on which no verdict rests."""
+    return judgement.readings.assign(superseded=~judgement.counted)
 
 
 def verdict_history(connection: Connection, batch_id: int, gear_id: int) -> list[dict[str, Any]]:
     """Each time that the gear was judged, newest first, with the act that caused it."""
     return records(
         connection,
-        """SELECT event_id, happened_at, actor, kind, revision, verdict::VARCHAR AS verdict
+        """SELECT event_id, happened_at, actor, kind, revision, edition,
+                  verdict::VARCHAR AS verdict, try_cast(detail AS JSON) ->> 'reason' AS reason
            FROM verdicts JOIN events USING (event_id)
            WHERE batch_id = ? AND gear_id = ? ORDER BY event_id DESC""",
         [batch_id, gear_id],

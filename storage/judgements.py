@@ -1,13 +1,10 @@
 """Checks and verdicts, in and out."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from acceptance.judging.judge import Judgement
 from acceptance.limits import Limit
-from acceptance.specification import Specification
 from acceptance.verdicts import Verdicts
 from schemas.characteristics import display_order
 from schemas.columns import Array, sort_key
@@ -16,35 +13,24 @@ from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query
 from storage.gears import batch_ids, current_verdicts
 from storage.readings import station_ids
+from storage.scrap import scrapped
 
 _VERDICT_COLUMNS = [
-    "batch_id",
-    "gear_id",
-    "revision",
-    "verdict",
-    "missing",
-    "remeasured",
-    "measured_at",
+    *("batch_id", "gear_id", "revision", "verdict", "missing", "remeasured", "measured_at"),
+    *("edition", "has_failed", "unchanged"),
 ]
 
 
 def save_judgement(
-    connection: Connection,
-    event_id: int,
-    judgement: Judgement,
-    specifications: Sequence[Specification],
+    connection: Connection, event_id: int, judgement: Judgement, unchanged: Array | bool = False
 ) -> None:
-    save_checks(connection, event_id, judgement, specifications)
-    save_verdicts(connection, event_id, judgement.verdicts.gear_table)
+    """`unchanged` marks the gears of which the event told nothing new, so that releases stand."""
+    save_checks(connection, event_id, judgement)
+    save_verdicts(connection, event_id, judgement.verdicts.gear_table.assign(unchanged=unchanged))
 
 
-def save_checks(
-    connection: Connection,
-    event_id: int,
-    judgement: Judgement,
-    specifications: Sequence[Specification],
-) -> None:
-    verdicts = judgement.verdicts
+def save_checks(connection: Connection, event_id: int, judgement: Judgement) -> None:
+    verdicts, specifications = judgement.verdicts, judgement.specifications
     gears, checks = verdicts.gear_table, verdicts.check_table
     limits = pd.DataFrame(
         [
@@ -84,7 +70,8 @@ def tallies_now(batches: Array) -> str:
             count(*) FILTER (verdict = 'incomplete'),
             count(*) FILTER (verdict = 'rejected'),
             count(*) FILTER (verdict = 'accepted' AND NOT remeasured),
-            min(measured_at), max(measured_at)
+            min(measured_at), max(measured_at),
+            count(*) FILTER (verdict != 'rejected' AND has_failed)
         FROM (FROM batches WHERE {among("batch_id", batches)})
         LEFT JOIN {current_verdicts(batches)} USING (batch_id) GROUP BY batch_id)"""
 
@@ -97,13 +84,15 @@ def load_verdicts(
     upload: int | None = None,
 ) -> Verdicts:
     """The present verdicts, in order of first arrival. `upload` keeps the gears that it named."""
-    return with_checks(connection, load_gears(connection, part, batch, serial, upload))
+    gears = load_gears(connection, part, batch, serial, upload)
+    return with_checks(connection, gears).with_scrap(scrapped(connection, gears))
 
 
 def with_checks(connection: Connection, gears: pd.DataFrame) -> Verdicts:
     checks = query(
         connection,
-        f"""FROM checks WHERE {among("batch_id", gears.batch_id.to_numpy())}
+        f"""SELECT * REPLACE (coalesce(attempts, 1 + remeasured::INTEGER) AS attempts)
+            FROM checks WHERE {among("batch_id", gears.batch_id.to_numpy())}
             AND {among("gear_id", gears.gear_id.to_numpy())}""",
     )
     gear = np.searchsorted(gears.gear_id.to_numpy(), checks.gear_id.to_numpy())
@@ -127,7 +116,7 @@ def load_gears(
     serial: str | None = None,
     upload: int | None = None,
 ) -> pd.DataFrame:
-    """The `gear_table` of `load_verdicts`, without reading any check."""
+    """The verdicts as they were judged, whatever has been scrapped, without reading any check."""
     batches, chosen = batch_ids(connection, part, batch), "true"
     if upload is not None:
         named = query(

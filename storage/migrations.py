@@ -13,12 +13,20 @@ Connection = duckdb.DuckDBPyConnection
 
 def create_format_1(connection: Connection) -> None:
     connection.execute("CREATE TABLE gearqa_format (version INTEGER PRIMARY KEY, software VARCHAR)")
-    for script in sorted(Path(__file__).with_name("format_1").glob("*.sql")):
+    _run_scripts(connection, "format_1")
+
+
+def upgrade_to_format_2(connection: Connection) -> None:
+    _run_scripts(connection, "format_2")
+
+
+def _run_scripts(connection: Connection, folder: str) -> None:
+    for script in sorted(Path(__file__).with_name(folder).glob("*.sql")):
         connection.execute(script.read_text(encoding="utf-8"))
 
 
 # The migration at position n makes format version n + 1.
-MIGRATIONS: list[Callable[[Connection], None]] = [create_format_1]
+MIGRATIONS: list[Callable[[Connection], None]] = [create_format_1, upgrade_to_format_2]
 
 
 def pending_migrations(connection: Connection, path: Path) -> range:

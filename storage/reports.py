@@ -2,16 +2,15 @@
 
 import hashlib
 import json
-from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from acceptance.reports.content import Content, Earlier, Subject
+from acceptance.attempts import attempts_of
+from acceptance.reports.content import Content
 from acceptance.reports.rendering import as_pdf, as_xlsx
+from acceptance.reports.subject import Subject
 from schemas.messages import LANGUAGES, say
 from schemas.problems import refusal
 from schemas.version import software_version
@@ -20,9 +19,11 @@ from storage.batches import find_batch
 from storage.catalogue import part_revision
 from storage.database import Connection, Store
 from storage.frames import records, scalar
-from storage.history import load_uploads, marked_readings
+from storage.history import judge_stored, load_uploads
 from storage.judgements import load_verdicts
 from storage.kept_files import keep_file, load_file, pack
+from storage.rejudging import judged_by_old_rules
+from storage.trail import load_settlements
 
 _RENDERERS = {"pdf": as_pdf, "xlsx": as_xlsx}
 FORMATS = tuple(_RENDERERS)
@@ -71,7 +72,7 @@ def issue_report(
                 "report.issue", lang, number=number, at=now, by=actor, software=software_version()
             )
             data = _RENDERERS[format](content | {"issue": issue}, now)
-            detail = {"number": number, "part": subject.batch.part, "batch": batch}
+            detail = {"number": number, "part": subject.batch.part, "batch": subject.batch.batch}
             detail |= {"format": format, "language": lang, "fingerprint": fingerprint}
             packed = pack("", data)
             keep_file(connection, packed)
@@ -105,29 +106,18 @@ def _select(more: str, where: str) -> str:
 
 def _subject(connection: Connection, part: str | None, batch: str) -> Subject:
     own = find_batch(connection, part, batch)
-    verdicts = load_verdicts(connection, own.part, batch)
-    revisions = sorted(set(verdicts.gear_table.revision))
+    verdicts = load_verdicts(connection, own.part, own.batch)
+    gears = verdicts.gear_table
+    held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
     names = [event["detail"]["name"] for event in audit.load_events(connection, "plant")]
+    attempts = attempts_of(judge_stored(connection, gears[gears.remeasured].reset_index(drop=True)))
     return Subject(
         plant=names[-1] if names else "",
         batch=own,
         gears=list(verdicts),
-        specifications=[part_revision(connection, own.part, revision) for revision in revisions],
+        specifications=[part_revision(connection, own.part, *each) for each in held_to],
         uploads=load_uploads(connection, np.array([own.id])),
-        earlier=_earlier(connection, verdicts.gear_table),
+        attempts=[each for each in attempts if each.check.remeasured and each.number],
+        settlements=load_settlements(connection, gears),
+        to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
     )
-
-
-def _earlier(connection: Connection, gears: pd.DataFrame) -> dict[str, list[Earlier]]:
-    gears = gears[gears.remeasured].reset_index(drop=True)
-    readings = marked_readings(connection, gears)
-    superseded = readings[readings.superseded].sort_values(["measured_at", "upload", "line"])
-    sets: dict[tuple[Any, ...], Earlier] = {}
-    for row in superseded.itertuples():
-        feature = (row.characteristic, row.flank, row.unit)
-        new = Earlier(*feature, row.measured_at, [])
-        sets.setdefault((row.gear, row.upload, *feature), new).values.append(row.value)
-    by_serial = defaultdict(list)
-    for (gear, *_), each in sets.items():
-        by_serial[gears.serial[gear]].append(each)
-    return by_serial

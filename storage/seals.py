@@ -38,6 +38,7 @@ def reading_digests(rows: Mapping[str, Any], hashes: tuple[pd.Series, pd.Series]
     """`rows` has the columns of the table `readings`, in the order of storing."""
     features, stations = hashes
     texts = _by_id(features, rows["feature_id"]) + _by_id(stations, rows["station_id"])
+    texts += _of_format_2(rows)
     numbers = [np.asarray(rows[name], dtype) for name, dtype in _OF_A_READING.items()]
     columns = [*numbers, _microseconds(rows["measured_at"]), texts]
     return _digests(rows["upload_id"], rows["batch_id"], columns)
@@ -45,9 +46,12 @@ def reading_digests(rows: Mapping[str, Any], hashes: tuple[pd.Series, pd.Series]
 
 def verdict_digests(rows: pd.DataFrame) -> Digests:
     """`rows` has the columns of the table `verdicts`, and each gear's part, batch and serial."""
+    # Zero in the rows of format 1, so that their seals still hold.
+    flags = 4 * (np.asarray(rows.edition, "<i4") - 1)
+    flags += 2 * np.asarray(rows.has_failed, "<i4") + np.asarray(rows.unchanged, "<i4")
     columns = [
         np.asarray(rows.gear_id, "<i4"),
-        np.asarray(rows.revision, "<i4"),
+        np.asarray(rows.revision, "<i4") + (flags << 20),
         pd.Index(VERDICTS).get_indexer(rows.verdict).astype(np.int8),
         np.asarray(rows.serial, object),
     ]
@@ -83,11 +87,9 @@ def load_seals(connection: Connection, subject: str, events: Array, batches: Arr
     }
 
 
-def without_seals(connection: Connection) -> Array:
-    """Events that judged gears and sealed nothing; the oldest databases have them."""
-    sql = """SELECT event_id FROM events WHERE kind IN ('upload', 'void', 'rejudge')
-             AND NOT json_exists(try_cast(detail AS JSON), '$.seals')"""
-    return query(connection, sql).event_id.to_numpy()
+def _of_format_2(rows: Mapping[str, Any]) -> Array:
+    """One number for `timing` and `utc_offset`. Format 1 gives −1 and 0 for them, and so zero."""
+    return ((np.asarray(rows["timing"], "<i4") + 1) << 17) + np.asarray(rows["utc_offset"])
 
 
 def _by_id(numbers: pd.Series, ids: Any) -> Array:

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.limits import Limit, Rule
+from acceptance.limits import Limit
 from acceptance.outcomes import FAIL, INCOMPLETE, has_result
 from schemas.characteristics import Sign, display_order, label_of, sign_of, symbol_of
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
 from schemas.spelling import parse_label
-from schemas.units import WORD, from_scaled, scale
+from schemas.units import WORD, scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
 from storage.database import Connection
@@ -80,11 +80,7 @@ class Series:
 
     @property
     def tolerance(self) -> tuple[float | None, float | None]:
-        limit = self.limit
-        if limit is None:
-            return None, None
-        least = None if limit.rule is Rule.AVERAGED else limit.min
-        return from_scaled(least, limit.unit), from_scaled(limit.max, limit.unit)
+        return self.limit.bounds if self.limit else (None, None)
 
     @property
     def zero_bounded(self) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from storage import audit
@@ -18,6 +19,8 @@ class UploadSummary(NamedTuple):
     options: Mapping[str, Any]
     readings: int
     gears: int
+    grown_from: int | None
+    explains: Sequence[tuple[int, str]]
 
 
 def find_upload(connection: Connection, fingerprint: str) -> int | None:
@@ -26,14 +29,19 @@ def find_upload(connection: Connection, fingerprint: str) -> int | None:
 
 
 def add_upload(
-    connection: Connection, summary: UploadSummary, files: Sequence[PackedFile], actor: str
+    connection: Connection,
+    summary: UploadSummary,
+    files: Sequence[PackedFile],
+    actor: str,
+    at: datetime,
 ) -> int:
     named = [{"name": file.name, "sha256": file.sha256} for file in files]
-    upload_id = audit.record(connection, actor, "upload", summary._asdict() | {"files": named})
+    upload_id = audit.record(connection, actor, "upload", summary._asdict() | {"files": named}, at)
     options = json.dumps(summary.options, sort_keys=True, ensure_ascii=False)
+    explains = json.dumps(summary.explains, ensure_ascii=False) if summary.explains else None
     connection.execute(
-        "INSERT INTO uploads VALUES (?, ?, ?, ?, ?, ?)",
-        [upload_id, summary.fingerprint, summary.format, options, summary.readings, summary.gears],
+        "INSERT INTO uploads VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        [upload_id, *summary._replace(options=options, explains=explains)],  # type: ignore[arg-type]
     )
     for file in files:
         keep_file(connection, file)

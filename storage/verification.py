@@ -16,10 +16,11 @@ from schemas.messages import Message
 from schemas.problems import InputError, Problem
 from storage import audit, seals
 from storage.batches import DECIDED, JUDGED_TALLIES
-from storage.corrections import differing_gears, judge_stored
 from storage.database import Connection, Store
+from storage.differences import differing_gears
 from storage.frames import among, query, records, scalar
 from storage.gears import in_portions
+from storage.history import judge_stored
 from storage.judgements import gears_in, tallies_now, with_checks
 from storage.kept_files import load_file
 
@@ -33,6 +34,9 @@ _COPIES = {
     "baseline": "SELECT * RENAME (baseline_id AS event_id) FROM baselines",
     "acknowledgement": "SELECT * RENAME (alarm_id AS alarm) FROM acknowledgements",
     "void": "SELECT event_id, upload_id AS upload FROM voids",
+    "settlement": """SELECT event_id, list({'gear_id': gear_id, 'upload_id': upload_id,
+        'line': line, 'characteristic': characteristic, 'flank': flank} ORDER BY rowid) AS sets
+        FROM settlements GROUP BY event_id""",
     "upload": """SELECT * RENAME (upload_id AS event_id) FROM uploads FULL JOIN (
         SELECT upload_id, list({'name': name, 'sha256': sha256} ORDER BY rowid) AS files
         FROM upload_files GROUP BY upload_id) USING (upload_id)""",
@@ -77,14 +81,19 @@ def altered_batches(store: Store) -> Iterator[Problem]:
     with store.reading() as connection:
         tables = ("batches", "readings", "verdicts", "tallies")
         sql = " UNION ".join(f"SELECT batch_id FROM {table}" for table in tables)
-        sealed, unsealed = seals.sealed_batches(connection), seals.without_seals(connection)
+        sealed = seals.sealed_batches(connection)
+        yield from _renamed_batches(connection)
         every_batch = np.union1d(query(connection, sql).batch_id, sealed.batch_id)
         portions = in_portions(connection, every_batch)
     for batches in portions:
         events = sealed.event_id[sealed.batch_id.isin(batches)].to_numpy()
         with store.reading() as connection:
-            yield from _broken_seals(connection, batches, events, unsealed)
-            yield from _wrong_verdicts(connection, batches)
+            doubled = _doubled_gears(connection, batches)
+            yield from (Problem("batches.doubled_gear", row) for row in doubled)
+            yield from _broken_seals(connection, batches, events)
+            # A gear that is listed twice cannot be judged again.
+            sound = np.setdiff1d(batches, [row["batch_id"] for row in doubled])
+            yield from _wrong_verdicts(connection, sound)
             yield from _wrong_counts(connection, batches)
 
 
@@ -120,6 +129,9 @@ def _agrees(kind: str, row: dict[str, Any] | None, detail: dict[str, Any]) -> bo
     if row is None:
         return False
     said = {k: _parsed(v) if k in ("definition", "options") else v for k, v in row.items()}
+    if kind == "upload":  # the events of format 1 lack these two
+        said["explains"] = _parsed(f'{{"list": {said["explains"] or []}}}').get("list")
+        detail = {"grown_from": None, "explains": []} | detail
     if kind == "baseline":
         said |= said.pop("definition")
         return said == detail
@@ -142,14 +154,44 @@ def _named(connection: Connection, batch_id: int) -> dict[str, Any]:
     return found[0] if found else {"part": Message("batches.unknown_batch"), "batch": batch_id}
 
 
-def _broken_seals(
-    connection: Connection, batches: Array, events: Array, unsealed: Array
-) -> Iterator[Problem]:
+def _renamed_batches(connection: Connection) -> Iterator[Problem]:
+    """A batch with no gears has no seal, but its plan's event names it."""
+    for row in records(
+        connection,
+        f"""SELECT min(event_id) AS event, part, batch FROM (
+                SELECT event_id, try_cast(said ->> 'batch_id' AS INTEGER) AS batch_id,
+                       said ->> 'part' AS part, said ->> 'batch' AS batch
+                FROM (SELECT event_id, try_cast(detail AS JSON) AS said FROM events
+                      WHERE event_id IN ({DECIDED})) WHERE said IS NOT NULL)
+            ANTI JOIN batches USING (batch_id, part, batch) GROUP BY part, batch ORDER BY 1""",
+    ):
+        yield Problem("batches.renamed_batch", row)
+
+
+def _doubled_gears(connection: Connection, batches: Array) -> list[dict[str, Any]]:
+    return records(
+        connection,
+        f"""SELECT DISTINCT batch_id, part, batch, serial FROM (
+                FROM gears WHERE {among("batch_id", batches)}
+                QUALIFY count(*) OVER (PARTITION BY gear_id) > 1
+                     OR count(*) OVER (PARTITION BY batch_id, serial) > 1
+            ) LEFT JOIN batches USING (batch_id) ORDER BY ALL""",
+    )
+
+
+def _broken_seals(connection: Connection, batches: Array, events: Array) -> Iterator[Problem]:
     within = among("batch_id", batches)
-    readings = query(connection, f"FROM readings WHERE {within} ORDER BY rowid")
+    readings = query(
+        connection,
+        f"""SELECT * REPLACE (coalesce(timing, -1) AS timing, coalesce(utc_offset, 0) AS utc_offset)
+            FROM readings WHERE {within} ORDER BY rowid""",
+    )
     verdicts = query(
         connection,
-        f"""FROM (SELECT *, rowid AS place FROM verdicts WHERE {within})
+        f"""FROM (SELECT * REPLACE (coalesce(edition, 0) AS edition,
+                                    coalesce(has_failed, true) AS has_failed,
+                                    coalesce(unchanged, true) AS unchanged), rowid AS place
+                  FROM verdicts WHERE {within})
             LEFT JOIN (FROM gears WHERE {within}) USING (gear_id, batch_id)
             LEFT JOIN batches USING (batch_id) ORDER BY place""",
     )
@@ -162,9 +204,8 @@ def _broken_seals(
     for subject, digests in found.items():
         sealed = seals.load_seals(connection, subject, events, batches)
         for event, batch in sorted({key for key, _ in sealed.items() ^ digests.items()}):
-            if event not in unsealed:
-                place = _named(connection, batch) | {"event": event}
-                yield Problem(f"batches.unsealed_{subject}", place)
+            place = _named(connection, batch) | {"event": event}
+            yield Problem(f"batches.unsealed_{subject}", place)
 
 
 def _wrong_verdicts(connection: Connection, batches: Array) -> Iterator[Problem]:
@@ -173,7 +214,7 @@ def _wrong_verdicts(connection: Connection, batches: Array) -> Iterator[Problem]
         if gears.empty:
             return
         stored = with_checks(connection, gears)
-        differing = differing_gears(stored, judge_stored(connection, gears)[0].verdicts)
+        differing = differing_gears(stored, judge_stored(connection, gears).verdicts)
     except (InputError, LookupError, TypeError, ValueError, AssertionError):
         # Altered rows can be anything, so they may not even load. Halving finds their batch.
         if len(batches) == 1:

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
+import pypdfium2
 import pytest
 
 from acceptance.specification import specify
@@ -75,3 +76,9 @@ def problems_of(function, *arguments, **keywords):
     with pytest.raises(InputError) as refused:
         function(*arguments, **keywords)
     return refused.value.problems
+
+
+def pdf_pages(path):
+    """Each page's text, on one line."""
+    pages = (page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path))
+    return [" ".join(text.split()) for text in pages]

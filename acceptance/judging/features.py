@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from acceptance import editions
 from acceptance.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, categorical, codes, number_groups, per_text
-from schemas.units import UNSTATED, scale
+from schemas.spelling import Label, parse_label
+from schemas.units import UNSTATED, dimension, scale
 
 
 def match_features(
@@ -28,8 +30,10 @@ def match_features(
         specification = specifications[position]
         limits = specification.limits if specification else ()
         limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
-        names.append(limit.characteristic if limit else name)
-        units.append(limit.unit if limit and unit == UNSTATED else unit)
+        key = limit.characteristic if limit else _known_since(name, unit, specification)
+        default = limit.unit if limit else CHARACTERISTICS[key].unit if key != name else unit
+        names.append(key)
+        units.append(default if unit == UNSTATED else unit)
         factors.append(scale(units[-1]) / scale(unit))
     factor, value = np.array(factors)[group], readings.value.to_numpy()
     return readings.assign(
@@ -37,3 +41,14 @@ def match_features(
         unit=categorical(group, units),
         value=np.where(factor == 1, value, np.rint(value * factor).astype(np.int64)),
     )
+
+
+def _known_since(name: str, unit: str, specification: Specification | None) -> str:
+    """The key for a name that was stored as a general feature, before gearqa knew it."""
+    label = parse_label(name)
+    key = label.characteristic
+    edition = specification.edition if specification else editions.PRESENT
+    if editions.CHARACTERISTICS_SINCE.get(key, edition + 1) > edition or label != Label(key):
+        return name
+    fits = unit == UNSTATED or dimension(unit) == dimension(CHARACTERISTICS[key].unit)
+    return key if fits else name

@@ -1,142 +1,161 @@
 """From readings to each gear's checks and verdict."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from acceptance import editions
+from acceptance.judging.clock import Moments, moments_of
 from acceptance.judging.features import match_features
-from acceptance.judging.rules import apply_limit, checked_value, worst_value
-from acceptance.judging.sets import Sets, latest_sets
-from acceptance.judging.statistics import SetStatistics, first_match, summarise
-from acceptance.limits import Limit, Rule, requirements_to_json
+from acceptance.judging.history import Facts, Fate, Outcome, follow
+from acceptance.judging.limits_of import find_limits
+from acceptance.judging.measured_sets import MeasuredSets
+from acceptance.judging.sets import Sets, split_into_sets, worse_of_each_tooth
+from acceptance.judging.trail import Trail
+from acceptance.limits import Limit, requirements_to_json
 from acceptance.outcomes import FAIL, INCOMPLETE, VERDICTS, has_result
 from acceptance.specification import Specification
 from acceptance.verdicts import Verdicts
-from schemas.characteristics import display_order
 from schemas.columns import Array, categorical, changes, codes, number_groups, sort_key
-from schemas.units import dimension
+from schemas.times import SECOND
 
 _NO_TIME = np.iinfo(np.int64).min
+_ANY_NUMBER = 2**30
+_OF_A_SET_ONLY = ["fate", "attempt"]
 
 
-class Judgement(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Judgement:
     verdicts: Verdicts
-    counted: Array  # for each reading, False if a later set superseded it
-    source_rows: Array  # for each check, its worst reading
+    specifications: Sequence[Specification]
+    held_to: Array  # for each gear, the position of its specification
     limit_owners: Array  # for each of the verdicts' limits, the position of its specification
+    readings: pd.DataFrame  # as they were given
+    sets: Sets
+    set_table: pd.DataFrame  # every set as a check, with its `fate` and its `attempt` number
+    judged_rows: Array  # the readings of `sets`, less the better value of a tooth read twice
+
+    @cached_property
+    def fates(self) -> Array:
+        """For each reading, the `Fate` of its set."""
+        fates = np.zeros(len(self.readings), np.int8)
+        if self.set_table.fate.any():
+            fates[self.sets.rows] = np.repeat(self.set_table.fate.to_numpy(), self.sets.sizes)
+        return fates
+
+    @cached_property
+    def counted(self) -> Array:
+        """For each reading, whether a check is made from it."""
+        counted = np.zeros(len(self.readings), bool)
+        counted[self.judged_rows] = True
+        return counted & (self.fates == Fate.COUNTS)
 
 
 def judge(
-    gears: pd.DataFrame, readings: pd.DataFrame, specifications: Sequence[Specification]
+    gears: pd.DataFrame,
+    readings: pd.DataFrame,
+    specifications: Sequence[Specification],
+    trail: Trail | None = None,
 ) -> Judgement:
     """Judges `gears`: part, batch, serial, and `held_to`, a position in `specifications`.
 
-    `readings` has the columns of `schemas.readings`, with `gear` as a position in `gears`,
-    and `upload`, which rises with the order of arrival.
+    `readings` has the columns of `schemas.readings` and `schemas.times`, with `gear` as a
+    position in `gears`, and `upload`, which rises with the order of arrival.
     """
+    trail, given = trail or Trail(), readings
     gear, held_to = readings.gear.to_numpy(), gears.held_to.to_numpy()
     readings = match_features(readings, held_to[gear], specifications)
-    limit_of_reading, limits, owners = _find_limits(readings, held_to[gear], specifications)
-    sets = latest_sets(
-        sort_key(gear, limit_of_reading),
-        readings.upload.to_numpy(),
-        codes(readings.flank),
-        readings.measured_at.to_numpy().view(np.int64),
-        readings.tooth.to_numpy(),
+    limit, limits, owners = find_limits(readings, held_to[gear], specifications)
+    parts = _Parts(specifications, held_to)
+    moments = moments_of(
+        readings, trail, None if parts.has_history.all() else ~parts.has_history[gear]
     )
-    first_rows = sets.rows[sets.starts]
-    teeth = np.array([each.definition.teeth or 0 for each in specifications], np.int16)
-    limit = limit_of_reading[first_rows]
-    checks, source_rows = _check_sets(
-        readings, sets, gear[first_rows], limit, limits, teeth[owners][limit]
-    )
-    counted = np.zeros(len(readings), bool)
-    counted[sets.rows] = True
-    verdicts = Verdicts(_decide(gears, checks, limits, owners, specifications), checks, limits)
-    return Judgement(verdicts, counted, source_rows, owners)
+    tooth, value = readings.tooth.to_numpy(), readings.value.to_numpy()
 
-
-def _find_limits(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification]
-) -> tuple[Array, list[Limit], Array]:
-    """Each reading's position in a list of limits, that list, and whose each limit is."""
-    names = ["characteristic", "flank", "unit"]
-    group, firsts = number_groups(held_to, *(codes(readings[name]) for name in names))
-    kinds = zip(held_to[firsts], *(readings[name].iloc[firsts] for name in names), strict=True)
-    found: dict[tuple[int, tuple[int, str], str, str], Limit] = {}
-    slots = []
-    for owner, key, flank, unit in kinds:
-        limit = _limit_for(specifications[owner], key, flank, unit)
-        slots.append((owner, display_order(key), limit.flank, dimension(unit)))
-        # Lengths with no limit may come in several units; the choice must not depend on row order.
-        found[slots[-1]] = min(found.get(slots[-1], limit), limit, key=lambda each: each.unit)
-    positions = {slot: position for position, slot in enumerate(sorted(found))}
-    return (
-        np.array([positions[slot] for slot in slots], np.int32)[group],
-        [found[slot] for slot in positions],
-        np.array([slot[0] for slot in positions], np.int32),
+    series = sort_key(gear, limit)
+    sets = split_into_sets(gear, series, codes(readings.flank), tooth, moments, parts.pause.take)
+    judged = worse_of_each_tooth(sets, tooth, value, moments.stated, limit, limits)
+    of_set = gear[sets.first]
+    measured = MeasuredSets(
+        readings, judged, of_set, limit[sets.first], limits, parts.teeth[of_set]
     )
 
+    outcome = _history(given, readings, sets, measured, moments, parts, trail)
+    if (explained := trail.explained_rows(given)) is not None:
+        outcome.fate[explained[sets.first]] = Fate.EXPLAINED
+    counts = outcome.fate == Fate.COUNTS
+    measured.pool_flanks(counts, outcome.is_uncovered)
 
-def _limit_for(specification: Specification, key: str, flank: str, unit: str) -> Limit:
-    limit = specification.limit_for(key, flank)
-    unlimited = Limit(key, specification.flank_meant(key, flank), unit=unit, rule=Rule.NONE)
-    if limit is None or dimension(limit.unit) != dimension(unit):
-        return replace(unlimited, decides=bool(limit and limit.decides))
-    return limit
-
-
-def _check_sets(
-    readings: pd.DataFrame, sets: Sets, gear: Array, limit: Array, limits: list[Limit], teeth: Array
-) -> tuple[pd.DataFrame, Array]:
-    value, tooth = readings.value.to_numpy()[sets.rows], readings.tooth.to_numpy()[sets.rows]
-    statistics = summarise(value, tooth, sets.starts, teeth)
-    _spread_over_both_flanks(statistics, gear, limit, limits)
-
-    reason, achieved = np.zeros(len(gear), np.int8), np.zeros(len(gear), np.int8)
-    worst, checked = np.zeros(len(gear), np.int64), np.zeros(len(gear), np.int64)
-    marginal = np.zeros(len(gear), bool)
-    by_limit = np.argsort(limit.astype(np.min_scalar_type(len(limits))), kind="stable")
-    ends = np.cumsum(np.bincount(limit, minlength=len(limits)))
-    for each, governed in zip(limits, np.split(by_limit, ends)[:-1], strict=True):
-        own = statistics.of(governed)
-        reason[governed], achieved[governed], marginal[governed] = apply_limit(each, own)
-        worst[governed] = own_worst = worst_value(each, own)
-        checked[governed] = checked_value(each, own, own_worst)
-
-    source_rows = sets.rows[first_match(value, worst, sets.starts, statistics.count)]
-    checks = {
-        "gear": gear,
-        "limit": limit,
-        "reason": reason,
-        "value": checked,
-        "teeth": statistics.count,
-        "worst_tooth": readings.tooth.to_numpy()[source_rows],
-        "worst_value": worst,
-        "spread": statistics.spread,
-        "achieved_degree": achieved,
-        "marginal": marginal,
-        "remeasured": sets.remeasured,
-        "measured_at": sets.measured_at.view("datetime64[us]"),
-        "machine": readings.machine.array[source_rows],
-        "operator": readings.operator.array[source_rows],
+    history = {
+        "measured_at": moments.counted[sets.last].view("datetime64[us]"),
+        "remeasured": outcome.attempts > 1,
+        "attempts": outcome.attempts,
+        "uncleared": outcome.uncleared,
+        "has_failed": outcome.has_failed,
+        "settled": outcome.is_settled,
+        "fate": outcome.fate,
+        "attempt": outcome.attempt,
     }
-    return pd.DataFrame(checks, copy=False), source_rows
+    table = pd.DataFrame(measured.columns() | history, copy=False)
+    checks = (table if counts.all() else table[counts].reset_index(drop=True)).drop(
+        columns=_OF_A_SET_ONLY
+    )
+    verdicts = Verdicts(_decide(gears, checks, limits, owners, specifications), checks, limits)
+    return Judgement(verdicts, specifications, held_to, owners, given, sets, table, judged.rows)
 
 
-def _spread_over_both_flanks(
-    statistics: SetStatistics, gear: Array, limit: Array, limits: list[Limit]
-) -> None:
-    sets = np.flatnonzero(np.array([each.spread_over_both_flanks for each in limits], bool)[limit])
-    characteristic = pd.factorize(np.array([each.characteristic for each in limits], object))[0]
-    opens = changes(gear[sets], characteristic[limit[sets]])
-    starts = np.flatnonzero(opens)
-    highest = np.maximum.reduceat(statistics.highest[sets], starts)
-    lowest = np.minimum.reduceat(statistics.lowest[sets], starts)
-    statistics.spread[sets] = (highest - lowest)[np.cumsum(opens) - 1]
+class _Parts:
+    """What each gear's definition says of its history; one entry a gear."""
+
+    def __init__(self, specifications: Sequence[Specification], held_to: Array) -> None:
+        own = [each.definition for each in specifications]
+        has_history = np.array([each.edition > editions.FIRST for each in specifications], bool)
+        pause = np.array([each.same_run_seconds * SECOND for each in own], np.int64)
+        self.has_history, self.pause = has_history[held_to], (pause * has_history)[held_to]
+        self.teeth = np.array([each.teeth or 0 for each in own], np.int16)[held_to]
+        self.attempts = np.array([each.attempts or _ANY_NUMBER for each in own], np.int32)[held_to]
+
+
+def _history(
+    given: pd.DataFrame,
+    readings: pd.DataFrame,
+    sets: Sets,
+    measured: MeasuredSets,
+    moments: Moments,
+    parts: _Parts,
+    trail: Trail,
+) -> Outcome:
+    """Only the series that have several sets are followed: most have one."""
+    opens = changes(measured.gear, measured.limit)
+    outcome = Outcome.of_lone_sets(len(opens))
+    if opens.all():
+        return outcome
+    own = np.flatnonzero(~(opens & np.append(opens[1:], True)))
+    upload, has_history = moments.upload[sets.first], parts.has_history[measured.gear]
+    decides = measured.of_limit("decides") & has_history
+    # Flanks that were measured together fail together, so that each must be measured again.
+    measured.pool_flanks(decides, decides, upload, measured.ordinal_in_upload(upload))
+    busy, settling = sets.of(own), trail.settling_events(given)
+    facts = Facts(
+        series=np.cumsum(opens)[own],
+        fails=decides[own] & has_result(measured.reason[own], FAIL),
+        is_good=measured.are_good(own),
+        values=measured.statistics.count[own],
+        log=trail.logs(upload[own]),
+        attempts_allowed=parts.attempts[measured.gear[own]],
+        settled_by=np.zeros(len(own), np.int64)
+        if settling is None
+        else np.maximum.reduceat(settling[busy.rows], busy.starts),
+        has_history=has_history[own],
+        pools_flanks=(decides & measured.of_limit("spread_over_both_flanks"))[own],
+    )
+    followed = follow(busy, facts, readings.tooth.to_numpy(), readings.value.to_numpy(), moments)
+    for name, column in vars(followed).items():
+        getattr(outcome, name)[own] = column
+    return outcome
 
 
 def _decide(
@@ -168,6 +187,8 @@ def _decide(
         remeasured=gears_with(checks.remeasured.to_numpy()),
         measured_at=measured_at.view("datetime64[us]"),
         revision=revisions[held_to],
+        edition=np.array([each.edition for each in specifications], np.int8)[held_to],
+        has_failed=gears_with(checks.has_failed.to_numpy()),
     )
 
 

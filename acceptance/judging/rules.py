@@ -1,11 +1,12 @@
 """The rules, each applied to all the sets that one limit governs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from acceptance.judging.statistics import SetStatistics
-from acceptance.limits import Degree, Limit, Rule
+from acceptance.limits import Coverage, Degree, Limit, Rule
 from acceptance.outcomes import Reason, passes
 from schemas.characteristics import Sign, sign_of
 from schemas.columns import Array
@@ -35,37 +36,66 @@ def apply_limit(limit: Limit, sets: SetStatistics) -> tuple[Array, Array, Array]
     return reason, achieved, marginal
 
 
+def passes_as_far_as_measured(limit: Limit, sets: SetStatistics) -> Array:
+    """Whether each set would pass if its teeth were all that the limit asked for."""
+    if limit.rule is Rule.AVERAGED:
+        anyhow = np.ones(len(sets.count), bool)
+        sets = replace(sets, evenly_spaced=anyhow, unnumbered=np.zeros_like(sets.unnumbered))
+    lenient = replace(limit, least_teeth=0, coverage=Coverage.ANY, degrees=())
+    return passes(apply_limit(lenient, sets)[0])
+
+
+def margin_to(limit: Limit, value: Array) -> Array:
+    """How far each value is inside the nearer side; negative beyond it."""
+    least, most = _tooth_sides(limit)
+    return np.minimum(most - value, value - least)
+
+
 def worst_value(limit: Limit, sets: SetStatistics) -> Array:
     """The signed reading that is nearest to a limit, or farthest beyond it."""
-    least, most = _sides(limit, Degree(0, limit.min, limit.max))
-    if limit.rule is Rule.AVERAGED:
-        least = -most
-    return np.where(most - sets.highest <= sets.lowest - least, sets.highest, sets.lowest)
+    least, most = _tooth_sides(limit)
+    is_high = most - sets.highest <= sets.lowest - least
+    if limit.signed:  # a tooth may exceed `max`, but not `min`
+        is_high &= (sets.lowest >= least) | (sets.highest > _or_open(limit.tooth_max))
+    return np.where(is_high, sets.highest, sets.lowest)
 
 
 def checked_value(limit: Limit, sets: SetStatistics, worst: Array) -> Array:
     """The one value that stands for a set beside its limit."""
     if limit.rule is Rule.AVERAGED and limit.max is not None:
-        mean = (2 * np.abs(sets.total) + sets.count) // (2 * sets.count)
+        total = sets.total if limit.signed else np.abs(sets.total)
+        mean = (2 * total + sets.count) // (2 * sets.count)
         # Rounding must not show a mean that is over its limit as on it.
-        return mean + ((mean == limit.max) & (np.abs(sets.total) > mean * sets.count))
+        mean += (mean == limit.max) & (total > mean * sets.count)
+        one_of_them = worst if limit.signed else np.abs(worst)
+        return np.where(_are_tester_means(limit, sets), one_of_them, mean)
     return np.abs(worst) if _bounds_magnitude(limit, limit.min, limit.max) else worst
+
+
+def _are_tester_means(limit: Limit, sets: SetStatistics) -> Array:
+    return (sets.unnumbered == sets.count) & limit.takes_tester_mean
 
 
 def _averaged(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
     """The mean of evenly spaced teeth meets the limit, and one tooth may exceed it a little."""
     assert bounds.max is not None and bounds.tooth_max is not None
-    tester_mean = sets.has_unnumbered & (sets.count == 1) & limit.takes_tester_mean
+    # The standard's own degrees bound only the magnitude, whatever the drawing does.
+    if limit.signed and bounds.min is not None:
+        least, total, first, second = bounds.min, sets.total, sets.highest, sets.second_highest
+    else:
+        least, total, first, second = -_OPEN, np.abs(sets.total), sets.largest, sets.second_largest
+    tester_mean = _are_tester_means(limit, sets)
     return _first_that_holds(
-        (tester_mean & (sets.largest > bounds.max), Reason.OVER_MAX),
+        (tester_mean & (first > bounds.max), Reason.OVER_MAX),
+        (first > bounds.tooth_max, Reason.TOOTH_BEYOND_ALLOWANCE),
+        (sets.lowest < least, Reason.TOOTH_UNDER_MIN),
         (tester_mean, Reason.WITHIN),
-        (sets.largest > bounds.tooth_max, Reason.TOOTH_BEYOND_ALLOWANCE),
-        (sets.has_unnumbered, Reason.UNNUMBERED_VALUE),
+        (sets.unnumbered > 0, Reason.UNNUMBERED_VALUE),
         (sets.count < limit.least_teeth, Reason.TOO_FEW_TEETH),
         (~sets.evenly_spaced, Reason.UNEVEN_TEETH),
-        (np.abs(sets.total) > bounds.max * sets.count.astype(np.int64), Reason.MEAN_OVER),
-        (sets.largest <= bounds.max, Reason.ALL_TEETH_WITHIN),
-        ((sets.second_largest > bounds.max) & limit.one_excess_tooth, Reason.SEVERAL_TEETH_OVER),
+        (total > bounds.max * sets.count.astype(np.int64), Reason.MEAN_OVER),
+        (first <= bounds.max, Reason.ALL_TEETH_WITHIN),
+        ((second > bounds.max) & limit.one_excess_tooth, Reason.SEVERAL_TEETH_OVER),
         (sets.spread > _or_open(bounds.spread_max), Reason.EXCESS_WITH_WIDE_SPREAD),
         otherwise=Reason.EXCESS_ALLOWED,
     )
@@ -76,11 +106,14 @@ def _each(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
     too_high, too_low = sets.highest - most, least - sets.lowest
     over = (too_high >= too_low) | _bounds_magnitude(limit, bounds.min, bounds.max)
     outside = np.maximum(too_high, too_low) > 0
+    is_whole = sets.on_every_tooth | (sets.unnumbered > 0)
     return _first_that_holds(
         (outside & over, Reason.OVER_MAX),
         (outside, Reason.UNDER_MIN),
         (sets.spread > _or_open(bounds.spread_max), Reason.WIDE_SPREAD),
-        (sets.count - sets.has_unnumbered < limit.least_teeth, Reason.TOO_FEW_TEETH),
+        (sets.count - sets.unnumbered < limit.least_teeth, Reason.TOO_FEW_TEETH),
+        (~sets.round_the_gear & (limit.coverage is Coverage.SPREAD), Reason.TEETH_ON_ONE_SIDE),
+        (~is_whole & (limit.coverage is Coverage.WHOLE), Reason.NOT_EVERY_TOOTH),
         otherwise=Reason.WITHIN,
     )
 
@@ -91,7 +124,7 @@ def _defect(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
 
 def _none(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
     reason = Reason.OTHER_UNIT if limit.decides else Reason.NO_LIMIT
-    return np.full(len(sets.count), reason, np.int8)
+    return np.full(len(sets.count), Reason.NEAR_NAME if limit.resembles else reason, np.int8)
 
 
 _RULES: dict[Rule, Callable[[Limit, Degree, SetStatistics], Array]] = {
@@ -118,6 +151,11 @@ def _sides(limit: Limit, bounds: Degree) -> tuple[int, int]:
     if _bounds_magnitude(limit, bounds.min, bounds.max):
         return -most, most
     return -_OPEN if bounds.min is None else bounds.min, most
+
+
+def _tooth_sides(limit: Limit) -> tuple[int, int]:
+    least, most = _sides(limit, Degree(0, limit.min, limit.max))
+    return (-most if limit.rule is Rule.AVERAGED and not limit.signed else least), most
 
 
 def _or_open(most: int | None) -> int:

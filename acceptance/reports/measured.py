@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from acceptance.checks import Check
-from acceptance.limits import Limit, Rule
+from acceptance.limits import Limit
 from acceptance.outcomes import FAIL, INCOMPLETE
 from acceptance.verdicts import Gear
 from schemas.characteristics import Sign, display_order, sign_of
 from schemas.columns import Array
-from schemas.units import WORD, from_scaled
+from schemas.units import WORD
 
 FEWEST_FOR_INDEX = 25
 
@@ -56,7 +56,7 @@ class Measured:
 
     def performance(self) -> tuple[float, float] | None:
         """Ppk and the low end of its interval, given enough values under one tolerance."""
-        (least, most), *others = {sides(limit) for limit in self.limits}
+        (least, most), *others = {limit.bounds for limit in self.limits}
         sign = sign_of(self.limits[0].characteristic)
         is_magnitude = sign is Sign.UNSIGNED or (sign is Sign.ABOUT_ZERO and least is None)
         zero_bounded = is_magnitude and bool((self.values >= 0).all())
@@ -68,12 +68,6 @@ class Measured:
 
         ppk = capability(self.values, lsl=least, usl=most, zero_bounded=zero_bounded).ppk
         return (ppk.value, ppk.low) if ppk else None
-
-
-def sides(limit: Limit) -> tuple[float | None, float | None]:
-    """The bounds of a check's value, which under averaging is a magnitude."""
-    least = None if limit.rule is Rule.AVERAGED else limit.min
-    return from_scaled(least, limit.unit), from_scaled(limit.max, limit.unit)
 
 
 def by_characteristic(gears: Sequence[Gear]) -> list[Measured]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import typst
 
-from acceptance.reports.content import Figure, Name
+from acceptance.reports.wording import Figure, Name
 from acceptance.workbooks import workbook
 from schemas.units import format_number
 
@@ -44,6 +44,8 @@ def as_xlsx(content: dict[str, Any], issued_at: datetime) -> bytes:
         [values["keys"][1], content["verdict"]],
         *content["counts"],
         *([caution] for caution in content["cautions"]),
+        *content["all_exceptions"]["rows"],
+        [content["exceptions"]["absent"] or None],
         content["disposition"],
         *([who, ", ".join(content["blanks"])] for who in content["signatures"]),
     ]

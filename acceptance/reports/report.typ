@@ -54,30 +54,48 @@
 #block(above: 3mm, below: 6mm, line(length: 100%, stroke: 1.5pt + ink))
 #block(below: 3.5mm, text(22pt, fill: ink, strong(r.title)))
 #block(below: 5mm, text(10.5pt, r.issue))
-#table(columns: (36mm, 1fr), inset: (x: 0pt, y: 4.6pt), align: horizon,
-  ..r.facts.map(((label, fact)) => (label, text(11pt, fitted(fact)))).flatten())
+#table(columns: (36mm, 1fr), inset: (x: 0pt, y: 3.6pt), align: horizon,
+  ..r.facts.map(((label, fact)) => (label, text(10.5pt, fitted(fact)))).flatten())
 // Plain, black or dashed, so that a photocopy tells the verdicts apart at a glance.
 #let rejected = r.outcome == "rejected"
-#block(width: 100%, above: 5mm, below: 0pt, inset: 6mm,
+#block(width: 100%, above: 4mm, below: 0pt, inset: 4.5mm,
   stroke: (thickness: 2pt, dash: if r.outcome == "incomplete" { "dashed" }),
   fill: if rejected { black } else if r.outcome == "incomplete" { luma(215) },
   align(center, text(21pt, tracking: 0.5pt, fill: if rejected { white } else { black }, strong(r.verdict))))
-#block(above: 2mm, table(columns: (1fr,) * 4, align: center, stroke: hair, inset: 7pt,
+#block(above: 2mm, table(columns: (1fr,) * r.counts.len(), align: center, stroke: hair, inset: 5pt,
   ..r.counts.map(((label, count)) => [#text(17pt, strong(count)) \ #label])))
-#for caution in r.cautions { block(above: 2.5mm, strong(caution)) }
-#heading(r.disposition.first())
-#text(11pt, fitted(r.disposition.last()))
-// As many findings as there is room for: the signatures must stay on this page.
-#block(height: 1fr, above: 6mm, layout(room => {
+#let titled(title, body) = {
+  block(above: 4.5mm, below: 2mm, text(12pt, fill: ink, strong(title)))
+  body
+}
+#let notices(exceptions) = {
+  for caution in r.cautions { block(above: 2.2mm, strong(caution)) }
+  titled(r.exceptions.title, {
+    if exceptions.len() > 0 {
+      table(columns: (64mm, auto, 1fr), align: (left, right, left), inset: (x: 4pt, y: 3pt),
+        ..exceptions.map(((what, count, which)) => (what, strong(count), fitted(which))).flatten())
+    }
+    if r.exceptions.absent != "" { block(above: 2mm, text(0.9em, r.exceptions.absent)) }
+  })
+  titled(r.disposition.first(), text(1.1em, fitted(r.disposition.last())))
+}
+// The signatures must stay on this page. Every exception keeps its count; what gives way is first
+// the findings, then the exceptions' details, and last the size of the type.
+#block(height: 1fr, above: 3mm, layout(room => {
+  let fits(body) = measure(body, width: room.width).height <= room.height
   let s = r.findings
   for count in range(calc.min(s.rows.len(), 20), 0, step: -1) {
-    let body = {
-      block(below: 2.5mm, text(12pt, fill: ink, strong(s.title)))
+    let body = notices(r.exceptions.versions.first()) + titled(s.title, {
       listed(s, s.rows.slice(0, count))
       if count < s.rows.len() { note(r.continued) }
-    }
-    if measure(body, width: room.width).height <= room.height { return body }
+    })
+    if fits(body) { return body }
   }
+  let (..detailed, bare) = r.exceptions.versions
+  for (size, version) in detailed.map(each => (9.5pt, each)) + ((8pt, detailed.last()), (8pt, bare)) {
+    if fits(text(size, notices(version))) { return text(size, notices(version)) }
+  }
+  text(6.5pt, notices(bare))
 }))
 #block(breakable: false, grid(columns: (36mm, 3fr, 2fr, 1.4fr), column-gutter: 4mm,
   ..r.signatures.map(who => (
@@ -86,6 +104,7 @@
   )).flatten()))
 #pagebreak()
 
+#if r.all_exceptions.is_cut { section(r.all_exceptions) }
 #r.before.map(section).join()
 
 #let chart(c) = block(breakable: false, {

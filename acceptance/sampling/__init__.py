@@ -1,6 +1,7 @@
 """Single sampling by attributes, by MIL-STD-105E and ANSI Z1.4."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,12 @@ class Sample(NamedTuple):
     n: int
     accept: int
     reject: int
+
+
+class Inspected(NamedTuple):
+    severity: str
+    accepted: bool
+    over_accept: bool  # it had more rejects than Ac
 
 
 def aqls() -> list[str]:
@@ -35,8 +42,8 @@ def sample_for(lot_size: int, aql: float, level: str = "II", severity: str = NOR
     raise refusal("batches.bad_choice", name="AQL", given=aql, known=", ".join(aqls()))
 
 
-def next_severity(history: Iterable[tuple[str, bool, bool]]) -> str:
-    """From the decided batches, oldest first: (severity, accepted, more rejects than Ac)."""
+def next_severity(history: Iterable[Inspected]) -> str:
+    """From the lots' original inspections, oldest first."""
     severity, run = NORMAL, list[bool]()
     for used, accepted, over_accept in history:
         run = [*run, accepted] if used == severity else [accepted]
@@ -46,6 +53,12 @@ def next_severity(history: Iterable[tuple[str, bool, bool]]) -> str:
         elif (used == TIGHTENED and run[-5:] == [True] * 5) or (used == REDUCED and over_accept):
             severity, run = NORMAL, []
     return severity
+
+
+def should_stop(history: Sequence[Inspected]) -> bool:
+    """Whether five lots were rejected in the present spell of tightened inspection."""
+    spell = takewhile(lambda lot: lot.severity == TIGHTENED, reversed(history))
+    return next_severity(history) == TIGHTENED and sum(not lot.accepted for lot in spell) >= 5
 
 
 def _table(name: str) -> tuple[dict[str, str], ...]:

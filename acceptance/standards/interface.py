@@ -25,6 +25,8 @@ class Norms:
     # For each characteristic, the message codes of the readings of open clauses that judge it.
     interpretations: Sequence[tuple[str, str]] = ()
     guaranteed_backlash: int | None = None  # of the gears in a housing
+    # The characteristics that a drawing may not loosen, each with the code of the refusal.
+    binding: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True)

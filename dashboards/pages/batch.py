@@ -8,7 +8,9 @@ from acceptance.verdicts import Gear, Verdicts
 from dashboards.batch_actions import disposition_card, downloads_card, plan_card, uploads_card
 from dashboards.context import language, store, t
 from dashboards.forms import choice_filter, filters, text_filter
+from dashboards.old_verdicts import old_verdicts
 from dashboards.registry import Content, Query, page
+from dashboards.verdict_cards import attempts_text
 from dashboards.widgets import (
     badge,
     card,
@@ -39,17 +41,15 @@ def batch(query: Query) -> Content:
         verdicts = load_verdicts(connection, part, name)
         uploads = load_uploads(connection, np.array([each.id for each in found], int))
         reports = list_reports(connection, part, name)
+        old = old_verdicts(connection, found)
     if not found:
         raise refusal("pages.no_batch", part=part, batch=name)
     [own] = found
     return [
-        title(t("batch_title", batch=name), badge(own.verdict, large=True), under=part),
-        figures(
-            (t("gears"), own.gears),
-            (t("accepted"), own.accepted),
-            (t("rejected"), own.rejected),
-            (t("incomplete"), own.incomplete),
-        ),
+        title(t("batch_title", batch=name), badge(own.state, large=True), under=part),
+        figures((t("gears"), own.gears), *((t(state), n) for state, n in own.states.items())),
+        notice(t("attempts.old_rules_batch", count=len(old)), "bad") if old else None,
+        *(notice(reason, "open") for reason in own.reasons(language())),
         notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,
         columns(plan_card(own), disposition_card(own)),
         downloads_card(own, reports),
@@ -81,10 +81,10 @@ def _gears(verdicts: Verdicts, query: Query) -> Content:
 
 
 def _row(gear: Gear) -> list[Content]:
-    remarks = [*gear.remarks(language()), *[t("remeasured")] * gear.remeasured]
+    remarks = [*gear.remarks(language()), *[attempts_text(gear)] * gear.remeasured]
     return [
         dcc.Link(gear.serial, href=gear_url(gear.part, gear.batch, gear.serial)),
-        badge(gear.verdict),
+        badge(gear.state),
         [html.P(remark) for remark in remarks],
         when(gear.measured_at),
     ]

@@ -88,10 +88,10 @@ def _row(batch: Batch) -> list[Content]:
     return [
         batch_link(batch.part, batch.batch),
         html.Span(batch.part, className="nowrap"),
-        badge(batch.verdict),
+        badge(batch.state),
         disposition_mark(batch),
         f"{batch.gears} / {batch.plan.lot_size}" if batch.plan.lot_size else batch.gears,
-        batch.rejected or "—",
+        batch.states["rejected"] or "—",
         batch.incomplete or "—",
         when(batch.last_measured_at),
     ]

@@ -5,11 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from acceptance.checks import Check
+from acceptance.attempts import attempts_of
 from acceptance.comparison import Grading, compare
+from acceptance.judging.history import Fate
 from acceptance.limits import Rule
+from dashboards.attempt_list import attempts_card
 from dashboards.check_views import check_row, teeth_chart
 from dashboards.context import language, store, t
+from dashboards.old_verdicts import old_verdicts
 from dashboards.registry import Content, Query, page
 from dashboards.upload_list import upload_table
 from dashboards.widgets import (
@@ -28,6 +31,7 @@ from ingest.long_form import long_form
 from schemas.characteristics import symbol_of
 from schemas.readings import GEAR_KEY
 from schemas.units import unit_label
+from storage.batches import load_batches
 from storage.catalogue import current_parts
 from storage.gear_history import gear_history
 from storage.judgements import load_verdicts
@@ -40,6 +44,11 @@ def gear(query: Query) -> Content:
         history = gear_history(connection, part, batch, serial)
         verdicts = load_verdicts(connection, part, batch, serial)
         definition = current_parts(connection)[part].definition
+        old = [
+            x
+            for x in old_verdicts(connection, load_batches(connection, part, batch))
+            if x.serial == serial
+        ]
     record = [
         columns(
             card(t("history"), _history(history.verdicts)),
@@ -50,24 +59,26 @@ def gear(query: Query) -> Content:
     if not len(verdicts):
         return [title(t("gear_title", serial=serial), under=t("only_void")), *record]
     [own] = verdicts
-    gears, readings = verdicts.gear_table, history.readings[~history.readings.void]
+    attempts = list(attempts_of(history.judgement))
     place = [f"{part}, {t('revision_n', revision=own.revision)} · ", batch_link(part, batch)]
-    averaged = [check for check in own.checks if check.limit.rule is Rule.AVERAGED]
+    averaged = [
+        x for x in attempts if x.fate is Fate.COUNTS and x.check.limit.rule is Rule.AVERAGED
+    ]
     return [
-        title(t("gear_title", serial=serial), badge(own.verdict, large=True), under=place),
+        title(t("gear_title", serial=serial), badge(own.state, large=True), under=place),
+        notice(t("attempts.scrapped"), "bad") if own.scrapped else None,
+        *(
+            notice(t("attempts.old_rules_gear", verdict=t(f"common.{each.after}")), "bad")
+            for each in old
+            if each.after != each.before
+        ),
         notice(own.still_to_measure(language()), "open") if own.unmet else None,
         card(t("checks"), *(check_row(part, check) for check in own.checks)),
-        columns(*(teeth_chart(check, _teeth(check, readings)) for check in averaged)),
-        _comparison(compare(definition, gears, readings)),
+        attempts_card(attempts),
+        columns(*(teeth_chart(each.check, each.readings) for each in averaged)),
+        _comparison(compare(definition, history.judgement)),
         *record,
     ]
-
-
-def _teeth(check: Check, readings: pd.DataFrame) -> pd.DataFrame:
-    own = readings[~readings.superseded & (readings.characteristic == check.characteristic)]
-    on_flank = own[own.flank == check.limit.flank]
-    # Readings with no flank stand for the working flank.
-    return (on_flank if len(on_flank) else own[own.flank == ""]).sort_values("tooth")
 
 
 def _comparison(gradings: Iterable[Grading]) -> Content:
@@ -90,7 +101,8 @@ def _history(history: list[dict[str, Any]]) -> Content:
     rows = [
         [
             when(row["happened_at"]),
-            f"{t('event_' + row['kind'], event=row['event_id'])}, {row['actor']}",
+            f"{t('event_' + row['kind'], event=row['event_id'])}, {row['actor']}"
+            + (f": {row['reason']}" if row["reason"] else ""),
             row["revision"],
             badge(row["verdict"]) if row["verdict"] else "—",
         ]

@@ -11,6 +11,7 @@ from acceptance.batches import Batch
 from dashboards.alarm_list import alarm_table, series_link
 from dashboards.batch_actions import disposition_mark
 from dashboards.context import language, store, t, url
+from dashboards.old_verdicts import old_verdicts, old_verdicts_card
 from dashboards.plotting import BLUE, GREY, RED, axis_title, graph, plain
 from dashboards.registry import Content, Query, callback, page
 from dashboards.widgets import (
@@ -51,8 +52,11 @@ class Outlook(NamedTuple):
 
 @page("/", "overview")
 def overview(query: Query) -> Content:
+    with store().reading() as connection:
+        to_judge_again = old_verdicts(connection, load_batches(connection))
     return [
         title(t("menu_overview"), under=t("refreshes")),
+        old_verdicts_card(to_judge_again),
         dcc.Interval(id="overview-timer", interval=_REFRESH_MILLISECONDS),
         html.Div(_content(), id="overview", className="stack"),
     ]
@@ -131,7 +135,7 @@ def _waiting(batches: list[Batch]) -> Content:
         [
             batch_link(batch.part, batch.batch),
             batch.part,
-            badge(batch.verdict),
+            badge(batch.state),
             disposition_mark(batch),
         ]
         for batch in batches[:_LISTED]

@@ -5,14 +5,13 @@ from dash import ALL, Input, Output, State, ctx, dcc, html
 from acceptance.checks import clause_text, limits_text
 from acceptance.specification import Specification, specify
 from acceptance.standards import STANDARDS
+from dashboards.attempt_list import change_table
 from dashboards.context import language, may, store, t, url
 from dashboards.forms import Done, Form, Values, action, actor, choice_filter, filters, form_values
 from dashboards.part_form import FORM, definition_from, fields_for
 from dashboards.registry import Content, Query, callback, page
 from dashboards.shell import parse_query
 from dashboards.widgets import (
-    ROWS_A_PAGE,
-    badge,
     button_link,
     card,
     columns,
@@ -26,7 +25,7 @@ from dashboards.widgets import (
 from schemas.problems import InputError, refusal
 from schemas.units import unit_label
 from storage.catalogue import add_parts, current_parts, revision_history
-from storage.corrections import rejudge
+from storage.rejudging import rejudge
 from storage.series import SeriesKey
 
 _REJUDGE = Form("rejudge")
@@ -125,12 +124,7 @@ def judge_again(values: Values, query: Query) -> Content:
     )
     if reason:
         return Done(t("rejudged", count=len(changes)))
-    rows = [
-        [c.batch, c.serial, badge(c.before), badge(c.after or c.before)]
-        for c in changes[:ROWS_A_PAGE]
-    ]
-    listed = table([t(name) for name in ("batch", "serial", "now", "would_be")], rows)
-    return [muted(t("would_change", count=len(changes))), listed if rows else None]
+    return change_table(changes)
 
 
 def _specified(values: Values, part: str) -> Specification:

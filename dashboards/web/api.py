@@ -17,6 +17,7 @@ from schemas.version import software_version
 from storage.alarms import load_alarms
 from storage.batches import load_batches
 from storage.judgements import load_verdicts
+from storage.names import as_stored
 from storage.reports import issue_report, load_report
 
 routes = Blueprint("api", __name__)
@@ -74,14 +75,15 @@ def post_upload() -> tuple[Response, int]:
 def get_verdicts() -> Response:
     chosen = _parameters("part", "batch", "serial", needed=("batch",))
     with store().reading() as connection:
-        verdicts = load_verdicts(connection, **chosen)
+        verdicts = load_verdicts(connection, chosen["part"], *as_stored(connection, **chosen)[:2])
     return jsonify(verdicts.to_dict(language()))
 
 
 @routes.get("/api/v1/batches")
 def get_batches() -> Response:
+    chosen = _parameters("part", "batch")
     with store().reading() as connection:
-        batches = load_batches(connection, **_parameters("part", "batch"))
+        batches = load_batches(connection, chosen["part"], as_stored(connection, **chosen)[0])
     return jsonify(batches=[batch.to_dict(language()) for batch in batches])
 
 

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from acceptance.settling import Choice
 from gearqa.api.arguments import PathLike, actor
 from ingest import verification
 from schemas.problems import Problem
-from storage import audit, corrections
+from storage import audit, corrections, rejudging
 from storage.corrections import Change
 from storage.database import Store
 from storage.history import load_uploads
@@ -23,16 +24,40 @@ def void(
     return corrections.void_upload(Store(db), upload, reason, actor(by))
 
 
-def rejudge(
-    part: str,
-    batch: str | None = None,
+def settle(
+    upload: int,
     *,
     reason: str | None = None,
+    part: str | None = None,
+    batch: str | None = None,
+    serial: str | None = None,
+    characteristic: str | None = None,
+    flank: str | None = None,
+    attempt: int | None = None,
+    as_history: bool = False,
     db: PathLike | None = None,
     by: str | None = None,
 ) -> list[Change]:
-    """The verdicts that the newest revision changes. Only with a `reason` are they stored."""
-    return corrections.rejudge(Store(db), part, batch, reason, actor(by))
+    """Says that an upload's sets count, for one gear or wherever a failure is in doubt.
+
+    `as_history` says instead that the upload is old data, which later measurements clear.
+    Returns the gears that it touches. Only with a `reason` is it stored.
+    """
+    gear, choice = (part, batch, serial), Choice(characteristic, flank, attempt)
+    return corrections.settle(Store(db), upload, reason, actor(by), gear, choice, as_history)
+
+
+def rejudge(
+    part: str | None = None,
+    batch: str | None = None,
+    *,
+    reason: str | None = None,
+    keep_revision: bool = False,
+    db: PathLike | None = None,
+    by: str | None = None,
+) -> list[Change]:
+    """What today's rules and the newest revision change. Only with a `reason` is it stored."""
+    return rejudging.rejudge(Store(db), part, batch, reason, actor(by), keep_revision)
 
 
 def audit_trail(

@@ -8,6 +8,7 @@ from gearqa.api.arguments import PathLike, actor, write_file
 from storage import batches as stored
 from storage import reports as issued
 from storage.database import Store
+from storage.names import as_stored
 from storage.reports import Report
 
 
@@ -15,7 +16,7 @@ def batches(
     part: str | None = None, batch: str | None = None, *, db: PathLike | None = None
 ) -> list[Batch]:
     with Store(db).reading() as connection:
-        return stored.load_batches(connection, part, batch)
+        return stored.load_batches(connection, part, as_stored(connection, part, batch)[0])
 
 
 def plan(lot_size: int, aql: float, *, level: str = "II", severity: str = "normal") -> Sample:
@@ -38,6 +39,18 @@ def declare(
     return stored.declare_plan(
         Store(db), part, batch, actor(by), lot_size, sample, aql, level, severity
     )
+
+
+def resubmit(
+    batch: str,
+    reason: str,
+    *,
+    part: str | None = None,
+    db: PathLike | None = None,
+    by: str | None = None,
+) -> Batch:
+    """Lets a rejected lot be judged by a new sample, once it has been sorted or reworked."""
+    return stored.resubmit(Store(db), part, batch, reason, actor(by))
 
 
 def dispose(

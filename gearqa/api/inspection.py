@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
+from acceptance.attempts import Attempt, attempts_of
 from acceptance.verdicts import Verdicts
 from gearqa.api.arguments import PathLike, actor
 from gearqa.api.parts import parts
@@ -14,13 +15,16 @@ from gearqa.api.profiles import profile_from_file, profiles
 from ingest.cleaning import clean_file
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
-from ingest.pipeline import check_files, ingest_file
+from ingest.pipeline import check_files, ingest_file, rehearse_files
 from ingest.profiles import Profile
 from ingest.source import SourceFile
 from ingest.storing import Upload
-from schemas.problems import Problem
+from schemas.problems import Problem, refusal
+from storage.batches import find_batch
 from storage.database import Store
-from storage.judgements import load_verdicts
+from storage.history import judge_stored
+from storage.judgements import load_gears, load_verdicts
+from storage.names import as_stored
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,16 @@ def check(
     *,
     db: PathLike | None = None,
 ) -> Verdicts:
-    """Judges the files together, by `parts_file` or else by the catalogue. Stores nothing."""
+    """The verdicts and warnings that ingesting the files in this order would give. Stores nothing.
+
+    With `parts_file`, the files are judged by themselves, and the stored gears play no part.
+    """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     sources = [SourceFile.load(Path(path)) for path in paths]
-    return check_files(
-        sources, options or ReadOptions(), parts(parts_file, db=db), _profiles(options, db)
-    )
+    options, known = options or ReadOptions(), _profiles(options, db)
+    if parts_file is None:
+        return rehearse_files(Store(db), sources, options, known)
+    return check_files(sources, options, parts(parts_file), known)
 
 
 def ingest(
@@ -80,7 +88,22 @@ def verdicts(
 ) -> Verdicts:
     """The stored gears' present verdicts."""
     with Store(db).reading() as connection:
-        return load_verdicts(connection, part, batch, serial)
+        batch, serial, warnings = as_stored(connection, part, batch, serial)
+        return replace(load_verdicts(connection, part, batch, serial), warnings=tuple(warnings))
+
+
+def attempts(
+    batch: str, serial: str | None = None, *, part: str | None = None, db: PathLike | None = None
+) -> list[Attempt]:
+    """Every set that was measured of a gear, or of a whole batch, and what became of it."""
+    with Store(db).reading() as connection:
+        own = find_batch(connection, part, batch)
+        gears = load_gears(
+            connection, own.part, *as_stored(connection, own.part, batch, serial)[:2]
+        )
+        if gears.empty:
+            raise refusal("batches.no_such_gear", batch=batch, serial=serial)
+        return list(attempts_of(judge_stored(connection, gears)))
 
 
 def _profiles(options: ReadOptions | None, db: PathLike | None) -> dict[str, Profile]:

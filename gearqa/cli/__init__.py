@@ -57,5 +57,6 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="gearqa")
     except InputError as error:
+        report(error.warnings)
         report(error.problems, "error")
         sys.exit(BAD_INPUT)

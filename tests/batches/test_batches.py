@@ -37,8 +37,9 @@ def test_published_plans(cli):
     ],
 )
 def test_a_plans_verdict(db, add, gears, plan, verdict):
+    gearqa.declare("B1", part="CAR", db=db, **plan)
     add(*gears)
-    assert gearqa.declare("B1", db=db, **plan).verdict == verdict
+    assert gearqa.batches(db=db)[0].verdict == verdict
 
 
 def test_switching(db, add):

@@ -87,7 +87,8 @@ def test_a_fault_down_a_whole_column_is_capped_and_counted():
 
 def test_identifiers_stay_text():
     serials = ["007", "7", "NA", "1e3", "null"]
-    judged = check_text(LONG + "".join(f"CAR,01,{serial},runout,,,20,um\n" for serial in serials))
+    rows = "".join(f"CAR,01,{serial},runout,,,20,um\n" for serial in serials)
+    judged = check_text(LONG + rows, similar_names="differ")
     assert [(gear.batch, gear.serial) for gear in judged] == [("01", serial) for serial in serials]
 
 

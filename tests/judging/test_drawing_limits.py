@@ -84,7 +84,7 @@ def test_parts_with_more_than_64_features():
         (limited(helix={}), "parts.empty_limit"),
         (limited(helix={"max": 8, "tooth_max": 7}), "parts.limits_crossed"),
         (limited(helix={"max": 8, "unit": "%"}), "parts.limit_unit"),
-        (limited(helix={"min": 2, "max": 8}), "parts.min_with_averaging"),
+        (limited(helix={"min": 9, "max": 8}), "parts.limits_crossed"),
         (limited(runout={"max": 8, "tooth_max": 9}), "parts.tooth_max_without_averaging"),
         (limited(runout={"max": 8}, Fr={"max": 9}), "parts.limit_twice"),
         (limited(runout={"max": float("nan")}), "common.bad_key"),

@@ -3,20 +3,13 @@ import statistics
 from dataclasses import replace
 
 import openpyxl
-import pypdfium2
 import pytest
 
 import gearqa
-from acceptance.reports.content import Content, Subject
+from acceptance.reports.content import Content
 from acceptance.reports.rendering import _WITHOUT_GLYPH
-from tests.support import CASES, GOOD, expected_verdicts, gear_csv
-
-
-def pages(path):
-    return [
-        " ".join(page.get_textpage().get_text_range().split())
-        for page in pypdfium2.PdfDocument(path)
-    ]
+from acceptance.reports.subject import Subject
+from tests.support import CASES, GOOD, expected_verdicts, gear_csv, pdf_pages
 
 
 @pytest.mark.parametrize(
@@ -38,7 +31,7 @@ def test_a_report_on_the_reference_gears(cli, db, tmp_path, lang, first_page, la
     cli("ingest", CASES / "readings.csv")
     assert "CAR, TRUCK" in cli("report", "B1", "-o", "r.pdf").err
     cli("report", "B1", "--part", "CAR", "-o", "r.pdf", "--lang", lang)
-    first, *rest = pages(tmp_path / "r.pdf")
+    first, *rest = pdf_pages(tmp_path / "r.pdf")
     sha256 = gearqa.uploads(db=db)[0]["files"][0]["sha256"]
     assert [text for text in first_page if text not in first] == []
     assert [text for text in (*later, sha256) if text not in " ".join(rest)] == []
@@ -51,7 +44,7 @@ def test_reports_are_kept_and_users_text_stays_text(cli, db, write, tmp_path):
     assert gearqa.report("B1", tmp_path / "1.pdf", db=db).data == first.data
     gearqa.dispose("B1", "hold", "#panic() *x* $y$", db=db)
     assert gearqa.report("B1", tmp_path / "2.pdf", db=db).number == 2
-    text = " ".join(pages(tmp_path / "2.pdf"))
+    text = " ".join(pdf_pages(tmp_path / "2.pdf"))
     assert "#panic() *x* $y$" in text and "=1+1[U+6B6F]" in text
     assert cli("reports", "get", 10**40, "-o", "none.pdf").code == 2
     cli("reports", "get", 1, "-o", "again.pdf")
@@ -108,9 +101,9 @@ def test_mixed_revisions_rules_and_a_remeasurement(db, write, tmp_path):
     bores(db, write, [29.5], first=3, keys=guarded, most=30)
     bores(db, write, [19.5], keys=guarded, most=30)
     gearqa.report("B1", tmp_path / "r.pdf", db=db)
-    first, *rest = pages(tmp_path / "r.pdf")
+    first, *rest = pdf_pages(tmp_path / "r.pdf")
     on_first = ("Revision 1, 2", "simple acceptance", "guarded acceptance", "0 … 20 / 0 … 30")
-    later = ("U = 1", "1 Accepted 1 19.5", "3 Rejected 2 ×† 29.5", ": 21.5.")
+    later = ("U = 1", "1 Accepted 1 19.5", "3 Rejected 2 ×† 29.5", "× 21.5 cleared")
     assert [text for text in (*on_first, "of a limit: 1.") if text not in first] == []
     assert [text for text in later if text not in " ".join(rest)] == []
 
@@ -120,7 +113,7 @@ def test_long_texts_and_many_gears_keep_the_first_page_and_the_headings(db, writ
     gearqa.declare("B1", 200, db=db)
     gearqa.dispose("B1", "hold", "Wait.\n" * 400 + "The end", db=db)
     gearqa.report("B1", tmp_path / "r.pdf", db=db)
-    first, *rest = pages(tmp_path / "r.pdf")
+    first, *rest = pdf_pages(tmp_path / "r.pdf")
     assert "150 of the 200" in first and "Quality engineer" in first
     listing = [page for page in rest if " Accepted 10" in page]
     assert len(listing) > 1 and all("Serial Verdict bore, mm" in page for page in listing)
@@ -133,13 +126,13 @@ def test_every_character_let_through_has_a_glyph(db, write, tmp_path):
     gearqa.name_plant(passed, db=db)
     gearqa.dispose("B1", "hold", passed, db=db)
     gearqa.report("B1", tmp_path / "r.pdf", db=db)
-    assert "[U+1F600]" in " ".join(pages(tmp_path / "r.pdf"))
+    assert "[U+1F600]" in " ".join(pdf_pages(tmp_path / "r.pdf"))
 
 
 def test_a_gear_with_no_readings_is_reported(db, write, tmp_path):
     gearqa.ingest(write("a.csv", gear_csv({"Vwr": 21}, batch="B0") + "CAR,B1,2,,\n"), db=db)
     gearqa.report("B1", tmp_path / "r.pdf", db=db)
-    assert "INCOMPLETE: NOT ACCEPTED" in pages(tmp_path / "r.pdf")[0]
+    assert "INCOMPLETE: NOT ACCEPTED" in pdf_pages(tmp_path / "r.pdf")[0]
 
 
 def test_an_unconfirmed_limit_is_shown(db, write):

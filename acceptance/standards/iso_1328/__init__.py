@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from pydantic import StrictInt
 
-from acceptance.limits import Degree, Limit, required
+from acceptance.limits import Coverage, Degree, Limit, Requirement, required
 from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter, sizes_of
 from acceptance.standards.interface import GradedNorm, Norms, Standard
 from acceptance.standards.iso_1328.formulas import at_class, flank_class_5, radial_grade_5
@@ -19,8 +19,13 @@ add_catalogue("iso", Path(__file__).with_name("messages.toml"))
 
 FLANK, RADIAL = "ISO 1328-1:2013", "ISO 1328-2:1997"
 _CLASSES, _GRADES = range(1, 12), range(4, 13)
-_ON_THREE_TEETH = ("profile", "helix")
-_REQUIRED = ("single_pitch", "cumulative_pitch", *_ON_THREE_TEETH)
+_COVERAGE = {
+    "single_pitch": Coverage.WHOLE,
+    "cumulative_pitch": Coverage.WHOLE,
+    "profile": Coverage.SPREAD,
+    "helix": Coverage.SPREAD,
+}
+_REQUIRED = tuple(_COVERAGE)
 _GRADED = (
     GradedNorm(
         "flank",
@@ -57,7 +62,7 @@ def norms(part_id: str, part: IsoPart) -> Norms:
     if part.accuracy is not None:
         class_5 = flank_class_5(m, d, float(part.face_width or 0))
         limits += [_limit(*item, int(part.accuracy), _CLASSES, FLANK) for item in class_5.items()]
-        wanted += required(*_REQUIRED)
+        wanted.append(Requirement((_REQUIRED,)))
     if part.radial_accuracy is not None:
         grade_5 = radial_grade_5(m, d)
         limits += [_limit(*item, part.radial_accuracy, _GRADES, RADIAL) for item in grade_5.items()]
@@ -78,7 +83,8 @@ def _limit(key: str, class_5: float, own: int, classes: range, standard: str) ->
         decides=key != "runout",
         degree=own,
         degrees=tuple(degrees.values()),
-        least_teeth=3 if key in _ON_THREE_TEETH else 0,
+        least_teeth=3 if _COVERAGE.get(key) is Coverage.SPREAD else 0,
+        coverage=_COVERAGE.get(key, Coverage.ANY),
     )
 
 

@@ -1,11 +1,13 @@
 """OST 37.001.038-72: cylindrical gears of automotive transmissions."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from acceptance.standards.geometry import sizes_of
 from acceptance.standards.interface import GradedNorm, Norms, Standard
 from acceptance.standards.ost_37_001_038.assemblies import housing_norms, pair_norms
+from acceptance.standards.ost_37_001_038.contact import PATTERN
 from acceptance.standards.ost_37_001_038.gears import gear_norms
 from acceptance.standards.ost_37_001_038.part import NAME, OstPart, check_scope
 from schemas.messages import add_catalogue
@@ -39,7 +41,8 @@ _HOW_MEASURED = {
 def norms(part_id: str, part: OstPart) -> Norms:
     check_scope(part_id, part)
     by_kind = {"gear": gear_norms, "housing": housing_norms, "pair": pair_norms}
-    return by_kind[part.kind](part_id, part)
+    binding = [(key, "ost.master_under_table") for key in PATTERN if part.against_master]
+    return replace(by_kind[part.kind](part_id, part), binding=binding)
 
 
 def counterparts(part: Part) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The coarsest accuracy allowed for a duty (1.1, table 1 and annex 1)."""
+"""What a duty allows of accuracy (1.1, table 1, annex 1), flanks (1.2) and mating (1.6)."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,11 @@ def duty_warnings(part_id: str, part: OstPart) -> Iterator[Problem]:
     if not row:
         known = ", ".join(other["duty"] for other in table("table_01_duty"))
         raise refusal("ost.unknown_duty", known=known, **names)
+    if part.duty.startswith(("car_", "bus_")):
+        if part.working_flank:
+            yield Problem("ost.truck_flank", names)
+        if part.mating == "II":
+            yield Problem("ost.truck_mating", names)
     if row["legible"] == "no":
         yield Problem("ost.duty_illegible", names)
         return

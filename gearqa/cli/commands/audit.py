@@ -1,7 +1,7 @@
 """Corrections, the audit trail, and its verification."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -12,6 +12,7 @@ from gearqa.cli.output import note, show, show_json, show_rows
 app = typer.Typer()
 
 _CHANGE = ("part", "batch", "serial", "before", "after")
+Previewing = Annotated[str | None, typer.Option(help="Why. Without it, only a preview.")]
 
 
 @app.command()
@@ -35,22 +36,70 @@ def void(
     db: Database = None,
 ) -> None:
     """Void an upload, and judge its gears again without it."""
-    show(format, "changes", list(map(vars, gearqa.void(upload, reason, db=db, by=by))), _CHANGE)
+    _show_changes(gearqa.void(upload, reason, db=db, by=by), format)
 
 
 @app.command()
-def rejudge(
-    part: Annotated[str, typer.Argument(help="The part.")],
+def settle(
+    upload: Annotated[int, typer.Argument(help="The upload whose readings count.")],
+    reason: Previewing = None,
+    part: OnlyPart = None,
     batch: OnlyBatch = None,
-    reason: Annotated[str | None, typer.Option(help="Why. Without it, only a preview.")] = None,
+    serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
+    characteristic: Annotated[str | None, typer.Option(help="Only this one of the gear.")] = None,
+    flank: Annotated[Literal["left", "right"] | None, typer.Option(help="Only this one.")] = None,
+    attempt: Annotated[
+        int | None, typer.Option(help="From gearqa attempts.  [default: the upload's last]")
+    ] = None,
+    as_history: Annotated[
+        bool, typer.Option("--as-history", help="The upload is old data: later readings count.")
+    ] = False,
     format: Format = "table",
     by: By = None,
     db: Database = None,
 ) -> None:
-    """Show the verdicts that a part's newest revision changes; with --reason, store them."""
-    changes = gearqa.rejudge(part, batch, reason=reason, db=db, by=by)
-    show(format, "changes", list(map(vars, changes)), _CHANGE)
-    if reason is None:
+    """Say which measurement counts, for a gear or for a whole upload."""
+    changes = gearqa.settle(
+        upload,
+        reason=reason,
+        part=part,
+        batch=batch,
+        serial=serial,
+        characteristic=characteristic,
+        flank=flank,
+        attempt=attempt,
+        as_history=as_history,
+        db=db,
+        by=by,
+    )
+    _show_changes(changes, format, is_preview=reason is None)
+
+
+@app.command()
+def rejudge(
+    part: Annotated[str | None, typer.Argument(help="The part.  [default: all]")] = None,
+    batch: OnlyBatch = None,
+    reason: Previewing = None,
+    keep_revision: Annotated[
+        bool, typer.Option("--keep-revision", help="Apply only today's rules.")
+    ] = False,
+    format: Format = "table",
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Show what today's rules and the newest revision change; with --reason, store it."""
+    changes = gearqa.rejudge(part, batch, reason=reason, keep_revision=keep_revision, db=db, by=by)
+    _show_changes(changes, format, is_preview=reason is None)
+    if any(change.has_failed and change.before == change.after for change in changes):
+        note("A gear with the same verdict had failed at first; its sampled lot is judged by that.")
+
+
+def _show_changes(changes: "list[gearqa.Change]", format: str, is_preview: bool = False) -> None:
+    rows = list(map(vars, changes))
+    if format == "table":
+        rows = [vars(c) | dict(zip(("before", "after"), c.states, strict=True)) for c in changes]
+    show(format, "changes", rows, _CHANGE)
+    if is_preview:
         note("This is a preview. Give --reason to store the new verdicts.")
 
 

@@ -9,6 +9,7 @@ import gearqa
 from gearqa.api.arguments import write_file
 from gearqa.cli.arguments import By, Database, Format, Language, OnlyBatch, OnlyPart
 from gearqa.cli.output import note, printable, show, show_json, show_rows
+from gearqa.cli.output import report as warn
 
 app = typer.Typer()
 reports = typer.Typer(no_args_is_help=True, help="Reports issued before.")
@@ -29,9 +30,11 @@ def batches(
     part: OnlyPart = None, batch: OnlyBatch = None, format: Format = "table", db: Database = None
 ) -> None:
     """List the stored batches, with their verdicts."""
-    show(
-        format, "batches", [each.to_dict() for each in gearqa.batches(part, batch, db=db)], _COLUMNS
-    )
+    found = gearqa.batches(part, batch, db=db)
+    rows = [each.to_dict() for each in found]
+    if format == "table":
+        rows = [each.to_dict() | each.states | {"verdict": each.state} for each in found]
+    show(format, "batches", rows, (*_COLUMNS, "scrapped", "reason"))
 
 
 @app.command()
@@ -79,8 +82,25 @@ def declare(
         db=db,
         by=by,
     )
-    state = f"The batch is {own.verdict}." if own.gears else "No gear of it is stored yet."
-    print(own.plan.text(), state)
+    warn(own.warnings)
+    _print_state(own)
+
+
+@app.command()
+def resubmit(
+    batch: BatchName,
+    reason: Annotated[str, typer.Option(help="What was done to the lot.")],
+    part: OnlyPart = None,
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Resubmit a rejected lot, to be judged by a new sample."""
+    _print_state(gearqa.resubmit(batch, reason, part=part, db=db, by=by))
+
+
+def _print_state(batch: "gearqa.Batch") -> None:
+    state = f"The batch is {batch.state}." if batch.gears else "No gear of it is stored yet."
+    print(batch.plan.text(), state, *batch.reasons())
 
 
 @app.command()

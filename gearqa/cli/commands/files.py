@@ -51,7 +51,7 @@ def watch(
             all_stored = False
         else:
             report(outcome.warnings)
-            counts = ", ".join(f"{n} {verdict}" for verdict, n in outcome.verdicts.counts.items())
+            counts = ", ".join(f"{n} {verdict}" for verdict, n in outcome.verdicts.states.items())
             print(printable(f"{outcome.file}: {counts}"), flush=True)
     if not all_stored:
         raise typer.Exit(BAD_INPUT)

@@ -102,7 +102,30 @@ def verdicts(
     db: Database = None,
 ) -> None:
     """Print the stored gears' verdicts."""
-    _show_verdicts(gearqa.verdicts(part, batch, serial, db=db), format, lang)
+    stored = gearqa.verdicts(part, batch, serial, db=db)
+    report(stored.warnings)
+    _show_verdicts(stored, format, lang)
+
+
+@app.command()
+def attempts(
+    batch: Annotated[str, typer.Argument(help="The batch.")],
+    serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
+    part: OnlyPart = None,
+    format: Format = "table",
+    lang: Language = "en",
+    db: Database = None,
+) -> None:
+    """List each time that a gear was measured, and which of them counts."""
+    found = gearqa.attempts(batch, serial, part=part, db=db)
+    rows = [each.to_dict(lang) for each in found]
+    if format == "table":
+        rows = [
+            each.to_dict(lang) | {"measured_at": each.time_text(lang), "fate": each.fate_text(lang)}
+            for each in found
+        ]
+    what = ("serial", "characteristic", "flank", "attempt", "upload", "measured_at")
+    show(format, "attempts", rows, (*what, "result", "fate", "values"))
 
 
 def _show_verdicts(judged: "gearqa.Verdicts", format: str, lang: str) -> None:
@@ -110,10 +133,17 @@ def _show_verdicts(judged: "gearqa.Verdicts", format: str, lang: str) -> None:
         show_json(judged.to_dict(lang))
         return
     rows = (
-        vars(gear) | {"missing": " ".join(gear.missing), "remarks": " ".join(gear.remarks(lang))}
+        vars(gear)
+        | {
+            "attempts": gear.attempts,
+            "missing": " ".join(gear.missing),
+            "remarks": " ".join(gear.remarks(lang)),
+        }
+        | ({"verdict": gear.state} if format == "table" else {})
         for gear in judged
     )
     details = ("missing", "remeasured") if format == "csv" else ()
-    show_rows(format, rows, ("part", "batch", "serial", "verdict", *details, "remarks"))
+    later = ("attempts", "scrapped") if format == "csv" else ()
+    show_rows(format, rows, ("part", "batch", "serial", "verdict", *details, "remarks", *later))
     if format == "table":
-        print(", ".join(f"{count} {verdict}" for verdict, count in judged.counts.items()))
+        print(", ".join(f"{count} {verdict}" for verdict, count in judged.states.items()))

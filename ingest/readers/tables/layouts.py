@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.near_names import holds_defects, resembled
 from ingest.numbers import looks_numeric, plain_values
 from ingest.options import ReadOptions
 from ingest.profiles import IGNORE, Profile
@@ -105,7 +106,9 @@ def _holds_readings(grid: Grid, position: int, meaning: str | None) -> bool:
     if meaning or _is_known(heading):
         return True
     numbers = looks_numeric(column.categories)[codes(column)].sum()
-    return bool(heading and numbers and 2 * numbers >= (column != "").sum())
+    if not heading or not numbers:
+        return bool(heading) and holds_defects(heading, column.categories)
+    return bool(2 * numbers >= (column != "").sum() or resembled(heading, CHARACTERISTICS))
 
 
 def _melt(grid: Grid, columns: dict[str, pd.Categorical], measured: list[int]) -> pd.DataFrame:

@@ -1,0 +1,58 @@
+"""The limit that governs each reading."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from acceptance import editions
+from acceptance.judging.near_names import resembled
+from acceptance.limits import Limit, Rule
+from acceptance.specification import Specification
+from schemas.characteristics import display_order
+from schemas.columns import Array, codes, number_groups
+from schemas.units import WORD, dimension
+
+
+class Governing(NamedTuple):
+    of_reading: Array  # a position in `limits`
+    limits: list[Limit]  # by specification, and then in the order of display
+    owners: Array  # each limit's specification
+
+
+def find_limits(
+    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification]
+) -> Governing:
+    """`held_to` is each reading's position in `specifications`."""
+    names = ["characteristic", "flank", "unit"]
+    group, firsts = number_groups(held_to, *(codes(readings[name]) for name in names))
+    kinds = zip(held_to[firsts], *(readings[name].iloc[firsts] for name in names), strict=True)
+    found: dict[tuple[int, tuple[int, str], str, str], Limit] = {}
+    slots = []
+    for owner, key, flank, unit in kinds:
+        limit = _limit_for(specifications[owner], key, flank, unit)
+        slots.append((owner, display_order(key), limit.flank, dimension(unit)))
+        # Lengths with no limit may come in several units; the choice must not depend on row order.
+        found[slots[-1]] = min(found.get(slots[-1], limit), limit, key=lambda each: each.unit)
+    positions = {slot: position for position, slot in enumerate(sorted(found))}
+    return Governing(
+        np.array([positions[slot] for slot in slots], np.int32)[group],
+        [found[slot] for slot in positions],
+        np.array([slot[0] for slot in positions], np.int32),
+    )
+
+
+def _limit_for(specification: Specification, key: str, flank: str, unit: str) -> Limit:
+    limit = specification.limit_for(key, flank)
+    if limit and dimension(limit.unit) == dimension(unit):
+        return limit
+    unlimited = Limit(key, specification.flank_meant(key, flank), unit=unit, rule=Rule.NONE)
+    if limit or specification.edition == editions.FIRST:
+        return replace(unlimited, decides=bool(limit and limit.decides))
+    deciding = [each for each in specification.limits if each.decides]
+    near = resembled(key, (each.characteristic for each in deciding))
+    if unit == WORD:  # a column of pattern defects, whatever its heading
+        near = next((each.characteristic for each in deciding if each.unit == WORD), "")
+    return replace(unlimited, decides=bool(near), resembles=near)

@@ -1,0 +1,71 @@
+"""What the audit trail adds to the readings: when they came, and what people said of them."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from schemas.columns import Array, is_text
+
+
+class Arrival(NamedTuple):
+    at: datetime
+    log: int  # the first upload of the file that this one grew from, or else its own number
+    readings: int
+    sha256: str  # of its first file
+
+
+class Settlement(NamedTuple):
+    """An engineer chose the set that holds this line. Sets that came before `event` give way."""
+
+    event: int
+    gear: int
+    upload: int
+    line: int
+    characteristic: str  # these two as they are stored
+    flank: str
+
+
+@dataclass(frozen=True)
+class Trail:
+    arrivals: Mapping[int, Arrival] = field(default_factory=dict)
+    settlements: Sequence[Settlement] = ()
+    # Uploads' names that a profile has since mapped or ignored.
+    explained: Collection[tuple[int, str]] = ()
+
+    def arrival_times(self, uploads: Array) -> Array:
+        distinct, position = np.unique(uploads, return_inverse=True)
+        times = [self.arrivals[upload].at.replace(microsecond=0) for upload in distinct]
+        return np.array(times, "datetime64[us]").view(np.int64)[position]
+
+    def logs(self, uploads: Array) -> Array:
+        distinct, position = np.unique(uploads, return_inverse=True)
+        logs = [self.arrivals[n].log if n in self.arrivals else n for n in distinct]
+        return np.array(logs, np.int64)[position]
+
+    def settling_events(self, readings: pd.DataFrame) -> Array | None:
+        """For each reading, the last event that chose its set, or 0."""
+        if not self.settlements:
+            return None
+        chosen = pd.DataFrame(self.settlements)
+        keys = list(Settlement._fields[1:])
+        near = readings[keys].assign(row=np.arange(len(readings)))
+        near = near[near.gear.isin(chosen.gear) & near.upload.isin(chosen.upload)]
+        found = near.astype({"characteristic": "str", "flank": "str"}).merge(chosen, on=keys)
+        events = np.zeros(len(readings), np.int64)
+        np.maximum.at(events, found.row.to_numpy(), found.event.to_numpy())
+        return events
+
+    def explained_rows(self, readings: pd.DataFrame) -> Array | None:
+        if not self.explained:
+            return None
+        upload = readings.upload.to_numpy()
+        return np.logical_or.reduce(
+            [
+                (upload == own) & is_text(readings.characteristic, name)
+                for own, name in self.explained
+            ]
+        )

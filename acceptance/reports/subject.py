@@ -1,0 +1,22 @@
+"""All that a report is made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from acceptance.attempts import Attempt
+from acceptance.batches import Batch
+from acceptance.specification import Specification
+from acceptance.verdicts import Gear
+
+
+@dataclass(frozen=True)
+class Subject:
+    plant: str
+    batch: Batch
+    gears: Sequence[Gear]
+    specifications: Sequence[Specification]  # each revision that judged a gear
+    uploads: Sequence[Mapping[str, Any]]
+    attempts: Sequence[Attempt]  # of whatever was measured more than once
+    settlements: Sequence[Mapping[str, Any]] = ()
+    to_judge_again: Sequence[str] = ()  # serials that today's rules would judge otherwise

@@ -1,0 +1,26 @@
+"""Serials and batches that people mean alike: spreadsheets strip zeros, keyboards change layout."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_TO_LATIN = str.maketrans("АВЕКМНОРСТУХІЈЅ", "ABEKMHOPCTYXIJS")
+
+
+def as_latin_capitals(text: str) -> str:
+    return text.upper().translate(_TO_LATIN)
+
+
+def name_keys(names: pd.Index) -> pd.Index:
+    """Equal for names that differ only by case, look-alikes, outer spaces or leading zeros.
+
+    >>> name_keys(pd.Index(["007", "b7 ", "A07"])).tolist()
+    ['7', 'B7', 'A07']
+    """
+    keys = pc.utf8_trim_whitespace(pa.array(names, pa.large_string()))
+    if pc.all(pc.string_is_ascii(keys)).as_py() is False:
+        keys = pa.array(map(as_latin_capitals, keys.to_pylist()), pa.large_string())
+    keys = pc.ascii_upper(keys)
+    if pc.any(pc.starts_with(keys, "0")).as_py():
+        keys = pc.replace_substring_regex(keys, r"^0+([0-9]+)$", r"\1")
+    return pd.Index(keys, dtype="str")
