@@ -16,7 +16,7 @@ from storage.database import Connection, Store
 from storage.frames import among, query, scalar
 from storage.history import judge_stored
 from storage.judgements import load_gears, save_checks, save_judgement, save_verdicts
-from storage.names import as_stored
+from storage.names import as_stored, spelt_as
 from storage.scrap import scrapped
 from storage.trail import load_trail, save_settlements
 from storage.uploads import NOT_VOID
@@ -107,8 +107,9 @@ def settle(
         raise refusal("batches.settle_needs_gear")
     with store.writing(keep=reason is not None) as connection:
         _require_live(connection, upload)
-        batch, serial, _ = as_stored(connection, part, batch, serial)
-        gears = load_gears(connection, part, batch, serial, upload)
+        gears = load_gears(connection, part, as_stored(connection, part, batch)[0], upload=upload)
+        if serial:
+            gears = gears[gears.serial == spelt_as(gears.serial, serial)].reset_index(drop=True)
         if serial and len(gears) > 1:
             raise refusal("batches.which_gear", upload=upload, serial=serial)
         judged = judge_today(connection, gears)

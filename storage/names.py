@@ -38,24 +38,27 @@ def as_stored(
     connection: Connection, part: str | None, batch: str | None, serial: str | None = None
 ) -> tuple[str | None, str | None, list[Problem]]:
     """The batch and the serial that a person means, with a warning where the spelling differs."""
-    warnings: list[Problem] = []
-
-    def spelt(kind: str, given: str, known: pd.Series) -> str:
-        names = pd.Index(known.unique(), dtype="str")
-        alike = names[name_keys(names) == name_keys(pd.Index([given]))[0]]
-        if given in names or not len(alike):
-            return given
-        if len(alike) > 1:
-            raise refusal("readings.which_name", given=given, known=", ".join(alike))
-        warnings.append(Problem(f"readings.same_{kind}", {"given": given, "stored": alike[0]}))
-        return alike[0]
-
-    if batch is None and serial is None:
-        return batch, serial, warnings
+    if batch is None:
+        return batch, serial, []
     batches = known_batches(connection, None if part is None else [part])
-    if batch is not None:
-        batch = spelt("batch", batch, batches.batch)
-        batches = batches[batches.batch == batch]
-    if serial is not None and batch is not None:
-        serial = spelt("serial", serial, known_gears(connection, batches).serial)
+    given = {"batch": batch, "serial": serial}
+    batch = spelt_as(batches.batch, batch)
+    if serial is not None:
+        serial = spelt_as(known_gears(connection, batches[batches.batch == batch]).serial, serial)
+    warnings = [
+        Problem(f"readings.same_{kind}", {"given": given[kind], "stored": stored})
+        for kind, stored in (("batch", batch), ("serial", serial))
+        if stored != given[kind]
+    ]
     return batch, serial, warnings
+
+
+def spelt_as(known: pd.Series, given: str) -> str:
+    """The one known name that looks like `given`, or else `given` itself."""
+    names = pd.Index(known.unique(), dtype="str")
+    alike = names[name_keys(names) == name_keys(pd.Index([given]))[0]]
+    if given in names or not len(alike):
+        return given
+    if len(alike) > 1:
+        raise refusal("readings.which_name", given=given, known=", ".join(alike))
+    return alike[0]

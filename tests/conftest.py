@@ -5,7 +5,7 @@ from hypothesis import Phase, settings
 
 import gearqa
 from gearqa.cli import main
-from tests.support import CASES, Run
+from tests.support import CASES, GOOD, Run, gear_csv
 
 # Shrinking a failure through the whole pipeline takes minutes, so it is left out.
 settings.register_profile(
@@ -60,3 +60,18 @@ def db(tmp_path):
     path = tmp_path / "gearqa.duckdb"
     gearqa.add_parts(CASES / "parts.toml", db=path)
     return path
+
+
+@pytest.fixture
+def add(db, write):
+    """Stores gears of CAR, numbered from `first`."""
+
+    def upload(*gears, batch="B1", first=1, **keys):
+        texts = [
+            gear_csv(dict.fromkeys(GOOD, "") | g, n, batch=batch, **keys)
+            for n, g in enumerate(gears, first)
+        ]
+        text = texts[0] + "".join(each.partition("\n")[2] for each in texts[1:])
+        return gearqa.ingest(write("a.csv", text), db=db)
+
+    return upload

@@ -1,9 +1,13 @@
 import shutil
+from dataclasses import replace
 
 import duckdb
 import pytest
 
 import gearqa
+from acceptance import editions, specification
+from acceptance.limits import Limit
+from acceptance.specification import specify_stored
 from storage import gears, verification
 from tests.support import CASES, GOOD, gear_csv
 
@@ -70,6 +74,12 @@ def altered(intact, tmp_path):
         ("UPDATE upload_files SET name = 'x' WHERE upload_id = 3", "upload differs from event 3"),
         ("UPDATE file_pieces SET data = 'x' WHERE file_id = 1", "readings.csv"),
         ("UPDATE file_pieces SET data = 'x' WHERE file_id = 3", "report 1"),
+        ("INSERT INTO gears FROM gears WHERE gear_id = 3", "CAR B1 003: the gear is listed more"),
+        ("INSERT INTO gears SELECT 99, batch_id, serial FROM gears LIMIT 1", "listed more"),
+        ("UPDATE readings SET timing = 1 WHERE line = 4", "the readings of upload 3"),
+        ("UPDATE verdicts SET edition = 1 WHERE gear_id = 3", "names of event 3"),
+        ("UPDATE verdicts SET edition = 9 WHERE gear_id = 3", "can no longer be judged"),
+        ("UPDATE uploads SET explains = '[[3, \"x\"]]'", "upload differs from event 3"),
         ("UPDATE reports SET batch_id = 2", "report 1 CAR B1"),
         (
             "UPDATE part_revisions SET definition = replace(definition, '8-7-6', '8-8-6')",
@@ -114,3 +124,27 @@ def test_the_trail_can_be_filtered(cli, intact):
     events = cli("audit", "--db", intact, "--batch", "B1", "--format", "json").json["events"]
     assert [event["kind"] for event in events] == ["report", "plan", "disposition"]
     assert "Wrong gear" in cli("audit", "--db", intact, "--kind", "void").out
+
+
+def test_a_renamed_batch_that_is_planned_but_empty(db):
+    gearqa.declare("B9", 500, part="CAR", aql=0.65, db=db)
+    with duckdb.connect(db) as connection:
+        connection.execute("UPDATE batches SET batch = 'B8'")
+    assert [problem.code for problem in gearqa.verify(db=db)] == ["batches.renamed_batch"]
+
+
+def test_a_limit_may_gain_and_lose_fields(intact, altered, monkeypatch):
+    db = altered("""UPDATE limits SET definition = '{"dropped": 1, ' || definition[2:]""")
+    specify_stored.cache_clear()
+    # As a later release would: the standards now set a field that no stored limit has.
+    monkeypatch.setitem(editions._TERMS, 2, editions._FIRST_TERMS)
+    monkeypatch.setattr(specification, "replace", with_new_field)
+    try:
+        assert gearqa.tolerances("CAR", db=db).limits[0].resembles
+        assert gearqa.verify(db=db) == []
+    finally:
+        specify_stored.cache_clear()
+
+
+def with_new_field(own, **changes):
+    return replace(own, **changes, **{"resembles": "new"} if isinstance(own, Limit) else {})

@@ -3,17 +3,23 @@
 import gzip
 from pathlib import Path
 
+import duckdb
 import pytest
 
 import gearqa
 from storage.migrations import MIGRATIONS
-from tests.support import GOOD, expected_verdicts, gear_csv
+from tests.support import GOOD, expected_verdicts, gear_csv, pdf_pages
+
+
+def released(name):
+    return gzip.decompress(
+        (Path(__file__).with_name("released") / f"{name}.duckdb.gz").read_bytes()
+    )
 
 
 @pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
 def test_it_opens_whole_and_takes_more(write, version):
-    packed = Path(__file__).with_name("released") / f"format_{version}.duckdb.gz"
-    db = write("old.duckdb", gzip.decompress(packed.read_bytes()))
+    db = write("old.duckdb", released(f"format_{version}"))
     assert gearqa.verify(db=db) == []
     stored = gearqa.verdicts(batch="B1", db=db)
     assert {(gear.part, gear.serial): gear.verdict for gear in stored} == expected_verdicts()
@@ -21,6 +27,63 @@ def test_it_opens_whole_and_takes_more(write, version):
     assert (batch.plan.lot_size, batch.disposition.decision) == (30, "hold")
     assert gearqa.issued_report(1, db=db).data.startswith(b"%PDF")
     assert [alarm.cause for alarm in gearqa.alarms(only_open=False, db=db)] == ["Fixture"]
-    assert [upload["void_reason"] for upload in gearqa.uploads(db=db)] == [None, None, "Twice"]
+    assert [upload["void_reason"] for upload in gearqa.uploads(db=db)[:3]] == [None, None, "Twice"]
     assert (list(gearqa.profiles(db=db)), gearqa.accounts(db=db)[0].name) == (["tester"], "qe")
     assert gearqa.ingest(write("a.csv", gear_csv(GOOD, batch="B9")), db=db).verdicts.all_accepted
+
+
+def test_format_2_keeps_a_gears_history(write):
+    db = write("old.duckdb", released("format_2"))
+    assert [(g.serial, g.state, g.attempts) for g in gearqa.verdicts(batch="H", db=db)] == [
+        ("settled", "accepted", 2),
+        ("mended", "accepted", 2),
+        ("scrapped", "scrapped", 1),
+        ("stands", "rejected", 2),
+    ]
+
+
+@pytest.fixture
+def old(write):
+    """The first release accepted all of its gears but `cyclic`, and five of them wrongly."""
+    return write("gearqa.duckdb", released("format_1_old_rules"))
+
+
+def not_accepted(db):
+    return {g.serial: g.verdict for g in gearqa.verdicts(db=db) if g.verdict != "accepted"}
+
+
+def test_an_upgrade_alters_no_verdict_and_lists_those_to_judge_again(old, tmp_path):
+    assert (len(gearqa.verdicts(db=old)), not_accepted(old)) == (9, {"cyclic": "rejected"})
+    assert gearqa.verify(db=old) == []
+    due = {"slow": "rejected", "guard": "rejected", "misspelt": "incomplete", "iso": "incomplete"}
+    assert {c.serial: c.after for c in gearqa.rejudge(db=old)} == due | {"sampled": "accepted"}
+    gearqa.report("B", tmp_path / "r.pdf", part="G", db=old)
+    assert "would judge differently 2 slow; misspelt" in pdf_pages(tmp_path / "r.pdf")[0]
+
+    gearqa.rejudge(reason="New rules", keep_revision=True, db=old)
+    assert not_accepted(old) == due | {"cyclic": "rejected"}
+    assert gearqa.batches(batch="LOT", db=old)[0].verdict == "rejected"
+    assert not gearqa.batches(batch="LOG", db=old)[0].changed_after_release
+    assert (gearqa.rejudge(db=old), gearqa.verify(db=old)) == ([], [])
+
+
+def test_a_log_with_no_times_is_known_again_after_the_upgrade(old, write):
+    head, line = "part,batch,serial,date,F″ir,f″ir,Vwr,Fβr L1,Fβr L2,Fβr L3\n", ",,40,12,15,3,4,5\n"
+    gearqa.ingest(write("a.csv", "part,batch,serial,F″ir\nG,LOG,untimed,150\n"), db=old)
+    grown = gearqa.ingest(write("log.csv", f"{head}G,LOG,untimed{line}G,LOG,next{line}"), db=old)
+    assert [gear.verdict for gear in grown.verdicts] == ["rejected", "accepted"]
+    assert gearqa.verify(db=old) == []
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE checks SET value = 1 WHERE gear_id = 1",
+        "UPDATE limits SET definition = replace(definition, '\"max\": 70000', '\"max\": 90000')",
+        "UPDATE readings SET value = 40000 WHERE value = 69900",
+    ],
+)
+def test_an_old_verdict_is_still_verified(old, sql):
+    with duckdb.connect(old) as connection:
+        connection.execute(sql)
+    assert "batches.altered_verdict" in [problem.code for problem in gearqa.verify(db=old)]

@@ -1,0 +1,127 @@
+"""Look-alike serials and batches, and names that nearly match a characteristic."""
+
+import pytest
+
+import gearqa
+from acceptance.judging.near_names import resembles
+from tests.support import GOOD, check_text, gear_csv, judge_gear, problems_of
+
+BAD = GOOD | {"Vwr": 31}
+LATE = "2026-03-17 09:00:00"
+
+
+def two_gears(one, other):
+    return gear_csv(GOOD, serial=one) + gear_csv(BAD, serial=other, time=LATE).partition("\n")[2]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "gears"),
+    [
+        ("007", "7", 1),
+        ("0", "000", 1),
+        ("ab-1", "AB-1", 1),
+        ("KM-12", "КМ-12", 1),  # the second is Cyrillic
+        ("ЖД5", "жд5", 1),
+        ("A07", "A7", 2),
+        ("70", "7", 2),
+        ("O7", "07", 2),
+    ],
+)
+def test_serials_of_two_files(first, second, gears):
+    judged = check_text(gear_csv(GOOD, serial=first), gear_csv(BAD, serial=second, time=LATE))
+    assert judged.gear_table.serial.tolist() == [first, second][:gears]
+    assert [warning.code for warning in judged.warnings] == ["readings.same_serial"] * (gears == 1)
+
+
+def test_two_spellings_in_one_file_need_the_option():
+    text = two_gears("007", "7")
+    assert [problem.code for problem in problems_of(check_text, text)] == ["readings.two_spellings"]
+    assert [len(check_text(text, similar_names=said)) for said in ("same", "differ")] == [1, 2]
+
+
+def test_names_stored_apart_stay_apart(db, write):
+    gearqa.ingest(
+        write("a.csv", two_gears("007", "7")), gearqa.ReadOptions(similar_names="differ"), db=db
+    )
+    again = gearqa.ingest(write("b.csv", two_gears("007", "7") + "\n"), db=db)
+    assert [gear.verdict for gear in again.verdicts] == ["accepted", "rejected"]
+    [problem] = problems_of(gearqa.ingest, write("c.csv", gear_csv(GOOD, serial="07")), db=db)
+    assert (problem.code, problem.file) == ("readings.which_name", "c.csv")
+
+
+def test_a_void_uploads_spelling_is_forgotten(db, add):
+    gearqa.void(add(GOOD, batch="b7").id, "Wrong batch", db=db)
+    assert [gear.batch for gear in add(GOOD, batch="B7").verdicts] == ["B7"]
+
+
+def test_commands_find_a_batch_and_a_gear_by_a_look_alike(cli, db, add):
+    add(BAD, batch="C9")
+    assert "is taken as “C9”" in cli("declare", "с9", "--part", "CAR", "--lot-size", 5).err
+    assert gearqa.dispose("c9", "hold", "Wait", serial="001", db=db).serial == "1"
+    assert [batch.plan.lot_size for batch in gearqa.batches(batch="c9", db=db)] == [5]
+    assert len(gearqa.verdicts(batch="c9", serial="01", db=db)) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [
+        ("tooth_thicknes", "tooth_thickness"),
+        ("Tooth thickness max", "tooth_thickness"),
+        ("toothtickness", "tooth_thickness"),
+        ("толщина зуба", "tooth_thickness"),
+        ("Fβr Rt1", "helix"),
+        ("FβrL1", "helix"),
+        ("Helx L1", "helix"),
+        ("F″ir (2nd run)", "radial_composite_total"),
+        ("Vwr2", "base_tangent_variation"),
+        ("Pattern height", "contact_height"),
+        ("BORE D", "bore"),
+        ("Bore1", "bore"),
+        ("boer", "bore"),
+        ("ВОRЕ", "bore"),  # with Cyrillic letters
+        ("bore", "Bore diameter"),
+    ],
+)
+def test_near_names(name, key):
+    assert resembles(name, key)
+
+
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [
+        ("Temperature", "tooth_thickness"),
+        ("length", "contact_length"),
+        ("Helix angle", "helix"),
+        ("Hardness HRC", "rack_shift"),
+        ("Bore temperature", "bore"),
+        ("Hole 2", "Hole 1"),
+        ("DIM1 Y", "DIM1 X"),
+        ("width", "bore"),
+    ],
+)
+def test_other_names(name, key):
+    assert not resembles(name, key)
+
+
+def test_only_a_deciding_characteristic_holds_a_gear_back():
+    assert judge_gear(GOOD | {"runot": 99, "Temperature": 20}).verdict == "accepted"
+
+
+@pytest.mark.parametrize("heading", ["Patern defect", "Tragbild"])
+def test_a_column_of_defects_is_never_passed_over(heading):
+    assert judge_gear(GOOD | {heading: "edge"}).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("meaning", "verdict"),
+    [("ignore", "accepted"), ("tooth_thickness", "rejected"), ("tooth_thicknes", "incomplete")],
+)
+def test_a_profile_settles_a_near_name_until_its_upload_is_void(db, write, meaning, verdict):
+    file = write("a.csv", gear_csv(GOOD | {"tooth_thicknes": -5}))
+    assert [w.code for w in gearqa.ingest(file, db=db).warnings] == ["readings.near_name"]
+    profile = write("p.toml", f"columns.tooth_thicknes = '{meaning}'")
+    again = gearqa.ingest(file, gearqa.ReadOptions(profile=str(profile)), db=db)
+    assert [(gear.verdict, gear.remeasured) for gear in again.verdicts] == [(verdict, False)]
+    assert gearqa.verify(db=db) == []
+    gearqa.void(again.id, "Wrong profile", db=db)
+    assert [gear.verdict for gear in gearqa.verdicts(db=db)] == ["incomplete"]
