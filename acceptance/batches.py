@@ -86,7 +86,7 @@ class Batch:
                 rejecting not in (None, lot.plan)
             ),
             "rejects_remain" if lot.new_sample else "mended_sample": (
-                bool(rejecting and lot.new_sample) or lot.is_rejected_for_mended_gears
+                rejecting == lot.plan and (lot.new_sample or lot.rejected < lot.plan.reject)
             ),
             "new_sample_short" if lot.new_sample else "too_few": (
                 lot.verdict == INCOMPLETE and self.plan.n is not None and finished < needed

@@ -119,11 +119,6 @@ class Lot:
             binding = [each for each in binding if (each.lot_size or 0) > (plan.lot_size or 0)]
         return next((each for each in [plan, *binding] if self._rejects(each) >= each.reject), None)
 
-    @property
-    def is_rejected_for_mended_gears(self) -> bool:
-        plan = self.rejecting_plan
-        return plan is not None and self.rejected < plan.reject
-
     def original_inspection(self) -> Inspected | None:
         """For the switching rules; None until a sample by AQL has decided."""
         by_aql = [plan for plan in self._binding_plans() if plan.severity]

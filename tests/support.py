@@ -82,3 +82,11 @@ def pdf_pages(path):
     """Each page's text, on one line."""
     pages = (page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path))
     return [" ".join(text.split()) for text in pages]
+
+
+def choose(page, label, option):
+    """From the dropdown with this label, in a browser."""
+    page.locator("label.field", has=page.get_by_text(label, exact=True)).locator(
+        "button"
+    ).first.click()
+    page.get_by_role("option", name=option, exact=True).click()

@@ -32,8 +32,7 @@ class Exceptions(Wording):
         }
 
     def in_full(self) -> Table:
-        table = self._table("exceptions_in_full", "exception:5 count which:12", self._rows(None))
-        return table | {"is_cut": self._rows(None) != self._rows(_LENGTHS[-2])}
+        return self._table("exceptions_in_full", "exception:5 count which:12", self._rows(None))
 
     def _rows(self, longest: int | None) -> list[list[Any]]:
         return [

@@ -52,7 +52,7 @@ class Measured:
 
     @property
     def decides(self) -> bool:
-        return any(limit.decides for limit in self.limits)
+        return any(limit.decides and not limit.resembles for limit in self.limits)
 
     def performance(self) -> tuple[float, float] | None:
         """Ppk and the low end of its interval, given enough values under one tolerance."""

@@ -69,10 +69,11 @@
   body
 }
 #let notices(exceptions) = {
+  if exceptions != r.all_exceptions.rows [#metadata(none)<cut>]
   for caution in r.cautions { block(above: 2.2mm, strong(caution)) }
   titled(r.exceptions.title, {
     if exceptions.len() > 0 {
-      table(columns: (64mm, auto, 1fr), align: (left, right, left), inset: (x: 4pt, y: 3pt),
+      table(columns: (66mm, auto, 1fr), align: (left, right, left), inset: (x: 6pt, y: 3pt), stroke: hair,
         ..exceptions.map(((what, count, which)) => (what, strong(count), fitted(which))).flatten())
     }
     if r.exceptions.absent != "" { block(above: 2mm, text(0.9em, r.exceptions.absent)) }
@@ -104,7 +105,7 @@
   )).flatten()))
 #pagebreak()
 
-#if r.all_exceptions.is_cut { section(r.all_exceptions) }
+#context if query(<cut>).len() > 0 { section(r.all_exceptions) }
 #r.before.map(section).join()
 
 #let chart(c) = block(breakable: false, {

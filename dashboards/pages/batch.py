@@ -81,7 +81,8 @@ def _gears(verdicts: Verdicts, query: Query) -> Content:
 
 
 def _row(gear: Gear) -> list[Content]:
-    remarks = [*gear.remarks(language()), *[attempts_text(gear)] * gear.remeasured]
+    is_unsaid = gear.remeasured and not any(check.has_failed for check in gear.checks)
+    remarks = [*gear.remarks(language()), *[attempts_text(gear)] * is_unsaid]
     return [
         dcc.Link(gear.serial, href=gear_url(gear.part, gear.batch, gear.serial)),
         badge(gear.state),

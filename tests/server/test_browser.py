@@ -6,19 +6,12 @@ from playwright.sync_api import expect
 
 import gearqa
 from sample_measurements import BAD_FILE
-from tests.support import CASES, GOOD, expected_verdicts, gear_csv
+from tests.support import CASES, GOOD, choose, expected_verdicts, gear_csv
 
 
 def drop(page, *files):
     page.goto("/station")
     page.locator("input[type=file]").set_input_files(files)
-
-
-def choose(page, label, option):
-    page.locator("label.field", has=page.get_by_text(label, exact=True)).locator(
-        "button"
-    ).first.click()
-    page.get_by_role("option", name=option, exact=True).click()
 
 
 def test_upload_the_reference_gears_and_drill_down(page, address, cli):

@@ -1,0 +1,57 @@
+"""Settling, scrap, resubmitting and old verdicts, in a real browser."""
+
+import gzip
+
+from playwright.sync_api import expect
+
+import gearqa
+from tests.support import CASES, GOOD, choose
+
+BAD = GOOD | {"Vwr": 31}
+EARLY, LATE = "2021-03-17 08:00:00", "2021-03-17 09:00:00"
+
+
+def test_an_engineer_settles_a_gear_on_its_page(page, db, add):
+    add(GOOD, time=LATE)
+    add({"Vwr": 31}, time=EARLY)
+    page.goto("/gear?part=CAR&batch=B1&serial=1")
+    expect(page.locator(".check", has_text="a clock may be slow")).to_be_visible()
+    choose(page, "The attempt that counts", f"Vwr, upload 3, {LATE}: 21 µm")
+    page.get_by_label("Why it counts").fill("Chip on the anvil")
+    page.get_by_role("button", name="Settle").click()
+    expect(page.locator(".title")).to_contain_text("Accepted")
+    expect(page.locator("tr", has_text="set aside by an engineer")).to_contain_text("31 µm")
+    expect(page.locator("tr", has_text="Chip on the anvil")).to_contain_text("Settled")
+
+    gearqa.dispose("B1", "scrap", "Dropped", serial="1", db=db)
+    page.reload()
+    expect(page.locator(".title")).to_contain_text("Scrapped")
+
+
+def test_an_upload_is_settled_and_a_lot_resubmitted_on_the_batchs_page(page, db, add):
+    gearqa.declare("B1", 9, part="CAR", sample=2, db=db)
+    add(GOOD, BAD, time=LATE)
+    add(BAD, time=EARLY)
+    page.goto("/batch?part=CAR&batch=B1")
+    page.get_by_text("Files", exact=True).click()
+    choose(page, "This upload", "4: a.csv")
+    page.get_by_role("button", name="Settle the upload").click()
+    expect(page.locator("#settle-upload-answer tbody tr")).to_contain_text("Rejected✓Accepted")
+    page.get_by_label("Why it counts").fill("Slow clock")
+    page.get_by_role("button", name="Settle the upload").click()
+    expect(page.get_by_text("Gears judged again: 1.")).to_be_visible()
+    page.get_by_label("What was done to the lot").fill("Sorted")
+    page.get_by_role("button", name="Resubmit with a new sample").click()
+    expect(page.get_by_text("neither mended nor scrapped")).to_be_visible()
+
+
+def test_the_overview_lists_old_verdicts_until_they_are_judged_again(page, db):
+    fixture = CASES.parent / "storage" / "released" / "format_1_old_rules.duckdb.gz"
+    db.write_bytes(gzip.decompress(fixture.read_bytes()))
+    page.goto("/")
+    listed = page.locator(".card", has_text="Gears to judge again")
+    expect(listed.locator("tbody tr")).to_have_count(5)
+    listed.get_by_label("Reason").fill("New rules")
+    listed.get_by_role("button").click()
+    expect(listed).to_have_count(0)
+    assert gearqa.verdicts(serial="slow", db=db).counts["rejected"] == 1
