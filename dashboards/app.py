@@ -1,13 +1,15 @@
 """Puts the server together: the pages, the routes and the guard before them all."""
 
+import html
 import importlib
+import json
 import pkgutil
 import secrets
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 from flask import Flask
 
 from dashboards import pages
@@ -16,6 +18,7 @@ from dashboards.registry import CALLBACKS
 from dashboards.shell import LAYOUT
 from dashboards.web import api, downloads, login
 from dashboards.web.guard import install_guard, refuse
+from schemas.messages import catalogue
 from schemas.problems import InputError
 from storage.accounts import Role
 
@@ -25,7 +28,18 @@ _SHIFT = timedelta(hours=12)
 class _Dashboard(Dash):
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
         index = super().interpolate_index(**parts)
+        index = index.replace("</head>", f"{_words_for_failures()}</head>", 1)
         return index.replace("<html>", f'<html lang="{language()}">', 1)
+
+
+def _words_for_failures() -> str:
+    """They come with the page, since they are needed when the server cannot be asked."""
+    words = {
+        name: f"{entry[language()]} {entry.get(f'remedy_{language()}', '')}".strip()
+        for name, entry in catalogue("delivery").items()
+    }
+    content = html.escape(json.dumps(words, ensure_ascii=False))
+    return f'<meta name="gearqa-words" content="{content}">'
 
 
 def create_server(site: Site) -> Flask:
@@ -56,14 +70,31 @@ def create_server(site: Site) -> Flask:
         enable_mcp=False,
     )
     dashboard.layout = LAYOUT
+    _add_browser_callbacks(dashboard)
+    install_guard(server, _add_callbacks(dashboard), " ".join(dashboard.csp_hashes()))
+    return server
+
+
+def _add_browser_callbacks(dashboard: Dash) -> None:
     dashboard.clientside_callback(
         ClientsideFunction("gearqa", "filtersToUrl"),
         Output("url", "search"),
         Input({"filter": ALL, "shown": ALL}, "value"),
         prevent_initial_call=True,
     )
-    install_guard(server, _add_callbacks(dashboard), " ".join(dashboard.csp_hashes()))
-    return server
+    dashboard.clientside_callback(
+        ClientsideFunction("forms", "noticeEdits"),
+        Input({"form": ALL, "field": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+    dashboard.clientside_callback(
+        ClientsideFunction("files", "handOver"),
+        Output("dropped", "data"),
+        Output("files", "contents"),
+        Input("files", "contents"),
+        State("files", "filename"),
+        prevent_initial_call=True,
+    )
 
 
 def _add_callbacks(dashboard: Dash) -> dict[str, Role]:

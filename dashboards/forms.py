@@ -1,12 +1,12 @@
 """Filters, which live in the URL, and forms, which do something."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from dashboards.context import t, visitor
+from dashboards.context import language, t, visitor
 from dashboards.registry import Content, Query, callback
 from dashboards.shell import parse_query
 from dashboards.widgets import problem_list
@@ -17,6 +17,8 @@ Values = dict[str, Any]
 Choices = Mapping[str, str]  # the label of each value
 Handler = Callable[[Values, Query], Content]
 
+_STORING: set[str] = set()  # the names of the forms that store something
+
 
 @dataclass(frozen=True)
 class Done:
@@ -26,8 +28,32 @@ class Done:
     address: str | None = None
 
 
+@dataclass(frozen=True)
+class Receipt:
+    """An answer in plain words, for the browser to show if the person has already moved on."""
+
+    lines: Sequence[str] = ()
+    tone: str = "plain"
+    address: str | None = None
+    refused: bool = False
+
+    def send(self) -> None:
+        set_props("receipt", {"data": asdict(self)})
+
+
+def answer_place(id: str, stores: bool, content: Content = None, **settings: Any) -> Content:
+    """The browser follows a request that `stores` to its end, and says so if it was not stored."""
+    return html.Div(content, id=id, **settings | ({"data-stores": ""} if stores else {}))
+
+
 def action(name: str, role: Role) -> Callable[[Handler], Handler]:
-    """Runs the function when the form `name` is sent. It returns `Done`, or what to show."""
+    """Runs the function when the form `name` is sent. It returns `Done`, or what to show.
+
+    It raises `InputError` only if it has stored nothing. A viewer's form only calculates.
+    """
+    stores = role != "viewer"
+    if stores:
+        _STORING.add(name)
 
     def register(handle: Handler) -> Handler:
         @callback(
@@ -45,9 +71,10 @@ def action(name: str, role: Role) -> Callable[[Handler], Handler]:
             try:
                 answer = handle(form_values(ctx.states_list[0]), parse_query(search))
             except InputError as error:
-                return problem_list(error.problems)
+                return _not_stored(error) if stores else problem_list(error.problems)
             if not isinstance(answer, Done):
                 return answer
+            Receipt([answer.message], address=answer.address).send()
             if answer.address:
                 set_props("url", {"href": answer.address})
             set_props("done", {"data": {"message": answer.message, "clicks": clicks}})
@@ -56,6 +83,16 @@ def action(name: str, role: Role) -> Callable[[Handler], Handler]:
         return handle
 
     return register
+
+
+def _not_stored(error: InputError) -> Content:
+    Receipt([each.text(language()) for each in error.problems], "bad", refused=True).send()
+    content = [
+        html.H2(t("delivery.not_stored")),
+        html.P(t("delivery.nothing_stored")),
+        problem_list(error.problems),
+    ]
+    return html.Div(content, className="loud bad", role="alert")
 
 
 def form_values(fields: list[dict[str, Any]]) -> Values:
@@ -116,13 +153,20 @@ class Form:
     def signature(self) -> Content:
         return None if visitor().signed_in else self.text("by", t("your_name"), visitor().name)
 
-    def around(self, send: str, *fields: Content) -> Content:
+    def around(
+        self, send: str, *fields: Content, judges: str | None = None, per_gear: Sequence[str] = ()
+    ) -> Content:
+        """A form that `judges` something, named so in notices, loses its verdict at any edit.
+
+        The browser empties the fields `per_gear` once they are stored.
+        """
+        marks: dict[str, Any] = {"data-subject": judges, "data-per-gear": " ".join(per_gear)}
         button = html.Button(send, id=f"{self.name}-send", className="button")
         content = [
             html.Div([*fields, button], className="fields"),
-            html.Div(id=f"{self.name}-answer"),
+            answer_place(f"{self.name}-answer", self.name in _STORING),
         ]
-        return html.Div(content, className="form")
+        return html.Div(content, className="form", **{k: v for k, v in marks.items() if v})
 
 
 def labelled(label: str, control: Content, className: str = "") -> Content:

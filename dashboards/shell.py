@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 from dash import Input, Output, ctx, dcc, html
 
 from dashboards.context import language, may, t, url, visitor
-from dashboards.registry import PAGES, Content, Query, callback
+from dashboards.registry import PAGES, Content, Query, callback, page
 from dashboards.widgets import empty_state, notice, problem_list
 from schemas.problems import InputError, Problem
 
@@ -22,6 +22,7 @@ LAYOUT = html.Div(
     [
         dcc.Location(id="url", refresh="callback-nav"),
         dcc.Store(id="done"),
+        dcc.Store(id="receipt"),
         html.Header(id="header"),
         html.Main(id="page"),
     ]
@@ -30,6 +31,12 @@ LAYOUT = html.Div(
 
 def parse_query(search: str | None) -> Query:
     return dict(parse_qsl((search or "").removeprefix("?")))
+
+
+@page("/signed-in", "")
+def signed_in(query: Query) -> Content:
+    """Where a login in a second tab ends, while the first keeps what was typed."""
+    return empty_state(t("delivery.signed_in"), t("delivery.go_back"))
 
 
 @callback(
@@ -51,9 +58,10 @@ def show_page(path: str, search: str, done: dict[str, str] | None) -> tuple[Cont
             content = page.render(parse_query(search))
     except InputError as error:
         content = problem_list(error.problems)
-    just_done = done and "done.data" in ctx.triggered_prop_ids and notice(done["message"], "good")
+    message = done.get("message") if done and "done.data" in ctx.triggered_prop_ids else None
+    just_done = html.Div(notice(message, "good"), id="just-done") if message else None
     header = _header(page.section if page else "", f"{path}{search or ''}")
-    return header, [just_done or None, html.Div(content, className="stack")]
+    return header, [just_done, html.Div(content, className="stack")]
 
 
 def _header(section: str, here: str) -> Content:

@@ -1,4 +1,4 @@
-window.dash_clientside = Object.assign({}, window.dash_clientside, {
+window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
   gearqa: {
     // A filter's id holds the value that it was drawn with, so only a person's change counts.
     filtersToUrl() {
@@ -28,11 +28,3 @@ document.addEventListener("keydown", (event) => {
   if (next && !event.ctrlKey) next.focus();
   else form.querySelector("button.button").click();
 });
-
-// After a stored entry, the cursor is ready for the next gear's serial.
-new MutationObserver(() => {
-  const answer = document.querySelector(".next-gear:not([data-seen])");
-  if (!answer) return;
-  answer.dataset.seen = "";
-  answer.closest(".form").querySelector("hr + .field input").focus({ preventScroll: true });
-}).observe(document.documentElement, { childList: true, subtree: true });

@@ -2,16 +2,19 @@
 
 import csv
 import io
+import threading
 from datetime import datetime
 
-from dash import dcc, html, set_props
+from dash import dcc, html
+from flask import current_app, request
 
 from dashboards.context import language, store, t
 from dashboards.forms import Form, Values, action, actor
+from dashboards.pages.station import receipt_for
 from dashboards.registry import Content, Query, page
 from dashboards.uploading import take_in
 from dashboards.verdict_cards import upload_card
-from dashboards.widgets import button_link, card, empty_state, muted, problem_list, title
+from dashboards.widgets import button_link, card, empty_state, muted, title
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, is_per_flank, symbol_of
@@ -23,6 +26,8 @@ from storage.catalogue import current_parts
 _FORM = Form("entry")
 _NUMBERS = ("radial_composite_total", "radial_composite_tooth", "contact_height", "contact_length")
 _DEFECT = "contact_defect"
+_REMEMBERED_SENDINGS = 10_000
+_remembering = threading.Lock()
 
 
 @page("/entry", "station", "inspector")
@@ -46,6 +51,8 @@ def entry(query: Query) -> Content:
         _FORM.text("serial", t("serial"), query.get("serial", "")),
         *(_FORM.number(key, _label(key)) for key in _NUMBERS),
         _defects(),
+        judges=t("entry_title"),
+        per_gear=("serial", *_NUMBERS, _DEFECT),
     )
     return [heading, card(None, muted(t("entry_hint")), form)]
 
@@ -62,24 +69,37 @@ def store_entry(values: Values, query: Query) -> Content:
     except InputError as error:
         # Line 2 of the file is the first value entered; the person knows it by its label.
         labels = {line: _label(key) for line, key in enumerate(keys, 2)}
-        return problem_list(
+        raise InputError(
             Problem(each.code, each.params, labels.get(each.line or 0), value=each.value)
             for each in error.problems
-        )
-    for field in ("serial", *_NUMBERS, _DEFECT):
-        set_props(_FORM.id(field), {"value": ""})
-    return html.Div(upload_card(upload), className="next-gear")
+        ) from error
+    receipt_for([upload]).send()
+    return upload_card(upload)
+
+
+def _first_received() -> datetime:
+    """An entry that is sent again keeps its time, so it is the same file and is stored once."""
+    now = datetime.now().astimezone()
+    if not (sending := request.headers.get("X-Gearqa-Sending", "")[:64]):
+        return now
+    with _remembering:
+        times: dict[str, datetime] = current_app.extensions.setdefault("entry_times", {})
+        if len(times) > _REMEMBERED_SENDINGS:
+            del times[next(iter(times))]
+        return times.setdefault(sending, now)
 
 
 def _as_file(values: Values, keys: list[str]) -> SourceFile:
     """An entry is stored as the file that a tester would have written, and checked as one."""
-    now, text = datetime.now(), io.StringIO()
+    now, text = _first_received(), io.StringIO()
+    # With its offset, since an hour of local time comes twice in autumn.
+    time = now.isoformat(timespec="seconds")
     writer = csv.writer(text)
     writer.writerow(
         [*GEAR_KEY, "measured_at", "operator", "characteristic", "flank", "value", "unit"]
     )
     for key in keys:
-        head = [*(values[name] for name in GEAR_KEY), f"{now:%Y-%m-%d %H:%M:%S}", actor(values)]
+        head = [*(values[name] for name in GEAR_KEY), time, actor(values)]
         flank = values["flank"] if is_per_flank(key) else ""
         unit = unit_label(CHARACTERISTICS[key].unit)
         writer.writerow([*head, key, flank, values[key].replace(",", "."), unit])

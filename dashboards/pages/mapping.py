@@ -7,6 +7,7 @@ from dash import ALL, Input, Output, State, ctx, html
 
 from dashboards.context import language, store, t, visitor
 from dashboards.forms import Form, Values, action, form_values
+from dashboards.pages.station import receipt_for
 from dashboards.registry import Content, Query, callback, page
 from dashboards.shell import parse_query
 from dashboards.uploading import held_file, take_in
@@ -63,6 +64,7 @@ def mapping(query: Query) -> Content:
         _FORM.text("sheet", t("read_sheet")),
         table(headings, rows) if rows else None,
         _FORM.text("name", t("profile_name")) if rows else None,
+        judges=source.name,
     )
     return [
         title(t("help_reading"), under=source.name),
@@ -102,9 +104,16 @@ def preview(fields: list[Any], search: str) -> Content:
 def store_mapped(values: Values, query: Query) -> Content:
     options, profile = _reading(values, query)
     upload = take_in(held_file(query.get("file", "")), options, visitor().name, {"own": profile})
+    receipt, saved = receipt_for([upload]), None
     if name := values.get("name"):
-        save_profile(store(), name, profile, visitor().name)
-    saved = notice(t("profile_saved", name=name), "good") if name else None
+        try:
+            save_profile(store(), name, profile, visitor().name)
+            saved = notice(t("profile_saved", name=name), "good")
+        except InputError as error:  # the readings are stored, so their verdicts must still show
+            words = [t("delivery.profile_not_saved"), *(p.text(language()) for p in error.problems)]
+            saved = notice(" ".join(words), "bad")
+            receipt = replace(receipt, lines=[*receipt.lines, *words])
+    receipt.send()
     return html.Div([saved, upload_card(upload)], className="stack")
 
 

@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,19 +10,48 @@ from playwright.sync_api import expect, sync_playwright
 expect.set_options(timeout=20_000)
 
 
-@pytest.fixture
-def address(db):
-    """A real `gearqa serve` on a free port."""
-    command = [sys.executable, "-m", "gearqa", "serve", "--port", "0", "--db", db]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
-        try:
-            yield next(word for word in server.stdout.readline().split() if "://" in word)
-        finally:
-            server.terminate()
+class Server:
+    """A real `gearqa serve` on a free port, which it keeps when it is started again."""
+
+    def __init__(self, db):
+        self.db, self.port = db, "0"
+
+    def start(self):
+        command = [sys.executable, "-m", "gearqa", "serve", "--port", self.port, "--db", self.db]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8")
+        self.address = next(
+            word for word in self.process.stdout.readline().split() if "://" in word
+        )
+        self.port = str(urlsplit(self.address).port)
+
+    def stop(self):
+        with self.process:
+            self.process.terminate()
 
 
 @pytest.fixture
-def page(address):
+def server(db):
+    server = Server(db)
+    try:
+        server.start()
+        yield server
+    finally:
+        server.stop()
+
+
+@pytest.fixture
+def address(server):
+    return server.address
+
+
+@pytest.fixture
+def expected_faults():
+    """How the console errors begin that a test causes on purpose."""
+    return ()
+
+
+@pytest.fixture
+def page(address, expected_faults):
     """A page in headless Chromium. A console error or a request to another host fails the test."""
     chromium = os.environ.get("GEARQA_CHROMIUM") or shutil.which("chromium")
     if not chromium:
@@ -31,11 +61,11 @@ def page(address):
     faults = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(base_url=address, locale="en")
+        page = browser.new_context(base_url=address, locale="en").new_page()
         page.on("console", lambda note: note.type == "error" and faults.append(note.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         own = (address, "data:", "blob:")
         page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
         yield page
         browser.close()
-    assert faults == []
+    assert [fault for fault in faults if not fault.startswith(expected_faults)] == []

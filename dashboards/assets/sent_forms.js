@@ -1,0 +1,88 @@
+// A form as it was sent, and what is typed into it afterwards. `forms.py` sets the attributes.
+function sentForm(form, call) {
+  const name = call.outputs.id.replace(/-answer$/, "");
+  const values = new Map(call.state[0].map(({ id, value }) => [id.field, value ?? ""]));
+  const perGear = form.dataset.perGear?.split(" ") ?? [];
+  const edited = new Set();
+  const subject = perGear.length
+    ? ["part", "batch", "serial"].map((field) => values.get(field)).filter(Boolean).join(" · ")
+    : (form.dataset.subject ?? document.getElementById(`${name}-send`).textContent);
+  const control = (field) => document.getElementById(JSON.stringify({ field, form: name }));
+
+  function typedInto(field) {
+    const box = control(field);
+    const label = box.closest(".field").firstChild.textContent;
+    return `${label}: ${box.value ?? box.querySelector(":checked").closest("label").textContent}`;
+  }
+
+  // One gear's values must not be sent again under the next one's serial.
+  function emptyUnedited() {
+    for (const field of perGear.filter((each) => !edited.has(each))) {
+      values.set(field, "");
+      dash_clientside.set_props({ form: name, field }, { value: "" });
+    }
+  }
+
+  function focusSerial() {
+    const serial = control("serial");
+    if (!perGear.length || edited.size || !serial) return;
+    serial.focus({ preventScroll: true });
+    serial.select();
+  }
+
+  return {
+    key: JSON.stringify([name, subject, location.search]),
+    content: JSON.stringify(call.state),
+    subject,
+    typed: perGear
+      .filter((field) => field !== "serial" && values.get(field))
+      .map(typedInto)
+      .join("; "),
+    values,
+    remedy: ({ displaced }) => (displaced ? "type_again" : "send_again"),
+    // At once, or a serial scanned before the answer would join the last value typed.
+    onSent: focusSerial,
+    onFailed: () => dash_clientside.set_props(`${name}-send`, { disabled: false }),
+    onStored() {
+      emptyUnedited();
+      focusSerial();
+    },
+    onEdit(field) {
+      if (edited.has(field)) return; // emptying the others is reported as an edit too
+      edited.add(field);
+      if (field !== "serial" || !perGear.length) return;
+      if (this.state === "waiting") emptyUnedited();
+      sendings.displace(this);
+    },
+  };
+}
+
+(() => {
+  function edit({ form, field }) {
+    const place = document.getElementById(`${form}-answer`);
+    if (!place?.closest(".form").hasAttribute("data-subject")) return;
+    sendings.beginNext(place);
+    sendings.latest.get(place.id)?.onEdit(field);
+  }
+
+  function editAt({ target }) {
+    const control = target.closest?.('.form [id^="{"][id$="}"]');
+    if (control) edit(JSON.parse(control.id));
+  }
+
+  document.addEventListener("input", editAt, true);
+  // Choosing for the next gear what was chosen for the last changes no value.
+  document.addEventListener("click", (click) => click.target.type === "radio" && editAt(click));
+
+  window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
+    forms: {
+      // A dropdown tells only Dash of its changes.
+      noticeEdits() {
+        for (const { id, value } of dash_clientside.callback_context.inputs_list[0]) {
+          const known = sendings.latest.get(`${id.form}-answer`)?.values;
+          if (known?.has(id.field) && known.get(id.field) !== (value ?? "")) edit(id);
+        }
+      },
+    },
+  });
+})();
