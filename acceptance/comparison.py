@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from acceptance.achieved import coarsest
 from acceptance.judging.judge import Judgement, judge
-from acceptance.specification import Specification, specify
+from acceptance.parts.specification import Specification, specify
 from acceptance.standards import STANDARDS
 from acceptance.standards.interface import Standard
-from acceptance.verdicts import Gear
+from acceptance.verdicts.achieved import coarsest
+from acceptance.verdicts.gears import Gear
 from schemas.characteristics import display_order
 from schemas.parts import Part
 from schemas.problems import InputError, Problem

@@ -10,7 +10,7 @@ import synthetic
 
 import gearqa
 from dashboards.app import create_server
-from dashboards.context import Site
+from dashboards.toolkit.context import Site
 from storage.database import Store
 
 FILE_READINGS = 700_000

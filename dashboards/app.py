@@ -13,14 +13,14 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 from flask import Flask
 
 from dashboards import pages
-from dashboards.context import Site, language
-from dashboards.registry import CALLBACKS
-from dashboards.shell import LAYOUT
+from dashboards.toolkit.context import Site, language
+from dashboards.toolkit.registry import CALLBACKS
+from dashboards.toolkit.shell import LAYOUT
 from dashboards.web import api, downloads, login
 from dashboards.web.guard import install_guard, refuse
+from plant.setup.accounts import Role
 from schemas.messages import catalogue
 from schemas.problems import InputError
-from storage.accounts import Role
 
 _SHIFT = timedelta(hours=12)
 
@@ -99,7 +99,7 @@ def _add_browser_callbacks(dashboard: Dash) -> None:
 
 def _add_callbacks(dashboard: Dash) -> dict[str, Role]:
     """Returns each callback's role, under the name by which a browser asks for it."""
-    for module in pkgutil.iter_modules(pages.__path__, f"{pages.__name__}."):
+    for module in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}."):
         importlib.import_module(module.name)
     roles = {}
     for each in CALLBACKS:

@@ -8,10 +8,11 @@ from dataclasses import replace
 import waitress
 
 from dashboards.app import create_server
-from dashboards.context import Site
+from dashboards.toolkit.context import Site
 from dashboards.web.guard import is_loopback
+from plant.setup.accounts import list_accounts
+from plant.setup.database import check_writable
 from schemas.problems import refusal
-from storage.accounts import load_accounts
 
 _THREADS = 8
 
@@ -37,8 +38,8 @@ def with_reach(site: Site, host: str, names: Iterable[str]) -> Site:
     host_names = {name.lower() for name in names}
     is_private = is_loopback(host) and not host_names
     # Opening it for writing also shows at once whether uploads could be stored.
-    with site.store.writing() as connection:
-        has_users = any(each.kind == "user" for each in load_accounts(connection).values())
+    check_writable(site.store)
+    has_users = any(each.kind == "user" for each in list_accounts(site.store).values())
     if not (is_private or has_users):
         raise refusal("access.no_users", host=", ".join([host, *sorted(host_names)]))
     if not is_private:

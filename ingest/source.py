@@ -1,11 +1,11 @@
 """A file to read, with the files that belong with it."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ingest.format_marks import HEAD_BYTES, machine_format
 from schemas.definitions import read_bytes
 from schemas.problems import InputError, Problem
 
@@ -14,6 +14,13 @@ MOST_BYTES = 2000 * 2**20
 MOST_MACHINE_BYTES = 100 * 2**20
 # The ending of a file of results, and that of the header which describes it.
 _PAIRS = ((".dfx", ".dfd"), ("_chr.txt", "_hdr.txt"))
+HEAD_BYTES = 4000
+_MARKS = {
+    "klingelnberg": r"HEADER\s+KS\.MW\.FILE",
+    "qdas": r"K[0-9]{4}[ /]|[-+0-9.,Ee ]*[\x14\x0f]",
+    "calypso": r"(?=[^\r\n]*\bplanid\t)(?=[^\r\n]*\bpartnb\b)",
+    "qif": r"<(\?xml|!DOCTYPE|!--|(\w+:)?QIFDocument)",
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,13 @@ class SourceFile:
             with suppress(OSError):
                 paths += [each for each in path.parent.iterdir() if each.name.lower() == partner]
         return bundle([_load_one(each) for each in paths[:2]])[0]
+
+
+def machine_format(data: bytes) -> str | None:
+    """Which machine's format a file is in, told from its first bytes."""
+    # Each format's marks are ASCII, so this serves for every encoding.
+    head = data[:HEAD_BYTES].replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ \r\n\t")
+    return next((name for name, mark in _MARKS.items() if re.match(mark, head)), None)
 
 
 def partner_name(name: str) -> str | None:

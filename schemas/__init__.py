@@ -1,1 +1,1 @@
-"""The vocabulary: characteristics, units, parts, readings, problems and their wording."""
+"""The vocabulary: characteristics, units, parts, readings and coded problems."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import pypdfium2
 import pytest
 
-from acceptance.specification import specify
+from acceptance.parts.specification import specify
 from ingest.options import ReadOptions
-from ingest.pipeline import check_files
 from ingest.source import SourceFile
+from plant.upload.checking import check_files
 from schemas.problems import InputError
 
 CASES = Path(__file__).parent / "cases"

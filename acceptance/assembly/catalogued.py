@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from acceptance.assembly.measured import per_rack_shift
 from acceptance.assembly.pair import GEARS, MemberName, Pair
-from acceptance.limits import Limit
-from acceptance.specification import Specification
+from acceptance.parts.limits import Limit
+from acceptance.parts.specification import Specification
 from schemas.problems import Problem, refusal
 from schemas.units import to_scaled
 

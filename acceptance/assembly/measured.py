@@ -9,8 +9,8 @@ import pandas as pd
 from acceptance.assembly.chains import Term
 from acceptance.assembly.monte_carlo import Values
 from acceptance.assembly.pair import MemberName, Pair
-from acceptance.limits import Rule
-from acceptance.specification import Specification
+from acceptance.parts.limits import Rule
+from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Sign, sign_of
 from schemas.problems import Problem, refusal
 from schemas.units import MICROMETRE, to_scaled

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.trail import Trail
-from acceptance.outcomes import Uncleared
+from acceptance.verdicts.outcomes import Uncleared
 from schemas.columns import Array
 from schemas.times import AHEAD, DATE_ONLY, DAY, MISSING, NO_OFFSET, OF_UPLOAD, SECOND
 

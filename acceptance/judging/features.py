@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from acceptance import editions
-from acceptance.specification import Specification
+from acceptance.parts import editions
+from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, categorical, codes, number_groups, per_text
 from schemas.spelling import Label, parse_label

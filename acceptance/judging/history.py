@@ -1,6 +1,6 @@
 """A gear through time: which set counts, and which failures stand. See docs/remeasurement.md.
 
-tests/history/model.py states the same rules for one gear at a time.
+tests/plant/history/model.py states the same rules for one gear at a time.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import pandas as pd
 from acceptance.judging.clock import Moments, why_not_later
 from acceptance.judging.repeats import find_repeats
 from acceptance.judging.sets import Sets
-from acceptance.outcomes import Uncleared
+from acceptance.verdicts.outcomes import Uncleared
 from schemas.columns import Array, changes, over_groups, pairs_within, sort_key, spans
 from schemas.times import DAY
 

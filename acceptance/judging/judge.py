@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from acceptance import editions
 from acceptance.judging.clock import Moments, moments_of
 from acceptance.judging.features import match_features
 from acceptance.judging.history import Facts, Fate, Outcome, follow
@@ -15,10 +14,11 @@ from acceptance.judging.limits_of import find_limits
 from acceptance.judging.measured_sets import MeasuredSets
 from acceptance.judging.sets import Sets, split_into_sets, worse_of_each_tooth
 from acceptance.judging.trail import Trail
-from acceptance.limits import Limit, requirements_to_json
-from acceptance.outcomes import FAIL, INCOMPLETE, VERDICTS, has_result
-from acceptance.specification import Specification
-from acceptance.verdicts import Verdicts
+from acceptance.parts import editions
+from acceptance.parts.limits import Limit, requirements_to_json
+from acceptance.parts.specification import Specification
+from acceptance.verdicts.gears import Verdicts
+from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, VERDICTS, has_result
 from schemas.columns import Array, categorical, changes, codes, number_groups, sort_key
 from schemas.times import SECOND
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance import editions
 from acceptance.judging.near_names import resembled
-from acceptance.limits import Limit, Rule
-from acceptance.specification import Specification
+from acceptance.parts import editions
+from acceptance.parts.limits import Limit, Rule
+from acceptance.parts.specification import Specification
 from schemas.characteristics import display_order
 from schemas.columns import Array, codes, number_groups
 from schemas.units import WORD, dimension

@@ -8,8 +8,8 @@ import pandas as pd
 from acceptance.judging import rules
 from acceptance.judging.sets import Sets
 from acceptance.judging.statistics import first_match, summarise
-from acceptance.limits import Limit
-from acceptance.outcomes import INCOMPLETE, has_result, passes
+from acceptance.parts.limits import Limit
+from acceptance.verdicts.outcomes import INCOMPLETE, has_result, passes
 from schemas.characteristics import FLANKS
 from schemas.columns import Array, changes, sort_key
 

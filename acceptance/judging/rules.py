@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from acceptance.judging.statistics import SetStatistics
-from acceptance.limits import Coverage, Degree, Limit, Rule
-from acceptance.outcomes import Reason, passes
+from acceptance.parts.limits import Coverage, Degree, Limit, Rule
+from acceptance.verdicts.outcomes import Reason, passes
 from schemas.characteristics import Sign, sign_of
 from schemas.columns import Array
 

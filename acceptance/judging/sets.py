@@ -7,7 +7,7 @@ import numpy as np
 
 from acceptance.judging.clock import Moments
 from acceptance.judging.rules import margin_to
-from acceptance.limits import Limit
+from acceptance.parts.limits import Limit
 from schemas.columns import Array, changes, sort_key, spans
 
 

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from acceptance.checks import clause_text
-from acceptance.outcomes import ACCEPTED, FAIL, SCRAPPED, VERDICTS
 from acceptance.reports.exceptions import Exceptions
 from acceptance.reports.measured import FEWEST_FOR_INDEX, Measured, by_characteristic
 from acceptance.reports.records import Records
 from acceptance.reports.subject import Subject
 from acceptance.reports.wording import Figure, Wording, as_figure, mark
+from acceptance.verdicts.checks import clause_text
+from acceptance.verdicts.outcomes import ACCEPTED, FAIL, SCRAPPED, VERDICTS
 
 _LONGEST_ON_FIRST_PAGE = 300
 

@@ -6,13 +6,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from acceptance.batches import CONCESSION
-from acceptance.checks import Check, clause_text
-from acceptance.limits import DRAWING, Rule
-from acceptance.loose_limits import Looser
-from acceptance.outcomes import FAIL, PASS_BY_ALLOWANCE, REJECTED
+from acceptance.batches.batch import CONCESSION
+from acceptance.parts.limits import DRAWING, Rule
+from acceptance.parts.loose_limits import Looser
 from acceptance.reports.wording import Table, Wording
-from acceptance.verdicts import Gear
+from acceptance.verdicts.checks import Check, clause_text
+from acceptance.verdicts.gears import Gear
+from acceptance.verdicts.outcomes import FAIL, PASS_BY_ALLOWANCE, REJECTED
 from schemas.characteristics import symbol_of
 
 # The first page takes the longest of these for which it has room.

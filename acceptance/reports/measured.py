@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from acceptance.checks import Check
-from acceptance.limits import Limit
-from acceptance.outcomes import FAIL, INCOMPLETE
-from acceptance.verdicts import Gear
+from acceptance.parts.limits import Limit
+from acceptance.verdicts.checks import Check
+from acceptance.verdicts.gears import Gear
+from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from schemas.characteristics import Sign, display_order, sign_of
 from schemas.columns import Array
 from schemas.units import WORD

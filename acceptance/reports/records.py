@@ -96,7 +96,7 @@ class Records(Wording):
         for upload in self.subject.uploads:
             came = [self.say("time", at=upload["uploaded_at"]), upload["uploaded_by"]]
             if reason := upload["void_reason"]:
-                came.append(self.say("pages.void_because", reason=reason))
+                came.append(self.say("void_because", reason=reason))
             rows += [
                 [upload["upload"], f"{file['name']}\n{file['sha256']}", "\n".join(came)]
                 for file in upload["files"]

@@ -12,7 +12,7 @@ import numpy as np
 import typst
 
 from acceptance.reports.wording import Figure, Name
-from acceptance.workbooks import workbook
+from acceptance.reports.workbooks import workbook
 from schemas.units import format_number
 
 _TEMPLATE = Path(__file__).with_name("report.typ")

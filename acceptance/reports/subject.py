@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from acceptance.attempts import Attempt
-from acceptance.batches import Batch
-from acceptance.specification import Specification
-from acceptance.verdicts import Gear
+from acceptance.batches.batch import Batch
+from acceptance.parts.specification import Specification
+from acceptance.verdicts.attempts import Attempt
+from acceptance.verdicts.gears import Gear
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from acceptance.checks import Check, limits_text
-from acceptance.limits import Limit, Rule
-from acceptance.outcomes import FAIL, INCOMPLETE, PASS_BY_ALLOWANCE
+from acceptance.parts.limits import Limit, Rule
 from acceptance.reports.subject import Subject
+from acceptance.verdicts.checks import Check, limits_text
+from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, PASS_BY_ALLOWANCE
 from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of
 from schemas.messages import say
 from schemas.units import format_number, scale, unit_label

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from acceptance.limits import Limit, Requirement
+from acceptance.parts.limits import Limit, Requirement
 from schemas.characteristics import NO_FLANK
 from schemas.parts import Part
 from schemas.problems import Problem

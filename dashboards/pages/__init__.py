@@ -1,1 +1,1 @@
-"""One module a page. Each joins through `dashboards.registry`."""
+"""One folder a topic. Each page joins through `dashboards.toolkit.registry`."""

@@ -1,20 +1,18 @@
 """What needs attention now, and how the plant is doing."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 from dash import Input, Output, dcc, html
 from flask import current_app
 
-from acceptance.batches import Batch
-from dashboards.alarm_list import alarm_table, series_link
-from dashboards.batch_actions import disposition_mark
-from dashboards.context import language, store, t, url
-from dashboards.old_verdicts import old_verdicts, old_verdicts_card
-from dashboards.plotting import BLUE, GREY, RED, axis_title, graph, plain
-from dashboards.registry import Content, Query, callback, page
-from dashboards.widgets import (
+from acceptance.batches.batch import Batch
+from dashboards.pages.batches.batch_actions import disposition_mark
+from dashboards.pages.batches.old_verdicts import old_verdicts, old_verdicts_card
+from dashboards.pages.control.alarm_list import alarm_table, series_link
+from dashboards.toolkit.context import language, store, t, url
+from dashboards.toolkit.plotting import BLUE, GREY, RED, axis_title, graph, plain
+from dashboards.toolkit.registry import Content, Query, callback, page
+from dashboards.toolkit.widgets import (
     badge,
     batch_link,
     button_link,
@@ -28,35 +26,20 @@ from dashboards.widgets import (
     table,
     title,
 )
+from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook, survey
 from schemas.characteristics import symbol_of
-from spc.capability import Capability, capability
-from spc.drift import FEWEST_POINTS, Forecast, forecast_drift
-from storage.alarms import load_alarms
-from storage.batches import load_batches
-from storage.database import Connection
-from storage.overview import RECENT_DAYS, first_pass_yield, reject_causes
-from storage.series import Series, SeriesKey, load_all_series, recent_batches
 
 _REFRESH_MILLISECONDS = 15_000
-_RECENT_GEARS = 200
 _LISTED = 8
 _NEAR_GEARS = 500  # a forecast further off than this needs no attention yet
 _CAPABLE = 1.33
 
 
-class Outlook(NamedTuple):
-    key: SeriesKey
-    capability: Capability
-    forecast: Forecast
-
-
 @page("/", "overview")
 def overview(query: Query) -> Content:
-    with store().reading() as connection:
-        to_judge_again = old_verdicts(connection, load_batches(connection))
     return [
         title(t("menu_overview"), under=t("refreshes")),
-        old_verdicts_card(to_judge_again),
+        old_verdicts_card(old_verdicts()),
         dcc.Interval(id="overview-timer", interval=_REFRESH_MILLISECONDS),
         html.Div(_content(), id="overview", className="stack"),
     ]
@@ -73,17 +56,14 @@ def refresh(ticks: int) -> Content:
 
 
 def _content() -> Content:
-    with store().reading() as connection:
-        batches = load_batches(connection)
-        if not batches:
-            first_steps = (
-                button_link(t("menu_parts"), "/parts"),
-                button_link(t("menu_station"), "/station"),
-            )
-            return empty_state(t("no_readings"), t("no_readings_hint"), *first_steps)
-        alarms = load_alarms(connection, only_open=True)
-        days, causes = first_pass_yield(connection), reject_causes(connection)
-        outlooks = _outlooks(connection, batches)
+    remembered = current_app.extensions.setdefault("outlooks", {})
+    batches, alarms, days, causes, outlooks = survey(store(), remembered)
+    if not batches:
+        first_steps = (
+            button_link(t("menu_parts"), "/parts"),
+            button_link(t("menu_station"), "/station"),
+        )
+        return empty_state(t("no_readings"), t("no_readings_hint"), *first_steps)
     waiting = [batch for batch in reversed(batches) if batch.is_waiting]
     drifting = [
         each
@@ -105,29 +85,6 @@ def _content() -> Content:
         columns(_yield(days), _pareto(causes)),
         _capabilities(outlooks),
     ]
-
-
-def _outlooks(connection: Connection, batches: list[Batch]) -> list[Outlook]:
-    """Worked out again only for the parts that have been judged since the last time."""
-    known: dict[str, tuple[int, list[Outlook]]] = current_app.extensions.setdefault("outlooks", {})
-    judged: dict[str, int] = {}
-    for batch in batches:
-        judged[batch.part] = max(batch.event_id, judged.get(batch.part, 0))
-    if stale := [part for part in judged if known.get(part, (0,))[0] != judged[part]]:
-        recent = recent_batches(connection, _RECENT_GEARS)
-        own = [batch.id for batch in batches if batch.part in stale]
-        series = load_all_series(connection, np.intersect1d(recent, own))
-        fresh = list(filter(None, map(_outlook, series)))
-        known |= {part: (judged[part], [o for o in fresh if o.key.part == part]) for part in stale}
-    return [outlook for part in sorted(judged) for outlook in known[part][1]]
-
-
-def _outlook(series: Series) -> Outlook | None:
-    values, (lsl, usl) = series.values[-_RECENT_GEARS:], series.tolerance
-    if len(values) < FEWEST_POINTS or not series.has_room:
-        return None
-    capable = capability(values, lsl=lsl, usl=usl, zero_bounded=series.zero_bounded)
-    return Outlook(series.key, capable, forecast_drift(values, lsl=lsl, usl=usl))
 
 
 def _waiting(batches: list[Batch]) -> Content:
@@ -225,5 +182,5 @@ def _capabilities(outlooks: list[Outlook]) -> Content:
     ]
     if not rows:
         return None
-    hint = muted(t("capability_hint", gears=_RECENT_GEARS))
+    hint = muted(t("capability_hint", gears=RECENT_GEARS))
     return card(t("capability"), hint, table([t("part"), "Ppk"], rows))

@@ -6,19 +6,19 @@ from typing import Any
 
 from flask import Blueprint, Response, jsonify, request, send_file
 
-from dashboards.context import language, store, visitor
-from dashboards.uploading import named_file, take_in
+from dashboards.toolkit.context import language, store, visitor
 from dashboards.web.downloads import attachment
 from dashboards.web.guard import requires
+from dashboards.web.uploading import named_file, take_in
 from ingest.options import ReadOptions
 from ingest.source import bundle
+from plant.control.alarms import list_alarms
+from plant.look_up.batches import list_batches
+from plant.look_up.gears import list_verdicts
+from plant.report import issue_report, issued_report
+from plant.setup.database import check_readable
 from schemas.problems import InputError, refusal
 from schemas.version import software_version
-from storage.alarms import load_alarms
-from storage.batches import load_batches
-from storage.judgements import load_verdicts
-from storage.names import as_stored
-from storage.reports import issue_report, load_report
 
 routes = Blueprint("api", __name__)
 
@@ -43,8 +43,7 @@ def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
 @routes.get("/health")
 @requires(None)
 def health() -> Response:
-    with store().reading() as connection:
-        connection.execute("SELECT max(event_id) FROM events").fetchall()
+    check_readable(store())
     return jsonify(status="ok", version=software_version())
 
 
@@ -74,16 +73,12 @@ def post_upload() -> tuple[Response, int]:
 @routes.get("/api/v1/verdicts")
 def get_verdicts() -> Response:
     chosen = _parameters("part", "batch", "serial", needed=("batch",))
-    with store().reading() as connection:
-        verdicts = load_verdicts(connection, chosen["part"], *as_stored(connection, **chosen)[:2])
-    return jsonify(verdicts.to_dict(language()))
+    return jsonify(list_verdicts(store(), **chosen).to_dict(language()))
 
 
 @routes.get("/api/v1/batches")
 def get_batches() -> Response:
-    chosen = _parameters("part", "batch")
-    with store().reading() as connection:
-        batches = load_batches(connection, chosen["part"], as_stored(connection, **chosen)[0])
+    batches = list_batches(store(), **_parameters("part", "batch"))
     return jsonify(batches=[batch.to_dict(language()) for batch in batches])
 
 
@@ -99,16 +94,14 @@ def get_report() -> Response:
 
 @routes.get("/api/v1/reports/<int(max=2000000000):number>")
 def get_issued_report(number: int) -> Response:
-    with store().reading() as connection:
-        report = load_report(connection, number)
+    report = issued_report(store(), number)
     return attachment(report.file_name, report.data)
 
 
 @routes.get("/api/v1/alarms")
 def get_alarms() -> Response:
     chosen = _parameters("part", "all")
-    with store().reading() as connection:
-        alarms = load_alarms(connection, chosen["part"], only_open=chosen["all"] != "true")
+    alarms = list_alarms(store(), chosen["part"], only_open=chosen["all"] != "true")
     return jsonify(alarms=[alarm.to_dict(language()) for alarm in alarms])
 
 

@@ -4,13 +4,11 @@ import io
 
 from flask import Blueprint, Response, request, send_file
 
-from acceptance.workbooks import workbook
-from dashboards.chosen_pair import chosen_pair
-from dashboards.context import store, t
-from ingest.export import export
-from schemas.problems import refusal
-from storage.frames import scalar
-from storage.kept_files import load_file
+from acceptance.reports.workbooks import workbook
+from dashboards.pages.assembly.chosen_pair import chosen_pair
+from dashboards.toolkit.context import store, t
+from plant.export.tables import export
+from plant.look_up.trail import original_file
 
 routes = Blueprint("downloads", __name__, url_prefix="/files")
 
@@ -24,12 +22,7 @@ def attachment(name: str, data: bytes, mimetype: str | None = None) -> Response:
 @routes.get("/original/<int(max=2000000000):upload>")
 def original(upload: int) -> Response:
     name = request.args.get("name", "")
-    with store().reading() as connection:
-        sql = "SELECT sha256 FROM upload_files WHERE upload_id = ? AND name = ?"
-        if not (sha256 := scalar(connection, sql, [upload, name])):
-            raise refusal("store.no_such_file", upload=upload, name=name)
-        data = load_file(connection, sha256)
-    return attachment(name, data, "application/octet-stream")
+    return attachment(name, original_file(store(), upload, name), "application/octet-stream")
 
 
 @routes.get("/<any(readings, verdicts):what>.<format>")

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, current_app, g, jsonify, redirect, request, session
 from werkzeug.wrappers import Response as AnyResponse
 
-from dashboards.context import Visitor, language, may, site, url
+from dashboards.toolkit.context import Visitor, language, may, site, url
+from plant.setup.accounts import Account, Role, list_accounts, token_hash
 from schemas.problems import Problem
-from storage.accounts import Account, Role, load_accounts, token_hash
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -66,8 +66,7 @@ def accounts() -> dict[str, Account]:
     stamp = (store.stamp(), int(time.monotonic() / _ACCOUNTS_FRESH_SECONDS))
     known_stamp, known = current_app.extensions.get("accounts", (None, {}))
     if stamp != known_stamp:
-        with store.reading() as connection:
-            known = load_accounts(connection)
+        known = list_accounts(store)
         current_app.extensions["accounts"] = (stamp, known)
     return known
 

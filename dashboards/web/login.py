@@ -6,7 +6,7 @@ from flask import Blueprint, current_app, redirect, render_template, request, se
 from flask.typing import ResponseReturnValue
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from dashboards.context import LANGUAGE_COOKIE, language, t, url
+from dashboards.toolkit.context import LANGUAGE_COOKIE, language, t, url
 from dashboards.web.guard import accounts, needs_login, requires
 from dashboards.web.throttle import Throttle
 

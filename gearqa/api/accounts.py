@@ -1,15 +1,14 @@
 """Who may use the server."""
 
 from gearqa.api.arguments import PathLike, actor
-from storage import accounts as stored
-from storage.accounts import Account, Role
-from storage.database import Store
+from plant import Store
+from plant.setup import accounts as stored
+from plant.setup.accounts import Account, Role
 
 
 def accounts(*, db: PathLike | None = None) -> list[Account]:
     """The users and the station tokens."""
-    with Store(db).reading() as connection:
-        return list(stored.load_accounts(connection).values())
+    return list(stored.list_accounts(Store(db)).values())
 
 
 def add_user(

@@ -7,9 +7,9 @@ from acceptance.assembly import parse_final_drive, parse_pair, study_final_drive
 from acceptance.assembly.monte_carlo import DEFAULT_SAMPLES
 from gearqa.api.arguments import PathLike
 from gearqa.api.parts import parts
+from plant import Store
+from plant.predict import StoredPair, stored_pair
 from schemas.definitions import read_bytes
-from storage.assembly import StoredPair, resolve_pair
-from storage.database import Store
 
 
 def backlash(
@@ -51,8 +51,4 @@ def final_drive(file: PathLike, *, lang: str = "en") -> dict[str, Any]:
 
 def _pair(file: Path, parts_file: PathLike | None, db: PathLike | None) -> StoredPair:
     pair = parse_pair(read_bytes(file), file.name)
-    if not any(member.part for member in pair.members.values()):
-        return StoredPair(pair, {}, {}, [])  # typed numbers need no turn at the database
-    known = parts(parts_file, db=db)
-    with Store(db).reading() as connection:
-        return resolve_pair(connection, pair, known)
+    return stored_pair(Store(db), pair, parts(parts_file) if parts_file else None)

@@ -2,26 +2,27 @@
 
 from typing import Any
 
-from acceptance.settling import Choice
+from acceptance.judging.settling import Choice
 from gearqa.api.arguments import PathLike, actor
-from ingest import verification
+from plant import Store
+from plant.correct import rejudge as rejudging
+from plant.correct import settle as settling
+from plant.correct.changes import Change
+from plant.correct.void import void_upload
+from plant.look_up.trail import list_events, list_uploads, trail_head
+from plant.verify import store as verification
 from schemas.problems import Problem
-from storage import audit, corrections, rejudging
-from storage.corrections import Change
-from storage.database import Store
-from storage.history import load_uploads
 
 
 def uploads(*, db: PathLike | None = None) -> list[dict[str, Any]]:
-    with Store(db).reading() as connection:
-        return load_uploads(connection)
+    return list_uploads(Store(db))
 
 
 def void(
     upload: int, reason: str, *, db: PathLike | None = None, by: str | None = None
 ) -> list[Change]:
     """The upload stays stored but no longer counts. Returns the verdicts that changed."""
-    return corrections.void_upload(Store(db), upload, reason, actor(by))
+    return void_upload(Store(db), upload, reason, actor(by))
 
 
 def settle(
@@ -44,7 +45,7 @@ def settle(
     Returns the gears that it touches. Only with a `reason` is it stored.
     """
     gear, choice = (part, batch, serial), Choice(characteristic, flank, attempt)
-    return corrections.settle(Store(db), upload, reason, actor(by), gear, choice, as_history)
+    return settling.settle(Store(db), upload, reason, actor(by), gear, choice, as_history)
 
 
 def rejudge(
@@ -67,14 +68,12 @@ def audit_trail(
     batch: str | None = None,
     db: PathLike | None = None,
 ) -> list[dict[str, Any]]:
-    with Store(db).reading() as connection:
-        return audit.load_events(connection, *filter(None, [kind]), part=part, batch=batch)
+    return list_events(Store(db), kind, part, batch)
 
 
 def audit_head(*, db: PathLike | None = None) -> str:
     """One hash of all that is stored so far, to keep elsewhere and give to `verify` later."""
-    with Store(db).reading() as connection:
-        return audit.head(connection)
+    return trail_head(Store(db))
 
 
 def verify(*, head: str | None = None, db: PathLike | None = None) -> list[Problem]:

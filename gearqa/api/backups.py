@@ -3,18 +3,19 @@
 from pathlib import Path
 
 from gearqa.api.arguments import PathLike
-from storage import backups
-from storage.database import Store
+from plant import Store
+from plant.export.tables import export_everything
+from plant.setup import database
 
 
 def backup(output: PathLike, *, db: PathLike | None = None) -> None:
-    backups.copy_database(Store(db), Path(output))
+    database.back_up(Store(db), Path(output))
 
 
 def restore(file: PathLike, *, db: PathLike | None = None) -> None:
-    backups.copy_database(Store(file), Store(db).path)
+    database.restore(Store(db), Path(file))
 
 
 def export_all(folder: PathLike, *, db: PathLike | None = None) -> None:
     """Everything as Parquet, partitioned by part."""
-    backups.export_parquet(Store(db), Path(folder))
+    export_everything(Store(db), Path(folder))

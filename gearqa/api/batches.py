@@ -2,21 +2,19 @@
 
 from pathlib import Path
 
-from acceptance.batches import Batch, Disposition
-from acceptance.sampling import Sample, sample_for
+from acceptance.batches.batch import Batch, Disposition
+from acceptance.batches.sampling import Sample, sample_for
 from gearqa.api.arguments import PathLike, actor, write_file
-from storage import batches as stored
-from storage import reports as issued
-from storage.database import Store
-from storage.names import as_stored
-from storage.reports import Report
+from plant import Store, decide
+from plant import report as issued
+from plant.look_up.batches import list_batches
+from plant.report import Report
 
 
 def batches(
     part: str | None = None, batch: str | None = None, *, db: PathLike | None = None
 ) -> list[Batch]:
-    with Store(db).reading() as connection:
-        return stored.load_batches(connection, part, as_stored(connection, part, batch)[0])
+    return list_batches(Store(db), part, batch)
 
 
 def plan(lot_size: int, aql: float, *, level: str = "II", severity: str = "normal") -> Sample:
@@ -36,7 +34,7 @@ def declare(
     by: str | None = None,
 ) -> Batch:
     """A batch's lot and plan: every gear, a `sample` with no rejects, or by `aql`."""
-    return stored.declare_plan(
+    return decide.declare_plan(
         Store(db), part, batch, actor(by), lot_size, sample, aql, level, severity
     )
 
@@ -50,7 +48,7 @@ def resubmit(
     by: str | None = None,
 ) -> Batch:
     """Lets a rejected lot be judged by a new sample, once it has been sorted or reworked."""
-    return stored.resubmit(Store(db), part, batch, reason, actor(by))
+    return decide.resubmit(Store(db), part, batch, reason, actor(by))
 
 
 def dispose(
@@ -63,7 +61,7 @@ def dispose(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Disposition:
-    return stored.dispose(Store(db), part, batch, serial, decision, reason, actor(by))
+    return decide.dispose(Store(db), part, batch, serial, decision, reason, actor(by))
 
 
 def report(
@@ -86,13 +84,11 @@ def reports(
     part: str | None = None, batch: str | None = None, *, db: PathLike | None = None
 ) -> list[Report]:
     """The issued reports, without their bytes."""
-    with Store(db).reading() as connection:
-        return issued.list_reports(connection, part, batch)
+    return issued.list_reports(Store(db), part, batch)
 
 
 def issued_report(number: int, *, db: PathLike | None = None) -> Report:
-    with Store(db).reading() as connection:
-        return issued.load_report(connection, number)
+    return issued.issued_report(Store(db), number)
 
 
 def name_plant(name: str, *, db: PathLike | None = None, by: str | None = None) -> None:

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from gearqa.api.arguments import PathLike, actor
+from plant import Store
+from plant.control import alarms as stored_alarms
+from plant.control import baselines as stored_baselines
+from plant.control.alarms import Alarm
+from plant.control.baselines import Baseline
+from plant.control.series import Selection, parse_time
+from plant.control.trends import named_series
 from spc.scheme import Kind, parse_rules
-from storage import alarms as stored_alarms
-from storage import baselines as stored_baselines
-from storage.alarms import Alarm
-from storage.baselines import Baseline
-from storage.database import Store
-from storage.series import Selection, find_series, parse_time
 
 
 def freeze_baseline(
@@ -33,11 +34,9 @@ def freeze_baseline(
     With no characteristic, the limits are those of the p chart of rejects by batch.
     """
     store = Store(db)
-    with store.reading() as connection:
-        key = find_series(connection, part, characteristic, flank)
     return stored_baselines.freeze_baseline(
         store,
-        key,
+        named_series(store, part, characteristic, flank),
         Selection(machine, None, parse_time(since), parse_time(until, end_of_day=True)),
         actor(by),
         chart=chart,
@@ -49,16 +48,14 @@ def freeze_baseline(
 
 def baselines(part: str | None = None, *, db: PathLike | None = None) -> list[Baseline]:
     """Every version, oldest first."""
-    with Store(db).reading() as connection:
-        return stored_baselines.load_baselines(connection, part)
+    return stored_baselines.list_baselines(Store(db), part)
 
 
 def alarms(
     part: str | None = None, *, only_open: bool = True, db: PathLike | None = None
 ) -> list[Alarm]:
     """Newest first."""
-    with Store(db).reading() as connection:
-        return stored_alarms.load_alarms(connection, part, only_open)
+    return stored_alarms.list_alarms(Store(db), part, only_open)
 
 
 def acknowledge(

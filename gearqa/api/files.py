@@ -1,6 +1,5 @@
 """Files out, drafts from files, and the watched folder."""
 
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
@@ -8,17 +7,14 @@ from typing import Literal
 from gearqa.api.arguments import PathLike, write_file
 from gearqa.api.inspection import ingest
 from gearqa.api.profiles import profile_from_file, profiles
-from ingest import export as exporting
-from ingest import part_drafts
+from ingest.drafts import part as part_drafts
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
-from ingest.storing import Upload
-from ingest.watch import HEADER_SECONDS, WatchedFolder
-from ingest.webhook import Webhook
+from plant import Store
+from plant.export import tables as exporting
+from plant.upload.storing import Upload
+from plant.watch import watch_folder
 from schemas.problems import InputError
-from storage.database import Store
-
-_POLL_SECONDS = 1
 
 
 def draft_parts(
@@ -56,16 +52,6 @@ def watch(
     # A mistake in the options must stop the watch, and not have every good file refused.
     (options or ReadOptions()).check()
     profile_from_file(options)
-    watched = WatchedFolder(
-        Path(folder),
-        lambda file: ingest(file, options, db=db, by=by),
-        settle,
-        header_seconds=0 if once else HEADER_SECONDS,
-        on_stored=Webhook(webhook).notify if webhook else None,
+    yield from watch_folder(
+        Path(folder), lambda file: ingest(file, options, db=db, by=by), settle, once, webhook
     )
-    yield from watched.poll()
-    while True:
-        time.sleep(settle if once else _POLL_SECONDS)
-        yield from watched.poll()
-        if once:
-            return

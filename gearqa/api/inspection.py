@@ -2,29 +2,26 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from acceptance.attempts import Attempt, attempts_of
-from acceptance.verdicts import Verdicts
+from acceptance.verdicts.attempts import Attempt
+from acceptance.verdicts.gears import Verdicts
 from gearqa.api.arguments import PathLike, actor
 from gearqa.api.parts import parts
 from gearqa.api.profiles import profile_from_file, profiles
-from ingest.cleaning import clean_file
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
-from ingest.pipeline import check_files, ingest_file, rehearse_files
-from ingest.profiles import Profile
+from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
-from ingest.storing import Upload
-from schemas.problems import Problem, refusal
-from storage.batches import find_batch
-from storage.database import Store
-from storage.history import judge_stored
-from storage.judgements import load_gears, load_verdicts
-from storage.names import as_stored
+from ingest.validation.clean_file import clean_file
+from plant import Store
+from plant.look_up.gears import list_attempts, list_verdicts
+from plant.upload.checking import check_files, rehearse_files
+from plant.upload.storing import Upload, ingest_file
+from schemas.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -87,24 +84,15 @@ def verdicts(
     db: PathLike | None = None,
 ) -> Verdicts:
     """The stored gears' present verdicts."""
-    with Store(db).reading() as connection:
-        batch, serial, warnings = as_stored(connection, part, batch, serial)
-        return replace(load_verdicts(connection, part, batch, serial), warnings=tuple(warnings))
+    return list_verdicts(Store(db), part, batch, serial)
 
 
 def attempts(
     batch: str, serial: str | None = None, *, part: str | None = None, db: PathLike | None = None
 ) -> list[Attempt]:
     """Every set that was measured of a gear, or of a whole batch, and what became of it."""
-    with Store(db).reading() as connection:
-        own = find_batch(connection, part, batch)
-        gears = load_gears(
-            connection, own.part, *as_stored(connection, own.part, batch, serial)[:2]
-        )
-        if gears.empty:
-            raise refusal("batches.no_such_gear", batch=batch, serial=serial)
-        return list(attempts_of(judge_stored(connection, gears)))
+    return list_attempts(Store(db), part, batch, serial)
 
 
 def _profiles(options: ReadOptions | None, db: PathLike | None) -> dict[str, Profile]:
-    return profile_from_file(options) or (profiles(db=db) if Store(db).path.exists() else {})
+    return profile_from_file(options) or profiles(db=db)

@@ -2,20 +2,19 @@
 
 from pathlib import Path
 
-from acceptance.specification import Specification, parse_parts
+from acceptance.parts.specification import Specification, parse_parts
 from gearqa.api.arguments import PathLike, actor
+from plant import Store
+from plant.setup import parts as catalogue
 from schemas.definitions import read_bytes
 from schemas.problems import refusal
-from storage import catalogue
-from storage.database import Store
 
 
 def parts(file: PathLike | None = None, *, db: PathLike | None = None) -> dict[str, Specification]:
     """The parts that a TOML file defines or, with no file, the catalogue's newest revisions."""
     if file is not None:
         return parse_parts(read_bytes(Path(file)), Path(file).name)
-    with Store(db).reading() as connection:
-        return catalogue.current_parts(connection)
+    return catalogue.list_parts(Store(db))
 
 
 def tolerances(

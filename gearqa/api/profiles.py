@@ -3,18 +3,17 @@
 from pathlib import Path
 
 from gearqa.api.arguments import PathLike, actor
-from ingest import drafting
+from ingest.drafts import profile as drafting
 from ingest.options import ReadOptions
-from ingest.profiles import Profile, parse_profile
-from ingest.saved_profiles import load_profiles, save_profile
+from ingest.profiles.profile import Profile, parse_profile
 from ingest.source import SourceFile
+from plant import Store
+from plant.setup.profiles import list_profiles, save_profile
 from schemas.definitions import read_bytes
-from storage.database import Store
 
 
 def profiles(*, db: PathLike | None = None) -> dict[str, Profile]:
-    with Store(db).reading() as connection:
-        return load_profiles(connection)
+    return list_profiles(Store(db))
 
 
 def add_profile(

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from dashboards import serving
-from dashboards.context import Site
+from dashboards.toolkit.context import Site
 from gearqa.api.arguments import PathLike, actor
 from gearqa.api.samples import load_samples
-from ingest.webhook import Webhook
-from storage.database import Store
+from plant import Store
+from plant.upload.webhook import Webhook
 
 
 def serve(

@@ -5,17 +5,16 @@ from pathlib import Path
 
 from gearqa.api.arguments import PathLike
 from ingest.options import ReadOptions
-from ingest.plain_table import PlainTable
+from ingest.readers.plain_table import PlainTable
 from ingest.source import SourceFile
-from ingest.studies import GaugeMethod, chart_data, study_gauge
-from spc.analysis import study_values
+from plant import Store
+from plant.control.series import Selection, parse_time
+from plant.control.studies import GaugeMethod, study_column, study_gauge
+from plant.control.trends import Trend, named_series, series_record, study_series
 from spc.gauge_rr import GaugeStudy
 from spc.gauge_type1 import Type1Study
 from spc.scheme import Kind, Scheme, parse_rules
 from spc.study import Study
-from storage.database import Store
-from storage.series import Selection, find_series, load_series, parse_time
-from storage.trends import Trend, baseline_for, study_series
 
 
 def trend(
@@ -40,13 +39,11 @@ def trend(
 
     `baseline` takes provisional limits from that many first points instead.
     """
-    with Store(db).reading() as connection:
-        key = find_series(connection, part, characteristic, flank)
-        series, frozen = load_series(connection, key), baseline_for(connection, key, machine)
+    record = series_record(Store(db), named_series(Store(db), part, characteristic, flank))
     selection = Selection(machine, operator, parse_time(since), parse_time(until, end_of_day=True))
     return study_series(
-        series.select(selection),
-        frozen,
+        record.series.select(selection),
+        record.baseline_for(machine),
         chart=chart,
         subgroup_size=subgroup_size,
         rules=parse_rules(rules),
@@ -75,12 +72,14 @@ def control_chart(
 ) -> Study:
     """A column of any table. The first `baseline` points give the limits and the capability."""
     table = PlainTable(SourceFile.load(Path(file)), options or ReadOptions())
-    values = table.numbers(column)
     kind = chart or ("xbar-r" if subgroup or subgroup_size else "individuals")
-    return study_values(
-        values,
-        chart_data(table, values, kind, subgroup, subgroup_size, size),
+    return study_column(
+        table,
+        column,
         Scheme(kind, parse_rules(rules or "nelson"), zero_bounded),
+        subgroup,
+        subgroup_size,
+        size,
         first=baseline,
         lsl=lsl,
         usl=usl,

@@ -1,12 +1,12 @@
 """The classes that the functions take and return."""
 
-from acceptance.batches import Batch
-from acceptance.checks import Check
-from acceptance.limits import Limit
-from acceptance.specification import Specification
-from acceptance.verdicts import Gear, Verdicts
+from acceptance.batches.batch import Batch
+from acceptance.parts.limits import Limit
+from acceptance.parts.specification import Specification
+from acceptance.verdicts.checks import Check
+from acceptance.verdicts.gears import Gear, Verdicts
 from ingest.options import ReadOptions
-from ingest.storing import Upload
+from plant.upload.storing import Upload
 from schemas.problems import InputError, Problem
 from schemas.version import software_version
 

@@ -15,13 +15,14 @@ import typer
 
 from gearqa.cli import commands
 from gearqa.cli.arguments import Database
+from gearqa.cli.grouped_help import GroupedHelp
 from gearqa.cli.output import BAD_INPUT, report
 from schemas.problems import InputError
 from schemas.version import software_version
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
+    cls=GroupedHelp,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
@@ -43,7 +44,10 @@ def gearqa(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Inspection data QA and acceptance for gear plants."""
+    """Inspection data QA and acceptance for gear plants.
+
+    Begin with gearqa demo. gearqa COMMAND --help lists a command's flags.
+    """
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,11 +1,10 @@
 """One reader a format, chosen by content. Each gives `RawReadings` and judges nothing."""
 
-from ingest.format_marks import machine_format
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
-from ingest.readers import calypso, klingelnberg, qdas, qif
-from ingest.readers.tabular import read_tabular
-from ingest.source import SourceFile, refuse_if_too_large
+from ingest.readers.machines import calypso, klingelnberg, qdas, qif
+from ingest.readers.tables.reader import read_tabular
+from ingest.source import SourceFile, machine_format, refuse_if_too_large
 
 _READERS = {
     "klingelnberg": klingelnberg.read,

@@ -9,7 +9,7 @@ ALTER TABLE readings ADD COLUMN utc_offset SMALLINT;
 ALTER TABLE uploads ADD COLUMN grown_from INTEGER;
 ALTER TABLE uploads ADD COLUMN explains VARCHAR;
 
--- edition: of the rules that made the verdict (acceptance/editions.py).
+-- edition: of the rules that made the verdict (acceptance/parts/editions.py).
 -- has_failed: a failure of the gear was cleared. unchanged: the event told nothing new of it.
 ALTER TABLE verdicts ADD COLUMN edition TINYINT DEFAULT 1;
 ALTER TABLE verdicts ADD COLUMN has_failed BOOLEAN DEFAULT false;

@@ -4,10 +4,10 @@ import duckdb
 import pytest
 
 import gearqa
-from ingest import storing
+from plant.upload import storing
 from storage import migrations
 from storage.database import Store
-from storage.kept_files import load_file
+from storage.measurements.kept_files import load_file
 from tests.support import CASES, COMPOSITE, GOOD, check_of, gear_csv, problems_of
 
 HELIX = {key: value for key, value in GOOD.items() if key not in COMPOSITE}

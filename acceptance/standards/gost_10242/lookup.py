@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from operator import add, neg
 
-from acceptance.limits import Degree, Limit
+from acceptance.parts.limits import Degree, Limit
 from acceptance.standards.gost_10242.cells import Cell, cell, combine, parse_cell, table
 from acceptance.standards.gost_10242.part import DEGREES, NAME, RackPart
 from acceptance.standards.tables import find_row

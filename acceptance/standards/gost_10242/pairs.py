@@ -3,7 +3,7 @@
 from decimal import ROUND_HALF_UP, Decimal
 from operator import add, neg
 
-from acceptance.limits import Limit, Requirement
+from acceptance.parts.limits import Limit, Requirement
 from acceptance.standards.gost_10242.cells import Cell, cell, combine, parse_cell, table
 from acceptance.standards.gost_10242.lookup import (
     PATTERN,

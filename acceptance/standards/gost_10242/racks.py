@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from acceptance.limits import Limit, Requirement
+from acceptance.parts.limits import Limit, Requirement
 from acceptance.standards.gost_10242.cells import cell, combine
 from acceptance.standards.gost_10242.lookup import (
     PATTERN,

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from pydantic import StrictInt
 
-from acceptance.limits import Coverage, Degree, Limit, Requirement, required
+from acceptance.parts.limits import Coverage, Degree, Limit, Requirement, required
 from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter, sizes_of
 from acceptance.standards.interface import GradedNorm, Norms, Standard
 from acceptance.standards.iso_1328.formulas import at_class, flank_class_5, radial_grade_5

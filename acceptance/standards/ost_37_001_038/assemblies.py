@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from acceptance.limits import Limit, Requirement, required
+from acceptance.parts.limits import Limit, Requirement, required
 from acceptance.standards.interface import Norms
 from acceptance.standards.ost_37_001_038.contact import PATTERN, pattern_limits
 from acceptance.standards.ost_37_001_038.duty import duty_warnings

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from acceptance.limits import Limit
+from acceptance.parts.limits import Limit
 from acceptance.standards.geometry import reference_diameter
 from acceptance.standards.ost_37_001_038.composite import pressure_angle_ratio, tooth_tolerances
 from acceptance.standards.ost_37_001_038.lookup import by_size, clause, table

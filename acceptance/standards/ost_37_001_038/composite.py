@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 
-from acceptance.limits import Limit
+from acceptance.parts.limits import Limit
 from acceptance.standards.geometry import reference_diameter
 from acceptance.standards.ost_37_001_038.lookup import ByDegree, by_degree, by_size, graded_limit
 from acceptance.standards.ost_37_001_038.part import OstPart

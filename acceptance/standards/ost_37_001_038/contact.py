@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from acceptance.limits import Degree, Limit, Rule
+from acceptance.parts.limits import Degree, Limit, Rule
 from acceptance.standards.ost_37_001_038.lookup import (
     ByDegree,
     by_degree,

@@ -1,6 +1,6 @@
 """A gear's norms, and the nominal control complex that decides its acceptance (2.1, table 2)."""
 
-from acceptance.limits import Requirement, required
+from acceptance.parts.limits import Requirement, required
 from acceptance.standards.interface import Norms
 from acceptance.standards.ost_37_001_038.backlash import backlash_limits
 from acceptance.standards.ost_37_001_038.composite import composite_limits

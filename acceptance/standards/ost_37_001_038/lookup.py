@@ -5,7 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from acceptance.limits import Degree, Limit
+from acceptance.parts.limits import Degree, Limit
 from acceptance.standards.geometry import reference_diameter
 from acceptance.standards.ost_37_001_038.part import NAME, OstPart
 from acceptance.standards.tables import Row, find_row, load_table

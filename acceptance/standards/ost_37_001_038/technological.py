@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from acceptance.limits import Degree, Limit
+from acceptance.parts.limits import Degree, Limit
 from acceptance.standards.ost_37_001_038.contact import (
     averaging,
     helix_tolerances,

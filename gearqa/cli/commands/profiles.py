@@ -49,7 +49,7 @@ def show_profile(
     name: Annotated[str, typer.Argument(help="Its name.")], db: Database = None
 ) -> None:
     """Print a stored profile, as TOML."""
-    from ingest.drafting import profile_toml
+    from ingest.drafts.profile import profile_toml
 
     stored = gearqa.profiles(db=db)
     if name not in stored:

@@ -20,7 +20,7 @@ from ingest.readers.tables.grid import (
     has_number,
     trimmed,
 )
-from ingest.text import decode
+from ingest.text.encodings import decode
 from schemas.problems import InputError, Problem, refusal
 
 LONGEST_LINE = 1_000_000

@@ -6,9 +6,9 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from ingest.numbers import as_decimal
-from ingest.profiles import Measured, Profile
+from ingest.profiles.profile import Measured, Profile
 from ingest.raw import Feature, RawReadings
+from ingest.text.numbers import as_decimal
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
 from schemas.columns import categorical, constant
 from schemas.spelling import parse_label

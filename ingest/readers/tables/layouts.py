@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.near_names import holds_defects, resembled
-from ingest.numbers import looks_numeric, plain_values
 from ingest.options import ReadOptions
-from ingest.profiles import IGNORE, Profile
+from ingest.profiles.profile import IGNORE, Profile
 from ingest.raw import RawReadings, text_frame
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
 from ingest.readers.tables.headings import FIELDS, field_of
-from ingest.readers.tables.sifting import sift
+from ingest.readers.tables.other_rows import sift
+from ingest.text.numbers import looks_numeric, plain_values
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import categorical, codes, constant, join_text, where_text
 from schemas.problems import InputError, Problem

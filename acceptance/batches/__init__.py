@@ -1,0 +1,1 @@
+"""Batches: sampling tables, plans, and a lot's verdict."""

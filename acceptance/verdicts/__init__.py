@@ -1,0 +1,1 @@
+"""What judging gives: checks, verdicts and attempts, with their reasons in words."""

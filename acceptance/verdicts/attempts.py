@@ -1,0 +1,91 @@
+"""A gear's attempts: each set that was measured, and what became of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from acceptance.judging.features import match_features
+from acceptance.judging.history import Fate
+from acceptance.judging.judge import Judgement
+from acceptance.verdicts.checks import Check, check_from
+from schemas.characteristics import CONTACT_DEFECTS
+from schemas.columns import sort_key
+from schemas.messages import say
+from schemas.times import DATE_ONLY, OF_UPLOAD
+from schemas.units import WORD, format_number, scale
+
+
+@dataclass(frozen=True)
+class Attempt:
+    part: str
+    batch: str
+    serial: str
+    number: int | None  # None for a repeat, which is no attempt
+    upload: int
+    fate: Fate
+    check: Check  # the set against its limit, as if it counted
+    readings: tuple[tuple[int, int], ...]  # each tooth, 0 for none, with its scaled value
+    timing: int
+
+    def values_text(self, lang: str = "en") -> str:
+        unit = self.check.limit.unit
+
+        def shown(tooth: int, scaled: int) -> str:
+            if unit == WORD:
+                return say(f"checks.defect_{CONTACT_DEFECTS[scaled]}", lang)
+            value = format_number(scaled / scale(unit), lang)
+            return say("attempts.on_tooth", lang, value=value, tooth=tooth) if tooth else value
+
+        return "; ".join(shown(*reading) for reading in self.readings)
+
+    def time_text(self, lang: str = "en") -> str:
+        form = "report.day" if self.timing == DATE_ONLY else "attempts.time"
+        time = say(form, lang, at=self.check.measured_at)
+        return say("attempts.at_upload", lang, time=time) if self.timing & OF_UPLOAD else time
+
+    def fate_text(self, lang: str = "en") -> str:
+        return say(f"attempts.fate_{self.fate.name.lower()}", lang)
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        check = self.check
+        return {
+            "part": self.part,
+            "batch": self.batch,
+            "serial": self.serial,
+            "characteristic": check.characteristic,
+            "flank": check.flank,
+            "attempt": self.number,
+            "upload": self.upload,
+            "measured_at": check.measured_at.isoformat(" "),
+            "values": self.values_text(lang),
+            "unit": check.limit.unit,
+            "result": check.result,
+            "fate": self.fate.name.lower(),
+        }
+
+
+def attempts_of(judgement: Judgement) -> Iterator[Attempt]:
+    """By gear and characteristic, and then in order of arrival."""
+    table, sets, verdicts = judgement.set_table, judgement.sets, judgement.verdicts
+    owner = np.zeros(len(judgement.readings), np.int32)
+    owner[sets.rows] = np.repeat(judgement.limit_owners[table.limit.to_numpy()], sets.sizes)
+    readings = match_features(judgement.readings, owner, judgement.specifications)
+    tooth, value = readings.tooth.to_numpy(), readings.value.to_numpy()
+    upload, timing = (readings[name].to_numpy()[sets.last] for name in ("upload", "timing"))
+    names = verdicts.gear_table[["part", "batch", "serial"]].to_dict("records")
+    gear, limit, number = (table[name].to_numpy() for name in ("gear", "limit", "attempt"))
+    order = np.argsort(sort_key(gear, limit, upload, number), kind="stable")
+    rows_of = np.split(sets.rows, sets.starts[1:])
+    for position, row in zip(order, table.iloc[order].itertuples(index=False), strict=True):
+        rows = rows_of[position]
+        yield Attempt(
+            **names[row.gear],
+            number=row.attempt or None,
+            upload=int(upload[position]),
+            fate=Fate(row.fate),
+            check=check_from(row, verdicts.limits[row.limit]),
+            readings=tuple(zip(tooth[rows].tolist(), value[rows].tolist(), strict=True)),
+            timing=int(timing[position]),
+        )

@@ -1,0 +1,211 @@
+"""One check of one gear, and its reason in an inspector's words."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from acceptance.parts.limits import DRAWING, Limit
+from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
+from schemas.characteristics import CONTACT_DEFECTS, label_of
+from schemas.messages import say
+from schemas.units import WORD, format_number, scale, unit_label
+
+_RESTS_ON_ALLOWANCE = (
+    Reason.EXCESS_ALLOWED,
+    Reason.TOOTH_BEYOND_ALLOWANCE,
+    Reason.SEVERAL_TEETH_OVER,
+    Reason.EXCESS_WITH_WIDE_SPREAD,
+)
+_ABOUT_ALL_TEETH = (
+    Reason.ALL_TEETH_WITHIN,
+    Reason.MEAN_OVER,
+    Reason.WIDE_SPREAD,
+    Reason.TOO_FEW_TEETH,
+    Reason.UNEVEN_TEETH,
+    Reason.UNNUMBERED_VALUE,
+    Reason.IN_GUARD_BAND,
+    Reason.NOT_EVERY_TOOTH,
+    Reason.TEETH_ON_ONE_SIDE,
+)
+_CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item", "class")
+
+
+@dataclass(frozen=True)
+class Check:
+    limit: Limit
+    cause: Reason
+    scaled_value: int
+    teeth: int
+    worst_tooth: int
+    scaled_worst: int
+    scaled_spread: int
+    achieved_degree: int | None
+    marginal: bool
+    remeasured: bool
+    measured_at: datetime
+    machine: str
+    operator: str
+    attempts: int = 1
+    uncleared: Uncleared = Uncleared.NO_PASS  # of a failure: why a good set did not clear it
+    has_failed: bool = False  # an earlier attempt did, and was cleared
+    settled: bool = False  # an engineer chose among its attempts
+
+    @property
+    def characteristic(self) -> str:
+        return self.limit.characteristic
+
+    @property
+    def flank(self) -> str | None:
+        return self.limit.flank or None
+
+    @property
+    def decides(self) -> bool:
+        return self.limit.decides
+
+    @property
+    def result(self) -> str:
+        return self.cause.result
+
+    @property
+    def passed(self) -> bool:
+        return self.result in (PASS, PASS_BY_ALLOWANCE)
+
+    @property
+    def is_notable(self) -> bool:
+        """Whether there is more to say than that it passed."""
+        doubts = (self.marginal, self.limit.unconfirmed, self.has_failed, self.settled)
+        return self.result != PASS or any(doubts)
+
+    @property
+    def value(self) -> float | str:
+        """In the limit's unit; for a pattern defect, its word."""
+        if self.limit.unit == WORD:
+            return CONTACT_DEFECTS[self.scaled_value]
+        return self.scaled_value / scale(self.limit.unit)
+
+    @property
+    def clause(self) -> str:
+        by_allowance = self.cause in _RESTS_ON_ALLOWANCE
+        return self.limit.allowance_clause if by_allowance else self.limit.clause
+
+    @property
+    def reason(self) -> str:
+        return self.explain()
+
+    def value_text(self, lang: str = "en") -> str:
+        if self.limit.unit == WORD:
+            return say(f"checks.defect_{self.value}", lang)
+        return _amount(self.scaled_value, self.limit, lang)
+
+    def explain(self, lang: str = "en") -> str:
+        limit = self.limit
+        sentence = say(f"checks.{self.cause.name.lower()}", lang, **self._wording(lang))
+        place = [say(f"common.{limit.flank}_flank", lang)] if limit.flank else []
+        if self.worst_tooth and self.cause not in _ABOUT_ALL_TEETH:
+            place.insert(0, say("checks.tooth", lang, tooth=self.worst_tooth))
+        sentence = f"{', '.join(place)}: {sentence}" if place else sentence
+        notes = {
+            f"attempts.{self.uncleared.name.lower()}": bool(self.uncleared),
+            "attempts.has_failed": self.has_failed,
+            "attempts.settled": self.settled,
+            "checks.only_warns": self.result == FAIL and not limit.decides,
+            "checks.marginal": self.marginal and self.cause is not Reason.IN_GUARD_BAND,
+            "checks.unconfirmed": limit.unconfirmed,
+        }
+        uncertainty = _amount(limit.uncertainty, limit, lang) if self.marginal else ""
+        figures = {"uncertainty": uncertainty, "attempts": self.attempts, "teeth": self.teeth}
+        added = [say(code, lang, **figures) for code, due in notes.items() if due]
+        return " ".join([sentence[0].upper() + sentence[1:], *added])
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return self.limit.to_dict() | {
+            "value": self.value,
+            "result": self.result,
+            "achieved_degree": self.achieved_degree,
+            "clause": self.clause,
+            "reason": self.explain(lang),
+            "teeth": self.teeth,
+            "marginal": self.marginal,
+            "remeasured": self.remeasured,
+            "attempts": self.attempts,
+            "uncleared": self.uncleared.name.lower() if self.uncleared else None,
+            "has_failed": self.has_failed,
+            "settled": self.settled,
+            "measured_at": self.measured_at.isoformat(" "),
+            "machine": self.machine,
+            "operator": self.operator,
+        }
+
+    def _wording(self, lang: str) -> dict[str, Any]:
+        limit = self.limit
+        next_degree = limit.tooth_degree is not None and limit.tooth_degree != limit.degree
+        tooth_max = _number(limit.tooth_max, limit, lang)
+        return {
+            "value": self.value_text(lang),
+            "worst": _amount(self.scaled_worst, limit, lang),
+            "mean": _number(self.scaled_value, limit, lang, 1),
+            "spread": _number(self.scaled_spread, limit, lang, 1),
+            "teeth": self.teeth,
+            "resembles": label_of(limit.resembles, lang),
+            "least_teeth": limit.least_teeth,
+            "min": _number(limit.min, limit, lang),
+            "max": _number(limit.max, limit, lang),
+            "limits": limits_text(limit, lang),
+            "spread_max": _number(limit.spread_max, limit, lang),
+            "uncertainty": _amount(limit.uncertainty, limit, lang),
+            "allowance": say(
+                "checks.next_degree" if next_degree else "checks.tooth_limit",
+                lang,
+                degree=limit.tooth_degree,
+                tooth_max=tooth_max,
+            ),
+            "clause": clause_text(limit.allowance_clause.partition(", ")[2], lang),
+        }
+
+
+def check_from(row: Any, limit: Limit) -> Check:
+    """From a row of a check table."""
+    return Check(
+        limit=limit,
+        cause=Reason(row.reason),
+        scaled_value=row.value,
+        teeth=row.teeth,
+        worst_tooth=row.worst_tooth,
+        scaled_worst=row.worst_value,
+        scaled_spread=row.spread,
+        achieved_degree=row.achieved_degree if row.achieved_degree >= 0 else None,
+        marginal=row.marginal,
+        remeasured=row.remeasured,
+        measured_at=row.measured_at.to_pydatetime(),
+        machine=row.machine,
+        operator=row.operator,
+        attempts=row.attempts,
+        uncleared=Uncleared(row.uncleared),
+        has_failed=row.has_failed,
+        settled=row.settled,
+    )
+
+
+def limits_text(limit: Limit, lang: str = "en") -> str:
+    """`≤ 70`, `≥ 50`, `±16` or `−115 … −57`, without the unit."""
+    least, most = _number(limit.min, limit, lang), _number(limit.max, limit, lang)
+    if limit.unit == WORD:
+        return say("checks.defect_none", lang)
+    if limit.min is None or limit.max is None:
+        return f"≤ {most}" if most else f"≥ {least}" if least else "—"
+    return f"±{most}" if limit.min == -limit.max else f"{least} … {most}"
+
+
+def clause_text(clause: str, lang: str = "en") -> str:
+    if clause == DRAWING:
+        return say("checks.drawing", lang)
+    words = clause.split(" ")
+    return " ".join(say(f"checks.clause_{w}", lang) if w in _CLAUSE_WORDS else w for w in words)
+
+
+def _number(scaled: int | None, limit: Limit, lang: str, least_decimals: int = 0) -> str:
+    return "" if scaled is None else format_number(scaled / scale(limit.unit), lang, least_decimals)
+
+
+def _amount(scaled: int, limit: Limit, lang: str) -> str:
+    return f"{_number(scaled, limit, lang, 1)} {unit_label(limit.unit, lang)}".strip()

@@ -1,0 +1,181 @@
+"""Judged gears, as tables for bulk work and as objects for reading one at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cache, cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acceptance.parts.limits import Limit, Requirement, requirements_from_json
+from acceptance.verdicts.achieved import Achieved, achieved
+from acceptance.verdicts.checks import Check, check_from
+from acceptance.verdicts.outcomes import (
+    ACCEPTED,
+    INCOMPLETE,
+    REJECTED,
+    SCRAPPED,
+    VERDICTS,
+    apart_from_scrap,
+)
+from schemas.characteristics import symbol_of
+from schemas.columns import Array
+from schemas.messages import say
+from schemas.problems import Problem
+
+
+@dataclass(frozen=True)
+class Gear:
+    part: str
+    batch: str
+    serial: str
+    verdict: str
+    checks: tuple[Check, ...]
+    unmet: tuple[Requirement, ...]
+    remeasured: bool
+    measured_at: datetime | None
+    revision: int | None
+    scrapped: bool = False  # its verdict is then `rejected`, whatever its checks say
+
+    @property
+    def state(self) -> str:
+        """What people are shown: the verdict, or that it is scrapped."""
+        return SCRAPPED if self.scrapped else self.verdict
+
+    @property
+    def attempts(self) -> int:
+        """Of its most often measured characteristic."""
+        return max((check.attempts for check in self.checks), default=0)
+
+    @property
+    def missing(self) -> list[str]:
+        """The characteristics that would complete the gear by the shortest way."""
+        return list(dict.fromkeys(key for each in self.unmet for key in each.alternatives[0]))
+
+    @property
+    def unfinished(self) -> list[Check]:
+        """The deciding checks that could not be completed, such as one on too few teeth."""
+        return [check for check in self.checks if check.decides and check.result == INCOMPLETE]
+
+    @property
+    def achieved_degree(self) -> int | None:
+        """The coarsest degree or class among the deciding checks; None unless all is measured."""
+        return self._achieved.degree
+
+    @property
+    def achieved_degrees(self) -> dict[str, int | None]:
+        """The same for each norm, such as the kinematic; empty unless all is measured."""
+        return self._achieved.by_norm
+
+    @cached_property
+    def _achieved(self) -> Achieved:
+        return achieved(() if self.unmet or self.unfinished else self.checks)
+
+    def still_to_measure(self, lang: str = "en") -> str:
+        what = "; ".join(requirement.text(lang) for requirement in self.unmet)
+        return say("checks.still_to_measure", lang, what=what) if what else ""
+
+    def remarks(self, lang: str = "en") -> list[str]:
+        """All that an inspector should know beyond the verdict, what decides it first."""
+        notable = [check for check in self.checks if check.is_notable]
+        lines = [say("attempts.scrapped", lang)] * self.scrapped + [
+            f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}"
+            for check in sorted(notable, key=lambda check: (check.passed, not check.decides))
+        ]
+        return [*lines, self.still_to_measure(lang)] if self.unmet else lines
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return {
+            "part": self.part,
+            "batch": self.batch,
+            "serial": self.serial,
+            "verdict": self.verdict,
+            "missing": self.missing,
+            "achieved_degree": self.achieved_degree,
+            "achieved_degrees": self.achieved_degrees,
+            "still_to_measure": self.still_to_measure(lang),
+            "remeasured": self.remeasured,
+            "attempts": self.attempts,
+            "scrapped": self.scrapped,
+            "measured_at": self.measured_at and self.measured_at.isoformat(" "),
+            "checks": [check.to_dict(lang) for check in self.checks],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """Iterate over it for `Gear` objects.
+
+    In `check_table`, `gear` is a position in `gear_table` and rises, and `limit` is a position in
+    `limits`. Amounts there are scaled integers.
+    """
+
+    gear_table: pd.DataFrame
+    check_table: pd.DataFrame
+    limits: Sequence[Limit]
+    warnings: tuple[Problem, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.gear_table)
+
+    def __iter__(self) -> Iterator[Gear]:
+        rows = self.check_table.itertuples(index=False)
+        checks = (check_from(row, self.limits[row.limit]) for row in rows)
+        sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
+        unmet = cache(requirements_from_json)
+        gears = self.gear_table.itertuples(index=False)
+        for row, size, scrapped in zip(gears, sizes, self.scrapped.tolist(), strict=True):
+            yield Gear(
+                part=row.part,
+                batch=row.batch,
+                serial=row.serial,
+                verdict=row.verdict,
+                checks=tuple(islice(checks, size)),
+                unmet=unmet(row.missing),
+                remeasured=row.remeasured,
+                measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
+                revision=row.revision or None,
+                scrapped=scrapped,
+            )
+
+    def take(self, positions: Array) -> "Verdicts":
+        """Only these gears, still in their order here."""
+        kept = np.unique(positions)
+        checks = self.check_table[self.check_table.gear.isin(kept)]
+        checks = checks.assign(gear=np.searchsorted(kept, checks.gear))
+        return Verdicts(self.gear_table.iloc[kept], checks, self.limits, self.warnings)
+
+    def with_scrap(self, scrapped: Array) -> "Verdicts":
+        """So that no program which asks only for `accepted` ships a scrapped gear."""
+        if not scrapped.any():
+            return self
+        verdict = self.gear_table.verdict.astype("str").mask(scrapped, REJECTED)
+        return replace(self, gear_table=self.gear_table.assign(verdict=verdict, scrapped=scrapped))
+
+    @property
+    def scrapped(self) -> Array:
+        return np.asarray(self.gear_table.get("scrapped", np.zeros(len(self), bool)))
+
+    @property
+    def states(self) -> dict[str, int]:
+        """Like `counts`, but with any scrapped gears apart from the rejected ones."""
+        return apart_from_scrap(self.counts, int(self.scrapped.sum()))
+
+    @property
+    def severity(self) -> Array:
+        """Each gear's verdict as its position in `VERDICTS`, where the worst is last."""
+        return pd.Index(VERDICTS).get_indexer(self.gear_table.verdict)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {verdict: int((self.gear_table.verdict == verdict).sum()) for verdict in VERDICTS}
+
+    @property
+    def all_accepted(self) -> bool:
+        return 0 < len(self) == self.counts[ACCEPTED]
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return {"gears": [gear.to_dict(lang) for gear in self], "counts": self.counts}

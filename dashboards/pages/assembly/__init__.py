@@ -1,0 +1,1 @@
+"""Backlash and the final drive."""

@@ -1,0 +1,1 @@
+"""Batches, down to one gear."""

@@ -1,0 +1,145 @@
+"""A gear's attempts, and the forms by which an engineer settles which of them counts."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from acceptance.judging.history import Fate
+from acceptance.judging.settling import Choice
+from acceptance.verdicts.attempts import Attempt
+from dashboards.pages.batches.check_views import outcome_of
+from dashboards.toolkit.context import language, may, store, t
+from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in
+from dashboards.toolkit.registry import Content, Query
+from dashboards.toolkit.widgets import ROWS_A_PAGE, badge, batch_link, card, gear_url, muted, table
+from plant.control.series import SeriesKey
+from plant.correct.changes import Change
+from plant.correct.settle import settle
+from schemas.problems import refusal
+from schemas.readings import GEAR_KEY
+from schemas.units import unit_label
+
+_GEAR, _UPLOAD = Form("settle"), Form("settle-upload")
+
+
+def attempts_card(attempts: Sequence[Attempt]) -> Content:
+    """Only what was measured more than once. A repeat is shown where it may be a true attempt."""
+    failing = {
+        each.check.limit for each in attempts if each.fate is Fate.COUNTS and not each.check.passed
+    }
+    shown = [
+        each
+        for each in attempts
+        if each.check.remeasured
+        and (each.number or (each.check.passed and each.check.limit in failing))
+    ][-ROWS_A_PAGE:]
+    if not shown:
+        return None
+    rows = [
+        [
+            _name(each),
+            each.number or "—",
+            html.Span(each.time_text(language())),
+            each.upload,
+            _values(each),
+            badge(outcome_of(each.check)),
+            (html.Strong if each.fate is Fate.COUNTS else html.Span)(each.fate_text(language())),
+        ]
+        for each in shown
+    ]
+    names = "characteristic attempts.attempt measured upload attempts.values attempts.result"
+    headings = [t(name) for name in (*names.split(), "attempts.state")]
+    form = _settle_form(shown) if may("engineer") else None
+    return card(t("attempts.attempts"), table(headings, rows), form)
+
+
+def settle_upload_form(uploads: dict[str, str]) -> Content:
+    meanings = {name: t(f"attempts.upload_{name}") for name in ("counts", "is_history")}
+    form = _UPLOAD.around(
+        t("attempts.settle_upload"),
+        _UPLOAD.choice("upload", t("attempts.upload_meaning"), uploads),
+        _UPLOAD.choice("meaning", "\N{NO-BREAK SPACE}", meanings, "counts"),
+        _UPLOAD.text("reason", t("attempts.why")),
+        _UPLOAD.signature(),
+    )
+    return html.Div([muted(t("attempts.settle_upload_hint")), form], className="stack")
+
+
+def change_table(changes: Sequence[Change]) -> Content:
+    rows = [
+        [
+            each.part,
+            batch_link(each.part, each.batch),
+            dcc.Link(each.serial, href=gear_url(each.part, each.batch, each.serial)),
+            badge(each.states[0]),
+            [
+                badge(each.states[1] or each.states[0]),
+                muted(t("attempts.lot_learns"))
+                if each.has_failed and each.before == each.after
+                else None,
+            ],
+        ]
+        for each in changes[:ROWS_A_PAGE]
+    ]
+    listed = table([t(name) for name in (*GEAR_KEY, "now", "would_be")], rows)
+    return [muted(t("would_change", count=len(changes))), listed if rows else None]
+
+
+@action(_GEAR.name, "engineer")
+def settle_gear(values: Values, query: Query) -> Done:
+    try:
+        upload, *chosen = json.loads(values["attempt"])
+        upload, choice = int(upload), Choice(*chosen)
+    except (TypeError, ValueError):
+        raise refusal("pages.fill_in", label=t("attempts.which_counts")) from None
+    gear = (query.get("part"), query.get("batch"), query.get("serial"))
+    changes = settle(store(), upload, values["reason"], actor(values), gear, choice)
+    return Done(t("attempts.settled_gears", count=len(changes)))
+
+
+@action(_UPLOAD.name, "engineer")
+def settle_upload(values: Values, query: Query) -> Content:
+    upload, reason = integer_in(values, "upload", t("upload")) or 0, values["reason"] or None
+    changes = settle(
+        store(), upload, reason, actor(values), as_history=values["meaning"] == "is_history"
+    )
+    return (
+        Done(t("attempts.settled_gears", count=len(changes))) if reason else change_table(changes)
+    )
+
+
+def _settle_form(attempts: Sequence[Attempt]) -> Content:
+    def key(each: Attempt) -> list[Any]:
+        return [each.upload, each.check.characteristic, each.check.limit.flank, each.number or 0]
+
+    choices = {
+        json.dumps(key(each)): t(
+            "attempts.choice",
+            what=_name(each),
+            upload=each.upload,
+            time=each.time_text(language()),
+            values=_values(each)[:60],
+        )
+        for each in attempts
+    }
+    form = _GEAR.around(
+        t("attempts.settle"),
+        html.Div(
+            _GEAR.choice("attempt", t("attempts.which_counts"), choices), className="field wide"
+        ),
+        _GEAR.text("reason", t("attempts.why")),
+        _GEAR.signature(),
+    )
+    return html.Div([muted(t("attempts.settle_hint")), form], className="stack")
+
+
+def _name(attempt: Attempt) -> str:
+    limit = attempt.check.limit
+    return SeriesKey(attempt.part, limit.characteristic, limit.flank).text(language(), brief=True)
+
+
+def _values(attempt: Attempt) -> str:
+    unit = unit_label(attempt.check.limit.unit, language())
+    return f"{attempt.values_text(language())} {unit}".strip()

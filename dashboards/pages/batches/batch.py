@@ -1,0 +1,88 @@
+"""One batch: its verdict and its gears."""
+
+import numpy as np
+from dash import dcc, html
+
+from acceptance.verdicts.gears import Gear, Verdicts
+from acceptance.verdicts.outcomes import VERDICTS
+from dashboards.pages.batches.batch_actions import (
+    disposition_card,
+    downloads_card,
+    plan_card,
+    uploads_card,
+)
+from dashboards.pages.batches.old_verdicts import old_verdicts
+from dashboards.pages.station.verdict_cards import attempts_text
+from dashboards.toolkit.context import language, store, t
+from dashboards.toolkit.forms import choice_filter, filters, text_filter
+from dashboards.toolkit.registry import Content, Query, page
+from dashboards.toolkit.widgets import (
+    badge,
+    card,
+    columns,
+    figures,
+    gear_url,
+    muted,
+    notice,
+    paged,
+    table,
+    title,
+    when,
+)
+from plant.look_up.batches import batch_record
+from schemas.problems import refusal
+
+_PATH = "/batch"
+
+
+@page(_PATH, "batches")
+def batch(query: Query) -> Content:
+    part, name = query.get("part", ""), query.get("batch", "")
+    if (record := batch_record(store(), part, name)) is None:
+        raise refusal("pages.no_batch", part=part, batch=name)
+    own, verdicts, uploads, reports = record
+    old = old_verdicts(part, name)
+    return [
+        title(t("batch_title", batch=name), badge(own.state, large=True), under=part),
+        figures((t("gears"), own.gears), *((t(state), n) for state, n in own.states.items())),
+        notice(t("attempts.old_rules_batch", count=len(old)), "bad") if old else None,
+        *(notice(reason, "open") for reason in own.reasons(language())),
+        notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,
+        columns(plan_card(own), disposition_card(own)),
+        downloads_card(own, reports),
+        _gears(verdicts, query),
+        uploads_card(uploads),
+    ]
+
+
+def _gears(verdicts: Verdicts, query: Query) -> Content:
+    gears = verdicts.gear_table
+    matches = gears.serial.str.contains(query.get("search", ""), case=False, regex=False)
+    if "verdict" in query:
+        matches &= gears.verdict == query["verdict"]
+    found = np.flatnonzero(matches)
+    found = found[np.argsort(-verdicts.severity[found], kind="stable")]
+    rows, pager = paged(_PATH, query, len(found))
+    shown = sorted(verdicts.take(found[rows]), key=lambda gear: -VERDICTS.index(gear.verdict))
+    headings = [t(name) for name in ("serial", "verdict", "remarks", "measured")]
+    choices = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
+    return card(
+        t("report.values"),
+        filters(
+            text_filter("search", t("serial"), query),
+            choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),
+        ),
+        table(headings, map(_row, shown)) if shown else muted(t("no_match")),
+        pager,
+    )
+
+
+def _row(gear: Gear) -> list[Content]:
+    is_unsaid = gear.remeasured and not any(check.has_failed for check in gear.checks)
+    remarks = [*gear.remarks(language()), *[attempts_text(gear)] * is_unsaid]
+    return [
+        dcc.Link(gear.serial, href=gear_url(gear.part, gear.batch, gear.serial)),
+        badge(gear.state),
+        [html.P(remark) for remark in remarks],
+        when(gear.measured_at),
+    ]

@@ -1,0 +1,124 @@
+"""One gear: its checks against their limits, its teeth, and its history."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from acceptance.comparison import Grading, compare
+from acceptance.judging.history import Fate
+from acceptance.parts.limits import Rule
+from acceptance.verdicts.attempts import attempts_of
+from dashboards.pages.batches.attempt_list import attempts_card
+from dashboards.pages.batches.check_views import check_row, teeth_chart
+from dashboards.pages.batches.old_verdicts import old_verdicts
+from dashboards.pages.batches.upload_list import upload_table
+from dashboards.toolkit.context import language, store, t
+from dashboards.toolkit.registry import Content, Query, page
+from dashboards.toolkit.widgets import (
+    badge,
+    batch_link,
+    card,
+    columns,
+    folded,
+    notice,
+    precise,
+    table,
+    title,
+    when,
+)
+from ingest.long_form import long_form
+from plant.look_up.gears import gear_record
+from plant.setup.parts import list_parts
+from schemas.characteristics import symbol_of
+from schemas.readings import GEAR_KEY
+from schemas.units import unit_label
+
+
+@page("/gear", "batches")
+def gear(query: Query) -> Content:
+    part, batch, serial = (query.get(name, "") for name in GEAR_KEY)
+    history = gear_record(store(), part, batch, serial)
+    verdicts, definition = history.present, list_parts(store())[part].definition
+    old = [each for each in old_verdicts(part, batch) if each.serial == serial]
+    record = [
+        columns(
+            card(t("history"), _history(history.verdicts)),
+            card(t("files"), upload_table(history.uploads)),
+        ),
+        folded(t("all_readings"), _readings(history.gear, history.readings)),
+    ]
+    if not len(verdicts):
+        return [title(t("gear_title", serial=serial), under=t("only_void")), *record]
+    [own] = verdicts
+    attempts = list(attempts_of(history.judgement))
+    place = [f"{part}, {t('revision_n', revision=own.revision)} · ", batch_link(part, batch)]
+    averaged = [
+        x for x in attempts if x.fate is Fate.COUNTS and x.check.limit.rule is Rule.AVERAGED
+    ]
+    return [
+        title(t("gear_title", serial=serial), badge(own.state, large=True), under=place),
+        notice(t("attempts.scrapped"), "bad") if own.scrapped else None,
+        *(
+            notice(t("attempts.old_rules_gear", verdict=t(f"common.{each.after}")), "bad")
+            for each in old
+            if each.after != each.before
+        ),
+        notice(own.still_to_measure(language()), "open") if own.unmet else None,
+        card(t("checks"), *(check_row(part, check) for check in own.checks)),
+        attempts_card(attempts),
+        columns(*(teeth_chart(each.check, each.readings) for each in averaged)),
+        _comparison(compare(definition, history.judgement)),
+        *record,
+    ]
+
+
+def _comparison(gradings: Iterable[Grading]) -> Content:
+    rows = [
+        [
+            each.standard,
+            each.overall or "—",
+            "; ".join(
+                f"{symbol_of(k, language())} {n or '—'}" for k, n in each.by_characteristic.items()
+            ),
+        ]
+        for each in gradings
+        if each.by_characteristic
+    ]
+    headings = [t(name) for name in ("standard", "whole_gear", "by_characteristic")]
+    return card(t("comparison"), table(headings, rows)) if rows else None
+
+
+def _history(history: list[dict[str, Any]]) -> Content:
+    rows = [
+        [
+            when(row["happened_at"]),
+            f"{t('event_' + row['kind'], event=row['event_id'])}, {row['actor']}"
+            + (f": {row['reason']}" if row["reason"] else ""),
+            row["revision"],
+            badge(row["verdict"]) if row["verdict"] else "—",
+        ]
+        for row in history
+    ]
+    return table([t(name) for name in ("time", "event", "revision", "verdict")], rows)
+
+
+def _readings(gears: pd.DataFrame, readings: pd.DataFrame) -> Content:
+    shown = long_form(gears, readings).assign(**readings[["superseded", "void", "upload"]])
+    rows = [
+        [
+            when(row.measured_at),
+            symbol_of(row.characteristic, language()),
+            t(f"common.{row.flank}") if row.flank else "",
+            "" if pd.isna(row.tooth) else int(row.tooth),
+            t(f"checks.defect_{row.value}")
+            if isinstance(row.value, str)
+            else f"{precise(row.value, 10)} {unit_label(row.unit, language())}",
+            ", ".join(filter(None, [row.machine, row.operator])),
+            row.upload,
+            t("is_void") if row.void else t("superseded") if row.superseded else "",
+        ]
+        for row in shown.itertuples()
+    ]
+    names = ("measured", "characteristic", "flank", "tooth", "value", "machine", "upload")
+    return table([*map(t, names), ""], rows)

@@ -1,0 +1,1 @@
+"""Control charts, alarms and gauge studies."""

@@ -1,0 +1,222 @@
+"""Control charts and the capability histogram."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboards.toolkit.context import language, t, url
+from dashboards.toolkit.plotting import (
+    AMBER,
+    BLUE,
+    GREEN,
+    GREY,
+    RED,
+    Trace,
+    axis_title,
+    graph,
+    plain,
+    rule,
+)
+from dashboards.toolkit.registry import Content
+from dashboards.toolkit.widgets import gear_url, precise
+from plant.control.series import REJECTS, Series
+from plant.control.trends import Trend
+from schemas.columns import Array
+from schemas.units import unit_label
+from spc.capability import Capability
+from spc.charts import Chart, CusumChart
+from spc.distributions import Normal
+from spc.rules import rule_name
+from spc.thinning import thin
+
+POINTS_SHOWN = 1200
+_TICKS = 6
+
+
+def outside_tolerance(trend: Trend) -> Array:
+    """The chart positions that hold a gear whose check failed."""
+    return np.unique(trend.positions[trend.series.failed])
+
+
+def shown_positions(trend: Trend, chart: Chart) -> Array:
+    """A long series is thinned, but never by a signal or a gear that is out of tolerance."""
+    keep = np.concatenate([*chart.signals.values(), outside_tolerance(trend)])
+    return thin(chart.points, POINTS_SHOWN, keep=keep)
+
+
+def control_chart(trend: Trend, chart: Chart, name: str, height: int = 360) -> Content:
+    at = shown_positions(trend, chart)
+    is_location = chart.kind in ("individuals", "xbar")
+    points = _points(trend, at)
+    line = {"mode": "lines+markers", "line": {"color": BLUE, "width": 1}, "marker": {"size": 5}}
+    traces = [*_limits(chart, at, zones=is_location), points | line | {"y": chart.points[at]}]
+    if isinstance(chart, CusumChart):
+        traces.append(points | line | {"y": chart.lower_sums[at]})
+    traces += _signals(trend, chart)
+    shapes = []
+    if chart.kind == "individuals":
+        failed = outside_tolerance(trend)
+        cross = {"symbol": "x", "size": 11, "color": RED}
+        traces.append(_marks(trend, failed, chart.points[failed], t("out_of_tolerance"), cross))
+        shapes = tolerance_lines(trend.series)
+    ticks = at[np.unique(np.linspace(0, len(at) - 1, _TICKS).astype(int))] if len(at) else at
+    times = trend.series.points.measured_at.iloc[_rows(trend, ticks)]
+    dates = times.dt.strftime("%d.%m.%y" if language() == "ru" else "%Y-%m-%d")
+    return graph(
+        traces,
+        height,
+        {"points": name},
+        shapes=shapes,
+        showlegend=True,
+        xaxis={"tickvals": ticks + 1, "ticktext": list(dates), "showgrid": False},
+        yaxis=_value_axis(trend.series, chart),
+    )
+
+
+def tolerance_lines(series: Series, upright: bool = False) -> list[Trace]:
+    return [
+        rule(side, t("tolerance_at", value=precise(side, 8)), RED, upright=upright)
+        for side in series.tolerance
+        if side is not None
+    ]
+
+
+def unit_of(series: Series) -> str:
+    return unit_label(series.limit.unit, language()) if series.limit else ""
+
+
+def histogram(series: Series, capability: Capability) -> Content:
+    values = series.values
+    counts, edges = np.histogram(values, _bin_edges(values))
+    middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    traces: list[Trace] = [
+        {"type": "bar", "x": middles, "y": counts, "marker": {"color": "#9dbde0"}}
+    ]
+    if capability.sigma_overall and capability.distribution != "empirical":
+        normal = Normal(capability.mean, capability.sigma_overall)
+        model = capability.fit.model if capability.fit else normal
+        x = np.linspace(edges[0] - 2 * width, edges[-1] + 2 * width, 120)
+        x = x[x >= 0] if series.zero_bounded else x
+        expected = len(values) * (model.cdf(x + width / 2) - model.cdf(x - width / 2))
+        traces.append({"x": x, "y": expected, "mode": "lines", "line": {"color": BLUE}})
+    return graph(
+        traces,
+        260,
+        shapes=tolerance_lines(series, upright=True),
+        bargap=0.05,
+        xaxis=axis_title(unit_of(series)),
+        yaxis=axis_title(t("gears")),
+    )
+
+
+def machine_boxes(series: Series) -> Content:
+    traces = []
+    for machine, values in series.points.groupby("machine", observed=True).value:
+        quartiles = np.percentile(values, [0, 25, 50, 75, 100])[:, None]
+        names = ("lowerfence", "q1", "median", "q3", "upperfence")
+        box = {"type": "box", "x": [plain(machine or "—")], "line": {"color": BLUE}}
+        traces.append(box | dict(zip(names, quartiles, strict=True)))
+    return graph(
+        traces,
+        260,
+        shapes=tolerance_lines(series),
+        xaxis={"type": "category"},
+        yaxis=axis_title(unit_of(series)),
+    )
+
+
+def _bin_edges(values: Array) -> Array:
+    """Whole steps of the gauge's resolution, or rounded values would give a comb."""
+    distinct = np.unique(values)
+    step = np.diff(distinct).min() if len(distinct) > 1 else 1
+    width = step * max(1, np.ceil(np.ptp(values) / min(40, 2 + np.sqrt(len(values))) / step))
+    return np.arange(distinct[0] - step / 2, distinct[-1] + width, width)
+
+
+def _value_axis(series: Series, chart: Chart) -> dict[str, Any]:
+    if chart.kind == "p":
+        return {"tickformat": ".1%", "rangemode": "tozero"}
+    return axis_title("σ" if chart.kind == "cusum" else unit_of(series))
+
+
+def _rows(trend: Trend, at: Array) -> Array:
+    """For each chart position, its gear; of a subgroup, the first."""
+    return np.searchsorted(trend.positions, at)
+
+
+def _points(trend: Trend, at: Array) -> Trace:
+    key, rows = trend.series.key, trend.series.points.iloc[_rows(trend, at)]
+    gears = list(zip(rows.batch, rows.serial, strict=True))
+    is_gear = key.characteristic != REJECTS and len(trend.positions) == trend.positions[-1] + 1
+    return {
+        "x": at + 1,
+        "text": [plain(f"{batch} / {serial}" if is_gear else batch) for batch, serial in gears],
+        "customdata": [
+            gear_url(key.part, batch, serial)
+            if is_gear
+            else url("/batch", part=key.part, batch=batch)
+            for batch, serial in gears
+        ],
+        "hovertemplate": "%{text}: %{y:.6~g}<extra>%{fullData.name}</extra>",
+        "name": "",
+        "showlegend": False,
+    }
+
+
+def _marks(trend: Trend, at: Array, y: Array, name: str, marker: dict[str, Any]) -> Trace:
+    named = {"name": plain(name), "showlegend": bool(len(at))}
+    return _points(trend, at) | {"y": y, "mode": "markers", "marker": marker} | named
+
+
+def _signals(trend: Trend, chart: Chart) -> list[Trace]:
+    heights = chart.points
+    if isinstance(chart, CusumChart):
+        heights = np.where(heights >= -chart.lower_sums, heights, chart.lower_sums)
+    symbols = (
+        "circle",
+        "square",
+        "triangle-up",
+        "hourglass",
+        "diamond",
+        "star",
+        "cross",
+        "pentagon",
+    )
+    return [
+        _marks(
+            trend,
+            at,
+            heights[at],
+            rule_name(name).text(language()),
+            {
+                "symbol": f"{symbols[n % len(symbols)]}-open",
+                "size": 10,
+                "color": AMBER if n else RED,
+            },
+        )
+        for n, (name, at) in enumerate(chart.signals.items())
+        if len(at)
+    ]
+
+
+def _limits(chart: Chart, at: Array, zones: bool) -> list[Trace]:
+    def line(y: Array, colour: str, dash: str, width: float = 1.5, **more: Any) -> Trace:
+        # Two points are enough for a limit that never changes.
+        ends = at[[0, -1]] if len(at) and np.ptp(y[at]) == 0 else at
+        style = {"color": colour, "dash": dash, "width": width, "shape": "hvh"}
+        quiet = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
+        return {"x": ends + 1, "y": y[ends], "line": style} | quiet | more
+
+    traces = []
+    for sigmas in (3, 2, 1) if zones else ():
+        shade = {"fill": "tonexty", "fillcolor": "rgba(26,127,69,0.06)"}
+        traces += [
+            line(np.maximum(chart.center - sigmas * chart.sigma, chart.lcl), GREY, "solid", 0),
+            line(chart.center + sigmas * chart.sigma, GREY, "solid", 0, **shade),
+        ]
+    return [
+        *traces,
+        line(chart.center, GREEN, "solid"),
+        line(chart.lcl, GREY, "dash"),
+        line(chart.ucl, GREY, "dash", name=t("control_limits"), showlegend=True),
+    ]

@@ -1,0 +1,1 @@
+"""The inspector's pages: dropping files, mapping them, and entering by hand."""

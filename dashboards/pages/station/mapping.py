@@ -1,0 +1,160 @@
+"""Saying how to read a refused file, and saving that as a profile."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import ALL, Input, Output, State, ctx, html
+
+from dashboards.pages.station.verdict_cards import receipt_for, upload_card
+from dashboards.toolkit.context import language, store, t, visitor
+from dashboards.toolkit.forms import Form, Values, action, form_values
+from dashboards.toolkit.registry import Content, Query, callback, page
+from dashboards.toolkit.shell import parse_query
+from dashboards.toolkit.widgets import (
+    card,
+    marked,
+    muted,
+    notice,
+    problem_list,
+    problem_table,
+    table,
+    title,
+)
+from dashboards.web.uploading import held_file, take_in
+from ingest.drafts.profile import Guess, draft_profile, guess_layout
+from ingest.long_form import long_form
+from ingest.options import ReadOptions
+from ingest.profiles.profile import IGNORE, Profile
+from ingest.validation.clean_file import clean_file, general_features
+from plant.setup.parts import list_parts
+from plant.setup.profiles import save_profile
+from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of
+from schemas.definitions import validate
+from schemas.problems import InputError
+from schemas.readings import GEAR_KEY, LONG_COLUMNS
+from schemas.spelling import parse_label
+
+_FORM = Form("mapping")
+_SETTINGS = {
+    "unit": ("um", "mm", "in"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": ("point", "comma"),
+    "encoding": ("utf-8", "cp1251", "cp866", "cp1252"),
+}
+_PREVIEWED = 8
+
+
+@page("/mapping", "station", "inspector")
+def mapping(query: Query) -> Content:
+    source = held_file(query.get("file", ""))
+    known = list_parts(store())
+    parts, features = {part: part for part in known}, sorted(general_features(known))
+    rows = [_row(number, guess, features) for number, guess in enumerate(_guesses(query))]
+    headings = [t(name) for name in ("in_the_file", "examples", "means", "flank", "tooth")]
+    form = _FORM.around(
+        t("judge_and_store"),
+        _FORM.choice("part", t("part"), parts),
+        _FORM.text("batch", t("batch")),
+        _FORM.text("serial", t("serial")),
+        *(
+            _FORM.choice(name, t(f"read_{name}"), {c: c for c in choices})
+            for name, choices in _SETTINGS.items()
+        ),
+        _FORM.choice(
+            "similar_names",
+            t("read_similar_names"),
+            {said: t(f"names_{said}") for said in ("same", "differ")},
+        ),
+        _FORM.text("sheet", t("read_sheet")),
+        table(headings, rows) if rows else None,
+        _FORM.text("name", t("profile_name")) if rows else None,
+        judges=source.name,
+    )
+    return [
+        title(t("help_reading"), under=source.name),
+        card(None, muted(t("mapping_hint")), form),
+        card(t("preview"), html.Div(id="mapping-preview", className="stack")),
+    ]
+
+
+@callback(
+    "inspector",
+    Output("mapping-preview", "children"),
+    Input({"form": _FORM.name, "field": ALL}, "value"),
+    State("url", "search"),
+)
+def preview(fields: list[Any], search: str) -> Content:
+    if not fields:
+        return None
+    query = parse_query(search)
+    parts = list_parts(store())
+    try:
+        options, profile = _reading(form_values(ctx.inputs_list[0]), query)
+        file = clean_file(held_file(query.get("file", "")), options, parts, {"own": profile})
+    except InputError as error:
+        return problem_table(error.problems)
+    shown = long_form(file.gears, file.readings.head(_PREVIEWED)).astype(object).fillna("")
+    shown["characteristic"] = [symbol_of(key, language()) for key in shown.characteristic]
+    names = LONG_COLUMNS[:9]
+    return [
+        marked(t("reads_as", readings=len(file.readings), gears=len(file.gears)), "good"),
+        problem_list(file.warnings, "open"),
+        table([t(name) for name in names], shown[list(names)].map(str).to_numpy().tolist()),
+    ]
+
+
+@action(_FORM.name, "inspector")
+def store_mapped(values: Values, query: Query) -> Content:
+    options, profile = _reading(values, query)
+    upload = take_in(held_file(query.get("file", "")), options, visitor().name, {"own": profile})
+    receipt, saved = receipt_for([upload]), None
+    if name := values.get("name"):
+        try:
+            save_profile(store(), name, profile, visitor().name)
+            saved = notice(t("profile_saved", name=name), "good")
+        except InputError as error:  # the readings are stored, so their verdicts must still show
+            words = [t("delivery.profile_not_saved"), *(p.text(language()) for p in error.problems)]
+            saved = notice(" ".join(words), "bad")
+            receipt = replace(receipt, lines=[*receipt.lines, *words])
+    receipt.send()
+    return html.Div([saved, upload_card(upload)], className="stack")
+
+
+def _guesses(query: Query) -> list[Guess]:
+    try:
+        return guess_layout(held_file(query.get("file", "")), ReadOptions())
+    except InputError:  # its encoding or its sheet must be chosen first
+        return []
+
+
+def _row(number: int, guess: Guess, features: list[str]) -> list[Content]:
+    label = parse_label(guess.meaning)
+    fields = [name for name in LONG_COLUMNS if guess.is_heading]
+    meant = guess.meaning if guess.meaning in (*fields, IGNORE) else label.characteristic
+    choices = {meant: meant} | {name: t(name) for name in (IGNORE, *fields)}
+    choices |= {key: label_of(key, language()) for key in (*CHARACTERISTICS, *features)}
+    flanks = {flank: t(f"common.{flank}") for flank in ("left", "right")}
+    return [
+        html.Strong(guess.name),
+        muted("; ".join(guess.examples)),
+        _FORM.choice(f"means-{number}", guess.name, choices, meant),
+        _FORM.choice(f"flank-{number}", t("flank"), flanks, label.flank or None, clearable=True),
+        _FORM.text(f"tooth-{number}", t("tooth"), label.tooth or ""),
+    ]
+
+
+def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
+    """Whose gears these are belongs to this one file; the rest belongs to its kind."""
+    guesses = [
+        replace(
+            guess,
+            meaning=" ".join(
+                filter(None, (values[f"{k}-{n}"] for k in ("means", "flank", "tooth")))
+            ),
+        )
+        for n, guess in enumerate(_guesses(query))
+    ]
+    settings = {name: values[name] for name in (*_SETTINGS, "sheet") if values[name]}
+    profile = validate(Profile, draft_profile(guesses).to_dict() | settings, "")
+    own = {name: values[name] or None for name in (*GEAR_KEY, "similar_names")}
+    return ReadOptions(profile="own", **own), profile

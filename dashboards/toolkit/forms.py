@@ -1,0 +1,209 @@
+"""Filters, which live in the URL, and forms, which do something."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
+
+from dashboards.toolkit.context import language, t, visitor
+from dashboards.toolkit.registry import Content, Query, callback
+from dashboards.toolkit.shell import parse_query
+from dashboards.toolkit.widgets import problem_list
+from plant.setup.accounts import Role
+from schemas.problems import InputError, refusal
+
+Values = dict[str, Any]
+Choices = Mapping[str, str]  # the label of each value
+Handler = Callable[[Values, Query], Content]
+
+_STORING: set[str] = set()  # the names of the forms that store something
+
+
+@dataclass(frozen=True)
+class Done:
+    """A form's success: the page is drawn again, or the one at `address`, under this message."""
+
+    message: str
+    address: str | None = None
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """An answer in plain words, for the browser to show if the person has already moved on."""
+
+    lines: Sequence[str] = ()
+    tone: str = "plain"
+    address: str | None = None
+    refused: bool = False
+
+    def send(self) -> None:
+        set_props("receipt", {"data": asdict(self)})
+
+
+def answer_place(id: str, stores: bool, content: Content = None, **settings: Any) -> Content:
+    """The browser follows a request that `stores` to its end, and says so if it was not stored."""
+    return html.Div(content, id=id, **settings | ({"data-stores": ""} if stores else {}))
+
+
+def action(name: str, role: Role) -> Callable[[Handler], Handler]:
+    """Runs the function when the form `name` is sent. It returns `Done`, or what to show.
+
+    It raises `InputError` only if it has stored nothing. A viewer's form only calculates.
+    """
+    stores = role != "viewer"
+    if stores:
+        _STORING.add(name)
+
+    def register(handle: Handler) -> Handler:
+        @callback(
+            role,
+            Output(f"{name}-answer", "children"),
+            Input(f"{name}-send", "n_clicks"),
+            State({"form": name, "field": ALL}, "value"),
+            State("url", "search"),
+            prevent_initial_call=True,
+            running=[(Output(f"{name}-send", "disabled"), True, False)],
+        )
+        def send(clicks: int | None, values: list[Any], search: str) -> Content:
+            if not clicks:
+                return no_update
+            try:
+                answer = handle(form_values(ctx.states_list[0]), parse_query(search))
+            except InputError as error:
+                return _not_stored(error) if stores else problem_list(error.problems)
+            if not isinstance(answer, Done):
+                return answer
+            Receipt([answer.message], address=answer.address).send()
+            if answer.address:
+                set_props("url", {"href": answer.address})
+            set_props("done", {"data": {"message": answer.message, "clicks": clicks}})
+            return None
+
+        return handle
+
+    return register
+
+
+def _not_stored(error: InputError) -> Content:
+    Receipt([each.text(language()) for each in error.problems], "bad", refused=True).send()
+    content = [
+        html.H2(t("delivery.not_stored")),
+        html.P(t("delivery.nothing_stored")),
+        problem_list(error.problems),
+    ]
+    return html.Div(content, className="loud bad", role="alert")
+
+
+def form_values(fields: list[dict[str, Any]]) -> Values:
+    """By field name; text is trimmed, and an empty field is ""."""
+    values = {field["id"]["field"]: field.get("value") for field in fields}
+    return {
+        k: v.strip() if isinstance(v, str) else "" if v is None else v for k, v in values.items()
+    }
+
+
+def actor(values: Values) -> str:
+    """Who is acting: the signed-in user, or else the name typed into the form."""
+    return visitor().name if visitor().signed_in else values.get("by") or visitor().name
+
+
+def number_in(values: Mapping[str, Any], name: str, label: str) -> float | None:
+    text = str(values.get(name) or "").replace(",", ".").replace("−", "-")
+    try:
+        number = float(text) if text else None
+    except ValueError:
+        number = float("nan")
+    if number is not None and not abs(number) < 1e12:
+        raise refusal("pages.not_a_number", label=label, given=values[name])
+    return number
+
+
+def integer_in(values: Mapping[str, Any], name: str, label: str) -> int | None:
+    number = number_in(values, name, label)
+    if number is not None and not number.is_integer():
+        raise refusal("pages.not_a_whole_number", label=label, given=values[name])
+    return None if number is None else int(number)
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+
+    def id(self, field: str) -> dict[str, str]:
+        return {"form": self.name, "field": field}
+
+    def text(self, field: str, label: str, value: Any = "", **settings: Any) -> Content:
+        box = dcc.Input(id=self.id(field), value=str(value), autoComplete="off", **settings)
+        return labelled(label, box)
+
+    def number(self, field: str, label: str, value: Any = "", **settings: Any) -> Content:
+        # A text box, since a number box refuses either the decimal comma or the point.
+        return self.text(field, label, value, inputMode="numeric", **settings)
+
+    def lines(self, field: str, label: str, value: str = "", **settings: Any) -> Content:
+        box = dcc.Textarea(id=self.id(field), value=value, spellCheck=False, **settings)
+        return labelled(label, box, "wide")
+
+    def choice(
+        self, field: str, label: str, choices: Choices, value: Any = None, **settings: Any
+    ) -> Content:
+        return labelled(label, dropdown(self.id(field), choices, value, **settings))
+
+    def signature(self) -> Content:
+        return None if visitor().signed_in else self.text("by", t("your_name"), visitor().name)
+
+    def around(
+        self, send: str, *fields: Content, judges: str | None = None, per_gear: Sequence[str] = ()
+    ) -> Content:
+        """A form that `judges` something, named so in notices, loses its verdict at any edit.
+
+        The browser empties the fields `per_gear` once they are stored.
+        """
+        marks: dict[str, Any] = {"data-subject": judges, "data-per-gear": " ".join(per_gear)}
+        button = html.Button(send, id=f"{self.name}-send", className="button")
+        content = [
+            html.Div([*fields, button], className="fields"),
+            answer_place(f"{self.name}-answer", self.name in _STORING),
+        ]
+        return html.Div(content, className="form", **{k: v for k, v in marks.items() if v})
+
+
+def labelled(label: str, control: Content, className: str = "") -> Content:
+    return html.Label([html.Span(label), control], className=f"field {className}")
+
+
+def dropdown(id: dict[str, str], choices: Choices, value: Any, **settings: Any) -> Content:
+    words = ("search", "no_options_found", "select_all", "deselect_all", "clear_selection")
+    defaults: dict[str, Any] = {
+        "clearable": value is None,
+        "placeholder": "",
+        "searchable": len(choices) > 8,
+    }
+    return dcc.Dropdown(
+        id=id,
+        options=[{"label": label, "value": key} for key, label in choices.items()],
+        value=value,
+        labels={word: t(word) for word in words} | {"selected_count": "{num_selected}"},  # type: ignore[arg-type]
+        **defaults | settings,
+    )
+
+
+def filters(*fields: Content) -> Content:
+    return html.Div(list(fields), className="fields filters")
+
+
+def choice_filter(
+    name: str, label: str, choices: Choices, value: str | None, optional: bool = False
+) -> Content:
+    shown = value if value in choices else None
+    id = {"filter": name, "shown": shown or ""}
+    placeholder = t("all") if optional else ""
+    control = dropdown(id, choices, shown, clearable=optional, placeholder=placeholder)
+    return labelled(label, control, f"filter-{name}")
+
+
+def text_filter(name: str, label: str, query: Query, placeholder: str = "") -> Content:
+    value = query.get(name, "")
+    id = {"filter": name, "shown": value}
+    return labelled(label, dcc.Input(id=id, value=value, debounce=True, placeholder=placeholder))

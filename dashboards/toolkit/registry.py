@@ -1,0 +1,53 @@
+"""How a page joins the dashboard. Nothing joins without naming the role that it needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from dash import Input, Output, State
+
+from plant.setup.accounts import Role
+
+Query = Mapping[str, str]
+# What Dash can show: a component, text, None, or a list of these.
+Content = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Page:
+    render: Callable[[Query], Content]
+    section: str  # the entry of the menu that it belongs under
+    role: Role
+
+
+@dataclass(frozen=True)
+class Callback:
+    function: Callable[..., Any]
+    dependencies: tuple[Input | Output | State, ...]
+    role: Role
+    settings: Mapping[str, Any]
+
+
+PAGES: dict[str, Page] = {}
+CALLBACKS: list[Callback] = []
+
+
+def page(path: str, section: str, role: Role = "viewer") -> Callable[[Function], Function]:
+    """The function takes the URL's query, which holds all of the view's state."""
+
+    def register(render: Function) -> Function:
+        PAGES[path] = Page(render, section, role)
+        return render
+
+    return register
+
+
+def callback(
+    role: Role, *dependencies: Input | Output | State, **settings: Any
+) -> Callable[[Function], Function]:
+    def register(function: Function) -> Function:
+        CALLBACKS.append(Callback(function, dependencies, role, settings))
+        return function
+
+    return register

@@ -1,0 +1,29 @@
+"""The list of commands in `gearqa --help`, in the order of a day's work."""
+
+from typing import Any
+
+from typer.core import TyperGroup
+
+GROUPS = {
+    "Try it": "demo",
+    "Set up": "plant parts tolerances profiles",
+    "Inspect": "read check ingest watch verdicts attempts",
+    "Accept a batch": "batches plan declare resubmit dispose report reports",
+    "Correct a mistake": "uploads void settle rejudge",
+    "Watch the process": "spc baselines alarms gauge",
+    "Predict and compare": "backlash pairing final-drive compare",
+    "Run the server": "serve users tokens",
+    "Keep the records": "export export-all audit verify backup restore",
+}
+
+
+class GroupedHelp(TyperGroup):
+    def format_commands(self, context: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, names in GROUPS.items():
+            rows = [
+                (name.ljust(width), self.commands[name].get_short_help_str(limit=200))
+                for name in names.split()
+            ]
+            with formatter.section(title):
+                formatter.write_dl(rows)

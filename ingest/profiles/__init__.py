@@ -1,0 +1,1 @@
+"""Mapping profiles: what one says, and reading a file through it."""

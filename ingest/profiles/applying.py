@@ -1,0 +1,86 @@
+"""Reading a file of any format through its profile."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+
+from ingest.options import ReadOptions
+from ingest.profiles.profile import IGNORE, Measured, Profile, ProfiledOptions, is_deviation
+from ingest.raw import RawReadings
+from ingest.readers import read_raw
+from ingest.source import SourceFile
+from ingest.text.numbers import as_decimal
+from schemas.columns import categorical, codes, is_text, map_text, per_text, where_text
+from schemas.problems import Problem, refusal
+from schemas.spelling import parse_label, split_unit
+
+
+def read_mapped(
+    source: SourceFile, options: ReadOptions, profiles: Mapping[str, Profile]
+) -> tuple[RawReadings, ReadOptions]:
+    """The raw readings, and the options with the profile's settings filled in."""
+    if options.profile:
+        if options.profile not in profiles:
+            raise refusal(
+                "profiles.unknown", name=options.profile, known=", ".join(profiles) or "—"
+            )
+        options = profiles[options.profile].defaults_for(options)
+    offered = ProfiledOptions(**vars(options), profiles=profiles)
+    raw = read_raw(source, offered)
+    raw.profile = raw.profile or offered.choose(set(raw.frame.characteristic.cat.categories)) or ""
+    if not raw.profile:
+        return raw, options
+    profile = profiles[raw.profile]
+    _map_names(raw, profile)
+    named = profile.name_pattern().fullmatch(source.name)
+    if named is None:
+        raw.problems.append(Problem("profiles.name_differs", {"pattern": profile.file_name}))
+    raw.from_name = named.groupdict() if named else {}
+    for name, text in [*raw.from_name.items(), *profile.constants.items()]:
+        raw.frame[name] = map_text(raw.frame[name], lambda own, text=text: own or text)  # type: ignore[misc]
+    return raw, profile.defaults_for(options)
+
+
+def _map_names(raw: RawReadings, profile: Profile) -> None:
+    frame = raw.frame
+    labels = frame.characteristic
+    entries = {label: profile.entry(label) for label in labels.cat.categories}
+    for label, entry in entries.items():
+        if isinstance(entry, Measured) and entry.holds:
+            frame = frame.assign(value=_converted(raw, frame, label, entry))
+
+    def mapped(label: str) -> str:
+        entry = entries[label]
+        meaning = profile.meaning(label) or label
+        unit = (entry.unit if isinstance(entry, Measured) else None) or split_unit(label)[1]
+        return (
+            f"{meaning} [{unit}]" if entry and unit and not parse_label(meaning).unit else meaning
+        )
+
+    ignored = per_text(labels, lambda label: entries[label] == IGNORE)
+    blank = categorical(np.zeros(len(frame), np.int8), [""])
+    raw.frame = frame.assign(
+        characteristic=map_text(labels, mapped), value=where_text(ignored, blank, frame.value.array)
+    )
+    # These were named by a person, and do not depend on the file's letter case.
+    raw.settled = {mapped(label) for label, entry in entries.items() if entry}
+
+
+def _converted(
+    raw: RawReadings, frame: pd.DataFrame, label: str, entry: Measured
+) -> pd.Categorical:
+    """Gear characteristics are judged as deviations, and general features as sizes."""
+    wants_deviation = is_deviation(parse_label(entry.characteristic).characteristic)
+    if wants_deviation == (entry.holds == "deviation"):
+        return frame.value.array
+    in_file = {each.nominal for (_, name), each in raw.features.items() if name == label} - {None}
+    if entry.nominal is None and len(in_file) != 1:
+        raise refusal("profiles.needs_nominal", name=label)
+    nominal = Decimal(str(in_file.pop())) if entry.nominal is None else entry.nominal
+    shift = -nominal if wants_deviation else nominal
+    numbers = [(text, as_decimal(text, "point")) for text in frame.value.cat.categories]
+    shifted = [text if number is None else f"{number + shift:f}" for text, number in numbers]
+    own = is_text(frame.characteristic, label)
+    return where_text(own, categorical(codes(frame.value), shifted), frame.value.array)

@@ -1,0 +1,1 @@
+"""Encodings, numbers and dates, as people and machines write them."""

@@ -1,0 +1,184 @@
+"""From a file to validated readings, or to every problem that the file has."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.features import match_features
+from ingest.options import ReadOptions
+from ingest.profiles.applying import read_mapped
+from ingest.profiles.profile import IGNORE, Profile
+from ingest.raw import RawReadings
+from ingest.source import SourceFile
+from ingest.validation.given_names import identify
+from ingest.validation.letter_case import doubtful_symbols
+from ingest.validation.plausibility import PLAUSIBILITY_RULES
+from ingest.validation.row_rules import (
+    Catalogue,
+    duplicate_rules,
+    find_problems,
+    known_part_rule,
+    part_rules,
+    spelling_rules,
+)
+from ingest.validation.typed_columns import parse_columns
+from schemas.characteristics import CHARACTERISTICS
+from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
+from schemas.problems import InputError, Problem, tidy
+from schemas.readings import DTYPES, GEAR_KEY, RowRule
+from schemas.spelling import parse_label
+from schemas.times import MISSING
+
+_CLOCKS_MAY_DIFFER = timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class CleanFile:
+    name: str
+    gears: pd.DataFrame  # part, batch and serial, in order of appearance
+    # The other columns of `schemas.readings`, and `gear`, a position in `gears`.
+    readings: pd.DataFrame
+    format: str
+    # All that shaped the reading besides the bytes. The same bytes and options are one upload.
+    options: Mapping[str, Any]
+    warnings: tuple[Problem, ...]
+    # The names that its profile has an entry for, and whether that is to ignore them.
+    profiled: Mapping[str, bool] = field(default_factory=dict)
+    # The lines of each reading that has no time and is given twice: the first, and the second.
+    given_twice: Sequence[tuple[int, int]] = ()
+
+
+def clean_file(
+    source: SourceFile,
+    options: ReadOptions,
+    parts: Catalogue | None,
+    profiles: Mapping[str, Profile] | None = None,
+) -> CleanFile:
+    """With no `parts`, the rules that need a part's definition are left out."""
+    try:
+        options.check()
+        raw, filled = read_mapped(source, options, profiles or {})
+        filled.check()
+        gears, readings, twice = _clean(raw, filled, parts)
+    except InputError as error:
+        raise InputError(tidy(error.problems, source.name)) from None
+    shaped_by = options.given()
+    profiled = {}
+    if profiles and raw.profile:
+        entries = profiles[raw.profile].columns.items()
+        profiled = {parse_label(name).characteristic: entry == IGNORE for name, entry in entries}
+        shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
+    warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {})]
+    named = tuple(tidy(warnings, source.name))
+    return CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
+
+
+def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
+    """A file that describes its gear may show that it belongs to another part."""
+    for part in parts.keys() & set(gears.part.cat.categories):
+        for key, in_file in raw.geometry.items():
+            defined = getattr(parts[part].definition, key, None)
+            if defined is not None and abs(abs(float(defined)) - abs(in_file)) > 0.01:
+                sizes = {"part": part, "key": key, "in_file": in_file, "defined": defined}
+                yield Problem("readings.other_geometry", sizes)
+
+
+def _clean(
+    raw: RawReadings, options: ReadOptions, parts: Catalogue | None
+) -> tuple[pd.DataFrame, pd.DataFrame, list[tuple[int, int]]]:
+    identify(raw, options)
+    if is_text(raw.frame.value, "").all():
+        raise InputError(raw.problems or [Problem("readings.no_readings")])
+    absent = [name for name in (*GEAR_KEY, "characteristic") if is_text(raw.frame[name], "").all()]
+    # Without parts the readings are only shown, and a file need not say whose they are.
+    problems = raw.problems + [
+        Problem(f"readings.no_{name}")
+        for name in absent
+        if parts is not None or name not in GEAR_KEY
+    ]
+
+    may_be_blank = [*absent, *(GEAR_KEY if parts is None else ())]
+    frame = parse_columns(raw.frame, options, general_features(parts or {}))
+    frame["gear"], first_rows = number_groups(*(codes(frame[name]) for name in GEAR_KEY))
+    gears = frame[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
+    found, sound = find_problems(raw, frame, [*spelling_rules(may_be_blank), _case_rule(raw)])
+    problems += found
+
+    rules = [*PLAUSIBILITY_RULES, *duplicate_rules(raw)]
+    if parts is not None:
+        known = [parts.get(part) for part in frame.part.cat.categories]
+        frame = match_features(frame, codes(frame.part), known)
+        problems += _unknown_parts(raw, frame, first_rows, parts)
+        rules += part_rules(parts)
+    frame = _rows(frame, sound & frame.has_value.to_numpy())
+    frame["twin"] = _twins(frame)
+    # With no serials every row looks like a repeat of the first; saying so would only confuse.
+    problems += [
+        problem
+        for problem in find_problems(raw, frame, rules)[0]
+        if not ("serial" in absent and problem.code.startswith("readings.conflict"))
+    ]
+    if problems:
+        raise InputError(problems)
+
+    repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)
+    raw.warnings += _warnings(frame, repeats)
+    columns = ["gear", *(name for name in DTYPES if name not in GEAR_KEY), "timing", "utc_offset"]
+    line, again = frame.line.to_numpy(), repeats & (frame.timing.to_numpy() == MISSING)
+    twice = list(zip(line[frame.twin.to_numpy()[again]], line[again], strict=True))
+    return gears, _rows(frame[columns], ~repeats).reset_index(drop=True), twice
+
+
+def general_features(parts: Catalogue) -> set[str]:
+    return {key for part in parts.values() for key in part.definition.limits} - set(CHARACTERISTICS)
+
+
+def _rows(frame: pd.DataFrame, kept: Array) -> pd.DataFrame:
+    return frame if kept.all() else frame[kept]
+
+
+def _case_rule(raw: RawReadings) -> RowRule:
+    doubtful = doubtful_symbols(raw)
+    broken = per_text(raw.frame.characteristic, doubtful.__contains__)
+    return RowRule("readings.case_lost", "characteristic", lambda frame: broken)
+
+
+def _unknown_parts(
+    raw: RawReadings, frame: pd.DataFrame, gear_rows: Array, parts: Catalogue
+) -> list[Problem]:
+    """Once for each part, at its first line."""
+    if all(part in parts for part in frame.part.cat.categories):
+        return []
+    first_rows = gear_rows[number_groups(codes(frame.part)[gear_rows])[1]]
+    return find_problems(raw, frame.iloc[first_rows], [known_part_rule(parts)])[0]
+
+
+def _twins(frame: pd.DataFrame) -> Array:
+    key = sort_key(
+        frame.gear.to_numpy(),
+        codes(frame.characteristic),
+        codes(frame.flank),
+        frame.tooth.to_numpy(),
+        frame.measured_at.to_numpy().view(np.int64),
+        frame.utc_offset.to_numpy(),
+    )
+    ordered = np.sort(key)
+    if not (ordered[1:] == ordered[:-1]).any():
+        return np.arange(len(frame), dtype=np.int32)
+    group, first_rows = number_groups(key)
+    return first_rows[group]
+
+
+def _warnings(frame: pd.DataFrame, repeats: Array) -> Iterator[Problem]:
+    soon = np.datetime64(datetime.now() + _CLOCKS_MAY_DIFFER)
+    for code, rows in (
+        ("readings.repeated", repeats),
+        ("readings.in_future", frame.measured_at.to_numpy() > soon),
+    ):
+        if rows.any():
+            line = int(frame.line.to_numpy()[rows][0])
+            yield Problem(code, line=line or None, more=int(rows.sum()) - 1)

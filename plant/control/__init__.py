@@ -1,0 +1,1 @@
+"""Process control: trends, baselines, alarms, studies and the overview."""

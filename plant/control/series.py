@@ -1,0 +1,178 @@
+"""A characteristic through time: one point a gear, from its present check."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from acceptance.parts.limits import Limit
+from acceptance.verdicts.outcomes import FAIL, has_result
+from schemas.characteristics import Sign, display_order, label_of, sign_of, symbol_of
+from schemas.columns import Array
+from schemas.messages import say
+from schemas.problems import refusal
+from schemas.spelling import parse_label
+from schemas.units import scale
+from spc.scheme import Counts, Data
+from spc.subgroups import subgroups_by_label
+from storage.control.points import limit_names, load_points, load_reject_counts, load_series_names
+from storage.database import Connection
+from storage.measurements.gears import batch_ids
+from storage.results.verdicts import load_limits
+
+# In place of a characteristic: the share of rejects, one point a batch.
+REJECTS = ""
+
+
+class SeriesKey(NamedTuple):
+    part: str
+    characteristic: str
+    flank: str = ""
+
+    def text(self, lang: str = "en", brief: bool = False) -> str:
+        if self.characteristic == REJECTS:
+            return say("control.rejects_by_batch", lang)
+        flank = [say(f"common.{self.flank}_flank", lang)] if self.flank else []
+        return ", ".join([(symbol_of if brief else label_of)(self.characteristic, lang), *flank])
+
+
+class Selection(NamedTuple):
+    """Which points of a series to keep. Both ends of the time are included."""
+
+    machine: str | None = None
+    operator: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+
+
+def parse_time(time: datetime | str | None, end_of_day: bool = False) -> datetime | None:
+    """A bare date stands for its first moment or, as the end of a range, for its last."""
+    if not time or isinstance(time, datetime):
+        return time or None
+    try:
+        parsed = datetime.fromisoformat(time.strip()).replace(tzinfo=None)
+    except ValueError:
+        raise refusal("control.bad_time", given=time) from None
+    is_date = len(time.strip()) <= len("2026-03-17")
+    return datetime.combine(parsed, datetime.max.time()) if is_date and end_of_day else parsed
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    key: SeriesKey
+    # In order of time: point_id, batch, serial, measured_at, value, reason, machine, operator.
+    # For REJECTS, `value` counts a batch's rejects, and `size` its gears with a final verdict.
+    points: pd.DataFrame
+    limit: Limit | None = None  # that of the latest point; `value` is in its unit
+
+    @property
+    def values(self) -> Array:
+        return self.points.value.to_numpy(np.float64)
+
+    @property
+    def failed(self) -> Array:
+        if self.key.characteristic == REJECTS:
+            return np.zeros(len(self.points), bool)
+        return has_result(self.points.reason.to_numpy(), FAIL)
+
+    @property
+    def tolerance(self) -> tuple[float | None, float | None]:
+        return self.limit.bounds if self.limit else (None, None)
+
+    @property
+    def zero_bounded(self) -> bool:
+        sign, (least, most) = sign_of(self.key.characteristic), self.tolerance
+        is_magnitude = sign is Sign.ABOUT_ZERO and least is None and most is not None
+        return bool((sign is Sign.UNSIGNED or is_magnitude) and (self.values >= 0).all())
+
+    @property
+    def has_room(self) -> bool:
+        """Whether there is a tolerance for a capability index to measure against."""
+        least, most = self.tolerance
+        least = None if self.zero_bounded and least is not None and least <= 0 else least
+        return least != most
+
+    def select(self, selection: Selection) -> "Series":
+        points, kept = self.points, np.ones(len(self.points), bool)
+        for name in ("machine", "operator"):
+            if getattr(selection, name) and self.key.characteristic != REJECTS:
+                kept &= points[name] == getattr(selection, name)
+        if selection.since:
+            kept &= points.measured_at >= selection.since
+        if selection.until:
+            kept &= points.measured_at <= selection.until
+        return replace(self, points=points[kept].reset_index(drop=True))
+
+    def grouped(self, size: int) -> tuple["Series", Data, Array]:
+        """The series in the chart's order, the chart's data, and each point's chart position.
+
+        A subgroup is consecutive gears of one batch, so a later upload never regroups old ones.
+        """
+        positions = np.arange(len(self.points))
+        if self.key.characteristic == REJECTS:
+            return self, Counts(self.values, self.points["size"].to_numpy(np.float64)), positions
+        if size == 1:
+            return self, self.values, positions
+        ordinal = self.points.groupby("batch").cumcount() // size
+        group = self.points.groupby([self.points.batch, ordinal], sort=False).ngroup().to_numpy()
+        order = np.argsort(group, kind="stable")
+        ordered = replace(self, points=self.points.iloc[order].reset_index(drop=True))
+        return ordered, subgroups_by_label(ordered.values, group[order]), group[order]
+
+
+def series_keys(connection: Connection, part: str | None = None) -> list[SeriesKey]:
+    """Each part, characteristic and flank that has numbers to plot."""
+    keys = map(SeriesKey._make, load_series_names(connection, part))
+    return sorted(keys, key=lambda key: (key.part, display_order(key.characteristic), key.flank))
+
+
+def find_series(
+    connection: Connection, part: str, name: str | None, flank: str | None
+) -> SeriesKey:
+    """The series that a user means; the flank may be left out where only one was measured."""
+    keys = series_keys(connection, part)
+    if not keys:
+        raise refusal("control.nothing_stored", part=part)
+    if not name:
+        return SeriesKey(part, REJECTS)
+    label = parse_label(name)
+    named = [key for key in keys if key.characteristic == label.characteristic]
+    wanted = label.flank or flank
+    found = [key for key in named if key.flank == (wanted or "")] or ([] if wanted else named)
+    if len(found) != 1:
+        known = "; ".join(" ".join(key[1:]).strip() for key in keys)
+        raise refusal(
+            "control.which_flank" if found else "control.no_series", name=name, known=known
+        )
+    return found[0]
+
+
+def load_series(connection: Connection, key: SeriesKey, batches: Array | None = None) -> Series:
+    """From these batches, or else from all of the part's."""
+    batches = batch_ids(connection, key.part) if batches is None else batches
+    if key.characteristic == REJECTS:
+        return Series(key, load_reject_counts(connection, batches))
+    limits = load_limits(connection, limit_names(connection, key).limit_id.to_numpy())
+    return _series(key, load_points(connection, batches, limits), limits)
+
+
+def load_all_series(connection: Connection, batches: Array) -> Iterator[Series]:
+    """Every series that has points in these batches, by one pass over their checks."""
+    rows = limit_names(connection)
+    limits = load_limits(connection, rows.limit_id.to_numpy())
+    points = load_points(connection, batches, limits).merge(rows, how="left", on="limit_id")
+    by_key = dict(iter(points.groupby(list(SeriesKey._fields))))
+    for key in series_keys(connection):
+        if key in by_key:
+            yield _series(key, by_key[key], limits)
+
+
+def _series(key: SeriesKey, points: pd.DataFrame, limits: dict[int, Limit]) -> Series:
+    if points.empty:
+        return Series(key, points)
+    limit = limits[points.limit_id.iloc[-1]]
+    points = points.assign(value=points.value / scale(limit.unit))
+    return Series(key, points.reset_index(drop=True), limit)

@@ -1,0 +1,71 @@
+"""Control charts and gauge studies of a plain table."""
+
+from typing import Any, Literal
+
+from ingest.readers.plain_table import PlainTable
+from schemas.columns import Array
+from schemas.problems import refusal
+from spc.analysis import study_values
+from spc.gauge_rr import GaugeStudy, gauge_rr
+from spc.gauge_type1 import Type1Study, type1_study
+from spc.scheme import Counts, Data, Scheme
+from spc.study import Study
+from spc.subgroups import subgroups_by_label, subgroups_of_size
+
+GaugeMethod = Literal["anova", "average-range"]
+
+
+def study_column(
+    table: PlainTable,
+    column: str,
+    scheme: Scheme,
+    subgroup: str | None,
+    subgroup_size: int | None,
+    size: str | None,
+    **settings: Any,
+) -> Study:
+    """`settings` are those of `spc.analysis.study_values`."""
+    values = table.numbers(column)
+    data = _chart_data(table, values, scheme.chart, subgroup, subgroup_size, size)
+    return study_values(values, data, scheme, **settings)
+
+
+def _chart_data(
+    table: PlainTable,
+    values: Array,
+    chart: str,
+    subgroup: str | None,
+    subgroup_size: int | None,
+    size: str | None,
+) -> Data:
+    if chart == "p" and (size := size or next(filter(table.has, ("size", "n")), None)):
+        return Counts(values, table.numbers(size))
+    if chart == "individuals" or not (subgroup or subgroup_size):
+        if chart == "p":
+            raise refusal("control.needs_sizes")
+        return values
+    if subgroup:
+        groups = subgroups_by_label(values, table.texts(subgroup))
+    else:
+        groups = subgroups_of_size(values, subgroup_size or 1)
+    if chart == "p":
+        return Counts((groups.means * groups.sizes).round(9), groups.sizes.astype(float))
+    return groups
+
+
+def study_gauge(
+    table: PlainTable, method: GaugeMethod, tolerance: float | None, reference: float | None
+) -> GaugeStudy | Type1Study:
+    """With a `reference` value it is a type 1 study, and needs only the column `value`."""
+    values = table.numbers("value")
+    if reference is not None:
+        if tolerance is None:
+            raise refusal("control.needs_tolerance")
+        return type1_study(values, reference=reference, tolerance=tolerance)
+    return gauge_rr(
+        table.texts("part"),
+        table.texts("operator"),
+        values,
+        method="anova" if method == "anova" else "average_range",
+        tolerance=tolerance,
+    )

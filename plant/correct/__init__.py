@@ -1,0 +1,1 @@
+"""Mending mistakes without erasing: voiding, settling and judging again."""

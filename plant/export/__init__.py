@@ -1,0 +1,1 @@
+"""Stored readings and verdicts as files for other programs."""

@@ -1,0 +1,85 @@
+"""Stored readings and verdicts as CSV, XLSX, Parquet or Q-DAS DFQ."""
+
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from acceptance.reports.workbooks import refuse_if_too_long, workbook
+from ingest.long_form import long_form
+from plant.export.dfq import write_dfq
+from plant.look_up.judging import judge_stored, marked_readings
+from schemas.columns import map_text
+from schemas.problems import refusal
+from storage.backups import export_parquet
+from storage.database import Store
+from storage.results.verdicts import load_gears, load_verdicts
+
+FORMATS = ("csv", "xlsx", "parquet", "dfq")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_AT_ONCE = 50_000
+
+
+def export(store: Store, what: str, format: str, part: str | None, batch: str | None) -> bytes:
+    if format not in FORMATS or what not in ("readings", "verdicts"):
+        raise refusal("formats.bad_export", given=f"{what}.{format}", known=", ".join(FORMATS))
+    if format == "dfq" and what == "verdicts":
+        raise refusal("formats.dfq_is_readings")
+    table = _readings(store, part, batch) if what == "readings" else _verdicts(store, part, batch)
+    if table.empty:
+        raise refusal("formats.nothing_to_export")
+    if format == "dfq":
+        return write_dfq(table)
+    if format == "xlsx":
+        refuse_if_too_long(len(table) + 1)
+        return workbook({what: _rows(table)}, streamed=True)
+    if format == "parquet":
+        if what == "readings":  # a column there has one type, so a defect's word gets its own
+            word = table.value.where(table.characteristic == "contact_defect").astype("str")
+            table = table.assign(value=table.value.where(word.isna()).astype(float), word=word)
+        return table.to_parquet(index=False)
+    return _csv(table)
+
+
+def _readings(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:
+    with store.reading() as connection:
+        gears = load_gears(connection, part, batch)
+        readings = marked_readings(judge_stored(connection, gears))
+    if readings.empty:
+        return readings
+    return long_form(gears, readings).assign(superseded=readings.superseded)
+
+
+def _verdicts(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:
+    with store.reading() as connection:
+        verdicts = load_verdicts(connection, part, batch)
+    columns = ["part", "batch", "serial", "verdict", "remeasured", "measured_at", "revision"]
+    remarks = [" ".join(gear.remarks()) for gear in verdicts]
+    return verdicts.gear_table[columns].assign(remarks=remarks, scrapped=verdicts.scrapped)
+
+
+def _rows(table: pd.DataFrame) -> Iterator[Sequence[Any]]:
+    yield list(table.columns)
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        cells = table.iloc[start : start + _ROWS_AT_ONCE].astype(object)
+        yield from cells.where(cells.notna(), None).itertuples(index=False)
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    texts = table.drop(columns="value", errors="ignore").select_dtypes(["category", "str", object])
+    safe = {name: map_text(texts[name].astype("category"), _as_text) for name in texts}
+    out = io.BytesIO()
+    table.assign(**safe).to_csv(out, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+    return out.getvalue()
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
+def export_everything(store: Store, folder: Path) -> None:
+    """As Parquet, partitioned by part."""
+    export_parquet(store, folder)

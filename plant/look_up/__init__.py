@@ -1,0 +1,1 @@
+"""Reading what is stored of gears, batches and uploads. Nothing here writes."""

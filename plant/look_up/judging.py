@@ -1,0 +1,27 @@
+"""Judging stored gears from their stored readings."""
+
+import pandas as pd
+
+from acceptance.judging.judge import Judgement, judge
+from acceptance.parts import editions
+from storage.database import Connection
+from storage.measurements.gears import specifications_of
+from storage.measurements.history import load_trail
+from storage.measurements.readings import load_readings
+
+
+def judge_stored(connection: Connection, gears: pd.DataFrame) -> Judgement:
+    """Judges `load_gears`' gears again, each by its `revision` and `edition`."""
+    held_to, specifications, _ = specifications_of(connection, gears)
+    readings = load_readings(connection, gears)
+    trail = load_trail(connection, gears, readings)
+    return judge(gears.assign(held_to=held_to), readings, specifications, trail)
+
+
+def marked_readings(judgement: Judgement) -> pd.DataFrame:
+    """With `superseded` for the readings on which no verdict rests."""
+    return judgement.readings.assign(superseded=~judgement.counted)
+
+
+def judge_today(connection: Connection, gears: pd.DataFrame) -> Judgement:
+    return judge_stored(connection, gears.assign(edition=editions.PRESENT))

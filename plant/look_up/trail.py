@@ -1,0 +1,30 @@
+"""The audit trail, and the uploads in it."""
+
+from typing import Any
+
+from storage.database import Store
+from storage.measurements.uploads import load_original, load_uploads
+from storage.trail import audit
+
+
+def list_events(
+    store: Store, kind: str | None = None, part: str | None = None, batch: str | None = None
+) -> list[dict[str, Any]]:
+    """Oldest first."""
+    with store.reading() as connection:
+        return audit.load_events(connection, *filter(None, [kind]), part=part, batch=batch)
+
+
+def trail_head(store: Store) -> str:
+    with store.reading() as connection:
+        return audit.head(connection)
+
+
+def list_uploads(store: Store) -> list[dict[str, Any]]:
+    with store.reading() as connection:
+        return load_uploads(connection)
+
+
+def original_file(store: Store, upload: int, name: str) -> bytes:
+    with store.reading() as connection:
+        return load_original(connection, upload, name)

@@ -1,0 +1,97 @@
+"""Issuing a batch's acceptance report."""
+
+import hashlib
+import json
+from datetime import datetime
+
+import numpy as np
+
+from acceptance.reports.content import Content
+from acceptance.reports.rendering import as_pdf, as_xlsx
+from acceptance.reports.subject import Subject
+from acceptance.verdicts.attempts import attempts_of
+from plant.correct.rejudge import judged_by_old_rules
+from plant.look_up.judging import judge_stored
+from schemas.messages import LANGUAGES, say
+from schemas.problems import refusal
+from schemas.version import software_version
+from storage.database import Connection, Store
+from storage.measurements.history import load_settlements
+from storage.measurements.uploads import load_uploads
+from storage.results.batches import find_batch
+from storage.results.reports import (
+    Report,
+    find_report,
+    load_report,
+    load_reports,
+    next_report_number,
+    save_report,
+)
+from storage.results.verdicts import load_verdicts
+from storage.setup.catalogue import part_revision
+from storage.trail import audit
+
+__all__ = ["Report"]
+
+_RENDERERS = {"pdf": as_pdf, "xlsx": as_xlsx}
+FORMATS = tuple(_RENDERERS)
+
+
+def name_plant(store: Store, name: str, actor: str) -> None:
+    with store.writing() as connection:
+        audit.record(connection, actor, "plant", {"name": name.strip()})
+
+
+def issue_report(
+    store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
+) -> Report:
+    """A batch of which nothing has changed gives its earlier report again."""
+    for name, given, known in (("format", format, FORMATS), ("language", lang, LANGUAGES)):
+        if given not in known:
+            raise refusal("batches.bad_choice", name=name, given=given, known=", ".join(known))
+    with store.writing() as connection:
+        subject = _subject(connection, part, batch)
+        worded = Content(subject, lang)
+        content = worded.to_dict() | ({"checks": worded.every_check()} if format == "xlsx" else {})
+        said = json.dumps([format, content], default=str)
+        fingerprint = hashlib.sha256(said.encode()).hexdigest()
+        if number := find_report(connection, fingerprint):
+            return load_report(connection, number)
+        number, now, own = next_report_number(connection), datetime.now(), subject.batch
+        issue = say(
+            "report.issue", lang, number=number, at=now, by=actor, software=software_version()
+        )
+        data = _RENDERERS[format](content | {"issue": issue}, now)
+        report = Report(number, own.part, own.batch, format, lang, now, actor, data)
+        save_report(connection, report, own.id, fingerprint)
+        return report
+
+
+def list_reports(store: Store, part: str | None = None, batch: str | None = None) -> list[Report]:
+    """Without their bytes."""
+    with store.reading() as connection:
+        return load_reports(connection, part, batch)
+
+
+def issued_report(store: Store, number: int) -> Report:
+    with store.reading() as connection:
+        return load_report(connection, number)
+
+
+def _subject(connection: Connection, part: str | None, batch: str) -> Subject:
+    own = find_batch(connection, part, batch)
+    verdicts = load_verdicts(connection, own.part, own.batch)
+    gears = verdicts.gear_table
+    held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
+    names = [event["detail"]["name"] for event in audit.load_events(connection, "plant")]
+    attempts = attempts_of(judge_stored(connection, gears[gears.remeasured].reset_index(drop=True)))
+    return Subject(
+        plant=names[-1] if names else "",
+        batch=own,
+        gears=list(verdicts),
+        specifications=[part_revision(connection, own.part, *each) for each in held_to],
+        uploads=load_uploads(connection, np.array([own.id])),
+        attempts=[each for each in attempts if each.check.remeasured and each.number],
+        settlements=load_settlements(connection, gears),
+        to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
+    )

@@ -1,0 +1,1 @@
+"""Setting a plant up: its parts, profiles, accounts and database."""

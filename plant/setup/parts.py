@@ -1,0 +1,44 @@
+"""The catalogue of parts. A changed definition is a new revision."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from acceptance.parts.specification import Specification
+from storage.database import Store
+from storage.migrations import Connection
+from storage.setup.catalogue import current_parts, revision_history, save_revision
+
+
+@dataclass(frozen=True)
+class AddedPart:
+    specification: Specification
+    changed: bool  # False if the catalogue already held this very definition
+
+
+def add_parts(store: Store, specifications: Iterable[Specification], actor: str) -> list[AddedPart]:
+    with store.writing() as connection:
+        current = current_parts(connection)
+        return [_add(connection, new, current.get(new.part), actor) for new in specifications]
+
+
+def list_parts(store: Store) -> dict[str, Specification]:
+    """Each part's newest revision."""
+    with store.reading() as connection:
+        return current_parts(connection)
+
+
+def list_revisions(store: Store, part: str) -> list[dict[str, Any]]:
+    """Newest first."""
+    with store.reading() as connection:
+        return revision_history(connection, part)
+
+
+def _add(
+    connection: Connection, new: Specification, current: Specification | None, actor: str
+) -> AddedPart:
+    if current and current.definition == new.definition:
+        return AddedPart(current, changed=False)
+    revision = (current.revision or 0) + 1 if current else 1
+    save_revision(connection, new, revision, actor)
+    return AddedPart(replace(new, revision=revision), changed=True)

@@ -1,0 +1,146 @@
+"""A validated file meets what came before it. `check` and `ingest` share this, and so agree."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.history import Fate
+from acceptance.judging.judge import Judgement, judge
+from acceptance.judging.trail import Arrival, Trail
+from acceptance.parts.limits import Rule
+from acceptance.parts.specification import Specification
+from ingest.validation.clean_file import CleanFile
+from schemas.characteristics import CHARACTERISTICS, symbol_of
+from schemas.columns import Array, concatenate, per_text
+from schemas.problems import Problem
+from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
+
+_OF_A_READING = ["gear", "line", "characteristic", "flank", "tooth", "value", "machine", "operator"]
+_SET_ASIDE = (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR)
+
+
+@dataclass(frozen=True)
+class Past:
+    """What is known of a file's gears. `gear` in `readings` is a position in `gears`."""
+
+    gears: pd.DataFrame  # with `held_to`, a position in `specifications`
+    specifications: Sequence[Specification]
+    readings: pd.DataFrame
+    trail: Trail
+
+
+@dataclass(frozen=True)
+class Admitted:
+    readings: pd.DataFrame  # the file's own, as they are to be stored
+    arrival: Arrival
+    explains: list[tuple[int, str]]
+    judgement: Judgement
+    warnings: list[Problem]
+
+    @property
+    def is_news(self) -> Array:
+        """For each of `readings`, whether it is more than a repeat."""
+        return self.judgement.fates[: len(self.readings)] != Fate.REPEAT
+
+
+def admit(
+    file: CleanFile, position: Array | None, past: Past, upload: int, sha256: str, now: datetime
+) -> Admitted:
+    """`position` takes the file's gears to those of `past`. `now` has its time zone."""
+    readings = _timed(file.readings, now).assign(upload=np.int32(upload))
+    if position is not None:
+        readings["gear"] = position[readings.gear.to_numpy()]
+    log = _log_of(readings, file.given_twice, past) or upload
+    arrival = Arrival(now.replace(tzinfo=None), log, len(readings), sha256)
+    explains = _explained(file, readings, past, sha256)
+    trail = replace(
+        past.trail,
+        arrivals={**past.trail.arrivals, upload: arrival},
+        explained={*past.trail.explained, *explains},
+    )
+    judgement = judge(
+        past.gears, concatenate([readings, past.readings]), past.specifications, trail
+    )
+    warnings = [*_unjudged(judgement), *_not_counted(judgement, len(readings))]
+    return Admitted(readings, arrival, explains, judgement, warnings)
+
+
+def _timed(readings: pd.DataFrame, now: datetime) -> pd.DataFrame:
+    time, timing = readings.measured_at.to_numpy(), readings.timing.to_numpy()
+    offset, own_offset = readings.utc_offset.to_numpy(), offset_minutes(now)
+    local = np.datetime64(now.replace(tzinfo=None))
+    is_ahead = time > local
+    if len(instants := np.flatnonzero(offset != NO_OFFSET)):
+        shift = (offset[instants] - own_offset).astype("timedelta64[m]")
+        is_ahead[instants] = time[instants] - shift > local
+    of_upload = is_ahead | (timing == MISSING)
+    if not of_upload.any():
+        return readings
+    return readings.assign(
+        measured_at=readings.measured_at.fillna(now.replace(tzinfo=None, microsecond=0)),
+        timing=timing | (AHEAD * is_ahead).astype(np.int8),
+        utc_offset=np.where(of_upload, own_offset, offset).astype(np.int16),
+    )
+
+
+def _log_of(readings: pd.DataFrame, twice: Sequence[tuple[int, int]], past: Past) -> int | None:
+    """The log that this file continues: a stored file whose readings are its first lines."""
+    earlier = past.readings
+    if not len(earlier) or not (readings.timing == MISSING).any():
+        return None
+    sizes = earlier.groupby("upload").line.agg(["size", "max"]).sort_values("size")
+    for upload, size, last_line in sizes[::-1].itertuples():
+        arrival, head = past.trail.arrivals[upload], readings.line.to_numpy() <= last_line
+        if not size == arrival.readings == head.sum() < len(readings):
+            continue
+        both = concatenate([readings[head], earlier[earlier.upload == upload]])[_OF_A_READING]
+        # An old line that is written again further down was measured again.
+        again = any(first <= last_line < second for first, second in twice)
+        if both.duplicated(keep=False).all() and not again:
+            return arrival.log
+    return None
+
+
+def _explained(
+    file: CleanFile, readings: pd.DataFrame, past: Past, sha256: str
+) -> list[tuple[int, str]]:
+    """Earlier uploads' names that this profile ignores, or maps in the very same file."""
+    if not (file.profiled and len(past.readings)):
+        return []
+    limited = {limit.characteristic.casefold() for x in past.specifications for limit in x.limits}
+    settled = file.profiled.keys() - {*CHARACTERISTICS, *readings.characteristic.unique()}
+    rows = past.readings[per_text(past.readings.characteristic, settled.__contains__)]
+    return sorted(
+        (upload, name)
+        for upload, name in rows[["upload", "characteristic"]].drop_duplicates().to_numpy().tolist()
+        if name.casefold() not in limited
+        and (file.profiled[name] or past.trail.arrivals[upload].sha256 == sha256)
+    )
+
+
+def _unjudged(judgement: Judgement) -> Iterator[Problem]:
+    limits, unjudged = judgement.verdicts.limits, dict[str, dict[str, None]]()
+    if all(limit.rule is not Rule.NONE for limit in limits):
+        return
+    for position in np.unique(judgement.verdicts.check_table.limit):
+        limit, part = (
+            limits[position],
+            judgement.specifications[judgement.limit_owners[position]].part,
+        )
+        if limit.resembles:
+            names = {"name": limit.characteristic, "near": symbol_of(limit.resembles)}
+            yield Problem("readings.near_name", names | {"part": part})
+        elif limit.rule is Rule.NONE:
+            unjudged.setdefault(part, {})[limit.characteristic] = None
+    for part, keys in unjudged.items():
+        yield Problem("readings.not_judged", {"part": part, "keys": ", ".join(keys)})
+
+
+def _not_counted(judgement: Judgement, arrived: int) -> Iterator[Problem]:
+    counts = np.bincount(judgement.fates[:arrived], minlength=len(Fate))
+    for code, fates in (("repeats_stored", (Fate.REPEAT,)), ("superseded", _SET_ASIDE)):
+        if count := int(counts[list(fates)].sum()):
+            yield Problem(f"readings.{code}", {"count": count})

@@ -1,0 +1,140 @@
+"""Storing a file: validated outside the lock, then judged and saved in one transaction."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from acceptance.verdicts.gears import Verdicts
+from ingest.options import ReadOptions
+from ingest.profiles.profile import Profile
+from ingest.source import SourceFile
+from ingest.validation.clean_file import CleanFile, clean_file
+from ingest.validation.look_alikes import as_known
+from plant.control.alarms import Alarm, raise_alarms
+from plant.setup.profiles import load_profiles
+from plant.upload.arrival import Past, admit
+from schemas.columns import codes
+from schemas.problems import Problem, tidy
+from storage.database import Connection, Store
+from storage.measurements import kept_files, uploads
+from storage.measurements.gears import register_gears, specifications_of
+from storage.measurements.history import load_trail
+from storage.measurements.names import known_batches, known_gears
+from storage.measurements.readings import load_readings, save_readings
+from storage.results.scrap import scrapped
+from storage.results.verdicts import load_verdicts, save_judgement
+from storage.setup.catalogue import current_parts
+from storage.trail import audit
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A stored file, with the verdicts that its gears now have."""
+
+    id: int
+    file: str
+    readings: int
+    verdicts: Verdicts
+    warnings: tuple[Problem, ...]
+    alarms: tuple[Alarm, ...] = ()  # those that this file began
+    duplicate: bool = False  # it was stored before, and nothing was added
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        return {
+            "upload": self.id,
+            "file": self.file,
+            "duplicate": self.duplicate,
+            "readings": self.readings,
+            "counts": self.verdicts.counts,
+            "alarms": [alarm.to_dict(lang) for alarm in self.alarms],
+            "warnings": [warning.to_dict(lang) for warning in self.warnings],
+        }
+
+
+def ingest_file(
+    store: Store,
+    source: SourceFile,
+    options: ReadOptions,
+    actor: str,
+    profiles: Mapping[str, Profile] | None = None,
+) -> Upload:
+    """Stores the file whole, in one transaction, or raises `InputError` and stores nothing.
+
+    `profiles` stand in for the stored ones.
+    """
+    with ThreadPoolExecutor(1) as beside:
+        # Hashing and compressing release the interpreter, so they run beside the parsing.
+        packing = beside.submit(pack_source, source)
+        with store.reading() as connection:
+            parts = current_parts(connection)
+            profiles = profiles or load_profiles(connection)
+        file = clean_file(source, options, parts, profiles)
+        packed = packing.result()
+    del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
+    with store.writing() as connection:
+        return store_file(connection, file, packed, actor)
+
+
+def pack_source(source: SourceFile) -> list[kept_files.PackedFile]:
+    return [kept_files.pack(each.name, each.data) for each in (source, *source.companions)]
+
+
+def store_file(
+    connection: Connection, file: CleanFile, packed: Sequence[kept_files.PackedFile], actor: str
+) -> Upload:
+    name = packed[0].name
+    identity = json.dumps([[each.sha256 for each in packed], file.options], sort_keys=True)
+    fingerprint = hashlib.sha256(identity.encode()).hexdigest()
+    if earlier := uploads.find_upload(connection, fingerprint):
+        verdicts = load_verdicts(connection, upload=earlier)
+        return Upload(earlier, name, 0, verdicts, (already_stored(earlier, name),), duplicate=True)
+
+    batches = known_batches(connection, file.gears.part.cat.categories)
+    named = as_known(file, batches, partial(known_gears, connection))
+    gears = register_gears(connection, named.gears)
+    gears["held_to"], specifications, outdated = specifications_of(connection, gears)
+    readings = load_readings(connection, gears)
+    past = Past(gears, specifications, readings, load_trail(connection, gears, readings))
+    upload_id, now = audit.last_event(connection) + 1, datetime.now().astimezone()
+    new = admit(file, named.position, past, upload_id, packed[0].sha256, now)
+
+    grown_from = None if new.arrival.log == upload_id else new.arrival.log
+    summary = uploads.UploadSummary(
+        fingerprint,
+        file.format,
+        file.options,
+        len(new.readings),
+        len(gears),
+        grown_from,
+        new.explains,
+    )
+    uploads.add_upload(connection, summary, packed, actor, new.arrival.at)
+    save_readings(connection, gears, new.readings)
+    news = new.readings if new.is_news.all() else new.readings[new.is_news]
+    verdicts = new.judgement.verdicts
+    has_news = np.bincount(news.gear.to_numpy(), minlength=len(gears)) > 0
+    as_before = codes(gears.was) - 1 == verdicts.severity
+    save_judgement(connection, upload_id, verdicts, ~has_news & as_before)
+
+    alarms = tuple(raise_alarms(connection, upload_id, gears, news))
+    verdicts = verdicts.with_scrap(scrapped(connection, gears))
+    warnings = [*named.warnings, *new.warnings]
+    for code, count in (
+        ("earlier_revision", outdated),
+        ("scrapped", (verdicts.scrapped & has_news).sum()),
+    ):
+        warnings += [Problem(f"readings.{code}", {"gears": int(count)})] * bool(count)
+    warnings += [Problem("control.alarm_raised", alarm.wording()) for alarm in alarms]
+    all_warnings = (*file.warnings, *tidy(warnings, name))
+    return Upload(upload_id, name, len(new.readings), verdicts, all_warnings, alarms)
+
+
+def already_stored(upload: int, name: str) -> Problem:
+    return Problem("readings.already_stored", {"upload": upload}, name)

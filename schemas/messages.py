@@ -1,0 +1,74 @@
+"""Everything that a user reads is said by code, in English and Russian.
+
+The code `topic.name` is the table `name` in a file `topic.toml`. Each package keeps the words that
+it says in its folder `wording`, so one topic may have a file in several. A table holds `en` and
+`ru`, and for a problem also `remedy_en` and `remedy_ru`. Users' text only ever fills a template's
+fields, so braces in it stay text.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+LANGUAGES = ("en", "ru")
+
+CATALOGUES: dict[str, list[Path]] = {}
+
+
+@dataclass(frozen=True)
+class Message:
+    """Words whose language is chosen later, by whoever shows them."""
+
+    code: str
+    params: Mapping[str, Any] = field(default_factory=dict)
+
+    def text(self, lang: str = "en") -> str:
+        return say(self.code, lang, **self.params)
+
+
+def add_catalogue(topic: str, path: Path) -> None:
+    CATALOGUES.setdefault(topic, []).append(path)
+
+
+def add_wording(module_file: str) -> None:
+    """Adds the folder `wording` that lies beside a module."""
+    for path in Path(module_file).with_name("wording").glob("*.toml"):
+        add_catalogue(path.stem, path)
+
+
+add_wording(__file__)
+
+
+def catalogue(topic: str) -> dict[str, dict[str, str]]:
+    return {name: entry for path in CATALOGUES[topic] for name, entry in _load(path).items()}
+
+
+@cache
+def _load(path: Path) -> dict[str, dict[str, str]]:
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def say(code: str, lang: str = "en", /, **params: Any) -> str:
+    return _fill(_entry(code)[lang], lang, params)
+
+
+def say_remedy(code: str, lang: str = "en", /, **params: Any) -> str:
+    return _fill(_entry(code).get(f"remedy_{lang}", ""), lang, params)
+
+
+@cache
+def _entry(code: str) -> dict[str, str]:
+    topic, name = code.split(".", 1)
+    return catalogue(topic)[name]
+
+
+def _fill(template: str, lang: str, params: Mapping[str, Any]) -> str:
+    return template.format_map(
+        {
+            name: value.text(lang) if hasattr(value, "text") else value
+            for name, value in params.items()
+        }
+    )

@@ -1,0 +1,1 @@
+"""The points of control charts, baselines, alarm signals and the overview's counts."""

@@ -1,0 +1,73 @@
+"""The points of control charts: one a gear, from its present check, or one a batch."""
+
+from datetime import datetime
+
+import pandas as pd
+
+from acceptance.parts.limits import Limit
+from acceptance.verdicts.outcomes import INCOMPLETE, has_result
+from schemas.columns import Array
+from schemas.units import WORD
+from storage.frames import among, look_up, query
+from storage.measurements.gears import current_verdicts
+from storage.migrations import Connection
+
+
+def recent_batches(
+    connection: Connection, gears: int, part: str | None = None, before: datetime | None = None
+) -> Array:
+    """For each part, the batches of its last `gears` gears, counted back from `before` or now."""
+    return query(
+        connection,
+        """SELECT batch_id FROM (
+               SELECT batch_id, part, last_measured_at, accepted + incomplete + rejected AS size
+               FROM batches JOIN current_tallies USING (batch_id) WHERE part = coalesce($1, part)
+           ) QUALIFY coalesce(
+               sum(size) FILTER (last_measured_at < coalesce($2, 'infinity'::TIMESTAMP))
+               OVER (PARTITION BY part ORDER BY last_measured_at DESC, batch_id DESC
+                     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) < $3""",
+        [part, before, gears],
+    ).batch_id.to_numpy()
+
+
+def load_points(connection: Connection, batches: Array, limits: dict[int, Limit]) -> pd.DataFrame:
+    within = among("batch_id", batches)
+    points = query(
+        connection,
+        f"""SELECT gear_id AS point_id, batch, serial, c.measured_at, value, reason, limit_id,
+                   station_id
+            FROM (FROM checks WHERE {within} AND {among("limit_id", limits)}) c
+            JOIN {current_verdicts(batches)} USING (event_id, batch_id, gear_id)
+            JOIN (FROM gears WHERE {within}) USING (batch_id, gear_id)
+            JOIN batches USING (batch_id) ORDER BY c.measured_at, gear_id""",
+    )
+    stations = look_up(connection, "stations", "station_id", points.pop("station_id").to_numpy())
+    # The mean of too few teeth is not the same statistic as its neighbours.
+    return points.assign(**stations)[~has_result(points.reason.to_numpy(), INCOMPLETE)]
+
+
+def load_reject_counts(connection: Connection, batches: Array) -> pd.DataFrame:
+    return query(
+        connection,
+        f"""SELECT batch_id AS point_id, batch, '' AS serial, first_measured_at AS measured_at,
+                   rejected AS value, accepted + rejected AS size, '' AS machine, '' AS operator
+            FROM batches JOIN current_tallies USING (batch_id)
+            WHERE {among("batch_id", batches)} AND accepted + rejected > 0
+            ORDER BY measured_at, batch_id""",
+    )
+
+
+def load_series_names(connection: Connection, part: str | None) -> list[tuple[str, str, str]]:
+    """Each part, characteristic and flank that has numbers to plot."""
+    return connection.execute(
+        """SELECT DISTINCT part, characteristic, flank FROM limits
+           WHERE part = coalesce(?, part) AND (definition ->> 'unit') != ?""",
+        [part, WORD],
+    ).fetchall()
+
+
+def limit_names(connection: Connection, key: tuple[str, str, str] | None = None) -> pd.DataFrame:
+    """`limit_id`, part, characteristic and flank; of one series, or else of all."""
+    chosen = "part = ? AND characteristic = ? AND flank = ?" if key else "true"
+    sql = f"SELECT limit_id, part, characteristic, flank FROM limits WHERE {chosen}"
+    return query(connection, sql, key or ())

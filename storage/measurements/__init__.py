@@ -1,0 +1,1 @@
+"""Uploads with their files, gears with their names, and readings."""

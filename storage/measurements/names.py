@@ -1,0 +1,64 @@
+"""The names in use: a gear's while it has a verdict, a batch's while it has gears or a plan."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from schemas.names import name_keys
+from schemas.problems import Problem, refusal
+from storage.database import Connection
+from storage.frames import among, query
+from storage.measurements.gears import current_verdicts
+
+
+def known_batches(connection: Connection, parts: Sequence[str] | None) -> pd.DataFrame:
+    """Part, batch and `batch_id`; of these parts, or else of all."""
+    return query(
+        connection,
+        """SELECT part, batch, batch_id FROM batches
+           WHERE coalesce(list_contains(?::VARCHAR[], part), true) AND batch_id IN (
+               SELECT batch_id FROM current_tallies WHERE accepted + incomplete + rejected > 0
+               UNION SELECT batch_id FROM tallies JOIN events USING (event_id)
+               WHERE kind = 'plan')""",
+        [None if parts is None else list(parts)],
+    )
+
+
+def known_gears(connection: Connection, batches: pd.DataFrame) -> pd.DataFrame:
+    """Part, batch and serial, for rows of `known_batches`."""
+    ids = batches.batch_id.to_numpy()
+    return query(
+        connection,
+        f"""SELECT part, batch, serial FROM {current_verdicts(ids)} JOIN batches USING (batch_id)
+            JOIN (FROM gears WHERE {among("batch_id", ids)}) USING (batch_id, gear_id)""",
+    )
+
+
+def as_stored(
+    connection: Connection, part: str | None, batch: str | None, serial: str | None = None
+) -> tuple[str | None, str | None, list[Problem]]:
+    """The batch and the serial that a person means, with a warning where the spelling differs."""
+    if batch is None:
+        return batch, serial, []
+    batches = known_batches(connection, None if part is None else [part])
+    given = {"batch": batch, "serial": serial}
+    batch = spelt_as(batches.batch, batch)
+    if serial is not None:
+        serial = spelt_as(known_gears(connection, batches[batches.batch == batch]).serial, serial)
+    warnings = [
+        Problem(f"readings.same_{kind}", {"given": given[kind], "stored": stored})
+        for kind, stored in (("batch", batch), ("serial", serial))
+        if stored != given[kind]
+    ]
+    return batch, serial, warnings
+
+
+def spelt_as(known: pd.Series, given: str) -> str:
+    """The one known name that looks like `given`, or else `given` itself."""
+    names = pd.Index(known.unique(), dtype="str")
+    alike = names[name_keys(names) == name_keys(pd.Index([given]))[0]]
+    if given in names or not len(alike):
+        return given
+    if len(alike) > 1:
+        raise refusal("readings.which_name", given=given, known=", ".join(alike))
+    return alike[0]

@@ -1,0 +1,1 @@
+"""Checks and verdicts, batches with what was decided of them, and issued reports."""

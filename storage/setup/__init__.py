@@ -1,0 +1,1 @@
+"""What a plant sets up: parts, profiles and accounts."""

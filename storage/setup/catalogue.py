@@ -1,0 +1,50 @@
+"""The part catalogue. A changed definition is a new revision; no revision is ever altered."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from acceptance.parts import editions
+from acceptance.parts.specification import Specification, specify_stored
+from storage.database import Connection
+from storage.frames import records
+from storage.trail import audit
+
+
+def current_parts(connection: Connection) -> dict[str, Specification]:
+    rows = connection.execute(
+        """SELECT part, max(revision), arg_max(definition, revision)
+           FROM part_revisions GROUP BY part ORDER BY part"""
+    ).fetchall()
+    return {row[0]: _specification(*row) for row in rows}
+
+
+def part_revision(
+    connection: Connection, part: str, revision: int, edition: int = editions.PRESENT
+) -> Specification:
+    sql = "SELECT definition FROM part_revisions WHERE part = ? AND revision = ?"
+    [(definition,)] = connection.execute(sql, [part, revision]).fetchall()
+    return _specification(part, revision, definition, edition)
+
+
+def revision_history(connection: Connection, part: str) -> list[dict[str, Any]]:
+    return records(
+        connection,
+        """SELECT revision, definition, happened_at, actor FROM part_revisions
+           JOIN events USING (event_id) WHERE part = ? ORDER BY revision DESC""",
+        [part],
+    )
+
+
+def _specification(
+    part: str, revision: int, definition: str, edition: int = editions.PRESENT
+) -> Specification:
+    return replace(specify_stored(part, definition, edition), revision=revision)
+
+
+def save_revision(connection: Connection, new: Specification, revision: int, actor: str) -> None:
+    detail = {"part": new.part, "revision": revision, "definition": json.loads(new.source)}
+    event_id = audit.record(connection, actor, "part_revision", detail)
+    connection.execute(
+        "INSERT INTO part_revisions VALUES (?, ?, ?, ?)", [new.part, revision, new.source, event_id]
+    )

@@ -1,0 +1,159 @@
+"""Roles, tokens, the guard and the HTTP API."""
+
+import io
+import json
+import queue
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+import gearqa
+from dashboards.app import create_server
+from dashboards.toolkit.context import Site
+from dashboards.toolkit.registry import CALLBACKS, PAGES
+from dashboards.web.throttle import Throttle
+from plant.upload.webhook import Webhook
+from storage.database import Store
+from tests.support import GOOD, gear_csv
+
+PASSWORD = "long enough"
+PUBLIC = {"/health", "/login", "/logout", "/language/en"}
+CALLBACK = "/_dash-update-component"
+# Stated here apart from the code: every callback that is not listed needs an engineer.
+FOR_VIEWERS = ("header.children", "url.href", "overview.", "gauge-result", "final-drive-")
+FOR_INSPECTORS = ("verdicts.children", "entry-", "mapping-")
+
+
+@pytest.fixture
+def client(db):
+    return create_server(Site(Store(db), "local")).test_client()
+
+
+def bearer(db, role):
+    return {"Authorization": f"Bearer {gearqa.add_token(role, role, db=db)}"}
+
+
+def test_every_route_and_callback_with_no_login_and_too_low_a_role(client, db):
+    gearqa.add_user("qe", "engineer", PASSWORD, db=db)
+    viewer, inspector = bearer(db, "viewer"), bearer(db, "inspector")
+    for rule in client.application.url_map.iter_rules():
+        path = re.sub("<[^>]*>", "1", re.sub(r"<any\((\w+)[^>]*>", r"\1", rule.rule))
+        for method in rule.methods & {"GET", "POST"} if path not in PUBLIC else ():
+            answer = client.open(path, method=method)
+            assert answer.status_code == 401 or answer.location.startswith("/login"), path
+    assert client.post("/api/v1/uploads", headers=viewer, data=gear_csv(GOOD)).status_code == 403
+
+    listed = client.get("/_dash-dependencies", headers=viewer).json
+    outputs = [each["output"] for each in listed if not each["clientside_function"]]
+    assert len(outputs) == len(CALLBACKS)
+    for output in outputs:
+        assert client.post(CALLBACK, json={"output": output}).status_code == 401
+        if not any(name in output for name in FOR_VIEWERS):
+            too_low = viewer if any(name in output for name in FOR_INSPECTORS) else inspector
+            assert (
+                client.post(CALLBACK, json={"output": output}, headers=too_low).status_code == 403
+            ), output
+
+
+@pytest.mark.parametrize("lang", ["en", "ru"])
+def test_every_page_of_an_empty_store_is_drawn(tmp_path, lang):
+    client = create_server(Site(Store(tmp_path / "empty.duckdb"), "local")).test_client()
+    for path in PAGES:
+        inputs = [("url", "pathname", path), ("url", "search", ""), ("done", "data", None)]
+        body = {
+            "output": "..header.children...page.children..",
+            "outputs": [{"id": name, "property": "children"} for name in ("header", "page")],
+            "inputs": [
+                dict(zip(("id", "property", "value"), each, strict=True)) for each in inputs
+            ],
+        }
+        assert (
+            client.post(CALLBACK, json=body, headers={"Accept-Language": lang}).status_code == 200
+        ), path
+
+
+def test_a_station_posts_a_file_until_its_token_is_revoked(client, db):
+    headers, data = bearer(db, "inspector"), gear_csv(GOOD).encode()
+    answer = client.post(
+        "/api/v1/uploads", headers=headers, data={"file": (io.BytesIO(data), "a.csv")}
+    )
+    assert (answer.status_code, answer.json["gears"][0]["verdict"]) == (201, "accepted")
+    assert gearqa.uploads(db=db)[0]["uploaded_by"] == "inspector"
+    as_curl_sends = {"data": data, "content_type": "application/x-www-form-urlencoded"}
+    assert client.post("/api/v1/uploads", headers=headers, **as_curl_sends).status_code == 200
+    refused = client.post("/api/v1/uploads", data=gear_csv({"Vwr": "x"}))
+    assert (refused.status_code, refused.json["problems"][0]["line"]) == (422, 2)
+    assert client.post("/api/v1/uploads?unti=mm", data=data).status_code == 422
+    assert client.get("/api/v1/batches").json["batches"][0]["accepted"] == 1
+    assert client.get("/api/v1/report?batch=B1").data.startswith(b"%PDF")
+    gearqa.revoke_token("inspector", db=db)
+    assert client.post("/api/v1/uploads", headers=headers, data=data).status_code == 401
+
+
+def test_the_description_lists_every_route(client):
+    rules = {
+        re.sub(r"<.*:(\w+)>", r"{\1}", each.rule)
+        for each in client.application.url_map.iter_rules()
+    }
+    routes = {rule for rule in rules if rule.startswith(("/api/v1/", "/health"))}
+    assert set(client.get("/api/openapi.json").json["paths"]) == routes
+
+
+def test_signing_in(client, db):
+    gearqa.add_user("qe", "engineer", PASSWORD, db=db)
+    assert PASSWORD not in gearqa.accounts(db=db)[0].secret_hash
+    assert (
+        client.post("/login?next=//elsewhere", data={"name": "qe", "password": PASSWORD}).location
+        == "/"
+    )
+    assert client.get("/api/v1/alarms").json == {"alarms": []}
+    gearqa.add_user("qe", "engineer", "another password", db=db)
+    assert client.get("/api/v1/alarms").status_code == 401
+    tries = [
+        client.post("/login", data={"name": "qe", "password": "x"}).status_code for _ in range(6)
+    ]
+    assert tries == [401] * 5 + [429]
+
+
+def test_the_wait_doubles():
+    now = [0]
+    throttle = Throttle(lambda: now[0])
+    assert [throttle.attempt("a", "b") for _ in range(6)] == [0] * 5 + [5]
+    now[0] = 5
+    assert [throttle.attempt("a", "b") for _ in range(2)] == [0, 10]
+
+
+def test_foreign_hosts_and_other_sites_are_refused(client):
+    assert client.get("/health", headers={"Host": "other.example"}).status_code == 400
+    for headers in ({"Origin": "http://other.example"}, {"Sec-Fetch-Site": "cross-site"}):
+        assert (
+            client.post("/api/v1/uploads", headers=headers, data=gear_csv(GOOD)).status_code == 403
+        )
+
+
+def test_serving_to_others_needs_a_user(cli):
+    run = cli("serve", "--host", "0.0.0.0", "--port", 0)
+    assert run.code == 2 and "gearqa users add" in run.err
+
+
+def test_a_webhook_that_hangs_and_fails_blocks_no_upload(db):
+    heard, uploaded = queue.Queue(), threading.Event()
+
+    class Receiver(BaseHTTPRequestHandler):
+        def do_POST(self):
+            notice = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            heard.put((uploaded.wait(4), notice["rejected"]))
+            self.send_error(500 if heard.unfinished_tasks == 1 else 204)
+
+    with HTTPServer(("127.0.0.1", 0), Receiver) as receiver:
+        threading.Thread(
+            target=lambda: [receiver.handle_request() for _ in range(2)], daemon=True
+        ).start()
+        hook = Webhook(f"http://127.0.0.1:{receiver.server_port}/")
+        client = create_server(Site(Store(db), "local", on_upload=hook.notify)).test_client()
+        assert client.post("/api/v1/uploads", data=gear_csv(GOOD | {"Vwr": 31})).status_code == 201
+        uploaded.set()
+        notice = (True, [{"part": "CAR", "batch": "B1", "serial": "001"}])
+        assert [heard.get(timeout=20) for _ in range(2)] == [notice, notice]

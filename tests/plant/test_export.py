@@ -1,0 +1,80 @@
+import io
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import gearqa
+from acceptance.reports.workbooks import workbook
+from tests.support import CASES, GOOD, gear_csv, problems_of
+
+
+@pytest.mark.parametrize("ending", ["dfq", "csv", "xlsx"])
+def test_an_export_reads_back_to_the_same_readings(cli, db, tmp_path, ending):
+    def lines(file):
+        return sorted(cli("read", file, "--format", "csv").out.splitlines())
+
+    cli("ingest", CASES / "readings.csv")
+    assert cli("export", "readings", "-o", f"out.{ending}").code == 0
+    assert lines(tmp_path / f"out.{ending}") == lines(CASES / "readings.csv")
+
+
+def test_text_stays_text(cli, db, write, tmp_path):
+    cli("ingest", write("a.csv", gear_csv(GOOD | {"contact_defect": "edge"}, serial="=1+1")))
+    for name in ("v.xlsx", "v.csv", "v.parquet"):
+        cli("export", "verdicts", "-o", name)
+    cell = openpyxl.load_workbook(tmp_path / "v.xlsx").active["C2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert ",'=1+1,rejected," in (tmp_path / "v.csv").read_text(encoding="utf-8")
+    assert pd.read_parquet(tmp_path / "v.parquet").serial.tolist() == ["=1+1"]
+    cli("export", "-o", "r.parquet")
+    last = pd.read_parquet(tmp_path / "r.parquet").tail(2)
+    assert (last.value.iloc[0], last.word.iloc[1]) == (7, "edge")
+
+
+def test_general_features_and_words_read_back_from_dfq(cli, db, write, tmp_path):
+    rows = ["bore,1,,35.01,mm", "bore,2,,35.02,mm", "bore 2,,,7,N", "gap,,left,-0.00001,mm"]
+    rows += ["profile,,,4,um", "contact_defect,,right,edge,"]
+    file = write(
+        "a.csv",
+        "part,batch,serial,measured_at,characteristic,tooth,flank,value,unit\n"
+        + "".join(f"CAR,#1,№ 7,2026-03-04 08:00:00,{row}\n" for row in rows),
+    )
+    gearqa.ingest(file, db=db)
+    gearqa.export(tmp_path / "a.dfq", db=db)
+    original, back = (cli("read", each, "--format", "csv").out for each in (file, "a.dfq"))
+    assert len(back.splitlines()) == 7
+    assert sorted(back.splitlines()) == sorted(original.splitlines())
+
+
+def test_superseded_readings_are_marked_and_void_ones_left_out(cli, db, write, tmp_path):
+    for value, hour in ((71, 8), (72, 9), (73, 9), (74, 10)):
+        text = gear_csv({"F″ir": value}, time=f"2026-03-17 {hour:02}:00:00")
+        upload = gearqa.ingest(write("a.csv", text), db=db)
+    assert cli("void", upload.id, "--reason", "Wrong gear").code == 0
+    gearqa.export(tmp_path / "r.csv", db=db)
+    table = pd.read_csv(tmp_path / "r.csv")
+    assert dict(zip(table.value, table.superseded, strict=True)) == {71: True, 72: True, 73: False}
+    gearqa.export(tmp_path / "r.dfq", db=db)
+    values = (tmp_path / "r.dfq").read_text(encoding="utf-8").split("K0001/1 ")[1:]
+    marks = {text[:2]: ("superseded" in text, "K0002/1 290" in text) for text in values}
+    assert marks == {"71": (True, False), "72": (True, True), "73": (False, False)}
+    assert gearqa.read(tmp_path / "r.dfq").table.value.tolist() == [71, 73]
+
+
+def test_more_rows_than_a_sheet_holds_are_refused(db, write, tmp_path, monkeypatch):
+    gearqa.ingest(write("a.csv", gear_csv(GOOD)), db=db)
+    monkeypatch.setattr("acceptance.reports.workbooks._MOST_ROWS", 7)  # a heading and six readings
+    gearqa.export(tmp_path / "fits.xlsx", db=db)
+    monkeypatch.setattr("acceptance.reports.workbooks._MOST_ROWS", 6)
+    [problem] = problems_of(gearqa.export, tmp_path / "long.xlsx", db=db)
+    assert problem.code == "formats.too_many_rows"
+    assert not (tmp_path / "long.xlsx").exists()
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_a_workbook_keeps_any_text(streamed):
+    texts = ("=1+1", "{=A1}", "007", "mailto:a", "<r>a & b</r>", "<r><t>x</t></r>")
+    book = openpyxl.load_workbook(io.BytesIO(workbook({"a": [texts] * 2}, streamed=streamed)))
+    assert list(book.active.values) == [texts] * 2
+    assert {cell.data_type for cell in book.active[2]} == {"s"}

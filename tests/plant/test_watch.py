@@ -1,0 +1,151 @@
+import pytest
+
+import gearqa
+from plant.watch import HEADER_SECONDS, RETRY_SECONDS, WatchedFolder
+from schemas.problems import refusal
+from tests.support import GOOD, gear_csv
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "in").mkdir()
+    return tmp_path / "in"
+
+
+def names(folder):
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
+    )
+
+
+def test_a_file_is_taken_only_once_it_has_stopped_growing(folder, db):
+    now, text = [0], gear_csv(GOOD | {"Frr": 45}).encode()
+    watched = WatchedFolder(folder, lambda file: gearqa.ingest(file, db=db), 3, lambda: now[0])
+    for now[0], content in [(0, text[:-2]), (2, None), (4, text), (6, None)]:
+        if content:
+            (folder / "a.csv").write_bytes(content)
+        assert list(watched.poll()) == []
+    now[0] = 7
+    assert [upload.readings for upload in watched.poll()] == [7]
+
+
+def test_done_refused_and_a_restart_between_storing_and_moving(cli, folder, db, write):
+    gearqa.ingest(write("in/a.csv", gear_csv(GOOD)), db=db)
+    write("in/b.csv", gear_csv(GOOD | {"Vwr": "x"}))
+    cli("watch", folder, "--once", "--settle", 0)
+    write("in/a.csv", gear_csv(GOOD, serial="002"))
+    assert "a.csv: 1 accepted" in cli("watch", folder, "--once", "--settle", 0).out
+    assert names(folder) == [
+        "done/2_a.csv",
+        "done/a.csv",
+        "done/a.csv.warnings.txt",
+        "refused/b.csv",
+        "refused/b.csv.problems.txt",
+    ]
+    assert "line 2" in (folder / "refused" / "b.csv.problems.txt").read_text(encoding="utf-8")
+    assert [gear.remeasured for gear in gearqa.verdicts(db=db)] == [False, False]
+
+
+def test_a_busy_database_refuses_no_file(folder, write):
+    def busy(file):
+        raise refusal("store.busy", path="db", seconds=1)
+
+    write("in/a.csv", gear_csv(GOOD))
+    watched = WatchedFolder(folder, busy, 0)
+    assert len([*watched.poll(), *watched.poll()]) == 1
+    assert names(folder) == ["a.csv"]
+
+
+class Watch:
+    """A watched folder on a real database, whose time the test moves."""
+
+    def __init__(self, folder, db, ingest=None, **keywords):
+        self.now = 0
+        ingest = ingest or (lambda file: gearqa.ingest(file, db=db))
+        self._watched = WatchedFolder(folder, ingest, 3, lambda: self.now, **keywords)
+
+    def after(self, seconds):
+        """The codes of what was refused, and the names of what was stored."""
+        outcomes = list(self._watched.poll())
+        self.now += seconds
+        return [
+            each.problems[0].code if isinstance(each, gearqa.InputError) else each.file
+            for each in (*outcomes, *self._watched.poll())
+        ]
+
+
+def test_results_wait_for_their_header(folder, db, write):
+    watch = Watch(folder, db)
+    write("in/p_chr.txt", "planid\tpartnb\tid\tactual\nCAR\t3\tbore\t35.02\nEND\n")
+    write("in/lone.dfx", "52\x140\n")
+    assert watch.after(5) == []
+    write("in/p_hdr.txt", "planid\tpartnb\tpartsn\tlotid\nCAR\t3\t007\tB1\n")
+    assert watch.after(5) == ["p_chr.txt"]
+    assert [gear.serial for gear in gearqa.verdicts(db=db)] == ["007"]
+    assert watch.after(HEADER_SECONDS) == ["formats.needs_dfd"]
+    assert {"done/p_chr.txt", "done/p_hdr.txt", "refused/lone.dfx"} <= set(names(folder))
+
+
+def test_a_damaged_database_keeps_the_file_until_it_is_mended(folder, db, write):
+    sound, watch = db.read_bytes(), Watch(folder, db)
+    db.write_bytes(b"no database" * 2000)
+    write("in/a.csv", gear_csv(GOOD))
+    [code] = watch.after(3)
+    assert code.startswith("store.")
+    assert (watch.after(1), names(folder)) == ([], ["a.csv"])
+    db.write_bytes(sound)
+    assert watch.after(RETRY_SECONDS) == ["a.csv"]
+
+
+def test_a_file_that_cannot_be_moved_is_reported_once(folder, db, write):
+    in_the_way, watch = write("in/done", ""), Watch(folder, db)
+    write("in/a.csv", gear_csv(GOOD))
+    assert watch.after(3) == ["formats.cannot_move", "a.csv"]
+    assert watch.after(RETRY_SECONDS) == []
+    in_the_way.unlink()
+    assert (watch.after(RETRY_SECONDS), names(folder)) == ([], ["done/a.csv"])
+
+
+def test_a_file_that_grows_while_it_waits_its_turn_is_not_taken(folder, db, write):
+    def ingest(file):
+        write("in/b.csv", gear_csv(GOOD | {"Frr": 45}, serial="002"))
+        return gearqa.ingest(file, db=db)
+
+    write("in/a.csv", gear_csv(GOOD))
+    write("in/b.csv", gear_csv(GOOD | {"Frr": 4}, serial="002"))
+    assert Watch(folder, db, ingest).after(3) == ["a.csv"]
+
+
+def test_neither_a_fault_nor_the_listener_stops_the_watch(folder, db, write):
+    heard = []
+
+    def ingest(file):
+        if file.name == "a.csv":
+            raise MemoryError
+        return gearqa.ingest(file, db=db)
+
+    def listener(upload):
+        heard.append(upload.file)
+        raise ConnectionError
+
+    for name in ("a.csv", "b.csv", "copy.csv"):
+        write(f"in/{name}", gear_csv(GOOD))
+    outcomes = Watch(folder, db, ingest, on_stored=listener).after(3)
+    assert (outcomes, heard) == (["formats.unexpected", "b.csv", "copy.csv"], ["b.csv"])
+    assert {"a.csv", "done/b.csv"} <= set(names(folder))
+
+
+def test_a_share_that_goes_away_is_reported_once(folder, db, write):
+    watch = Watch(folder, db)
+    folder.rmdir()
+    assert watch.after(3) == ["formats.folder_away"]
+    folder.mkdir()
+    write("in/a.csv", gear_csv(GOOD))
+    assert watch.after(3) == ["a.csv"]
+
+
+@pytest.mark.parametrize("flag", [("--unit", "kg"), ("--profile", "x"), ("--profile", "x.toml")])
+def test_a_wrong_flag_refuses_no_file(cli, folder, db, write, flag):
+    write("in/a.csv", gear_csv(GOOD))
+    assert cli("watch", folder, "--once", "--settle", 0, *flag).code == 2
+    assert names(folder) == ["a.csv"]
