@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
 from spc.constants import by_size, c4, d2
+from spc.noise import without_noise
 from spc.series import (
     Flags,
     Floats,
@@ -54,7 +55,7 @@ def estimate_individuals(
     series = as_series(values)
     kept = series[_chosen(series, first, excluded)]
     require_values(len(kept), 2)
-    sigma = float(np.abs(np.diff(kept)).mean()) / d2(2)
+    sigma = float(np.abs(without_noise(np.diff(kept), kept)).mean()) / d2(2)
     return _estimated(exact_mean(kept), sigma, "moving_range", len(kept))
 
 

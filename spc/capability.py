@@ -18,6 +18,7 @@ from spc.fitting import (
     empirical_percentiles,
     fit,
 )
+from spc.noise import without_noise
 from spc.series import (
     Floats,
     as_series,
@@ -114,13 +115,14 @@ def capability(
     mean = exact_mean(kept)
     limits = np.array([-math.inf if lsl is None else lsl, math.inf if usl is None else usl])
     # A value on a limit is within it, though 25.021 - 25 exceeds 0.021 in floats.
-    outside = np.maximum(limits[0] - kept, kept - limits[1]) > 1e-9 * np.ptp(kept)
+    excess = without_noise(np.maximum(limits[0] - kept, kept - limits[1]), kept)
+    outside = excess > 1e-9 * np.ptp(kept)
     result = Capability(
         count=len(kept),
         mean=mean,
         sigma_within=within.sigma,
         estimator=within.estimator,
-        sigma_overall=float(np.std(kept - mean, ddof=1)),
+        sigma_overall=float(np.std(without_noise(kept - mean, kept), ddof=1)),
         confidence=confidence,
         distribution="normal",
         fit=None,

@@ -12,6 +12,7 @@ from schemas.messages import Message
 from schemas.problems import Problem, refusal
 from spc.baseline import Parameters
 from spc.constants import by_size, c4, d2, d3
+from spc.noise import without_noise
 from spc.rules import BEYOND_LIMITS, NELSON, find_signals
 from spc.series import Floats, Integers, as_fractions, as_series, missing_warnings, require_between
 from spc.subgroups import Subgroups
@@ -200,7 +201,7 @@ def _chart(
 def _scores(points: Floats, center: Floats | float, sigma: Floats | float, limit: float) -> Floats:
     """Distances from the center in sigmas. With no sigma, any distance is past the `limit`."""
     if np.any(sigma == 0):
-        return np.sign(points - center) * (limit + 1)
+        return np.sign(without_noise(points - center, points)) * (limit + 1)
     return (points - center) / sigma
 
 

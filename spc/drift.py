@@ -10,6 +10,7 @@ from scipy.special import stdtr, stdtrit
 
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
+from spc.noise import comparable, without_noise
 from spc.series import (
     Floats,
     as_series,
@@ -117,7 +118,8 @@ def _fit_line(x: Floats, y: Floats) -> _Line:
     middle, mean = float(x.mean()), exact_mean(y)
     across = x - middle
     slope = float(across @ (y - mean) / (across @ across))
-    residuals = y - mean - slope * across
+    slope = slope if without_noise(slope * np.ptp(x), y) else 0.0
+    residuals = without_noise(y - mean - slope * across, y)
     squares = float(residuals @ residuals)
     variance = squares / (len(x) - 2)
     correlation = float(residuals[1:] @ residuals[:-1]) / squares if squares else 0.0
@@ -162,13 +164,12 @@ def _strongest_break(x: Floats, y: Floats) -> int:
     if count < FEWEST_POINTS:
         return 0
     line = _fit_line(x, y)
-    residuals = y - line.mean - line.slope * (x - line.middle)
-    whole = residuals @ residuals
-    if whole <= 1e-24 * (y @ y):  # A straight line, but for float noise.
+    if line.variance == 0:
         return 0
+    residuals = y - line.mean - line.slope * (x - line.middle)
     before = _explained(x, residuals)[: count + 1 - 2 * _SHORTEST_STRETCH]
     after = _explained(x[::-1], residuals[::-1])[: len(before)][::-1]
-    gains = (before + after) / whole
+    gains = comparable((before + after) / (residuals @ residuals))
     # An F test with two degrees of freedom, corrected for trying every position.
     p_value = len(gains) * max(1 - gains.max(), 0) ** ((count - 4) / 2)
     return int(gains.argmax()) + _SHORTEST_STRETCH if p_value < 0.001 else 0

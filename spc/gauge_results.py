@@ -6,6 +6,7 @@ from typing import Any
 from schemas.messages import say
 from spc.gauge_rr import GaugeStudy, method_name
 from spc.gauge_type1 import Type1Study
+from spc.noise import comparable
 
 RR_FIGURES = (
     "repeatability",
@@ -32,13 +33,13 @@ def gauge_rating(study: GaugeStudy | Type1Study) -> str:
     if isinstance(study, Type1Study):
         if study.cgk is None:
             return "undecided"
-        return "capable" if study.cgk >= _CAPABLE_CGK else "not_capable"
+        return "capable" if comparable(study.cgk) >= _CAPABLE_CGK else "not_capable"
     percent = study.percent_tolerance if study.tolerance else study.percent_study_variation
     if not percent:
         return "undecided"
-    if percent > _TOLERABLE_PERCENT:
+    if comparable(percent) > _TOLERABLE_PERCENT:
         return "not_capable"
-    return "capable" if percent < _GOOD_PERCENT else "marginal"
+    return "capable" if comparable(percent) < _GOOD_PERCENT else "marginal"
 
 
 def gauge_to_dict(study: GaugeStudy | Type1Study, lang: str = "en") -> dict[str, Any]:

@@ -12,6 +12,7 @@ from scipy.special import fdtrc
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
 from spc.constants import d2, d3
+from spc.noise import comparable, without_noise
 from spc.series import Floats, as_series, require_between, require_same_length
 
 _POOL_ABOVE = 0.05
@@ -72,7 +73,7 @@ class GaugeStudy:
     @property
     def ndc(self) -> int | None:
         """The number of distinct categories, at least one."""
-        return max(math.floor(1.41 * self.part_variation / self.grr), 1) if self.grr else None
+        return max(int(comparable(1.41 * self.part_variation / self.grr)), 1) if self.grr else None
 
 
 def method_name(method: str) -> Message:
@@ -97,7 +98,7 @@ def gauge_rr(
         warnings.append(Problem("spc.few_parts", counts))
     if readings.shape[1] == 1:
         warnings.append(Problem("spc.one_operator"))
-    if not np.ptp(readings, axis=2).any():
+    if not _ranges(readings).any():
         warnings.append(Problem("spc.identical_repeats"))
     if method == "anova":
         anova = _anova(readings)
@@ -135,17 +136,20 @@ def _crossed(parts: ArrayLike, operators: ArrayLike, values: ArrayLike) -> Float
     return series[present][np.argsort(cell)].reshape(*shape, -1)
 
 
+def _ranges(readings: Floats) -> Floats:
+    """Of each operator's trials on each part."""
+    return without_noise(np.ptp(readings, axis=2), readings)
+
+
 def _anova(readings: Floats) -> Anova:
     parts, operators, trials = readings.shape
     centered = readings - readings.flat[0]
     centered -= centered.mean()
     cell = centered.mean(axis=2, keepdims=True)
     part, operator = cell.mean(axis=1, keepdims=True), cell.mean(axis=0, keepdims=True)
-    noise = 1e-24 * float(np.sum(readings**2))
 
     def source(effect: Floats, freedom: int) -> tuple[int, float]:
-        squares = float(np.mean(effect**2)) * readings.size
-        return freedom, squares if squares > noise else 0.0
+        return freedom, float(np.mean(without_noise(effect, readings) ** 2)) * readings.size
 
     main = {"part": source(part, parts - 1)}
     error = source(centered - cell, parts * operators * (trials - 1))
@@ -189,7 +193,7 @@ def _by_anova(anova: Anova, readings: Floats) -> tuple[float, float, float | Non
 
 def _by_average_and_range(readings: Floats) -> tuple[float, float, float | None, float]:
     parts, _, trials = readings.shape
-    repeatability = float(np.ptp(readings, axis=2).mean()) / d2(trials)
+    repeatability = float(_ranges(readings).mean()) / d2(trials)
     between_operators = _sigma_from_one_range(readings.mean(axis=(0, 2)))
     operator = _root(between_operators**2 - repeatability**2 / (parts * trials))
     return repeatability, operator, None, _sigma_from_one_range(readings.mean(axis=(1, 2)))
@@ -198,7 +202,8 @@ def _by_average_and_range(readings: Floats) -> tuple[float, float, float | None,
 def _sigma_from_one_range(means: Floats) -> float:
     """The divisor is d2* for a single range."""
     count = len(means)
-    return float(np.ptp(means)) / math.hypot(d2(count), d3(count)) if count > 1 else 0.0
+    spread = float(without_noise(np.ptp(means), means))
+    return spread / math.hypot(d2(count), d3(count)) if count > 1 else 0.0
 
 
 def _root(variance: float) -> float:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from schemas.problems import Problem
+from spc.noise import without_noise
 from spc.series import as_series, exact_mean, missing_warnings, require_between, require_values
 
 _ADVISED_READINGS = 25
@@ -42,7 +43,8 @@ def type1_study(
     if count < _ADVISED_READINGS:
         warnings += (Problem("spc.few_values", {"count": count, "advised": _ADVISED_READINGS}),)
     mean = exact_mean(readings)
-    sigma, bias = float(np.std(readings - mean, ddof=1)), mean - reference
+    sigma = float(np.std(without_noise(readings - mean, readings), ddof=1))
+    bias = mean - reference
     if sigma == 0:
         return Type1Study(count, mean, sigma, bias, (*warnings, Problem("spc.identical_repeats")))
     return Type1Study(

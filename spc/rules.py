@@ -8,14 +8,12 @@ from numpy.typing import ArrayLike
 
 from schemas.messages import Message
 from schemas.problems import refusal
+from spc.noise import comparable
 from spc.series import Flags, Floats, Integers, as_series
 
 BEYOND_LIMITS = "1"
 NELSON = ("1", "2", "3", "4", "5", "6", "7", "8")
 WESTERN_ELECTRIC = ("we1", "we2", "we3", "we4")
-
-# Float noise must not break a tie, nor push a point that is on a line across it.
-_DECIMALS = 8
 
 
 def rule_name(rule: str) -> Message:
@@ -29,7 +27,7 @@ def find_signals(scores: ArrayLike, rules: Iterable[str] = NELSON) -> dict[str, 
     """
     series = as_series(scores)
     present = np.flatnonzero(~np.isnan(series))
-    rounded = series[present].round(_DECIMALS)
+    rounded = comparable(series[present])
     signals = {}
     for rule in rules:
         if rule not in RULES:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schemas.problems import Problem
+from spc.noise import without_noise
 from spc.series import (
     Floats,
     Integers,
@@ -51,14 +52,15 @@ def _summarise(series: Floats, starts: Integers, warnings: tuple[Problem, ...]) 
     sizes = np.add.reduceat(~np.isnan(series), starts, dtype=np.intp)
     lowest = np.fmin.reduceat(series, starts)
     # Summing from the lowest value keeps the mean of equal values exact.
-    rises = np.nan_to_num(series - np.repeat(lowest, lengths))
+    rises = np.nan_to_num(without_noise(series - np.repeat(lowest, lengths), series))
     means = lowest + np.add.reduceat(rises, starts) / np.maximum(sizes, 1)
-    squares = np.add.reduceat(np.nan_to_num(series - np.repeat(means, lengths)) ** 2, starts)
+    deviations = np.nan_to_num(without_noise(series - np.repeat(means, lengths), series))
+    squares = np.add.reduceat(deviations**2, starts)
     return Subgroups(
         starts=starts,
         sizes=sizes,
         means=means,
-        ranges=np.where(sizes > 1, np.fmax.reduceat(series, starts) - lowest, np.nan),
+        ranges=np.where(sizes > 1, np.maximum.reduceat(rises, starts), np.nan),
         standard_deviations=np.sqrt(squares / np.where(sizes > 1, sizes - 1, np.nan)),
         warnings=warnings + missing_warnings(series),
     )
