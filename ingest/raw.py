@@ -36,6 +36,8 @@ class RawReadings:
     # Faults that let reading go on, so that the user hears of everything at once.
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    # The lines of readings that an export of gearqa marks as not counting.
+    superseded_lines: Collection[int] = ()
     # By the part and the label, as they stand in `frame`.
     features: Mapping[tuple[str, str], Feature] = field(default_factory=dict)
     # The gear's sizes, under the keys of a part definition.

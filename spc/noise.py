@@ -21,4 +21,4 @@ def without_noise(differences: ArrayLike, values: ArrayLike) -> Floats:
 
 def comparable(figures: ArrayLike) -> Floats:
     """Ratios and scores rounded so that ties are ties, and a figure on a threshold stays on it."""
-    return np.round(np.asarray(figures, dtype=np.float64), _DECIMALS)
+    return np.asarray(figures, dtype=np.float64).round(_DECIMALS)

@@ -91,6 +91,12 @@ class Batch:
             "new_sample_short" if lot.new_sample else "too_few": (
                 lot.verdict == INCOMPLETE and self.plan.n is not None and finished < needed
             ),
+            "rejects_scrapped": (
+                self.state == REJECTED
+                and not lot.plan.is_sampled
+                and rejecting == lot.plan
+                and self.rejected == self.scrapped
+            ),
             "over_lot": self.gears > (self.plan.lot_size or self.gears),
         }
         figures = {"plan": rejecting, "failed": lot.failed, "finished": finished, "n": needed}

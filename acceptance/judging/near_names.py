@@ -13,6 +13,7 @@ _SHORT_WORD = 3  # so short a word, such as an axis or a number, must match exac
 _LONGEST = 200
 # A helix angle is no helix deviation.
 _OTHER_QUANTITIES = frozenset(latin_words("angle winkel угол temperature temp температура"))
+_DEFECT = frozenset(latin_words("defect defects дефект дефекты"))
 
 
 def resembled(name: str, keys: Iterable[str]) -> str:
@@ -25,7 +26,7 @@ def resembled(name: str, keys: Iterable[str]) -> str:
 def holds_defects(name: str, cells: Iterable[str]) -> bool:
     """Whether a column of words is of pattern defects, by its heading or by the words."""
     defects = {parse_defect(cell) for cell in cells if cell.strip("-—– ")}
-    is_named = resembles(name[:_LONGEST], "contact_defect")
+    is_named = resembles(name[:_LONGEST], "contact_defect") or _DEFECT & set(latin_words(name))
     return bool(defects - {None}) if is_named else None not in defects and bool(defects - {"none"})
 
 

@@ -102,7 +102,8 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
     part, norms = _apply_standard(part_id, json.loads(source), edition)
     if edition == editions.FIRST:
         norms = editions.first_norms(norms)
-    if problems := [*drawing_problems(part_id, part, norms), *_misspellings(part_id, part)]:
+    misspelt = [Problem("parts.misspelt", x) for x in _near_keys(part_id, part, has_unit=False)]
+    if problems := [*drawing_problems(part_id, part, norms), *misspelt]:
         raise InputError(problems)
     limits = _limits(part, norms, edition)
     limited = {limit.characteristic for limit in limits}
@@ -118,7 +119,11 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
         limits=limits,
         requirements=tuple(_on_flanks(wanted, limited, flanks)),
         working_flank=norms.working_flank,
-        warnings=(*norms.warnings, *(each.problem("parts.looser", part_id) for each in looser)),
+        warnings=(
+            *norms.warnings,
+            *(each.problem("parts.looser", part_id) for each in looser),
+            *(Problem("parts.maybe_misspelt", x) for x in _near_keys(part_id, part, has_unit=True)),
+        ),
         interpretations=tuple(norms.interpretations),
         guaranteed_backlash=norms.guaranteed_backlash,
         edition=edition,
@@ -172,14 +177,14 @@ def _stays_general(name: str, limits: Mapping[str, DrawingLimit], edition: int) 
     return bool(edition < since or label.flank or label.tooth or other_unit)
 
 
-def _misspellings(part_id: str, part: Part) -> Iterator[Problem]:
+def _near_keys(part_id: str, part: Part, has_unit: bool) -> Iterator[dict[str, str]]:
     """A misspelt key would become a general feature, and its limit would never apply."""
     # A later characteristic must not make a stored definition unreadable.
     keys = CHARACTERISTICS.keys() - editions.CHARACTERISTICS_SINCE.keys()
     for key, limit in part.limits.items():
         near = difflib.get_close_matches(key.lower(), sorted(keys), 1, cutoff=0.8)
-        if near and key not in CHARACTERISTICS and limit.unit is None:
-            yield Problem("parts.misspelt", {"part": part_id, "key": key, "near": near[0]})
+        if near and key not in CHARACTERISTICS and (limit.unit is not None) == has_unit:
+            yield {"part": part_id, "key": key, "near": near[0]}
 
 
 def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:

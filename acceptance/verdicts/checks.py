@@ -146,6 +146,7 @@ class Check:
             "mean": _number(self.scaled_value, limit, lang, 1),
             "spread": _number(self.scaled_spread, limit, lang, 1),
             "teeth": self.teeth,
+            "name": limit.characteristic,
             "resembles": label_of(limit.resembles, lang),
             "least_teeth": limit.least_teeth,
             "min": _number(limit.min, limit, lang),

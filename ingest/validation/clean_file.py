@@ -25,6 +25,7 @@ from ingest.validation.row_rules import (
     part_rules,
     spelling_rules,
 )
+from ingest.validation.superseded import out_of_place
 from ingest.validation.typed_columns import parse_columns
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
@@ -115,6 +116,9 @@ def _clean(
         problems += _unknown_parts(raw, frame, first_rows, parts)
         rules += part_rules(parts)
     frame = _rows(frame, sound & frame.has_value.to_numpy())
+    if raw.superseded_lines and (left_out := out_of_place(frame, raw.superseded_lines)).any():
+        raw.warnings.append(_at_first("readings.superseded_left_out", frame, left_out))
+        frame = frame[~left_out]
     frame["twin"] = _twins(frame)
     # With no serials every row looks like a repeat of the first; saying so would only confuse.
     problems += [
@@ -180,5 +184,9 @@ def _warnings(frame: pd.DataFrame, repeats: Array) -> Iterator[Problem]:
         ("readings.in_future", frame.measured_at.to_numpy() > soon),
     ):
         if rows.any():
-            line = int(frame.line.to_numpy()[rows][0])
-            yield Problem(code, line=line or None, more=int(rows.sum()) - 1)
+            yield _at_first(code, frame, rows)
+
+
+def _at_first(code: str, frame: pd.DataFrame, rows: Array) -> Problem:
+    line = int(frame.line.to_numpy()[rows][0])
+    return Problem(code, line=line or None, more=int(rows.sum()) - 1)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ingest.readers.machines.qdas import INVALID, OWN_REMARK, QUANTITIES
 from ingest.readers.machines.qdas_keys import Key
+from ingest.validation.superseded import MARK
 from schemas.characteristics import CONTACT_DEFECTS
 
 _SERIES = ["characteristic", "flank", "tooth", "unit"]
@@ -72,7 +73,7 @@ def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
         if text := getattr(row, name):
             yield _line(key, index, numbers[name][text])
     if row.superseded:
-        yield _line(Key.TEXT, index, "superseded")
+        yield _line(Key.TEXT, index, MARK)
 
 
 def _line(key: Key, index: int, text: object) -> str:

@@ -1,4 +1,6 @@
 import io
+import shutil
+from itertools import cycle
 
 import openpyxl
 import pandas as pd
@@ -6,7 +8,7 @@ import pytest
 
 import gearqa
 from acceptance.reports.workbooks import workbook
-from tests.support import CASES, GOOD, gear_csv, problems_of
+from tests.support import CASES, COMPOSITE, GOOD, gear_csv, problems_of
 
 
 @pytest.mark.parametrize("ending", ["dfq", "csv", "xlsx"])
@@ -78,3 +80,30 @@ def test_a_workbook_keeps_any_text(streamed):
     book = openpyxl.load_workbook(io.BytesIO(workbook({"a": [texts] * 2}, streamed=streamed)))
     assert list(book.active.values) == [texts] * 2
     assert {cell.data_type for cell in book.active[2]} == {"s"}
+
+
+# Each upload is its time and the left helix of some teeth. The limit is 9, or 10 for one tooth.
+HISTORIES = {
+    "rejected": [("08:00", {1: 3, 11: 14, 21: 5}), ("09:00", {1: 3, 11: 3}), ("09:20", {21: 3})],
+    "incomplete": [("08:00", {1: 3, 11: 3}), ("09:00", {21: 3})],
+    "rejected, slow clock": [
+        ("10:00", {1: 3, 11: 3, 21: 3}),
+        ("09:00", {1: 3, 11: 14, 21: 5}),
+    ],
+    "rejected, at one time": [("09:00", {1: 3, 11: 14, 21: 5}), ("09:00", {1: 3, 11: 3, 21: 3})],
+    "accepted": [("08:00", {1: 3, 11: 14, 21: 5}), ("09:00", {1: 3, 11: 3, 21: 3})],
+    "accepted, by dates": [("", {1: 3, 11: 14, 21: 5}), ("", {1: 3, 11: 3, 21: 3})],
+}
+
+
+@pytest.mark.parametrize(("history", "ending"), list(zip(HISTORIES, cycle(["csv", "xlsx", "dfq"]))))
+def test_an_export_read_again_gives_the_same_verdict(db, write, tmp_path, history, ending):
+    fresh, export = shutil.copy(db, tmp_path / "fresh.duckdb"), tmp_path / f"export.{ending}"
+    for number, (time, teeth) in enumerate(HISTORIES[history]):
+        values = {f"Fβr L{tooth}": value for tooth, value in teeth.items()}
+        values |= {} if number else COMPOSITE
+        gearqa.ingest(write("a.csv", gear_csv(values, time=f"2026-03-17 {time}")), db=db)
+    gearqa.export(export, db=db)
+    for store in (db, fresh):
+        gearqa.ingest(export, db=store)
+        assert [gear.verdict for gear in gearqa.verdicts(db=store)] == [history.split(",")[0]]

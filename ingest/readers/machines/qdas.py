@@ -12,6 +12,7 @@ from ingest.readers.machines.lines import iso_time, lines_of, number_in
 from ingest.readers.machines.pieces import Piece, Value, naming, raw_readings
 from ingest.readers.machines.qdas_keys import Key, KeyFile, Record
 from ingest.source import SourceFile
+from ingest.validation.superseded import MARK
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
@@ -63,6 +64,8 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     values.sort(key=lambda value: value.line)
     raw = raw_readings("qdas", values, source, options)
     raw.warnings += unread
+    marked = (each for each in file.records if each.keys.get(Key.TEXT) == MARK)
+    raw.superseded_lines = {each.line for each in marked if not each.is_compact}
     return raw
 
 

@@ -14,12 +14,15 @@ from ingest.readers.tables.grid import Grid
 from ingest.readers.tables.headings import FIELDS, field_of
 from ingest.readers.tables.other_rows import sift
 from ingest.text.numbers import looks_numeric, plain_values
+from ingest.validation.superseded import MARK
 from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import categorical, codes, constant, join_text, where_text
+from schemas.columns import categorical, codes, constant, join_text, per_text, where_text
 from schemas.problems import InputError, Problem
 from schemas.spelling import parse_label, split_unit
 
 _OF_FEATURE_ROWS = ("axis", "nominal", "deviation", "upper", "lower")
+_MARKED_NUMBER = r"[<>≤≥≈~(] ?[-+−]?\d+([.,]\d+)?\)?|[-+−]?\d+([.,]\d+)? ?[*!?]+"
+_NO_VALUE = r"[-—–?xх*]*|n[/.]?[am]\.?|#n/a|nan|none|null|not measured|н/?д|#н/д|нет|не изм.*"
 
 
 def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReadings:
@@ -50,6 +53,10 @@ def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReading
             own = columns.get("unit", headed)
             columns["unit"] = where_text(own == "", headed, own)
         raw = RawReadings(text_frame(columns, grid.lines), grid.format, headings)
+        for position in [i for i in others if as_read[i] == MARK]:
+            is_marked = per_text(pd.Series(grid.columns[position]), _is_true)
+            raw.superseded_lines = set(grid.lines[is_marked].tolist())
+            others.remove(position)
     else:
         measured = [i for i in others if _holds_readings(grid, i, profile.meaning(as_read[i]))]
         raw = RawReadings(_melt(grid, columns, measured), grid.format, headings)
@@ -76,6 +83,10 @@ def find_fields(headings: list[str], profile: Profile) -> dict[int, str]:
         unfit = (*_OF_FEATURE_ROWS, *(["value"] if any(map(_is_known, headings)) else []))
         fields = {i: name for i, name in fields.items() if name not in unfit}
     return fields
+
+
+def _is_true(text: str) -> bool:
+    return text.casefold() == "true"
 
 
 def _is_known(heading: str) -> bool:
@@ -105,10 +116,15 @@ def _holds_readings(grid: Grid, position: int, meaning: str | None) -> bool:
     heading, column = grid.headings[position], grid.columns[position]
     if meaning or _is_known(heading):
         return True
-    numbers = looks_numeric(column.categories)[codes(column)].sum()
-    if not heading or not numbers:
-        return bool(heading) and holds_defects(heading, column.categories)
-    return bool(2 * numbers >= (column != "").sum() or resembled(heading, CHARACTERISTICS))
+    if not heading:
+        return False
+    texts, counts = column.categories, np.bincount(codes(column), minlength=len(column.categories))
+    # A marked number is still a reading, and a cell that says "none" is no remark.
+    numbers = counts[looks_numeric(texts) | texts.str.fullmatch(_MARKED_NUMBER)].sum()
+    if not numbers:
+        return holds_defects(heading, texts)
+    filled = counts[~texts.str.fullmatch(_NO_VALUE, case=False)].sum()
+    return bool(2 * numbers >= filled or resembled(heading, CHARACTERISTICS))
 
 
 def _melt(grid: Grid, columns: dict[str, pd.Categorical], measured: list[int]) -> pd.DataFrame:

@@ -132,3 +132,10 @@ def test_a_later_decision_on_the_gear_undoes_a_mistaken_scrap(db, add):
     gearqa.dispose("B1", "scrap", "Dropped", serial="1", db=db)
     gearqa.dispose("B1", "hold", "That was another gear", serial="1", db=db)
     assert gearqa.verdicts(db=db).all_accepted
+
+
+def test_a_lot_whose_only_reject_is_scrapped_says_why_it_is_rejected(db, add):
+    add(GOOD, BAD)
+    gearqa.dispose("B1", "scrap", "Too wide", serial="2", db=db)
+    assert batch(db).verdict == "rejected"
+    assert "release the batch" in batch(db).to_dict()["reason"]

@@ -4,7 +4,8 @@ import pytest
 
 import gearqa
 from acceptance.judging.near_names import resembles
-from tests.support import GOOD, check_text, gear_csv, judge_gear, problems_of
+from acceptance.parts.specification import specify
+from tests.support import CAR, GOOD, check_text, gear_csv, judge_gear, problems_of
 
 BAD = GOOD | {"Vwr": 31}
 LATE = "2026-03-17 09:00:00"
@@ -125,3 +126,27 @@ def test_a_profile_settles_a_near_name_until_its_upload_is_void(db, write, meani
     assert gearqa.verify(db=db) == []
     gearqa.void(again.id, "Wrong profile", db=db)
     assert [gear.verdict for gear in gearqa.verdicts(db=db)] == ["incomplete"]
+
+
+@pytest.mark.parametrize("cells", [["35.100*"], [">200"], ["35.1", "n/a", "N/A"], ["(35.1)", "x"]])
+@pytest.mark.parametrize("heading", ["bore", "Bore dia", "tooth_thicknes"])
+def test_a_column_of_marked_or_missing_numbers_is_not_passed_over(heading, cells):
+    rows = [gear_csv(GOOD | {heading: cell}, serial=n) for n, cell in enumerate(cells, 1)]
+    text = rows[0] + "".join(row.partition("\n")[2] for row in rows[1:])
+    assert {problem.column for problem in problems_of(check_text, text)} == {heading}
+
+
+def test_a_known_defect_among_other_words_is_not_passed_over():
+    text = gear_csv(GOOD | {"Defect": "split"}, serial=1)
+    text += gear_csv(GOOD | {"Defect": "chip"}, serial=2).partition("\n")[2]
+    assert [problem.value for problem in problems_of(check_text, text)] == ["chip"]
+
+
+def test_a_held_gear_names_the_column():
+    assert "“Comment”" in " ".join(judge_gear(GOOD | {"Comment": "edge"}).remarks())
+
+
+def test_a_misspelt_limit_with_a_unit_draws_a_warning():
+    part = CAR | {"limits": {"base_tangent_variaton": {"max": 0.01, "unit": "mm"}}}
+    [warning] = specify("CAR", part).warnings
+    assert warning.params["near"] == "base_tangent_variation"
