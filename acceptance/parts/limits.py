@@ -51,12 +51,10 @@ class Limit:
     degree: int | None = None
     degrees: tuple[Degree, ...] = ()  # finest first; gives the achieved degree
     least_teeth: int = 0
-    coverage: Coverage = Coverage.ANY
     # Largest minus smallest. Under AVERAGED it binds only when a tooth is over `max`.
     spread_max: int | None = None
     spread_over_both_flanks: bool = False
-    # These six are for AVERAGED.
-    signed: bool = False  # `min` and `max` each bound their own side, and not the magnitude
+    # These five are for AVERAGED.
     tooth_max: int | None = None
     tooth_degree: int | None = None
     one_excess_tooth: bool = True
@@ -65,6 +63,9 @@ class Limit:
     uncertainty: int = 0
     guarded: bool = False
     unconfirmed: bool = False
+    # New fields go last, since programs may give these by position.
+    coverage: Coverage = Coverage.ANY
+    signed: bool = False  # for AVERAGED: `min` and `max` bound their own sides, not the magnitude
     resembles: str = ""  # for NONE: the deciding characteristic that this name nearly matches
 
     @property
