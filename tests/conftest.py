@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -54,12 +55,17 @@ def write(tmp_path):
     return write_file
 
 
-@pytest.fixture
-def db(tmp_path):
-    """A database that knows the parts CAR and TRUCK. It is also the one that `cli` uses."""
-    path = tmp_path / "gearqa.duckdb"
+@pytest.fixture(scope="session")
+def catalogued(tmp_path_factory):
+    path = tmp_path_factory.mktemp("catalogued") / "gearqa.duckdb"
     gearqa.add_parts(CASES / "parts.toml", db=path)
     return path
+
+
+@pytest.fixture
+def db(tmp_path, catalogued):
+    """A database that knows the parts CAR and TRUCK. It is also the one that `cli` uses."""
+    return shutil.copy(catalogued, tmp_path / "gearqa.duckdb")
 
 
 @pytest.fixture

@@ -50,22 +50,27 @@ def expected_faults():
     return ()
 
 
-@pytest.fixture
-def page(address, expected_faults):
-    """A page in headless Chromium. A console error or a request to another host fails the test."""
+@pytest.fixture(scope="module")
+def browser():
     chromium = os.environ.get("GEARQA_CHROMIUM") or shutil.which("chromium")
     if not chromium:
         if os.environ.get("CI"):
             pytest.fail("Chromium is not installed")
         pytest.skip("Chromium is not on PATH, and GEARQA_CHROMIUM is not set")
-    faults = []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_context(base_url=address, locale="en").new_page()
+        yield (browser := playwright.chromium.launch(executable_path=chromium))
+        browser.close()
+
+
+@pytest.fixture
+def page(browser, address, expected_faults):
+    """A page in headless Chromium. A console error or a request to another host fails the test."""
+    faults = []
+    with browser.new_context(base_url=address, locale="en") as context:
+        page = context.new_page()
         page.on("console", lambda note: note.type == "error" and faults.append(note.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         own = (address, "data:", "blob:")
         page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
         yield page
-        browser.close()
     assert [fault for fault in faults if not fault.startswith(expected_faults)] == []

@@ -5,7 +5,7 @@ import gzip
 from playwright.sync_api import expect
 
 import gearqa
-from tests.support import CASES, GOOD, choose
+from tests.support import CASES, GOOD, choose, gear_csv
 
 BAD = GOOD | {"Vwr": 31}
 EARLY, LATE = "2021-03-17 08:00:00", "2021-03-17 09:00:00"
@@ -55,3 +55,18 @@ def test_the_overview_lists_old_verdicts_until_they_are_judged_again(page, db):
     listed.get_by_role("button").click()
     expect(listed).to_have_count(0)
     assert gearqa.verdicts(serial="slow", db=db).counts["rejected"] == 1
+
+
+def test_a_near_name_is_explained_on_the_mapping_page(page, db, write):
+    page.goto("/station")
+    page.locator("input[type=file]").set_input_files(
+        write("a.csv", gear_csv(GOOD | {"Vwr old": 99}))
+    )
+    expect(page.locator(".gear-card")).to_contain_text("Incomplete")
+    page.get_by_role("link", name="Say how to read this file").click()
+    row = page.locator("tr", has=page.locator("strong", has_text="Vwr old"))
+    row.locator("button").first.click()
+    page.get_by_role("option", name="Do not read", exact=True).click()
+    choose(page, "Names such as 007 and 7", "differ")
+    page.get_by_role("button", name="Judge and store").click()
+    expect(page.locator(".gear-card")).to_contain_text("Accepted")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import gearqa
 from ingest.source import SourceFile, bundle
 from ingest.validation.clean_file import clean_file
-from tests.support import problems_of
+from tests.support import pdf_pages, problems_of
 
 MEW = """HEADER KS.MW.FILE
 UNDEFINED -2147483.648
@@ -141,6 +141,11 @@ def test_the_real_klingelnberg_pinion(shared, cli, write):
     [gear] = gearqa.check(file, write("p.toml", iso), gearqa.ReadOptions(batch="B"))
     # Its worst is a profile slope of 7.0: class 6 allows 4.451·√2 → 6.5, and class 7 allows 9.
     assert (gear.verdict, gear.achieved_degree) == ("rejected", 7)
+
+    cli("parts", "add", write("p.toml", iso.replace('accuracy = "6"', 'accuracy = "7"')))
+    cli("ingest", file, "--batch", "B")
+    cli("report", "B", "-o", "report.pdf")
+    assert "BATCH ACCEPTED" in pdf_pages("report.pdf")[0]
 
 
 @pytest.mark.parametrize(

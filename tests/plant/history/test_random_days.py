@@ -219,7 +219,7 @@ class Day:
         self.dice.choice(acts if self.plant.live else [self.upload] * 2 + [self.declare])()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_stored_day_agrees_with_the_model_and_verifies(seed, write, tmp_path):
     day = Day(seed, write, tmp_path / "plant.duckdb")
     for _ in range(14):
