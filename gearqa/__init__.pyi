@@ -42,9 +42,11 @@ from .api.files import draft_parts as draft_parts
 from .api.files import export as export
 from .api.files import watch as watch
 from .api.inspection import Attempt as Attempt
+from .api.inspection import Cell as Cell
 from .api.inspection import Readings as Readings
 from .api.inspection import attempts as attempts
 from .api.inspection import check as check
+from .api.inspection import explain as explain
 from .api.inspection import ingest as ingest
 from .api.inspection import read as read
 from .api.inspection import verdicts as verdicts

@@ -27,6 +27,7 @@ class RawReadings:
 
     `characteristic` may be a whole label, such as `Fβr L1, mm`. A row with no value only says
     that its gear exists, so that an unmeasured gear shows as incomplete instead of vanishing.
+    An optional column `repeat` tells apart values that a table gives side by side for one reading.
     """
 
     frame: pd.DataFrame

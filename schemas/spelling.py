@@ -12,6 +12,7 @@ from schemas.units import UNSTATED, known_unit
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})
 _LOOK_ALIKES = str.maketrans("АаВвьЕеСсРрНнХхУуІігМмпТтΒΑ", "AaBbbEeCcPpHhXxYyIirMmnTtβα")
 
+VALUELESS_CELL = r"#[A-Z]+[0-9]+\?"
 _LONGEST_KNOWN_NAME = 200
 _OTHER_NAMES = {
     "radial_composite_total": "total composite; zweiflanken wälzabweichung; "
@@ -52,6 +53,22 @@ class Label:
     unit: str = UNSTATED
     # Only the first letter's case tells this symbol from another one.
     rests_on_case: bool = False
+
+
+def valueless_cell(address: str) -> str:
+    """What stands for a formula that was never calculated."""
+    return f"#{address}?"
+
+
+def is_unexplained(name: str) -> bool:
+    """Whether a reading is named only by the position of its column, such as `#5`."""
+    return bool(re.fullmatch("#[0-9]+", name))
+
+
+def awaited_by(name: str) -> str:
+    """For a reading that only holds the place of an uncalculated formula, what that was of."""
+    match = re.fullmatch(f"{VALUELESS_CELL} (.+)", name)
+    return match[1] if match else ""
 
 
 def plain_words(text: str) -> str:

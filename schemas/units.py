@@ -10,6 +10,7 @@ from schemas.messages import say
 
 MICROMETRE = "um"
 PERCENT = "%"
+DEGREE = "deg"
 WORD = "word"
 UNSTATED = ""
 
@@ -17,6 +18,7 @@ _LENGTH_SCALES = {"um": 1_000, "mm": 10**6, "cm": 10**7, "m": 10**9, "in": 25_40
 _SCALES = {**_LENGTH_SCALES, PERCENT: 1_000, WORD: 1}
 # Newtons, degrees and whatever else a drawing limits are held in millionths.
 _OTHER_SCALE = 10**6
+_DEGREES = ("°", "degree", "degrees", "Grad", "град")
 
 _SPELLINGS = {
     "um": "um μm μ mkm мкм мк µм μм micron microns micrometre micrometer mikrometer микрон",
@@ -47,7 +49,7 @@ def scale(unit: str) -> int:
 
 def dimension(unit: str) -> str:
     """Equal for two units exactly when their scaled integers can be compared."""
-    return "length" if unit in _LENGTH_SCALES else unit
+    return "length" if unit in _LENGTH_SCALES else DEGREE if unit in _DEGREES else unit
 
 
 def to_scaled(number: float | Decimal, unit: str = MICROMETRE) -> int:

@@ -13,6 +13,7 @@ from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import display_order
 from schemas.columns import Array, codes, number_groups
+from schemas.spelling import is_unexplained
 from schemas.units import WORD, dimension
 
 
@@ -53,6 +54,8 @@ def _limit_for(specification: Specification, key: str, flank: str, unit: str) ->
         return replace(unlimited, decides=bool(limit and limit.decides))
     deciding = [each for each in specification.limits if each.decides]
     near = resembled(key, (each.characteristic for each in deciding))
-    if unit == WORD:  # a column of pattern defects, whatever its heading
+    if is_unexplained(key):  # it may be anything
+        near = key
+    elif unit == WORD:  # a column of pattern defects, whatever its heading
         near = next((each.characteristic for each in deciding if each.unit == WORD), "")
     return replace(unlimited, decides=bool(near), resembles=near)

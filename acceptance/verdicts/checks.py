@@ -8,6 +8,7 @@ from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
 from schemas.characteristics import CONTACT_DEFECTS, label_of
 from schemas.messages import say
+from schemas.spelling import awaited_by, is_unexplained
 from schemas.units import WORD, format_number, scale, unit_label
 
 _RESTS_ON_ALLOWANCE = (
@@ -99,7 +100,8 @@ class Check:
 
     def explain(self, lang: str = "en") -> str:
         limit = self.limit
-        sentence = say(f"checks.{self.cause.name.lower()}", lang, **self._wording(lang))
+        cause = doubt_about(limit) if self.cause is Reason.NEAR_NAME else self.cause.name.lower()
+        sentence = say(f"checks.{cause}", lang, **self._wording(lang))
         place = [say(f"common.{limit.flank}_flank", lang)] if limit.flank else []
         if self.worst_tooth and self.cause not in _ABOUT_ALL_TEETH:
             place.insert(0, say("checks.tooth", lang, tooth=self.worst_tooth))
@@ -162,6 +164,18 @@ class Check:
             ),
             "clause": clause_text(limit.allowance_clause.partition(", ")[2], lang),
         }
+
+
+def doubt_about(limit: Limit) -> str:
+    """Why a value that is not judged holds its gear."""
+    name = limit.characteristic
+    return (
+        "unexplained"
+        if is_unexplained(name)
+        else "uncalculated"
+        if awaited_by(name)
+        else "near_name"
+    )
 
 
 def check_from(row: Any, limit: Limit) -> Check:

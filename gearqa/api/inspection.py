@@ -12,11 +12,13 @@ from acceptance.verdicts.gears import Verdicts
 from gearqa.api.arguments import PathLike, actor
 from gearqa.api.parts import parts
 from gearqa.api.profiles import profile_from_file, profiles
+from ingest.explaining import explain_cells
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
+from ingest.readers.tables.fates import Cell as Cell
 from ingest.source import SourceFile
-from ingest.validation.clean_file import clean_file
+from ingest.validation.clean_file import clean_file, general_features
 from plant import Store
 from plant.look_up.gears import list_attempts, list_verdicts
 from plant.upload.checking import check_files, rehearse_files
@@ -38,6 +40,14 @@ def read(
         SourceFile.load(Path(file)), options or ReadOptions(), None, _profiles(options, db)
     )
     return Readings(long_form(clean.gears, clean.readings), clean.warnings)
+
+
+def explain(
+    file: PathLike, options: ReadOptions | None = None, *, db: PathLike | None = None
+) -> list[Cell]:
+    """Each cell of a table that is not empty, and what becomes of it. Stores nothing."""
+    source, features = SourceFile.load(Path(file)), general_features(parts(db=db))
+    return explain_cells(source, options or ReadOptions(), _profiles(options, db), features)
 
 
 def check(

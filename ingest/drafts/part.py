@@ -6,7 +6,7 @@ from typing import Any
 import tomli_w
 
 from ingest.options import ReadOptions
-from ingest.profiles.applying import read_mapped
+from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Measured, Profile
 from ingest.raw import RawReadings
 from ingest.source import SourceFile
@@ -21,7 +21,7 @@ def draft_parts(
     profiles = profiles or {}
     try:
         options.check()
-        raw, options = read_mapped(source, options, profiles)
+        raw, options = read_mapped(source, with_profiles(options, profiles))
     except InputError as error:
         raise InputError(tidy(error.problems, source.name)) from None
     geometry = {key: int(size) if size.is_integer() else size for key, size in raw.geometry.items()}

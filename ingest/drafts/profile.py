@@ -7,8 +7,9 @@ import tomli_w
 from ingest.options import ReadOptions
 from ingest.profiles.profile import IGNORE, Profile
 from ingest.readers import read_raw
-from ingest.readers.tables.layouts import find_fields
-from ingest.readers.tables.reader import read_grid
+from ingest.readers.tables.columns import find_fields
+from ingest.readers.tables.grid import NO_HEADING, Grid
+from ingest.readers.tables.reader import read_tables
 from ingest.source import SourceFile
 from ingest.text.numbers import looks_numeric
 from schemas.characteristics import CHARACTERISTICS
@@ -20,6 +21,8 @@ _EXAMPLES = 3
 _TABLES = ("csv", "xlsx", "xls")
 _MENDED_BY_A_PROFILE = {
     "tables.no_measured_column",
+    "tables.no_heading",
+    "tables.whose_serial",
     "tables.column_twice",
     "readings.no_readings",
     "readings.no_serial",
@@ -78,15 +81,23 @@ def profile_toml(profile: Profile, with_help: bool = False) -> str:
 
 
 def _guess_columns(source: SourceFile, options: ReadOptions) -> list[Guess]:
-    grid = read_grid(source, options)
+    tables = read_tables(source, options, [NO_HEADING])
+    guesses = [guess for grid in tables for guess in _guess_table(grid, len(tables) == 1)]
+    return list({guess.name: guess for guess in guesses}.values())
+
+
+def _guess_table(grid: Grid, is_alone: bool) -> list[Guess]:
     fields, guesses = find_fields(grid.headings, Profile()), []
     for position, (heading, column) in enumerate(zip(grid.headings, grid.columns, strict=True)):
-        name = heading if heading and grid.headings.count(heading) == 1 else f"#{position + 1}"
+        is_unique = heading and grid.headings.count(heading) == 1
+        if not is_unique and not (is_alone or any(column.categories)):
+            continue
+        name = heading if is_unique else f"#{position + grid.first_column + 1}"
         is_known = parse_label(heading).characteristic in CHARACTERISTICS
         is_measured = is_known or looks_numeric(column.categories[:50]).any()
         is_wide = "characteristic" not in fields.values()
         meaning = fields.get(position) or (
-            _as_keys(heading or name) if is_measured and is_wide else IGNORE
+            _as_keys(heading or name) if is_measured and (is_wide or not heading) else IGNORE
         )
         guesses.append(Guess(name, list(column[:_EXAMPLES]), meaning, True))
     return guesses

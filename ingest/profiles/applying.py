@@ -1,6 +1,7 @@
 """Reading a file of any format through its profile."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 
 import numpy as np
@@ -17,22 +18,25 @@ from schemas.problems import Problem, refusal
 from schemas.spelling import parse_label, split_unit
 
 
-def read_mapped(
-    source: SourceFile, options: ReadOptions, profiles: Mapping[str, Profile]
-) -> tuple[RawReadings, ReadOptions]:
-    """The raw readings, and the options with the profile's settings filled in."""
+def with_profiles(
+    options: ReadOptions, profiles: Mapping[str, Profile], features: Collection[str] = ()
+) -> ProfiledOptions:
     if options.profile:
         if options.profile not in profiles:
             raise refusal(
                 "profiles.unknown", name=options.profile, known=", ".join(profiles) or "—"
             )
         options = profiles[options.profile].defaults_for(options)
-    offered = ProfiledOptions(**vars(options), profiles=profiles)
-    raw = read_raw(source, offered)
-    raw.profile = raw.profile or offered.choose(set(raw.frame.characteristic.cat.categories)) or ""
+    return ProfiledOptions(**vars(options), profiles=profiles, features=features)
+
+
+def read_mapped(source: SourceFile, options: ProfiledOptions) -> tuple[RawReadings, ReadOptions]:
+    """The raw readings, and the options with the profile's settings filled in."""
+    raw = read_raw(source, options)
+    raw.profile = raw.profile or options.choose(set(raw.frame.characteristic.cat.categories)) or ""
     if not raw.profile:
         return raw, options
-    profile = profiles[raw.profile]
+    profile = options.profiles[raw.profile]
     _map_names(raw, profile)
     named = profile.name_pattern().fullmatch(source.name)
     if named is None:
@@ -40,7 +44,13 @@ def read_mapped(
     raw.from_name = named.groupdict() if named else {}
     for name, text in [*raw.from_name.items(), *profile.constants.items()]:
         raw.frame[name] = map_text(raw.frame[name], lambda own, text=text: own or text)  # type: ignore[misc]
+    if patterns := profile.serial_patterns():
+        raw.frame["serial"] = map_text(raw.frame.serial, lambda text: _rewritten(text, patterns))
     return raw, profile.defaults_for(options)
+
+
+def _rewritten(serial: str, patterns: list[re.Pattern[str]]) -> str:
+    return next((found["serial"] for each in patterns if (found := each.fullmatch(serial))), serial)
 
 
 def _map_names(raw: RawReadings, profile: Profile) -> None:

@@ -40,6 +40,8 @@ class Profile(Definition):
     sheet: str | None = None
     constants: dict[Given, str] = Field(default_factory=dict)
     columns: dict[str, str | Measured] = Field(default_factory=dict)
+    rows: dict[str, Literal["gear", "ignore"]] = Field(default_factory=dict)
+    serials: tuple[str, ...] = ()
 
     def entry(self, name: str) -> str | Measured | None:
         """For a heading or a feature's name, also once a units row has added to it."""
@@ -61,16 +63,26 @@ class Profile(Definition):
         return replace(options, **own)
 
     def name_pattern(self) -> re.Pattern[str]:
-        pieces = re.split(r"(\{\w+\}|\*)", self.file_name or "*")
-        names = [piece[1:-1] for piece in pieces[1::2] if piece != "*"]
+        names = re.findall(r"\{(\w+)\}", self.file_name or "")
         if not set(names) <= set(_IN_NAME) or len(set(names)) < len(names):
             raise refusal("profiles.bad_file_name", known=", ".join(_IN_NAME))
-        pieces[::2] = map(re.escape, pieces[::2])
-        pieces[1::2] = [".*" if p == "*" else f"(?P<{p[1:-1]}>.+?)" for p in pieces[1::2]]
-        return re.compile("".join(pieces), re.IGNORECASE)
+        return _compiled(self.file_name or "*")
+
+    def serial_patterns(self) -> list[re.Pattern[str]]:
+        for pattern in self.serials:
+            if re.findall(r"\{(\w+)\}", pattern) != ["serial"] or re.search(r"\*\{|\}\*", pattern):
+                raise refusal("profiles.bad_serial_pattern", given=pattern)
+        return list(map(_compiled, self.serials))
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
+
+
+def _compiled(pattern: str) -> re.Pattern[str]:
+    pieces = re.split(r"(\{\w+\}|\*)", pattern)
+    pieces[::2] = map(re.escape, pieces[::2])
+    pieces[1::2] = [".*" if p == "*" else f"(?P<{p[1:-1]}>.+?)" for p in pieces[1::2]]
+    return re.compile("".join(pieces), re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +90,7 @@ class ProfiledOptions(ReadOptions):
     """The options, with the profiles among which a file's headings may choose."""
 
     profiles: Mapping[str, Profile] = field(default_factory=dict)
+    features: Collection[str] = ()  # the parts' own, such as a bore
 
     def choose(self, headings: Collection[str]) -> str | None:
         """The one named, or else the one that lists most headings, all of them in the file."""
@@ -98,6 +111,7 @@ def parse_profile(data: bytes, file: str) -> Profile:
     try:
         profile = validate(Profile, parse_toml(data, file), "")
         profile.name_pattern()
+        profile.serial_patterns()
     except InputError as error:
         raise InputError(replace(problem, file=file) for problem in error.problems) from None
     return profile

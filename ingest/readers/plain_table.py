@@ -5,11 +5,11 @@ import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.readers.tables.other_rows import ragged
-from ingest.readers.tables.reader import read_grid
+from ingest.readers.tables.reader import read_sheets
 from ingest.source import SourceFile
 from ingest.text.numbers import parse_numbers, plain_number
 from schemas.columns import Array, codes
-from schemas.problems import SHOWN_PER_KIND, InputError, Problem, tidy
+from schemas.problems import SHOWN_PER_KIND, InputError, Problem, refusal, tidy
 
 # How R and spreadsheets write a missing value.
 _MISSING = ("", "NA", "NaN", "nan", "#N/A")
@@ -19,7 +19,10 @@ class PlainTable:
     def __init__(self, source: SourceFile, options: ReadOptions) -> None:
         self.name = source.name
         try:
-            self.grid = read_grid(source, options)
+            self.grid, *others = read_sheets(source, options)
+            if others:
+                names = ", ".join(grid.sheet for grid in (self.grid, *others))
+                raise refusal("tables.which_sheet", known=names)
         except InputError as error:
             raise InputError(tidy(error.problems, self.name)) from None
         self._refuse([ragged(self.grid, row) for row in self.grid.irregular])

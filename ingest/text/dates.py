@@ -19,10 +19,12 @@ _MONTH_BY_NAME = {
     name: n for n, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()
 }
 _CLOCK = re.compile(
-    r"(?:^|[\sT,/]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?\s*([ap]\.?m\.?)?$", re.IGNORECASE
+    r"(?:^|[\sT,/]+)(\d{1,2}):(\d\d?)(?::(\d\d?)(?:[.,](\d{1,6}))?)?\s*([ap]\.?m\.?)?$",
+    re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"(\d{1,4})([./-])\s?(\d{1,2})\2\s?(\d{1,4})\.?")
 _SPREADSHEET_DAYS = re.compile(r"[3-6]\d{4}([.,]\d+)?")
+_COMPACT = re.compile(r"((?:19|20)\d{6})[-_]?(\d{4}(?:\d\d)?)(\d{3})?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
@@ -64,8 +66,10 @@ def _parse_time(text: str, order: str | None, slashed: str) -> datetime | None:
         if _SPREADSHEET_DAYS.fullmatch(text):
             seconds = round(float(text.replace(",", ".")) * 86400)
             return _SPREADSHEET_EPOCH + timedelta(seconds=seconds)
+        if compact := _COMPACT.fullmatch(text):
+            text = f"{compact[1]}T{compact[2]}" + (f".{compact[3]}" if compact[3] else "")
         if re.match(r"\d{4}-?\d\d-?\d\d($|[T ][0-9:.,]+(Z| ?[+-][0-9:]+)?$)", text):
-            time = datetime.fromisoformat(re.sub(r"(?<=[T ])(\d:)", r"0\1", text))
+            time = datetime.fromisoformat(re.sub(r"(?<=[T ])(?=\d:)|(?<=:)(?=\d\b)", "0", text))
             return time.astimezone() if time.tzinfo else time
         clock = _CLOCK.search(text)
         year, month, day = _date(text[: clock.start()] if clock else text, order, slashed)

@@ -18,11 +18,15 @@ _RUSSIAN = "[А-ЯЁ][а-яё]*|[а-яё]{2,}|[А-ЯЁ]+|№"
 _WESTERN = "(?=.*[A-Za-z])[A-Za-zÀ-ÖØ-öø-ÿ]+|[µ°±Ø²]m?|[A-Za-z]*[”’´][A-Za-z]*"
 _LIKELY_WORD = {"cp1252": _WESTERN, "cp1251": f"{_RUSSIAN}|µm", "cp866": _RUSSIAN}
 _SAMPLED_WORDS = 5000
+_STRAY = "[\udc80-\udcff]"
 
 
 def decode(data: bytes, encoding: str | None) -> str:
     """A byte-order mark outranks `encoding`, which outranks what the bytes suggest."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not encoding and stray_lines(data):
+        text = data.decode("utf-8-sig", "surrogateescape")
+        return re.sub(_STRAY, lambda byte: _alone(byte[0]), text)
     name = marked or encoding or _unmarked(data)
     try:
         return data.decode(name)
@@ -30,6 +34,20 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise refusal("tables.unknown_encoding", given=name) from None
     except ValueError:
         raise refusal("tables.not_in_encoding", encoding=name) from None
+
+
+def stray_lines(data: bytes) -> list[int]:
+    """Of UTF-8 with a few bytes of a code page in it, the lines that hold those."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(re.findall(_STRAY, text))
+    # Text in a code page seldom makes a valid sequence by chance.
+    if not strays or "\0" in text[:400] or len(data) - len(text) < 2 * strays:
+        return []
+    return [number for number, line in enumerate(text.split("\n"), 1) if re.search(_STRAY, line)]
+
+
+def _alone(stray: str) -> str:
+    return stray.encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _unmarked(data: bytes) -> str:

@@ -11,12 +11,17 @@ import pyarrow.compute as pc
 from ingest.raw import RawReadings
 from schemas.columns import Array, categorical, codes, is_text, where_text
 from schemas.problems import Problem
-from schemas.units import canonical_unit, known_unit
+from schemas.units import DEGREE, canonical_unit, known_unit
 
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?"
 _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]*)?"
 _MINUS = str.maketrans("−–‐‑\u00a0\u202f", "----  ")
-_NOT_MEASURED = ("-", "—", "–")
+NOT_MEASURED = r"(?i:[-—–]+|#?n/a|n\.a\.?|not measured|#?н/д|не изм\.?|не измерял\w*|k\. ?a\.?)"
+_SECONDS = r"[0-5]?[0-9](?:\.[0-9]+)?"
+_ANGLE = re.compile(
+    rf"(-?)([0-9]{{1,3}}) ?(?:°(?: ?([0-5]?[0-9]) ?['′](?: ?({_SECONDS}) ?(?:[\"″]|''))?)?"
+    rf"|:([0-5][0-9]):({_SECONDS}))"
+)
 
 
 def parse_numbers(texts: pd.Index) -> Array:
@@ -27,7 +32,9 @@ def parse_numbers(texts: pd.Index) -> Array:
 
 
 def looks_numeric(texts: pd.Index) -> Array:
-    return np.array([as_decimal(_without_unit(text)[0], None) is not None for text in texts], bool)
+    """With colons, an angle might as well be a time."""
+    numbers = ("" if ":" in text else _as_number_and_unit(text)[0] for text in texts)
+    return np.array([as_decimal(number, None) is not None for number in numbers], bool)
 
 
 def as_decimal(text: str, decimal: str | None) -> Decimal | None:
@@ -51,7 +58,7 @@ def plain_values(raw: RawReadings, decimal: str | None, commas_separate: bool) -
     texts = raw.frame.value.cat.categories
     if decimal != "comma" and not (np.isnan(parse_numbers(texts)) & (texts != "")).any():
         return
-    numbers, units = zip(*map(_without_unit, texts), strict=True) if len(texts) else ((), ())
+    numbers, units = zip(*map(_as_number_and_unit, texts), strict=True) if len(texts) else ((), ())
     at = codes(raw.frame.value)
     if decimal is None and (doubtful := _doubtful(numbers, commas_separate)):
         row = raw.frame.iloc[np.flatnonzero(at == numbers.index(doubtful))[0]]
@@ -59,7 +66,7 @@ def plain_values(raw: RawReadings, decimal: str | None, commas_separate: bool) -
         raw.problems.append(
             Problem("tables.which_decimal", {}, None, int(row.line), column, doubtful)
         )
-    plain = ["" if text in _NOT_MEASURED else plain_number(text, decimal) for text in numbers]
+    plain = ["" if re.fullmatch(NOT_MEASURED, x) else plain_number(x, decimal) for x in numbers]
     own = pd.Series(categorical(at, units))
     both = ~is_text(own, "") & ~is_text(raw.frame.unit, "")
     differs = both.copy()
@@ -71,6 +78,14 @@ def plain_values(raw: RawReadings, decimal: str | None, commas_separate: bool) -
         value=where_text(differs, raw.frame.value.array, categorical(at, plain)),
         unit=where_text(~is_text(own, ""), own.array, raw.frame.unit.array),
     )
+
+
+def _as_number_and_unit(text: str) -> tuple[str, str]:
+    """An angle such as 45:07:30 or 45°07′30″ is given in degrees."""
+    if not (angle := _ANGLE.fullmatch(text.translate(_MINUS))):
+        return _without_unit(text)
+    minutes, seconds = (Decimal(angle[at] or angle[at + 2] or 0) for at in (3, 4))
+    return f"{angle[1]}{(int(angle[2]) + minutes / 60 + seconds / 3600) * 10**7:.0f}e-7", DEGREE
 
 
 def _without_unit(text: str) -> tuple[str, str]:

@@ -10,11 +10,11 @@ import pandas as pd
 
 from acceptance.judging.features import match_features
 from ingest.options import ReadOptions
-from ingest.profiles.applying import read_mapped
+from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Profile
 from ingest.raw import RawReadings
 from ingest.source import SourceFile
-from ingest.validation.given_names import identify
+from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.letter_case import doubtful_symbols
 from ingest.validation.plausibility import PLAUSIBILITY_RULES
 from ingest.validation.row_rules import (
@@ -27,6 +27,7 @@ from ingest.validation.row_rules import (
 )
 from ingest.validation.superseded import out_of_place
 from ingest.validation.typed_columns import parse_columns
+from ingest.validation.uncalculated import hold_places
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
 from schemas.problems import InputError, Problem, tidy
@@ -62,7 +63,9 @@ def clean_file(
     """With no `parts`, the rules that need a part's definition are left out."""
     try:
         options.check()
-        raw, filled = read_mapped(source, options, profiles or {})
+        features = general_features(parts or {})
+        raw, filled = read_mapped(source, with_profiles(options, profiles or {}, features))
+        hold_places(raw, features)
         filled.check()
         gears, readings, twice = _clean(raw, filled, parts)
     except InputError as error:
@@ -73,7 +76,7 @@ def clean_file(
         entries = profiles[raw.profile].columns.items()
         profiled = {parse_label(name).characteristic: entry == IGNORE for name, entry in entries}
         shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
-    warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {})]
+    warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {}), *marked_serials(gears)]
     named = tuple(tidy(warnings, source.name))
     return CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
 
@@ -169,6 +172,7 @@ def _twins(frame: pd.DataFrame) -> Array:
         frame.tooth.to_numpy(),
         frame.measured_at.to_numpy().view(np.int64),
         frame.utc_offset.to_numpy(),
+        *([frame.repeat.to_numpy()] if "repeat" in frame else []),
     )
     ordered = np.sort(key)
     if not (ordered[1:] == ordered[:-1]).any():

@@ -1,12 +1,16 @@
 """Which gear each row belongs to, by the file's word or by the user's."""
 
 import numpy as np
+import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from schemas.columns import constant, is_text, map_text
 from schemas.problems import Problem
 from schemas.readings import GEAR_KEY
+
+_AGAIN = "neu|new|re|rep|repeat|retest|rework|again|wdh|nach|повт|повтор|повторно|испр|перемер"
+_MARKED = rf".*[0-9][-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?"
 
 
 def identify(raw: RawReadings, options: ReadOptions) -> None:
@@ -33,3 +37,10 @@ def _apply_option(raw: RawReadings, name: str, given: str) -> None:
     elif in_file and given not in in_file:
         raw.warnings.append(Problem("readings.option_replaces", params | {"own": in_file.pop()}))
         raw.frame[name] = constant(given, len(raw.frame))
+
+
+def marked_serials(gears: pd.DataFrame) -> list[Problem]:
+    """`97361-neu1` is most likely 97361 measured again, and would hide that it failed."""
+    serials = gears.serial.cat.categories
+    marked = serials[serials.str.fullmatch(_MARKED, case=False)]
+    return [Problem("readings.marked_serial", value=x, more=len(marked) - 1) for x in marked[:1]]

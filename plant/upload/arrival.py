@@ -12,10 +12,12 @@ from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.limits import Rule
 from acceptance.parts.specification import Specification
+from acceptance.verdicts.checks import doubt_about
 from ingest.validation.clean_file import CleanFile
 from schemas.characteristics import CHARACTERISTICS, symbol_of
 from schemas.columns import Array, concatenate, per_text
 from schemas.problems import Problem
+from schemas.spelling import awaited_by, is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
 
 _OF_A_READING = ["gear", "line", "characteristic", "flank", "tooth", "value", "machine", "operator"]
@@ -55,7 +57,7 @@ def admit(
         readings["gear"] = position[readings.gear.to_numpy()]
     log = _log_of(readings, file.given_twice, past) or upload
     arrival = Arrival(now.replace(tzinfo=None), log, len(readings), sha256)
-    explains = _explained(file, readings, past, sha256)
+    explains = [*_explained(file, readings, past, sha256), *_calculated(readings, past)]
     trail = replace(
         past.trail,
         arrivals={**past.trail.arrivals, upload: arrival},
@@ -117,8 +119,27 @@ def _explained(
         (upload, name)
         for upload, name in rows[["upload", "characteristic"]].drop_duplicates().to_numpy().tolist()
         if name.casefold() not in limited
-        and (file.profiled[name] or past.trail.arrivals[upload].sha256 == sha256)
+        # A position means something else in another file.
+        if (file.profiled[name] and not is_unexplained(name))
+        or past.trail.arrivals[upload].sha256 == sha256
     )
+
+
+def _calculated(readings: pd.DataFrame, past: Past) -> list[tuple[int, str]]:
+    """Earlier uploads' uncalculated formulas for which these readings bring the value."""
+    if not len(past.readings):
+        return []
+    open_ = past.readings[per_text(past.readings.characteristic, awaited_by)]
+    if not len(open_):
+        return []
+    brought = set(
+        zip(readings.gear, readings.characteristic.astype("str").str.casefold(), strict=True)
+    )
+    waits: dict[tuple[int, str], bool] = {}
+    for upload, name, gear in open_[["upload", "characteristic", "gear"]].to_numpy().tolist():
+        is_brought = (gear, awaited_by(name).casefold()) in brought
+        waits[upload, name] = waits.get((upload, name), False) or not is_brought
+    return sorted({key for key, still in waits.items() if not still} - set(past.trail.explained))
 
 
 def _unjudged(judgement: Judgement) -> Iterator[Problem]:
@@ -132,7 +153,7 @@ def _unjudged(judgement: Judgement) -> Iterator[Problem]:
         )
         if limit.resembles:
             names = {"name": limit.characteristic, "near": symbol_of(limit.resembles)}
-            yield Problem("readings.near_name", names | {"part": part})
+            yield Problem(f"readings.{doubt_about(limit)}", names | {"part": part})
         elif limit.rule is Rule.NONE:
             unjudged.setdefault(part, {})[limit.characteristic] = None
     for part, keys in unjudged.items():

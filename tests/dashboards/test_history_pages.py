@@ -70,3 +70,18 @@ def test_a_near_name_is_explained_on_the_mapping_page(page, db, write):
     choose(page, "Names such as 007 and 7", "differ")
     page.get_by_role("button", name="Judge and store").click()
     expect(page.locator(".gear-card")).to_contain_text("Accepted")
+
+
+def test_the_mapping_page_shows_each_cells_fate(page, db, write):
+    page.goto("/station")
+    page.locator("input[type=file]").set_input_files(
+        write("a.csv", gear_csv(GOOD | {"": 95}).replace(",", ";"))
+    )
+    expect(page.locator(".gear-card")).to_contain_text("nothing says what it is")
+    page.get_by_role("link", name="Say how to read this file").click()
+    expect(page.locator(".sheet td .unexplained")).to_have_text("95")
+    page.locator("tr", has=page.locator("strong", has_text="#11")).locator("button").first.click()
+    page.get_by_role("option", name="Do not read", exact=True).click()
+    expect(page.locator(".sheet td .skipped")).to_have_text("95")
+    page.get_by_role("button", name="Judge and store").click()
+    expect(page.locator(".gear-card")).to_contain_text("Accepted")

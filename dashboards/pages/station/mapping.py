@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html
 
+from dashboards.pages.station.sheet_view import sheet_view
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
 from dashboards.toolkit.context import language, store, t, visitor
 from dashboards.toolkit.forms import Form, Values, action, form_values
@@ -88,11 +89,14 @@ def preview(fields: list[Any], search: str) -> Content:
         return None
     query = parse_query(search)
     parts = list_parts(store())
+    sheet = None
     try:
         options, profile = _reading(form_values(ctx.inputs_list[0]), query)
-        file = clean_file(held_file(query.get("file", "")), options, parts, {"own": profile})
+        source = held_file(query.get("file", ""))
+        sheet = sheet_view(source, options, {"own": profile}, general_features(parts))
+        file = clean_file(source, options, parts, {"own": profile})
     except InputError as error:
-        return problem_table(error.problems)
+        return [problem_table(error.problems), sheet]
     shown = long_form(file.gears, file.readings.head(_PREVIEWED)).astype(object).fillna("")
     shown["characteristic"] = [symbol_of(key, language()) for key in shown.characteristic]
     names = LONG_COLUMNS[:9]
@@ -100,6 +104,7 @@ def preview(fields: list[Any], search: str) -> Content:
         marked(t("reads_as", readings=len(file.readings), gears=len(file.gears)), "good"),
         problem_list(file.warnings, "open"),
         table([t(name) for name in names], shown[list(names)].map(str).to_numpy().tolist()),
+        sheet,
     ]
 
 

@@ -1,5 +1,6 @@
 """Reading, judging and storing measurement files."""
 
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +21,7 @@ from gearqa.cli.output import (
     BAD_INPUT,
     NOT_ALL_ACCEPTED,
     note,
+    printable,
     progress,
     report,
     show,
@@ -40,9 +42,15 @@ def read(
     file: Annotated[Path, typer.Argument(help="A measurement file.")],
     options: ReadOptions,
     format: Format = "table",
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show a table's cells, and what becomes of each.")
+    ] = False,
     db: Database = None,
 ) -> None:
     """Print a file's readings as they are understood."""
+    if explain:
+        _show_cells(gearqa.explain(file, options, db=db), format)
+        return
     readings = gearqa.read(file, options, db=db)
     report(readings.warnings)
     table = readings.table.astype(object)
@@ -147,3 +155,18 @@ def _show_verdicts(judged: "gearqa.Verdicts", format: str, lang: str) -> None:
     show_rows(format, rows, ("part", "batch", "serial", "verdict", *details, "remarks", *later))
     if format == "table":
         print(", ".join(f"{count} {verdict}" for verdict, count in judged.states.items()))
+
+
+def _show_cells(cells: "list[gearqa.Cell]", format: str) -> None:
+    """As a table they stand as in the sheet; otherwise each is a row."""
+    if format != "table":
+        show(format, "cells", [cell._asdict() for cell in cells], gearqa.Cell._fields)
+        return
+    for sheet, own in groupby(cells, key=lambda cell: cell.sheet):
+        rows: dict[int, dict[str, str]] = {}
+        for cell in own:
+            rows.setdefault(cell.line, {})[f"#{cell.column}"] = f"{cell.text} [{cell.fate}]"
+        columns = sorted({name for row in rows.values() for name in row}, key=lambda n: int(n[1:]))
+        first = f"{printable(sheet)} line".strip()
+        blank = dict.fromkeys(columns, "")
+        show_rows(format, [blank | row | {first: n} for n, row in rows.items()], [first, *columns])

@@ -11,16 +11,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from ingest.readers.tables.fixed_width import is_report, read_report
 from ingest.readers.tables.grid import (
     HEAD_ROWS,
     Grid,
-    Row,
     find_heading,
     grid_of_rows,
     has_number,
     trimmed,
 )
-from ingest.text.encodings import decode
+from ingest.readers.tables.sheets import Row
+from ingest.text.encodings import decode, stray_lines
 from schemas.problems import InputError, Problem, refusal
 
 LONGEST_LINE = 1_000_000
@@ -29,17 +30,27 @@ _HEAD_BYTES = 2 * LONGEST_LINE
 
 
 def read_delimited(data: bytes, encoding: str | None, known: Collection[str] = ()) -> Grid:
-    data = _as_utf8(data, encoding)
+    # Checking in place spares a large file two copies.
+    is_utf8 = encoding is None and 0 not in data[:2] and _is_utf8(data)
+    utf8 = data if is_utf8 else decode(data, encoding).encode(errors="replace")
+    grid = _read_text(utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), known)
+    if encoding is None and not is_utf8 and (strays := stray_lines(data)):
+        grid.warnings.append(Problem("tables.stray_byte", line=strays[0], more=len(strays) - 1))
+    return grid
+
+
+def _read_text(data: bytes, known: Collection[str]) -> Grid:
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if "\0" in head:
         raise refusal("tables.not_text")
+    if is_report(head[:50_000]):
+        return read_report(data.decode())
     lines = list(islice(_lines(head), HEAD_ROWS))
     separator, rows, heading = _choose_separator(lines, known)
-    grid = _read_regular(data, separator, rows, heading)
+    grid = None if heading is None else _read_regular(data, separator, rows, heading)
     if grid is None:
-        grid = grid_of_rows(
-            list(_rows(_lines(data.decode()), separator, rows[heading][0])), heading
-        )
+        strict_after = rows[heading or 0][0]
+        grid = grid_of_rows(list(_rows(_lines(data.decode()), separator, strict_after)), heading)
     grid.separator = separator
     if not data.endswith((b"\n", b"\r")):
         _check_ending(grid, data)
@@ -66,13 +77,6 @@ def _check_ending(grid: Grid, data: bytes) -> None:
 
 def _whole_part(number: str) -> str:
     return re.split("[.,]", number.lstrip("+-−"))[0]
-
-
-def _as_utf8(data: bytes, encoding: str | None) -> bytes:
-    # Checking in place spares a large file two copies.
-    if encoding is None and 0 not in data[:2] and _is_utf8(data):
-        return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    return decode(data, encoding).removesuffix("\x1a").encode(errors="replace")
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -111,7 +115,9 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
     return any(line.count(separator) >= max(1, len(cells) - 1) for line in below)
 
 
-def _choose_separator(lines: list[str], known: Collection[str]) -> tuple[str, list[Row], int]:
+def _choose_separator(
+    lines: list[str], known: Collection[str]
+) -> tuple[str, list[Row], int | None]:
     """The separator under which the heading says most, and the rows below match it best."""
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
     present = [each for each in _SEPARATORS if any(each in line for line in lines)] or [";"]
@@ -128,8 +134,8 @@ def _choose_separator(lines: list[str], known: Collection[str]) -> tuple[str, li
                 raise
             errors.append(error)
             continue
-        width = len(rows[heading][1])
-        matching = sum(len(cells) == width for _, cells in rows[heading + 1 :])
+        width = len(rows[heading or 0][1])
+        matching = sum(len(cells) == width for _, cells in rows[(heading or 0) + 1 :])
         rank = (width > 1, recognised, matching, width, separator == ";")
         candidates.append((rank, separator, rows, heading))
     if not candidates:

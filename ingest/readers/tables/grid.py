@@ -1,8 +1,9 @@
 """A table as columns of text, and how its heading row is found."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile
 from statistics import median_low
 
 import numpy as np
@@ -10,22 +11,31 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.readers.tables.headings import is_recognised
+from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.headings import (
+    SHARED_FIELDS,
+    field_of,
+    is_known,
+    is_qualifier,
+    is_recognised,
+    is_value_heading,
+)
+from ingest.readers.tables.sheets import Merged, Row
 from schemas.columns import Array, categorical
 from schemas.problems import Problem, refusal
 
 MOST_COLUMNS = 5000
 HEAD_ROWS = 200  # the heading must be among these
+NO_HEADING = "#no heading"  # among the known names, it lets a file do without one
 
-Row = tuple[int, list[str]]  # the file's own line, and the trimmed cells
-
+_LOOKED_AT = 12
 _NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9]")
 
 
 @dataclass
 class Grid:
     headings: list[str]
-    heading_line: int
+    heading_line: int  # 0 where there is none
     columns: list[pd.Categorical]
     lines: Array
     above: list[Row]
@@ -34,24 +44,96 @@ class Grid:
     separator: str = ""
     format: str = "csv"
     warnings: list[Problem] = field(default_factory=list)
+    sheet: str = ""
+    merged: list[Merged] = field(default_factory=list)
+    # The rows that were joined into `headings`, and the columns that continue a merged heading.
+    other_headings: list[list[str]] = field(default_factory=list)
+    repeats: Collection[int] = ()
+    # Columns of values that are not headed as such, with the tooth or flank that each is of.
+    value_columns: Mapping[int, str] = field(default_factory=dict)
+    # By the sheet's line and position, the cells outside the rows of data.
+    fates: dict[tuple[int, int], Fate] = field(default_factory=dict)
+    column_fates: Mapping[int, Fate] = field(default_factory=dict)  # in the rows of data
+    first_column: int = 0  # in the sheet
+    # Of a turned table: the sheet's line for each column, and its position for each line.
+    true_lines: Sequence[int] = ()
+    true_columns: Mapping[int, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.headings_as_read = self.headings  # before a units row is added to them
 
+    @property
+    def has_heading(self) -> bool:
+        return self.heading_line > 0
+
     def row(self, position: int) -> list[str]:
         return [column[position] for column in self.columns]
+
+    def rows(self, most: int | None = None) -> list[Row]:
+        """All of the sheet, or down to the `most`-th row of data."""
+        cells = zip(*(column[:most].tolist() for column in self.columns), strict=True)
+        body = zip(self.lines[:most].tolist(), map(list, cells), strict=True)
+        heading = [(self.heading_line, self.headings)] * self.has_heading
+        return sorted([*self.above, *heading, *body, *self.irregular], key=lambda row: row[0])
+
+    def first_rows(self) -> list[Row]:
+        """The heading, and the few rows below it."""
+        return self.rows(_LOOKED_AT)[len(self.above) :]
 
     def keep(self, kept: Array) -> None:
         if not kept.all():
             self.columns = [column[kept].remove_unused_categories() for column in self.columns]
             self.lines = self.lines[kept]
 
+    def place(self, line: int, position: int) -> tuple[int, int]:
+        """Where a cell of this table stands in the sheet."""
+        if line in self.true_columns:
+            return self.true_lines[position], self.true_columns[line]
+        return line, position + self.first_column
+
+    def mark(self, row: Row, fate: Fate, but: Collection[int] = ()) -> None:
+        line, cells = row
+        self.fates |= {self.place(line, at): fate for at in range(len(cells)) if at not in but}
+
+    def from_the_sheet_of(self, other: "Grid") -> "Grid":
+        names = ("separator", "format", "sheet", "merged")
+        return replace(self, **{name: getattr(other, name) for name in names})
+
 
 def has_number(cells: Sequence[str]) -> bool:
     return any(map(_NUMBER.fullmatch, cells))
 
 
-def find_heading(head: Sequence[Row], known: Collection[str] = ()) -> tuple[int, int]:
+def heads_gears(rows: Sequence[Row], known: Collection[str]) -> bool:
+    """Whether the first row names gears, or one gear's teeth, and characteristics stand below."""
+    cells = rows[0][1] if rows else []
+    corner = next((at for at, cell in enumerate(cells) if cell), None)
+    if corner is None or (name := field_of(cells[corner])) not in ("serial", "characteristic"):
+        return False
+    others = {at: cell for at, cell in enumerate(cells) if cell and at > corner}
+    if any(
+        is_known(cell) or is_value_heading(cell) or field_of(cell) in ("serial", "deviation")
+        for cell in others.values()
+    ):
+        return False
+    gears = [c for c in others.values() if re.search("[0-9]", c) or is_qualifier(c)]
+    if not gears or any(each in known for each in (*gears, *(f"#{at + 1}" for at in others))):
+        return False
+    if name == "characteristic":
+        return len(gears) > 1 or has_number(gears)
+    below = takewhile(lambda pair: pair[1][0] == pair[0][0] + 1, pairwise(rows[:_LOOKED_AT]))
+    filled = takewhile(any, (row for _, (_, row) in below))
+    labels = [row[corner] for row in filled if any(row[corner + 1 :]) and row[corner]]
+    labels = [label for label in labels if field_of(label) not in SHARED_FIELDS]
+    labels = list(takewhile(lambda label: not field_of(label), labels))
+    return any(map(is_known, labels)) or (has_number(gears) and _are_words(labels))
+
+
+def _are_words(labels: Sequence[str]) -> bool:
+    return bool(labels) and not any(re.search("[0-9:]", label) for label in labels)
+
+
+def find_heading(head: Sequence[Row], known: Collection[str] = ()) -> tuple[int | None, int]:
     """The heading's position in `head`, and how many of its cells are recognised.
 
     It is the row without numbers that says most. Rows narrower than the data are titles.
@@ -64,20 +146,29 @@ def find_heading(head: Sequence[Row], known: Collection[str] = ()) -> tuple[int,
     ranks = [
         (
             width >= usual,
-            sum(cell in known or is_recognised(cell) for cell in cells if 0 < len(cell) < 200),
+            sum(cell in known or is_recognised(cell) for cell in cells if 0 < len(cell) < 200)
+            + 2 * (is_turned and width >= usual),
             -position,
         )
         for position, (width, (_, cells)) in enumerate(zip(widths, head, strict=True))
-        if width and not has_number(cells) and not any(cell.endswith(":") for cell in cells)
+        if width and not any(cell.endswith(":") for cell in cells)
+        if (is_turned := heads_gears(head[position:], known)) or not has_number(cells)
     ]
-    if not ranks:
-        raise refusal("tables.no_heading" if data else "readings.no_readings")
     # A row of recognised names is the heading even if every row below has a cell too many.
-    _, recognised, position = max(ranks, key=lambda rank: (rank[0] or rank[1] > 2, *rank[1:]))
-    return -position, recognised
+    best = max(ranks, key=lambda rank: (rank[0] or rank[1] > 2, *rank[1:]), default=None)
+    if NO_HEADING in known and data:
+        first_data = next(at for at, (_, cells) in enumerate(head) if has_number(cells))
+        if best is None or (not best[1] and -best[2] > first_data):
+            return None, 0
+    if best is None:
+        raise refusal("tables.no_heading" if data else "readings.no_readings")
+    return -best[2], best[1]
 
 
-def grid_of_rows(rows: list[Row], heading: int) -> Grid:
+def grid_of_rows(rows: list[Row], heading: int | None) -> Grid:
+    if heading is None:
+        width = max((len(cells) for _, cells in rows if has_number(cells)), default=0)
+        rows, heading = [(0, [""] * width), *rows], 0
     line, headings = rows[heading]
     body = [row for row in rows[heading + 1 :] if any(row[1])]
     widths = {len(cells) for _, cells in body if has_number(cells)}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from schemas.characteristics import CHARACTERISTICS
-from schemas.spelling import parse_label, plain_words, split_unit
+from schemas.spelling import Label, parse_label, plain_words, split_unit
 
 _NAMES = {
     "part": "part no; part number; part name; partno; drawing; деталь; обозначение; чертеж; "
@@ -40,12 +40,24 @@ _FIELD_BY_NAME = {
     for field, names in _NAMES.items()
     for name in (field, *names.split(";"))
 }
+# These mean a field only where no other column does.
+_WEAK_NAMES = {
+    "serial": ("piece", "piece no", "gear no", "sample no", "stück", "werkstück", "no шестерни"),
+    "characteristic": ("name", "наименование", "bezeichnung"),
+    "axis": ("control",),
+}
+_LIMIT = (
+    "tol|tolerances?|limits?|nominal|usl|lsl|spec|specs|specification|design|target|required|"
+    r"допуск\w*|предел\w*|номинал\w*|норма|нормы|чертежу|требование|более|менее|"
+    "toleranz|soll|sollwert|sollmass|grenze|grenzwert|vorgabe"
+)
 _SUMMARY = re.compile(
     "mean|average|avg|median|(min|max)(imum)?|range|(sub)?totals?|sum|std|stdd?ev|sigma|count|cpk|"
-    "tolerances?|limits?|nominal|usl|lsl|deviation|итого?|всего|сумма|средн(ее|яя|ий)|медиана|"
-    r"(мин|макс)(им\w+)?|размах|допуск|предел|номинал|отклонение|ско|mittelwert|summe|gesamt|"
-    "toleranz|spannweite|standardabweichung|sollwert|grenze"
+    r"deviation|итого?|всего|сумма|средн(ее|яя|ий)|медиана|(мин|макс)(им\w+)?|размах|отклонение|"
+    f"ско|mittelwert|summe|gesamt|spannweite|standardabweichung|{_LIMIT}"
 )
+_REPEAT = re.compile("(?:run|trial|reading|measurement|repeat|замер|измерение|messung) ?[0-9]+")
+_RUNNING = ("", "no", "nr", "n", "no п п", "п п", "lfd nr", "index", "row", "item", "pos")
 
 
 def field_of(heading: str) -> str | None:
@@ -55,14 +67,52 @@ def field_of(heading: str) -> str | None:
     return _FIELD_BY_NAME.get(words)
 
 
+def weak_field_of(heading: str) -> str | None:
+    words = plain_words(heading)
+    return next((field for field, names in _WEAK_NAMES.items() if words in names), None)
+
+
+def is_known(heading: str) -> bool:
+    return parse_label(heading).characteristic in CHARACTERISTICS
+
+
 def is_recognised(heading: str) -> bool:
-    return bool(field_of(heading)) or parse_label(heading).characteristic in CHARACTERISTICS
+    return bool(field_of(heading)) or is_known(heading)
+
+
+def is_value_heading(heading: str) -> bool:
+    """`Actual`, and also `Actual 2` or `Trial 3`."""
+    words = plain_words(split_unit(heading)[0])
+    return field_of(words.rstrip("0123456789 ")) == "value" or bool(_REPEAT.fullmatch(words))
+
+
+def is_qualifier(text: str) -> bool:
+    """A flank, a tooth or a unit, such as `L1` or `Right flank`: it goes with a characteristic."""
+    label = parse_label(f"helix {text}")
+    return bool(text) and label.characteristic == "helix" and label != Label("helix")
+
+
+def may_number_rows(heading: str) -> bool:
+    return plain_words(heading) in _RUNNING
+
+
+def is_limit(text: str) -> bool:
+    """`Upper limit` or `Допуск по ОСТ 37.001`; but `Spec 7` may well be a specimen."""
+    words = [word for word in plain_words(text).split() if word.isalpha()]
+    is_plain = len(words) > 1 or not re.search("[0-9]", text)
+    return is_plain and any(re.fullmatch(_LIMIT, word) for word in words)
+
+
+def is_note(filled: Sequence[str]) -> bool:
+    """Whether a row's filled cells are of the kind `Batch: B1`."""
+    return ":" in filled[0] or "=" in filled[0] or (len(filled) == 2 and bool(field_of(filled[0])))
 
 
 def is_summary(text: str) -> bool:
     """`Mean value` or `Допуск, мкм`; but `MAX-7`, having a digit, may well be a serial."""
     words = plain_words(text)
-    return not re.search("[0-9]", words) and any(map(_SUMMARY.fullmatch, words.split()))
+    has_digit = re.search("[0-9]", words)
+    return is_limit(text) or (not has_digit and any(map(_SUMMARY.fullmatch, words.split())))
 
 
 def shared_fields(cells: Sequence[str]) -> dict[str, str]:

@@ -1,36 +1,110 @@
 """The long form (a value a row), the wide form (a gear a row) and CMM tables (a feature a row)."""
 
-from collections import Counter
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.near_names import holds_defects, resembled
 from ingest.options import ReadOptions
-from ingest.profiles.profile import IGNORE, Profile
+from ingest.profiles.profile import Profile
 from ingest.raw import RawReadings, text_frame
+from ingest.readers.tables.columns import (
+    OF_FEATURE_ROWS,
+    fate_of_column,
+    find_fields,
+    holds_number,
+    refuse_repeated_headings,
+)
+from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
-from ingest.readers.tables.headings import FIELDS, field_of
 from ingest.readers.tables.other_rows import sift
-from ingest.text.numbers import looks_numeric, plain_values
+from ingest.readers.tables.titles import obey_titles
+from ingest.text.numbers import plain_values
 from ingest.validation.superseded import MARK
-from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import categorical, codes, constant, join_text, per_text, where_text
+from schemas.columns import (
+    Array,
+    categorical,
+    codes,
+    concatenate,
+    constant,
+    join_text,
+    number_groups,
+    per_text,
+    where_text,
+)
 from schemas.problems import InputError, Problem
-from schemas.spelling import parse_label, split_unit
+from schemas.spelling import VALUELESS_CELL, split_unit
 
-_OF_FEATURE_ROWS = ("axis", "nominal", "deviation", "upper", "lower")
-_MARKED_NUMBER = r"[<>≤≥≈~(] ?[-+−]?\d+([.,]\d+)?\)?|[-+−]?\d+([.,]\d+)? ?[*!?]+"
-_NO_VALUE = r"[-—–?xх*]*|n[/.]?[am]\.?|#n/a|nan|none|null|not measured|н/?д|#н/д|нет|не изм.*"
+Columns = dict[str, pd.Categorical]
 
 
-def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReadings:
-    grid.headings = [profile.own_name(heading, i) for i, heading in enumerate(grid.headings)]
-    as_read = grid.headings
-    fields = find_fields(grid.headings, profile)
-    _refuse_repeated_headings(grid, fields, profile)
-    shared, problems = sift(grid, fields)
+def read_table(
+    grid: Grid, options: ReadOptions, profile: Profile, features: Collection[str] = ()
+) -> RawReadings:
+    """`features` are the parts' own. Leaves the fate of each column in the grid."""
+    if not grid.true_lines:
+        grid.mark((grid.heading_line, grid.headings), Fate.HEADING)
+    as_read = grid.headings = [
+        profile.own_name(heading, at + grid.first_column)
+        for at, heading in enumerate(grid.headings)
+    ]
+    fields = find_fields(as_read, profile) | dict.fromkeys(grid.value_columns, "value")
+    refuse_repeated_headings(grid, fields, profile)
+    _fill_merged(grid, fields)
+    shared, titles, problems = sift(grid, fields, profile.rows)
+    fates = grid.column_fates = {
+        at: _fate_of_field(fields[at])
+        if at in fields
+        else fate_of_column(grid, at, fields, profile.meaning(heading), features)
+        for at, heading in enumerate(as_read)
+    }
+    columns = _named_columns(grid, fields, shared)
+    headings = {name: as_read[at] for at, name in reversed(fields.items())}
+    unread = [at for at, fate in fates.items() if fate is Fate.SKIPPED and at not in fields]
+    if {"characteristic", "value"} & set(columns):
+        frame, columns = _long(grid, columns, [at for at in fields if fields[at] == "value"])
+    else:
+        frame = _melt(grid, columns, [at for at, fate in fates.items() if fate is Fate.READING])
+        problems += _hidden_gears(grid, fields, shared, unread)
+    raw = RawReadings(frame, grid.format, headings, problems, grid.warnings)
+    raw.problems += _uncalculated_names(grid, fields)
+    plain_values(raw, options.decimal, commas_separate=grid.separator == ",")
+    if "characteristic" in columns and set(OF_FEATURE_ROWS) & set(columns):
+        read_feature_rows(raw, columns, options.decimal, profile)
+    obey_titles(raw, titles)
+    _add_unexplained(raw, grid, _named_columns(grid, fields, shared), options)
+    for at in unread:
+        if as_read[at].lower() == MARK:
+            is_marked = per_text(pd.Series(grid.columns[at]), lambda text: text.lower() == "true")
+            raw.superseded_lines = set(grid.lines[is_marked].tolist())
+        elif any(grid.columns[at].categories) and not profile.meaning(as_read[at]):
+            raw.warnings.append(
+                Problem("tables.column_ignored", column=as_read[at] or f"#{at + 1}")
+            )
+    return raw
+
+
+def _fate_of_field(name: str) -> Fate:
+    if name in ("value", "deviation"):
+        return Fate.READING
+    return Fate.SKIPPED if name in ("nominal", "upper", "lower") else Fate.NAME
+
+
+def _fill_merged(grid: Grid, fields: Mapping[int, str]) -> None:
+    """A name covers all of its merged rows. A value does not, or one gear's would pass others."""
+    sources: dict[int, Array] = {}
+    for span in () if grid.true_lines else grid.merged:
+        at = span.left - grid.first_column
+        first, end = np.searchsorted(grid.lines, [span.top, span.bottom + 1])
+        is_name = at in fields and _fate_of_field(fields[at]) is not Fate.READING
+        if is_name and end > first and grid.lines[first] == span.top:
+            sources.setdefault(at, np.arange(len(grid.lines)))[first:end] = first
+    for at, rows in sources.items():
+        grid.columns[at] = grid.columns[at][rows]
+
+
+def _named_columns(grid: Grid, fields: Mapping[int, str], shared: Columns) -> Columns:
     columns = {name: grid.columns[position] for position, name in fields.items()}
     for name, said in shared.items():
         columns[name] = (
@@ -39,99 +113,40 @@ def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReading
     if "time" in columns:
         date = columns.get("measured_at", constant("", len(grid.lines)))
         columns["measured_at"] = join_text(date, columns.pop("time"))
-    others = [
-        position
-        for position, heading in enumerate(as_read)
-        if position not in fields and profile.meaning(heading) != IGNORE
-    ]
-    headings = {name: as_read[position] for position, name in fields.items()}
-    if {"characteristic", "value"} & set(columns):
-        measured = []
-        valued = next((i for i, name in fields.items() if name == "value"), None)
-        if valued is not None and (unit := split_unit(grid.headings[valued])[1]):
+    return columns
+
+
+def _long(grid: Grid, columns: Columns, valued: list[int]) -> tuple[pd.DataFrame, Columns]:
+    """With several columns of values, each row is there once for each."""
+    copies: list[Columns] = []
+    for at in valued:
+        own = columns | {"value": grid.columns[at]}
+        if unit := split_unit(grid.headings[at])[1]:
             headed = constant(unit, len(grid.lines))
-            own = columns.get("unit", headed)
-            columns["unit"] = where_text(own == "", headed, own)
-        raw = RawReadings(text_frame(columns, grid.lines), grid.format, headings)
-        for position in [i for i in others if as_read[i] == MARK]:
-            is_marked = per_text(pd.Series(grid.columns[position]), _is_true)
-            raw.superseded_lines = set(grid.lines[is_marked].tolist())
-            others.remove(position)
-    else:
-        measured = [i for i in others if _holds_readings(grid, i, profile.meaning(as_read[i]))]
-        raw = RawReadings(_melt(grid, columns, measured), grid.format, headings)
-    raw.problems, raw.warnings = problems, grid.warnings
-    plain_values(raw, options.decimal, commas_separate=grid.separator == ",")
-    if "characteristic" in columns and set(_OF_FEATURE_ROWS) & set(columns):
-        read_feature_rows(raw, columns, options.decimal, profile)
-    raw.warnings += [
-        Problem("tables.column_ignored", column=as_read[position] or f"#{position + 1}")
-        for position in others
-        if position not in measured and any(grid.columns[position].categories)
-    ]
-    return raw
+            own["unit"] = where_text((cells := own.get("unit", headed)) == "", headed, cells)
+        if place := grid.value_columns.get(at):
+            own["characteristic"] = join_text(
+                own["characteristic"], constant(place, len(grid.lines))
+            )
+        if copies:  # a deviation is that of the first value
+            own |= {name: constant("", len(grid.lines)) for name in own if name == "deviation"}
+        copies.append(own)
+    if len(copies) < 2:
+        return text_frame(columns := next(iter(copies), columns), grid.lines), columns
+    blank = constant("", len(grid.lines))
+    columns = {
+        name: pd.api.types.union_categoricals([own.get(name, blank) for own in copies])
+        for name in {name for own in copies for name in own}
+    }
+    repeat = np.repeat(np.arange(len(copies), dtype=np.int32), len(grid.lines))
+    return text_frame(columns, np.tile(grid.lines, len(copies))).assign(repeat=repeat), columns
 
 
-def find_fields(headings: list[str], profile: Profile) -> dict[int, str]:
-    """Which columns say whose or what a reading is. The profile's word comes first."""
-    mapped = {i: meant for i, heading in enumerate(headings) if (meant := profile.meaning(heading))}
-    fields = {i: meant for i, meant in mapped.items() if meant in FIELDS}
-    guessed = {i: field_of(heading) for i, heading in enumerate(headings) if i not in mapped}
-    fields |= {i: name for i, name in guessed.items() if name and name not in fields.values()}
-    if "characteristic" not in fields.values():
-        # In a wide table these words head readings or remarks, such as a `Result` of OK.
-        unfit = (*_OF_FEATURE_ROWS, *(["value"] if any(map(_is_known, headings)) else []))
-        fields = {i: name for i, name in fields.items() if name not in unfit}
-    return fields
-
-
-def _is_true(text: str) -> bool:
-    return text.casefold() == "true"
-
-
-def _is_known(heading: str) -> bool:
-    return parse_label(heading).characteristic in CHARACTERISTICS
-
-
-def _refuse_repeated_headings(grid: Grid, fields: dict[int, str], profile: Profile) -> None:
-    meanings = [
-        fields.get(i) or parse_label(profile.meaning(heading) or heading)
-        for i, heading in enumerate(grid.headings)
-    ]
-    uses = Counter(meanings)
-    problems = [
-        Problem(
-            "readings.case_lost" if parse_label(heading).rests_on_case else "tables.column_twice",
-            line=grid.heading_line,
-            column=heading,
-        )
-        for heading, meaning in zip(grid.headings, meanings, strict=True)
-        if heading and uses[meaning] > 1 and profile.meaning(heading) != IGNORE
-    ]
-    if problems:
-        raise InputError(problems)
-
-
-def _holds_readings(grid: Grid, position: int, meaning: str | None) -> bool:
-    heading, column = grid.headings[position], grid.columns[position]
-    if meaning or _is_known(heading):
-        return True
-    if not heading:
-        return False
-    texts, counts = column.categories, np.bincount(codes(column), minlength=len(column.categories))
-    # A marked number is still a reading, and a cell that says "none" is no remark.
-    numbers = counts[looks_numeric(texts) | texts.str.fullmatch(_MARKED_NUMBER)].sum()
-    if not numbers:
-        return holds_defects(heading, texts)
-    filled = counts[~texts.str.fullmatch(_NO_VALUE, case=False)].sum()
-    return bool(2 * numbers >= filled or resembled(heading, CHARACTERISTICS))
-
-
-def _melt(grid: Grid, columns: dict[str, pd.Categorical], measured: list[int]) -> pd.DataFrame:
+def _melt(grid: Grid, columns: Columns, measured: list[int]) -> pd.DataFrame:
     if not len(grid.lines):
         return text_frame({}, grid.lines)
     if not measured:
-        raise InputError([Problem("tables.no_measured_column", line=grid.heading_line)])
+        raise InputError([Problem("tables.no_measured_column", line=grid.heading_line or None)])
     cells = pd.api.types.union_categoricals([grid.columns[position] for position in measured])
     by_row = codes(cells).reshape(len(measured), -1).T
     kept = np.asarray(cells.categories != "")[by_row]
@@ -142,4 +157,53 @@ def _melt(grid: Grid, columns: dict[str, pd.Categorical], measured: list[int]) -
         "characteristic": categorical(labels, [grid.headings[position] for position in measured]),
         "value": categorical(by_row[kept], cells.categories),
     }
-    return text_frame(long_columns, grid.lines[rows])
+    lines = np.array(grid.true_lines)[measured][labels] if grid.true_lines else grid.lines[rows]
+    frame = text_frame(long_columns, lines)
+    if grid.repeats:
+        repeats = [at + 1 if at + grid.first_column in grid.repeats else 0 for at in measured]
+        frame["repeat"] = np.array(repeats, np.int32)[labels]
+    return frame
+
+
+def _add_unexplained(raw: RawReadings, grid: Grid, columns: Columns, options: ReadOptions) -> None:
+    """Each such number becomes a reading named by its column, and that holds its gear."""
+    frames = [raw.frame]
+    names = {name: columns[name] for name in columns if name not in ("tooth", "flank", "unit")}
+    for at in (at for at, fate in grid.column_fates.items() if fate is Fate.UNEXPLAINED):
+        name = constant(f"#{at + grid.first_column + 1}", len(grid.lines))
+        frame = text_frame(names | {"characteristic": name, "value": grid.columns[at]}, grid.lines)
+        frame = frame.assign(repeat=frame.line)[holds_number(grid.columns[at])]
+        frame["value"] = frame.value.cat.remove_unused_categories()
+        plain_values(numbers := RawReadings(frame, raw.format), options.decimal, False)
+        frames.append(numbers.frame)
+    raw.frame = joined(frames)
+
+
+def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    if len(frames) == 1:
+        return frames[0]
+    return concatenate([each.assign(repeat=each.get("repeat", np.int32(0))) for each in frames])
+
+
+def _hidden_gears(
+    grid: Grid, fields: Mapping[int, str], shared: Columns, unread: list[int]
+) -> list[Problem]:
+    """Rows under one noted serial that a column tells apart may be different pieces."""
+    if "serial" not in shared or {"serial", "tooth", "flank"} & set(fields.values()):
+        return []
+    gears = len(number_groups(codes(shared["serial"]))[1])
+    numbered = [at for at in unread if grid.columns[at].categories.str.contains("[0-9]").all()]
+    return [
+        Problem("tables.whose_serial", column=grid.headings[at] or f"#{at + 1}")
+        for at in numbered
+        if len(number_groups(codes(shared["serial"]), codes(grid.columns[at]))[1]) > gears
+    ][:1]
+
+
+def _uncalculated_names(grid: Grid, fields: Mapping[int, str]) -> list[Problem]:
+    return [
+        Problem("tables.uncalculated_name", column=grid.headings[at])
+        for at, name in fields.items()
+        if grid.format == "xlsx" and name != "value"
+        if grid.columns[at].categories.str.fullmatch(VALUELESS_CELL).any()
+    ]

@@ -1,49 +1,121 @@
-"""Rows that are not data: titles, units, repeated headings, summaries and footers."""
+"""Rows that are not data: titles, units, limits, repeated headings, summaries and footers."""
 
+import re
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
-from ingest.readers.tables.grid import Grid, Row, has_number
-from ingest.readers.tables.headings import SHARED_FIELDS, field_of, is_summary, shared_fields
+from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.grid import Grid, has_number
+from ingest.readers.tables.headings import (
+    SHARED_FIELDS,
+    field_of,
+    is_limit,
+    is_note,
+    is_summary,
+    shared_fields,
+)
+from ingest.readers.tables.sheets import Row
+from ingest.readers.tables.titles import unit_in
 from ingest.text.numbers import looks_numeric
 from schemas.columns import Array, categorical, codes
 from schemas.problems import Problem
 from schemas.units import known_unit
 
+_LIMITS_ROWS = 5  # at most, between the heading and the first gear
 
-def sift(grid: Grid, fields: Mapping[int, str]) -> tuple[dict[str, pd.Categorical], list[Problem]]:
-    """Takes them out of the grid. Returns what `key: value` lines say of each row, and faults."""
+
+def sift(
+    grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]
+) -> tuple[dict[str, pd.Categorical], list[Row], list[Problem]]:
+    """Takes them out of the grid. Returns what notes say of each row, the titles, and faults.
+
+    `told` says of rows, by their first cell or serial, whether each is a gear or to be ignored.
+    """
     _take_units_row(grid)
-    notes = [(line, shared_fields(cells)) for line, cells in grid.above]
-    grid.warnings += [
-        _ignored(row)
-        for row, (_, said) in zip(grid.above, notes, strict=True)
-        if not said and has_number(row[1]) and sum(map(bool, row[1])) > 2
-    ]
+    notes = [(line, _said(cells)) for line, cells in grid.above]
+    titles = list(grid.above)
+    for row, (_, said) in zip(grid.above, notes, strict=True):
+        is_stray = not said and has_number(row[1]) and sum(map(bool, row[1])) > 2
+        grid.warnings += [_ignored(row)] * is_stray
+        grid.mark(row, Fate.NAME if said else Fate.UNEXPLAINED if is_stray else Fate.HEADING)
     problems, kept = [], np.ones(len(grid.lines), bool)
-    suspects = {int(grid.lines[i]): i for i in _suspects(grid, fields)}
-    for line, cells in [*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]:
-        filled = [cell for cell in cells if cell]
-        if not filled or filled == [heading for heading in grid.headings_as_read if heading]:
+    suspects = {int(grid.lines[i]): i for i in _suspects(grid, fields, told)}
+    headings = [list(filter(None, row)) for row in (grid.headings_as_read, *grid.other_headings)]
+    for row in [*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]:
+        line, cells = row
+        filled, fate = [cell for cell in cells if cell], Fate.SKIPPED
+        meant = next((told[cell] for cell in filled if cell in told), None)
+        if not filled or filled in headings:
+            fate = Fate.HEADING
+        elif meant == "gear" and line in suspects:
+            continue
+        elif meant == "ignore":
             pass
-        elif _is_note(filled) and (said := shared_fields(filled)):
+        elif is_note(filled) and (said := _said(filled)):
             notes.append((line, said))
+            fate = Fate.NAME
+        elif len(filled) == 1 and unit_in(filled):
+            titles.append(row)
+            fate = Fate.HEADING
         elif _is_other_heading(filled):
             problems.append(Problem("tables.second_table", line=line))
-        elif _is_remark(cells, fields):
-            grid.warnings.append(_ignored((line, cells)))
+        elif _is_remark(grid, row, fields) or _is_legend(grid, row) or _numbers_columns(grid, row):
+            grid.warnings.append(_ignored(row))
+            fate = Fate.UNEXPLAINED if len(filled) == 1 and has_number(filled) else fate
         elif line in suspects:
             continue
         else:
-            problems.append(ragged(grid, (line, cells)))
+            problems.append(ragged(grid, row))
+            fate = Fate.UNEXPLAINED
+        grid.mark(row, fate)
         if line in suspects:
             kept[suspects[line]] = False
     grid.keep(kept)
     notes.sort(key=lambda note: note[0])
     problems += [*_unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
-    return _spread(notes, grid.lines), problems
+    problems += [*_doubtful_gears(grid, fields, told), *_gears_above(grid, fields)]
+    return _spread(notes, grid.lines), titles, problems
+
+
+def _said(cells: list[str]) -> dict[str, str]:
+    """A unit with a scale is left to the titles."""
+    said = shared_fields(cells)
+    is_scaled = "unit" in said and not known_unit(said["unit"]) and unit_in(cells)
+    return {name: text for name, text in said.items() if not (is_scaled and name == "unit")}
+
+
+def _doubtful_gears(
+    grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]
+) -> list[Problem]:
+    """Words in place of a serial, above gears that all have numbers, may label a row of limits."""
+    serials = next((grid.columns[at] for at, name in fields.items() if name == "serial"), None)
+    if serials is None:
+        return []
+    first = serials[: _LIMITS_ROWS + 1].tolist()
+    wordy = list(takewhile(lambda text: re.fullmatch(r"[^0-9]{4,}", text), first))
+    if not 0 < len(wordy) < len(first):
+        return []
+    others = serials.categories.difference([*wordy, ""])
+    return [
+        Problem("tables.gear_or_not", line=int(line), value=text)
+        for line, text in zip(grid.lines, wordy, strict=False)
+        if text not in told and others.str.contains("[0-9]").all()
+    ]
+
+
+def _gears_above(grid: Grid, fields: Mapping[int, str]) -> list[Problem]:
+    """A table above this one that was not recognised must not pass for titles."""
+    serials = [grid.columns[at].categories for at, name in fields.items() if name == "serial"]
+    rows = ((line, list(filter(None, cells))) for line, cells in grid.above if serials)
+    return [
+        Problem("tables.table_above", line=line)
+        for line, filled in rows
+        if has_number(filled[1:])
+        and (filled[0] in serials[0] or sum(cell in serials[0] for cell in {*filled}) > 2)
+    ][:1]
 
 
 def _unplaced_notes(notes: list[tuple[int, dict[str, str]]], lines: Array) -> Iterator[Problem]:
@@ -56,7 +128,7 @@ def _unplaced_notes(notes: list[tuple[int, dict[str, str]]], lines: Array) -> It
 
 def _shifted_rows(grid: Grid) -> list[Problem]:
     """A heading that ends in a comma leaves room for a decimal comma to shift the cells."""
-    if grid.separator != "," or grid.headings[-1]:
+    if grid.separator != "," or grid.headings[-1] or not grid.has_heading:
         return []
     last = grid.columns[-1]
     shifted = np.flatnonzero(looks_numeric(last.categories)[codes(last)])
@@ -84,43 +156,70 @@ def _take_units_row(grid: Grid) -> None:
             grid.headings = [
                 f"{name} [{cell.strip('[]()')}]" if unit else name for name, cell, unit in names
             ]
+            grid.mark((int(grid.lines[0]), cells), Fate.HEADING)
             grid.keep(np.arange(len(grid.lines)) > 0)
 
 
-def _suspects(grid: Grid, fields: Mapping[int, str]) -> Array:
+def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) -> Array:
     """The few rows worth a look one by one, found column-wise."""
     filled = np.zeros(len(grid.lines), np.int16)
     suspect = np.zeros(len(grid.lines), bool)
+    suspect[:1] = suspect[-_LIMITS_ROWS:] = True
     for position, column in enumerate(grid.columns):
         texts = column.categories
         filled += np.asarray(texts != "")[codes(column)]
         if position == 0 or fields.get(position) in ("part", "batch", "serial"):
-            wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:=]|$)"))
+            headings = {row[position] for row in (grid.headings_as_read, *grid.other_headings)}
+            wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:= ]|$)"))
             odd = [i for i in wordy if is_summary(texts[i]) or shared_fields([texts[i], "?"])]
-            odd += [i for i in wordy if texts[i] == grid.headings_as_read[position]]
+            odd += [*np.flatnonzero(texts.isin([*headings - {""}, *told]))]
             if odd:
                 suspect |= np.isin(codes(column), odd)
+    if grid.other_headings:  # a repeated heading's other rows are next to it
+        suspect |= np.roll(suspect, 1) | np.roll(suspect, -1)
     return np.flatnonzero(suspect | (filled <= min(1, len(grid.columns) - 1)))
-
-
-def _is_note(filled: list[str]) -> bool:
-    return ":" in filled[0] or "=" in filled[0] or (len(filled) == 2 and bool(field_of(filled[0])))
 
 
 def _is_other_heading(filled: list[str]) -> bool:
     return len(filled) > 2 and not has_number(filled) and bool(field_of(filled[0]))
 
 
-def _is_remark(cells: list[str], fields: Mapping[int, str]) -> bool:
+def _is_remark(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
+    cells = row[1]
     filled = {position: cell for position, cell in enumerate(cells) if cell}
     serials = [cell for position, cell in filled.items() if fields.get(position) == "serial"]
-    first = next(iter(filled.values()))
+    at, first = next(iter(filled.items()))
     if len(filled) == 1:
+        is_aside = (
+            0 < at < len(grid.headings) and not grid.headings[at] and "serial" in fields.values()
+        )
         # A serial alone is a gear that has yet to be measured.
-        return is_summary(first) or " " in first or not (serials or has_number([first]))
+        return is_aside or is_summary(first) or " " in first or not (serials or has_number([first]))
     if serials:
-        return is_summary(serials[0]) or (is_summary(first) and len(cells) < max(fields) + 1)
-    return is_summary(first) and fields.get(next(iter(filled))) != "characteristic"
+        is_beside = is_limit(first) and at not in fields and not re.search("[0-9]", serials[0])
+        is_short = is_summary(first) and len(cells) < max(fields) + 1
+        return is_summary(serials[0]) or is_beside or is_short
+    return is_summary(first) and fields.get(at) != "characteristic"
+
+
+def _is_legend(grid: Grid, row: Row) -> bool:
+    """Words alone, after an empty line, with no gear below them."""
+    line, cells = row
+    if re.search("[0-9]", "".join(cells)) or len(grid.lines) < 2:
+        return False
+    last = range(max(len(grid.lines) - _LIMITS_ROWS - 1, 0), len(grid.lines))
+    near = {int(grid.lines[at]): grid.row(at) for at in last} | dict(grid.irregular)
+    end = max((at for at, own in near.items() if re.search("[0-9]", "".join(own))), default=line)
+    return any(not any(near.get(between, [])) for between in range(end + 1, min(line, end + 9)))
+
+
+def _numbers_columns(grid: Grid, row: Row) -> bool:
+    """The row `1 2 3` that printed forms have under their heading."""
+    line, cells = row
+    filled = [cell for cell in cells if cell]
+    is_first = len(grid.lines) > 1 and line == grid.lines[0] and grid.has_heading
+    is_full = len(filled) >= max(sum(map(bool, grid.headings)), 3)
+    return is_first and is_full and filled == [str(n) for n in range(1, len(filled) + 1)]
 
 
 def _spread(notes: list[tuple[int, dict[str, str]]], lines: Array) -> dict[str, pd.Categorical]:

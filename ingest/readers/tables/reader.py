@@ -1,29 +1,129 @@
 """Tables: the format of any file that no other reader claims."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile, ProfiledOptions
 from ingest.raw import RawReadings
+from ingest.readers.tables.arranging import arrange
 from ingest.readers.tables.delimited import read_delimited
-from ingest.readers.tables.grid import Grid
-from ingest.readers.tables.layouts import read_table
+from ingest.readers.tables.fates import Cell, Fate
+from ingest.readers.tables.grid import NO_HEADING, Grid, has_number
+from ingest.readers.tables.layouts import joined, read_table
 from ingest.readers.tables.workbook import is_workbook, read_workbook
 from ingest.source import SourceFile
+from ingest.text.numbers import NOT_MEASURED
+from schemas.problems import InputError, refusal
+from schemas.readings import GEAR_KEY
+from schemas.spelling import is_unexplained, parse_label
 
 
-def read_tabular(source: SourceFile, options: ReadOptions) -> RawReadings:
-    offered = options.profiles if isinstance(options, ProfiledOptions) else {}
-    grid = read_grid(source, options, {name for each in offered.values() for name in each.headings})
-    name = options.choose(grid.headings) if isinstance(options, ProfiledOptions) else None
-    profile = offered[name] if name else Profile()
-    raw = read_table(grid, profile.defaults_for(options), profile)
-    raw.profile = name or ""
-    return raw
+def read_tabular(source: SourceFile, given: ReadOptions) -> RawReadings:
+    options = given if isinstance(given, ProfiledOptions) else ProfiledOptions(**vars(given))
+    tables = read_tables(source, options, _expected(options))
+    name, profile = _profile(tables, options)
+    own_options = profile.defaults_for(options)
+    raws = [read_table(table, own_options, profile, options.features) for table in tables]
+    _refuse_overlapping_sheets(tables, raws)
+    return replace(
+        raws[0],
+        frame=joined([raw.frame for raw in raws]),
+        problems=[problem for raw in raws for problem in raw.problems],
+        warnings=[warning for raw in raws for warning in raw.warnings],
+        features={key: each for raw in raws for key, each in raw.features.items()},
+        profile=name,
+    )
 
 
-def read_grid(source: SourceFile, options: ReadOptions, known: Collection[str] = ()) -> Grid:
+def explain_tabular(source: SourceFile, options: ProfiledOptions) -> Iterator[Cell]:
+    """Every cell that is not empty. In a table that is refused, cells stay unexplained."""
+    known = _expected(options)
+    sheets = read_sheets(source, options, known)
+    rows = {sheet.sheet: sheet.rows() for sheet in sheets}
+    tables = [table for sheet in sheets for table in arrange(sheet, known)]
+    _, profile = _profile(tables, options)
+    fates: dict[str, dict[tuple[int, int], Fate]] = {name: {} for name in rows}
+    for table in tables:
+        with suppress(InputError):
+            read_table(table, profile.defaults_for(options), profile, options.features)
+        fates[table.sheet] |= table.fates | dict(_fates_of_data(table))
+    for name, own in rows.items():
+        for line, cells in own:
+            for at, text in enumerate(cells):
+                if text:
+                    yield Cell(
+                        name, line, at + 1, text, fates[name].get((line, at), Fate.UNEXPLAINED)
+                    )
+
+
+def read_tables(
+    source: SourceFile, options: ReadOptions, known: Collection[str] = ()
+) -> list[Grid]:
+    sheets = read_sheets(source, options, known)
+    return [table for sheet in sheets for table in arrange(sheet, known)]
+
+
+def read_sheets(
+    source: SourceFile, options: ReadOptions, known: Collection[str] = ()
+) -> list[Grid]:
     """`known` are further headings by which to recognise the heading row."""
     if is_workbook(source.data):
         return read_workbook(source.data, options.sheet, known)
-    return read_delimited(source.data, options.encoding, known)
+    return [read_delimited(source.data, options.encoding, known)]
+
+
+def _expected(options: ProfiledOptions) -> set[str]:
+    names = {name for each in options.profiles.values() for name in each.headings}
+    if options.profile and options.profile in options.profiles:
+        mapped = options.profiles[options.profile].columns
+        names |= {*mapped, *[NO_HEADING] * any(map(is_unexplained, mapped))}
+    return names
+
+
+def _profile(tables: list[Grid], options: ProfiledOptions) -> tuple[str, Profile]:
+    name = options.choose([heading for table in tables for heading in table.headings])
+    profile = options.profiles[name] if name else Profile()
+    if len(tables) > 1 and profile.columns:
+        _refuse_unplaced_positions(tables, profile.columns)
+    return name or "", profile
+
+
+def _refuse_unplaced_positions(tables: list[Grid], mapped: Mapping[str, object]) -> None:
+    """A position must not rename one table's column because another table needs it."""
+    for name in filter(is_unexplained, mapped):
+        there = {
+            heading
+            for table in tables
+            for at, heading in enumerate(table.headings, table.first_column + 1)
+            if f"#{at}" == name
+        }
+        if len(there) > 1:
+            raise refusal("tables.position_in_several", name=name)
+
+
+def _fates_of_data(table: Grid) -> Iterator[tuple[tuple[int, int], Fate]]:
+    for at, fate in table.column_fates.items():
+        for line, text in zip(table.lines.tolist(), table.columns[at], strict=True):
+            is_remark = fate is Fate.UNEXPLAINED and not has_number([text])
+            is_blank = fate is Fate.READING and re.fullmatch(NOT_MEASURED, text)
+            yield table.place(line, at), Fate.SKIPPED if is_remark or is_blank else fate
+
+
+def _refuse_overlapping_sheets(tables: list[Grid], raws: list[RawReadings]) -> None:
+    """Sheets may be batches that number their gears alike; one's pass must not clear another's."""
+    if len({table.sheet for table in tables}) < 2:
+        return
+    named = pd.concat(
+        raw.frame[[*GEAR_KEY, "flank", "tooth"]]
+        .astype("str")
+        .assign(label=[repr(parse_label(text)) for text in raw.frame.characteristic])
+        .assign(sheet=table.sheet)[(raw.frame.value != "").to_numpy()]
+        for table, raw in zip(tables, raws, strict=True)
+    ).drop_duplicates()
+    if len(twice := named[named.duplicated(named.columns[:-1], keep=False)]):
+        raise refusal("tables.which_sheet", known=", ".join(twice.sheet.unique()))

@@ -1,118 +1,81 @@
-"""XLSX and XLS to a grid."""
+"""Which sheets of a workbook hold measurements."""
 
-import io
-import re
-import zipfile
-import zlib
 from collections.abc import Collection
-from datetime import datetime
-from functools import reduce
-from typing import Any
 
-from python_calamine import CalamineWorkbook
-
-from ingest.readers.tables.grid import HEAD_ROWS, Grid, Row, find_heading, grid_of_rows, has_number
+from ingest.readers.tables.grid import HEAD_ROWS, Grid, find_heading, grid_of_rows, has_number
+from ingest.readers.tables.headings import field_of
+from ingest.readers.tables.sheets import Sheet
+from ingest.readers.tables.xls import read_xls
+from ingest.readers.tables.xlsx import read_xlsx, unpack
 from schemas.problems import InputError, Problem, refusal
 
 MOST_UNPACKED_BYTES = 500 * 2**20
-MOST_CELLS = 30_000_000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-# An error such as #DIV/0!, or a formula that was never calculated.
-_VALUELESS_CELL = re.compile(
-    rb'<c r="([A-Z]+[0-9]+)"(?: s="[0-9]+")?(?: t="e"|><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
-)
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def read_workbook(data: bytes, sheet: str | None, known: Collection[str] = ()) -> Grid:
-    valueless = _check_archive(data) if data.startswith(_ZIP) else []
+def read_workbook(data: bytes, wanted: str | None, known: Collection[str] = ()) -> list[Grid]:
+    """A grid for each sheet that is to be read."""
     sheets = _load(data)
-    if sheet is not None:
-        by_number = {str(number): name for number, name in enumerate(sheets, 1)}
-        name = sheet if sheet in sheets else by_number.get(sheet, "")
-        if name not in sheets:
-            raise refusal("tables.no_sheet", given=sheet, known=", ".join(sheets))
-        tables = [name]
-    else:
-        tables = [name for name, rows in sheets.items() if _recognised(rows, known) > 1]
-        tables = tables or [name for name, rows in sheets.items() if _has_numbers(rows)]
-    if len(tables) != 1:
-        raise refusal(
-            "tables.which_sheet" if tables else "readings.no_readings", known=", ".join(tables)
-        )
-    rows = sheets.pop(tables[0])
-    grid = grid_of_rows(rows, find_heading(rows[:HEAD_ROWS], known)[0])
-    grid.format = "xlsx" if data.startswith(_ZIP) else "xls"
-    unread = [name for name, others in sheets.items() if _has_numbers(others)]
-    grid.warnings += [Problem("tables.sheet_ignored", {"name": name}) for name in unread]
-    if valueless:
-        cell = {"cell": valueless[0].decode()}
-        grid.warnings.append(Problem("tables.valueless_cell", cell, more=len(valueless) - 1))
-    return grid
+    chosen = _with_tables(sheets, known) if wanted is None else [_named(sheets, wanted)]
+    grids = []
+    for sheet in chosen:
+        grid = grid_of_rows(sheet.rows, find_heading(sheet.rows[:HEAD_ROWS], known)[0])
+        grid.format = "xlsx" if data.startswith(_ZIP) else "xls"
+        grid.sheet, grid.merged = sheet.name, sheet.merged
+        if sheet.errors:
+            cell, more = {"cell": sheet.errors[0]}, len(sheet.errors) - 1
+            grid.warnings.append(Problem("tables.valueless_cell", cell, more=more))
+        grids.append(grid)
+    read = {sheet.name for sheet in chosen}
+    unread = [sheet.name for sheet in sheets if sheet.name not in read and _has_numbers(sheet)]
+    grids[0].warnings += [Problem("tables.sheet_ignored", {"name": name}) for name in unread]
+    return grids
 
 
-def _has_numbers(rows: list[Row]) -> bool:
-    return any(has_number(cells) for _, cells in rows)
+def _named(sheets: list[Sheet], wanted: str) -> Sheet:
+    by_name = {sheet.name: sheet for sheet in sheets}
+    by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
+    if found := (by_number | by_name).get(wanted):
+        return found
+    raise refusal("tables.no_sheet", given=wanted, known=", ".join(by_name))
 
 
-def _recognised(rows: list[Row], known: Collection[str]) -> int:
+def _with_tables(sheets: list[Sheet], known: Collection[str]) -> list[Sheet]:
+    filled = [sheet for sheet in sheets if _has_numbers(sheet)]
+    filled = [sheet for sheet in filled if not sheet.is_hidden] or filled
+    if not filled:
+        raise refusal("readings.no_readings")
+    if len(filled) == 1:
+        return filled
+    if tables := [sheet for sheet in filled if _has_table(sheet, known)]:
+        return tables
+    raise refusal("tables.which_sheet", known=", ".join(sheet.name for sheet in filled))
+
+
+def _has_numbers(sheet: Sheet) -> bool:
+    return any(has_number(cells) for _, cells in sheet.rows)
+
+
+def _has_table(sheet: Sheet, known: Collection[str]) -> bool:
     try:
-        return find_heading(rows[:HEAD_ROWS], known)[1] if _has_numbers(rows) else 0
+        heading, recognised = find_heading(sheet.rows[:HEAD_ROWS], known)
     except InputError:
-        return 0
+        return False
+    cells = [] if heading is None else sheet.rows[heading][1]
+    return recognised > 1 or "serial" in map(field_of, cells)
 
 
-def _check_archive(data: bytes) -> list[bytes]:
-    """Refuses what is over the limits. Returns the cells that the parser will show as empty."""
-    valueless = []
+def _load(data: bytes) -> list[Sheet]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise refusal("tables.workbook_too_large", megabytes=MOST_UNPACKED_BYTES >> 20)
-            for member in archive.infolist():
-                if member.filename.endswith((".xml", ".rels")):
-                    _check_xml(xml := archive.read(member))
-                    valueless += _VALUELESS_CELL.findall(xml)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise refusal("tables.bad_workbook", cause=str(error)) from error
-    return valueless
-
-
-def _check_xml(xml: bytes) -> None:
-    if b"<!DOCTYPE" in xml or b"<!ENTITY" in xml:
-        raise refusal("tables.xml_entities")
-    # A sheet is held as a full rectangle, so one far-off cell could take all memory.
-    columns = set(re.findall(rb' r="([A-Z]{1,3})[0-9]', xml))
-    rows = re.findall(rb'row r="([0-9]{1,9})"', xml)
-    width = max(
-        (reduce(lambda n, c: 26 * n + c - ord("@"), name, 0) for name in columns), default=0
-    )
-    if width * max(map(int, rows), default=0) > MOST_CELLS:
-        raise refusal("tables.sheet_too_large", most=MOST_CELLS)
-
-
-def _load(data: bytes) -> dict[str, list[Row]]:
-    try:
-        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
-            sheets = {
-                name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-                for name in workbook.sheet_names
-            }
+        if data.startswith(_ZIP):
+            return read_xlsx(data, unpack(data, MOST_UNPACKED_BYTES))
+        return read_xls(data)
     except BaseException as error:
-        # The parser's panic on a damaged file is not an Exception.
-        if isinstance(error, KeyboardInterrupt | SystemExit):
+        # Calamine's panic on a damaged file is not an Exception.
+        if isinstance(error, InputError | KeyboardInterrupt | SystemExit):
             raise
         raise refusal("tables.bad_workbook", cause=str(error)) from error
-    return {
-        name: [(line, list(map(_text, cells))) for line, cells in enumerate(rows, 1)]
-        for name, rows in sheets.items()
-    }
-
-
-def _text(cell: Any) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return cell.isoformat(" ") if isinstance(cell, datetime) else str(cell).strip()

@@ -231,12 +231,13 @@ def zipped(content):
 
 def test_limits(monkeypatch):
     monkeypatch.setattr("ingest.readers.tables.workbook.MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("ingest.readers.tables.xlsx.MOST_CELLS", 1000)
     for data, code in [
         (b"a," * 5001, "too_many_columns"),
         (b"a" * 1_000_001, "line_too_long"),
         (zipped(" " * 1001), "workbook_too_large"),
         (zipped('<!DOCTYPE a [<!ENTITY b "c">]>'), "xml_entities"),
-        (zipped('<row r="1048576"><c r="XFD1048576"/>'), "sheet_too_large"),
+        (zipped('<sheetData><row r="99"><c r="CA99"/>'), "sheet_too_large"),
     ]:
         assert problems_of(judged, data)[0].code == f"tables.{code}"
 

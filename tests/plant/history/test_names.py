@@ -128,7 +128,7 @@ def test_a_profile_settles_a_near_name_until_its_upload_is_void(db, write, meani
     assert [gear.verdict for gear in gearqa.verdicts(db=db)] == ["incomplete"]
 
 
-@pytest.mark.parametrize("cells", [["35.100*"], [">200"], ["35.1", "n/a", "N/A"], ["(35.1)", "x"]])
+@pytest.mark.parametrize("cells", [["35.100*"], [">200"], ["35.1", "n/m", "?"], ["(35.1)", "x"]])
 @pytest.mark.parametrize("heading", ["bore", "Bore dia", "tooth_thicknes"])
 def test_a_column_of_marked_or_missing_numbers_is_not_passed_over(heading, cells):
     rows = [gear_csv(GOOD | {heading: cell}, serial=n) for n, cell in enumerate(cells, 1)]

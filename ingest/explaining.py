@@ -1,0 +1,27 @@
+"""The fate of each cell of a table, for a person who wonders how it was read."""
+
+from collections.abc import Collection, Mapping
+
+from ingest.options import ReadOptions
+from ingest.profiles.applying import with_profiles
+from ingest.profiles.profile import Profile
+from ingest.readers.tables.fates import Cell
+from ingest.readers.tables.reader import explain_tabular
+from ingest.source import SourceFile, machine_format, refuse_if_too_large
+from schemas.problems import InputError, refusal, tidy
+
+
+def explain_cells(
+    source: SourceFile,
+    options: ReadOptions,
+    profiles: Mapping[str, Profile],
+    features: Collection[str] = (),
+) -> list[Cell]:
+    try:
+        options.check()
+        if machine_format(source.data):
+            raise refusal("tables.not_a_table")
+        refuse_if_too_large(source.name, len(source.data), by_lines=False)
+        return list(explain_tabular(source, with_profiles(options, profiles, features)))
+    except InputError as error:
+        raise InputError(tidy(error.problems, source.name)) from None

@@ -1,0 +1,22 @@
+"""From a sheet as people lay it out to plain tables: one heading row, and gears in rows."""
+
+from collections.abc import Collection
+
+from ingest.readers.tables.arranging.heading_rows import join_heading_rows
+from ingest.readers.tables.arranging.several_tables import side_by_side, stacked
+from ingest.readers.tables.arranging.turning import turn
+from ingest.readers.tables.grid import Grid, heads_gears
+
+
+def arrange(sheet: Grid, known: Collection[str]) -> list[Grid]:
+    """`known` are the names that profiles expect, which must reach them as they are written."""
+    tables = []
+    for table in stacked(sheet, known):
+        if heads_gears(table.first_rows(), known):
+            tables.append(turn(table))
+        else:
+            join_heading_rows(table, known)
+            tables += side_by_side(table)
+    for table in tables:
+        table.warnings = sheet.warnings if table is tables[0] else []
+    return tables

@@ -1,0 +1,159 @@
+"""Headings of two or three rows, and merged cells, as one heading for each column."""
+
+import re
+from collections.abc import Collection
+from itertools import groupby
+
+import numpy as np
+
+from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.grid import Grid, has_number
+from ingest.readers.tables.headings import (
+    SHARED_FIELDS,
+    field_of,
+    is_known,
+    is_limit,
+    is_qualifier,
+    is_recognised,
+    is_value_heading,
+)
+from ingest.readers.tables.sheets import Merged, Row
+from schemas.characteristics import is_per_flank
+from schemas.spelling import parse_flank, parse_label, split_unit
+from schemas.units import known_unit
+
+_MOST_ROWS = 3
+
+
+def join_heading_rows(grid: Grid, known: Collection[str]) -> None:
+    own = [heading for heading in grid.headings if heading and not field_of(heading)]
+    if not grid.has_heading or (own and all(heading in known for heading in own)):
+        return
+    width, merged = len(grid.headings), grid.merged
+    rows = [(grid.heading_line, grid.headings)]
+    while len(rows) < _MOST_ROWS and len(grid.lines) > 1 and _is_lower_row(rows, grid.row(0)):
+        rows.append((int(grid.lines[0]), grid.row(0)))
+        grid.keep(np.arange(len(grid.lines)) > 0)
+    while len(rows) < _MOST_ROWS and grid.above and _is_upper_row(grid.above[-1], rows):
+        line, cells = grid.above.pop()
+        rows.insert(0, (line, [*cells, *[""] * width][:width]))
+    spans = [each for each in merged if rows[0][0] <= each.top <= rows[-1][0]]
+    if len(rows) == 1 and not spans:
+        return
+    for row in rows:
+        grid.mark(row, Fate.HEADING)
+    texts = _spread_merged(rows, spans) if spans else _spread_rightwards(rows)
+    captions = _captions(texts)
+    grid.headings = [
+        _joined([part for part in dict.fromkeys(parts) if part and part not in captions])
+        for parts in zip(*texts, strict=True)
+    ]
+    grid.other_headings = [cells for _, cells in rows]
+    grid.repeats = {
+        at
+        for each in spans
+        for at in range(each.left + 1, min(each.right + 1, width))
+        if grid.headings[at] == grid.headings[at - 1] != ""
+    }
+
+
+def _is_lower_row(rows: list[Row], cells: list[str]) -> bool:
+    """It leaves the gear unnamed, and says something under a heading of several columns."""
+    top = [next(filter(None, parts), "") for parts in zip(*(row for _, row in rows), strict=True)]
+    named = [
+        at for at, heading in enumerate(top) if field_of(heading) in ("serial", "characteristic")
+    ]
+    filled = [cell for cell in cells if cell]
+    if not filled or any(cells[at] for at in named) or any(":" in cell for cell in filled):
+        return False
+    if all(known_unit(cell) for cell in filled) and len(rows) == 1 and all(top):
+        return False  # a plain row of units
+    if has_number(filled):
+        return bool(named) and _numbers_teeth(rows[-1][1], cells)
+    is_worded = [is_qualifier(c) or is_recognised(c) or is_value_heading(c) for c in filled]
+    is_covered = any(cell and not heading for cell, heading in zip(cells, rows[-1][1], strict=True))
+    return all(is_worded) or (bool(named) and is_covered)
+
+
+def _numbers_teeth(upper: list[str], cells: list[str]) -> bool:
+    """Whole numbers that rise from 1 under each covering heading, and stand nowhere else."""
+    covers = np.cumsum([bool(cell) for cell in upper])
+    for _, group in groupby(zip(covers, cells, strict=True), key=lambda pair: pair[0]):
+        numbers = [cell for _, cell in group if has_number([cell])]
+        if numbers and not (
+            len(numbers) > 1
+            and all(re.fullmatch("[0-9]{1,3}", cell) for cell in numbers)
+            and numbers[0] == "1"
+            and numbers == sorted(set(numbers), key=int)
+        ):
+            return False
+    return True
+
+
+def _is_upper_row(row: Row, rows: list[Row]) -> bool:
+    (line, cells), (below, lower) = row, rows[0]
+    filled = [cell for cell in cells if cell]
+    if line != below - 1 or not filled or has_number(filled) or any(":" in c for c in filled):
+        return False
+    # A field's name heads a column only if nothing else does; otherwise it begins a note.
+    fields = [at for at, cell in enumerate(cells[: len(lower)]) if field_of(cell)]
+    if fields:
+        return all(not lower[at] or is_qualifier(lower[at]) for at in fields)
+    heads_parts = any(
+        cell and (is_qualifier(under) or is_value_heading(under))
+        for cell, under in zip(cells[1:], lower[1:], strict=False)
+    )
+    is_title = len(filled) == 1 and bool(cells[0]) and bool(field_of(lower[0]))
+    return not is_title and (heads_parts or any(is_known(c) or parse_flank(c) for c in filled))
+
+
+def _spread_merged(rows: list[Row], spans: list[Merged]) -> list[list[str]]:
+    texts = {line: list(cells) for line, cells in rows}
+    for span in spans:
+        if cells := texts.get(span.top):
+            covered = cells[span.left : span.right + 1]
+            cells[span.left : span.right + 1] = covered[:1] * len(covered)
+    return list(texts.values())
+
+
+def _spread_rightwards(rows: list[Row]) -> list[list[str]]:
+    """Text has no merged cells: a heading covers the blanks to its right that have a row below."""
+    texts = [list(cells) for _, cells in rows]
+    for level, cells in enumerate(texts[:-1]):
+        for at in range(1, len(cells)):
+            is_parted = any(upper[at] != upper[at - 1] for upper in texts[:level])
+            has_lower = any(lower[at] for lower in texts[level + 1 :])
+            if not cells[at] and has_lower and not is_parted and not field_of(cells[at - 1]):
+                cells[at] = cells[at - 1]
+    return texts
+
+
+def _captions(texts: list[list[str]]) -> set[str]:
+    """Words such as `Results`, which stand over characteristics and add nothing to them."""
+    return {
+        part
+        for parts in zip(*texts, strict=True)
+        for level, part in enumerate(parts)
+        if any(map(is_known, parts[level + 1 :]))
+        and not (is_known(part) or is_qualifier(part) or split_unit(part)[1])
+    }
+
+
+def _joined(parts: list[str]) -> str:
+    if len(parts) < 2:
+        return "".join(parts)
+    names = [part for part in parts if not is_qualifier(part)]
+    if len(names) > 1 and is_limit(names[-1]):
+        return names[-1]
+    if names and field_of(names[-1]) in SHARED_FIELDS and not any(map(is_known, names)):
+        return names[-1]
+    names = [name for name in names if not is_value_heading(name)] or names
+    units = [unit for part in parts if (unit := known_unit(part) or split_unit(part)[1])]
+    known = [name for name in names if is_known(name)]
+    # The unit is all that a caption over a characteristic has to say.
+    names = names[names.index(known[-1]) :] if known else names
+    name = " ".join(split_unit(name)[0] for name in names)
+    places = [split_unit(part)[0] for part in parts if is_qualifier(part) and not known_unit(part)]
+    if known and not is_per_flank(parse_label(name).characteristic):
+        places = [place for place in places if not parse_flank(place)]
+    return " ".join([name, *places, *(f"[{unit}]" for unit in units[-1:])]).strip()

@@ -1,0 +1,71 @@
+"""Gears in columns, turned into gears in rows."""
+
+import re
+
+from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.grid import Grid, grid_of_rows, has_number
+from ingest.readers.tables.headings import field_of, is_qualifier, is_summary, shared_fields
+from ingest.readers.tables.other_rows import ragged
+from schemas.problems import InputError, Problem
+
+
+def turn(grid: Grid) -> Grid:
+    if ragged_rows := [row for row in grid.irregular if has_number(row[1])]:
+        raise InputError([ragged(grid, row) for row in ragged_rows])
+    headings = grid.headings
+    corner = next(at for at, heading in enumerate(headings) if heading)
+    fields = {field_of(heading): at for at, heading in enumerate(headings) if at != corner}
+    has_serials = field_of(headings[corner]) == "serial"
+    rows = [(int(line), grid.row(at)) for at, line in enumerate(grid.lines)]
+    gears = [
+        at
+        for at, heading in enumerate(headings)
+        if at > corner
+        and not (field_of(heading) or is_summary(heading))
+        and (has_serials or re.search("[0-9]", heading) or is_qualifier(heading))
+        and heading
+    ]
+    is_one_gear = any("serial" in shared_fields(cells) for _, cells in grid.above)
+    if not has_serials and (is_one_gear or any(_is_place(headings[at]) for at in gears)):
+        return _of_one_gear(grid, gears, has_teeth=all(_is_place(headings[at]) for at in gears))
+
+    for row in [(grid.heading_line, headings), *rows, *grid.irregular]:
+        grid.mark(row, Fate.SKIPPED, but=[at for at, heading in enumerate(headings) if not heading])
+    described = [corner, *(fields[name] for name in ("flank", "tooth", "unit") if name in fields)]
+    for line, _ in [(grid.heading_line, headings), *rows]:
+        grid.fates |= {(line, at): Fate.HEADING for at in described}
+    unheaded = [at for at in range(corner, len(headings)) if not headings[at]]
+    if any(has_number([cells[at]]) for _, cells in rows for at in unheaded):
+        raise InputError([Problem("tables.unnamed_gear", line=grid.heading_line)])
+
+    labels = ["serial", *(_label(cells, corner, fields) for _, cells in rows)]
+    turned = [
+        (grid.heading_line + number, [headings[at], *(cells[at] for _, cells in rows)])
+        for number, at in enumerate(gears, 1)
+    ]
+    table = grid_of_rows([*grid.above, (grid.heading_line, labels), *turned], len(grid.above))
+    table = table.from_the_sheet_of(grid)
+    table.fates = grid.fates
+    table.true_lines = [grid.heading_line, *(line for line, _ in rows)]
+    table.true_columns = {line: at for (line, _), at in zip(turned, gears, strict=True)}
+    return table
+
+
+def _is_place(heading: str) -> bool:
+    return is_qualifier(heading) and not heading.isdecimal()
+
+
+def _of_one_gear(grid: Grid, columns: list[int], has_teeth: bool) -> Grid:
+    """The columns are teeth, flanks or repeats, so each is a further column of values."""
+    grid.value_columns = {at: grid.headings[at] if has_teeth else "" for at in columns}
+    return grid
+
+
+def _label(cells: list[str], corner: int, fields: dict[str | None, int]) -> str:
+    name = cells[corner]
+    if not name or field_of(name):
+        return name
+    flank, tooth, unit = (
+        cells[fields[f]] if f in fields else "" for f in ("flank", "tooth", "unit")
+    )
+    return " ".join(filter(None, [name, flank, tooth, unit and f"[{unit}]"]))

@@ -1,0 +1,129 @@
+"""What each column of a table is for."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.near_names import holds_defects, resembled
+from ingest.profiles.profile import IGNORE, Profile
+from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.grid import Grid
+from ingest.readers.tables.headings import (
+    FIELDS,
+    field_of,
+    is_known,
+    is_limit,
+    is_value_heading,
+    may_number_rows,
+    weak_field_of,
+)
+from ingest.text.numbers import NOT_MEASURED, looks_numeric
+from schemas.characteristics import CHARACTERISTICS
+from schemas.columns import Array, codes
+from schemas.problems import InputError, Problem
+from schemas.spelling import VALUELESS_CELL, is_unexplained, parse_label
+
+OF_FEATURE_ROWS = ("axis", "nominal", "deviation", "upper", "lower")
+_MARKED_NUMBER = rf"[<>≤≥≈~(] ?[-+−]?\d+([.,]\d+)?\)?|[-+−]?\d+([.,]\d+)? ?[*!?]+|{VALUELESS_CELL}"
+_NO_VALUE = rf"{NOT_MEASURED}|(?i:[?xх*]*|n[/.]?[am]\.?|nan|none|null|нет)"
+
+
+def find_fields(headings: list[str], profile: Profile) -> dict[int, str]:
+    """Which columns say whose or what a reading is. The profile's word comes first."""
+    mapped = {i: meant for i, heading in enumerate(headings) if (meant := profile.meaning(heading))}
+    fields = {i: meant for i, meant in mapped.items() if meant in FIELDS}
+    guessed = {i: field_of(heading) for i, heading in enumerate(headings) if i not in mapped}
+    fields |= {i: name for i, name in guessed.items() if name and name not in fields.values()}
+    is_wide = any(map(is_known, headings))
+    for at, heading in enumerate(headings):
+        name = None if at in mapped else weak_field_of(heading)
+        fits = name == "serial" or ("value" in fields.values() and not is_wide)
+        if name and fits and name not in fields.values():
+            fields[at] = name
+    if "characteristic" not in fields.values():
+        # In a wide table these words head readings or remarks, such as a `Result` of OK.
+        unfit = (*OF_FEATURE_ROWS, *["value"] * is_wide)
+        return {i: name for i, name in fields.items() if name not in unfit}
+    return fields | {i: "value" for i in guessed if is_value_heading(headings[i])}
+
+
+def refuse_repeated_headings(grid: Grid, fields: Mapping[int, str], profile: Profile) -> None:
+    meanings = {
+        i: fields.get(i) or parse_label(profile.meaning(heading) or heading)
+        for i, heading in enumerate(grid.headings)
+        if (heading and profile.meaning(heading) != IGNORE and not is_limit(heading)) or i in fields
+        if i not in grid.repeats and not (fields.get(i) == "value" and _is_repeat(grid, i, fields))
+    }
+    uses = Counter(meanings.values())
+    problems = [
+        Problem(
+            "readings.case_lost" if parse_label(heading).rests_on_case else "tables.column_twice",
+            line=grid.heading_line,
+            column=heading,
+        )
+        for i, heading in enumerate(grid.headings)
+        if i in meanings and uses[meanings[i]] > 1
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def _is_repeat(grid: Grid, position: int, fields: Mapping[int, str]) -> bool:
+    """`Actual` beside `Actual 2`; but `Result` beside `Actual` may be anything."""
+    stems = [re.sub(r"[\d\s#.]+", "", grid.headings[i]) for i, n in fields.items() if n == "value"]
+    return position in grid.value_columns or len(set(stems)) == 1
+
+
+def fate_of_column(
+    grid: Grid, position: int, fields: Mapping[int, str], meaning: str | None, own: Collection[str]
+) -> Fate:
+    """For a column that is no field. `own` are the parts' general features."""
+    heading, column = grid.headings[position], grid.columns[position]
+    is_long = bool({"characteristic", "value"} & set(fields.values()))
+    if meaning == IGNORE:
+        return Fate.SKIPPED
+    if is_unexplained(meaning or ""):  # a draft's entry that nobody has filled in
+        heading = ""
+    elif not is_long and (meaning or is_known(heading)):
+        return Fate.READING
+    if is_long and heading and not _may_decide(meaning or heading, own):
+        return Fate.SKIPPED
+    numbers = int(holds_number(column).sum())
+    if not numbers:
+        is_worded = heading and not is_long and holds_defects(heading, column.categories)
+        has_digits = heading and column.categories.str.contains("[0-9]").any()
+        is_own = has_digits and not is_long and heading.casefold() in map(str.casefold, own)
+        return Fate.READING if is_worded or is_own else Fate.SKIPPED
+    if (may_number_rows(heading) and _runs(column, position, fields)) or _is_of_limits(
+        heading, own
+    ):
+        return Fate.SKIPPED
+    if not heading or is_long:
+        return Fate.UNEXPLAINED
+    filled = int((~column.categories.str.fullmatch(_NO_VALUE))[codes(column)].sum())
+    return Fate.READING if 2 * numbers >= filled or _may_decide(heading, own) else Fate.SKIPPED
+
+
+def holds_number(column: pd.Categorical) -> Array:
+    """A marked number, such as `>200`, is one too."""
+    texts = column.categories
+    return (looks_numeric(texts) | texts.str.fullmatch(_MARKED_NUMBER))[codes(column)]
+
+
+def _may_decide(heading: str, own: Collection[str]) -> bool:
+    return is_known(heading) or bool(resembled(heading, [*CHARACTERISTICS, *own]))
+
+
+def _is_of_limits(heading: str, own: Collection[str]) -> bool:
+    return is_limit(heading) and not _may_decide(heading, own)
+
+
+def _runs(column: pd.Categorical, position: int, fields: Mapping[int, str]) -> bool:
+    """Whether it counts the rows from 0 or 1, to the left of everything else."""
+    if position > min(fields, default=0) or not column.categories.str.fullmatch(r"\d{1,9}").all():
+        return False
+    numbers = column.categories.astype(int).to_numpy()[codes(column)]
+    return bool(fields) and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())

@@ -1,0 +1,47 @@
+"""A workbook's sheet as rows of text, whatever the workbook's format."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+Row = tuple[int, list[str]]  # the file's own line, and the trimmed cells
+
+
+class Merged(NamedTuple):
+    """Lines, and positions from 0. All four are within the range."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass
+class Sheet:
+    name: str
+    is_hidden: bool
+    merged: list[Merged]
+    rows: list[Row] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)  # the addresses of cells such as #DIV/0!
+
+
+def shapes_a_number(number_format: str) -> bool:
+    return _is_percent(number_format) or bool(re.fullmatch("00+", number_format))
+
+
+def as_shown(value: Any, number_format: str = "") -> str:
+    """With all its digits: 0.65 in a percent format is `65%`, and 7 in the format 000 is `007`."""
+    if isinstance(value, datetime):
+        return value.isoformat(" ")
+    if not isinstance(value, float | int) or isinstance(value, bool):
+        return str(value).strip()
+    if number_format and _is_percent(number_format):
+        return f"{100 * value:.14g}%"
+    text = f"{value:.15g}"
+    return text.zfill(len(number_format)) if text.isdecimal() else text
+
+
+def _is_percent(number_format: str) -> bool:
+    """A quoted or escaped % is only a label."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
