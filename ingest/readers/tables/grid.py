@@ -53,6 +53,8 @@ class Grid:
     value_columns: Mapping[int, str] = field(default_factory=dict)
     # By the sheet's line and position, the cells outside the rows of data.
     fates: dict[tuple[int, int], Fate] = field(default_factory=dict)
+    # Of each visible sheet that is not read, the cells with which its rows of numbers begin.
+    unread_sheets: Mapping[str, set[str]] = field(default_factory=dict)
     column_fates: Mapping[int, Fate] = field(default_factory=dict)  # in the rows of data
     first_column: int = 0  # in the sheet
     # Of a turned table: the sheet's line for each column, and its position for each line.
@@ -96,7 +98,7 @@ class Grid:
         self.fates |= {self.place(line, at): fate for at in range(len(cells)) if at not in but}
 
     def from_the_sheet_of(self, other: "Grid") -> "Grid":
-        names = ("separator", "format", "sheet", "merged")
+        names = ("separator", "format", "sheet", "merged", "unread_sheets")
         return replace(self, **{name: getattr(other, name) for name in names})
 
 
@@ -126,7 +128,7 @@ def heads_gears(rows: Sequence[Row], known: Collection[str]) -> bool:
     labels = [row[corner] for row in filled if any(row[corner + 1 :]) and row[corner]]
     labels = [label for label in labels if field_of(label) not in SHARED_FIELDS]
     labels = list(takewhile(lambda label: not field_of(label), labels))
-    return any(map(is_known, labels)) or (has_number(gears) and _are_words(labels))
+    return any(map(is_known, labels)) or (len(gears) > 1 and _are_words(labels))
 
 
 def _are_words(labels: Sequence[str]) -> bool:

@@ -12,6 +12,7 @@ from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
     SHARED_FIELDS,
     field_of,
+    is_known,
     is_limit,
     is_note,
     is_summary,
@@ -60,7 +61,7 @@ def sift(
         elif len(filled) == 1 and unit_in(filled):
             titles.append(row)
             fate = Fate.HEADING
-        elif _is_other_heading(filled):
+        elif _is_other_heading(grid, row, fields):
             problems.append(Problem("tables.second_table", line=line))
         elif _is_remark(grid, row, fields) or _is_legend(grid, row) or _numbers_columns(grid, row):
             grid.warnings.append(_ignored(row))
@@ -90,19 +91,20 @@ def _said(cells: list[str]) -> dict[str, str]:
 def _doubtful_gears(
     grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]
 ) -> list[Problem]:
-    """Words in place of a serial, above gears that all have numbers, may label a row of limits."""
+    """Words in place of a serial, among gears that have numbers, may label a row of limits."""
     serials = next((grid.columns[at] for at, name in fields.items() if name == "serial"), None)
     if serials is None:
         return []
-    first = serials[: _LIMITS_ROWS + 1].tolist()
-    wordy = list(takewhile(lambda text: re.fullmatch(r"[^0-9]{4,}", text), first))
-    if not 0 < len(wordy) < len(first):
+    texts = serials.categories
+    wordy = texts[texts.str.fullmatch("[A-Za-zÀ-ÿА-яЁё][A-Za-zÀ-ÿА-яЁё .]{3,}")]
+    if not 0 < len(wordy) <= _LIMITS_ROWS or not (others := texts.difference([*wordy, ""])).size:
         return []
-    others = serials.categories.difference([*wordy, ""])
+    at_top = list(takewhile(wordy.__contains__, serials[:_LIMITS_ROWS].tolist()))
     return [
-        Problem("tables.gear_or_not", line=int(line), value=text)
-        for line, text in zip(grid.lines, wordy, strict=False)
-        if text not in told and others.str.contains("[0-9]").all()
+        Problem("tables.gear_or_not", line=int(grid.lines[np.argmax(serials == text)]), value=text)
+        for text in wordy
+        if text not in told and (text in at_top or " " in text)
+        if others.str.contains("[0-9]").all()
     ]
 
 
@@ -180,8 +182,20 @@ def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) ->
     return np.flatnonzero(suspect | (filled <= min(1, len(grid.columns) - 1)))
 
 
-def _is_other_heading(filled: list[str]) -> bool:
-    return len(filled) > 2 and not has_number(filled) and bool(field_of(filled[0]))
+def _is_other_heading(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
+    """Or a lone word after an empty line, which may head the values below it."""
+    line, cells = row
+    filled = {at: cell for at, cell in enumerate(cells) if cell}
+    at, first = next(iter(filled.items()))
+    if has_number(cells) or len(filled) == 2:
+        return False
+    if len(filled) > 2:
+        return bool(field_of(first))
+    before = int(np.searchsorted(grid.lines, line))
+    after_gap = before and (grid.lines[before - 1] < line - 1 or not any(grid.row(before - 1)))
+    leads = any(has_number(grid.row(i)) for i in range(before, min(before + 3, len(grid.lines))))
+    is_wide = "characteristic" not in fields.values()
+    return bool(is_wide and after_gap and leads and (is_known(first) or (at and at not in fields)))
 
 
 def _is_remark(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
@@ -205,7 +219,7 @@ def _is_remark(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
 def _is_legend(grid: Grid, row: Row) -> bool:
     """Words alone, after an empty line, with no gear below them."""
     line, cells = row
-    if re.search("[0-9]", "".join(cells)) or len(grid.lines) < 2:
+    if re.search("[0-9]", "".join(cells)) or sum(map(bool, cells)) < 2 or not len(grid.lines):
         return False
     last = range(max(len(grid.lines) - _LIMITS_ROWS - 1, 0), len(grid.lines))
     near = {int(grid.lines[at]): grid.row(at) for at in last} | dict(grid.irregular)

@@ -30,6 +30,9 @@ def read_tabular(source: SourceFile, given: ReadOptions) -> RawReadings:
     own_options = profile.defaults_for(options)
     raws = [read_table(table, own_options, profile, options.features) for table in tables]
     _refuse_overlapping_sheets(tables, raws)
+    for sheet, names in tables[0].unread_sheets.items():
+        if any(raw.frame.serial.cat.categories.isin(names).any() for raw in raws):
+            raise refusal("tables.gears_on_unread_sheet", name=sheet)
     return replace(
         raws[0],
         frame=joined([raw.frame for raw in raws]),

@@ -31,9 +31,16 @@ def read_workbook(data: bytes, wanted: str | None, known: Collection[str] = ()) 
             grid.warnings.append(Problem("tables.valueless_cell", cell, more=more))
         grids.append(grid)
     read = {sheet.name for sheet in chosen}
-    unread = [sheet.name for sheet in sheets if sheet.name not in read and _has_numbers(sheet)]
-    grids[0].warnings += [Problem("tables.sheet_ignored", {"name": name}) for name in unread]
+    unread = [sheet for sheet in sheets if sheet.name not in read and _has_numbers(sheet)]
+    grids[0].warnings += [Problem("tables.sheet_ignored", {"name": each.name}) for each in unread]
+    if wanted is None:
+        grids[0].unread_sheets = {x.name: _row_names(x) for x in unread if not x.is_hidden}
     return grids
+
+
+def _row_names(sheet: Sheet) -> set[str]:
+    rows = (list(filter(None, cells)) for _, cells in sheet.rows)
+    return {filled[0] for filled in rows if has_number(filled[1:])}
 
 
 def _named(sheets: list[Sheet], wanted: str) -> Sheet:

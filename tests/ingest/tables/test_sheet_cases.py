@@ -179,6 +179,11 @@ def test_rows_that_a_column_tells_apart_do_not_share_a_noted_serial():
         ("Alle Werte in 1/100 mm", 9.5),
         ("Units: 0.01 mm", 9.5),
         ("Double-flank test (mm)", 0.095),
+        ("Values x10 µm", 9.5),
+        ("Цена деления 0,002 мм", 47.5),
+        ("Resolution (0.1 µm)", 95),
+        ("Blank 35 x 10 mm", 95),
+        ("Face width (mm): 18", 95),
         ("Gear of module 2.5 mm", 95),
         ("Checked in March", 95),
     ],
@@ -314,3 +319,22 @@ def test_a_table_above_that_is_not_recognised_does_not_pass_for_titles():
 
 def test_tables_side_by_side():
     assert verdicts(as_csv([[*HEAD, "", *HEAD], [1, 41, 12, "", 2, 95, 12]])) == {"1": A, "2": R}
+
+
+def test_a_scale_under_the_table_is_obeyed():
+    assert verdicts(as_csv([HEAD, [1, 9.5, 1.2], ["All values in 0.01 mm"]])) == {"1": R}
+
+
+@pytest.mark.parametrize(
+    ("sheets", "code"),
+    [
+        ([[HEAD, [1, "", 12], [], ["", "bore"], [1, 35.2]]], "second_table"),
+        ([[HEAD, [1, 41, 12], ["по ТУ", 61, 19]]], "gear_or_not"),
+        ([[HEAD, [1, 41, 12], ["In 0.01 mm"], [2, 9.5, 1.2]]], "unplaced_note"),
+        ([[["Parameter", 101, 102, "Retest"], ["F″i", 41, 41, 95]]], "unnamed_gear"),
+        ([[HEAD, [1, 41, 12]], [["Nr", "Bohrung"], [1, 35.2]]], "gears_on_unread_sheet"),
+        ([[HEAD, [1, 95, 12]], [HEAD, [1, 41, 12]]], "which_sheet"),
+    ],
+)
+def test_what_cannot_be_told_is_refused(sheets, code):
+    assert [problem.code for problem in problems_of(judge, as_xlsx(*sheets))] == [f"tables.{code}"]

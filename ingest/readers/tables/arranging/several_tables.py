@@ -103,7 +103,8 @@ def _is_heading(rows: list[Row], at: int, current: list[str]) -> bool:
     has_column = bool(own & set(map(field_of, current)))
     is_sure = any(map(is_known, filled)) or is_recognised(filled[1]) or has_column
     below = next((row for _, row in rows[at + 1 : at + 5] if has_number(row)), None)
-    return bool(own and below and (is_sure or (not current and _is_table(rows, at))))
+    may_be_note = current and any(character.isdigit() for character in filled[1])
+    return bool(own and below and (is_sure or (not may_be_note and _is_table(rows, at))))
 
 
 def _is_table(rows: list[Row], at: int) -> bool:

@@ -34,8 +34,12 @@ def turn(grid: Grid) -> Grid:
     described = [corner, *(fields[name] for name in ("flank", "tooth", "unit") if name in fields)]
     for line, _ in [(grid.heading_line, headings), *rows]:
         grid.fates |= {(line, at): Fate.HEADING for at in described}
-    unheaded = [at for at in range(corner, len(headings)) if not headings[at]]
-    if any(has_number([cells[at]]) for _, cells in rows for at in unheaded):
+    unnamed = [
+        at
+        for at, heading in enumerate(headings)
+        if at > corner and at not in gears and not (field_of(heading) or is_summary(heading))
+    ]
+    if any(has_number([cells[at]]) for _, cells in rows for at in unnamed):
         raise InputError([Problem("tables.unnamed_gear", line=grid.heading_line)])
 
     labels = ["serial", *(_label(cells, corner, fields) for _, cells in rows)]
@@ -52,7 +56,7 @@ def turn(grid: Grid) -> Grid:
 
 
 def _is_place(heading: str) -> bool:
-    return is_qualifier(heading) and not heading.isdecimal()
+    return is_qualifier(heading) and not re.fullmatch(r"(?i)(no|№|#)?\W*[0-9]+", heading)
 
 
 def _of_one_gear(grid: Grid, columns: list[int], has_teeth: bool) -> Grid:
