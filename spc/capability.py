@@ -95,7 +95,8 @@ def capability(
 ) -> Capability:
     """`within` gives the within sigma; by default it comes from the values' moving ranges."""
     series = as_series(values)
-    kept = series[~np.isnan(series)]
+    # A zero that came of a subtraction must not pass for a negative value.
+    kept = without_noise(series[~np.isnan(series)], series)
     warnings = list(missing_warnings(series))
     if zero_bounded and lsl is not None and lsl <= 0:
         lsl = None
@@ -115,8 +116,7 @@ def capability(
     mean = exact_mean(kept)
     limits = np.array([-math.inf if lsl is None else lsl, math.inf if usl is None else usl])
     # A value on a limit is within it, though 25.021 - 25 exceeds 0.021 in floats.
-    excess = without_noise(np.maximum(limits[0] - kept, kept - limits[1]), kept)
-    outside = excess > 1e-9 * np.ptp(kept)
+    outside = without_noise(np.maximum(limits[0] - kept, kept - limits[1]), kept) > 0
     result = Capability(
         count=len(kept),
         mean=mean,

@@ -12,7 +12,7 @@ from schemas.messages import Message
 from schemas.problems import Problem, refusal
 from spc.baseline import Parameters
 from spc.constants import by_size, c4, d2, d3
-from spc.noise import without_noise
+from spc.noise import difference, falls_short
 from spc.rules import BEYOND_LIMITS, NELSON, find_signals
 from spc.series import Floats, Integers, as_fractions, as_series, missing_warnings, require_between
 from spc.subgroups import Subgroups
@@ -63,7 +63,7 @@ def moving_range_chart(values: ArrayLike, parameters: Parameters) -> Chart:
     series = as_series(values)
     present = np.flatnonzero(~np.isnan(series))
     ranges = np.full(len(series), np.nan)
-    ranges[present[1:]] = np.abs(np.diff(series[present]))
+    ranges[present[1:]] = _gaps(series[present])
     center, sigma = d2(2) * parameters.sigma, d3(2) * parameters.sigma
     return _chart("moving_range", ranges, center, sigma, missing_warnings(series))
 
@@ -103,7 +103,7 @@ def p_chart(
     if not 0 <= center <= 1:
         raise refusal("spc.bad_setting", name="center", value=center)
     warnings = missing_warnings(fractions)
-    if (center * inspected < _FEW_REJECTS).any():
+    if falls_short(center * inspected, _FEW_REJECTS).any():
         warnings += (Problem("spc.few_rejects", {"advised": _FEW_REJECTS}),)
     sigma = np.sqrt(center * (1 - center) / inspected)
     return _chart("p", fractions, center, sigma, warnings, rules=rules, ceiling=1)
@@ -157,6 +157,10 @@ def cusum_chart(
     )
 
 
+def _gaps(values: Floats) -> Floats:
+    return np.abs(difference(values[1:], values[:-1]))
+
+
 def _means(
     data: ArrayLike | Subgroups, parameters: Parameters
 ) -> tuple[Floats, Floats | float, tuple[Problem, ...]]:
@@ -201,7 +205,7 @@ def _chart(
 def _scores(points: Floats, center: Floats | float, sigma: Floats | float, limit: float) -> Floats:
     """Distances from the center in sigmas. With no sigma, any distance is past the `limit`."""
     if np.any(sigma == 0):
-        return np.sign(without_noise(points - center, points)) * (limit + 1)
+        return np.sign(difference(points, center)) * (limit + 1)
     return (points - center) / sigma
 
 

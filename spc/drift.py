@@ -142,7 +142,7 @@ def _remaining(line: _Line, limit: float, sigmas: float, confidence: float) -> R
     lead = speed**2 - t_squared * line.slope_variance
     half = math.sqrt(t_squared * (distance**2 * line.slope_variance + lead * distance_variance))
     crossings = distance / speed, (distance * speed - half) / lead, (distance * speed + half) / lead
-    return Remaining(*(max(line.middle + crossing, 0.0) for crossing in crossings))
+    return Remaining(*comparable(np.maximum(np.add(line.middle, crossings), 0)).tolist())
 
 
 def _last_break(x: Floats, y: Floats) -> int:

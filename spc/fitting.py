@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 from scipy.special import chdtrc, ndtr
 
 from spc.distributions import FAMILIES, Distribution
+from spc.noise import distinct_starts
 from spc.series import Floats
 
 # The three-sigma points of a normal distribution, and its middle.
@@ -56,10 +57,8 @@ def classify(values: Floats) -> Classes | None:
     """None when the values are too few, or too coarse, to show a shape."""
     if len(values) < FEWEST_VALUES:
         return None
-    # Subtracting a nominal leaves float noise, which must not split equal readings.
-    noise = 1e-9 * np.ptp(values)
     ordered = np.sort(values)
-    below = np.flatnonzero(np.diff(ordered) > noise) + 1
+    below = np.flatnonzero(distinct_starts(ordered))[1:]
     if len(below) < FEWEST_CLASSES - 1:
         return None
     if len(below) > len(_CLASS_SHARES):
@@ -110,7 +109,9 @@ def fit(classes: Classes, name: str) -> Fit:
 
 def empirical_percentiles(values: Floats) -> tuple[Floats, Floats]:
     """The percentiles and their errors, read from the values and interpolated across ties."""
-    distinct, counts = np.unique(values, return_counts=True)
+    ordered = np.sort(values)
+    starts = np.flatnonzero(distinct_starts(ordered))
+    distinct, counts = ordered[starts], np.diff(starts, append=len(values))
     shares = (np.cumsum(counts) - counts / 2) / len(values)
     wanted = np.array(PROBABILITIES)
     error = np.sqrt(wanted * (1 - wanted) / len(values))

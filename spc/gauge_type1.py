@@ -44,7 +44,7 @@ def type1_study(
         warnings += (Problem("spc.few_values", {"count": count, "advised": _ADVISED_READINGS}),)
     mean = exact_mean(readings)
     sigma = float(np.std(without_noise(readings - mean, readings), ddof=1))
-    bias = mean - reference
+    bias = float(without_noise(mean - reference, readings))
     if sigma == 0:
         return Type1Study(count, mean, sigma, bias, (*warnings, Problem("spc.identical_repeats")))
     return Type1Study(

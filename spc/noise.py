@@ -1,24 +1,54 @@
-"""Float rounding, which differs between processors and so must decide nothing."""
+"""Float rounding, which differs between processors and so must decide nothing.
+
+Measured values go through `difference` or `without_noise`, which follow their scale. Ratios,
+scores and counts have their own scale, and go through `exceeds`, `falls_short` or `comparable`.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spc.series import Floats
+from spc.series import Flags, Floats
 
 # A float holds 16 digits, and no gauge reads 12.
-_NOISE = 1e-12
+_SHARE_OF_SIZE = 1e-12
+# Deviations carry the rounding of the nominal that was taken off, which their size does not show.
+_SHARE_OF_SPAN = 1e-9
 _DECIMALS = 8
+_SLACK = 0.5 * 10.0**-_DECIMALS
 
 
 def without_noise(differences: ArrayLike, values: ArrayLike) -> Floats:
-    """The differences, with zero for each that is only the rounding of values of this size.
+    """The differences, with zero for each that is only the rounding of values like these.
 
     `without_noise(0.1 + 0.2 - 0.3, 0.3)` is 0. Missing ones stay missing.
     """
-    size = np.fmax.reduce(np.abs(values), axis=None, initial=0.0)
-    return np.where(np.abs(differences) <= _NOISE * size, 0.0, differences)
+    lowest = np.fmin.reduce(values, axis=None, initial=np.inf, dtype=np.float64)
+    highest = np.fmax.reduce(values, axis=None, initial=-np.inf, dtype=np.float64)
+    noise = max(_SHARE_OF_SIZE * max(highest, -lowest), _SHARE_OF_SPAN * (highest - lowest))
+    return np.where(np.abs(differences) <= noise, 0.0, differences)
+
+
+def difference(first: ArrayLike, second: ArrayLike) -> Floats:
+    """Zero where the two differ only by rounding. Pair by pair, so a wild value hides no other."""
+    gap = np.asarray(np.subtract(first, second, dtype=np.float64))
+    gap[np.abs(gap) <= _SHARE_OF_SIZE * np.abs(first)] = 0
+    return gap
+
+
+def distinct_starts(ordered: Floats) -> Flags:
+    """Of values in rising order, which are more than rounding above the one before."""
+    return without_noise(np.diff(ordered, prepend=-np.inf), ordered) > 0
+
+
+def exceeds(figures: Floats | float, threshold: Floats | float) -> Flags:
+    """Greater by more than rounding, so that a figure on its threshold is not past it."""
+    return np.greater(figures, threshold + _SLACK)
+
+
+def falls_short(figures: Floats | float, threshold: Floats | float) -> Flags:
+    return np.less(figures, threshold - _SLACK)
 
 
 def comparable(figures: ArrayLike) -> Floats:
-    """Ratios and scores rounded so that ties are ties, and a figure on a threshold stays on it."""
+    """Figures rounded so that ties are ties, and whole numbers are whole."""
     return np.asarray(figures, dtype=np.float64).round(_DECIMALS)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from schemas.messages import Message
 from schemas.problems import refusal
-from spc.noise import comparable
+from spc.noise import exceeds, falls_short
 from spc.series import Flags, Floats, Integers, as_series
 
 BEYOND_LIMITS = "1"
@@ -27,12 +27,12 @@ def find_signals(scores: ArrayLike, rules: Iterable[str] = NELSON) -> dict[str, 
     """
     series = as_series(scores)
     present = np.flatnonzero(~np.isnan(series))
-    rounded = comparable(series[present])
+    kept = series[present]
     signals = {}
     for rule in rules:
         if rule not in RULES:
             raise refusal("spc.unknown_rule", rule=rule, known=", ".join(RULES))
-        signals[rule] = present[RULES[rule](rounded)]
+        signals[rule] = present[RULES[rule](kept)]
     return signals
 
 
@@ -52,7 +52,7 @@ def _on_one_side(scores: Floats, *, needed: int, window: int, beyond: int) -> Fl
     """The last point is among those counted, and each side is counted alone."""
     high, low = (
         side & (_count_in_window(side, window) >= needed)
-        for side in (scores > beyond, scores < -beyond)
+        for side in (exceeds(scores, beyond), falls_short(scores, -beyond))
     )
     return high | low
 
@@ -60,7 +60,7 @@ def _on_one_side(scores: Floats, *, needed: int, window: int, beyond: int) -> Fl
 def _steps(scores: Floats) -> tuple[Flags, Flags]:
     """Which points rose and which fell. A tie does neither."""
     steps = np.diff(scores, prepend=scores[:1])
-    return steps > 0, steps < 0
+    return exceeds(steps, 0), falls_short(steps, 0)
 
 
 def _six_trending(scores: Floats) -> Flags:
@@ -76,16 +76,18 @@ def _fourteen_alternating(scores: Floats) -> Flags:
 
 
 def _fifteen_near_center(scores: Floats) -> Flags:
-    return _in_a_row(np.abs(scores) < 1, 15)
+    return _in_a_row(falls_short(np.abs(scores), 1), 15)
 
 
 def _eight_avoiding_center(scores: Floats) -> Flags:
-    high, low = _count_in_window(scores > 1, 8), _count_in_window(scores < -1, 8)
+    high, low = (
+        _count_in_window(side, 8) for side in (exceeds(scores, 1), falls_short(scores, -1))
+    )
     return (high + low == 8) & (high > 0) & (low > 0)
 
 
 def _beyond_limits(scores: Floats) -> Flags:
-    return np.abs(scores) > 3
+    return exceeds(scores, 3) | falls_short(scores, -3)
 
 
 _two_of_three = partial(_on_one_side, needed=2, window=3, beyond=2)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schemas.problems import Problem
-from spc.noise import without_noise
+from spc.noise import difference
 from spc.series import (
     Floats,
     Integers,
@@ -52,9 +52,9 @@ def _summarise(series: Floats, starts: Integers, warnings: tuple[Problem, ...]) 
     sizes = np.add.reduceat(~np.isnan(series), starts, dtype=np.intp)
     lowest = np.fmin.reduceat(series, starts)
     # Summing from the lowest value keeps the mean of equal values exact.
-    rises = np.nan_to_num(without_noise(series - np.repeat(lowest, lengths), series))
+    rises = np.nan_to_num(difference(series, np.repeat(lowest, lengths)))
     means = lowest + np.add.reduceat(rises, starts) / np.maximum(sizes, 1)
-    deviations = np.nan_to_num(without_noise(series - np.repeat(means, lengths), series))
+    deviations = np.nan_to_num(difference(series, np.repeat(means, lengths)))
     squares = np.add.reduceat(deviations**2, starts)
     return Subgroups(
         starts=starts,

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from schemas.messages import LANGUAGES
@@ -15,3 +16,9 @@ def refused(call, *args, **kwargs):
         call(*args, **kwargs)
     (code,) = codes(caught.value.problems)
     return code
+
+
+def jittered(values, seed):
+    """Moves each value by up to two of its last bits."""
+    values = np.asarray(values, dtype=float)
+    return values + np.spacing(values) * np.random.default_rng(seed).integers(-2, 3, len(values))
