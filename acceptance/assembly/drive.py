@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from acceptance.assembly.input_file import Table
 from schemas.definitions import Fault, parse_definition
 from schemas.problems import Problem
+from spc.noise import exceeds
 
 Length = Annotated[float, Field(ge=0.1, le=100_000)]
 Torque = Annotated[float, Field(ge=0.001, le=100_000_000)]
@@ -67,11 +68,11 @@ class Gears(Table):
         ]
         yield from smaller
         by_diameters = self.wheel.mean_diameter / self.pinion.mean_diameter
-        if not smaller and abs(by_diameters / self.ratio - 1) > _RATIO_TOLERANCE:
+        if not smaller and exceeds(abs(by_diameters / self.ratio - 1), _RATIO_TOLERANCE):
             yield Problem("assembly.ratios_differ", {"teeth": self.ratio, "sizes": by_diameters})
         for member, rolling in zip(("pinion", "wheel"), self.cone_angles, strict=True):
             given = getattr(self, member).cone_angle
-            if given is not None and abs(given - rolling) > _CONE_ANGLE_TOLERANCE:
+            if given is not None and exceeds(abs(given - rolling), _CONE_ANGLE_TOLERANCE):
                 params = {"member": member, "given": given, "rolling": rolling}
                 yield Problem("assembly.cone_angle_differs", params)
         if round(self.cone_angles[1], 6) > 90:
@@ -113,7 +114,7 @@ class Load(Table):
     def _fills_the_time(cls, cycle: list[Duty] | None) -> list[Duty] | None:
         if cycle is not None:
             total = sum(duty.share for duty in cycle)
-            if abs(total - 100) > _SHARES_TOLERANCE:
+            if exceeds(abs(total - 100), _SHARES_TOLERANCE):
                 raise Fault(Problem("assembly.shares_not_whole", {"total": total}))
         return cycle
 

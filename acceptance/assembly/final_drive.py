@@ -8,6 +8,7 @@ from acceptance.assembly.ring_displacement import FORMULAS
 from acceptance.assembly.shaft import LoadedBearing, LoadedShaft, load_shaft
 from acceptance.assembly.tooth_forces import Direction, pinion_torque, tooth_forces
 from schemas.problems import Problem
+from spc.noise import difference
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ def _load_case(drive: FinalDrive, torque: float, direction: Direction) -> LoadCa
 
 
 def _yields_most(bearings: dict[str, LoadedBearing], formula: str) -> str:
-    return max(bearings, key=lambda name: bearings[name].displacement[formula])
+    """Of several that yield alike, the first."""
+    moves = [bearing.displacement[formula] for bearing in bearings.values()]
+    return list(bearings)[difference(moves, max(moves)).argmax()]
 
 
 def _sweep(drive: FinalDrive, max_torque: float) -> list[dict[str, float | str]]:

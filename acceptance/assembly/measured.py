@@ -14,6 +14,7 @@ from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Sign, sign_of
 from schemas.problems import Problem, refusal
 from schemas.units import MICROMETRE, to_scaled
+from spc.noise import without_noise
 
 # A frame a member: one part a row, indexed by serial; one characteristic a column, in µm.
 Measurements = Mapping[MemberName, pd.DataFrame]
@@ -41,12 +42,12 @@ def one_row_a_part(readings: pd.DataFrame, part: Specification, count: int) -> p
     for key, own in readings.groupby("characteristic", observed=True):
         if key not in CHARACTERISTICS or CHARACTERISTICS[key].unit != MICROMETRE:
             continue
-        values = own.set_index(["gear", "flank"]).value / to_scaled(1)
+        values = own.set_index(["gear", "flank"]).value
         if key in averaged or sign_of(key) is Sign.SIGNED:
             values = values.groupby(["gear", "flank"], observed=True).mean()
-        columns[key] = (
-            values.sort_values().sort_values(key=abs, kind="stable").groupby("gear").last()
-        )
+        # Scaled readings are whole and sum exactly, so equal flanks tie until they are divided.
+        by_magnitude = values.sort_values().sort_values(key=abs, kind="stable")
+        columns[key] = by_magnitude.groupby("gear").last() / to_scaled(1)
     return pd.DataFrame(columns, index=range(count))
 
 
@@ -65,7 +66,7 @@ def sign_warnings(measured: Mapping[Term, Values]) -> list[Problem]:
     return [
         Problem("assembly.thick_teeth", {"member": term.member})
         for term, added in measured.items()
-        if term.characteristic == "rack_shift" and np.nanmedian(added) < 0
+        if term.characteristic == "rack_shift" and without_noise(np.nanmedian(added), added) < 0
     ]
 
 

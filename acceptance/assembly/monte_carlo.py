@@ -11,13 +11,14 @@ from acceptance.assembly.chains import Term
 from acceptance.assembly.input_file import Table
 from acceptance.assembly.pair import MemberName
 from schemas.definitions import validate
+from spc.noise import comparable
 
 Values = NDArray[np.float64]
 
 DEFAULT_SAMPLES = 200_000
 
 # Backlash is compared with its limits at 0.001 µm, as readings are.
-DECIMALS = 3
+STEPS_PER_UM = 1000
 
 _BAND_IN_SDS = {"uniform": 12**0.5, "normal": 6.0}
 
@@ -61,7 +62,12 @@ def draw_backlash(
         else:
             middle = sum(term.reach) / 2
             backlash += random.normal(middle, sampling.assumed_sd(term), sampling.samples)
-    return backlash.round(DECIMALS)
+    return in_steps(backlash) / STEPS_PER_UM
+
+
+def in_steps(micrometres: Values | float) -> Values:
+    """Whole steps. A mean of two readings can lie half way, and then goes to the even step."""
+    return np.rint(comparable(micrometres * STEPS_PER_UM))
 
 
 def _of_picked_parts(

@@ -8,10 +8,17 @@ import numpy as np
 
 from acceptance.assembly.chains import Term, error_chain, rack_shift_chain, without_tolerance
 from acceptance.assembly.measured import Measurements, measured_terms, sign_warnings
-from acceptance.assembly.monte_carlo import DEFAULT_SAMPLES, Sampling, Values, draw_backlash
+from acceptance.assembly.monte_carlo import (
+    DEFAULT_SAMPLES,
+    Sampling,
+    Values,
+    draw_backlash,
+    in_steps,
+)
 from acceptance.assembly.pair import Pair
 from acceptance.assembly.summary import Summary, summarise
 from schemas.problems import Problem, refusal
+from spc.noise import comparable, without_noise
 
 CONFIDENCE = 0.95
 
@@ -88,8 +95,8 @@ def predict_backlash(
 
     backlash = draw_backlash(terms, sampling, measured=measured)
     chain = _chain_prediction(backlash, terms, measured)
-    under = float((backlash < least).mean())
-    over = 0.0 if most is None else float((backlash > most).mean())
+    under = float((in_steps(backlash) < in_steps(least)).mean())
+    over = 0.0 if most is None else float((in_steps(backlash) > in_steps(most)).mean())
     trials = _independent_assemblies(measured, samples)
     contributions = _contributions(terms, measured, sampling)
     errors, error_warnings = _predict_errors(pair, measurements, least, sampling)
@@ -184,7 +191,7 @@ def _contributions(
         if term not in measured:
             return 0, sum(term.reach) / 2, sampling.assumed_sd(term)
         added = measured[term]
-        varies = np.nanmax(added) > np.nanmin(added)
+        varies = without_noise(np.nanmax(added) - np.nanmin(added), added) > 0
         return _count(added), float(np.nanmean(added)), float(np.nanstd(added)) if varies else 0.0
 
     by_name = {term.name: moments(term) for term in terms}
@@ -193,4 +200,6 @@ def _contributions(
         Contribution(name, count, mean, sd, sd**2 / variance if variance else 0.0)
         for name, (count, mean, sd) in by_name.items()
     ]
-    return sorted(contributions, key=lambda contribution: -contribution.sd)
+    return sorted(
+        contributions, key=lambda contribution: -float(comparable(contribution.variance_share))
+    )

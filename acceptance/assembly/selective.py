@@ -9,11 +9,10 @@ import pandas as pd
 from acceptance.assembly.chains import Term, rack_shift_chain
 from acceptance.assembly.matching import Integers, best_matching, share_within
 from acceptance.assembly.measured import Measurements, measured_terms, sign_warnings
-from acceptance.assembly.monte_carlo import DECIMALS, Values
+from acceptance.assembly.monte_carlo import STEPS_PER_UM, Values, in_steps
 from acceptance.assembly.pair import Pair
 from schemas.problems import InputError, Problem, refusal
-
-_STEPS_PER_UM = 10**DECIMALS
+from spc.noise import difference
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def pair_gears(
     if bare := [term.member for term in (pinion, wheel) if term not in measured]:
         raise InputError(Problem("assembly.nothing_to_pair", {"member": name}) for name in bare)
 
-    first, second = (_in_steps(measured[term]) for term in (pinion, wheel))
+    first, second = (_measured_steps(measured[term]) for term in (pinion, wheel))
     serials: dict[str, list[str]] = {}
     unmeasured: dict[str, list[str]] = {}
     for term, added in measured.items():
@@ -62,14 +61,14 @@ def pair_gears(
         serials[term.member] = index[~np.isnan(added)].tolist()
         unmeasured[term.member] = index[np.isnan(added)].tolist()
 
-    limits = round(least * _STEPS_PER_UM), None if most is None else round(most * _STEPS_PER_UM)
+    limits = int(in_steps(least)), None if most is None else int(in_steps(most))
     matches = sorted(best_matching(first, second, *limits))
     possible = min(len(first), len(second))
     at_random = possible * share_within(first, second, *limits)
     return Pairing(
         pairs=[
             MatchedPair(
-                serials["pinion"][i], serials["wheel"][j], int(first[i] + second[j]) / _STEPS_PER_UM
+                serials["pinion"][i], serials["wheel"][j], int(first[i] + second[j]) / STEPS_PER_UM
             )
             for i, j in matches
         ],
@@ -102,13 +101,13 @@ def _limits(pair: Pair, housing: Term, any_housing: bool) -> tuple[float, float 
     if housing.band is None:
         raise refusal("common.missing_key", key=housing.name)
     closes, opens = housing.reach
-    if most is not None and most - least < opens - closes:
+    if most is not None and difference(most - least, opens - closes) < 0:
         raise refusal("assembly.housing_takes_all", spread=opens - closes, room=most - least)
     return least - closes, None if most is None else most - opens
 
 
-def _in_steps(added: Values) -> Integers:
-    return np.rint(added[~np.isnan(added)] * _STEPS_PER_UM).astype(np.int64)
+def _measured_steps(added: Values) -> Integers:
+    return in_steps(added[~np.isnan(added)]).astype(np.int64)
 
 
 def _others(serials: list[str], taken: set[int]) -> list[str]:
