@@ -8,6 +8,7 @@ from schemas.problems import refusal
 from spc.analysis import study_values
 from spc.gauge_rr import GaugeStudy, gauge_rr
 from spc.gauge_type1 import Type1Study, type1_study
+from spc.noise import comparable
 from spc.scheme import Counts, Data, Scheme
 from spc.study import Study
 from spc.subgroups import subgroups_by_label, subgroups_of_size
@@ -49,7 +50,7 @@ def _chart_data(
     else:
         groups = subgroups_of_size(values, subgroup_size or 1)
     if chart == "p":
-        return Counts((groups.means * groups.sizes).round(9), groups.sizes.astype(float))
+        return Counts(comparable(groups.means * groups.sizes), groups.sizes.astype(float))
     return groups
 
 

@@ -26,6 +26,7 @@ from schemas.units import unit_label
 from spc.capability import Capability
 from spc.charts import Chart, CusumChart
 from spc.distributions import Normal
+from spc.noise import comparable, distinct_starts, exceeds
 from spc.rules import rule_name
 from spc.thinning import thin
 
@@ -87,7 +88,7 @@ def unit_of(series: Series) -> str:
 
 def histogram(series: Series, capability: Capability) -> Content:
     values = series.values
-    counts, edges = np.histogram(values, _bin_edges(values))
+    counts, edges = _bars(values)
     middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
     traces: list[Trace] = [
         {"type": "bar", "x": middles, "y": counts, "marker": {"color": "#9dbde0"}}
@@ -125,12 +126,15 @@ def machine_boxes(series: Series) -> Content:
     )
 
 
-def _bin_edges(values: Array) -> Array:
-    """Whole steps of the gauge's resolution, or rounded values would give a comb."""
-    distinct = np.unique(values)
+def _bars(values: Array) -> tuple[Array, Array]:
+    """Counts and edges, in whole steps of the gauge, or rounded values would give a comb."""
+    ordered = np.sort(values)
+    distinct = ordered[distinct_starts(ordered)]
     step = np.diff(distinct).min() if len(distinct) > 1 else 1
-    width = step * max(1, np.ceil(np.ptp(values) / min(40, 2 + np.sqrt(len(values))) / step))
-    return np.arange(distinct[0] - step / 2, distinct[-1] + width, width)
+    steps = comparable((values - distinct[0]) / step)
+    steps_a_bar = max(1, np.ceil(steps.max() / min(40, 2 + np.sqrt(len(values)))))
+    counts = np.bincount(((steps + 0.5) // steps_a_bar).astype(int))
+    return counts, distinct[0] + step * (steps_a_bar * np.arange(len(counts) + 1) - 0.5)
 
 
 def _value_axis(series: Series, chart: Chart) -> dict[str, Any]:
@@ -171,7 +175,7 @@ def _marks(trend: Trend, at: Array, y: Array, name: str, marker: dict[str, Any])
 def _signals(trend: Trend, chart: Chart) -> list[Trace]:
     heights = chart.points
     if isinstance(chart, CusumChart):
-        heights = np.where(heights >= -chart.lower_sums, heights, chart.lower_sums)
+        heights = np.where(exceeds(-chart.lower_sums, heights), chart.lower_sums, heights)
     symbols = (
         "circle",
         "square",
