@@ -28,6 +28,7 @@ from dashboards.toolkit.widgets import (
 )
 from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook, survey
 from schemas.characteristics import symbol_of
+from spc.noise import falls_short
 
 _REFRESH_MILLISECONDS = 15_000
 _LISTED = 8
@@ -165,12 +166,9 @@ def _capabilities(outlooks: list[Outlook]) -> Content:
     cells: dict[str, list[Content]] = {}
     for key, result, _ in outlooks:
         if result.ppk:
+            ppk = result.ppk.value
             tone = (
-                "good"
-                if result.ppk.value >= _CAPABLE
-                else "open"
-                if result.ppk.value >= 1
-                else "bad"
+                "bad" if falls_short(ppk, 1) else "open" if falls_short(ppk, _CAPABLE) else "good"
             )
             link = series_link(key, with_part=False)
             cells.setdefault(key.part, []).append(

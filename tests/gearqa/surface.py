@@ -16,6 +16,7 @@ import tempfile
 from pathlib import Path
 
 import typer
+from pydantic import BaseModel
 
 import gearqa
 import sample_measurements
@@ -93,7 +94,9 @@ def object_lines(name, value):
         yield from callable_lines(name, value)
     if not inspect.isclass(value):
         return
-    if inspect.isfunction(value.__init__) or issubclass(value, tuple):
+    if issubclass(value, BaseModel):  # its signature changes when it is first used
+        yield from (f"{name} takes {field}" for field in value.model_fields)
+    elif inspect.isfunction(value.__init__) or issubclass(value, tuple):
         yield from callable_lines(name, value)
     fields = [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
     for member in {*fields, *vars(value)}:

@@ -53,7 +53,7 @@ def read_table(grid: Grid, options: ReadOptions, profile: Profile) -> RawReading
             own = columns.get("unit", headed)
             columns["unit"] = where_text(own == "", headed, own)
         raw = RawReadings(text_frame(columns, grid.lines), grid.format, headings)
-        for position in [i for i in others if as_read[i] == MARK]:
+        for position in [i for i in others if as_read[i].lower() == MARK]:
             is_marked = per_text(pd.Series(grid.columns[position]), _is_true)
             raw.superseded_lines = set(grid.lines[is_marked].tolist())
             others.remove(position)
