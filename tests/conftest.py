@@ -1,3 +1,4 @@
+import gc
 import shutil
 from pathlib import Path
 
@@ -18,6 +19,8 @@ settings.register_profile(
     phases=[Phase.explicit, Phase.generate],
 )
 settings.load_profile("seeded")
+# As in the command line: searching pandas' many objects for garbage costs time, and finds none.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")

@@ -1,32 +1,12 @@
 import os
 import shutil
-import subprocess
-import sys
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.dashboards.server import Server
+
 expect.set_options(timeout=20_000)
-
-
-class Server:
-    """A real `gearqa serve` on a free port, which it keeps when it is started again."""
-
-    def __init__(self, db):
-        self.db, self.port = db, "0"
-
-    def start(self):
-        command = [sys.executable, "-m", "gearqa", "serve", "--port", self.port, "--db", self.db]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8")
-        self.address = next(
-            word for word in self.process.stdout.readline().split() if "://" in word
-        )
-        self.port = str(urlsplit(self.address).port)
-
-    def stop(self):
-        with self.process:
-            self.process.terminate()
 
 
 @pytest.fixture

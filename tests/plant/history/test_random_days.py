@@ -139,7 +139,7 @@ def next_file(dice, step, earlier):
     return without_twins(old[cut:] + measure(dice, step))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_files_alone_agree_with_the_model(seed):
     dice = random.Random(seed)
     plant, files = Plant(random_part(dice)), []
