@@ -31,11 +31,20 @@ def export(
     *,
     part: str | None = None,
     batch: str | None = None,
+    by_part: bool = False,
     db: PathLike | None = None,
 ) -> None:
-    """The ending of `output` chooses the format: .csv, .xlsx, .parquet or .dfq."""
-    format = Path(output).suffix.lower().removeprefix(".")
-    write_file(output, exporting.export(Store(db), what, format, part, batch))
+    """The ending of `output` chooses the format: .csv, .xlsx, .parquet or .dfq.
+
+    With `by_part`, `month.dfq` becomes a file `month_PART.dfq` for each part.
+    """
+    path = Path(output)
+    format = path.suffix.lower().removeprefix(".")
+    if not by_part:
+        write_file(output, exporting.export(Store(db), what, format, part, batch))
+        return
+    for name, data in exporting.export_by_part(Store(db), what, format, part, batch):
+        write_file(path.with_stem(f"{path.stem}_{name}"), data)
 
 
 def watch(

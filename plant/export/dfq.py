@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from ingest.readers.machines.qdas import INVALID, OWN_REMARK, QUANTITIES
+from ingest.readers.machines.qdas import INVALID, NO_VALUE, OWN_REMARK, QUANTITIES
 from ingest.readers.machines.qdas_keys import Key
 from ingest.validation.superseded import MARK
 from schemas.characteristics import CONTACT_DEFECTS
 
 _SERIES = ["characteristic", "flank", "tooth", "unit"]
 _MOMENT = ["part", "batch", "serial", "characteristic", "flank", "tooth", "measured_at"]
+_PIECE = ["batch", "serial", "turn"]  # a gear that is measured again takes another turn
 _CATALOGUES = {
     "machine": (Key.MACHINE, Key.MACHINE_NAME),
     "operator": (Key.OPERATOR, Key.OPERATOR_NAME),
@@ -28,7 +29,8 @@ def write_dfq(readings: pd.DataFrame) -> bytes:
         tooth=readings.tooth.fillna(0), measured_at=readings.measured_at.dt.floor("s")
     )
     # The format has no order of upload, so of two values for one moment only one can stay valid.
-    readings["invalid"] = readings.sort_values("superseded", kind="stable").duplicated(_MOMENT)
+    is_second = readings.sort_values("superseded", kind="stable").duplicated(_MOMENT)
+    readings["invalid"] = is_second & readings.superseded
     numbers = {
         name: {text: n for n, text in enumerate(filter(None, readings[name].unique()), 1)}
         for name in _CATALOGUES
@@ -38,13 +40,19 @@ def write_dfq(readings: pd.DataFrame) -> bytes:
         for name, (_, name_key) in _CATALOGUES.items()
         for text, n in numbers[name].items()
     ]
-    values, index = [], 0
+    values: list[str] = []
+    index = 0
     for part_index, (part, own) in enumerate(readings.groupby("part", sort=False), 1):
         head.append(_line(Key.PART, part_index, part))
+        own = own.assign(turn=own.groupby(["batch", "serial", *_SERIES], sort=False).cumcount())
+        pieces = list(own.drop_duplicates(_PIECE).itertuples())
         for series, rows in own.groupby(_SERIES, sort=False):
             index += 1
             head += _description(index, *series)
-            values += ["".join(_value(index, row, numbers)) for row in rows.itertuples()]
+            measured = {(row.batch, row.serial, row.turn): row for row in rows.itertuples()}
+            for piece in pieces:
+                row = measured.get((piece.batch, piece.serial, piece.turn))
+                values += _value(index, row, numbers) if row else _placeholder(index, piece)
     return "".join([f"K0100 {index}\r\n", *head, *values]).encode("utf-8-sig")
 
 
@@ -66,14 +74,27 @@ def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
     yield _line(Key.VALUE, index, CONTACT_DEFECTS.index(row.value) if is_word else row.value)
     if row.invalid:
         yield _line(Key.ATTRIBUTE, index, INVALID)
-    yield _line(Key.TIME, index, f"{row.measured_at:%d.%m.%Y/%H:%M:%S}")
-    yield _line(Key.BATCH, index, f"#{row.batch}")
-    yield _line(Key.SERIAL, index, row.serial)
+    yield from _whose(index, row)
     for name, (key, _) in _CATALOGUES.items():
         if text := getattr(row, name):
             yield _line(key, index, numbers[name][text])
     if row.superseded:
         yield _line(Key.TEXT, index, MARK)
+
+
+def _placeholder(index: int, piece: Any) -> list[str]:
+    """Q-DAS takes the n-th values of all characteristics to be of one piece."""
+    return [
+        _line(Key.VALUE, index, 0),
+        _line(Key.ATTRIBUTE, index, NO_VALUE),
+        *_whose(index, piece),
+    ]
+
+
+def _whose(index: int, row: Any) -> Iterator[str]:
+    yield _line(Key.TIME, index, f"{row.measured_at:%d.%m.%Y/%H:%M:%S}")
+    yield _line(Key.BATCH, index, f"#{row.batch}")
+    yield _line(Key.SERIAL, index, row.serial)
 
 
 def _line(key: Key, index: int, text: object) -> str:

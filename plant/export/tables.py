@@ -1,6 +1,7 @@
 """Stored readings and verdicts as CSV, XLSX, Parquet or Q-DAS DFQ."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,23 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
             table = table.assign(value=table.value.where(word.isna()).astype(float), word=word)
         return table.to_parquet(index=False)
     return _csv(table)
+
+
+def export_by_part(
+    store: Store, what: str, format: str, part: str | None, batch: str | None
+) -> Iterator[tuple[str, bytes]]:
+    """Each part's export, with a form of its name that is safe and distinct as a file's."""
+    with store.reading() as connection:
+        parts = sorted(set(load_verdicts(connection, part, batch).gear_table.part))
+    if not parts:
+        raise refusal("formats.nothing_to_export")
+    used: set[str] = set()
+    for each in parts:
+        name = re.sub(r"[^\w-]", "_", each)[:80]
+        while name.casefold() in used:
+            name += "_"
+        used.add(name.casefold())
+        yield name, export(store, what, format, each, batch)
 
 
 def _readings(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:

@@ -107,3 +107,24 @@ def test_an_export_read_again_gives_the_same_verdict(db, write, tmp_path, histor
     for store in (db, fresh):
         gearqa.ingest(export, db=store)
         assert [gear.verdict for gear in gearqa.verdicts(db=store)] == [history.split(",")[0]]
+
+
+def test_the_nth_values_of_a_dfq_are_one_gears(db, add, tmp_path):
+    add({"Vwr": 21}, {"F″ir": 30}, {"Vwr": 22, "F″ir": 31})
+    gearqa.export(tmp_path / "a.dfq", db=db)
+    lines = (tmp_path / "a.dfq").read_text(encoding="utf-8-sig").splitlines()
+    for index in "12":
+        assert [line[8:] for line in lines if line.startswith(f"K0014/{index}")] == ["1", "2", "3"]
+        assert lines.count(f"K0002/{index} 255") == 1
+    assert sorted(gearqa.read(tmp_path / "a.dfq").table.value) == [21, 22, 30, 31]
+
+
+def test_a_file_for_each_part(cli, db, write, tmp_path):
+    parts = "".join(
+        f'[parts."{part}".limits]\nrunout = {{ max = 40 }}\n' for part in ("a/b", "A_b")
+    )
+    cli("parts", "add", write("p.toml", parts))
+    cli("ingest", write("a.csv", "part,batch,serial,runout\na/b,B,1,20\nA_b,B,1,30\n"))
+    assert cli("export", "-o", "month.dfq", "--by-part").code == 0
+    found = {path.name: [*gearqa.read(path).table.part] for path in tmp_path.glob("*.dfq")}
+    assert found == {"month_A_b.dfq": ["A_b"], "month_a_b_.dfq": ["a/b"]}

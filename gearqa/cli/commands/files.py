@@ -22,11 +22,12 @@ def export(
     what: Annotated[Literal["readings", "verdicts"], typer.Argument(help="What.")] = "readings",
     part: OnlyPart = None,
     batch: OnlyBatch = None,
+    by_part: Annotated[bool, typer.Option("--by-part", help="A file for each part.")] = False,
     db: Database = None,
 ) -> None:
     """Write stored readings or verdicts to a file."""
-    note(printable(f"Writing {output}."))
-    gearqa.export(output, what, part=part, batch=batch, db=db)
+    note(printable(f"Writing {output}{', a file for each part' * by_part}."))
+    gearqa.export(output, what, part=part, batch=batch, by_part=by_part, db=db)
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """Klingelnberg `.mew`: lines of `code : label : values`."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -8,9 +9,10 @@ from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.lines import damaged, iso_time, lines_of, number_in
-from ingest.readers.machines.pieces import Piece, Value, naming, raw_readings
+from ingest.readers.machines.pieces import Piece, Value, naming, profile_for, raw_readings
 from ingest.source import SourceFile
 from schemas.problems import refusal
+from schemas.spelling import parse_label
 
 _BY_TOOTH = {
     "101": "helix_slope",
@@ -22,7 +24,8 @@ _BY_TOOTH = {
 }
 _BY_GEAR = {"301": "single_pitch", "310": "cumulative_pitch", "313": "sector_pitch"}
 _FLANKS = {"1": "left", "2": "right"}
-_RUNOUT, _LEAST_SPAN, _MOST_SPAN = "31610", "34910", "35210"
+_RUNOUT, _MEAN_SPAN, _LEAST_SPAN, _MOST_SPAN = "31610", "34610", "34910", "35210"
+_NOMINAL_SPAN, _SPAN_AS_A_SIZE = "115", "WK for base tangent deviation"
 _GEOMETRY = {"21": "module", "22": "teeth", "23": "helix_angle", "26": "face_width"}
 _PLACEHOLDERS = (Decimal(-9999), Decimal(8999), Decimal("-2147483.648"))
 # Each site labels lines 5 to 10 as it likes.
@@ -63,8 +66,11 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     for code, (line, label, text) in results.items():
         if item := _item(part, code, label):
             values.append(Value(line, piece, item, text))
-        elif code[:3] not in _BY_TOOTH and code not in (_LEAST_SPAN, _MOST_SPAN):
-            unread.append(next((word for word in label.split() if word != "V"), code))
+        elif code[:3] not in _BY_TOOTH and code not in (_MEAN_SPAN, _LEAST_SPAN, _MOST_SPAN):
+            unread.append(_unread_name(code, label))
+    if (span := results.get(_MEAN_SPAN, _ABSENT)).text:
+        item = _span(part, header, [value.item for value in values], options)
+        values.append(Value(span.line, piece, item, span.text))
     least, most = (results.get(code, _ABSENT) for code in (_LEAST_SPAN, _MOST_SPAN))
     if least.line or most.line:
         spread = f"{Decimal(most.text) - Decimal(least.text):f}" if least.text and most.text else ""
@@ -133,6 +139,23 @@ def _item(part: str, code: str, label: str) -> Item | None:
     if flank and quantity in _BY_GEAR and code[4] == "0":
         return Item(part, _BY_GEAR[quantity], "um", Naming.EXACT, flank=flank)
     return None
+
+
+def _unread_name(code: str, label: str) -> str:
+    """A further trace of what is read goes by its whole label, so that it is told from that."""
+    word = next((word for word in label.split() if word != "V"), code)
+    return label if parse_label(word).characteristic in _BY_TOOTH.values() else word
+
+
+def _span(part: str, header: dict[str, _Entry], others: list[Item], options: ReadOptions) -> Item:
+    """The mean span, as its deviation from the file's nominal unless a profile maps `WK`."""
+    given = re.search(r"WKT *: *([0-9.]+)", header.get(_NOMINAL_SPAN, _ABSENT).text)
+    nominal = number_in(given[1]) if given else None
+    as_written = Item(part, "WK", "mm", Naming.EXACT, nominal)
+    if profile_for([*others, as_written], options)[1].entry("WK"):
+        return as_written
+    # With no nominal it is only a size, and this name holds a gear whose deviation decides.
+    return replace(as_written, name="base_tangent_deviation" if nominal else _SPAN_AS_A_SIZE)
 
 
 def _geometry(header: dict[str, _Entry], angles_are_decimal: bool) -> dict[str, float]:

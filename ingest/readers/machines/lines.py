@@ -9,7 +9,7 @@ from ingest.text.encodings import decode
 from ingest.text.numbers import as_decimal
 from schemas.problems import InputError, Problem
 
-_DATE = re.compile(r"([0-9]{1,4})([./-])([0-9]{1,2})\2([0-9]{1,4})(?:[/ ]+(.*))?")
+_DATE = re.compile(r"([0-9]{1,4})([./-])([0-9]{1,2})\2([0-9]{1,4})(?:[./ ]+(.*))?")
 
 
 def lines_of(file: SourceFile, options: ReadOptions) -> list[str]:
@@ -36,5 +36,6 @@ def iso_time(text: str) -> str:
         "/": (third, first, second),
         "-": (first, second, third),
     }[mark]
+    clock = clock if ":" in clock else clock.replace(".", ":")
     century = "" if len(year) != 2 else "19" if year >= "70" else "20"
     return f"{century}{year}-{month:0>2}-{day:0>2} {clock}".strip()

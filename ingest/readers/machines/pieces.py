@@ -40,7 +40,7 @@ def raw_readings(
     format: str, values: Sequence[Value], source: SourceFile, options: ReadOptions
 ) -> RawReadings:
     items = list(dict.fromkeys(value.item for value in values))
-    profile_name, profile = _profile_for(items, options)
+    profile_name, profile = profile_for(items, options)
     labels = labels_of(items, profile)
     origins = {item: origin_of(item, labels[item], profile) for item in items}
     stand_ins = _stand_ins(values, source, options, profile)
@@ -79,7 +79,7 @@ def naming(code: str, names: Iterable[str]) -> list[Problem]:
     return [Problem(f"formats.{code}", listed, more=more)] if distinct else []
 
 
-def _profile_for(items: Sequence[Item], options: ReadOptions) -> tuple[str, Profile]:
+def profile_for(items: Sequence[Item], options: ReadOptions) -> tuple[str, Profile]:
     names = {name for item in items for name in (item.name, as_feature(item.name))}
     if isinstance(options, ProfiledOptions) and (name := options.choose(names)):
         return name, options.profiles[name]

@@ -17,12 +17,13 @@ from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
 
-INVALID = "290"
+INVALID, NO_VALUE = "290", "255"
 QUANTITIES = {"660": "runout", "670": "radial_composite_total", "671": "radial_composite_tooth"}
 # The format has no key for a flank or a tooth, so our own exports say them in a remark.
 OWN_REMARK = "gearqa|{flank}|{tooth}|{characteristic}"
 _OWN_REMARK = re.compile(r"gearqa\|(left|right|)\|([0-9]*)\|(.+)")
-_NO_READING = ("129", "255", "256", INVALID)
+_NO_READING = ("129", NO_VALUE, "256", INVALID)
+_INHERITED = (Key.TIME, Key.BATCH, Key.OPERATOR, Key.MACHINE)
 _NATURAL_BOUND = "2"
 # The format has only numbers, so a pattern defect travels as its place in the list.
 _DEFECTS = {str(number): word for number, word in enumerate(CONTACT_DEFECTS)}
@@ -44,10 +45,13 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
         raise InputError([Problem("formats.only_attributes"), *unread])
 
     values, places, time_of = [], Counter[int](), cache(iso_time)
+    before: dict[tuple[int, int], str] = {}
     for records in sorted(_pieces(file), key=lambda records: records[0].line):
         part = file.part_of[records[0].index]
         places[part] += 1
         shared = _said_once(records)
+        if records[0].is_compact:
+            _inherit(records, before)
         place = str(places[part]) if part == 1 else f"{part}.{places[part]}"
         for position, record in enumerate(records, 1):
             if item := items.get(record.index):
@@ -94,6 +98,17 @@ def _side_by_side(records: list[Record]) -> list[list[Record]]:
     if len(set(map(len, series.values()))) > 1:
         return []
     return [list(piece) for piece in zip(*series.values(), strict=True)]
+
+
+def _inherit(records: list[Record], before: dict[tuple[int, int], str]) -> None:
+    """What a compact line leaves out altogether is as on the line before."""
+    for key in _INHERITED:
+        said = next((each.keys[key] for each in records if each.keys.get(key)), "")
+        for each in records:
+            if said:
+                before[each.index, key] = each.keys.get(key) or said
+            else:
+                each.keys[key] = before.get((each.index, key), "")
 
 
 def _said_once(records: list[Record]) -> dict[int, str]:

@@ -26,6 +26,16 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     root, lines = parse_xml(source.data)
     if root.tag != "QIFDocument":
         raise refusal("formats.not_qif")
+    if (
+        root.get("versionQIF", "3")[:1] in ("1", "2")
+        or root.find("MeasurementsResults") is not None
+    ):
+        raise refusal("formats.old_qif")
+    if root.find(".//CharacteristicMeasurements/*/CharacteristicItemId[@xId]") is not None:
+        plans = root.iterfind("ExternalQIFReferences/*")
+        raise refusal(
+            "formats.external_plan", name=", ".join(_text(x, "URI") for x in plans) or "—"
+        )
     document = _Document(root)
     items: dict[tuple[str, str, str], Item] = {}
     values, unread = [], []
@@ -35,6 +45,7 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
         piece = Piece(
             str(ordinal),
             _text(component, "SerialNumber"),
+            _text(component, ".//LotNumber") or document.trace(results, "/LotNumber"),
             measured_at=document.trace(results, "InspectionStart")
             or document.trace(results, "ReportPreparationDate"),
             operator=document.trace(results, "InspectionOperator/Name"),
