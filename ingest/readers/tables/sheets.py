@@ -32,11 +32,11 @@ def shapes_a_number(number_format: str) -> bool:
 
 def as_shown(value: Any, number_format: str = "") -> str:
     """With all its digits: 0.65 in a percent format is `65%`, and 7 in the format 000 is `007`."""
-    if isinstance(value, datetime):
-        return value.isoformat(" ")
-    if not isinstance(value, float | int) or isinstance(value, bool):
-        return str(value).strip()
-    if number_format and _is_percent(number_format):
+    if type(value) not in (float, int):
+        return value.isoformat(" ") if isinstance(value, datetime) else str(value).strip()
+    if not number_format:
+        return f"{value:.15g}"
+    if _is_percent(number_format):
         return f"{100 * value:.14g}%"
     text = f"{value:.15g}"
     return text.zfill(len(number_format)) if text.isdecimal() else text
