@@ -10,16 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State
-from flask import Flask
+from flask import Flask, request
 
 from dashboards import pages
 from dashboards.toolkit.context import Site, language
+from dashboards.toolkit.page_words import reword
 from dashboards.toolkit.registry import CALLBACKS
 from dashboards.toolkit.shell import LAYOUT
-from dashboards.web import api, downloads, login
-from dashboards.web.guard import install_guard, refuse
+from dashboards.web import api, downloads, known_gear, login
+from dashboards.web.guard import CALLBACK_ROUTE, install_guard, refuse
 from plant.setup.accounts import Role
-from schemas.messages import catalogue
+from schemas.messages import REWORDING, catalogue
 from schemas.problems import InputError
 
 _SHIFT = timedelta(hours=12)
@@ -53,11 +54,14 @@ def create_server(site: Site) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=site.behind_tls,
     )
-    for routes in (api.routes, downloads.routes, login.routes):
+    for routes in (api.routes, downloads.routes, known_gear.routes, login.routes):
         server.register_blueprint(routes)
     server.register_error_handler(
         InputError, lambda error: refuse(api.status_of(error), *error.problems)
     )
+
+    server.before_request(_choose_words)
+    server.teardown_request(_forget_words)
 
     dashboard = _Dashboard(
         "dashboards",
@@ -75,17 +79,35 @@ def create_server(site: Site) -> Flask:
     return server
 
 
+def _choose_words() -> None:
+    REWORDING.set(reword if request.path == CALLBACK_ROUTE else None)
+
+
+def _forget_words(error: BaseException | None) -> None:
+    REWORDING.set(None)
+
+
 def _add_browser_callbacks(dashboard: Dash) -> None:
     dashboard.clientside_callback(
-        ClientsideFunction("gearqa", "filtersToUrl"),
+        ClientsideFunction("pages", "filtersToUrl"),
         Output("url", "search"),
         Input({"filter": ALL, "shown": ALL}, "value"),
+        Input({"date_filter": ALL, "shown": ALL}, "date"),
         prevent_initial_call=True,
     )
+    fields = Input({"form": ALL, "field": ALL}, "value")
+    # Dash runs a callback for a newly drawn page only if it has an output, so this one has.
     dashboard.clientside_callback(
-        ClientsideFunction("forms", "noticeEdits"),
-        Input({"form": ALL, "field": ALL}, "value"),
-        prevent_initial_call=True,
+        ClientsideFunction("pages", "fieldsChanged"),
+        Output("unused", "data"),
+        fields,
+        Input({"drawing": ALL}, "data"),
+        State({"filter": ALL, "shown": ALL}, "id"),
+        State({"date_filter": ALL, "shown": ALL}, "id"),
+        State({"held": ALL}, "data"),
+    )
+    dashboard.clientside_callback(
+        ClientsideFunction("forms", "noticeEdits"), fields, prevent_initial_call=True
     )
     dashboard.clientside_callback(
         ClientsideFunction("files", "handOver"),

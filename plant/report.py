@@ -42,6 +42,16 @@ def name_plant(store: Store, name: str, actor: str) -> None:
         audit.record(connection, actor, "plant", {"name": name.strip()})
 
 
+def plant_name(store: Store) -> str:
+    with store.reading() as connection:
+        return _plant_name(connection)
+
+
+def _plant_name(connection: Connection) -> str:
+    named = audit.load_events(connection, "plant")
+    return named[-1]["detail"]["name"] if named else ""
+
+
 def issue_report(
     store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
 ) -> Report:
@@ -83,10 +93,9 @@ def _subject(connection: Connection, part: str | None, batch: str) -> Subject:
     verdicts = load_verdicts(connection, own.part, own.batch)
     gears = verdicts.gear_table
     held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
-    names = [event["detail"]["name"] for event in audit.load_events(connection, "plant")]
     attempts = attempts_of(judge_stored(connection, gears[gears.remeasured].reset_index(drop=True)))
     return Subject(
-        plant=names[-1] if names else "",
+        plant=_plant_name(connection),
         batch=own,
         gears=list(verdicts),
         specifications=[part_revision(connection, own.part, *each) for each in held_to],

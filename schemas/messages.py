@@ -7,7 +7,8 @@ fields, so braces in it stay text.
 """
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -16,6 +17,11 @@ from typing import Any
 LANGUAGES = ("en", "ru")
 
 CATALOGUES: dict[str, list[Path]] = {}
+
+Params = Mapping[str, Any]
+# A front end with no flags or files of its own gives other templates, and labels in place of keys.
+Rewording = Callable[[str, str, Params], tuple[Mapping[str, str], Params]]
+REWORDING: ContextVar[Rewording | None] = ContextVar("rewording", default=None)
 
 
 @dataclass(frozen=True)
@@ -52,11 +58,19 @@ def _load(path: Path) -> dict[str, dict[str, str]]:
 
 
 def say(code: str, lang: str = "en", /, **params: Any) -> str:
-    return _fill(_entry(code)[lang], lang, params)
+    return _say(code, lang, lang, params)
 
 
 def say_remedy(code: str, lang: str = "en", /, **params: Any) -> str:
-    return _fill(_entry(code).get(f"remedy_{lang}", ""), lang, params)
+    return _say(code, f"remedy_{lang}", lang, params)
+
+
+def _say(code: str, which: str, lang: str, params: Params) -> str:
+    entry = _entry(code)
+    if reword := REWORDING.get():
+        instead, params = reword(code, lang, params)
+        entry = {**entry, **instead}
+    return _fill(entry[which] if which == lang else entry.get(which, ""), lang, params)
 
 
 @cache
@@ -65,7 +79,7 @@ def _entry(code: str) -> dict[str, str]:
     return catalogue(topic)[name]
 
 
-def _fill(template: str, lang: str, params: Mapping[str, Any]) -> str:
+def _fill(template: str, lang: str, params: Params) -> str:
     return template.format_map(
         {
             name: value.text(lang) if hasattr(value, "text") else value

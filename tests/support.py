@@ -84,9 +84,13 @@ def pdf_pages(path):
     return [" ".join(text.split()) for text in pages]
 
 
-def choose(page, label, option):
+def choose(within, label, option, page=None):
     """From the dropdown with this label, in a browser."""
-    page.locator("label.field", has=page.get_by_text(label, exact=True)).locator(
-        "button"
-    ).first.click()
+    page = page or within
+    field = within.locator("label.field", has=page.get_by_text(label, exact=True))
+    field.locator("button").first.click()
     page.get_by_role("option", name=option, exact=True).click()
+
+
+def serial_box(page):
+    return page.get_by_label("Serial", exact=True)

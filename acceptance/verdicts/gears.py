@@ -16,10 +16,14 @@ from acceptance.verdicts.checks import Check, check_from
 from acceptance.verdicts.outcomes import (
     ACCEPTED,
     INCOMPLETE,
+    NOT_JUDGED,
+    PASS,
     REJECTED,
     SCRAPPED,
     VERDICTS,
     apart_from_scrap,
+    has_result,
+    passes,
 )
 from schemas.characteristics import symbol_of
 from schemas.columns import Array
@@ -158,6 +162,26 @@ class Verdicts:
     @property
     def scrapped(self) -> Array:
         return np.asarray(self.gear_table.get("scrapped", np.zeros(len(self), bool)))
+
+    @property
+    def passed_so_far(self) -> Array:
+        """Whether something that decides was measured on each gear, and all of that passed."""
+        checks = self.check_table
+        gear, reason = checks.gear.to_numpy(), checks.reason.to_numpy()
+        decides = np.array([x.decides or bool(x.resembles) for x in self.limits], bool)
+        decides = decides[checks.limit.to_numpy()]
+        measured = np.bincount(gear[decides], minlength=len(self)) > 0
+        not_passed = np.bincount(gear[decides & ~passes(reason)], minlength=len(self)) > 0
+        return measured & ~not_passed & ~self.scrapped
+
+    @property
+    def is_notable(self) -> Array:
+        """Whether each gear has a check that warns, is marginal, or passed in a special way."""
+        checks = self.check_table
+        reason = checks.reason.to_numpy()
+        notable = ~(has_result(reason, PASS) | has_result(reason, NOT_JUDGED))
+        notable |= checks[["marginal", "has_failed", "settled"]].to_numpy(bool).any(axis=1)
+        return np.bincount(checks.gear.to_numpy()[notable], minlength=len(self)) > 0
 
     @property
     def states(self) -> dict[str, int]:

@@ -42,5 +42,9 @@ const notices = (() => {
     shown.delete(key);
   }
 
-  return { say, link, button, show, remove, shown };
+  function dismissNewest() {
+    remove([...shown].findLast(([, notice]) => notice.dismissible)?.[0]);
+  }
+
+  return { say, link, button, show, remove, dismissNewest, shown };
 })();

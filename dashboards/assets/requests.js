@@ -40,6 +40,7 @@ const requests = (() => {
     const call = JSON.parse(settings.body);
     const stop = new AbortController();
     const follower = sendings.follow(call, stop) ?? freshness.follow(call, stop);
+    await follower.turn;
     // The request is left running, since a large file or a busy database may take minutes.
     const timer = setTimeout(
       () => follower.failed({ why: notices.say("overdue"), overdue: true }),

@@ -19,23 +19,32 @@ const sendings = (() => {
     sending.token = isRepeat ? earlier.token : crypto.getRandomValues(new Uint32Array(4)).join("-");
     if (isRepeat) {
       earlier.stop.abort();
+      earlier.end();
       running.delete(earlier);
     }
     unconfirmed.set(sending.key, sending);
+    // Entries are stored in the order typed, unless an earlier one has hung.
+    const before = [...running].filter((each) => each.isOfAGear && each.place === place);
+    const turn = Promise.all(before.map((each) => each.ended));
+    sending.ended = new Promise((end) => (sending.end = end));
     running.add(sending);
 
     beginNext(place);
     clear(place);
-    if (latest.has(place.id) && !isRepeat) displace(latest.get(place.id));
+    const last = latest.get(place.id);
+    const isMended = last?.receipt?.refused && last.key === sending.key;
+    if (last && !isRepeat && !isMended) displace(last);
     latest.set(place.id, sending);
     place.dataset.waiting = notices.say("waiting");
     notices.remove("stored");
     if (document.getElementById("just-done")) {
       dash_clientside.set_props("just-done", { children: null });
     }
+    const headers = { "X-Gearqa-Sending": sending.token, ...station.onSent(sending.name) };
     sending.onSent();
     return {
-      headers: { "X-Gearqa-Sending": sending.token },
+      headers,
+      turn,
       failed: (failure) => failed(sending, failure),
       answered: (answer) => answered(sending, answer.sideUpdate?.receipt?.data ?? {}),
     };
@@ -43,9 +52,14 @@ const sendings = (() => {
 
   const isLatest = (sending) => latest.get(sending.place.id) === sending;
 
+  const isIdle = () => !running.size;
+
   function failed(sending, { why, certain, overdue, signIn }) {
     if (!overdue) running.delete(sending);
+    sending.end();
     sending.state = "failed";
+    if (!overdue && !sending.displaced) sending.keepDraft?.();
+    if (!overdue && isIdle()) station.settled();
     if (isLatest(sending)) {
       delete sending.place.dataset.waiting;
       sending.onFailed();
@@ -74,18 +88,24 @@ const sendings = (() => {
 
   function answered(sending, receipt) {
     running.delete(sending);
+    sending.end();
     Object.assign(sending, { state: "answered", receipt, answeredAt: Date.now() });
     if (unconfirmed.get(sending.key) === sending) unconfirmed.delete(sending.key);
     if (notices.shown.get(sending.key)?.number <= sending.number) notices.remove(sending.key);
     if (isLatest(sending)) {
       delete sending.place.dataset.waiting;
       if (!receipt.refused) sending.onStored();
+      else if (!sending.overtaken) sending.onRefused?.(receipt);
     }
+    if (receipt.refused && !sending.displaced) sending.keepDraft?.();
+    station.answered(sending.name, receipt, isLatest(sending), !sending.overtaken);
+    if (isIdle()) station.settled();
     if (sending.overtaken) {
       reportLate(sending);
       return false;
     }
     delete sending.place.dataset.cleared;
+    if (receipt.more?.stays_at) history.replaceState(null, "", receipt.more.stays_at);
     scrollToOnceDrawn(sending.place);
     return true;
   }
@@ -106,7 +126,7 @@ const sendings = (() => {
   }
 
   // The next entry or file has begun, so the last one's verdict must not show in this place.
-  function beginNext(place) {
+  function beginNext(place, wasSeen = false) {
     const last = latest.get(place.id);
     if (!last || last.overtaken) return;
     last.overtaken = true;
@@ -114,7 +134,7 @@ const sendings = (() => {
     // The reasons why a form was refused stay in view while they are being mended.
     if (last.receipt.refused && place.closest(".form")) return;
     clear(place);
-    const unseen = Date.now() - last.answeredAt < GLANCE_MILLISECONDS;
+    const unseen = !wasSeen && Date.now() - last.answeredAt < GLANCE_MILLISECONDS;
     if (unseen && last.receipt.tone === "bad") reportLate(last);
   }
 
@@ -128,13 +148,14 @@ const sendings = (() => {
     if (sending.displaced) return;
     sending.displaced = true;
     if (notices.shown.get(sending.key)?.number === sending.number) warn(sending, sending.warning);
+    else if (sending.receipt?.refused && sending.isOfAGear) reportLate(sending);
   }
 
   function leavePage() {
     for (const sending of latest.values()) {
       if (sending.state !== "answered") sending.overtaken = true;
       delete sending.place.dataset.waiting;
-      displace(sending);
+      if (sending.state !== "answered") displace(sending);
     }
     latest.clear();
   }
@@ -154,5 +175,5 @@ const sendings = (() => {
     if (running.size || warned) event.preventDefault();
   });
 
-  return { follow, beginNext, displace, leavePage, latest };
+  return { follow, beginNext, displace, leavePage, isIdle, latest };
 })();

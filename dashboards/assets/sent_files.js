@@ -15,6 +15,11 @@ function sentFiles(call) {
   };
 }
 
+// Files that the server still holds are tried again with no second drop.
+function retryFiles(held) {
+  setTimeout(() => dash_clientside.set_props("dropped", { data: { ...held, at: Date.now() } }));
+}
+
 (() => {
   const unread = new Map(); // timers, by key
   const keyOf = (names) => `unsent ${[...new Set(names)].sort()}`;

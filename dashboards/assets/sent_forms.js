@@ -26,11 +26,15 @@ function sentForm(form, call) {
   function focusSerial() {
     const serial = control("serial");
     if (!perGear.length || edited.size || !serial) return;
-    serial.focus({ preventScroll: true });
-    serial.select();
+    scrollTo(0, 0); // where the verdict appears
+    keyboard.focus(serial);
   }
 
+  const unsent = [...values].filter(([field]) => !perGear.length || perGear.includes(field));
   return {
+    name,
+    isOfAGear: perGear.length > 0 && Boolean(values.get("serial").trim()),
+    keepDraft: drafts.forget(name, unsent.filter(([field]) => !field.includes("password"))),
     key: JSON.stringify([name, subject, location.search]),
     content: JSON.stringify(call.state),
     subject,
@@ -41,7 +45,15 @@ function sentForm(form, call) {
     values,
     remedy: ({ displaced }) => (displaced ? "type_again" : "send_again"),
     // At once, or a serial scanned before the answer would join the last value typed.
-    onSent: focusSerial,
+    onSent() {
+      focusSerial();
+      keyboard.release();
+    },
+    onRefused({ focus }) {
+      const box = focus && control(focus);
+      box?.closest("details")?.setAttribute("open", "");
+      if (box) keyboard.focus(box);
+    },
     onFailed: () => dash_clientside.set_props(`${name}-send`, { disabled: false }),
     onStored() {
       emptyUnedited();
@@ -51,7 +63,7 @@ function sentForm(form, call) {
       if (edited.has(field)) return; // emptying the others is reported as an edit too
       edited.add(field);
       if (field !== "serial" || !perGear.length) return;
-      if (this.state === "waiting") emptyUnedited();
+      if (this.isOfAGear) emptyUnedited();
       sendings.displace(this);
     },
   };

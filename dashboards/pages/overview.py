@@ -3,13 +3,19 @@
 import numpy as np
 import pandas as pd
 from dash import Input, Output, dcc, html
-from flask import current_app
 
 from acceptance.batches.batch import Batch
 from dashboards.pages.batches.batch_actions import disposition_mark
 from dashboards.pages.batches.old_verdicts import old_verdicts, old_verdicts_card
 from dashboards.pages.control.alarm_list import alarm_table, series_link
-from dashboards.toolkit.context import language, store, t, url
+from dashboards.pages.control.outlooks import (
+    NEAR_GEARS,
+    drifting_of,
+    remembered_survey,
+    tone_of_index,
+)
+from dashboards.pages.settings.plant import set_up
+from dashboards.toolkit.context import language, may, store, t
 from dashboards.toolkit.plotting import BLUE, GREY, RED, axis_title, graph, plain
 from dashboards.toolkit.registry import Content, Query, callback, page
 from dashboards.toolkit.widgets import (
@@ -26,18 +32,18 @@ from dashboards.toolkit.widgets import (
     table,
     title,
 )
-from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook, survey
+from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook
+from plant.setup.parts import has_parts
 from schemas.characteristics import symbol_of
-from spc.noise import falls_short
 
 _REFRESH_MILLISECONDS = 15_000
 _LISTED = 8
-_NEAR_GEARS = 500  # a forecast further off than this needs no attention yet
-_CAPABLE = 1.33
 
 
 @page("/", "overview")
 def overview(query: Query) -> Content:
+    if may("engineer") and not has_parts(store()):
+        return set_up()
     return [
         title(t("menu_overview"), under=t("refreshes")),
         old_verdicts_card(old_verdicts()),
@@ -57,8 +63,7 @@ def refresh(ticks: int) -> Content:
 
 
 def _content() -> Content:
-    remembered = current_app.extensions.setdefault("outlooks", {})
-    batches, alarms, days, causes, outlooks = survey(store(), remembered)
+    batches, alarms, days, causes, outlooks = remembered_survey()
     if not batches:
         first_steps = (
             button_link(t("menu_parts"), "/parts"),
@@ -66,11 +71,7 @@ def _content() -> Content:
         )
         return empty_state(t("no_readings"), t("no_readings_hint"), *first_steps)
     waiting = [batch for batch in reversed(batches) if batch.is_waiting]
-    drifting = [
-        each
-        for each in outlooks
-        if (left := each.forecast.to_limit) and left.estimate < _NEAR_GEARS
-    ]
+    drifting = drifting_of(outlooks)
     first_pass = (
         number(100 * days.first_pass.sum() / days.gears.sum(), 1) + " %" if len(days) else "—"
     )
@@ -81,7 +82,9 @@ def _content() -> Content:
             (t("drifting"), len(drifting)),
             (t("first_pass_yield"), first_pass),
         ),
-        card(t("open_alarms"), alarm_table(alarms[:_LISTED])) if alarms else None,
+        card(t("open_alarms"), alarm_table(alarms[:_LISTED]), _all(len(alarms), "/alarms"))
+        if alarms
+        else None,
         columns(_waiting(waiting), _drifting(drifting)),
         columns(_yield(days), _pareto(causes)),
         _capabilities(outlooks),
@@ -98,23 +101,30 @@ def _waiting(batches: list[Batch]) -> Content:
         ]
         for batch in batches[:_LISTED]
     ]
-    every = (
-        button_link(t("all"), url("/batches", sort="-verdict")) if len(batches) > _LISTED else None
-    )
     listed = table([t("batch"), t("part"), t("verdict"), t("decision")], rows)
     return card(
         t("waiting_batches"),
         listed if rows else muted(t("none_waiting")),
-        html.Div(every, className="row"),
+        _all(len(batches), "/worklist"),
     )
 
 
+def _all(count: int, address: str) -> Content:
+    link = button_link(t("all_of", count=count), address) if count > _LISTED else None
+    return html.Div(link, className="row")
+
+
 def _drifting(outlooks: list[Outlook]) -> Content:
-    left = [(each.forecast.to_limit, each.key) for each in outlooks if each.forecast.to_limit]
-    left.sort(key=lambda pair: pair[0].estimate)
-    rows = [[series_link(key), t("about_gears", **vars(gears))] for gears, key in left]
+    rows = [
+        [series_link(each.key), t("about_gears", **vars(each.forecast.to_limit))]
+        for each in outlooks[:_LISTED]
+    ]
     listed = table([t("characteristic"), t("until_tolerance")], rows)
-    return card(t("drifting"), listed if rows else muted(t("none_drifting", gears=_NEAR_GEARS)))
+    return card(
+        t("drifting"),
+        listed if rows else muted(t("none_drifting", gears=NEAR_GEARS)),
+        _all(len(outlooks), "/capability?drifting=yes"),
+    )
 
 
 def _yield(days: pd.DataFrame) -> Content:
@@ -163,22 +173,18 @@ def _pareto(causes: list[tuple[str, int]]) -> Content:
 
 
 def _capabilities(outlooks: list[Outlook]) -> Content:
-    cells: dict[str, list[Content]] = {}
-    for key, result, _ in outlooks:
-        if result.ppk:
-            ppk = result.ppk.value
-            tone = (
-                "bad" if falls_short(ppk, 1) else "open" if falls_short(ppk, _CAPABLE) else "good"
-            )
-            link = series_link(key, with_part=False)
-            cells.setdefault(key.part, []).append(
-                html.Div([link, marked(number(result.ppk.value), tone)])
-            )
-    rows = [
-        [html.Span(part, className="nowrap"), html.Div(own, className="indices")]
-        for part, own in cells.items()
-    ]
-    if not rows:
+    """Only the worst of those that fall short."""
+    indices = [(each.capability.ppk.value, each.key) for each in outlooks if each.capability.ppk]
+    short = sorted(each for each in indices if tone_of_index(each[0]) != "good")
+    if not indices:
         return None
-    hint = muted(t("capability_hint", gears=RECENT_GEARS))
-    return card(t("capability"), hint, table([t("part"), "Ppk"], rows))
+    tiles = [
+        html.Div([series_link(key), marked(number(ppk), tone_of_index(ppk))])
+        for ppk, key in short[: 2 * _LISTED]
+    ]
+    return card(
+        t("short_of_capable", count=len(short), total=len(indices)),
+        html.Div(tiles, className="indices"),
+        muted(t("capability_hint", gears=RECENT_GEARS)),
+        html.Div(button_link(t("all_of", count=len(indices)), "/capability"), className="row"),
+    )

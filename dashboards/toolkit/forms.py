@@ -1,7 +1,8 @@
 """Filters, which live in the URL, and forms, which do something."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
@@ -11,7 +12,7 @@ from dashboards.toolkit.registry import Content, Query, callback
 from dashboards.toolkit.shell import parse_query
 from dashboards.toolkit.widgets import problem_list
 from plant.setup.accounts import Role
-from schemas.problems import InputError, refusal
+from schemas.problems import InputError, Problem, refusal
 
 Values = dict[str, Any]
 Choices = Mapping[str, str]  # the label of each value
@@ -36,9 +37,19 @@ class Receipt:
     tone: str = "plain"
     address: str | None = None
     refused: bool = False
+    focus: str | None = None  # the field to mend
+    more: Mapping[str, Any] = field(default_factory=dict)  # for the page's own script
 
     def send(self) -> None:
         set_props("receipt", {"data": asdict(self)})
+
+
+class Refusal(InputError):
+    """One that knows which field to mend."""
+
+    def __init__(self, problems: Iterable[Problem], focus: str | None, **more: Any) -> None:
+        super().__init__(problems)
+        self.focus, self.more = focus, more
 
 
 def answer_place(id: str, stores: bool, content: Content = None, **settings: Any) -> Content:
@@ -46,12 +57,15 @@ def answer_place(id: str, stores: bool, content: Content = None, **settings: Any
     return html.Div(content, id=id, **settings | ({"data-stores": ""} if stores else {}))
 
 
-def action(name: str, role: Role) -> Callable[[Handler], Handler]:
+def action(
+    name: str, role: Role, *, stores: bool | None = None, overlaps: bool = False
+) -> Callable[[Handler], Handler]:
     """Runs the function when the form `name` is sent. It returns `Done`, or what to show.
 
-    It raises `InputError` only if it has stored nothing. A viewer's form only calculates.
+    It raises `InputError` only if it has stored nothing. Unless `stores` says otherwise, a viewer's
+    form only calculates. One that `overlaps` can be sent again before it has been answered.
     """
-    stores = role != "viewer"
+    stores = role != "viewer" if stores is None else stores
     if stores:
         _STORING.add(name)
 
@@ -63,7 +77,7 @@ def action(name: str, role: Role) -> Callable[[Handler], Handler]:
             State({"form": name, "field": ALL}, "value"),
             State("url", "search"),
             prevent_initial_call=True,
-            running=[(Output(f"{name}-send", "disabled"), True, False)],
+            running=None if overlaps else [(Output(f"{name}-send", "disabled"), True, False)],
         )
         def send(clicks: int | None, values: list[Any], search: str) -> Content:
             if not clicks:
@@ -86,21 +100,30 @@ def action(name: str, role: Role) -> Callable[[Handler], Handler]:
 
 
 def _not_stored(error: InputError) -> Content:
-    Receipt([each.text(language()) for each in error.problems], "bad", refused=True).send()
+    focus, more = (error.focus, error.more) if isinstance(error, Refusal) else (None, {})
+    lines = [each.text(language()) for each in error.problems]
+    Receipt(lines, "bad", refused=True, focus=focus, more=more).send()
     content = [
         html.H2(t("delivery.not_stored")),
         html.P(t("delivery.nothing_stored")),
-        problem_list(error.problems),
+        problem_list(error.problems, announced=False),
     ]
     return html.Div(content, className="loud bad", role="alert")
 
 
 def form_values(fields: list[dict[str, Any]]) -> Values:
-    """By field name; text is trimmed, and an empty field is ""."""
-    values = {field["id"]["field"]: field.get("value") for field in fields}
+    """By field name; an empty field is "", and text is trimmed unless it is a password."""
+    values = {each["id"]["field"]: each.get("value") for each in fields}
     return {
-        k: v.strip() if isinstance(v, str) else "" if v is None else v for k, v in values.items()
+        k: v.strip() if isinstance(v, str) and "password" not in k else "" if v is None else v
+        for k, v in values.items()
     }
+
+
+def filled(values: Values, name: str, label: str) -> Any:
+    if not values[name]:
+        raise Refusal([Problem("pages.fill_in", {"label": label})], name)
+    return values[name]
 
 
 def actor(values: Values) -> str:
@@ -140,6 +163,18 @@ class Form:
     def number(self, field: str, label: str, value: Any = "", **settings: Any) -> Content:
         # A text box, since a number box refuses either the decimal comma or the point.
         return self.text(field, label, value, inputMode="numeric", **settings)
+
+    def password(self, field: str, label: str, is_new: bool = True) -> Content:
+        """Its field's name must hold "password", so that it is neither trimmed nor remembered."""
+        purpose = "new-password" if is_new else "current-password"
+        return labelled(label, dcc.Input("", "password", id=self.id(field), autoComplete=purpose))
+
+    def hidden(self, field: str, value: str) -> Content:
+        return html.Div(dcc.Input(value, "hidden", id=self.id(field)), hidden=True)
+
+    def tick(self, field: str, label: Content, is_ticked: bool) -> Content:
+        options: Any = [{"label": label, "value": "yes"}]
+        return dcc.Checklist(options, ["yes"] * is_ticked, id=self.id(field))
 
     def lines(self, field: str, label: str, value: str = "", **settings: Any) -> Content:
         box = dcc.Textarea(id=self.id(field), value=value, spellCheck=False, **settings)
@@ -201,6 +236,21 @@ def choice_filter(
     placeholder = t("all") if optional else ""
     control = dropdown(id, choices, shown, clearable=optional, placeholder=placeholder)
     return labelled(label, control, f"filter-{name}")
+
+
+def date_filter(name: str, label: str, query: Query) -> Content:
+    """The URL holds the date as 2026-03-17, and the box in the page's own form."""
+    day = query.get(name, "")[:10]
+    day = day if re.fullmatch(r"\d{4}-\d\d-\d\d", day) else ""
+    picker = dcc.DatePickerSingle(
+        id={"date_filter": name, "shown": day},
+        date=day or None,
+        display_format="DD.MM.YYYY" if language() == "ru" else "YYYY-MM-DD",
+        placeholder=t("date_example"),
+        first_day_of_week=1,
+        clearable=True,
+    )
+    return html.Div([html.Span(label), picker], className="field date")
 
 
 def text_filter(name: str, label: str, query: Query, placeholder: str = "") -> Content:

@@ -1,8 +1,10 @@
 """The frame round every page, and the routing of URLs to pages."""
 
+import secrets
 from urllib.parse import parse_qsl
 
 from dash import Input, Output, ctx, dcc, html
+from flask import g
 
 from dashboards.toolkit.context import language, may, t, url, visitor
 from dashboards.toolkit.registry import PAGES, Content, Query, callback, page
@@ -12,10 +14,12 @@ from schemas.problems import InputError, Problem
 MENU = {
     "overview": "/",
     "station": "/station",
+    "worklist": "/worklist",
     "batches": "/batches",
     "spc": "/spc",
     "assembly": "/assembly",
     "parts": "/parts",
+    "settings": "/settings",
 }
 
 LAYOUT = html.Div(
@@ -23,6 +27,7 @@ LAYOUT = html.Div(
         dcc.Location(id="url", refresh="callback-nav"),
         dcc.Store(id="done"),
         dcc.Store(id="receipt"),
+        dcc.Store(id="unused"),
         html.Header(id="header"),
         html.Main(id="page"),
     ]
@@ -48,7 +53,7 @@ def signed_in(query: Query) -> Content:
     Input("done", "data"),
 )
 def show_page(path: str, search: str, done: dict[str, str] | None) -> tuple[Content, Content]:
-    page = PAGES.get(path)
+    page, g.address = PAGES.get(path), f"{path}{search or ''}"
     try:
         if page is None:
             content = empty_state(t("no_page"), t("no_page_hint"))
@@ -60,8 +65,10 @@ def show_page(path: str, search: str, done: dict[str, str] | None) -> tuple[Cont
         content = problem_list(error.problems)
     message = done.get("message") if done and "done.data" in ctx.triggered_prop_ids else None
     just_done = html.Div(notice(message, "good"), id="just-done") if message else None
-    header = _header(page.section if page else "", f"{path}{search or ''}")
-    return header, [just_done, html.Div(content, className="stack")]
+    header = _header(page.section if page else "", g.address)
+    # It tells the browser that the fields now hold what was drawn, and not what was typed.
+    drawing = dcc.Store(id={"drawing": 0}, data=secrets.token_hex(4))
+    return header, [just_done, html.Div(content, className="stack"), drawing]
 
 
 def _header(section: str, here: str) -> Content:
@@ -71,9 +78,14 @@ def _header(section: str, here: str) -> Content:
         if path in PAGES and may(PAGES[path].role)
     ]
     other = "ru" if language() == "en" else "en"
-    account: Content = [html.A(t("other_language"), href=url(f"/language/{other}", next=here))]
+    search = dcc.Input(id="search", type="search", placeholder=t("search_all"), autoComplete="off")
+    account: Content = [
+        html.Label([html.Span(t("search_all"), className="unseen"), search], className="search"),
+        html.A(t("other_language"), href=url(f"/language/{other}", next=here), id="language"),
+    ]
     if visitor().signed_in:
-        sign_out = html.Button(t("sign_out", name=visitor().name))
+        account.append(dcc.Link(visitor().name, href="/password", title=t("settings.own_password")))
+        sign_out = html.Button(t("sign_out"))
         account.append(html.Form(sign_out, action="/logout", method="post"))
     return [
         dcc.Link("gearqa", href="/", className="brand"),

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from dash import dcc, html
 
-from dashboards.toolkit.context import language, t, url
+from dashboards.toolkit.context import language, may, t, url
 from dashboards.toolkit.registry import Content, Query
 from schemas.problems import Problem
 from schemas.units import format_number
@@ -66,8 +66,10 @@ def muted(words: Content) -> Content:
     return html.P(words, className="muted")
 
 
-def notice(words: Content, tone: str = "plain") -> Content:
-    return html.Div(words, className=f"notice {tone}", role="status")
+def notice(words: Content, tone: str = "plain", announced: bool = True) -> Content:
+    """A screen reader interrupts for a bad one, unless it stands within another alert."""
+    role = "alert" if tone == "bad" and announced else "status"
+    return html.Div(words, className=f"notice {tone}", role=role)
 
 
 def empty_state(heading: str, hint: str, *links: Content) -> Content:
@@ -99,12 +101,12 @@ def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]]) -> Con
     return html.Div(html.Table([head, body]), className="scroll")
 
 
-def paged(path: str, query: Query, total: int) -> tuple[slice, Content]:
+def paged(path: str, query: Query, total: int, size: int) -> tuple[slice, Content]:
     """The rows that the URL asks for, and the links to the pages beside them."""
-    last = max(1, -(-total // ROWS_A_PAGE))
+    last = max(1, -(-total // size))
     asked = query.get("page", "")
     current = min(max(int(asked), 1), last) if asked.isdecimal() and len(asked) < 9 else 1
-    rows = slice((current - 1) * ROWS_A_PAGE, min(current * ROWS_A_PAGE, total))
+    rows = slice((current - 1) * size, min(current * size, total))
 
     def step(words: str, to: int) -> Content:
         return button_link(words, url(path, **{**query, "page": to})) if 1 <= to <= last else None
@@ -114,9 +116,9 @@ def paged(path: str, query: Query, total: int) -> tuple[slice, Content]:
     return rows, html.Div(links, className="row") if last > 1 else None
 
 
-def problem_list(problems: Iterable[Problem], tone: str = "bad") -> Content:
+def problem_list(problems: Iterable[Problem], tone: str = "bad", announced: bool = True) -> Content:
     items = [html.Li(problem.text(language())) for problem in problems]
-    return notice(html.Ul(items), tone) if items else None
+    return notice(html.Ul(items), tone, announced) if items else None
 
 
 def problem_table(problems: Iterable[Problem]) -> Content:
@@ -142,8 +144,18 @@ def when(time: datetime | None) -> Content:
 
 
 def batch_link(part: str, batch: str) -> Content:
-    return dcc.Link(batch, href=url("/batch", part=part, batch=batch), className="nowrap")
+    return dcc.Link(batch, href=batch_url(part, batch), className="nowrap")
+
+
+def batch_url(part: str, batch: str) -> str:
+    return url("/batch", part=part, batch=batch)
 
 
 def gear_url(part: str, batch: str, serial: str) -> str:
     return url("/gear", part=part, batch=batch, serial=serial)
+
+
+def entry_link(part: str, batch: str, serial: str, words: str | None = None) -> Content:
+    """To the hand entry of what this gear lacks."""
+    address = url("/entry", part=part, batch=batch, serial=serial)
+    return button_link(words or t("station.enter_the_rest"), address) if may("inspector") else None

@@ -1,14 +1,19 @@
 """Files that the pages offer."""
 
 import io
+import tempfile
+from datetime import datetime
+from pathlib import Path
 
 from flask import Blueprint, Response, request, send_file
 
 from acceptance.reports.workbooks import workbook
 from dashboards.pages.assembly.chosen_pair import chosen_pair
 from dashboards.toolkit.context import store, t
+from dashboards.web.guard import requires
 from plant.export.tables import export
 from plant.look_up.trail import original_file
+from plant.setup.database import back_up
 
 routes = Blueprint("downloads", __name__, url_prefix="/files")
 
@@ -29,6 +34,19 @@ def original(upload: int) -> Response:
 def exported(what: str, format: str) -> Response:
     data = export(store(), what, format, request.args.get("part"), request.args.get("batch"))
     return attachment(f"{what}.{format}", data)
+
+
+@routes.get("/backup")
+@requires("engineer")
+def backup() -> Response:
+    """Through a folder beside the database, where there is sure to be a disk of its size."""
+    folder = tempfile.TemporaryDirectory(prefix="gearqa-backup-", dir=store().path.parent)
+    copy = Path(folder.name) / f"gearqa-{datetime.now():%Y%m%d-%H%M%S}.duckdb"
+    back_up(store(), copy)
+    response = send_file(copy, "application/octet-stream", as_attachment=True)
+    response.direct_passthrough = False  # or the server would not tell us when it has been sent
+    response.call_on_close(folder.cleanup)
+    return response
 
 
 @routes.get("/pairing.xlsx")

@@ -6,9 +6,10 @@ from flask import Blueprint, current_app, redirect, render_template, request, se
 from flask.typing import ResponseReturnValue
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from dashboards.toolkit.context import LANGUAGE_COOKIE, language, t, url
+from dashboards.toolkit.context import LANGUAGE_COOKIE, language, store, t, url
 from dashboards.web.guard import accounts, needs_login, requires
 from dashboards.web.throttle import Throttle
+from plant.setup.accounts import Account, list_accounts
 
 routes = Blueprint("login", __name__)
 
@@ -33,9 +34,18 @@ def login() -> ResponseReturnValue:
     if not check_password_hash(known_hash, request.form.get("password", "")) or not user:
         return _form(t("access.wrong_password")), 401
     throttle.succeeded(name, address)
+    _begin_session(user)
+    return redirect(_next_page())
+
+
+def sign_in(name: str) -> None:
+    """For someone who has just made or changed their own account."""
+    _begin_session(list_accounts(store())[name])
+
+
+def _begin_session(user: Account) -> None:
     session.clear()
     session.update(name=user.name, since_event=user.event_id)
-    return redirect(_next_page())
 
 
 @routes.post("/logout")

@@ -4,6 +4,9 @@ import base64
 import binascii
 import secrets
 import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import PureWindowsPath
 
 from flask import current_app
@@ -39,19 +42,41 @@ def take_in(
     return upload
 
 
-def hold(source: SourceFile) -> str:
-    """Keeps a refused file in memory for a while, so that someone can say how to read it."""
-    ticket = secrets.token_urlsafe(12)
+@dataclass(frozen=True)
+class Held:
+    """A refused file, with what people have said of it so far."""
+
+    source: SourceFile
+    answers: Mapping[str, str] = field(default_factory=dict)
+    is_asked_about: bool = False
+
+
+def hold(*files: Held, ticket: str | None = None) -> str:
+    """Keeps refused files in memory for a while, so that someone can say how to read them."""
+    ticket = ticket or secrets.token_urlsafe(12)
     with _holding:
-        held: dict[str, SourceFile] = current_app.extensions.setdefault("held", {})
-        while held and sum(len(each.data) for each in (*held.values(), source)) > _HELD_BYTES:
+        held: dict[str, Sequence[Held]] = current_app.extensions.setdefault("held", {})
+        held.pop(ticket, None)
+        while held and sum(len(f.source.data) for f in chain(*held.values(), files)) > _HELD_BYTES:
             del held[next(iter(held))]
-        held[ticket] = source
+        held |= {ticket: files} if files else {}
     return ticket
 
 
-def held_file(ticket: str) -> SourceFile:
-    source = current_app.extensions.get("held", {}).get(ticket)
-    if source is None:
+def is_held(ticket: str) -> bool:
+    return ticket in current_app.extensions.get("held", {})
+
+
+def held_files(ticket: str) -> Sequence[Held]:
+    if (files := current_app.extensions.get("held", {}).get(ticket)) is None:
         raise refusal("pages.file_gone")
-    return source
+    return files
+
+
+def answer_for(ticket: str, answers: Mapping[str, str]) -> None:
+    """Adds the answers to each held file that they were asked about."""
+    files = (
+        replace(each, answers={**each.answers, **answers}) if each.is_asked_about else each
+        for each in held_files(ticket)
+    )
+    hold(*files, ticket=ticket)

@@ -18,7 +18,17 @@ from schemas.spelling import parse_label
 def draft_parts(
     source: SourceFile, options: ReadOptions, *, profiles: Mapping[str, Profile] | None = None
 ) -> str:
-    profiles = profiles or {}
+    parts = {
+        name or "PART": table
+        for name, table in drafted_definitions(source, options, profiles or {}).items()
+    }
+    return f"# {say('formats.draft_help')}\n{tomli_w.dumps({'parts': parts})}"
+
+
+def drafted_definitions(
+    source: SourceFile, options: ReadOptions, profiles: Mapping[str, Profile]
+) -> dict[str, dict[str, Any]]:
+    """By part, which is "" where neither the file nor the options name one."""
     try:
         options.check()
         raw, options = read_mapped(source, with_profiles(options, profiles))
@@ -30,8 +40,8 @@ def draft_parts(
     for part in named:
         limits = _limits(raw, part, profiles.get(raw.profile, Profile()), options.unit)
         name = options.part if options.part and (len(named) == 1 or not part) else part
-        parts[name or "PART"] = geometry | ({"limits": limits} if limits else {})
-    return f"# {say('formats.draft_help')}\n{tomli_w.dumps({'parts': parts})}"
+        parts[name] = geometry | ({"limits": limits} if limits else {})
+    return parts
 
 
 def _limits(raw: RawReadings, part: str, profile: Profile, unit: str | None) -> dict[str, Any]:

@@ -78,6 +78,11 @@ class Profile(Definition):
         return self.model_dump(mode="json", exclude_defaults=True)
 
 
+def serial_pattern(mark: str) -> str:
+    """For serials that end in this mark, with or without a number after it."""
+    return mark if "{serial}" in mark else f"{{serial}}{mark.rstrip('*0123456789')}*"
+
+
 def _compiled(pattern: str) -> re.Pattern[str]:
     pieces = re.split(r"(\{\w+\}|\*)", pattern)
     pieces[::2] = map(re.escape, pieces[::2])

@@ -46,6 +46,7 @@ class Selection(NamedTuple):
     operator: str | None = None
     since: datetime | None = None
     until: datetime | None = None
+    last: int | None = None  # so many of those that the rest keep
 
 
 def parse_time(time: datetime | str | None, end_of_day: bool = False) -> datetime | None:
@@ -104,7 +105,8 @@ class Series:
             kept &= points.measured_at >= selection.since
         if selection.until:
             kept &= points.measured_at <= selection.until
-        return replace(self, points=points[kept].reset_index(drop=True))
+        points = points[kept].tail(selection.last or len(points))
+        return replace(self, points=points.reset_index(drop=True))
 
     def grouped(self, size: int) -> tuple["Series", Data, Array]:
         """The series in the chart's order, the chart's data, and each point's chart position.

@@ -1,33 +1,58 @@
-"""Voiding an upload: it stays stored, but no longer counts."""
+"""Voiding an upload, or withdrawing one's own entry: it stays stored, but no longer counts."""
+
+from datetime import datetime
 
 import pandas as pd
 
 from plant.correct.changes import Change, changes_of
 from plant.look_up.judging import judge_today
+from plant.upload.entries import SHIFT
 from schemas.problems import refusal
 from storage.database import Store
+from storage.measurements.entries import load_entries
 from storage.measurements.uploads import is_live, save_void
 from storage.migrations import Connection
 from storage.results.verdicts import load_gears, save_checks, save_verdicts, still_named
 from storage.trail import audit
 
+_MOST_IN_A_SHIFT = 10_000
+
 
 def void_upload(store: Store, upload: int, reason: str, actor: str) -> list[Change]:
     reason = audit.require_reason(reason)
     with store.writing() as connection:
-        require_live(connection, upload)
-        gears = load_gears(connection, upload=upload)
-        event_id = save_void(connection, upload, reason, actor)
-        remains = still_named(connection, gears)
-        gone, kept = gears[~remains], gears[remains].reset_index(drop=True)
-        after = gone.assign(verdict=None, measured_at=pd.NaT, has_failed=False)
-        if len(kept):
-            judgement = judge_today(connection, kept)
-            save_checks(connection, event_id, judgement.verdicts)
-            after = pd.concat([after, judgement.verdicts.gear_table])
-        after = after.astype({"verdict": "str", "missing": "str"}).assign(unchanged=False)
-        save_verdicts(connection, event_id, after)
-        changes = changes_of(connection, pd.concat([gone, kept]), after)
+        return _void(connection, upload, reason, actor)
+
+
+def withdraw_entry(store: Store, upload: int, reason: str, actor: str) -> list[Change]:
+    """Only one's own, within the shift, and before anyone has acted on its batch's verdicts."""
+    reason = audit.require_reason(reason)
+    with store.writing() as connection:
+        own = load_entries(connection, actor, datetime.now() - SHIFT, _MOST_IN_A_SHIFT)
+        if (entry := next((each for each in own if each.upload == upload), None)) is None:
+            raise refusal("batches.not_own_entry", hours=SHIFT.seconds // 3600)
+        acts = audit.load_events(
+            connection, "disposition", "report", part=entry.part, batch=entry.batch
+        )
+        if acts and acts[-1]["event_id"] > upload:
+            raise refusal("batches.entry_relied_on", batch=entry.batch)
+        return _void(connection, upload, reason, actor)
+
+
+def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[Change]:
+    require_live(connection, upload)
+    gears = load_gears(connection, upload=upload)
+    event_id = save_void(connection, upload, reason, actor)
+    remains = still_named(connection, gears)
+    gone, kept = gears[~remains], gears[remains].reset_index(drop=True)
+    after = gone.assign(verdict=None, measured_at=pd.NaT, has_failed=False)
+    if len(kept):
+        judgement = judge_today(connection, kept)
+        save_checks(connection, event_id, judgement.verdicts)
+        after = pd.concat([after, judgement.verdicts.gear_table])
+    after = after.astype({"verdict": "str", "missing": "str"}).assign(unchanged=False)
+    save_verdicts(connection, event_id, after)
+    changes = changes_of(connection, pd.concat([gone, kept]), after)
     return [change for change in changes if change.before != change.after]
 
 

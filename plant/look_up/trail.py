@@ -28,3 +28,10 @@ def list_uploads(store: Store) -> list[dict[str, Any]]:
 def original_file(store: Store, upload: int, name: str) -> bytes:
     with store.reading() as connection:
         return load_original(connection, upload, name)
+
+
+def latest_events(store: Store, most: int, before: int | None = None) -> list[dict[str, Any]]:
+    """Newest first."""
+    with store.reading() as connection:
+        last = audit.last_event(connection) if before is None else before - 1
+        return audit.load_events(connection, between=(last - most + 1, last))[::-1]

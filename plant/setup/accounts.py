@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 
-from werkzeug.security import generate_password_hash
+from werkzeug.security import check_password_hash, generate_password_hash
 
 from schemas.problems import refusal
 from storage.database import Store
@@ -25,6 +25,25 @@ def set_user(store: Store, name: str, role: Role, password: str, actor: str) -> 
     if len(password) < SHORTEST_PASSWORD:
         raise refusal("access.short_password", shortest=SHORTEST_PASSWORD)
     _add(store, name, "user", role, generate_password_hash(password), actor)
+
+
+def change_role(store: Store, name: str, role: Role, actor: str) -> None:
+    _add(store, name, "user", role, _user(store, name).secret_hash, actor)
+
+
+def change_password(store: Store, name: str, present: str, new: str) -> None:
+    """One's own."""
+    user = _user(store, name)
+    if not check_password_hash(user.secret_hash, present):
+        raise refusal("access.not_present_password")
+    set_user(store, name, user.role, new, name)
+
+
+def _user(store: Store, name: str) -> Account:
+    account = list_accounts(store).get(name)
+    if account is None or account.kind != "user":
+        raise refusal("access.no_account", name=name)
+    return account
 
 
 def issue_token(store: Store, name: str, role: Role, actor: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from acceptance.parts.specification import Specification
 from storage.database import Store
 from storage.migrations import Connection
-from storage.setup.catalogue import current_parts, revision_history, save_revision
+from storage.setup.catalogue import count_parts, current_parts, revision_history, save_revision
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,11 @@ def list_parts(store: Store) -> dict[str, Specification]:
     """Each part's newest revision."""
     with store.reading() as connection:
         return current_parts(connection)
+
+
+def has_parts(store: Store) -> bool:
+    with store.reading() as connection:
+        return count_parts(connection) > 0
 
 
 def list_revisions(store: Store, part: str) -> list[dict[str, Any]]:

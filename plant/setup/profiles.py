@@ -22,3 +22,11 @@ def save_profile(store: Store, name: str, profile: Profile, actor: str) -> None:
         raise refusal("profiles.bad_name", name=name)
     with store.writing() as connection:
         profiles.save(connection, name.strip(), profile.to_dict(), actor)
+
+
+def remove_profile(store: Store, name: str, actor: str) -> None:
+    """The uploads that were read with it keep their own copy."""
+    with store.writing() as connection:
+        if name not in (known := profiles.load(connection)):
+            raise refusal("profiles.unknown", name=name, known=", ".join(known) or "—")
+        profiles.save(connection, name, profiles.REMOVED, actor)

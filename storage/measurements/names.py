@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from schemas.names import name_keys
+from schemas.columns import Array
+from schemas.names import LOOK_ALIKES, as_latin_capitals, name_keys
 from schemas.problems import Problem, refusal
 from storage.database import Connection
 from storage.frames import among, query
@@ -32,6 +33,24 @@ def known_gears(connection: Connection, batches: pd.DataFrame) -> pd.DataFrame:
         f"""SELECT part, batch, serial FROM {current_verdicts(ids)} JOIN batches USING (batch_id)
             JOIN (FROM gears WHERE {among("batch_id", ids)}) USING (batch_id, gear_id)""",
     )
+
+
+def gears_like(connection: Connection, text: str, most: int) -> pd.DataFrame:
+    """The ids of gears whose serial holds the text; whole names first, then the newest."""
+    wanted = as_latin_capitals(text.strip())
+    return query(
+        connection,
+        """SELECT batch_id, gear_id FROM (
+               SELECT *, translate(upper(serial), $2, $3) AS name,
+                      ltrim(name, '0') = ltrim($1, '0') AS is_whole FROM gears)
+           WHERE is_whole OR contains(name, $1) ORDER BY is_whole DESC, gear_id DESC LIMIT $4""",
+        [wanted, *LOOK_ALIKES, most],
+    )
+
+
+def newest_gears(connection: Connection, batches: Array, most: int) -> pd.DataFrame:
+    sql = f"SELECT batch_id, gear_id FROM gears WHERE {among('batch_id', batches)}"
+    return query(connection, f"{sql} ORDER BY gear_id DESC LIMIT ?", [most])
 
 
 def as_stored(

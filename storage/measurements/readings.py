@@ -9,6 +9,7 @@ from schemas.columns import Array
 from schemas.times import AHEAD, DATE_ONLY, MISSING, NO_OFFSET
 from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query
+from storage.measurements.entries import IS_TYPED
 from storage.measurements.uploads import NOT_VOID
 from storage.trail import seals
 
@@ -64,8 +65,7 @@ def _timing_of_format_1(connection: Connection, rows: pd.DataFrame) -> Array:
         connection,
         f"""SELECT upload_id, date_trunc('second', happened_at) AS began,
                    happened_at + to_seconds(2 + readings // 50000) AS ended,
-                   upload_id IN (SELECT upload_id FROM upload_files
-                                 WHERE name GLOB 'entry-????????-??????.csv') AS is_typed
+                   upload_id IN (SELECT upload_id FROM upload_files WHERE {IS_TYPED}) AS is_typed
             FROM uploads JOIN events ON event_id = upload_id
             WHERE {among("upload_id", rows.upload.to_numpy())}""",
     )

@@ -7,7 +7,7 @@ from typing import Any
 from acceptance.parts import editions
 from acceptance.parts.specification import Specification, specify_stored
 from storage.database import Connection
-from storage.frames import records
+from storage.frames import records, scalar
 from storage.trail import audit
 
 
@@ -17,6 +17,10 @@ def current_parts(connection: Connection) -> dict[str, Specification]:
            FROM part_revisions GROUP BY part ORDER BY part"""
     ).fetchall()
     return {row[0]: _specification(*row) for row in rows}
+
+
+def count_parts(connection: Connection) -> int:
+    return scalar(connection, "SELECT count(DISTINCT part) FROM part_revisions")
 
 
 def part_revision(

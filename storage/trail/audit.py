@@ -69,11 +69,14 @@ def load_events(
     part: str | None = None,
     batch: str | None = None,
     event_id: int | None = None,
+    between: tuple[int, int] | None = None,
 ) -> list[dict[str, Any]]:
     """Oldest first; of these kinds, or else all. `part` and `batch` are sought in the detail."""
     wanted = {
         "list_contains(?::VARCHAR[], kind)": list(kinds) or None,
         "event_id = ?": event_id,
+        "event_id >= ?": between and between[0],
+        "event_id <= ?": between and between[1],
         "(try_cast(detail AS JSON) ->> 'part') = ?": part,
         "(try_cast(detail AS JSON) ->> 'batch') = ?": batch,
     }

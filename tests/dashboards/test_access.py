@@ -16,14 +16,21 @@ from dashboards.toolkit.registry import CALLBACKS, PAGES
 from dashboards.web.throttle import Throttle
 from plant.upload.webhook import Webhook
 from storage.database import Store
+from tests.dashboards.calls import CALLBACK, drawn
 from tests.support import GOOD, gear_csv
 
 PASSWORD = "long enough"
 PUBLIC = {"/health", "/login", "/logout", "/language/en"}
-CALLBACK = "/_dash-update-component"
 # Stated here apart from the code: every callback that is not listed needs an engineer.
-FOR_VIEWERS = ("header.children", "url.href", "overview.", "gauge-result", "final-drive-")
-FOR_INSPECTORS = ("verdicts.children", "entry-", "mapping-")
+FOR_VIEWERS = (
+    *("header.children", "url.href", "overview.", "gauge-result", "final-drive-"),
+    *("grid_file", "own-secret-"),
+)
+FOR_INSPECTORS = ("verdicts.children", "entry-", "mapping-", "answers-", "withdraw-")
+PAGES_OF = {
+    "inspector": {"/station", "/entry", "/mapping"},
+    "engineer": {"/users", "/tokens", "/upkeep"},
+}
 
 
 @pytest.fixture
@@ -44,6 +51,11 @@ def test_every_route_and_callback_with_no_login_and_too_low_a_role(client, db):
             answer = client.open(path, method=method)
             assert answer.status_code == 401 or answer.location.startswith("/login"), path
     assert client.post("/api/v1/uploads", headers=viewer, data=gear_csv(GOOD)).status_code == 403
+    assert client.get("/known-gear", headers=viewer).status_code == 403
+    assert client.get("/files/backup", headers=inspector).status_code == 403
+    for headers, closed in ((viewer, PAGES_OF.values()), (inspector, [PAGES_OF["engineer"]])):
+        refused = {path for path in PAGES if "needs the role" in drawn(client, path, **headers)}
+        assert refused == set().union(*closed)
 
     listed = client.get("/_dash-dependencies", headers=viewer).json
     outputs = [each["output"] for each in listed if not each["clientside_function"]]
@@ -61,17 +73,7 @@ def test_every_route_and_callback_with_no_login_and_too_low_a_role(client, db):
 def test_every_page_of_an_empty_store_is_drawn(tmp_path, lang):
     client = create_server(Site(Store(tmp_path / "empty.duckdb"), "local")).test_client()
     for path in PAGES:
-        inputs = [("url", "pathname", path), ("url", "search", ""), ("done", "data", None)]
-        body = {
-            "output": "..header.children...page.children..",
-            "outputs": [{"id": name, "property": "children"} for name in ("header", "page")],
-            "inputs": [
-                dict(zip(("id", "property", "value"), each, strict=True)) for each in inputs
-            ],
-        }
-        assert (
-            client.post(CALLBACK, json=body, headers={"Accept-Language": lang}).status_code == 200
-        ), path
+        assert drawn(client, path, **{"Accept-Language": lang}), path
 
 
 def test_a_station_posts_a_file_until_its_token_is_revoked(client, db):

@@ -1,12 +1,13 @@
 """The inspector's and the quality engineer's day, in a real browser."""
 
 import re
+from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
 import gearqa
 from sample_measurements import BAD_FILE
-from tests.support import CASES, GOOD, choose, expected_verdicts, gear_csv
+from tests.support import CASES, GOOD, choose, expected_verdicts, gear_csv, serial_box
 
 
 def drop(page, *files):
@@ -17,20 +18,25 @@ def drop(page, *files):
 def test_upload_the_reference_gears_and_drill_down(page, address, cli):
     assert address.startswith("http://127.0.0.1:")
     drop(page, CASES / "readings.csv")
-    expect(page.locator(".gear-card")).to_have_count(28)
+    expect(page.locator(".gear-card, .gear-line a")).to_have_count(28)
     shown = {}
     for card in page.locator(".gear-card").all():
         part = card.locator(".muted").inner_text().split()[0]
         verdict = card.locator(".badge").inner_text().split()[-1].lower()
         shown[part, card.locator(".serial").inner_text()] = verdict
+    for verdict in ("accepted", "incomplete"):
+        for link in page.locator(f".gear-line.{verdict} a").all():
+            named = dict(parse_qsl(urlsplit(link.get_attribute("href")).query))
+            shown[named["part"], named["serial"]] = verdict
     assert shown == expected_verdicts()
     # The command line works while the server runs.
     assert len(cli("verdicts", "--format", "json").json["gears"]) == 28
 
     page.get_by_role("link", name="Batches").click()
+    expect(page).to_have_title("Batches · gearqa")
     choose(page, "Part", "CAR")
     expect(page).to_have_url(re.compile(r"/batches\?part=CAR"))
-    expect(page.locator("tbody tr")).to_have_count(1)
+    expect(page.get_by_role("link", name="B1")).to_have_count(1)
     page.get_by_role("link", name="B1").click()
     page.get_by_role("link", name="006").click()
     expect(page.locator(".check", has_text="Allowed by 5.3.")).to_be_visible()
@@ -51,15 +57,15 @@ def test_a_bad_file_and_markup_in_a_serial(page, write):
 
 def test_entry_from_the_keyboard(page, db):
     page.goto("/entry?part=TRUCK&batch=B5")
-    page.get_by_text("edge contact").click()
-    page.get_by_label("Serial").click()
-    for value in ("17", "96,5", "30", "50", "65"):
-        page.keyboard.type(value)
-        page.keyboard.press("Enter")
-    page.keyboard.press("Enter")
+    page.get_by_text("edge contact").first.click()
+    page.get_by_role("checkbox", name="Fβr, left flank").uncheck()
+    for row in ("height", "length"):
+        page.get_by_role("checkbox", name=f"Contact pattern {row}, left flank").check()
+    serial_box(page).click()
+    page.keyboard.type("17\n96,5\n30\n50\n65\n")
     expect(page.locator(".gear-card")).to_contain_text("Rejected")
-    expect(page.get_by_label("Serial")).to_be_focused()
-    expect(page.get_by_label("Serial")).to_have_value("")
+    expect(serial_box(page)).to_be_focused()
+    expect(serial_box(page)).to_have_value("")
     [gear] = gearqa.verdicts(db=db)
     assert [check.value for check in gear.checks] == [96.5, 30, 50, 65, "edge"]
 
@@ -81,6 +87,8 @@ def test_freeze_then_acknowledge_then_open_a_point(page, db, write):
     measure([71], 18)
     page.get_by_role("link", name="Overview").click()
     page.get_by_role("link", name="CAR, F″ir").first.click()
+    expect(page.locator("tr:has(.chosen)")).to_contain_text("beyond a control limit")
+    expect(page.locator(".js-plotly-plot").first).to_contain_text("Alarm 1")
     page.get_by_label("Cause").fill("Worn hob")
     page.get_by_label("Action taken").fill("Changed it")
     page.get_by_role("button", name="Acknowledge").click()

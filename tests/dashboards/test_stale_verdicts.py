@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import gearqa
-from tests.support import GOOD, gear_csv
+from tests.support import GOOD, gear_csv, serial_box
 
 CALLBACK = "**/_dash-update-component*"
 PASSWORD = "long enough"
@@ -72,12 +72,12 @@ class Entry(Station):
         # The tester has measured the rest, so that the entry decides the verdict.
         rest = {name: value for name, value in GOOD.items() if name != "F″ir"}
         gearqa.ingest(self.write("rest.csv", gear_csv(rest, serial=serial)), db=self.db)
-        self.page.get_by_label("Serial").fill(serial)
+        serial_box(self.page).fill(serial)
         value_box(self.page).fill("52" if values is GOOD else "99")
         self.page.keyboard.press("Control+Enter")
 
     def send_again(self, serial):
-        expect(self.page.get_by_label("Serial")).to_have_value(serial)
+        expect(serial_box(self.page)).to_have_value(serial)
         expect(value_box(self.page)).to_have_value("52")
         self.page.get_by_role("button", name="Judge and store").click()
 
@@ -202,19 +202,15 @@ def test_the_next_gear_does_not_clear_the_notice_of_an_unstored_one(screen, page
 
 
 def test_any_edit_clears_the_verdict_and_serial_gets_the_focus_each_time(entry, page):
-    def choose_flank():
-        page.locator("label.field", has_text="flank").locator("button").first.click()
-        page.get_by_role("option").first.click()
-
     edits = [
         lambda: page.keyboard.press("7"),
-        choose_flank,
-        page.get_by_text("edge contact").click,
+        lambda: page.get_by_label("Your name").fill("anna"),
+        page.get_by_text("edge contact").first.click,
     ]
     for number, edit in enumerate(edits):
         accept(entry, f"G{number}")
-        expect(page.get_by_label("Serial")).to_be_focused()
-        expect(page.get_by_label("Serial")).to_have_value("")
+        expect(serial_box(page)).to_be_focused()
+        expect(serial_box(page)).to_have_value("")
         page.context.set_offline(True)
         edit()
         expect(verdict(page)).to_have_count(0)
@@ -235,7 +231,7 @@ def test_an_answer_after_the_next_entry_began(entry, page, values, words):
     request.continue_()
     expect(page.locator("#notices")).to_contain_text(re.compile(words))
     page.keyboard.type("3")
-    expect(page.get_by_label("Serial")).to_have_value("G2")
+    expect(serial_box(page)).to_have_value("G2")
     expect(value_box(page)).to_have_value("53")
     expect(verdict(page)).to_have_count(0)
     expect(page.get_by_text(re.compile("Accepted"))).to_have_count(0)
@@ -243,13 +239,13 @@ def test_an_answer_after_the_next_entry_began(entry, page, values, words):
 
 def test_a_failure_after_the_next_entry_began_lists_the_lost_values(entry, page):
     held = hold_requests(page)
-    page.get_by_text("edge contact").click()
+    page.get_by_text("edge contact").first.click()
     entry.send("<b>G1</b>")
     request = waiting(page, held)
     page.keyboard.type("G2")
     request.abort()
     expect(alert(page)).to_contain_text(re.compile("<b>G1</b>.*: 52.*edge contact.*Enter this one"))
-    expect(page.get_by_label("Serial")).to_have_value("G2")
+    expect(serial_box(page)).to_have_value("G2")
 
 
 def test_a_rejection_overtaken_by_the_next_file_or_page_is_still_shown(page, db, write):
@@ -307,7 +303,7 @@ def test_a_refused_entry_keeps_its_values_and_its_reasons(entry, page):
     expect(refusal).to_contain_text(re.compile("NOT stored.*not a number"))
     expect(value_box(page)).to_have_value("5x")
     value_box(page).fill("5")
-    expect(page.get_by_label("Serial")).to_have_value("G2")
+    expect(serial_box(page)).to_have_value("G2")
     expect(refusal).to_be_visible()
 
 
@@ -330,7 +326,7 @@ def test_a_mapped_files_verdict_survives_a_bad_profile_name_but_no_edit(page, wr
     page.get_by_role("button", name="Judge and store").click()
     expect(verdict(page)).to_contain_text("Rejected")
     expect(page.get_by_text("the profile was NOT saved")).to_be_visible()
-    page.get_by_label("Batch").first.press("C")
+    page.get_by_label("Batch", exact=True).press("C")
     expect(verdict(page)).to_have_count(0)
 
 

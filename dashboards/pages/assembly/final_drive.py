@@ -2,16 +2,18 @@
 
 from typing import Any
 
+import tomli_w
+
 from acceptance.assembly import parse_final_drive, study_final_drive
+from dashboards.pages.assembly.drive_form import FORM, drive_form, drive_from
 from dashboards.toolkit.context import language, t, url
-from dashboards.toolkit.forms import Done, Form, Values, action, choice_filter, filters
+from dashboards.toolkit.forms import Done, Values, action, choice_filter, filters
 from dashboards.toolkit.plotting import BLUE, GREEN, INK, RED, axis_title, graph
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import (
     button_link,
     card,
     columns,
-    folded,
     notice,
     number,
     problem_list,
@@ -19,9 +21,9 @@ from dashboards.toolkit.widgets import (
     title,
 )
 from sample_measurements import FINAL_DRIVE
+from schemas.definitions import parse_toml
 from schemas.problems import InputError
 
-_FORM = Form("final-drive")
 _SHAFTS, _FORMULAS = ("pinion", "wheel"), ("published", "palmgren")
 
 
@@ -34,8 +36,9 @@ def final_drive(query: Query) -> Content:
         button_link(t("backlash_title"), "/assembly"),
         under=None if "input" in query else t("drive_example"),
     )
-    form = _FORM.around(t("calculate"), _FORM.lines("input", "TOML", text, rows=24))
+    form = drive_form({})
     try:
+        form = drive_form(parse_toml(text.encode(), ""))
         result = study_final_drive(parse_final_drive(text, "")).to_dict(language())
     except InputError as error:
         return [heading, problem_list(error.problems), card(None, form)]
@@ -48,13 +51,15 @@ def final_drive(query: Query) -> Content:
             t("deflection", torque=number(result["torque"], 0)), _sweep(result["sweep"], direction)
         ),
         *(notice(f"{each['message']} {each['remedy']}") for each in result["warnings"]),
-        folded(t("drive_input"), form),
+        card(t("drive_input"), form),
     ]
 
 
-@action(_FORM.name, "viewer")
+@action(FORM.name, "viewer")
 def calculate(values: Values, query: Query) -> Done:
-    return Done(t("calculated"), url("/final-drive", input=values["input"]))
+    text = tomli_w.dumps(drive_from(values))
+    parse_final_drive(text, "")
+    return Done(t("calculated"), url("/final-drive", input=text))
 
 
 def _shaft(name: str, shaft: dict[str, Any]) -> Content:

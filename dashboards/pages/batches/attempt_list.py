@@ -60,7 +60,7 @@ def settle_upload_form(uploads: dict[str, str]) -> Content:
     form = _UPLOAD.around(
         t("attempts.settle_upload"),
         _UPLOAD.choice("upload", t("attempts.upload_meaning"), uploads),
-        _UPLOAD.choice("meaning", "\N{NO-BREAK SPACE}", meanings, "counts"),
+        _UPLOAD.choice("meaning", t("means"), meanings, "counts"),
         _UPLOAD.text("reason", t("attempts.why")),
         _UPLOAD.signature(),
     )

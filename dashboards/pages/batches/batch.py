@@ -1,9 +1,8 @@
 """One batch: its verdict and its gears."""
 
 import numpy as np
-from dash import dcc, html
 
-from acceptance.verdicts.gears import Gear, Verdicts
+from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import VERDICTS
 from dashboards.pages.batches.batch_actions import (
     disposition_card,
@@ -11,8 +10,8 @@ from dashboards.pages.batches.batch_actions import (
     plan_card,
     uploads_card,
 )
+from dashboards.pages.batches.gear_grid import MOST_GEARS, gear_grid
 from dashboards.pages.batches.old_verdicts import old_verdicts
-from dashboards.pages.station.verdict_cards import attempts_text
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.registry import Content, Query, page
@@ -21,21 +20,14 @@ from dashboards.toolkit.widgets import (
     card,
     columns,
     figures,
-    gear_url,
-    muted,
     notice,
-    paged,
-    table,
     title,
-    when,
 )
 from plant.look_up.batches import batch_record
 from schemas.problems import refusal
 
-_PATH = "/batch"
 
-
-@page(_PATH, "batches")
+@page("/batch", "batches")
 def batch(query: Query) -> Content:
     part, name = query.get("part", ""), query.get("batch", "")
     if (record := batch_record(store(), part, name)) is None:
@@ -60,29 +52,15 @@ def _gears(verdicts: Verdicts, query: Query) -> Content:
     matches = gears.serial.str.contains(query.get("search", ""), case=False, regex=False)
     if "verdict" in query:
         matches &= gears.verdict == query["verdict"]
-    found = np.flatnonzero(matches)
-    found = found[np.argsort(-verdicts.severity[found], kind="stable")]
-    rows, pager = paged(_PATH, query, len(found))
-    shown = sorted(verdicts.take(found[rows]), key=lambda gear: -VERDICTS.index(gear.verdict))
-    headings = [t(name) for name in ("serial", "verdict", "remarks", "measured")]
     choices = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
+    narrowing = filters(
+        text_filter("search", t("serial"), query),
+        choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),
+    )
+    # Otherwise the table holds every gear, and its own filters are enough.
+    is_narrowed = len(verdicts) > MOST_GEARS or query.keys() & {"search", "verdict"}
     return card(
         t("report.values"),
-        filters(
-            text_filter("search", t("serial"), query),
-            choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),
-        ),
-        table(headings, map(_row, shown)) if shown else muted(t("no_match")),
-        pager,
+        narrowing if is_narrowed else None,
+        *gear_grid(verdicts.take(np.flatnonzero(matches))),
     )
-
-
-def _row(gear: Gear) -> list[Content]:
-    is_unsaid = gear.remeasured and not any(check.has_failed for check in gear.checks)
-    remarks = [*gear.remarks(language()), *[attempts_text(gear)] * is_unsaid]
-    return [
-        dcc.Link(gear.serial, href=gear_url(gear.part, gear.batch, gear.serial)),
-        badge(gear.state),
-        [html.P(remark) for remark in remarks],
-        when(gear.measured_at),
-    ]

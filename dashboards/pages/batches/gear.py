@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
+from dash import html
 
 from acceptance.comparison import Grading, compare
 from acceptance.judging.history import Fate
 from acceptance.parts.limits import Rule
 from acceptance.verdicts.attempts import attempts_of
+from acceptance.verdicts.outcomes import INCOMPLETE
 from dashboards.pages.batches.attempt_list import attempts_card
 from dashboards.pages.batches.check_views import check_row, teeth_chart
 from dashboards.pages.batches.old_verdicts import old_verdicts
@@ -20,6 +22,7 @@ from dashboards.toolkit.widgets import (
     batch_link,
     card,
     columns,
+    entry_link,
     folded,
     notice,
     precise,
@@ -65,6 +68,9 @@ def gear(query: Query) -> Content:
             if each.after != each.before
         ),
         notice(own.still_to_measure(language()), "open") if own.unmet else None,
+        html.Div(entry_link(part, batch, serial), className="row")
+        if own.verdict == INCOMPLETE
+        else None,
         card(t("checks"), *(check_row(part, check) for check in own.checks)),
         attempts_card(attempts),
         columns(*(teeth_chart(each.check, each.readings) for each in averaged)),

@@ -1,54 +1,80 @@
 """Alarms as a table, and the form that acknowledges one."""
 
+from typing import Any
+
 from dash import dcc, html
 
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in
-from dashboards.toolkit.registry import Content, Query
-from dashboards.toolkit.widgets import ROWS_A_PAGE, marked, muted, table, when
-from plant.control.alarms import Alarm, acknowledge_alarm
+from dashboards.toolkit.grid import Column, grid
+from dashboards.toolkit.registry import Content, Query, page
+from dashboards.toolkit.widgets import ROWS_A_PAGE, card, marked, muted, table, title, when
+from plant.control.alarms import Alarm, acknowledge_alarm, list_alarms
 from plant.control.series import SeriesKey
 
 _FORM = Form("acknowledge")
 
 
-def series_url(key: SeriesKey, machine: str = "") -> str:
+@page("/alarms", "spc")
+def open_alarms(query: Query) -> Content:
+    columns = [
+        Column("alarm", t("alarm"), "number"),
+        *(Column(name, t(name)) for name in ("part", "characteristic", "machine")),
+        Column("signal", t("signal"), "text"),
+        Column("since", t("since"), "time"),
+        Column("points", t("points"), "number"),
+    ]
+    rows = [
+        {
+            "alarm": alarm.id,
+            "alarm_url": _alarm_url(alarm),
+            "part": alarm.key.part,
+            "characteristic": alarm.key.text(language(), brief=True),
+            "characteristic_url": _alarm_url(alarm),
+            "machine": alarm.machine,
+            "signal": alarm.description(language()),
+            "since": alarm.first_at.isoformat(" ", "seconds"),
+            "points": alarm.points,
+        }
+        for alarm in list_alarms(store(), None, only_open=True)
+    ]
+    return [title(t("open_alarms")), card(None, grid("alarms", columns, rows))]
+
+
+def series_url(key: SeriesKey, **more: Any) -> str:
     characteristic = key.characteristic or "rejects"
-    return url(
-        "/spc", part=key.part, characteristic=characteristic, flank=key.flank, machine=machine
-    )
+    return url("/spc", part=key.part, characteristic=characteristic, flank=key.flank, **more)
 
 
-def series_link(key: SeriesKey, machine: str = "", with_part: bool = True) -> Content:
-    words = ", ".join(
-        filter(None, [key.part * with_part, key.text(language(), brief=True), machine])
-    )
-    return dcc.Link(words, href=series_url(key, machine))
+def series_link(key: SeriesKey) -> Content:
+    return dcc.Link(f"{key.part}, {key.text(language(), brief=True)}", href=series_url(key))
 
 
-def alarm_table(alarms: list[Alarm]) -> Content:
+def alarm_table(alarms: list[Alarm], chosen: Alarm | None = None) -> Content:
+    """The chosen one comes first, and is marked."""
     rows = [
         [
-            alarm.id,
-            series_link(alarm.key, alarm.machine),
+            html.Strong(alarm.id, className="chosen") if alarm is chosen else alarm.id,
+            dcc.Link(_watched(alarm), href=_alarm_url(alarm)),
             alarm.description(language()),
             when(alarm.first_at),
             alarm.points,
             _state(alarm),
         ]
-        for alarm in alarms[:ROWS_A_PAGE]
+        for alarm in sorted(alarms, key=lambda alarm: alarm is not chosen)[:ROWS_A_PAGE]
     ]
     headings = ("alarm", "characteristic", "signal", "since", "points", "state")
     return table([t(name) for name in headings], rows)
 
 
-def acknowledge_form(alarms: list[Alarm]) -> Content:
+def acknowledge_form(alarms: list[Alarm], chosen: Alarm | None) -> Content:
     choices = {str(alarm.id): str(alarm.id) for alarm in alarms if alarm.is_open}
     if not (choices and may("engineer")):
         return None
+    selected = choices.get(str(chosen.id)) if chosen else next(iter(choices))
     return _FORM.around(
         t("acknowledge"),
-        _FORM.choice("alarm", t("alarm"), choices, next(iter(choices))),
+        _FORM.choice("alarm", t("alarm"), choices, selected),
         _FORM.text("cause", t("cause")),
         _FORM.text("action", t("action_taken")),
         _FORM.signature(),
@@ -60,6 +86,15 @@ def acknowledge(values: Values, query: Query) -> Done:
     alarm = integer_in(values, "alarm", t("alarm")) or 0
     acknowledge_alarm(store(), alarm, values["cause"], values["action"], actor(values))
     return Done(t("acknowledged_alarm", alarm=alarm))
+
+
+def _alarm_url(alarm: Alarm) -> str:
+    return series_url(alarm.key, machine=alarm.machine, alarm=alarm.id)
+
+
+def _watched(alarm: Alarm) -> str:
+    names = [alarm.key.part, alarm.key.text(language(), brief=True), alarm.machine]
+    return ", ".join(filter(None, names))
 
 
 def _state(alarm: Alarm) -> Content:

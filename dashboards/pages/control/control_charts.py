@@ -10,6 +10,7 @@ from dashboards.toolkit.plotting import (
     BLUE,
     GREEN,
     GREY,
+    INK,
     RED,
     Trace,
     axis_title,
@@ -18,7 +19,8 @@ from dashboards.toolkit.plotting import (
     rule,
 )
 from dashboards.toolkit.registry import Content
-from dashboards.toolkit.widgets import gear_url, precise
+from dashboards.toolkit.widgets import gear_url, number, precise
+from plant.control.alarms import Alarm
 from plant.control.series import REJECTS, Series
 from plant.control.trends import Trend
 from schemas.columns import Array
@@ -45,7 +47,9 @@ def shown_positions(trend: Trend, chart: Chart) -> Array:
     return thin(chart.points, POINTS_SHOWN, keep=keep)
 
 
-def control_chart(trend: Trend, chart: Chart, name: str, height: int = 360) -> Content:
+def control_chart(
+    trend: Trend, chart: Chart, name: str, height: int = 360, alarm: Alarm | None = None
+) -> Content:
     at = shown_positions(trend, chart)
     is_location = chart.kind in ("individuals", "xbar")
     points = _points(trend, at)
@@ -54,12 +58,15 @@ def control_chart(trend: Trend, chart: Chart, name: str, height: int = 360) -> C
     if isinstance(chart, CusumChart):
         traces.append(points | line | {"y": chart.lower_sums[at]})
     traces += _signals(trend, chart)
-    shapes = []
+    shapes, numbers = [], _limit_numbers(chart)
     if chart.kind == "individuals":
         failed = outside_tolerance(trend)
         cross = {"symbol": "x", "size": 11, "color": RED}
         traces.append(_marks(trend, failed, chart.points[failed], t("out_of_tolerance"), cross))
-        shapes = tolerance_lines(trend.series)
+        # Their numbers stand beside the chart, where no edge cuts them off.
+        for side in tolerance_lines(trend.series):
+            numbers.append(_beside(side["y0"], side.pop("label")["text"], RED))
+            shapes.append(side)
     ticks = at[np.unique(np.linspace(0, len(at) - 1, _TICKS).astype(int))] if len(at) else at
     times = trend.series.points.measured_at.iloc[_rows(trend, ticks)]
     dates = times.dt.strftime("%d.%m.%y" if language() == "ru" else "%Y-%m-%d")
@@ -67,11 +74,44 @@ def control_chart(trend: Trend, chart: Chart, name: str, height: int = 360) -> C
         traces,
         height,
         {"points": name},
-        shapes=shapes,
+        shapes=[*shapes, *(_alarm_band(trend, alarm) if alarm else ())],
+        annotations=numbers,
+        margin={"l": 10, "r": 104, "t": 22, "b": 10},
         showlegend=True,
         xaxis={"tickvals": ticks + 1, "ticktext": list(dates), "showgrid": False},
         yaxis=_value_axis(trend.series, chart),
     )
+
+
+def _limit_numbers(chart: Chart) -> list[Trace]:
+    """Beside the chart, for the last point, since limits can vary along it."""
+    lines = {"ucl": (chart.ucl, INK), "center": (chart.center, GREEN), "lcl": (chart.lcl, INK)}
+    width = chart.ucl[-1] - chart.lcl[-1] if len(chart.points) else np.nan
+    if not width > 0:
+        return []
+    # Enough decimals to tell the three lines apart.
+    factor, sign = (100, " %") if chart.kind == "p" else (1, "")
+    decimals = max(0, 2 - int(np.floor(np.log10(factor * width))))
+    return [
+        _beside(y[-1], f"{t(f'line_{name}')} {number(factor * y[-1], decimals)}{sign}", colour)
+        for name, (y, colour) in lines.items()
+    ]
+
+
+def _beside(y: float, text: str, colour: str) -> Trace:
+    place = {"xref": "paper", "x": 1, "xanchor": "left", "y": y, "showarrow": False}
+    return place | {"text": text, "font": {"color": colour, "size": 12}}
+
+
+def _alarm_band(trend: Trend, alarm: Alarm) -> list[Trace]:
+    times = trend.series.points.measured_at
+    at = trend.positions[times.between(alarm.first_at, alarm.last_at).to_numpy()] + 1
+    if not len(at):
+        return []
+    label = {"text": f"{t('alarm')} {alarm.id}", "textposition": "top right", "xanchor": "right"}
+    band = {"type": "rect", "x0": at.min() - 0.5, "x1": at.max() + 0.5, "yref": "paper"}
+    style = {"fillcolor": "rgba(184,110,0,0.15)", "line": {"color": AMBER, "width": 1}}
+    return [band | style | {"y0": 0, "y1": 1, "layer": "below", "label": label}]
 
 
 def tolerance_lines(series: Series, upright: bool = False) -> list[Trace]:

@@ -14,6 +14,7 @@ from dashboards.toolkit.forms import (
     action,
     actor,
     choice_filter,
+    date_filter,
     filters,
     integer_in,
     text_filter,
@@ -50,7 +51,11 @@ _REJECTS_IN_URL = "rejects"
 
 @page("/spc", "spc")
 def spc(query: Query) -> Content:
-    heading = title(t("spc_title"), button_link(t("gauge_title"), "/gauge"))
+    heading = title(
+        t("spc_title"),
+        button_link(t("capability"), "/capability"),
+        button_link(t("gauge_title"), "/gauge"),
+    )
     if not (keys := list_series(store())):
         return [heading, empty_state(t("no_readings"), t("no_readings_hint"))]
     key = _chosen_key(keys, query)
@@ -62,6 +67,7 @@ def spc(query: Query) -> Content:
     except InputError as error:
         return [heading, _filters(keys, whole, query, None), problem_list(error.problems, "open")]
     study = trend.study
+    alarm = next((each for each in alarms if str(each.id) == query.get("alarm")), None)
     return [
         heading,
         _filters(keys, whole, query, trend),
@@ -69,14 +75,16 @@ def spc(query: Query) -> Content:
             f"{t(f'spc.chart_{study.chart.kind}')}: {key.text(language())}",
             _limits_line(trend),
             marked(t("checks.unconfirmed"), "open") if trend.unconfirmed else None,
-            control_chart(trend, study.chart, "location"),
+            control_chart(trend, study.chart, "location", alarm=alarm),
             muted(t("click_a_point")),
         ),
-        card(t("alarms"), alarm_table(alarms), acknowledge_form(alarms)) if alarms else None,
+        card(t("alarms"), alarm_table(alarms, alarm), acknowledge_form(alarms, alarm))
+        if alarms
+        else None,
         study.spread_chart
         and card(
             t(f"spc.chart_{study.spread_chart.kind}"),
-            control_chart(trend, study.spread_chart, "spread", 220),
+            control_chart(trend, study.spread_chart, "spread", 220, alarm),
         ),
         study.capability and _capability(trend, study.capability),
         problem_list(study.warnings, "plain"),
@@ -146,9 +154,9 @@ def _selection(series: Series, query: Query, dated: bool = True) -> Selection:
     )
     if not dated:
         return Selection(machine, operator)
-    return Selection(
-        machine, operator, parse_time(query.get("since")), parse_time(query.get("until"), True)
-    )
+    since, until = parse_time(query.get("since")), parse_time(query.get("until"), True)
+    last = integer_in(query, "last", t("last_points"))
+    return Selection(machine, operator, since, until, last and abs(last))
 
 
 def _settings(key: SeriesKey, query: Query) -> dict[str, Any]:
@@ -181,8 +189,8 @@ def _filters(keys: list[SeriesKey], series: Series, query: Query, trend: Trend |
             key.characteristic or _REJECTS_IN_URL,
         ),
         choice_filter("flank", t("flank"), flanks, key.flank) if any(flanks) else None,
-        text_filter("since", t("since"), query, t("date_example")),
-        text_filter("until", t("until"), query, t("date_example")),
+        text_filter("last", t("last_points"), query, t("all")),
+        *(date_filter(name, t(name), query) for name in ("since", "until")),
     ]
     if key.characteristic != REJECTS:
         chart = trend.chart if trend else query.get("chart")

@@ -1,40 +1,55 @@
 """A part's form: its standard's fields as boxes, and their values as a definition."""
 
-import json
 from typing import Any
 
-import tomli_w
 from dash import html
 
+from acceptance.standards import find_standard
 from acceptance.standards.form import FormField, form_fields
+from acceptance.verdicts.checks import clause_text
+from dashboards.pages.parts.limit_rows import Definition, limit_keys, rows_of
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Form, Values, integer_in, number_in
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import folded
-from schemas.definitions import parse_toml
 
 FORM = Form("part")
-_AS_TOML = ("require", "limits", "uncertainty")
 
 
-def fields_for(standard: str | None, source: str) -> list[Content]:
-    own, fields = json.loads(source), form_fields(standard, language())
-    drawing = tomli_w.dumps({key: own[key] for key in _AS_TOML if key in own})
-    example = 'require = ["runout"]\n[limits]\nbore = { min = 34.99, max = 35.015, unit = "mm" }'
+def fields_for(standard: str | None, own: Definition) -> list[Content]:
+    fields = form_fields(standard, language())
     more = [_box(field, own.get(field.key)) for field in fields if not field.basic]
     return [
         *(_box(field, own.get(field.key)) for field in fields if field.basic),
         folded(t("more_keys"), html.Div(more, className="fields")),
-        FORM.lines("drawing", t("drawing_limits"), drawing, placeholder=example, rows=5),
     ]
 
 
-def definition_from(values: Values, standard: str | None) -> dict[str, Any]:
+def definition_from(values: Values, standard: str | None, before: Definition) -> dict[str, Any]:
     filled = (field for field in form_fields(standard, language()) if values.get(field.key))
     table = {field.key: _value(field, values) for field in filled}
     if standard:
         table["standard"] = standard
-    return parse_toml(values["drawing"].encode(), t("drawing_limits")) | table
+    return limit_keys(values, before, bool(standard)) | table
+
+
+def in_words(own: Definition) -> dict[str, str]:
+    """What a definition says, by the label of each box."""
+    standard = find_standard(own["standard"]) if "standard" in own else None
+    words = {t("standard"): clause_text(standard.name if standard else "drawing", language())}
+    for field in form_fields(standard.name if standard else None, language()):
+        if (value := own.get(field.key)) is not None and value is not False:
+            shown = [t("yes")] if value is True else value if isinstance(value, list) else [value]
+            words[field.label] = ", ".join(field.choices.get(x, str(x)) for x in shown)
+    for row in rows_of(own).values():
+        said = [
+            f"{row.limit} {row.unit}".strip() if row.limit else "",
+            row.tooth_max and f"{t('part.row_tooth_max')} {row.tooth_max}".lower(),
+            row.uncertainty and f"{t('part.row_uncertainty')} {row.uncertainty}".lower(),
+            t("part.row_is_required").lower() * row.is_required,
+        ]
+        words[row.name] = ", ".join(filter(None, said))
+    return words
 
 
 def _value(field: FormField, values: Values) -> Any:

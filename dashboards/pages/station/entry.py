@@ -1,120 +1,185 @@
-"""The form for what is judged by eye or read from a dial."""
+"""The form for what is judged by eye or read from a gauge."""
 
-import csv
-import io
+import re
 import threading
 from datetime import datetime
 
-from dash import dcc, html
+from dash import html
 from flask import current_app, request
 
+from acceptance.parts.limits import DRAWING
+from acceptance.parts.specification import Specification
+from acceptance.verdicts.gears import Gear
+from dashboards.pages.station import entry_rows
+from dashboards.pages.station.entry_rows import FORM, Layout, label_of_field
+from dashboards.pages.station.last_entries import last_entries_card, with_last_entries
+from dashboards.pages.station.memory import remembered
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
-from dashboards.toolkit.context import language, store, t
-from dashboards.toolkit.forms import Form, Values, action, actor
+from dashboards.toolkit.context import may, store, t
+from dashboards.toolkit.forms import (
+    Refusal,
+    Values,
+    action,
+    actor,
+    choice_filter,
+    filled,
+    filters,
+    text_filter,
+)
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import button_link, card, empty_state, muted, title
+from dashboards.toolkit.widgets import button_link, empty_state, folded, muted, title
+from dashboards.web.known_gear import about, stored_gear
 from dashboards.web.uploading import take_in
 from ingest.options import ReadOptions
-from ingest.source import SourceFile
 from plant.setup.parts import list_parts
-from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, is_per_flank, symbol_of
+from plant.upload.entries import Typed, entry_file
+from schemas.characteristics import is_per_flank
 from schemas.problems import InputError, Problem, refusal
 from schemas.readings import GEAR_KEY
-from schemas.units import unit_label
 
-_FORM = Form("entry")
-_NUMBERS = ("radial_composite_total", "radial_composite_tooth", "contact_height", "contact_length")
-_DEFECT = "contact_defect"
+_FIRST_TEETH = ("1", "2", "3")
+_MOST_TEETH = 12
 _REMEMBERED_SENDINGS = 10_000
 _remembering = threading.Lock()
 
 
 @page("/entry", "station", "inspector")
 def entry(query: Query) -> Content:
-    parts = {part: part for part in list_parts(store())}
-    heading = title(t("entry_title"), button_link(t("station_title"), "/station"))
+    parts, own = list_parts(store()), remembered(query)
+    to_files = button_link(t("station_title"), "/station")
     if not parts:
+        new = button_link(t("new_part"), "/part") if may("engineer") else None
         return [
-            heading,
-            empty_state(t("no_parts"), t("no_parts_hint"), button_link(t("new_part"), "/part")),
+            title(t("entry_title"), to_files),
+            empty_state(t("no_parts"), t("no_parts_hint"), new),
         ]
-    flanks = {flank: t(f"common.{flank}") for flank in ("left", "right")}
-    form = _FORM.around(
-        t("judge_and_store"),
-        _FORM.choice("part", t("part"), parts, parts.get(query.get("part", "")), clearable=False),
-        _FORM.text("batch", t("batch"), query.get("batch", "")),
-        _FORM.choice("flank", t("pattern_flank"), flanks),
-        _FORM.signature(),
-        html.Hr(),
-        _FORM.text("serial", t("serial"), query.get("serial", "")),
-        *(_FORM.number(key, _label(key)) for key in _NUMBERS),
-        _defects(),
-        judges=t("entry_title"),
-        per_gear=("serial", *_NUMBERS, _DEFECT),
+    part = parts.get(own.get("part", "")) or (
+        next(iter(parts.values())) if len(parts) == 1 else None
     )
-    return [heading, card(None, muted(t("entry_hint")), form)]
+    choice = choice_filter(
+        "part", t("part"), {name: name for name in parts}, part.part if part else None
+    )
+    if part is None:
+        return [title(t("entry_title"), to_files), filters(choice), muted(t("station.choose_part"))]
+    gear = stored_gear(part.part, own.get("batch", ""), own["serial"]) if "serial" in own else None
+    layout = _layout(query, own, gear)
+    return html.Div(
+        [
+            html.Div(
+                [html.H1(t("entry_title")), _filters(choice, part, layout), to_files],
+                className="title",
+            ),
+            _form(part, own, layout, gear),
+            last_entries_card(),
+        ],
+        className="entry",
+    )
 
 
-@action(_FORM.name, "inspector")
+@action(FORM.name, "inspector", overlaps=True)
 def store_entry(values: Values, query: Query) -> Content:
-    if blank := [name for name in GEAR_KEY if not values[name]]:
-        raise InputError(Problem("pages.fill_in", {"label": t(name)}) for name in blank)
-    keys = [key for key in (*_NUMBERS, _DEFECT) if values[key]]
-    if not keys:
+    gear = [filled(values, name, t(name)) for name in GEAR_KEY]
+    if not (typed := entry_rows.typed_values(values)):
         raise refusal("pages.nothing_entered")
+    for field in (name for name, each in typed.items() if entry_rows.looks_like_millimetres(each)):
+        problem = Problem("station.looks_like_mm", file=label_of_field(field), value=values[field])
+        raise Refusal([problem], field)
+    now = _first_received(gear, list(typed.values()))
     try:
-        upload = take_in(_as_file(values, keys), ReadOptions(), actor(values))
+        file = entry_file(gear, typed.values(), actor(values), now)
+        upload = take_in(file, ReadOptions(), actor(values))
     except InputError as error:
-        # Line 2 of the file is the first value entered; the person knows it by its label.
-        labels = {line: _label(key) for line, key in enumerate(keys, 2)}
-        raise InputError(
-            Problem(each.code, each.params, labels.get(each.line or 0), value=each.value)
-            for each in error.problems
-        ) from error
-    receipt_for([upload]).send()
-    return upload_card(upload)
+        # The person knows a line of the file by the label of its box.
+        fields = [dict(enumerate(typed, 2)).get(each.line or 0) for each in error.problems]
+        problems = [
+            Problem(each.code, each.params, field and label_of_field(field), value=each.value)
+            for each, field in zip(error.problems, fields, strict=True)
+        ]
+        raise Refusal(problems, fields[0]) from error
+    with_last_entries(receipt_for([upload])).send()
+    return upload_card(upload, heading=False)
 
 
-def _first_received() -> datetime:
+def _layout(query: Query, own: Query, gear: Gear | None) -> Layout:
+    """A gear that was begun with no flanks must be finished so."""
+    flanks = own.get("flanks")
+    if gear and (
+        begun := [each.flank for each in gear.checks if is_per_flank(each.characteristic)]
+    ):
+        flanks = query.get("flanks", "named" if any(begun) else "unnamed")
+    teeth = list(dict.fromkeys(re.findall(r"[1-9][0-9]{0,3}", own.get("teeth", ""))))
+    unit = own.get("unit", "") if own.get("unit") in ("um", "mm", "in") else ""
+    return Layout(teeth[:_MOST_TEETH] or _FIRST_TEETH, unit, flanks != "unnamed")
+
+
+def _settings(layout: Layout) -> dict[str, str]:
+    flanks = "named" if layout.has_flanks else "unnamed"
+    return {"teeth": " ".join(layout.teeth), "unit": layout.unit or "own", "flanks": flanks}
+
+
+def _filters(choice: Content, part: Specification, layout: Layout) -> Content:
+    shown = _settings(layout)
+    units = {name: t(f"station.said_{name}") for name in ("own", "um", "mm", "in")}
+    flanks = {name: t(f"station.flanks_{name}") for name in ("named", "unnamed")}
+    of_flanks = [
+        text_filter("teeth", t("station.teeth"), shown),
+        choice_filter("flanks", t("station.flanks"), flanks, shown["flanks"]),
+    ] * any(is_per_flank(limit.characteristic) for limit in part.limits)
+    return filters(
+        choice, *of_flanks, choice_filter("unit", t("station.typed_in"), units, shown["unit"])
+    )
+
+
+def _form(part: Specification, own: Query, layout: Layout, gear: Gear | None) -> Content:
+    limits = list(entry_rows.limits_by_flank(part, layout))
+    due = entry_rows.shortest_way(limits, gear.unmet if gear else part.requirements)
+    if gear:
+        not_passed = {(c.characteristic, c.limit.flank) for c in gear.checks if not c.passed}
+        due = [
+            each
+            for each in limits
+            if each in due or (each.decides and {(each.characteristic, each.flank)} & not_passed)
+        ]
+    # What one gear lacks says nothing of what this bench measures.
+    memory = None if gear else f"{part.part} {part.revision}"
+    rows = {limit: entry_rows.row(limit, layout, limit in due, memory) for limit in limits}
+    further = [limit for limit in limits if limit.decides and limit not in due]
+    others = [rows[limit] for limit in limits if not limit.decides]
+    return FORM.around(
+        t("judge_and_store"),
+        *(
+            FORM.hidden(name, said)
+            for name, said in {"part": part.part, **_settings(layout)}.items()
+        ),
+        html.Div(FORM.signature(), className="named optional") if FORM.signature() else None,
+        html.Div(FORM.text("batch", t("batch"), own.get("batch", "")), className="named needed"),
+        html.Div(FORM.text("serial", t("serial"), own.get("serial", "")), className="named needed"),
+        html.P(t("entry_hint"), className="muted hint"),
+        html.P(id="known-gear", className="notice open", role="alert"),
+        *(rows[limit] for limit in due),
+        *(rows[limit] for limit in sorted(further, key=lambda limit: limit.clause != DRAWING)),
+        folded(t("station.not_deciding"), *others) if others else None,
+        judges=t("entry_title"),
+        per_gear=("serial", *(f for limit in limits for f in entry_rows.fields_of(limit, layout))),
+    )
+
+
+def _first_received(gear: list[str], typed: list[Typed]) -> datetime:
     """An entry that is sent again keeps its time, so it is the same file and is stored once."""
+    sending = request.headers.get("X-Gearqa-Sending", "")[:64]
+    times: dict[str, datetime] = current_app.extensions.setdefault("entry_times", {})
+    if sending not in times and "X-Gearqa-Told" not in request.headers:
+        _refuse_unwitting_remeasurement(gear, typed)
     now = datetime.now().astimezone()
-    if not (sending := request.headers.get("X-Gearqa-Sending", "")[:64]):
-        return now
     with _remembering:
-        times: dict[str, datetime] = current_app.extensions.setdefault("entry_times", {})
         if len(times) > _REMEMBERED_SENDINGS:
             del times[next(iter(times))]
-        return times.setdefault(sending, now)
+        return times.setdefault(sending, now) if sending else now
 
 
-def _as_file(values: Values, keys: list[str]) -> SourceFile:
-    """An entry is stored as the file that a tester would have written, and checked as one."""
-    now, text = _first_received(), io.StringIO()
-    # With its offset, since an hour of local time comes twice in autumn.
-    time = now.isoformat(timespec="seconds")
-    writer = csv.writer(text)
-    writer.writerow(
-        [*GEAR_KEY, "measured_at", "operator", "characteristic", "flank", "value", "unit"]
-    )
-    for key in keys:
-        head = [*(values[name] for name in GEAR_KEY), time, actor(values)]
-        flank = values["flank"] if is_per_flank(key) else ""
-        unit = unit_label(CHARACTERISTICS[key].unit)
-        writer.writerow([*head, key, flank, values[key].replace(",", "."), unit])
-    return SourceFile(f"entry-{now:%Y%m%d-%H%M%S}.csv", text.getvalue().encode())
-
-
-def _label(key: str) -> str:
-    unit = unit_label(CHARACTERISTICS[key].unit, language())
-    return ", ".join(filter(None, [symbol_of(key, language()), unit]))
-
-
-def _defects() -> Content:
-    def drawn(defect: str) -> Content:
-        words = t(f"checks.defect_{defect}")
-        return html.Div([html.Img(src=f"/assets/defects/{defect}.svg", alt=""), html.Span(words)])
-
-    options = [{"label": html.Div(t("not_examined")), "value": ""}]
-    options += [{"label": drawn(defect), "value": defect} for defect in CONTACT_DEFECTS]
-    choice = dcc.RadioItems(options, "", id=_FORM.id(_DEFECT), className="defects")
-    return html.Fieldset([html.Legend(_label(_DEFECT)), choice], className="field wide")
+def _refuse_unwitting_remeasurement(gear: list[str], typed: list[Typed]) -> None:
+    """A mistyped serial could otherwise clear another gear's failure."""
+    known = stored_gear(*gear)
+    measured = {check.characteristic for check in known.checks} if known else set()
+    if known and measured & {each.characteristic for each in typed}:
+        raise Refusal([Problem("station.measured_before", about(known))], "serial", told=True)

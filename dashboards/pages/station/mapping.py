@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html
 
+from dashboards.pages.station.reading_options import SETTINGS, option_box
 from dashboards.pages.station.sheet_view import sheet_view
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
 from dashboards.toolkit.context import language, store, t, visitor
@@ -21,11 +22,11 @@ from dashboards.toolkit.widgets import (
     table,
     title,
 )
-from dashboards.web.uploading import held_file, take_in
+from dashboards.web.uploading import Held, held_files, take_in
 from ingest.drafts.profile import Guess, draft_profile, guess_layout
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
-from ingest.profiles.profile import IGNORE, Profile
+from ingest.profiles.profile import IGNORE, Profile, serial_pattern
 from ingest.validation.clean_file import clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import save_profile
@@ -34,39 +35,28 @@ from schemas.definitions import validate
 from schemas.problems import InputError
 from schemas.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.spelling import parse_label
+from schemas.units import unit_label
 
 _FORM = Form("mapping")
-_SETTINGS = {
-    "unit": ("um", "mm", "in"),
-    "date_order": ("dmy", "mdy", "ymd"),
-    "decimal": ("point", "comma"),
-    "encoding": ("utf-8", "cp1251", "cp866", "cp1252"),
-}
+_OF_ONE_FILE = (*GEAR_KEY, "similar_names")
 _PREVIEWED = 8
 
 
 @page("/mapping", "station", "inspector")
 def mapping(query: Query) -> Content:
-    source = held_file(query.get("file", ""))
-    known = list_parts(store())
-    parts, features = {part: part for part in known}, sorted(general_features(known))
+    source, answers = _file(query).source, _file(query).answers
+    features = sorted(general_features(list_parts(store())))
     rows = [_row(number, guess, features) for number, guess in enumerate(_guesses(query))]
     headings = [t(name) for name in ("in_the_file", "examples", "means", "flank", "tooth")]
+    meanings = {"gear": t("station.row_is_gear"), IGNORE: t(IGNORE)}
     form = _FORM.around(
         t("judge_and_store"),
-        _FORM.choice("part", t("part"), parts),
-        _FORM.text("batch", t("batch")),
-        _FORM.text("serial", t("serial")),
+        *(option_box(_FORM, name, answers.get(name)) for name in (*_OF_ONE_FILE, *SETTINGS)),
+        _FORM.text("mark", t("station.serial_mark"), placeholder=t("station.mark_example")),
         *(
-            _FORM.choice(name, t(f"read_{name}"), {c: c for c in choices})
-            for name, choices in _SETTINGS.items()
+            _FORM.choice(f"row-{name}", t("station.row_named", name=name), meanings)
+            for name in _doubtful_rows(query)
         ),
-        _FORM.choice(
-            "similar_names",
-            t("read_similar_names"),
-            {said: t(f"names_{said}") for said in ("same", "differ")},
-        ),
-        _FORM.text("sheet", t("read_sheet")),
         table(headings, rows) if rows else None,
         _FORM.text("name", t("profile_name")) if rows else None,
         judges=source.name,
@@ -92,13 +82,15 @@ def preview(fields: list[Any], search: str) -> Content:
     sheet = None
     try:
         options, profile = _reading(form_values(ctx.inputs_list[0]), query)
-        source = held_file(query.get("file", ""))
+        source = _file(query).source
         sheet = sheet_view(source, options, {"own": profile}, general_features(parts))
         file = clean_file(source, options, parts, {"own": profile})
     except InputError as error:
         return [problem_table(error.problems), sheet]
     shown = long_form(file.gears, file.readings.head(_PREVIEWED)).astype(object).fillna("")
     shown["characteristic"] = [symbol_of(key, language()) for key in shown.characteristic]
+    shown["flank"] = [flank and t(f"common.{flank}") for flank in shown.flank]
+    shown["unit"] = [unit_label(unit, language()) for unit in shown.unit]
     names = LONG_COLUMNS[:9]
     return [
         marked(t("reads_as", readings=len(file.readings), gears=len(file.gears)), "good"),
@@ -111,7 +103,7 @@ def preview(fields: list[Any], search: str) -> Content:
 @action(_FORM.name, "inspector")
 def store_mapped(values: Values, query: Query) -> Content:
     options, profile = _reading(values, query)
-    upload = take_in(held_file(query.get("file", "")), options, visitor().name, {"own": profile})
+    upload = take_in(_file(query).source, options, visitor().name, {"own": profile})
     receipt, saved = receipt_for([upload]), None
     if name := values.get("name"):
         try:
@@ -125,9 +117,21 @@ def store_mapped(values: Values, query: Query) -> Content:
     return html.Div([saved, upload_card(upload)], className="stack")
 
 
+def _file(query: Query) -> Held:
+    return held_files(query.get("file", ""))[0]
+
+
+def _doubtful_rows(query: Query) -> list[str]:
+    try:
+        clean_file(_file(query).source, ReadOptions(**_file(query).answers), None)
+    except InputError as error:
+        return [each.value or "" for each in error.problems if each.code == "tables.gear_or_not"]
+    return []
+
+
 def _guesses(query: Query) -> list[Guess]:
     try:
-        return guess_layout(held_file(query.get("file", "")), ReadOptions())
+        return guess_layout(_file(query).source, ReadOptions(**_file(query).answers))
     except InputError:  # its encoding or its sheet must be chosen first
         return []
 
@@ -143,8 +147,14 @@ def _row(number: int, guess: Guess, features: list[str]) -> list[Content]:
         html.Strong(guess.name),
         muted("; ".join(guess.examples)),
         _FORM.choice(f"means-{number}", guess.name, choices, meant),
-        _FORM.choice(f"flank-{number}", t("flank"), flanks, label.flank or None, clearable=True),
-        _FORM.text(f"tooth-{number}", t("tooth"), label.tooth or ""),
+        _FORM.choice(
+            f"flank-{number}",
+            f"{t('flank')}: {guess.name}",
+            flanks,
+            label.flank or None,
+            clearable=True,
+        ),
+        _FORM.text(f"tooth-{number}", f"{t('tooth')}: {guess.name}", label.tooth or ""),
     ]
 
 
@@ -159,7 +169,9 @@ def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
         )
         for n, guess in enumerate(_guesses(query))
     ]
-    settings = {name: values[name] for name in (*_SETTINGS, "sheet") if values[name]}
+    settings = {name: values[name] for name in SETTINGS if values[name]}
+    settings["serials"] = [serial_pattern(values["mark"])] * bool(values["mark"])
+    settings["rows"] = {k[4:]: said for k, said in values.items() if k.startswith("row-") and said}
     profile = validate(Profile, draft_profile(guesses).to_dict() | settings, "")
-    own = {name: values[name] or None for name in (*GEAR_KEY, "similar_names")}
+    own = {name: values[name] or None for name in _OF_ONE_FILE}
     return ReadOptions(profile="own", **own), profile

@@ -1,0 +1,96 @@
+"""A limit as people copy it from a drawing, such as `35 +0,015/−0,010`, `±8` or `≤ 20 µm`."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from schemas.characteristics import CHARACTERISTICS
+from schemas.problems import refusal
+from schemas.units import PERCENT, canonical_unit, known_unit
+
+_SIGNS = str.maketrans({**dict.fromkeys("−–—‑", "-"), ",": ".", **dict.fromkeys("Ø⌀∅øФ()[]", " ")})
+_SIZE = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)"
+_ANY = rf"[-+]? ?{_SIZE}"
+_DEVIATION = rf"[-+] ?{_SIZE}|(?<![0-9.])0(?:\.0+)?"
+_AT_MOST = r"≤|<=?|max\.?|макс\.?|не более|до|up to"
+_AT_LEAST = r"≥|>=?|min\.?|мин\.?|не менее|от"
+_UNIT = re.compile(r"(.*[0-9]) ?([^0-9\s.±+/-][^\s]*|[^\W\d]+/\w+)")
+_BOUND_WORDS = re.compile(f"{_AT_MOST}|{_AT_LEAST}", re.IGNORECASE)
+
+
+class TypedLimit(NamedTuple):
+    min: Decimal | None
+    max: Decimal | None
+    unit: str | None
+
+
+def parse_limit(key: str, text: str, unit: str = "") -> TypedLimit:
+    """`key` is the characteristic's. What could mean two things is refused."""
+    bare, own_unit = _without_unit(" ".join(text.translate(_SIGNS).split()))
+    units = {canonical_unit(each) for each in (own_unit, unit) if each}
+    if len(units) > 1:
+        raise refusal("parts.two_units", key=key, units=", ".join(sorted(units)))
+    sides = _sides(bare.lower(), key)
+    if sides is None or (None not in sides and sides[0] == sides[1]):
+        raise refusal("parts.unread_limit", key=key, given=text)
+    least, most = sides
+    if units or key in CHARACTERISTICS:
+        return TypedLimit(least, most, units.pop() if units else None)
+    # A size is in mm. If that is wrong, nothing passes; a bound in the wrong unit could pass all.
+    if least is None or most is None or least <= 0:
+        raise refusal("parts.limit_needs_unit", key=key, given=text)
+    return TypedLimit(least, most, "mm")
+
+
+def limit_notation(least: object, most: object) -> str:
+    """Text that `parse_limit` reads as these sides."""
+    low, high = (side is not None and f"{Decimal(str(side)):f}" for side in (least, most))
+    if low and high:
+        return f"±{high}" if low == f"-{high}" else f"{low} … {high}"
+    return f"≤ {high}" if high else f"≥ {low}" if low else ""
+
+
+def _without_unit(text: str) -> tuple[str, str]:
+    match = _UNIT.fullmatch(text)
+    # A fit, such as 35 H7, is no unit, and its deviations must be typed.
+    if not match or _BOUND_WORDS.fullmatch(match[2]) or re.search("[0-9]", match[2]):
+        # The unit may follow the nominal: 35 mm ±0.01.
+        inner = re.fullmatch(rf"({_ANY}) ?([^\W\d]+) ?([-+±].*|max|min)", text)
+        return (
+            (f"{inner[1]} {inner[3]}", inner[2]) if inner and known_unit(inner[2]) else (text, "")
+        )
+    return match[1], match[2]
+
+
+def _sides(text: str, key: str) -> tuple[Decimal | None, Decimal | None] | None:
+    def numbers(pattern: str) -> list[Decimal]:
+        found = re.fullmatch(pattern, text)
+        return [Decimal(x.replace(" ", "")) for x in found.groups() if x] if found else []
+
+    # The name of a fit may stand before its deviations: 35 H7 +0.025.
+    text = re.sub(r"(?<=[0-9]) ?[a-z]{1,2}[0-9]{1,2} (?=[-+±0])", " ", text)
+    text = re.sub(r"\+ ?/? ?-(?= ?[0-9.])", "±", text)
+    if found := numbers(rf"(?:{_AT_MOST}) ?({_ANY})|({_ANY}) ?(?:max|макс)\.?"):
+        return None, found[0]
+    if found := numbers(rf"(?:{_AT_LEAST}) ?({_ANY})|({_ANY}) ?(?:min|мин)\.?"):
+        return found[0], None
+    if found := numbers(rf"({_ANY})? ?± ?({_SIZE})"):
+        nominal = found[0] if len(found) == 2 else 0
+        return nominal - found[-1], nominal + found[-1]
+    if found := numbers(rf"({_SIZE}) ?({_DEVIATION}) ?[/;]? ?({_DEVIATION})"):
+        return found[0] + min(found[1:]), found[0] + max(found[1:])
+    between = r"…|\.{2,3}|to|до|bis|÷|/|;|max\.?"
+    found = numbers(rf"(?:от|from|min\.?)? ?({_ANY}) ?(?:{between}) ?({_ANY})")
+    if found or (found := numbers(rf"([-+]{_SIZE}) ([-+]{_SIZE})")):
+        return min(found), max(found)
+    if found := numbers(rf"({_SIZE}) ?\+ ?({_SIZE})"):
+        return found[0], found[0] + found[1]
+    if found := numbers(rf"({_SIZE}) ?- ?({_SIZE})"):
+        first, second = found
+        if second > first:
+            return first, second
+        # 35 -0.02 is a size with its deviation, but 35.015 - 34.99 may be a range.
+        return (first - second, first) if 4 * second <= first else None
+    if key in CHARACTERISTICS and (found := numbers(f"({_SIZE})")):
+        return (found[0], None) if CHARACTERISTICS[key].unit == PERCENT else (None, found[0])
+    return None

@@ -1,0 +1,84 @@
+// What every page shares: its filters in the URL, its title, the search box and controls' names.
+const pages = (() => {
+  const open = (href) => dash_clientside.set_props("url", { href });
+
+  // A filter's id holds the value that it was drawn with, so only a person's change counts.
+  function filtersToUrl() {
+    const changed = dash_clientside.callback_context.inputs_list
+      .flat()
+      .filter((filter) => (filter.value ?? "") !== filter.id.shown);
+    if (!changed.length) return dash_clientside.no_update;
+    const query = new URLSearchParams(location.search);
+    query.delete("page");
+    for (const { id, value } of changed) {
+      if (value) query.set(id.filter ?? id.date_filter, value);
+      else query.delete(id.filter ?? id.date_filter);
+    }
+    return `?${query}`;
+  }
+
+  let drawing;
+
+  function fieldsChanged(values, [mark], filters, dateFilters, [held]) {
+    const [fields] = dash_clientside.callback_context.inputs_list;
+    if (mark !== drawing) {
+      drawing = mark;
+      drafts.begin([...filters, ...dateFilters].map((id) => id.filter ?? id.date_filter));
+      setTimeout(station.begin);
+      if (held) retryFiles(held);
+    }
+    drafts.keep(fields);
+    station.remember(fields);
+    return dash_clientside.no_update;
+  }
+
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    if (key === "Enter" && target.id === "search" && target.value.trim()) {
+      open(`/search?${new URLSearchParams({ q: target.value.trim() })}`);
+    } else if (key === "/" && !target.closest("input, textarea")) {
+      event.preventDefault();
+      document.getElementById("search")?.focus();
+    }
+  });
+
+  // The address may have changed since the header was drawn.
+  document.addEventListener("click", ({ target }) => {
+    if (target.id !== "language") return;
+    target.search = new URLSearchParams({ next: location.pathname + location.search });
+  });
+
+  // Dash's components take no name of their own, so each gets that of its field.
+  function nameControls() {
+    const heading = document.querySelector("main h1, main h2")?.textContent;
+    const title = heading ? `${heading} · gearqa` : "gearqa";
+    if (document.title !== title) document.title = title;
+    const unnamed = ".field :is(.dash-dropdown, .dash-datepicker-input), input[type=file]";
+    for (const control of document.querySelectorAll(unnamed)) {
+      const label = control.closest(".field")?.firstChild ?? control.parentNode.firstChild;
+      const chosen = control.querySelector(".dash-dropdown-value")?.textContent;
+      const name = [label.textContent, chosen].filter(Boolean).join(": ");
+      control.removeAttribute("aria-labelledby");
+      if (control.ariaLabel !== name) control.ariaLabel = name;
+    }
+  }
+  new MutationObserver(nameControls).observe(document.body, {
+    childList: true,
+    characterData: true,
+    subtree: true,
+  });
+
+  // The date picker takes its months and weekdays from here.
+  const named = (part, date) => date.toLocaleString(document.documentElement.lang, part);
+  const localize = {
+    month: (n) => named({ month: "long" }, new Date(2001, n)),
+    day: (n) => named({ weekday: "short" }, new Date(2001, 0, 7 + n)),
+    ordinalNumber: String,
+  };
+  window.dateFns = { locale: { own: { localize, formatLong: {}, match: {}, options: {} } } };
+
+  window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
+    pages: { filtersToUrl, fieldsChanged },
+  });
+  return { open };
+})();

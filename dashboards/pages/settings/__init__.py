@@ -1,0 +1,1 @@
+"""Setting a plant up, and looking after its accounts, profiles and database."""

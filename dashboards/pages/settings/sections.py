@@ -1,0 +1,27 @@
+"""The heading that every page of the settings shares."""
+
+from dash import dcc, html
+
+from dashboards.toolkit.context import may, t, visitor
+from dashboards.toolkit.registry import PAGES, Content
+from dashboards.toolkit.widgets import title
+
+_SECTIONS = {
+    "/settings": "plant",
+    "/users": "users",
+    "/tokens": "tokens",
+    "/profiles": "profiles",
+    "/audit": "audit",
+    "/upkeep": "upkeep",
+    "/password": "own_password",
+}
+
+
+def settings_title(here: str, under: str | None = None) -> Content:
+    links = [
+        dcc.Link(t(f"settings.{name}"), href=path, className="current" if path == here else None)
+        for path, name in _SECTIONS.items()
+        if may(PAGES[path].role) and (path != "/password" or visitor().signed_in)
+    ]
+    heading = title(t(f"settings.{_SECTIONS[here]}"), under=under)
+    return html.Div([html.Nav(links, className="sections"), heading], className="stack")

@@ -1,0 +1,122 @@
+"""Long tables, which sort, filter and export. `assets/grid.js` draws their cells."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+from zlib import crc32
+
+from dash import MATCH, Input, Output, State, dcc, html, no_update
+from dash_ag_grid import AgGrid
+from flask import g
+
+from acceptance.reports.workbooks import workbook
+from dashboards.toolkit.context import language, t
+from dashboards.toolkit.registry import Content, callback
+from dashboards.toolkit.widgets import muted, tone_of
+from schemas.messages import catalogue
+
+Row = dict[str, Any]
+
+_ROWS_A_PAGE = 25
+
+
+class Column(NamedTuple):
+    """A row holds its value under `field`, and may hold `<field>_url` and `<field>_tone`."""
+
+    field: str
+    heading: str
+    kind: Literal["name", "text", "number", "time", "verdict"] = "name"
+    sort: Literal["asc", "desc"] | None = None
+
+
+def verdict_cell(state: str, field: str = "verdict") -> Row:
+    return {field: t(f"common.{state}"), f"{field}_tone": tone_of(state)}
+
+
+def grid(name: str, columns: Sequence[Column], rows: Sequence[Row]) -> Content:
+    if not rows:
+        return muted(t("no_match"))
+    options = {
+        "domLayout": "autoHeight",
+        "pagination": len(rows) > _ROWS_A_PAGE,
+        "paginationPageSize": _ROWS_A_PAGE,
+        "paginationPageSizeSelector": False,
+        "enableCellTextSelection": True,
+        "ensureDomOrder": True,
+        "suppressColumnVirtualisation": True,
+        "animateRows": False,
+        "localeText": {key: entry[language()] for key, entry in catalogue("grid").items()},
+    }
+    definitions = [_definition(column, rows) for column in columns]
+    definitions[0] |= {"pinned": "left", "flex": None, "width": definitions[0]["minWidth"]}
+    # Its filters are kept for this address alone, or they would hide rows of another batch.
+    name = f"{name}-{crc32(g.address.encode())}"
+    table = AgGrid(
+        id={"grid": name},
+        columnDefs=definitions,
+        rowData=rows,
+        dashGridOptions=options,
+        style={"height": None},
+        persistence=True,
+        persistence_type="session",
+        persisted_props=["filterModel"],
+    )
+    button = html.Button(t("export_rows"), id={"grid_export": name}, className="button quiet")
+    tools = html.Div([button, dcc.Download(id={"grid_file": name})], className="row")
+    return html.Div([table, tools], className="stack grid")
+
+
+@callback(
+    "viewer",
+    Output({"grid_file": MATCH}, "data"),
+    Input({"grid_export": MATCH}, "n_clicks"),
+    State({"grid": MATCH}, "columnDefs"),
+    State({"grid": MATCH}, "virtualRowData"),
+    prevent_initial_call=True,
+)
+def export_rows(clicks: int | None, columns: list[Row], rows: list[Row] | None) -> Any:
+    """As they are filtered and sorted. XLSX, since a spreadsheet would reinterpret a CSV's text."""
+    if not clicks:
+        return no_update
+    cells = [[row.get(column["field"]) for column in columns] for row in rows or ()]
+    sheet = [[column["headerName"] for column in columns], *cells]
+    return dcc.send_bytes(workbook({"gearqa": sheet}), "gearqa.xlsx")
+
+
+def _definition(column: Column, rows: Sequence[Mapping[str, Any]]) -> Row:
+    longest = max(len(str(row.get(column.field) or "")) for row in rows)
+    longest_word = max(map(len, column.heading.split() or [""]))
+    width = min(max(9 * longest + 32, 9 * longest_word + 40, 96), 260)
+    by_kind: dict[str, Row] = {
+        "name": {},
+        "text": {"minWidth": 320, "flex": 4, "wrapText": True, "autoHeight": True},
+        "verdict": {"minWidth": width + 20},
+        "time": {
+            "minWidth": 156,
+            "filterValueGetter": {"function": "shownTime(params)"},
+            "valueFormatter": {"function": "shownTime(params)"},
+        },
+        "number": {
+            "minWidth": max(9 * longest_word + 40, 104),
+            "type": "rightAligned",
+            "filter": "agNumberColumnFilter",
+            "filterParams": {"function": "numberFilter()"},
+            "valueFormatter": {"function": "shownNumber(params)"},
+        },
+    }
+    return {
+        "field": column.field,
+        "headerName": column.heading,
+        "sort": column.sort,
+        "flex": 1,
+        "minWidth": width,
+        "cellDataType": False,
+        "cellRenderer": "Cell",
+        "comparator": {"function": "inNaturalOrder"},
+        "filter": "agTextColumnFilter",
+        "filterParams": {"maxNumConditions": 1, "filterOptions": ["contains"]},
+        "floatingFilter": True,
+        "suppressFloatingFilterButton": column.kind != "number",
+        "suppressHeaderFilterButton": True,
+        "wrapHeaderText": True,
+        "autoHeaderHeight": True,
+    } | by_kind[column.kind]

@@ -1,0 +1,33 @@
+"""Whether a serial is stored already, asked as soon as it is typed."""
+
+from flask import Blueprint, Response, jsonify, request
+
+from acceptance.verdicts.gears import Gear
+from dashboards.toolkit.context import language, store, t
+from dashboards.web.guard import requires
+from plant.look_up.gears import list_verdicts
+from schemas.characteristics import symbol_of
+from schemas.readings import GEAR_KEY
+
+routes = Blueprint("known_gear", __name__)
+
+
+@routes.get("/known-gear")
+@requires("inspector")
+def known_gear() -> Response:
+    gear = stored_gear(*(request.args.get(name, "") for name in GEAR_KEY))
+    return jsonify(words=gear and t("station.known_serial", **about(gear)))
+
+
+def stored_gear(part: str, batch: str, serial: str) -> Gear | None:
+    return next(iter(list_verdicts(store(), part, batch, serial)), None)
+
+
+def about(gear: Gear) -> dict[str, str]:
+    measured = dict.fromkeys(symbol_of(each.characteristic, language()) for each in gear.checks)
+    return {
+        "serial": gear.serial,
+        "batch": gear.batch,
+        "verdict": t(f"common.{gear.state}").lower(),
+        "measured": ", ".join(measured) or "—",
+    }

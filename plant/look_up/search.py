@@ -1,0 +1,44 @@
+"""Finding parts, batches and gears by a piece of their name."""
+
+from typing import NamedTuple
+
+from acceptance.batches.batch import Batch
+from acceptance.parts.specification import Specification
+from acceptance.verdicts.gears import Verdicts
+from schemas.names import as_latin_capitals
+from storage.database import Store
+from storage.measurements.gears import batch_ids
+from storage.measurements.names import gears_like, newest_gears
+from storage.results.batches import load_batches
+from storage.results.verdicts import verdicts_of
+from storage.setup.catalogue import current_parts
+
+MOST_FOUND, MOST_OF_A_PART = 200, 5000
+
+
+class Found(NamedTuple):
+    parts: list[Specification]
+    batches: list[Batch]  # the newest first
+    gears: Verdicts  # at most `MOST_FOUND`: whole names before pieces, and new before old
+    every_batch: list[Batch]
+
+
+def search(store: Store, text: str) -> Found:
+    """In any letter case and keyboard layout."""
+    wanted = as_latin_capitals(text.strip())
+    with store.reading() as connection:
+        parts, batches = current_parts(connection).values(), load_batches(connection)
+        gears = verdicts_of(connection, gears_like(connection, text, MOST_FOUND))
+    return Found(
+        [p for p in parts if wanted in as_latin_capitals(f"{p.part}\n{p.definition.name}")],
+        [batch for batch in reversed(batches) if wanted in as_latin_capitals(batch.batch)],
+        gears,
+        batches,
+    )
+
+
+def gears_of_part(store: Store, part: str) -> Verdicts:
+    """The newest `MOST_OF_A_PART`."""
+    with store.reading() as connection:
+        newest = newest_gears(connection, batch_ids(connection, part), MOST_OF_A_PART)
+        return verdicts_of(connection, newest)

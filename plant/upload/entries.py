@@ -1,0 +1,43 @@
+"""Results typed by hand. An entry is stored, and checked, as the file that a tester would write."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from ingest.source import SourceFile
+from schemas.readings import GEAR_KEY
+from storage.database import Store
+from storage.measurements.entries import Entry, load_entries
+
+__all__ = ["Entry"]
+
+SHIFT = timedelta(hours=12)  # for this long, an entry is listed and its author may withdraw it
+_LISTED = 6
+
+
+class Typed(NamedTuple):
+    characteristic: str
+    flank: str
+    tooth: str
+    value: str
+    unit: str
+
+
+def entry_file(
+    gear: Sequence[str], typed: Iterable[Typed], operator: str, now: datetime
+) -> SourceFile:
+    """`gear` is the part, the batch and the serial. The first value is on line 2."""
+    # With its offset, since an hour of local time comes twice in autumn.
+    time, text = now.isoformat(timespec="seconds"), io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([*GEAR_KEY, "measured_at", "operator", *Typed._fields])
+    writer.writerows([*gear, time, operator, *each] for each in typed)
+    return SourceFile(f"entry-{now:%Y%m%d-%H%M%S}.csv", text.getvalue().encode())
+
+
+def last_entries(store: Store, actor: str | None) -> list[Entry]:
+    """Newest first; this person's, or else everyone's."""
+    with store.reading() as connection:
+        return load_entries(connection, actor, datetime.now() - SHIFT, _LISTED)

@@ -1,0 +1,67 @@
+"""What a person can say of a refused file, so that it can be judged without being changed."""
+
+from dataclasses import dataclass
+
+from ingest.options import ReadOptions
+from ingest.source import SourceFile
+from ingest.validation.clean_file import CleanFile, clean_file, general_features
+from plant.setup.parts import list_parts
+from plant.setup.profiles import list_profiles
+from schemas.characteristics import CHARACTERISTICS
+from schemas.problems import InputError
+from storage.database import Store
+
+# The option that settles each refusal.
+_SETTLED_BY = {
+    "readings.no_part": "part",
+    "readings.unknown_part": "part",
+    "readings.no_batch": "batch",
+    "readings.no_serial": "serial",
+    "readings.which_date_order": "date_order",
+    "readings.too_small": "unit",
+    "readings.two_spellings": "similar_names",
+    "tables.which_decimal": "decimal",
+    "tables.which_encoding": "encoding",
+    "tables.not_in_encoding": "encoding",
+    "tables.which_sheet": "sheet",
+    "tables.no_sheet": "sheet",
+    "profiles.several_fit": "profile",
+}
+
+
+@dataclass(frozen=True)
+class Questions:
+    """Files with equal questions can take the same answers, unless a serial is among them."""
+
+    options: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # that the file names, if it can be read so far
+    unknown_parts: tuple[str, ...] = ()
+    has_other_faults: bool = False  # which no answer is known to mend
+
+
+def questions_about(
+    store: Store, source: SourceFile, options: ReadOptions, error: InputError
+) -> Questions:
+    codes = {problem.code for problem in error.problems}
+    asked = list(dict.fromkeys(_SETTLED_BY[code] for code in _SETTLED_BY if code in codes))
+    if not asked:
+        return Questions()
+    known = list_parts(store)
+    try:
+        file = clean_file(source, options, None, list_profiles(store))
+    except InputError:
+        file = None
+    parts = [] if file is None else [part for part in file.gears.part.unique() if part]
+    unknown = [part for part in parts if part not in known]
+    unknown = unknown or [p.value or "" for p in error.problems if p.code.endswith("unknown_part")]
+    if "serial" in asked and not (file and _is_one_gear(file, general_features(known))):
+        asked.remove("serial")
+    return Questions(tuple(asked), tuple(parts), tuple(unknown), bool(codes - _SETTLED_BY.keys()))
+
+
+def _is_one_gear(file: CleanFile, features: set[str]) -> bool:
+    """One serial for a file of several gears would make them re-measurements of each other."""
+    names = {name.casefold() for name in file.readings.characteristic.unique()}
+    may_hold_serials = names - {name.casefold() for name in (*CHARACTERISTICS, *features)}
+    repeats = file.readings.duplicated(["characteristic", "flank", "tooth"]).any()
+    return not (may_hold_serials or repeats)

@@ -1,0 +1,153 @@
+"""The station, in a real browser: questions about files, and entry with no hand on the mouse."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import gearqa
+from tests.support import COMPOSITE, GOOD, choose, gear_csv, serial_box
+
+GOOD_KEYS = "52\n15\n21\n5\n6\n7\n"
+
+
+def drop(page, *files):
+    page.locator("input[type=file]").set_input_files(files)
+
+
+def stored(db):
+    return {gear.serial: gear for gear in gearqa.verdicts(db=db)}
+
+
+@pytest.fixture
+def entry(page):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto("/entry?part=CAR&batch=B1")
+    expect(serial_box(page)).to_be_focused()
+    return page
+
+
+def test_twenty_gears_by_keyboard_alone_with_a_typo_withdrawn(page, db):
+    page.goto("/entry?part=CAR")
+    expect(page.get_by_label("Batch", exact=True)).to_be_focused()
+    page.keyboard.type("W\n")
+    # As fast as a scanner and a gauge would, and waiting for no answer.
+    for n in range(1, 21):
+        if n == 7:
+            page.keyboard.type("7\n520\n15\n21\n5\n6\n7\n")
+            page.keyboard.press("F2")
+            page.keyboard.type("A nought too many\n")
+            expect(page.get_by_text("The entry for 7 is withdrawn")).to_be_visible(timeout=60_000)
+        page.keyboard.type(f"{n}\n{40 + n},5\n15\n21\n5\n6\n{n % 9}\n")
+    expect(page.locator(".gear-card")).to_contain_text("Accepted20", timeout=60_000)
+    expect(page.locator("#notices [role=alert]", has_text="NOT confirmed")).to_have_count(0)
+    page.wait_for_function("() => sendings.isIdle()")
+    gears = stored(db)
+    assert {(g.batch, g.verdict, g.remeasured) for g in gears.values()} == {
+        ("W", "accepted", False)
+    }
+    # The helix is the mean of 5, 6 and the third tooth.
+    assert {serial: [round(c.value, 1) for c in g.checks] for serial, g in gears.items()} == {
+        str(n): [40.5 + n, 15, 21, round((11 + n % 9) / 3, 1)] for n in range(1, 21)
+    }
+    assert [u["void_reason"] for u in gearqa.uploads(db=db) if u["void_reason"]] == [
+        "A nought too many"
+    ]
+
+
+def test_a_verdict_and_its_reason_need_no_scrolling_and_the_next_serial_is_warned_of(entry, db):
+    expect(entry.locator(".measured", has_text="Fβr, left")).to_contain_text("mean ≤ 9 µm")
+    entry.get_by_role("checkbox", name="Aa″").check()  # the lowest row, below the window's edge
+    serial_box(entry).focus()
+    entry.keyboard.type("07\n71\n15\n21\n5\n6\n7\n\n")
+    expect(entry.locator(".gear-card")).to_contain_text(re.compile("Rejected07.*71.0 µm"))
+    expect(entry.locator(".gear-card")).to_be_in_viewport(ratio=1)
+    expect(serial_box(entry)).to_be_in_viewport()
+    expect(entry.locator("#last-entries")).to_contain_text("B1 · 07 · ✕ Rejected · F″ir 71")
+
+    entry.keyboard.type("7\n")
+    expect(entry.locator("#known-gear")).to_contain_text("07 is in batch B1 already (rejected)")
+    entry.keyboard.press("Escape")
+    expect(serial_box(entry)).to_have_value("")
+
+
+@pytest.mark.parametrize("expected_faults", [("Failed to load resource",)])
+def test_a_remeasurement_that_nobody_was_told_of_is_stored_only_when_confirmed(entry, db, add):
+    add(GOOD | {"F″ir": 71})
+    entry.route("**/known-gear*", lambda route: route.abort())
+    entry.keyboard.type(f"1\n{GOOD_KEYS}")
+    expect(entry.locator("#entry-answer")).to_contain_text(re.compile("NOT stored.*B1 already"))
+    assert stored(db)["1"].verdict == "rejected"
+    entry.keyboard.press("Control+Enter")
+    expect(entry.locator(".gear-card")).to_contain_text(re.compile("Accepted1.*re-measured"))
+
+
+def test_a_gauge_that_types_millimetres(entry, db):
+    entry.keyboard.type("1\n52\n15\n21\n+0.012\n0.013\n0.012\n")
+    expect(entry.locator("#entry-answer")).to_contain_text("This looks like millimetres")
+    expect(entry.get_by_label("Fβr, left flank, tooth 1")).to_be_focused()
+    # The inspector has not looked up, and goes on to the next gear.
+    serial_box(entry).fill("2")
+    expect(entry.locator("#notices")).to_contain_text(re.compile("NOT stored.*B1 · 1.*0.013"))
+    expect(entry.get_by_label("F″ir, µm", exact=True)).to_have_value("")
+    choose(entry, "Lengths are typed in", "mm")
+    entry.get_by_label("F″ir, mm", exact=True).focus()
+    entry.keyboard.type("0.052\n15 µm\n0,021\n+0.012\n0.013\n0.012\n")
+    expect(entry.locator(".gear-card")).to_contain_text("Rejected2")
+    assert [round(check.value, 1) for check in stored(db)["2"].checks] == [52, 15, 21, 12.3]
+
+
+def test_sixty_good_gears_are_one_line_and_the_worklist_leads_to_what_they_lack(page, db, write):
+    rows = [f"{n},{71 if n == 61 else 52},15\n" for n in range(1, 62)]
+    page.goto("/station")
+    drop(page, write("tester.csv", "".join(["serial,F″ir,f″ir\n", *rows])))
+    expect(page.locator(".question")).to_contain_text("does not name the batch")
+    question = page.locator(".question")
+    choose(question, "Part", "CAR", page)
+    question.get_by_label("Batch").fill("B7")
+    question.get_by_label("Batch").press("Enter")
+    expect(page.locator(".gear-card")).to_have_text([re.compile("Rejected61")])
+    expect(page.locator(".gear-line summary")).to_have_text(
+        [re.compile("Passed here, incomplete: 60Still to measure: Vwr; Fβr")]
+    )
+    assert gearqa.verdicts(db=db).counts == {"accepted": 0, "incomplete": 60, "rejected": 1}
+
+    page.goto("/station")  # the bench remembers, also after a reload
+    drop(page, write("next.csv", "serial,F″ir\n62,50\n"))
+    expect(page.locator(".gear-card")).to_contain_text("CAR · B7")
+    expect(page.get_by_text("taken as the station's: B7")).to_be_visible()
+    drop(page, write("other.csv", "part,serial,F″ir\nTRUCK,1,50\n"))
+    expect(question).to_contain_text("does not name the batch")
+
+    page.get_by_role("link", name="Worklist").click()
+    expect(page.locator(".needs")).to_contain_text(
+        re.compile("Gears: 60.*Gears: 1.*Rejected gears: 1")
+    )
+    page.get_by_role("link", name="Enter by hand").first.click()
+    expect(page.locator("#known-gear")).to_contain_text("with F″ir, f″ir")
+    page.keyboard.type("\n21\n5\n6\n7\n")
+    expect(page.locator(".gear-card")).to_contain_text("Accepted1")
+
+
+def test_a_gear_with_nothing_measured_or_a_doubt_is_not_counted_as_passed_here(page, write):
+    heading, good = gear_csv(COMPOSITE | {"Fβr L1": ""}).splitlines(keepends=True)
+    one_tooth, empty = good.replace("001", "2").replace(",\n", ",5\n"), "CAR,B1,3,,,,,\n"
+    page.goto("/station")
+    drop(page, write("a.csv", heading + good + one_tooth + empty))
+    expect(page.locator(".gear-card .serial")).to_have_text(["2", "3"])
+    expect(page.locator(".gear-line summary")).to_contain_text("Passed here, incomplete: 1")
+
+
+def test_questions_come_one_after_another_and_outlast_a_change_of_language(page, db, write):
+    undated = write("a.csv", gear_csv(GOOD, time="03/04/2026 08:00"))
+    page.goto("/station")
+    drop(page, undated, write("b.csv", "part,batch,F″ir\nCAR,B1,71\n"))
+    choose(page, "Order of dates", "Month, day, year")
+    page.get_by_role("button", name="Judge and store").click()
+    serial_box(page).fill("9")
+    page.get_by_role("link", name="Русский").click()
+    expect(page.get_by_label("Номер", exact=True)).to_have_value("9")
+    page.get_by_label("Номер", exact=True).press("Enter")
+    expect(page.locator(".gear-card .serial")).to_have_text("9")
+    gears = stored(db)
+    assert (gears["001"].measured_at.month, gears["9"].verdict) == (3, "rejected")
