@@ -48,6 +48,7 @@ const requests = (() => {
     );
     const { answer, text, failed } = await outcomeOf(address, {
       ...settings,
+      body: JSON.stringify(call),
       headers: { ...settings.headers, ...follower.headers },
       signal: stop.signal,
     });

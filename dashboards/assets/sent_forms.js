@@ -1,5 +1,7 @@
 // A form as it was sent, and what is typed into it afterwards. `forms.py` sets the attributes.
 function sentForm(form, call) {
+  // Under fast typing Dash's copy can lag behind a box, and what the person sees must be sent.
+  for (const each of call.state[0]) each.value = typing.textBox(each.id)?.value ?? each.value;
   const name = call.outputs.id.replace(/-answer$/, "");
   const values = new Map(call.state[0].map(({ id, value }) => [id.field, value ?? ""]));
   const perGear = form.dataset.perGear?.split(" ") ?? [];
@@ -19,7 +21,7 @@ function sentForm(form, call) {
   function emptyUnedited() {
     for (const field of perGear.filter((each) => !edited.has(each))) {
       values.set(field, "");
-      dash_clientside.set_props({ form: name, field }, { value: "" });
+      typing.empty({ form: name, field });
     }
   }
 
@@ -69,7 +71,26 @@ function sentForm(form, call) {
   };
 }
 
-(() => {
+const typing = (() => {
+  const setText = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
+  let isOwn = false;
+
+  function textBox({ field, form }) {
+    const control = document.getElementById(JSON.stringify({ field, form }));
+    return control?.tagName === "INPUT" ? control : null;
+  }
+
+  // As if by hand, which takes effect at once. Through Dash, the next keys could overtake it.
+  function empty(id) {
+    const box = textBox(id);
+    if (!box) return dash_clientside.set_props(id, { value: "" });
+    if (!box.value) return;
+    isOwn = true;
+    setText.call(box, "");
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+    isOwn = false;
+  }
+
   function edit({ form, field }) {
     const place = document.getElementById(`${form}-answer`);
     if (!place?.closest(".form").hasAttribute("data-subject")) return;
@@ -79,10 +100,10 @@ function sentForm(form, call) {
 
   function editAt({ target }) {
     const control = target.closest?.('.form [id^="{"][id$="}"]');
-    if (control) edit(JSON.parse(control.id));
+    if (control && !isOwn) edit(JSON.parse(control.id));
   }
 
-  document.addEventListener("input", editAt, true);
+  document.addEventListener("input", editAt);
   // Choosing for the next gear what was chosen for the last changes no value.
   document.addEventListener("click", (click) => click.target.type === "radio" && editAt(click));
 
@@ -92,9 +113,11 @@ function sentForm(form, call) {
       noticeEdits() {
         for (const { id, value } of dash_clientside.callback_context.inputs_list[0]) {
           const known = sendings.latest.get(`${id.form}-answer`)?.values;
-          if (known?.has(id.field) && known.get(id.field) !== (value ?? "")) edit(id);
+          const isChanged = known?.has(id.field) && known.get(id.field) !== (value ?? "");
+          if (isChanged && !textBox(id)) edit(id);
         }
       },
     },
   });
+  return { textBox, empty };
 })();

@@ -66,7 +66,7 @@ const station = (() => {
     }
     if (form === "withdraw" && !refused) {
       sendings.beginNext(document.getElementById("entry-answer") ?? {}, true);
-      dash_clientside.set_props({ form, field: "reason" }, { value: "" });
+      typing.empty({ form, field: "reason" });
       if (document.activeElement === box(form, "reason")) keyboard.focus(box("entry", "serial"));
     }
   }
@@ -97,7 +97,7 @@ const station = (() => {
       .split(" ")
       .filter((f) => box("entry", f).value || box("entry", f).querySelector(":checked")?.value);
     if (form.contains(target)) {
-      for (const field of typed) dash_clientside.set_props({ form: "entry", field }, { value: "" });
+      for (const field of typed) typing.empty({ form: "entry", field });
       if (!typed.length) notices.dismissNewest();
       tell("");
     }

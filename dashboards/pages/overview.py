@@ -72,8 +72,8 @@ def _content() -> Content:
         return empty_state(t("no_readings"), t("no_readings_hint"), *first_steps)
     waiting = [batch for batch in reversed(batches) if batch.is_waiting]
     drifting = drifting_of(outlooks)
-    first_pass = (
-        number(100 * days.first_pass.sum() / days.gears.sum(), 1) + " %" if len(days) else "—"
+    first_pass = (  # rounded down, so that 100 % means no reject
+        number(1000 * days.first_pass.sum() // days.gears.sum() / 10, 1) + " %" if len(days) else "—"
     )
     return [
         figures(

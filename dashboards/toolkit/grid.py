@@ -85,18 +85,18 @@ def export_rows(clicks: int | None, columns: list[Row], rows: list[Row] | None) 
 def _definition(column: Column, rows: Sequence[Mapping[str, Any]]) -> Row:
     longest = max(len(str(row.get(column.field) or "")) for row in rows)
     longest_word = max(map(len, column.heading.split() or [""]))
-    width = min(max(9 * longest + 32, 9 * longest_word + 40, 96), 260)
+    width = min(max(8 * longest + 32, 9 * longest_word + 30, 96), 260)
     by_kind: dict[str, Row] = {
         "name": {},
         "text": {"minWidth": 320, "flex": 4, "wrapText": True, "autoHeight": True},
-        "verdict": {"minWidth": width + 20},
+        "verdict": {"minWidth": width + 44},
         "time": {
             "minWidth": 156,
             "filterValueGetter": {"function": "shownTime(params)"},
             "valueFormatter": {"function": "shownTime(params)"},
         },
         "number": {
-            "minWidth": max(9 * longest_word + 40, 104),
+            "minWidth": max(9 * longest_word + 30, 100),
             "type": "rightAligned",
             "filter": "agNumberColumnFilter",
             "filterParams": {"function": "numberFilter()"},

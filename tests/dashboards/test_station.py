@@ -55,6 +55,14 @@ def test_twenty_gears_by_keyboard_alone_with_a_typo_withdrawn(page, db):
     ]
 
 
+def test_a_box_that_is_passed_over_never_keeps_the_last_gears_value(entry, db):
+    entry.keyboard.type(
+        "".join(f"{n}\n" + GOOD_KEYS.replace("21", "21" * (n % 2)) for n in range(6))
+    )
+    expect(entry.locator(".gear-card")).to_contain_text("Accepted5", timeout=60_000)
+    assert [gear.verdict for gear in stored(db).values()] == ["incomplete", "accepted"] * 3
+
+
 def test_a_verdict_and_its_reason_need_no_scrolling_and_the_next_serial_is_warned_of(entry, db):
     expect(entry.locator(".measured", has_text="Fβr, left")).to_contain_text("mean ≤ 9 µm")
     entry.get_by_role("checkbox", name="Aa″").check()  # the lowest row, below the window's edge

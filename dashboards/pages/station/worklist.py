@@ -40,7 +40,7 @@ def worklist(query: Query) -> Content:
     needs = needs_of(store(), found[shown])
     rows = [
         [
-            [batch_link(batch.part, batch.batch), html.P(batch.part, className="muted")],
+            [batch_link(batch.part, batch.batch), html.P(batch.part, className="muted nowrap")],
             [badge(batch.state), html.P(disposition_mark(batch)) if batch.disposition else None],
             html.Div(
                 list(_needed(batch, needs[batch.id])) or t("station.needs_disposition"),
