@@ -3,17 +3,24 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 
 from schemas.characteristics import CHARACTERISTICS, LEFT, NO_FLANK, RIGHT
 from schemas.names import as_latin_capitals
-from schemas.units import UNSTATED, known_unit
+from schemas.units import MICROMETRE, UNSTATED, dimension, known_unit
 
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})
 _LOOK_ALIKES = str.maketrans("АаВвьЕеСсРрНнХхУуІігМмпТтΒΑ", "AaBbbEeCcPpHhXxYyIirMmnTtβα")
 
 VALUELESS_CELL = r"#[A-Z]+[0-9]+\?"
 _LONGEST_KNOWN_NAME = 200
+_SCALE = r"(?:[x×х*] ?[0-9]{1,4}(?:[.,][0-9]{1,6})?|[x×х*]? ?1/10{1,4}|0[.,]0{0,3}1) ?"
+_SCALED = re.compile(rf'({_SCALE})([^\W\d]+|["″])')
+_SET_OFF_SCALE = re.compile(
+    rf"\s*(?:[\[(]|,(?![0-9])|;)\s*(?:in |в )?({_SCALED.pattern})(?:[\])]|$)"
+)
+_LAST_SCALE = re.compile(rf"(?<![0-9\s])\s+(?:in |в )?({_SCALED.pattern})$")
 _OTHER_NAMES = {
     "radial_composite_total": "total composite; zweiflanken wälzabweichung; "
     "колебание имр за оборот",
@@ -110,7 +117,33 @@ def parse_label(text: str) -> Label:
     return Label(name, unit=unit)
 
 
+def stated_unit(text: str) -> str | None:
+    """A unit, or a scale of one: `×0.01 mm`, or `0.01 mm` where no sign says that it is a scale."""
+    if not (match := _SCALED.fullmatch(text.strip(" []()"))):
+        return known_unit(text)
+    unit = "in" if match[2] in '"″' else known_unit(match[2]) or ""
+    over, _, under = match[1].strip("x×х* ").replace(",", ".").partition("/")
+    factor, is_signed = Decimal(over) / Decimal(under or 1), not match[1].startswith("0")
+    # `×3 mm` is a size, and `0.1 µm` a gauge's resolution.
+    fits = is_signed if unit == MICROMETRE else dimension(unit) == "length" and factor < 1
+    return f"{'×' * is_signed}{factor:f} {unit}" if fits and factor else None
+
+
+def unit_and_factor(unit: str) -> tuple[str, float]:
+    """Takes apart what `stated_unit` returns."""
+    if " " not in unit or stated_unit(unit) != unit:
+        return unit, 1
+    factor, own = unit.removeprefix("×").split()
+    return own, float(factor)
+
+
 def split_unit(text: str, set_off: bool = False) -> tuple[str, str]:
+    scaled = _SET_OFF_SCALE.search(text) or (None if set_off else _LAST_SCALE.search(text))
+    # `Flatness (0.01 mm)` may be a feature's whole name, with its tolerance.
+    if scaled and scaled.start() and (unit := stated_unit(scaled[1])):
+        is_plain = not set_off or unit.startswith("×") or "[" in scaled[0]
+        if is_plain:
+            return (text[: scaled.start()] + text[scaled.end() :]).strip(), unit
     patterns = [r"\s*[\[(]([^\[\]()]+)[\])]", r"\s*[,;/]\s*([^\s,;/]+)$"]
     if not set_off:
         patterns.append(r"(?:\s+in)?[\s_]+([^\s_]{2,}|%)$")

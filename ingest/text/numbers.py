@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from ingest.raw import RawReadings
 from schemas.columns import Array, categorical, codes, is_text, where_text
 from schemas.problems import Problem
-from schemas.units import DEGREE, canonical_unit, known_unit
+from schemas.spelling import stated_unit
+from schemas.units import DEGREE, canonical_unit
 
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?"
 _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]*)?"
@@ -89,8 +90,8 @@ def _as_number_and_unit(text: str) -> tuple[str, str]:
 
 
 def _without_unit(text: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(.*[0-9])\s*([^0-9\s.,]+)", text)
-    unit = match and known_unit(match[2])
+    match = re.fullmatch(r"([^×]*[0-9])\s*(×.+|[^0-9\s.,]+)", text)
+    unit = match and stated_unit(match[2])
     return (match[1], unit) if match and unit else (text, "")
 
 

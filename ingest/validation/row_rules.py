@@ -87,6 +87,7 @@ def spelling_rules(absent: Sequence[str]) -> list[RowRule]:
         RowRule("readings.bad_flank", "flank", lambda f: is_text(f.flank, UNPARSED)),
         RowRule("readings.not_a_number", "value", partial(unread, words=False)),
         RowRule("readings.bad_defect", "value", partial(unread, words=True), lambda f, i: defects),
+        RowRule("tables.scale_or_tolerance", "value", lambda f: f.scale_in_doubt.to_numpy()),
         RowRule("readings.bad_unit", "unit", lambda f: valued(f, _unit_unfit(f))),
         RowRule(
             "readings.contradiction", "characteristic", lambda f: f.contradicts_label.to_numpy()

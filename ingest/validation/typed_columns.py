@@ -12,7 +12,15 @@ from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, categorical, codes, is_text, map_text, per_text, where_text
-from schemas.spelling import Label, parse_defect, parse_flank, parse_label, split_unit
+from schemas.spelling import (
+    Label,
+    parse_defect,
+    parse_flank,
+    parse_label,
+    split_unit,
+    stated_unit,
+    unit_and_factor,
+)
 from schemas.times import DATE_ONLY, MISSING
 from schemas.units import PERCENT, UNSTATED, WORD, canonical_unit, scale
 
@@ -37,7 +45,8 @@ def parse_columns(
     characteristic = labelled(lambda label: label.characteristic)
     flank, flanks_differ = _merge(map_text(text.flank, _flank), labelled(lambda label: label.flank))
     stated, units_differ = _merge(
-        map_text(text.unit, canonical_unit), labelled(lambda label: label.unit)
+        map_text(text.unit, lambda own: stated_unit(own) or own.strip()),
+        labelled(lambda label: label.unit),
     )
     tooth = per_text(text.tooth, _tooth, np.int16)
     label_tooth = np.array([label.tooth for label in labels], np.int16)[codes(text.characteristic)]
@@ -53,7 +62,11 @@ def parse_columns(
     if is_word.any():
         words = text.value[is_word].cat.remove_unused_categories()
         number[is_word] = per_text(words, _defect_number, float)
+    scale_in_doubt = _may_be_tolerance(characteristic, unit, number)
     with np.errstate(over="ignore"):
+        if any(unit_and_factor(each)[0] != each for each in unit.cat.categories):
+            number = number * per_text(unit, lambda own: unit_and_factor(own)[1], float)
+            unit = pd.Series(map_text(unit, lambda own: unit_and_factor(own)[0]))
         scaled = np.rint(number * per_text(unit, scale, float))
     is_number = np.abs(scaled) < _LARGEST_SCALED
     scaled[~is_number] = 0
@@ -76,9 +89,22 @@ def parse_columns(
         has_time=~is_text(text.measured_at, ""),
         is_word=is_word,
         is_number=is_number,
+        scale_in_doubt=scale_in_doubt,
         unit_stated=~is_text(stated, UNSTATED) | (options.unit is not None),
         contradicts_label=flanks_differ | units_differ | teeth_differ,
     )
+
+
+def _may_be_tolerance(characteristic: pd.Series, unit: pd.Series, number: Array) -> Array:
+    """Over values such as 0.008, `0.01 mm` is no scale. Marks the first of them."""
+    marked = np.zeros(len(number), bool)
+    for own in unit.cat.categories:
+        if (factor := unit_and_factor(own)[1]) < 1 and not own.startswith("×"):
+            rows = np.flatnonzero(is_text(unit, own) & (np.abs(number) > 0))
+            keys = codes(characteristic)[rows]
+            for group in (rows[keys == key] for key in np.unique(keys)):
+                marked[group[0]] = np.abs(number[group]).min() < 5 * factor
+    return marked
 
 
 def _label(text: str, features: Collection[str]) -> Label:

@@ -29,7 +29,7 @@ HEAD_ROWS = 200  # the heading must be among these
 NO_HEADING = "#no heading"  # among the known names, it lets a file do without one
 
 _LOOKED_AT = 12
-_NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9]")
+_NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9](?: ×.+)?")
 
 
 @dataclass
@@ -57,6 +57,9 @@ class Grid:
     unread_sheets: Mapping[str, set[str]] = field(default_factory=dict)
     column_fates: Mapping[int, Fate] = field(default_factory=dict)  # in the rows of data
     first_column: int = 0  # in the sheet
+    # Of the titles over a neighbouring table: those that hold for this one too, and those that may.
+    shared_titles: Sequence[Row] = ()
+    titles_beside: Sequence[Row] = ()
     # Of a turned table: the sheet's line for each column, and its position for each line.
     true_lines: Sequence[int] = ()
     true_columns: Mapping[int, int] = field(default_factory=dict)

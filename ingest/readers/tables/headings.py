@@ -1,7 +1,7 @@
 """What a table's headings and `key: value` lines mean, in English, Russian and German."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from schemas.characteristics import CHARACTERISTICS
 from schemas.spelling import Label, parse_label, plain_words, split_unit
@@ -117,11 +117,13 @@ def is_summary(text: str) -> bool:
 
 def shared_fields(cells: Sequence[str]) -> dict[str, str]:
     """What `Part: G-2nd`, or `Batch` in one cell and `B1` in the next, says."""
+    return {field_of(key) or "": value for key, value in keys_and_values(cells)}
+
+
+def keys_and_values(cells: Sequence[str]) -> Iterator[tuple[str, str]]:
     filled = [cell for cell in cells if cell]
-    found = {}
     for cell, following in zip(filled, [*filled[1:], ""], strict=False):
         key, *rest = re.split(r"\s*[:=]\s*", cell, maxsplit=1)
         value = rest[0] if rest and rest[0] else following
-        if (field := field_of(key)) in SHARED_FIELDS and value and not value.endswith(":"):
-            found[field] = value
-    return found
+        if field_of(key) in SHARED_FIELDS and value and not value.endswith(":"):
+            yield key, value

@@ -72,7 +72,7 @@ def read_table(
     plain_values(raw, options.decimal, commas_separate=grid.separator == ",")
     if "characteristic" in columns and set(OF_FEATURE_ROWS) & set(columns):
         read_feature_rows(raw, columns, options.decimal, profile)
-    obey_titles(raw, titles)
+    obey_titles(raw, titles, grid.titles_beside, has_unit=options.unit is not None)
     _add_unexplained(raw, grid, _named_columns(grid, fields, shared), options)
     for at in unread:
         if as_read[at].lower() == MARK:
@@ -160,7 +160,7 @@ def _melt(grid: Grid, columns: Columns, measured: list[int]) -> pd.DataFrame:
     lines = np.array(grid.true_lines)[measured][labels] if grid.true_lines else grid.lines[rows]
     frame = text_frame(long_columns, lines)
     if grid.repeats:
-        repeats = [at + 1 if at + grid.first_column in grid.repeats else 0 for at in measured]
+        repeats = [at + 1 if at in grid.repeats else 0 for at in measured]
         frame["repeat"] = np.array(repeats, np.int32)[labels]
     return frame
 

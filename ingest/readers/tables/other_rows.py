@@ -1,7 +1,7 @@
 """Rows that are not data: titles, units, limits, repeated headings, summaries and footers."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import takewhile
 
 import numpy as np
@@ -10,7 +10,6 @@ import pandas as pd
 from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
-    SHARED_FIELDS,
     field_of,
     is_known,
     is_limit,
@@ -18,11 +17,13 @@ from ingest.readers.tables.headings import (
     is_summary,
     shared_fields,
 )
+from ingest.readers.tables.notes import conflicting_notes, said_by, spread, unplaced_notes
 from ingest.readers.tables.sheets import Row
-from ingest.readers.tables.titles import unit_in
 from ingest.text.numbers import looks_numeric
-from schemas.columns import Array, categorical, codes
+from ingest.text.scales import unit_in
+from schemas.columns import Array, codes
 from schemas.problems import Problem
+from schemas.spelling import stated_unit
 from schemas.units import known_unit
 
 _LIMITS_ROWS = 5  # at most, between the heading and the first gear
@@ -35,10 +36,11 @@ def sift(
 
     `told` says of rows, by their first cell or serial, whether each is a gear or to be ignored.
     """
-    _take_units_row(grid)
-    notes = [(line, _said(cells)) for line, cells in grid.above]
-    titles = list(grid.above)
-    for row, (_, said) in zip(grid.above, notes, strict=True):
+    _take_units_row(grid, fields)
+    titles = [*grid.shared_titles, *grid.above]
+    noted = list(titles)
+    for row in grid.above:
+        said = said_by(row[1])
         is_stray = not said and has_number(row[1]) and sum(map(bool, row[1])) > 2
         grid.warnings += [_ignored(row)] * is_stray
         grid.mark(row, Fate.NAME if said else Fate.UNEXPLAINED if is_stray else Fate.HEADING)
@@ -55,10 +57,12 @@ def sift(
             continue
         elif meant == "ignore":
             pass
-        elif is_note(filled) and (said := _said(filled)):
-            notes.append((line, said))
+        elif is_note(filled) and said_by(filled):
+            noted.append(row)
             fate = Fate.NAME
-        elif len(filled) == 1 and unit_in(filled):
+        elif all(unit_in([cell]) for cell in filled) or (
+            is_note(filled) and len(filled) == 2 and not has_number(filled) and unit_in(filled)
+        ):
             titles.append(row)
             fate = Fate.HEADING
         elif _is_other_heading(grid, row, fields):
@@ -75,17 +79,11 @@ def sift(
         if line in suspects:
             kept[suspects[line]] = False
     grid.keep(kept)
-    notes.sort(key=lambda note: note[0])
-    problems += [*_unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
+    notes = [(line, said_by(cells)) for line, cells in sorted(noted, key=lambda row: row[0])]
+    problems += conflicting_notes(noted, grid.lines)
+    problems += [*unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
     problems += [*_doubtful_gears(grid, fields, told), *_gears_above(grid, fields)]
-    return _spread(notes, grid.lines), titles, problems
-
-
-def _said(cells: list[str]) -> dict[str, str]:
-    """A unit with a scale is left to the titles."""
-    said = shared_fields(cells)
-    is_scaled = "unit" in said and not known_unit(said["unit"]) and unit_in(cells)
-    return {name: text for name, text in said.items() if not (is_scaled and name == "unit")}
+    return spread(notes, grid.lines), titles, problems
 
 
 def _doubtful_gears(
@@ -120,14 +118,6 @@ def _gears_above(grid: Grid, fields: Mapping[int, str]) -> list[Problem]:
     ][:1]
 
 
-def _unplaced_notes(notes: list[tuple[int, dict[str, str]]], lines: Array) -> Iterator[Problem]:
-    """With rows above the first of several `Batch:` lines, these may close blocks or open them."""
-    for name in SHARED_FIELDS:
-        own = [(line, said[name]) for line, said in notes if name in said]
-        if len({text for _, text in own}) > 1 and len(lines) and lines[0] < own[0][0]:
-            yield Problem("tables.unplaced_note", line=own[0][0], value=own[0][1])
-
-
 def _shifted_rows(grid: Grid) -> list[Problem]:
     """A heading that ends in a comma leaves room for a decimal comma to shift the cells."""
     if grid.separator != "," or grid.headings[-1] or not grid.has_heading:
@@ -146,20 +136,21 @@ def _ignored(row: Row) -> Problem:
     return Problem("tables.line_ignored", line=row[0], value=" ".join(filter(None, row[1])))
 
 
-def _take_units_row(grid: Grid) -> None:
+def _take_units_row(grid: Grid, fields: Mapping[int, str]) -> None:
     cells = grid.row(0) if len(grid.lines) else []
-    units = [known_unit(cell) for cell in cells]
-    if any(units) and not any(character.isdigit() for cell in cells for character in cell):
+    named = [cells[at] for at in fields if cells and fields[at] in ("serial", "characteristic")]
+    # Beside a serial or a characteristic, `0.01 mm` is a value.
+    may_scale = named and all(not cell or field_of(cell) == "unit" for cell in named)
+    units = [stated_unit(cell) if may_scale else known_unit(cell) for cell in cells]
+    others = {at: cell for at, cell in enumerate(cells) if cell and not units[at]}
+    is_wordy = not re.search("[0-9]", "".join(others.values()))
+    if is_wordy and any(units) and len(others.keys() - {0}) <= sum(map(bool, units)):
         names = zip(grid.headings, cells, units, strict=True)
-        others = [
-            cell for cell, unit in zip(cells[1:], units[1:], strict=True) if cell and not unit
+        grid.headings = [
+            f"{name} [{cell.strip('[]()')}]" if unit else name for name, cell, unit in names
         ]
-        if len(others) <= sum(map(bool, units)):
-            grid.headings = [
-                f"{name} [{cell.strip('[]()')}]" if unit else name for name, cell, unit in names
-            ]
-            grid.mark((int(grid.lines[0]), cells), Fate.HEADING)
-            grid.keep(np.arange(len(grid.lines)) > 0)
+        grid.mark((int(grid.lines[0]), cells), Fate.HEADING)
+        grid.keep(np.arange(len(grid.lines)) > 0)
 
 
 def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) -> Array:
@@ -234,12 +225,3 @@ def _numbers_columns(grid: Grid, row: Row) -> bool:
     is_first = len(grid.lines) > 1 and line == grid.lines[0] and grid.has_heading
     is_full = len(filled) >= max(sum(map(bool, grid.headings)), 3)
     return is_first and is_full and filled == [str(n) for n in range(1, len(filled) + 1)]
-
-
-def _spread(notes: list[tuple[int, dict[str, str]]], lines: Array) -> dict[str, pd.Categorical]:
-    """A line speaks for the rows below it, up to the next; the first also for those above."""
-    columns = {}
-    for name in {name for _, said in notes for name in said}:
-        at, texts = zip(*((line, said[name]) for line, said in notes if name in said), strict=True)
-        columns[name] = categorical(np.maximum(np.searchsorted(at, lines) - 1, 0), texts)
-    return columns

@@ -1,64 +1,60 @@
-"""A unit or a scale that a title gives, such as `All values in 0.01 mm`."""
+"""Applying the unit or the scale that a title gives."""
 
-import re
-from decimal import Decimal
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
 
 from ingest.raw import RawReadings
 from ingest.readers.tables.sheets import Row
 from ingest.text.numbers import as_decimal
+from ingest.text.scales import NOT_UNDERSTOOD, TitleUnit, unit_in
 from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import categorical, codes, constant, is_text, per_text, where_text
+from schemas.columns import Array, categorical, codes, constant, is_text, per_text, where_text
 from schemas.problems import InputError, Problem
 from schemas.spelling import parse_label
-from schemas.units import dimension, known_unit
-
-_SHARES = {"tenth|десят|zehntel": "0.1", "hundredth|сот|hundertstel": "0.01"}
-_SHARES |= {"thousandth|тысячн|tausendstel": "0.001"}
-_SHARE = rf"0?[.,]0*1|1/10+|(?:{'|'.join(_SHARES)})\w*(?: (?:of an?|of|долях))?"
-_WORDS = r"in|в|units?(?: of)?|einheit|ед\w*\.?(?: изм\w*\.?)?|цена деления"
-_UNIT = r" *([^\W\d]{2,})\b(?![)\]]? *[\w=:])"
-_STATED = re.compile(
-    rf"(?:\b(?:{_WORDS})\b[ :=]*[x×х]?|(?<![0-9] )(?<!\w)[x×х](?= ?[0-9])) *"
-    rf"({_SHARE}|[0-9]+(?:[.,][0-9]+)?)?{_UNIT}",
-    re.IGNORECASE,
-)
-# With only a bracket or a comma before it, `0.1 µm` is more likely a gauge's resolution.
-_SET_OFF = re.compile(rf"(?<![0-9])(?<![0-9] )[(\[,] *(?:(0[.,]0{{1,2}}1)(?= *[mм]{{2}}))?{_UNIT}")
-_OF_ALL = re.compile(r"\b(all|alle|все|units?|einheit|ед\w*)\b", re.IGNORECASE)
+from schemas.units import dimension
 
 
-class TitleUnit(NamedTuple):
-    unit: str
-    scale: Decimal
-    is_of_all: bool  # otherwise only of gear deviations, since a bore is a size
-
-
-def unit_in(cells: list[str]) -> TitleUnit | None:
-    text = " ".join(filter(None, cells))
-    for written, word in [*_STATED.findall(text[:1000]), *_SET_OFF.findall(text[:1000])]:
-        unit = known_unit(word)
-        if unit and dimension(unit) == "length" and (written or word.lower() != "in"):
-            return TitleUnit(unit, _scale(written), bool(written or _OF_ALL.search(text)))
-    return None
-
-
-def obey_titles(raw: RawReadings, titles: list[Row]) -> None:
+def obey_titles(raw: RawReadings, titles: list[Row], beside: Sequence[Row], has_unit: bool) -> None:
     """For lengths whose heading or row gives no unit. A title speaks for the rows below it.
 
-    One that stands alone under the table speaks for all of it.
+    One that stands alone under the table speaks for all of it. Those `beside` may or may not be
+    of this table. `has_unit` says that the user gave one, which settles what is in doubt.
     """
-    stated = [(line, said) for line, cells in titles if (said := unit_in(cells))]
+    stated = sorted((line, said, cells) for line, cells in titles if (said := unit_in(cells)))
+    if not (stated or beside):
+        return
     frame = raw.frame
     is_open = is_text(frame.unit, "")
-    for line, said in sorted(stated, reverse=True):
+
+    def meant(said: TitleUnit) -> Array:
+        return per_text(frame.characteristic, lambda name: _is_meant(name, said))
+
+    def doubt(code: str, row: Row, rows: Array) -> None:
+        if not has_unit and (rows & ~is_text(frame.value, "")).any():
+            text = " ".join(filter(None, row[1]))
+            raise InputError([Problem(code, line=row[0], value=text)])
+
+    for row in beside:
+        doubt("tables.whose_title", row, is_open & meant(unit_in(row[1]) or NOT_UNDERSTOOD))
+    for (above, one, words), (line, other, cells) in pairwise(list(stated)):
+        if not (frame.line > line).any() and other.unit and one.clashes_with(other):
+            doubt("tables.unknown_scale", (line, cells), is_open & meant(other))
+        # No table fits between them, so both speak of the same values.
+        elif line - above <= 2 and not frame.line.between(above, line).any():
+            if not one.unit and other.scale == 1:
+                doubt("tables.unknown_scale", (above, words), is_open & meant(one))
+            elif one.unit and one.clashes_with(other):
+                stated[stated.index((line, other, cells))] = (line, NOT_UNDERSTOOD, cells)
+    for line, said, cells in reversed(stated):
         is_below = (frame.line > line).to_numpy()
         is_footer = len(stated) == 1 and not is_below.any()
-        own = is_open & (is_below | is_footer)
-        if not is_footer and line == min(stated)[0] and (is_open & ~is_below).any():
+        own = is_open & (is_below | is_footer) & meant(said)
+        if not is_footer and line == stated[0][0] and (is_open & ~is_below).any():
             raise InputError([Problem("tables.unplaced_note", line=line)])
-        is_open = is_open & ~own
-        own &= per_text(frame.characteristic, lambda name, said=said: _is_meant(name, said))  # type: ignore[misc]
+        is_open = is_open & ~(is_below | is_footer)
+        if not said.unit:
+            doubt("tables.unknown_scale", (line, cells), own)
+            continue
         numbers = [(text, as_decimal(text, "point")) for text in frame.value.cat.categories]
         scaled = [text if each is None else f"{each * said.scale:f}" for text, each in numbers]
         frame = frame.assign(
@@ -72,11 +68,3 @@ def _is_meant(name: str, said: TitleUnit) -> bool:
     label = parse_label(name)
     known = CHARACTERISTICS.get(label.characteristic)
     return not label.unit and (dimension(known.unit) == "length" if known else said.is_of_all)
-
-
-def _scale(written: str) -> Decimal:
-    for words, share in _SHARES.items():
-        if re.match(words, written, re.IGNORECASE):
-            return Decimal(share)
-    over, _, under = written.replace(",", ".").partition("/")
-    return Decimal(over or 1) / Decimal(under or 1)

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 
 from ingest.readers.tables.arranging.heading_rows import join_heading_rows
-from ingest.readers.tables.arranging.several_tables import side_by_side, stacked
+from ingest.readers.tables.arranging.several_tables import stacked
+from ingest.readers.tables.arranging.side_by_side import side_by_side
 from ingest.readers.tables.arranging.turning import turn
 from ingest.readers.tables.grid import Grid, heads_gears
 

@@ -18,8 +18,9 @@ from ingest.readers.tables.headings import (
     is_value_heading,
 )
 from ingest.readers.tables.sheets import Merged, Row
+from ingest.text.scales import unit_in
 from schemas.characteristics import is_per_flank
-from schemas.spelling import parse_flank, parse_label, split_unit
+from schemas.spelling import parse_flank, parse_label, split_unit, stated_unit
 from schemas.units import known_unit
 
 _MOST_ROWS = 3
@@ -43,7 +44,11 @@ def join_heading_rows(grid: Grid, known: Collection[str]) -> None:
     for row in rows:
         grid.mark(row, Fate.HEADING)
     texts = _spread_merged(rows, spans) if spans else _spread_rightwards(rows)
+    texts = [[_as_scale(part) for part in parts] for parts in texts[:-1]] + texts[-1:]
     captions = _captions(texts)
+    # A scale that is not understood must not be dropped with its caption.
+    doubtful = [part for part in captions if (said := unit_in([part])) and not said.unit]
+    grid.shared_titles = [(rows[0][0], [part]) for part in sorted(doubtful)]
     grid.headings = [
         _joined([part for part in dict.fromkeys(parts) if part and part not in captions])
         for parts in zip(*texts, strict=True)
@@ -66,8 +71,10 @@ def _is_lower_row(rows: list[Row], cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if not filled or any(cells[at] for at in named) or any(":" in cell for cell in filled):
         return False
-    if all(known_unit(cell) for cell in filled) and len(rows) == 1 and all(top):
+    if all(stated_unit(cell) for cell in filled) and len(rows) == 1 and all(top):
         return False  # a plain row of units
+    if not named and any(stated_unit(cell) != known_unit(cell) for cell in filled):
+        return False  # `0.01 mm` may be a value
     if has_number(filled):
         return bool(named) and _numbers_teeth(rows[-1][1], cells)
     is_worded = [is_qualifier(c) or is_recognised(c) or is_value_heading(c) for c in filled]
@@ -128,6 +135,14 @@ def _spread_rightwards(rows: list[Row]) -> list[list[str]]:
     return texts
 
 
+def _as_scale(part: str) -> str:
+    """A caption such as `Values in hundredths of a mm`, as the unit of the columns under it."""
+    said = None if is_known(part) or stated_unit(part) else unit_in([part])
+    if not said or said.scale == 1:
+        return part
+    return f"{split_unit(part)[0]} [×{said.scale:f} {said.unit}]"
+
+
 def _captions(texts: list[list[str]]) -> set[str]:
     """Words such as `Results`, which stand over characteristics and add nothing to them."""
     return {
@@ -148,12 +163,12 @@ def _joined(parts: list[str]) -> str:
     if names and field_of(names[-1]) in SHARED_FIELDS and not any(map(is_known, names)):
         return names[-1]
     names = [name for name in names if not is_value_heading(name)] or names
-    units = [unit for part in parts if (unit := known_unit(part) or split_unit(part)[1])]
+    units = [unit for part in parts if (unit := stated_unit(part) or split_unit(part)[1])]
     known = [name for name in names if is_known(name)]
     # The unit is all that a caption over a characteristic has to say.
     names = names[names.index(known[-1]) :] if known else names
     name = " ".join(split_unit(name)[0] for name in names)
-    places = [split_unit(part)[0] for part in parts if is_qualifier(part) and not known_unit(part)]
+    places = [split_unit(part)[0] for part in parts if is_qualifier(part) and not stated_unit(part)]
     if known and not is_per_flank(parse_label(name).characteristic):
         places = [place for place in places if not parse_flank(place)]
     return " ".join([name, *places, *(f"[{unit}]" for unit in units[-1:])]).strip()

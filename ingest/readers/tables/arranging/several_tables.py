@@ -1,7 +1,6 @@
-"""Several tables on one sheet, one below or beside another."""
+"""Several tables on one sheet, one below another."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
 from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised
 from ingest.readers.tables.sheets import Row
-from ingest.readers.tables.titles import unit_in
+from ingest.text.scales import unit_in
 from schemas.columns import codes
 
 _IDENTITIES = ("serial", "characteristic")
@@ -36,29 +35,6 @@ def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
         table = grid_of_rows([*said, *rows[start:end]], len(said) + heading - start)
         tables.append(table.from_the_sheet_of(sheet))
     return tables
-
-
-def side_by_side(table: Grid) -> list[Grid]:
-    """Each has its own serial column, and an empty column parts them."""
-    gaps = [
-        at
-        for at, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True))
-        if not heading and not any(column.categories)
-    ]
-    blocks = [(a + 1, b) for a, b in pairwise([-1, *gaps, len(table.columns)]) if b > a + 1]
-    if len(blocks) < 2 or not all(
-        "serial" in map(field_of, table.headings[a:b]) for a, b in blocks
-    ):
-        return [table]
-    return [
-        replace(
-            table,
-            headings=table.headings[left:right],
-            columns=table.columns[left:right],
-            first_column=left,
-        )
-        for left, right in blocks
-    ]
 
 
 def _may_hold_several(sheet: Grid) -> bool:
@@ -134,7 +110,7 @@ def _leads_in(cells: list[str]) -> bool:
 
 def _speaks_for_all(cells: list[str]) -> bool:
     filled = _filled(cells)
-    return bool(filled) and (is_note(filled) or (len(filled) == 1 and bool(unit_in(filled))))
+    return bool(filled) and (is_note(filled) or all(unit_in([cell]) for cell in filled))
 
 
 def _filled(cells: list[str]) -> list[str]:
