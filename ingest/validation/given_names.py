@@ -2,10 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
-from schemas.columns import constant, is_text, map_text
+from schemas.columns import Array, codes, constant, is_text, map_text
 from schemas.problems import Problem
 from schemas.readings import GEAR_KEY
 
@@ -20,10 +22,18 @@ def identify(raw: RawReadings, options: ReadOptions) -> None:
         # Only a serial from the file itself makes an empty row an unmeasured gear.
         keyless = [name for name in GEAR_KEY if name == "serial" or not getattr(options, name)]
         unnamed = np.logical_or.reduce([is_text(raw.frame[name], "") for name in keyless])
+        unnamed |= is_only_signs(raw.frame.serial)
         raw.frame = raw.frame[~(is_blank & unnamed)].reset_index(drop=True)
     for name in (*GEAR_KEY, "machine", "operator"):
         if given := (getattr(options, name) or "").strip():
             _apply_option(raw, name, given)
+
+
+def is_only_signs(serials: pd.Series) -> Array:
+    """Such as `?` or `—`: with no letter or digit, it names no gear."""
+    texts = pa.array(serials.cat.categories, pa.large_string())
+    signs = pc.match_substring_regex(texts, r"^[^\pL\pN]+$")
+    return signs.to_numpy(zero_copy_only=False)[codes(serials)]
 
 
 def _apply_option(raw: RawReadings, name: str, given: str) -> None:

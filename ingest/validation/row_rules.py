@@ -8,6 +8,7 @@ import pandas as pd
 
 from acceptance.parts.specification import Specification
 from ingest.raw import RawReadings
+from ingest.validation.given_names import is_only_signs
 from ingest.validation.typed_columns import BAD_TOOTH, UNPARSED
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, codes, is_text, number_groups, per_text
@@ -81,6 +82,7 @@ def spelling_rules(absent: Sequence[str]) -> list[RowRule]:
             for name in (*GEAR_KEY, "characteristic")
             if name not in absent
         ),
+        RowRule("tables.signs_for_serial", "serial", lambda f: valued(f, is_only_signs(f.serial))),
         RowRule("readings.bad_time", "measured_at", bad_time),
         RowRule("readings.which_date_order", "measured_at", lambda f: f.time_ambiguous.to_numpy()),
         RowRule("readings.bad_tooth", "tooth", lambda f: f.tooth.to_numpy() == BAD_TOOTH),

@@ -54,7 +54,19 @@ _LIMIT = (
 _SUMMARY = re.compile(
     "mean|average|avg|median|(min|max)(imum)?|range|(sub)?totals?|sum|std|stdd?ev|sigma|count|cpk|"
     r"deviation|итого?|всего|сумма|средн(ее|яя|ий)|медиана|(мин|макс)(им\w+)?|размах|отклонение|"
-    f"ско|mittelwert|summe|gesamt|spannweite|standardabweichung|{_LIMIT}"
+    "ско|mittelwert|summe|gesamt|spannweite|standardabweichung|worst|best|durchschnitt\\w*|mittelw?|"
+    f"[xх](?:min|max|bar|mean|quer|ср|мин|макс)|ср|худш(ее|ий)|лучш(ее|ий)|{_LIMIT}"
+)
+# Followed by a number, these still name no gear, as `Max 7` and `Spec 7` may.
+_NUMBERED_SUMMARY = re.compile(
+    r"(?i)(?:mean|average|avg|median|mittelwert|durchschnitt|среднее|ср\. ?знач|итого|всего|"
+    r"limits?|tolerances?|toleranz|grenzwert|допуски?|норм[аы]|степень|grade|qualität)\.?[ (:]"
+)
+_MEAN_SIGN = re.compile("[xXхХ][\u0304\u0305]|[ØøΣ∑]")
+_BARE_NOTE = re.compile(
+    r"(?i)(?P<key>part|batch|lot|teil|charge|los|деталь|партия)"
+    r"(?: (?:no|nr|number)\b\.?|-nr\.?| ?[№#]|(?= )) *(?P<value>[^\s,;:=]+)"
+    r"(?: (?:от|of|vom|dated) [0-9]+[-./][-./0-9]+(?: ?г\.?)?)?[ ,;]*"
 )
 _REPEAT = re.compile("(?:run|trial|reading|measurement|repeat|замер|измерение|messung) ?[0-9]+")
 _RUNNING = ("", "no", "nr", "n", "no п п", "п п", "lfd nr", "index", "row", "item", "pos")
@@ -105,14 +117,46 @@ def is_limit(text: str) -> bool:
 
 def is_note(filled: Sequence[str]) -> bool:
     """Whether a row's filled cells are of the kind `Batch: B1`."""
-    return ":" in filled[0] or "=" in filled[0] or (len(filled) == 2 and bool(field_of(filled[0])))
+    if ":" in filled[0] or "=" in filled[0] or (len(filled) == 2 and field_of(filled[0])):
+        return True
+    return bool(bare_note(filled[0])) and all(":" in cell or bare_note(cell) for cell in filled)
+
+
+def bare_note(text: str) -> list[tuple[str, str]]:
+    """The keys and values of `Part G-2nd` or `Деталь CAR, партия 14`; none of `Batch report`."""
+    pairs, at = [], 0
+    while match := _BARE_NOTE.match(text, at):
+        key, value = match["key"], match["value"]
+        has_digit = re.search("[0-9]", value)
+        if field_of(key) == "batch":
+            is_name = bool(has_digit)
+        else:  # `Part 2` may be of the report
+            is_code = has_digit or (value.isupper() and not key.isupper())
+            is_name = bool(is_code) and not re.fullmatch("[0-9]{1,2}|I+|OK|NOK", value)
+        if not is_name:
+            return []
+        pairs.append((key, value))
+        at = match.end()
+    return pairs if at == len(text) else []
+
+
+def may_be_note(filled: Sequence[str]) -> bool:
+    """Such as `Деталь шестерня ведущая`, which may name a part, or only speak of one."""
+    is_worded = not any(re.fullmatch("[-+−]?[0-9.,]+", cell) for cell in filled)
+    is_heading = any(map(is_known, filled)) or bool(field_of(filled[0]))
+    begins = is_worded and not is_heading and _BARE_NOTE.match(filled[0])
+    return bool(begins) and not (is_note(filled) and shared_fields(filled))
 
 
 def is_summary(text: str) -> bool:
     """`Mean value` or `Допуск, мкм`; but `MAX-7`, having a digit, may well be a serial."""
     words = plain_words(text)
     has_digit = re.search("[0-9]", words)
-    return is_limit(text) or (not has_digit and any(map(_SUMMARY.fullmatch, words.split())))
+    if is_limit(text) or _MEAN_SIGN.fullmatch(text):
+        return True
+    if has_digit:
+        return bool(_NUMBERED_SUMMARY.match(text))
+    return any(map(_SUMMARY.fullmatch, words.split()))
 
 
 def shared_fields(cells: Sequence[str]) -> dict[str, str]:
@@ -127,3 +171,5 @@ def keys_and_values(cells: Sequence[str]) -> Iterator[tuple[str, str]]:
         value = rest[0] if rest and rest[0] else following
         if field_of(key) in SHARED_FIELDS and value and not value.endswith(":"):
             yield key, value
+        elif not rest:
+            yield from bare_note(cell)

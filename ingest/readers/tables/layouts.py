@@ -15,6 +15,7 @@ from ingest.readers.tables.columns import (
     holds_number,
     refuse_repeated_headings,
 )
+from ingest.readers.tables.dittos import fill_dittos
 from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
@@ -52,6 +53,7 @@ def read_table(
     fields = find_fields(as_read, profile) | dict.fromkeys(grid.value_columns, "value")
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)
+    fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not Fate.READING])
     shared, titles, problems = sift(grid, fields, profile.rows)
     fates = grid.column_fates = {
         at: _fate_of_field(fields[at])

@@ -1,19 +1,27 @@
 """Lines such as `Batch: B1`, and the rows for which they speak."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from ingest.readers.tables.headings import SHARED_FIELDS, field_of, keys_and_values, shared_fields
+from ingest.readers.tables.grid import Grid, has_number
+from ingest.readers.tables.headings import (
+    SHARED_FIELDS,
+    bare_note,
+    field_of,
+    keys_and_values,
+    shared_fields,
+)
 from ingest.readers.tables.sheets import Row
 from ingest.text.scales import unit_in
-from schemas.columns import Array, categorical
+from schemas.columns import Array, categorical, codes
 from schemas.problems import Problem
 from schemas.spelling import plain_words
 from schemas.units import known_unit
 
 Note = tuple[int, dict[str, str]]  # a line, and what it says of each field
+_LOOKED_AT = 20
 
 
 def said_by(cells: list[str]) -> dict[str, str]:
@@ -34,6 +42,27 @@ def conflicting_notes(rows: list[Row], lines: Array) -> Iterator[Problem]:
             speaks = len(own) == 1 or end > np.searchsorted(lines, line)
             if speaks and len(dict(pairs)) < len(pairs):
                 yield Problem("tables.whose_title", line=line, value=" ".join(filter(None, cells)))
+
+
+def is_like_serials(grid: Grid, fields: Mapping[int, str], cells: list[str]) -> bool:
+    """Among gears named `Teil 101` and `Teil 102`, `Teil 103` is one more, and names no part."""
+    at = next((at for at, name in fields.items() if name == "serial"), len(cells))
+    if at >= len(cells) or not bare_note(cells[at]):
+        return False
+    if has_number(cells):
+        return True
+    serials, key = grid.columns[at], bare_note(cells[at])[0][0]
+    rows = np.flatnonzero(np.asarray(serials.categories.str.startswith(key))[codes(serials)])
+    return any(has_number(grid.row(row)) for row in rows[:_LOOKED_AT])
+
+
+def unclear_notes(rows: list[Row], lines: Array) -> list[Problem]:
+    """The gears below a line that may name their part must not pass as another part's."""
+    return [
+        Problem("tables.unclear_note", line=line, value=" ".join(filter(None, cells)))
+        for line, cells in rows
+        if len(lines) and line < lines[-1]
+    ]
 
 
 def unplaced_notes(notes: list[Note], lines: Array) -> Iterator[Problem]:

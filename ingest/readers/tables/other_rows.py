@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
+from ingest.readers.tables.column_numbers import take_column_numbers
 from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.footers import begins_footer, is_footer, is_legend
 from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
     field_of,
@@ -15,9 +16,18 @@ from ingest.readers.tables.headings import (
     is_limit,
     is_note,
     is_summary,
+    may_be_note,
     shared_fields,
 )
-from ingest.readers.tables.notes import conflicting_notes, said_by, spread, unplaced_notes
+from ingest.readers.tables.notes import (
+    conflicting_notes,
+    is_like_serials,
+    said_by,
+    spread,
+    unclear_notes,
+    unplaced_notes,
+)
+from ingest.readers.tables.row_labels import sort_labels
 from ingest.readers.tables.sheets import Row
 from ingest.text.numbers import looks_numeric
 from ingest.text.scales import unit_in
@@ -27,6 +37,7 @@ from schemas.spelling import stated_unit
 from schemas.units import known_unit
 
 _LIMITS_ROWS = 5  # at most, between the heading and the first gear
+_MOST_ALIKE = 1000
 
 
 def sift(
@@ -47,28 +58,35 @@ def sift(
     problems, kept = [], np.ones(len(grid.lines), bool)
     suspects = {int(grid.lines[i]): i for i in _suspects(grid, fields, told)}
     headings = [list(filter(None, row)) for row in (grid.headings_as_read, *grid.other_headings)]
-    for row in [*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]:
+    footer_end, loose_notes = -1, []
+    for row in sorted([*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]):
         line, cells = row
         filled, fate = [cell for cell in cells if cell], Fate.SKIPPED
         meant = next((told[cell] for cell in filled if cell in told), None)
         if not filled or filled in headings:
             fate = Fate.HEADING
-        elif meant == "gear" and line in suspects:
+        elif (
+            line in suspects
+            and meant != "ignore"
+            and (meant or is_like_serials(grid, fields, cells))
+        ):
             continue
         elif meant == "ignore":
             pass
         elif is_note(filled) and said_by(filled):
             noted.append(row)
             fate = Fate.NAME
-        elif all(unit_in([cell]) for cell in filled) or (
-            is_note(filled) and len(filled) == 2 and not has_number(filled) and unit_in(filled)
-        ):
+        elif _states_unit(filled):
             titles.append(row)
             fate = Fate.HEADING
+        elif is_footer(grid, row, fields, footer_end == line - 1):
+            grid.warnings.append(_ignored(row))
+            footer_end = line
         elif _is_other_heading(grid, row, fields):
             problems.append(Problem("tables.second_table", line=line))
-        elif _is_remark(grid, row, fields) or _is_legend(grid, row) or _numbers_columns(grid, row):
+        elif _is_remark(grid, row, fields) or is_legend(grid, row):
             grid.warnings.append(_ignored(row))
+            loose_notes += [row] * (may_be_note(filled) and not is_summary(filled[0]))
             fate = Fate.UNEXPLAINED if len(filled) == 1 and has_number(filled) else fate
         elif line in suspects:
             continue
@@ -78,32 +96,23 @@ def sift(
         grid.mark(row, fate)
         if line in suspects:
             kept[suspects[line]] = False
+    for find in (sort_labels, take_column_numbers):
+        positions, doubts = find(grid, fields, told, kept)
+        problems += doubts
+        for at in positions:
+            row, kept[at] = (int(grid.lines[at]), grid.row(at)), False
+            grid.warnings.append(_ignored(row))
+            grid.mark(row, Fate.SKIPPED)
     grid.keep(kept)
     notes = [(line, said_by(cells)) for line, cells in sorted(noted, key=lambda row: row[0])]
-    problems += conflicting_notes(noted, grid.lines)
+    problems += [*conflicting_notes(noted, grid.lines), *unclear_notes(loose_notes, grid.lines)]
     problems += [*unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
-    problems += [*_doubtful_gears(grid, fields, told), *_gears_above(grid, fields)]
-    return spread(notes, grid.lines), titles, problems
+    return spread(notes, grid.lines), titles, [*problems, *_gears_above(grid, fields)]
 
 
-def _doubtful_gears(
-    grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]
-) -> list[Problem]:
-    """Words in place of a serial, among gears that have numbers, may label a row of limits."""
-    serials = next((grid.columns[at] for at, name in fields.items() if name == "serial"), None)
-    if serials is None:
-        return []
-    texts = serials.categories
-    wordy = texts[texts.str.fullmatch("[A-Za-zÀ-ÿА-яЁё][A-Za-zÀ-ÿА-яЁё .]{3,}")]
-    if not 0 < len(wordy) <= _LIMITS_ROWS or not (others := texts.difference([*wordy, ""])).size:
-        return []
-    at_top = list(takewhile(wordy.__contains__, serials[:_LIMITS_ROWS].tolist()))
-    return [
-        Problem("tables.gear_or_not", line=int(grid.lines[np.argmax(serials == text)]), value=text)
-        for text in wordy
-        if text not in told and (text in at_top or " " in text)
-        if others.str.contains("[0-9]").all()
-    ]
+def _states_unit(filled: list[str]) -> bool:
+    is_pair = len(filled) == 2 and field_of(filled[0]) == "unit"
+    return bool(unit_in(filled)) if is_pair else all(unit_in([cell]) for cell in filled)
 
 
 def _gears_above(grid: Grid, fields: Mapping[int, str]) -> list[Problem]:
@@ -163,14 +172,27 @@ def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) ->
         filled += np.asarray(texts != "")[codes(column)]
         if position == 0 or fields.get(position) in ("part", "batch", "serial"):
             headings = {row[position] for row in (grid.headings_as_read, *grid.other_headings)}
-            wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:= ]|$)"))
-            odd = [i for i in wordy if is_summary(texts[i]) or shared_fields([texts[i], "?"])]
+            odd = [i for i in _wordy(texts) if _may_label(texts[i])]
             odd += [*np.flatnonzero(texts.isin([*headings - {""}, *told]))]
             if odd:
                 suspect |= np.isin(codes(column), odd)
     if grid.other_headings:  # a repeated heading's other rows are next to it
         suspect |= np.roll(suspect, 1) | np.roll(suspect, -1)
     return np.flatnonzero(suspect | (filled <= min(1, len(grid.columns) - 1)))
+
+
+def _wordy(texts: pd.Index) -> Array:
+    """Of very many that differ only in their numbers, such as `Gear 17`, none is a label."""
+    wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:= ]|$)"))
+    if len(wordy) <= _MOST_ALIKE:
+        return wordy
+    stems = texts[wordy].str.replace("[0-9]+", "", regex=True)
+    counts = stems.value_counts()
+    return wordy[stems.isin(counts.index[counts <= _MOST_ALIKE]) | stems.str.contains("[:=]")]
+
+
+def _may_label(text: str) -> bool:
+    return is_summary(text) or begins_footer(text) or bool(shared_fields([text, "?"]))
 
 
 def _is_other_heading(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
@@ -205,23 +227,3 @@ def _is_remark(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
         is_short = is_summary(first) and len(cells) < max(fields) + 1
         return is_summary(serials[0]) or is_beside or is_short
     return is_summary(first) and fields.get(at) != "characteristic"
-
-
-def _is_legend(grid: Grid, row: Row) -> bool:
-    """Words alone, after an empty line, with no gear below them."""
-    line, cells = row
-    if re.search("[0-9]", "".join(cells)) or sum(map(bool, cells)) < 2 or not len(grid.lines):
-        return False
-    last = range(max(len(grid.lines) - _LIMITS_ROWS - 1, 0), len(grid.lines))
-    near = {int(grid.lines[at]): grid.row(at) for at in last} | dict(grid.irregular)
-    end = max((at for at, own in near.items() if re.search("[0-9]", "".join(own))), default=line)
-    return any(not any(near.get(between, [])) for between in range(end + 1, min(line, end + 9)))
-
-
-def _numbers_columns(grid: Grid, row: Row) -> bool:
-    """The row `1 2 3` that printed forms have under their heading."""
-    line, cells = row
-    filled = [cell for cell in cells if cell]
-    is_first = len(grid.lines) > 1 and line == grid.lines[0] and grid.has_heading
-    is_full = len(filled) >= max(sum(map(bool, grid.headings)), 3)
-    return is_first and is_full and filled == [str(n) for n in range(1, len(filled) + 1)]

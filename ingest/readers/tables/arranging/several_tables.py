@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
-from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised
+from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised, may_be_note
 from ingest.readers.tables.sheets import Row
 from ingest.text.scales import unit_in
 from schemas.columns import codes
+from schemas.problems import InputError, Problem
 
 _IDENTITIES = ("serial", "characteristic")
 
@@ -26,6 +27,11 @@ def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
     starts = [0, *(_first_title(rows, before, at) for before, at in pairwise(openings))]
     tables = []
     for start, heading, end in zip(starts, openings, [*starts[1:], len(rows)], strict=True):
+        titles = [row for row in rows[start:heading] if start and any(row[1])]
+        for line, cells in titles:
+            if may_be_note(_filled(cells)):
+                value = " ".join(_filled(cells))
+                raise InputError([Problem("tables.unclear_note", line=line, value=value)])
         # What is said above the first table holds until something else is said.
         said = [
             row
@@ -79,8 +85,8 @@ def _is_heading(rows: list[Row], at: int, current: list[str]) -> bool:
     has_column = bool(own & set(map(field_of, current)))
     is_sure = any(map(is_known, filled)) or is_recognised(filled[1]) or has_column
     below = next((row for _, row in rows[at + 1 : at + 5] if has_number(row)), None)
-    may_be_note = current and any(character.isdigit() for character in filled[1])
-    return bool(own and below and (is_sure or (not may_be_note and _is_table(rows, at))))
+    is_like_note = current and any(character.isdigit() for character in filled[1])
+    return bool(own and below and (is_sure or (not is_like_note and _is_table(rows, at))))
 
 
 def _is_table(rows: list[Row], at: int) -> bool:

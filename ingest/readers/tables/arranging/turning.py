@@ -2,6 +2,7 @@
 
 import re
 
+from ingest.readers.tables.dittos import fill_dittos
 from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number
 from ingest.readers.tables.headings import field_of, is_qualifier, is_summary, shared_fields
@@ -16,6 +17,8 @@ def turn(grid: Grid) -> Grid:
     corner = next(at for at, heading in enumerate(headings) if heading)
     fields = {field_of(heading): at for at, heading in enumerate(headings) if at != corner}
     has_serials = field_of(headings[corner]) == "serial"
+    described = [corner, *(fields[name] for name in ("flank", "tooth", "unit") if name in fields)]
+    fill_dittos(grid, described)
     rows = [(int(line), grid.row(at)) for at, line in enumerate(grid.lines)]
     gears = [
         at
@@ -31,7 +34,6 @@ def turn(grid: Grid) -> Grid:
 
     for row in [(grid.heading_line, headings), *rows, *grid.irregular]:
         grid.mark(row, Fate.SKIPPED, but=[at for at, heading in enumerate(headings) if not heading])
-    described = [corner, *(fields[name] for name in ("flank", "tooth", "unit") if name in fields)]
     for line, _ in [(grid.heading_line, headings), *rows]:
         grid.fates |= {(line, at): Fate.HEADING for at in described}
     unnamed = [
