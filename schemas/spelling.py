@@ -31,9 +31,9 @@ _OTHER_NAMES = {
     "helix": "lead; lead deviation; total helix deviation; flankenlinien gesamtabweichung; "
     "направление зуба",
     "profile": "total profile deviation; profil gesamtabweichung; погрешность профиля; профиль",
-    "contact_height": "tragbildhöhe; пятно по высоте",
-    "contact_length": "tragbildlänge; пятно по длине",
-    "contact_defect": "tragbildfehler; дефект пятна",
+    "contact_height": "tragbildhöhe; tragbild höhe; пятно по высоте",
+    "contact_length": "tragbildlänge; tragbild länge; пятно по длине",
+    "contact_defect": "tragbildfehler; tragbild fehler; дефект пятна",
     "centre_distance_deviation": "center distance deviation",
     "backlash": "flankenspiel",
 }

@@ -17,10 +17,12 @@ _DEFECT = frozenset(latin_words("defect defects дефект дефекты"))
 
 
 def resembled(name: str, keys: Iterable[str]) -> str:
-    """The first of `keys` that the general feature `name` may have been meant for, or ""."""
+    """The nearest of `keys` that the general feature `name` may have been meant for, or ""."""
     if name in CHARACTERISTICS:
         return ""
-    return next((key for key in keys if resembles(name[:_LONGEST], key)), "")
+    name = name[:_LONGEST]
+    near = [key for key in keys if resembles(name, key)]
+    return max(near, key=lambda key: _nearness(name, key), default="")
 
 
 def holds_defects(name: str, cells: Iterable[str]) -> bool:
@@ -44,14 +46,25 @@ def resembles(name: str, key: str) -> bool:
     )
 
 
-def _symbols_in(name: str) -> set[str]:
+@lru_cache(maxsize=100_000)
+def _nearness(name: str, key: str) -> tuple[bool, bool, float]:
+    """A symbol as it is written comes first, then in the other letter case, then like words."""
+    own = names_of(key) if key in CHARACTERISTICS else (key,)
+    words = " ".join(latin_words(name))
+    likeness = max(SequenceMatcher(None, words, " ".join(latin_words(x))).ratio() for x in own)
+    return key in _symbols_in(name, any_case=False), key in _symbols_in(name), likeness
+
+
+def _symbols_in(name: str, any_case: bool = True) -> set[str]:
     """The characteristics that a word of the name spells, alone or with a flank run on: FβrL1."""
     found = set()
     for word in re.split(r"[\s_,;:/()\[\].#=-]+|\d+", name):
         for stem in {word, re.sub("(?i)(?<=..)(l[fit]?|r[eft]|л|п)$", "", word)}:
             # Where only the first letter's case tells two symbols apart, either may be meant.
             spellings = (stem[:1].upper() + stem[1:], stem[:1].lower() + stem[1:])
-            found |= {parse_label(each).characteristic for each in spellings}
+            found |= {
+                parse_label(each).characteristic for each in (spellings if any_case else [stem])
+            }
     return found
 
 

@@ -17,7 +17,11 @@ from schemas.units import DEGREE, canonical_unit
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?"
 _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]*)?"
 _MINUS = str.maketrans("−–‐‑\u00a0\u202f", "----  ")
-NOT_MEASURED = r"(?i:[-—–]+|#?n/a|n\.a\.?|not measured|#?н/д|не изм\.?|не измерял\w*|k\. ?a\.?)"
+# In capitals, `N.G.` is "no good", and not "nicht gemessen".
+NOT_MEASURED = (
+    r"(?i:[-—–]+|#?n/a|n\.a\.?|n/m|n\. ?m\.?|not measured|#?н/д|н/и|не изм\.?|не измерял\w*|"
+    r"k\. ?a\.?|nicht gemessen|entfällt|entf\.)|n\. ?g\.?"
+)
 _SECONDS = r"[0-5]?[0-9](?:\.[0-9]+)?"
 _ANGLE = re.compile(
     rf"(-?)([0-9]{{1,3}}) ?(?:°(?: ?([0-5]?[0-9]) ?['′](?: ?({_SECONDS}) ?(?:[\"″]|''))?)?"

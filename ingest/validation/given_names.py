@@ -8,11 +8,15 @@ import pyarrow.compute as pc
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from schemas.columns import Array, codes, constant, is_text, map_text
-from schemas.problems import Problem
+from schemas.problems import SHOWN_PER_KIND, Problem
 from schemas.readings import GEAR_KEY
 
-_AGAIN = "neu|new|re|rep|repeat|retest|rework|again|wdh|nach|повт|повтор|повторно|испр|перемер"
-_MARKED = rf".*[0-9][-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?"
+_AGAIN = (
+    "neu|new|re|rep|repeat|re[- ]?(?:test|work|check|measure)(?:e?d)?|again|wdh|nach|nachmessung|"
+    "nacharbeit|повт|повтор|повторно|испр|перемер|перепроверка"
+)
+_MARKED = rf".*[0-9](?:[-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?| ?\(?[*'′!]+\)?)"
+_REMARK = r"^(.*?[0-9]) ?[ (][^0-9 ].*$"
 
 
 def identify(raw: RawReadings, options: ReadOptions) -> None:
@@ -52,5 +56,13 @@ def _apply_option(raw: RawReadings, name: str, given: str) -> None:
 def marked_serials(gears: pd.DataFrame) -> list[Problem]:
     """`97361-neu1` is most likely 97361 measured again, and would hide that it failed."""
     serials = gears.serial.cat.categories
-    marked = serials[serials.str.fullmatch(_MARKED, case=False)]
-    return [Problem("readings.marked_serial", value=x, more=len(marked) - 1) for x in marked[:1]]
+    is_marked = serials.str.fullmatch(_MARKED, case=False)
+    # Any words after another gear's serial are such a mark.
+    if (has_words := serials.str.fullmatch(_REMARK)).any():
+        is_marked |= has_words & serials.str.replace(_REMARK, r"\1", regex=True).isin(serials)
+    marked = serials[is_marked]
+    more = max(0, len(marked) - SHOWN_PER_KIND)
+    return [
+        Problem("readings.marked_serial", value=serial, more=0 if number else more)
+        for number, serial in enumerate(marked[:SHOWN_PER_KIND])
+    ]

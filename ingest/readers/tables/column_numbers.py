@@ -35,7 +35,7 @@ def take_column_numbers(
         if numbers in seen or (at == 0 and is_whole and numbers[0] == 1) or is_plain:
             found.append(at)
             seen.add(numbers)
-        elif is_whole and (opens or is_long) or (opens and (is_long or not counts_on)):
+        elif (is_whole and (opens or is_long)) or (opens and (is_long or not counts_on)):
             value = " ".join(map(str, numbers))
             problems.append(
                 Problem("tables.numbers_or_gear", line=int(grid.lines[at]), value=value)

@@ -1,7 +1,7 @@
 """What each column of a table is for."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -16,6 +16,7 @@ from ingest.readers.tables.headings import (
     field_of,
     is_known,
     is_limit,
+    is_remark_heading,
     is_value_heading,
     may_number_rows,
     weak_field_of,
@@ -48,6 +49,37 @@ def find_fields(headings: list[str], profile: Profile) -> dict[int, str]:
         unfit = (*OF_FEATURE_ROWS, *["value"] * is_wide)
         return {i: name for i, name in fields.items() if name not in unfit}
     return fields | {i: "value" for i in guessed if is_value_heading(headings[i])}
+
+
+def join_repeats(grid: Grid, profile: Profile, own: Collection[str]) -> None:
+    """Columns of one feature, by a covering heading or by the profile, become its repeats."""
+    features, headings = {name.casefold() for name in own}, list(grid.headings)
+    others = [_stem(heading) for at, heading in enumerate(headings) if at not in grid.covers]
+    for at, cover in grid.covers.items():
+        if any(other.startswith(_stem(cover)) for other in others):
+            continue  # beside the feature's own column, `min` and `max` may be its limits
+        is_named = profile.meaning(headings[at]) or _stem(headings[at]) in features
+        if not is_named and (profile.meaning(cover) or is_known(cover) or _stem(cover) in features):
+            headings[at] = cover
+    groups = defaultdict(list)
+    for at, heading in enumerate(headings):
+        meaning = profile.meaning(heading)
+        if heading and meaning not in (IGNORE, *FIELDS) and (meaning or not field_of(heading)):
+            label = parse_label(meaning or heading)
+            # A symbol that a draft copied from its heading settles no doubt about letter case.
+            is_copied = label.rests_on_case and (meaning == heading or is_unexplained(heading))
+            is_meant = at in grid.covers or bool(meaning and not is_copied)
+            groups[label.characteristic.casefold(), label.flank, label.tooth].append((at, is_meant))
+    repeats = set(grid.repeats)
+    for group in groups.values():
+        unmeant = [at for at, is_meant in group if not is_meant and at not in repeats]
+        if len(unmeant) < 2:
+            repeats |= {at for at, _ in group} - {(unmeant or group[0])[0]}
+    grid.headings, grid.repeats = headings, repeats
+
+
+def _stem(heading: str) -> str:
+    return parse_label(heading).characteristic.casefold()
 
 
 def refuse_repeated_headings(grid: Grid, fields: Mapping[int, str], profile: Profile) -> None:
@@ -104,7 +136,11 @@ def fate_of_column(
     if not heading or is_long:
         return Fate.UNEXPLAINED
     filled = int((~column.categories.str.fullmatch(_NO_VALUE))[codes(column)].sum())
-    return Fate.READING if 2 * numbers >= filled or _may_decide(heading, own) else Fate.SKIPPED
+    if _may_decide(heading, own):
+        return Fate.READING
+    if 2 * numbers < filled:
+        return Fate.SKIPPED
+    return Fate.UNEXPLAINED if is_remark_heading(heading) and numbers < filled else Fate.READING
 
 
 def holds_number(column: pd.Categorical) -> Array:

@@ -49,6 +49,8 @@ class Grid:
     # The rows that were joined into `headings`, and the columns that continue a merged heading.
     other_headings: list[list[str]] = field(default_factory=list)
     repeats: Collection[int] = ()
+    # For columns such as `Bore min` and `Bore max`, the heading that covers them.
+    covers: Mapping[int, str] = field(default_factory=dict)
     # Columns of values that are not headed as such, with the tooth or flank that each is of.
     value_columns: Mapping[int, str] = field(default_factory=dict)
     # By the sheet's line and position, the cells outside the rows of data.

@@ -69,6 +69,14 @@ _BARE_NOTE = re.compile(
     r"(?: (?:от|of|vom|dated) [0-9]+[-./][-./0-9]+(?: ?г\.?)?)?[ ,;]*"
 )
 _REPEAT = re.compile("(?:run|trial|reading|measurement|repeat|замер|измерение|messung) ?[0-9]+")
+_OF_SEVERAL = re.compile(
+    "(min|max)(imum)?|(мин|макс)(им[а-я]+)?|наим[а-я]*|наиб[а-я]*|first|second|third|i{1,3}|"
+    "[1-9] ?(st|nd|rd|th|й|ый|ой|ий|е|ое)( (run|reading|замер|измерение))?|[1-9] (замер|messung)"
+)
+_MEAN = ("mean", "average", "avg", "среднее", "ср", "mittel", "mittelwert")
+_REMARKS = re.compile(
+    "(remark|comment|note)s?|(примечани|замечани|комментари)[еяйи]|прим|(be|an)merkung(en)?|kommentar"
+)
 _RUNNING = ("", "no", "nr", "n", "no п п", "п п", "lfd nr", "index", "row", "item", "pos")
 
 
@@ -98,10 +106,21 @@ def is_value_heading(heading: str) -> bool:
     return field_of(words.rstrip("0123456789 ")) == "value" or bool(_REPEAT.fullmatch(words))
 
 
+def are_repeats(headings: Sequence[str]) -> bool:
+    """`min` and `max`, or `1st`, `2nd` and `Mean`. Beside `Actual`, the first two are limits."""
+    words = [plain_words(split_unit(heading)[0]) for heading in headings]
+    own = [each for each in words if each not in _MEAN]
+    return len(own) > 1 and all(map(_OF_SEVERAL.fullmatch, own))
+
+
 def is_qualifier(text: str) -> bool:
     """A flank, a tooth or a unit, such as `L1` or `Right flank`: it goes with a characteristic."""
     label = parse_label(f"helix {text}")
     return bool(text) and label.characteristic == "helix" and label != Label("helix")
+
+
+def is_remark_heading(heading: str) -> bool:
+    return bool(_REMARKS.fullmatch(plain_words(heading)))
 
 
 def may_number_rows(heading: str) -> bool:

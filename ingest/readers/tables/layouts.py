@@ -13,6 +13,7 @@ from ingest.readers.tables.columns import (
     fate_of_column,
     find_fields,
     holds_number,
+    join_repeats,
     refuse_repeated_headings,
 )
 from ingest.readers.tables.dittos import fill_dittos
@@ -46,10 +47,12 @@ def read_table(
     """`features` are the parts' own. Leaves the fate of each column in the grid."""
     if not grid.true_lines:
         grid.mark((grid.heading_line, grid.headings), Fate.HEADING)
-    as_read = grid.headings = [
+    grid.headings = [
         profile.own_name(heading, at + grid.first_column)
         for at, heading in enumerate(grid.headings)
     ]
+    join_repeats(grid, profile, features)
+    as_read = grid.headings
     fields = find_fields(as_read, profile) | dict.fromkeys(grid.value_columns, "value")
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)

@@ -67,8 +67,23 @@ def test_an_unmeasured_gear_is_not_taken_for_a_part():
 
 @pytest.mark.parametrize(
     "label",
-    "Норма 8-7-6;Limit 8;Степень 8;OTG;7-6-6;Avg (n=3);Mean of 2;Average 1-2;Ср. знач.;Хср;Xmin;"
-    "X̄;MW;Mittelw.;Durchschnitt".split(";"),
+    [
+        "Норма 8-7-6",
+        "Limit 8",
+        "Степень 8",
+        "OTG",
+        "7-6-6",
+        "Avg (n=3)",
+        "Mean of 2",
+        "Average 1-2",
+        "Ср. знач.",
+        "Хср",
+        "Xmin",
+        "X̄",
+        "MW",
+        "Mittelw.",
+        "Durchschnitt",
+    ],
 )
 def test_limits_and_summaries_are_skipped_in_rows_and_in_columns(label):
     rows = [HEAD, [label, 61, 19], *GEARS]

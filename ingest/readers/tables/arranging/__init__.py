@@ -5,14 +5,15 @@ from collections.abc import Collection
 from ingest.readers.tables.arranging.heading_rows import join_heading_rows
 from ingest.readers.tables.arranging.several_tables import stacked
 from ingest.readers.tables.arranging.side_by_side import side_by_side
-from ingest.readers.tables.arranging.turning import turn
+from ingest.readers.tables.arranging.turning import turn, with_serials_as_heading
 from ingest.readers.tables.grid import Grid, heads_gears
 
 
 def arrange(sheet: Grid, known: Collection[str]) -> list[Grid]:
     """`known` are the names that profiles expect, which must reach them as they are written."""
     tables = []
-    for table in stacked(sheet, known):
+    for each in stacked(sheet, known):
+        table = with_serials_as_heading(each, known)
         if heads_gears(table.first_rows(), known):
             tables.append(turn(table))
         else:

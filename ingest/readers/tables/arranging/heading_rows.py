@@ -10,6 +10,7 @@ from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
     SHARED_FIELDS,
+    are_repeats,
     field_of,
     is_known,
     is_limit,
@@ -49,10 +50,12 @@ def join_heading_rows(grid: Grid, known: Collection[str]) -> None:
     # A scale that is not understood must not be dropped with its caption.
     doubtful = [part for part in captions if (said := unit_in([part])) and not said.unit]
     grid.shared_titles = [(rows[0][0], [part]) for part in sorted(doubtful)]
-    grid.headings = [
-        _joined([part for part in dict.fromkeys(parts) if part and part not in captions])
+    stacks = [
+        [part for part in dict.fromkeys(parts) if part and part not in captions]
         for parts in zip(*texts, strict=True)
     ]
+    grid.headings = list(map(_joined, stacks))
+    grid.covers = _covers(stacks)
     grid.other_headings = [cells for _, cells in rows]
     grid.repeats = {
         at
@@ -60,6 +63,17 @@ def join_heading_rows(grid: Grid, known: Collection[str]) -> None:
         for at in range(each.left + 1, min(each.right + 1, width))
         if grid.headings[at] == grid.headings[at - 1] != ""
     }
+
+
+def _covers(stacks: list[list[str]]) -> dict[int, str]:
+    """`stacks` are each column's headings from the top down."""
+    covers: dict[int, str] = {}
+    for upper, group in groupby(range(len(stacks)), key=lambda at: stacks[at][:-1]):
+        lowest = {at: stacks[at][-1] for at in group if upper}
+        if are_repeats(list(lowest.values())):
+            units = {at: split_unit(heading)[1] for at, heading in lowest.items()}
+            covers |= {at: _joined([*upper, *[unit] * bool(unit)]) for at, unit in units.items()}
+    return covers
 
 
 def _is_lower_row(rows: list[Row], cells: list[str]) -> bool:

@@ -45,7 +45,8 @@ def _cut_out(
     left, right = blocks[number]
     lefts = [start for start, _ in blocks]
     above = [(line, _own_cells(cells, number, lefts)) for line, cells in table.above]
-    shared, beside = list(table.shared_titles), []
+    shared = list(table.shared_titles)
+    beside: list[Row] = []
     for name in sorted({each.name for each in said}):
         # A later line over a table replaces an earlier one.
         last = {each.table: each for each in said if each.name == name}
@@ -69,6 +70,7 @@ def _cut_out(
         columns=table.columns[left:right],
         other_headings=[cells[left:right] for cells in table.other_headings],
         repeats={at - left for at in table.repeats if left <= at < right},
+        covers={at - left: name for at, name in table.covers.items() if left <= at < right},
         above=above,
         shared_titles=shared,
         titles_beside=beside,

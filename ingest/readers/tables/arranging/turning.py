@@ -1,13 +1,50 @@
 """Gears in columns, turned into gears in rows."""
 
 import re
+from collections.abc import Collection
+from itertools import zip_longest
 
 from ingest.readers.tables.dittos import fill_dittos
 from ingest.readers.tables.fates import Fate
-from ingest.readers.tables.grid import Grid, grid_of_rows, has_number
-from ingest.readers.tables.headings import field_of, is_qualifier, is_summary, shared_fields
+from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
+from ingest.readers.tables.headings import (
+    field_of,
+    is_qualifier,
+    is_summary,
+    shared_fields,
+    weak_field_of,
+)
 from ingest.readers.tables.other_rows import ragged
 from schemas.problems import InputError, Problem
+
+
+def with_serials_as_heading(grid: Grid, known: Collection[str]) -> Grid:
+    """Where `Serial` covers a row of serials, that row is the heading. Otherwise, unchanged."""
+    upper = grid.headings
+    names = [field_of(heading) or weak_field_of(heading) for heading in upper]
+    corner = next((at for at, heading in enumerate(upper) if heading), 0)
+    if (
+        names[corner : corner + 1] != ["characteristic"]
+        or "serial" not in names
+        or "value" in names
+    ):
+        return grid
+    first, head = names.index("serial"), grid.first_rows()
+    if len(head) < 3 or any(head[1][1][: corner + 1]) or not any(head[1][1][first : first + 1]):
+        return grid
+    line, lower = head[1]
+    pairs = zip_longest(upper, lower, fillvalue="")
+    cells = [
+        under if at == first else over if at < first and over else under or over
+        for at, (over, under) in enumerate(pairs)
+    ]
+    cells[corner] = "serial"
+    if not heads_gears([(line, cells), *head[2:]], known):
+        return grid
+    below = grid.rows()[len(grid.above) + 2 :]
+    table = grid_of_rows([*grid.above, (line, cells), *below], len(grid.above))
+    table.mark((grid.heading_line, upper), Fate.HEADING)
+    return table.from_the_sheet_of(grid)
 
 
 def turn(grid: Grid) -> Grid:
@@ -41,8 +78,12 @@ def turn(grid: Grid) -> Grid:
         for at, heading in enumerate(headings)
         if at > corner and at not in gears and not (field_of(heading) or is_summary(heading))
     ]
-    if any(has_number([cells[at]]) for _, cells in rows for at in unnamed):
-        raise InputError([Problem("tables.unnamed_gear", line=grid.heading_line)])
+    if problems := [
+        Problem("tables.unnamed_gear", line=grid.heading_line, column=headings[at] or f"#{at + 1}")
+        for at in unnamed
+        if any(has_number([cells[at]]) for _, cells in rows)
+    ]:
+        raise InputError(problems)
 
     labels = ["serial", *(_label(cells, corner, fields) for _, cells in rows)]
     turned = [
