@@ -63,6 +63,7 @@ _NUMBERED_SUMMARY = re.compile(
     r"limits?|tolerances?|toleranz|grenzwert|допуски?|норм[аы]|степень|grade|qualität)\.?[ (:]"
 )
 _MEAN_SIGN = re.compile("[xXхХ][\u0304\u0305]|[ØøΣ∑]")
+_DRAWING = re.compile("(?i)(drawing|zeichnung|черт[её]ж) .*[0-9]")
 _BARE_NOTE = re.compile(
     r"(?i)(?P<key>part|batch|lot|teil|charge|los|деталь|партия)"
     r"(?: (?:no|nr|number)\b\.?|-nr\.?| ?[№#]|(?= )) *(?P<value>[^\s,;:=]+)"
@@ -163,7 +164,8 @@ def may_be_note(filled: Sequence[str]) -> bool:
     """Such as `Деталь шестерня ведущая`, which may name a part, or only speak of one."""
     is_worded = not any(re.fullmatch("[-+−]?[0-9.,]+", cell) for cell in filled)
     is_heading = any(map(is_known, filled)) or bool(field_of(filled[0]))
-    begins = is_worded and not is_heading and _BARE_NOTE.match(filled[0])
+    is_named = _BARE_NOTE.match(filled[0]) or _DRAWING.match(filled[0])
+    begins = is_worded and not is_heading and is_named
     return bool(begins) and not (is_note(filled) and shared_fields(filled))
 
 

@@ -56,13 +56,22 @@ def is_like_serials(grid: Grid, fields: Mapping[int, str], cells: list[str]) -> 
     return any(has_number(grid.row(row)) for row in rows[:_LOOKED_AT])
 
 
-def unclear_notes(rows: list[Row], lines: Array) -> list[Problem]:
-    """The gears below a line that may name their part must not pass as another part's."""
-    return [
-        Problem("tables.unclear_note", line=line, value=" ".join(filter(None, cells)))
-        for line, cells in rows
-        if len(lines) and line < lines[-1]
-    ]
+def unclear_notes(loose: list[Row], noted: list[Row], lines: Array) -> Iterator[Problem]:
+    """Gears beside a line that may name their part must not pass as another part's.
+
+    `noted` are the titles and the lines that were understood, and `loose` those that were not.
+    """
+    titles = [list(filter(None, cells)) for _, cells in noted]
+    for line, cells in loose:
+        filled = list(filter(None, cells))
+        if len(lines) and line < lines[-1] and filled not in titles:
+            yield Problem("tables.unclear_note", line=line, value=" ".join(filled))
+    for name in ("part", "batch"):
+        # Alone among the gears, such a line leaves those above it unnamed.
+        own = [row for row in noted if name in said_by(row[1])]
+        if len(own) == 1 and len(lines) and lines[0] < own[0][0] < lines[-1]:
+            bare = [cell for cell in own[0][1] if bare_note(cell)]
+            yield from (Problem("tables.unplaced_note", line=own[0][0], value=x) for x in bare[:1])
 
 
 def unplaced_notes(notes: list[Note], lines: Array) -> Iterator[Problem]:

@@ -86,7 +86,7 @@ def sift(
             problems.append(Problem("tables.second_table", line=line))
         elif _is_remark(grid, row, fields) or is_legend(grid, row):
             grid.warnings.append(_ignored(row))
-            loose_notes += [row] * (may_be_note(filled) and not is_summary(filled[0]))
+            loose_notes += [row] * may_be_note(filled)
             fate = Fate.UNEXPLAINED if len(filled) == 1 and has_number(filled) else fate
         elif line in suspects:
             continue
@@ -105,7 +105,10 @@ def sift(
             grid.mark(row, Fate.SKIPPED)
     grid.keep(kept)
     notes = [(line, said_by(cells)) for line, cells in sorted(noted, key=lambda row: row[0])]
-    problems += [*conflicting_notes(noted, grid.lines), *unclear_notes(loose_notes, grid.lines)]
+    problems += [
+        *conflicting_notes(noted, grid.lines),
+        *unclear_notes(loose_notes, noted, grid.lines),
+    ]
     problems += [*unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
     return spread(notes, grid.lines), titles, [*problems, *_gears_above(grid, fields)]
 

@@ -27,6 +27,12 @@ def test_gears_in_columns_under_a_covering_heading():
         assert "unexplained" not in fates(sheet).values()
 
 
+def test_two_such_tables_below_each_other():
+    heading = [["Characteristic", "Serial"], ["", 1, 2]]
+    rows = [*heading, ["F″i", 41, 95], [], *heading, ["f″i", 12, 12]]
+    assert verdicts(as_xlsx(rows)) == {"1": A, "2": R}
+
+
 def test_a_column_with_no_serial_is_named():
     sheet = as_xlsx([["Parameter", 101, 102, "Retest", ""], ["F″i", 41, 41, 95, 95]])
     assert [problem.column for problem in problems_of(judge, sheet)] == ["Retest", "#5"]

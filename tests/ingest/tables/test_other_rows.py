@@ -48,9 +48,15 @@ def test_a_part_or_batch_needs_no_colon(heading, line, meant):
 
 
 @pytest.mark.parametrize("heading", [[], [[*HEAD, "Fr"]]])
-def test_a_line_that_may_name_another_part_is_refused(heading):
-    rows = [HEAD, GEARS[0], [], ["Деталь шестерня ведущая"], *heading, GEARS[1]]
+@pytest.mark.parametrize("line", ["Деталь шестерня ведущая", "Drawing 123-45", "Part AN (limits)"])
+def test_a_line_that_may_name_another_part_is_refused_unless_it_repeats_a_title(heading, line):
+    rows = [HEAD, GEARS[0], [], [line], *heading, GEARS[1]]
     assert refusals(rows) == [("tables.unclear_note", 4)]
+    assert verdicts(as_csv([[line], *rows])) == JUDGED
+
+
+def test_a_part_named_only_among_the_gears_is_refused():
+    assert refusals([HEAD, GEARS[0], ["Part AN"], GEARS[1]]) == [("tables.unplaced_note", 3)]
 
 
 @pytest.mark.parametrize("title", ["Batch report", "PART INSPECTION", "Part 2", "Lot accepted"])

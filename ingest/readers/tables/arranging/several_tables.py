@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ingest.readers.tables.arranging.turning import covered_serials
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
 from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised, may_be_note
 from ingest.readers.tables.sheets import Row
@@ -17,7 +18,7 @@ _IDENTITIES = ("serial", "characteristic")
 
 def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
     if not sheet.has_heading or not (
-        heads_gears(sheet.first_rows(), known) or _may_hold_several(sheet)
+        _is_turned(sheet.first_rows(), known) or _may_hold_several(sheet)
     ):
         return [sheet]
     rows = sheet.rows()
@@ -25,11 +26,11 @@ def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
     if len(openings) < 2:
         return [sheet]
     starts = [0, *(_first_title(rows, before, at) for before, at in pairwise(openings))]
-    tables = []
+    tables, first_titles = [], [_filled(cells) for _, cells in rows[: openings[0]]]
     for start, heading, end in zip(starts, openings, [*starts[1:], len(rows)], strict=True):
         titles = [row for row in rows[start:heading] if start and any(row[1])]
         for line, cells in titles:
-            if may_be_note(_filled(cells)):
+            if may_be_note(_filled(cells)) and _filled(cells) not in first_titles:
                 value = " ".join(_filled(cells))
                 raise InputError([Problem("tables.unclear_note", line=line, value=value)])
         # What is said above the first table holds until something else is said.
@@ -41,6 +42,10 @@ def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
         table = grid_of_rows([*said, *rows[start:end]], len(said) + heading - start)
         tables.append(table.from_the_sheet_of(sheet))
     return tables
+
+
+def _is_turned(rows: list[Row], known: Collection[str]) -> bool:
+    return heads_gears(rows, known) or bool(covered_serials(rows, known))
 
 
 def _may_hold_several(sheet: Grid) -> bool:
@@ -65,7 +70,7 @@ def _openings(rows: list[Row], heading_line: int, known: Collection[str]) -> Ite
     current: list[str] = []
     last, has_data = 0, True
     for at, (line, cells) in enumerate(rows):
-        is_turned = heads_gears(rows[at : at + 12], known)
+        is_turned = _is_turned(rows[at : at + 12], known)
         is_heading = line == heading_line or is_turned or _is_heading(rows, at, current)
         is_new = is_turned or cells != current
         if is_heading and is_new and (has_data or line == heading_line):

@@ -15,35 +15,36 @@ from ingest.readers.tables.headings import (
     weak_field_of,
 )
 from ingest.readers.tables.other_rows import ragged
+from ingest.readers.tables.sheets import Row
 from schemas.problems import InputError, Problem
 
 
-def with_serials_as_heading(grid: Grid, known: Collection[str]) -> Grid:
-    """Where `Serial` covers a row of serials, that row is the heading. Otherwise, unchanged."""
-    upper = grid.headings
-    names = [field_of(heading) or weak_field_of(heading) for heading in upper]
-    corner = next((at for at, heading in enumerate(upper) if heading), 0)
-    if (
-        names[corner : corner + 1] != ["characteristic"]
-        or "serial" not in names
-        or "value" in names
-    ):
-        return grid
-    first, head = names.index("serial"), grid.first_rows()
-    if len(head) < 3 or any(head[1][1][: corner + 1]) or not any(head[1][1][first : first + 1]):
-        return grid
-    line, lower = head[1]
-    pairs = zip_longest(upper, lower, fillvalue="")
+def covered_serials(head: list[Row], known: Collection[str]) -> Row | None:
+    """Where `Serial` in the first row covers serials in the second: both rows, as one heading."""
+    if len(head) < 3:
+        return None
+    (_, upper), (line, lower) = head[:2]
+    corner = next((at for at, cell in enumerate(upper) if cell), None)
+    if corner is None or any(lower[: corner + 1]):
+        return None
+    names = [field_of(cell) or weak_field_of(cell) for cell in upper]
+    if names[corner] != "characteristic" or "serial" not in names or "value" in names:
+        return None
+    first = names.index("serial")
     cells = [
-        under if at == first else over if at < first and over else under or over
-        for at, (over, under) in enumerate(pairs)
+        under if at == first else (over or under) if at < first else (under or over)
+        for at, (over, under) in enumerate(zip_longest(upper, lower, fillvalue=""))
     ]
     cells[corner] = "serial"
-    if not heads_gears([(line, cells), *head[2:]], known):
+    return (line, cells) if heads_gears([(line, cells), *head[2:]], known) else None
+
+
+def with_serials_as_heading(grid: Grid, known: Collection[str]) -> Grid:
+    if not grid.has_heading or not (heading := covered_serials(grid.first_rows(), known)):
         return grid
     below = grid.rows()[len(grid.above) + 2 :]
-    table = grid_of_rows([*grid.above, (line, cells), *below], len(grid.above))
-    table.mark((grid.heading_line, upper), Fate.HEADING)
+    table = grid_of_rows([*grid.above, heading, *below], len(grid.above))
+    table.mark((grid.heading_line, grid.headings), Fate.HEADING)
     return table.from_the_sheet_of(grid)
 
 
