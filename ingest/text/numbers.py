@@ -11,12 +11,17 @@ import pyarrow.compute as pc
 from ingest.raw import RawReadings
 from schemas.columns import Array, categorical, codes, is_text, where_text
 from schemas.problems import Problem
-from schemas.units import DEGREE, canonical_unit, known_unit
+from schemas.spelling import stated_unit
+from schemas.units import DEGREE, canonical_unit
 
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?"
 _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]*)?"
 _MINUS = str.maketrans("−–‐‑\u00a0\u202f", "----  ")
-NOT_MEASURED = r"(?i:[-—–]+|#?n/a|n\.a\.?|not measured|#?н/д|не изм\.?|не измерял\w*|k\. ?a\.?)"
+# In capitals, `N.G.` is "no good", and not "nicht gemessen".
+NOT_MEASURED = (
+    r"(?i:[-—–]+|#?n/a|n\.a\.?|n/m|n\. ?m\.?|not measured|#?н/д|н/и|не изм\.?|не измерял\w*|"
+    r"k\. ?a\.?|nicht gemessen|entfällt|entf\.)|n\. ?g\.?"
+)
 _SECONDS = r"[0-5]?[0-9](?:\.[0-9]+)?"
 _ANGLE = re.compile(
     rf"(-?)([0-9]{{1,3}}) ?(?:°(?: ?([0-5]?[0-9]) ?['′](?: ?({_SECONDS}) ?(?:[\"″]|''))?)?"
@@ -89,8 +94,8 @@ def _as_number_and_unit(text: str) -> tuple[str, str]:
 
 
 def _without_unit(text: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(.*[0-9])\s*([^0-9\s.,]+)", text)
-    unit = match and known_unit(match[2])
+    match = re.fullmatch(r"([^×]*[0-9])\s*(×.+|[^0-9\s.,]+)", text)
+    unit = match and stated_unit(match[2])
     return (match[1], unit) if match and unit else (text, "")
 
 

@@ -2,15 +2,21 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
-from schemas.columns import constant, is_text, map_text
-from schemas.problems import Problem
+from schemas.columns import Array, codes, constant, is_text, map_text
+from schemas.problems import SHOWN_PER_KIND, Problem
 from schemas.readings import GEAR_KEY
 
-_AGAIN = "neu|new|re|rep|repeat|retest|rework|again|wdh|nach|повт|повтор|повторно|испр|перемер"
-_MARKED = rf".*[0-9][-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?"
+_AGAIN = (
+    "neu|new|re|rep|repeat|re[- ]?(?:test|work|check|measure)(?:e?d)?|again|wdh|nach|nachmessung|"
+    "nacharbeit|повт|повтор|повторно|испр|перемер|перепроверка"
+)
+_MARKED = rf".*[0-9](?:[-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?| ?\(?[*'′!]+\)?)"
+_REMARK = r"^(.*?[0-9]) ?[ (][^0-9 ].*$"
 
 
 def identify(raw: RawReadings, options: ReadOptions) -> None:
@@ -20,10 +26,18 @@ def identify(raw: RawReadings, options: ReadOptions) -> None:
         # Only a serial from the file itself makes an empty row an unmeasured gear.
         keyless = [name for name in GEAR_KEY if name == "serial" or not getattr(options, name)]
         unnamed = np.logical_or.reduce([is_text(raw.frame[name], "") for name in keyless])
+        unnamed |= is_only_signs(raw.frame.serial)
         raw.frame = raw.frame[~(is_blank & unnamed)].reset_index(drop=True)
     for name in (*GEAR_KEY, "machine", "operator"):
         if given := (getattr(options, name) or "").strip():
             _apply_option(raw, name, given)
+
+
+def is_only_signs(serials: pd.Series) -> Array:
+    """Such as `?` or `—`: with no letter or digit, it names no gear."""
+    texts = pa.array(serials.cat.categories, pa.large_string())
+    signs = pc.match_substring_regex(texts, r"^[^\pL\pN]+$")
+    return signs.to_numpy(zero_copy_only=False)[codes(serials)]
 
 
 def _apply_option(raw: RawReadings, name: str, given: str) -> None:
@@ -42,5 +56,13 @@ def _apply_option(raw: RawReadings, name: str, given: str) -> None:
 def marked_serials(gears: pd.DataFrame) -> list[Problem]:
     """`97361-neu1` is most likely 97361 measured again, and would hide that it failed."""
     serials = gears.serial.cat.categories
-    marked = serials[serials.str.fullmatch(_MARKED, case=False)]
-    return [Problem("readings.marked_serial", value=x, more=len(marked) - 1) for x in marked[:1]]
+    is_marked = serials.str.fullmatch(_MARKED, case=False)
+    # Any words after another gear's serial are such a mark.
+    if (has_words := serials.str.fullmatch(_REMARK)).any():
+        is_marked |= has_words & serials.str.replace(_REMARK, r"\1", regex=True).isin(serials)
+    marked = serials[is_marked]
+    more = max(0, len(marked) - SHOWN_PER_KIND)
+    return [
+        Problem("readings.marked_serial", value=serial, more=0 if number else more)
+        for number, serial in enumerate(marked[:SHOWN_PER_KIND])
+    ]

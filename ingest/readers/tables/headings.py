@@ -1,7 +1,7 @@
 """What a table's headings and `key: value` lines mean, in English, Russian and German."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from schemas.characteristics import CHARACTERISTICS
 from schemas.spelling import Label, parse_label, plain_words, split_unit
@@ -54,9 +54,30 @@ _LIMIT = (
 _SUMMARY = re.compile(
     "mean|average|avg|median|(min|max)(imum)?|range|(sub)?totals?|sum|std|stdd?ev|sigma|count|cpk|"
     r"deviation|итого?|всего|сумма|средн(ее|яя|ий)|медиана|(мин|макс)(им\w+)?|размах|отклонение|"
-    f"ско|mittelwert|summe|gesamt|spannweite|standardabweichung|{_LIMIT}"
+    "ско|mittelwert|summe|gesamt|spannweite|standardabweichung|worst|best|durchschnitt\\w*|mittelw?|"
+    f"[xх](?:min|max|bar|mean|quer|ср|мин|макс)|ср|худш(ее|ий)|лучш(ее|ий)|{_LIMIT}"
+)
+# Followed by a number, these still name no gear, as `Max 7` and `Spec 7` may.
+_NUMBERED_SUMMARY = re.compile(
+    r"(?i)(?:mean|average|avg|median|mittelwert|durchschnitt|среднее|ср\. ?знач|итого|всего|"
+    r"limits?|tolerances?|toleranz|grenzwert|допуски?|норм[аы]|степень|grade|qualität)\.?[ (:]"
+)
+_MEAN_SIGN = re.compile("[xXхХ][\u0304\u0305]|[ØøΣ∑]")
+_DRAWING = re.compile("(?i)(drawing|zeichnung|черт[её]ж) .*[0-9]")
+_BARE_NOTE = re.compile(
+    r"(?i)(?P<key>part|batch|lot|teil|charge|los|деталь|партия)"
+    r"(?: (?:no|nr|number)\b\.?|-nr\.?| ?[№#]|(?= )) *(?P<value>[^\s,;:=]+)"
+    r"(?: (?:от|of|vom|dated) [0-9]+[-./][-./0-9]+(?: ?г\.?)?)?[ ,;]*"
 )
 _REPEAT = re.compile("(?:run|trial|reading|measurement|repeat|замер|измерение|messung) ?[0-9]+")
+_OF_SEVERAL = re.compile(
+    "(min|max)(imum)?|(мин|макс)(им[а-я]+)?|наим[а-я]*|наиб[а-я]*|first|second|third|i{1,3}|"
+    "[1-9] ?(st|nd|rd|th|й|ый|ой|ий|е|ое)( (run|reading|замер|измерение))?|[1-9] (замер|messung)"
+)
+_MEAN = ("mean", "average", "avg", "среднее", "ср", "mittel", "mittelwert")
+_REMARKS = re.compile(
+    "(remark|comment|note)s?|(примечани|замечани|комментари)[еяйи]|прим|(be|an)merkung(en)?|kommentar"
+)
 _RUNNING = ("", "no", "nr", "n", "no п п", "п п", "lfd nr", "index", "row", "item", "pos")
 
 
@@ -86,10 +107,21 @@ def is_value_heading(heading: str) -> bool:
     return field_of(words.rstrip("0123456789 ")) == "value" or bool(_REPEAT.fullmatch(words))
 
 
+def are_repeats(headings: Sequence[str]) -> bool:
+    """`min` and `max`, or `1st`, `2nd` and `Mean`. Beside `Actual`, the first two are limits."""
+    words = [plain_words(split_unit(heading)[0]) for heading in headings]
+    own = [each for each in words if each not in _MEAN]
+    return len(own) > 1 and all(map(_OF_SEVERAL.fullmatch, own))
+
+
 def is_qualifier(text: str) -> bool:
     """A flank, a tooth or a unit, such as `L1` or `Right flank`: it goes with a characteristic."""
     label = parse_label(f"helix {text}")
     return bool(text) and label.characteristic == "helix" and label != Label("helix")
+
+
+def is_remark_heading(heading: str) -> bool:
+    return bool(_REMARKS.fullmatch(plain_words(heading)))
 
 
 def may_number_rows(heading: str) -> bool:
@@ -105,23 +137,60 @@ def is_limit(text: str) -> bool:
 
 def is_note(filled: Sequence[str]) -> bool:
     """Whether a row's filled cells are of the kind `Batch: B1`."""
-    return ":" in filled[0] or "=" in filled[0] or (len(filled) == 2 and bool(field_of(filled[0])))
+    if ":" in filled[0] or "=" in filled[0] or (len(filled) == 2 and field_of(filled[0])):
+        return True
+    return bool(bare_note(filled[0])) and all(":" in cell or bare_note(cell) for cell in filled)
+
+
+def bare_note(text: str) -> list[tuple[str, str]]:
+    """The keys and values of `Part G-2nd` or `Деталь CAR, партия 14`; none of `Batch report`."""
+    pairs, at = [], 0
+    while match := _BARE_NOTE.match(text, at):
+        key, value = match["key"], match["value"]
+        has_digit = re.search("[0-9]", value)
+        if field_of(key) == "batch":
+            is_name = bool(has_digit)
+        else:  # `Part 2` may be of the report
+            is_code = has_digit or (value.isupper() and not key.isupper())
+            is_name = bool(is_code) and not re.fullmatch("[0-9]{1,2}|I+|OK|NOK", value)
+        if not is_name:
+            return []
+        pairs.append((key, value))
+        at = match.end()
+    return pairs if at == len(text) else []
+
+
+def may_be_note(filled: Sequence[str]) -> bool:
+    """Such as `Деталь шестерня ведущая`, which may name a part, or only speak of one."""
+    is_worded = not any(re.fullmatch("[-+−]?[0-9.,]+", cell) for cell in filled)
+    is_heading = any(map(is_known, filled)) or bool(field_of(filled[0]))
+    is_named = _BARE_NOTE.match(filled[0]) or _DRAWING.match(filled[0])
+    begins = is_worded and not is_heading and is_named
+    return bool(begins) and not (is_note(filled) and shared_fields(filled))
 
 
 def is_summary(text: str) -> bool:
     """`Mean value` or `Допуск, мкм`; but `MAX-7`, having a digit, may well be a serial."""
     words = plain_words(text)
     has_digit = re.search("[0-9]", words)
-    return is_limit(text) or (not has_digit and any(map(_SUMMARY.fullmatch, words.split())))
+    if is_limit(text) or _MEAN_SIGN.fullmatch(text):
+        return True
+    if has_digit:
+        return bool(_NUMBERED_SUMMARY.match(text))
+    return any(map(_SUMMARY.fullmatch, words.split()))
 
 
 def shared_fields(cells: Sequence[str]) -> dict[str, str]:
     """What `Part: G-2nd`, or `Batch` in one cell and `B1` in the next, says."""
+    return {field_of(key) or "": value for key, value in keys_and_values(cells)}
+
+
+def keys_and_values(cells: Sequence[str]) -> Iterator[tuple[str, str]]:
     filled = [cell for cell in cells if cell]
-    found = {}
     for cell, following in zip(filled, [*filled[1:], ""], strict=False):
         key, *rest = re.split(r"\s*[:=]\s*", cell, maxsplit=1)
         value = rest[0] if rest and rest[0] else following
-        if (field := field_of(key)) in SHARED_FIELDS and value and not value.endswith(":"):
-            found[field] = value
-    return found
+        if field_of(key) in SHARED_FIELDS and value and not value.endswith(":"):
+            yield key, value
+        elif not rest:
+            yield from bare_note(cell)

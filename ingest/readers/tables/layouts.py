@@ -13,8 +13,10 @@ from ingest.readers.tables.columns import (
     fate_of_column,
     find_fields,
     holds_number,
+    join_repeats,
     refuse_repeated_headings,
 )
+from ingest.readers.tables.dittos import fill_dittos
 from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
@@ -45,13 +47,16 @@ def read_table(
     """`features` are the parts' own. Leaves the fate of each column in the grid."""
     if not grid.true_lines:
         grid.mark((grid.heading_line, grid.headings), Fate.HEADING)
-    as_read = grid.headings = [
+    grid.headings = [
         profile.own_name(heading, at + grid.first_column)
         for at, heading in enumerate(grid.headings)
     ]
+    join_repeats(grid, profile, features)
+    as_read = grid.headings
     fields = find_fields(as_read, profile) | dict.fromkeys(grid.value_columns, "value")
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)
+    fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not Fate.READING])
     shared, titles, problems = sift(grid, fields, profile.rows)
     fates = grid.column_fates = {
         at: _fate_of_field(fields[at])
@@ -72,7 +77,7 @@ def read_table(
     plain_values(raw, options.decimal, commas_separate=grid.separator == ",")
     if "characteristic" in columns and set(OF_FEATURE_ROWS) & set(columns):
         read_feature_rows(raw, columns, options.decimal, profile)
-    obey_titles(raw, titles)
+    obey_titles(raw, titles, grid.titles_beside, has_unit=options.unit is not None)
     _add_unexplained(raw, grid, _named_columns(grid, fields, shared), options)
     for at in unread:
         if as_read[at].lower() == MARK:
@@ -160,7 +165,7 @@ def _melt(grid: Grid, columns: Columns, measured: list[int]) -> pd.DataFrame:
     lines = np.array(grid.true_lines)[measured][labels] if grid.true_lines else grid.lines[rows]
     frame = text_frame(long_columns, lines)
     if grid.repeats:
-        repeats = [at + 1 if at + grid.first_column in grid.repeats else 0 for at in measured]
+        repeats = [at + 1 if at in grid.repeats else 0 for at in measured]
         frame["repeat"] = np.array(repeats, np.int32)[labels]
     return frame
 

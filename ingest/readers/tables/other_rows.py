@@ -1,31 +1,43 @@
 """Rows that are not data: titles, units, limits, repeated headings, summaries and footers."""
 
 import re
-from collections.abc import Iterator, Mapping
-from itertools import takewhile
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
+from ingest.readers.tables.column_numbers import take_column_numbers
 from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.footers import begins_footer, is_footer, is_legend
 from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
-    SHARED_FIELDS,
     field_of,
     is_known,
     is_limit,
     is_note,
     is_summary,
+    may_be_note,
     shared_fields,
 )
+from ingest.readers.tables.notes import (
+    conflicting_notes,
+    is_like_serials,
+    said_by,
+    spread,
+    unclear_notes,
+    unplaced_notes,
+)
+from ingest.readers.tables.row_labels import sort_labels
 from ingest.readers.tables.sheets import Row
-from ingest.readers.tables.titles import unit_in
 from ingest.text.numbers import looks_numeric
-from schemas.columns import Array, categorical, codes
+from ingest.text.scales import unit_in
+from schemas.columns import Array, codes
 from schemas.problems import Problem
+from schemas.spelling import stated_unit
 from schemas.units import known_unit
 
 _LIMITS_ROWS = 5  # at most, between the heading and the first gear
+_MOST_ALIKE = 1000
 
 
 def sift(
@@ -35,36 +47,46 @@ def sift(
 
     `told` says of rows, by their first cell or serial, whether each is a gear or to be ignored.
     """
-    _take_units_row(grid)
-    notes = [(line, _said(cells)) for line, cells in grid.above]
-    titles = list(grid.above)
-    for row, (_, said) in zip(grid.above, notes, strict=True):
+    _take_units_row(grid, fields)
+    titles = [*grid.shared_titles, *grid.above]
+    noted = list(titles)
+    for row in grid.above:
+        said = said_by(row[1])
         is_stray = not said and has_number(row[1]) and sum(map(bool, row[1])) > 2
         grid.warnings += [_ignored(row)] * is_stray
         grid.mark(row, Fate.NAME if said else Fate.UNEXPLAINED if is_stray else Fate.HEADING)
     problems, kept = [], np.ones(len(grid.lines), bool)
     suspects = {int(grid.lines[i]): i for i in _suspects(grid, fields, told)}
     headings = [list(filter(None, row)) for row in (grid.headings_as_read, *grid.other_headings)]
-    for row in [*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]:
+    footer_end, loose_notes = -1, []
+    for row in sorted([*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]):
         line, cells = row
         filled, fate = [cell for cell in cells if cell], Fate.SKIPPED
         meant = next((told[cell] for cell in filled if cell in told), None)
         if not filled or filled in headings:
             fate = Fate.HEADING
-        elif meant == "gear" and line in suspects:
+        elif (
+            line in suspects
+            and meant != "ignore"
+            and (meant or is_like_serials(grid, fields, cells))
+        ):
             continue
         elif meant == "ignore":
             pass
-        elif is_note(filled) and (said := _said(filled)):
-            notes.append((line, said))
+        elif is_note(filled) and said_by(filled):
+            noted.append(row)
             fate = Fate.NAME
-        elif len(filled) == 1 and unit_in(filled):
+        elif _states_unit(filled):
             titles.append(row)
             fate = Fate.HEADING
+        elif is_footer(grid, row, fields, footer_end == line - 1):
+            grid.warnings.append(_ignored(row))
+            footer_end = line
         elif _is_other_heading(grid, row, fields):
             problems.append(Problem("tables.second_table", line=line))
-        elif _is_remark(grid, row, fields) or _is_legend(grid, row) or _numbers_columns(grid, row):
+        elif _is_remark(grid, row, fields) or is_legend(grid, row):
             grid.warnings.append(_ignored(row))
+            loose_notes += [row] * may_be_note(filled)
             fate = Fate.UNEXPLAINED if len(filled) == 1 and has_number(filled) else fate
         elif line in suspects:
             continue
@@ -74,38 +96,26 @@ def sift(
         grid.mark(row, fate)
         if line in suspects:
             kept[suspects[line]] = False
+    for find in (sort_labels, take_column_numbers):
+        positions, doubts = find(grid, fields, told, kept)
+        problems += doubts
+        for at in positions:
+            row, kept[at] = (int(grid.lines[at]), grid.row(at)), False
+            grid.warnings.append(_ignored(row))
+            grid.mark(row, Fate.SKIPPED)
     grid.keep(kept)
-    notes.sort(key=lambda note: note[0])
-    problems += [*_unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
-    problems += [*_doubtful_gears(grid, fields, told), *_gears_above(grid, fields)]
-    return _spread(notes, grid.lines), titles, problems
-
-
-def _said(cells: list[str]) -> dict[str, str]:
-    """A unit with a scale is left to the titles."""
-    said = shared_fields(cells)
-    is_scaled = "unit" in said and not known_unit(said["unit"]) and unit_in(cells)
-    return {name: text for name, text in said.items() if not (is_scaled and name == "unit")}
-
-
-def _doubtful_gears(
-    grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]
-) -> list[Problem]:
-    """Words in place of a serial, among gears that have numbers, may label a row of limits."""
-    serials = next((grid.columns[at] for at, name in fields.items() if name == "serial"), None)
-    if serials is None:
-        return []
-    texts = serials.categories
-    wordy = texts[texts.str.fullmatch("[A-Za-zÀ-ÿА-яЁё][A-Za-zÀ-ÿА-яЁё .]{3,}")]
-    if not 0 < len(wordy) <= _LIMITS_ROWS or not (others := texts.difference([*wordy, ""])).size:
-        return []
-    at_top = list(takewhile(wordy.__contains__, serials[:_LIMITS_ROWS].tolist()))
-    return [
-        Problem("tables.gear_or_not", line=int(grid.lines[np.argmax(serials == text)]), value=text)
-        for text in wordy
-        if text not in told and (text in at_top or " " in text)
-        if others.str.contains("[0-9]").all()
+    notes = [(line, said_by(cells)) for line, cells in sorted(noted, key=lambda row: row[0])]
+    problems += [
+        *conflicting_notes(noted, grid.lines),
+        *unclear_notes(loose_notes, noted, grid.lines),
     ]
+    problems += [*unplaced_notes(notes, grid.lines), *_shifted_rows(grid)]
+    return spread(notes, grid.lines), titles, [*problems, *_gears_above(grid, fields)]
+
+
+def _states_unit(filled: list[str]) -> bool:
+    is_pair = len(filled) == 2 and field_of(filled[0]) == "unit"
+    return bool(unit_in(filled)) if is_pair else all(unit_in([cell]) for cell in filled)
 
 
 def _gears_above(grid: Grid, fields: Mapping[int, str]) -> list[Problem]:
@@ -118,14 +128,6 @@ def _gears_above(grid: Grid, fields: Mapping[int, str]) -> list[Problem]:
         if has_number(filled[1:])
         and (filled[0] in serials[0] or sum(cell in serials[0] for cell in {*filled}) > 2)
     ][:1]
-
-
-def _unplaced_notes(notes: list[tuple[int, dict[str, str]]], lines: Array) -> Iterator[Problem]:
-    """With rows above the first of several `Batch:` lines, these may close blocks or open them."""
-    for name in SHARED_FIELDS:
-        own = [(line, said[name]) for line, said in notes if name in said]
-        if len({text for _, text in own}) > 1 and len(lines) and lines[0] < own[0][0]:
-            yield Problem("tables.unplaced_note", line=own[0][0], value=own[0][1])
 
 
 def _shifted_rows(grid: Grid) -> list[Problem]:
@@ -146,20 +148,21 @@ def _ignored(row: Row) -> Problem:
     return Problem("tables.line_ignored", line=row[0], value=" ".join(filter(None, row[1])))
 
 
-def _take_units_row(grid: Grid) -> None:
+def _take_units_row(grid: Grid, fields: Mapping[int, str]) -> None:
     cells = grid.row(0) if len(grid.lines) else []
-    units = [known_unit(cell) for cell in cells]
-    if any(units) and not any(character.isdigit() for cell in cells for character in cell):
+    named = [cells[at] for at in fields if cells and fields[at] in ("serial", "characteristic")]
+    # Beside a serial or a characteristic, `0.01 mm` is a value.
+    may_scale = named and all(not cell or field_of(cell) == "unit" for cell in named)
+    units = [stated_unit(cell) if may_scale else known_unit(cell) for cell in cells]
+    others = {at: cell for at, cell in enumerate(cells) if cell and not units[at]}
+    is_wordy = not re.search("[0-9]", "".join(others.values()))
+    if is_wordy and any(units) and len(others.keys() - {0}) <= sum(map(bool, units)):
         names = zip(grid.headings, cells, units, strict=True)
-        others = [
-            cell for cell, unit in zip(cells[1:], units[1:], strict=True) if cell and not unit
+        grid.headings = [
+            f"{name} [{cell.strip('[]()')}]" if unit else name for name, cell, unit in names
         ]
-        if len(others) <= sum(map(bool, units)):
-            grid.headings = [
-                f"{name} [{cell.strip('[]()')}]" if unit else name for name, cell, unit in names
-            ]
-            grid.mark((int(grid.lines[0]), cells), Fate.HEADING)
-            grid.keep(np.arange(len(grid.lines)) > 0)
+        grid.mark((int(grid.lines[0]), cells), Fate.HEADING)
+        grid.keep(np.arange(len(grid.lines)) > 0)
 
 
 def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) -> Array:
@@ -172,14 +175,27 @@ def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) ->
         filled += np.asarray(texts != "")[codes(column)]
         if position == 0 or fields.get(position) in ("part", "batch", "serial"):
             headings = {row[position] for row in (grid.headings_as_read, *grid.other_headings)}
-            wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:= ]|$)"))
-            odd = [i for i in wordy if is_summary(texts[i]) or shared_fields([texts[i], "?"])]
+            odd = [i for i in _wordy(texts) if _may_label(texts[i])]
             odd += [*np.flatnonzero(texts.isin([*headings - {""}, *told]))]
             if odd:
                 suspect |= np.isin(codes(column), odd)
     if grid.other_headings:  # a repeated heading's other rows are next to it
         suspect |= np.roll(suspect, 1) | np.roll(suspect, -1)
     return np.flatnonzero(suspect | (filled <= min(1, len(grid.columns) - 1)))
+
+
+def _wordy(texts: pd.Index) -> Array:
+    """Of very many that differ only in their numbers, such as `Gear 17`, none is a label."""
+    wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:= ]|$)"))
+    if len(wordy) <= _MOST_ALIKE:
+        return wordy
+    stems = texts[wordy].str.replace("[0-9]+", "", regex=True)
+    counts = stems.value_counts()
+    return wordy[stems.isin(counts.index[counts <= _MOST_ALIKE]) | stems.str.contains("[:=]")]
+
+
+def _may_label(text: str) -> bool:
+    return is_summary(text) or begins_footer(text) or bool(shared_fields([text, "?"]))
 
 
 def _is_other_heading(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
@@ -214,32 +230,3 @@ def _is_remark(grid: Grid, row: Row, fields: Mapping[int, str]) -> bool:
         is_short = is_summary(first) and len(cells) < max(fields) + 1
         return is_summary(serials[0]) or is_beside or is_short
     return is_summary(first) and fields.get(at) != "characteristic"
-
-
-def _is_legend(grid: Grid, row: Row) -> bool:
-    """Words alone, after an empty line, with no gear below them."""
-    line, cells = row
-    if re.search("[0-9]", "".join(cells)) or sum(map(bool, cells)) < 2 or not len(grid.lines):
-        return False
-    last = range(max(len(grid.lines) - _LIMITS_ROWS - 1, 0), len(grid.lines))
-    near = {int(grid.lines[at]): grid.row(at) for at in last} | dict(grid.irregular)
-    end = max((at for at, own in near.items() if re.search("[0-9]", "".join(own))), default=line)
-    return any(not any(near.get(between, [])) for between in range(end + 1, min(line, end + 9)))
-
-
-def _numbers_columns(grid: Grid, row: Row) -> bool:
-    """The row `1 2 3` that printed forms have under their heading."""
-    line, cells = row
-    filled = [cell for cell in cells if cell]
-    is_first = len(grid.lines) > 1 and line == grid.lines[0] and grid.has_heading
-    is_full = len(filled) >= max(sum(map(bool, grid.headings)), 3)
-    return is_first and is_full and filled == [str(n) for n in range(1, len(filled) + 1)]
-
-
-def _spread(notes: list[tuple[int, dict[str, str]]], lines: Array) -> dict[str, pd.Categorical]:
-    """A line speaks for the rows below it, up to the next; the first also for those above."""
-    columns = {}
-    for name in {name for _, said in notes for name in said}:
-        at, texts = zip(*((line, said[name]) for line, said in notes if name in said), strict=True)
-        columns[name] = categorical(np.maximum(np.searchsorted(at, lines) - 1, 0), texts)
-    return columns

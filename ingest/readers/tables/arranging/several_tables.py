@@ -1,23 +1,24 @@
-"""Several tables on one sheet, one below or beside another."""
+"""Several tables on one sheet, one below another."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from ingest.readers.tables.arranging.turning import covered_serials
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
-from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised
+from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised, may_be_note
 from ingest.readers.tables.sheets import Row
-from ingest.readers.tables.titles import unit_in
+from ingest.text.scales import unit_in
 from schemas.columns import codes
+from schemas.problems import InputError, Problem
 
 _IDENTITIES = ("serial", "characteristic")
 
 
 def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
     if not sheet.has_heading or not (
-        heads_gears(sheet.first_rows(), known) or _may_hold_several(sheet)
+        _is_turned(sheet.first_rows(), known) or _may_hold_several(sheet)
     ):
         return [sheet]
     rows = sheet.rows()
@@ -25,8 +26,13 @@ def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
     if len(openings) < 2:
         return [sheet]
     starts = [0, *(_first_title(rows, before, at) for before, at in pairwise(openings))]
-    tables = []
+    tables, first_titles = [], [_filled(cells) for _, cells in rows[: openings[0]]]
     for start, heading, end in zip(starts, openings, [*starts[1:], len(rows)], strict=True):
+        titles = [row for row in rows[start:heading] if start and any(row[1])]
+        for line, cells in titles:
+            if may_be_note(_filled(cells)) and _filled(cells) not in first_titles:
+                value = " ".join(_filled(cells))
+                raise InputError([Problem("tables.unclear_note", line=line, value=value)])
         # What is said above the first table holds until something else is said.
         said = [
             row
@@ -38,27 +44,8 @@ def stacked(sheet: Grid, known: Collection[str]) -> list[Grid]:
     return tables
 
 
-def side_by_side(table: Grid) -> list[Grid]:
-    """Each has its own serial column, and an empty column parts them."""
-    gaps = [
-        at
-        for at, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True))
-        if not heading and not any(column.categories)
-    ]
-    blocks = [(a + 1, b) for a, b in pairwise([-1, *gaps, len(table.columns)]) if b > a + 1]
-    if len(blocks) < 2 or not all(
-        "serial" in map(field_of, table.headings[a:b]) for a, b in blocks
-    ):
-        return [table]
-    return [
-        replace(
-            table,
-            headings=table.headings[left:right],
-            columns=table.columns[left:right],
-            first_column=left,
-        )
-        for left, right in blocks
-    ]
+def _is_turned(rows: list[Row], known: Collection[str]) -> bool:
+    return heads_gears(rows, known) or bool(covered_serials(rows, known))
 
 
 def _may_hold_several(sheet: Grid) -> bool:
@@ -83,7 +70,7 @@ def _openings(rows: list[Row], heading_line: int, known: Collection[str]) -> Ite
     current: list[str] = []
     last, has_data = 0, True
     for at, (line, cells) in enumerate(rows):
-        is_turned = heads_gears(rows[at : at + 12], known)
+        is_turned = _is_turned(rows[at : at + 12], known)
         is_heading = line == heading_line or is_turned or _is_heading(rows, at, current)
         is_new = is_turned or cells != current
         if is_heading and is_new and (has_data or line == heading_line):
@@ -103,8 +90,8 @@ def _is_heading(rows: list[Row], at: int, current: list[str]) -> bool:
     has_column = bool(own & set(map(field_of, current)))
     is_sure = any(map(is_known, filled)) or is_recognised(filled[1]) or has_column
     below = next((row for _, row in rows[at + 1 : at + 5] if has_number(row)), None)
-    may_be_note = current and any(character.isdigit() for character in filled[1])
-    return bool(own and below and (is_sure or (not may_be_note and _is_table(rows, at))))
+    is_like_note = current and any(character.isdigit() for character in filled[1])
+    return bool(own and below and (is_sure or (not is_like_note and _is_table(rows, at))))
 
 
 def _is_table(rows: list[Row], at: int) -> bool:
@@ -134,7 +121,7 @@ def _leads_in(cells: list[str]) -> bool:
 
 def _speaks_for_all(cells: list[str]) -> bool:
     filled = _filled(cells)
-    return bool(filled) and (is_note(filled) or (len(filled) == 1 and bool(unit_in(filled))))
+    return bool(filled) and (is_note(filled) or all(unit_in([cell]) for cell in filled))
 
 
 def _filled(cells: list[str]) -> list[str]:

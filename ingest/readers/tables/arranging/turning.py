@@ -1,12 +1,51 @@
 """Gears in columns, turned into gears in rows."""
 
 import re
+from collections.abc import Collection
+from itertools import zip_longest
 
+from ingest.readers.tables.dittos import fill_dittos
 from ingest.readers.tables.fates import Fate
-from ingest.readers.tables.grid import Grid, grid_of_rows, has_number
-from ingest.readers.tables.headings import field_of, is_qualifier, is_summary, shared_fields
+from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
+from ingest.readers.tables.headings import (
+    field_of,
+    is_qualifier,
+    is_summary,
+    shared_fields,
+    weak_field_of,
+)
 from ingest.readers.tables.other_rows import ragged
+from ingest.readers.tables.sheets import Row
 from schemas.problems import InputError, Problem
+
+
+def covered_serials(head: list[Row], known: Collection[str]) -> Row | None:
+    """Where `Serial` in the first row covers serials in the second: both rows, as one heading."""
+    if len(head) < 3:
+        return None
+    (_, upper), (line, lower) = head[:2]
+    corner = next((at for at, cell in enumerate(upper) if cell), None)
+    if corner is None or any(lower[: corner + 1]):
+        return None
+    names = [field_of(cell) or weak_field_of(cell) for cell in upper]
+    if names[corner] != "characteristic" or "serial" not in names or "value" in names:
+        return None
+    first = names.index("serial")
+    cells = [
+        under if at == first else (over or under) if at < first else (under or over)
+        for at, (over, under) in enumerate(zip_longest(upper, lower, fillvalue=""))
+    ]
+    cells[corner] = "serial"
+    return (line, cells) if heads_gears([(line, cells), *head[2:]], known) else None
+
+
+def with_serials_as_heading(grid: Grid, known: Collection[str]) -> Grid:
+    if not grid.has_heading or not (heading := covered_serials(grid.first_rows(), known)):
+        return grid
+    below = grid.rows()[len(grid.above) + 2 :]
+    table = grid_of_rows([*grid.above, heading, *below], len(grid.above))
+    table.mark((grid.heading_line, grid.headings), Fate.HEADING)
+    return table.from_the_sheet_of(grid)
 
 
 def turn(grid: Grid) -> Grid:
@@ -16,6 +55,8 @@ def turn(grid: Grid) -> Grid:
     corner = next(at for at, heading in enumerate(headings) if heading)
     fields = {field_of(heading): at for at, heading in enumerate(headings) if at != corner}
     has_serials = field_of(headings[corner]) == "serial"
+    described = [corner, *(fields[name] for name in ("flank", "tooth", "unit") if name in fields)]
+    fill_dittos(grid, described)
     rows = [(int(line), grid.row(at)) for at, line in enumerate(grid.lines)]
     gears = [
         at
@@ -31,7 +72,6 @@ def turn(grid: Grid) -> Grid:
 
     for row in [(grid.heading_line, headings), *rows, *grid.irregular]:
         grid.mark(row, Fate.SKIPPED, but=[at for at, heading in enumerate(headings) if not heading])
-    described = [corner, *(fields[name] for name in ("flank", "tooth", "unit") if name in fields)]
     for line, _ in [(grid.heading_line, headings), *rows]:
         grid.fates |= {(line, at): Fate.HEADING for at in described}
     unnamed = [
@@ -39,8 +79,12 @@ def turn(grid: Grid) -> Grid:
         for at, heading in enumerate(headings)
         if at > corner and at not in gears and not (field_of(heading) or is_summary(heading))
     ]
-    if any(has_number([cells[at]]) for _, cells in rows for at in unnamed):
-        raise InputError([Problem("tables.unnamed_gear", line=grid.heading_line)])
+    if problems := [
+        Problem("tables.unnamed_gear", line=grid.heading_line, column=headings[at] or f"#{at + 1}")
+        for at in unnamed
+        if any(has_number([cells[at]]) for _, cells in rows)
+    ]:
+        raise InputError(problems)
 
     labels = ["serial", *(_label(cells, corner, fields) for _, cells in rows)]
     turned = [
