@@ -20,6 +20,7 @@ _SETTLED_BY = {
     "readings.which_date_order": "date_order",
     "readings.too_small": "unit",
     "readings.two_spellings": "similar_names",
+    "tables.unknown_scale": "unit",
     "tables.which_decimal": "decimal",
     "tables.which_encoding": "encoding",
     "tables.not_in_encoding": "encoding",
