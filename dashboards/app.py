@@ -5,25 +5,27 @@ import importlib
 import json
 import pkgutil
 import secrets
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 from flask import Flask, request
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from dashboards import pages
 from dashboards.toolkit.context import Site, language
 from dashboards.toolkit.page_words import reword
 from dashboards.toolkit.registry import CALLBACKS
 from dashboards.toolkit.shell import LAYOUT
-from dashboards.web import api, downloads, known_gear, login
+from dashboards.web import api, downloads, known_gear, login, long_work
 from dashboards.web.guard import CALLBACK_ROUTE, install_guard, refuse
+from dashboards.web.logins import LIFETIME, Logins
+from plant.control.overview import Surveyor
 from plant.setup.accounts import Role
 from schemas.messages import REWORDING, catalogue
-from schemas.problems import InputError
+from schemas.problems import InputError, Problem
 
-_SHIFT = timedelta(hours=12)
+_FORM_LIMITS = {"kilobytes": 500, "fields": 1000}
 
 
 class _Dashboard(Dash):
@@ -49,17 +51,27 @@ def create_server(site: Site) -> Flask:
         SITE=site,
         # Kept nowhere, so nothing on disk can forge a session; a restart signs everyone out.
         SECRET_KEY=secrets.token_bytes(32),
-        PERMANENT_SESSION_LIFETIME=_SHIFT,
+        PERMANENT_SESSION_LIFETIME=LIFETIME,
+        MAX_FORM_MEMORY_SIZE=1000 * _FORM_LIMITS["kilobytes"],
+        MAX_FORM_PARTS=_FORM_LIMITS["fields"],
         SESSION_COOKIE_NAME="gearqa_session",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=site.behind_tls,
     )
-    for routes in (api.routes, downloads.routes, known_gear.routes, login.routes):
+    for routes in (api.routes, downloads.routes, known_gear.routes, login.routes, long_work.routes):
         server.register_blueprint(routes)
     server.register_error_handler(
         InputError, lambda error: refuse(api.status_of(error), *error.problems)
     )
 
+    server.register_error_handler(
+        MemoryError, lambda error: refuse(503, Problem("common.out_of_memory"))
+    )
+    server.register_error_handler(
+        RequestEntityTooLarge,
+        lambda error: refuse(413, Problem("access.form_too_large", _FORM_LIMITS)),
+    )
+    server.extensions.update(logins=Logins(), surveyor=Surveyor(site.store))
     server.before_request(_choose_words)
     server.teardown_request(_forget_words)
 

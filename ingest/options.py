@@ -1,8 +1,9 @@
 """What a user can say about a file. Each field is also a flag of the commands that read files."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
+from ingest.text.encodings import is_whole_text
 from schemas.problems import refusal
 from schemas.units import dimension, known_unit
 
@@ -35,6 +36,9 @@ class ReadOptions:
     )
 
     def check(self) -> None:
+        for text in (getattr(self, each.name) for each in fields(ReadOptions)):
+            if isinstance(text, str) and not is_whole_text(text):
+                raise refusal("common.not_text", given=ascii(text)[1:-1])
         if self.unit is not None and dimension(known_unit(self.unit) or "") != "length":
             raise refusal("readings.bad_unit_option", given=self.unit)
         for name, known in _CHOICES.items():

@@ -1,13 +1,15 @@
 """A file to read, with the files that belong with it."""
 
+import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ingest.text.encodings import decode, is_whole_text
 from schemas.definitions import read_bytes
-from schemas.problems import InputError, Problem
+from schemas.problems import InputError, Problem, refusal
 
 MOST_BYTES = 2000 * 2**20
 # Machine formats are read line by line, which takes far more memory than a table does.
@@ -83,4 +85,14 @@ def _load_one(path: Path) -> SourceFile:
             with path.open("rb") as file:
                 by_lines = machine_format(file.read(HEAD_BYTES)) is not None
             refuse_if_too_large(path.name, path.stat().st_size, by_lines)
-    return SourceFile(path.name, read_bytes(path))
+    return SourceFile(_as_text(path.name), read_bytes(path))
+
+
+def _as_text(name: str) -> str:
+    """A name that an old machine wrote in its code page comes from the system undecoded."""
+    if is_whole_text(name):
+        return name
+    try:
+        return decode(os.fsencode(name), None)
+    except InputError:
+        raise refusal("common.not_text", given=ascii(os.fsencode(name))[2:-1]) from None

@@ -5,7 +5,8 @@ An act takes a `Store`, and takes its own turns at it.
 
 from schemas.messages import add_wording
 from storage.database import Store
+from storage.whole_files import write_whole
 
-__all__ = ["Store"]
+__all__ = ["Store", "write_whole"]
 
 add_wording(__file__)

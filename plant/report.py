@@ -2,18 +2,21 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
+from acceptance.batches.batch import Batch
 from acceptance.reports.content import Content
 from acceptance.reports.rendering import as_pdf, as_xlsx
 from acceptance.reports.subject import Subject
 from acceptance.verdicts.attempts import attempts_of
 from plant.correct.rejudge import judged_by_old_rules
-from plant.look_up.judging import judge_stored
+from plant.look_up.judging import ready_to_judge
 from schemas.messages import LANGUAGES, say
 from schemas.problems import refusal
+from schemas.progress import tell
 from schemas.version import software_version
 from storage.database import Connection, Store
 from storage.measurements.history import load_settlements
@@ -21,10 +24,10 @@ from storage.measurements.uploads import load_uploads
 from storage.results.batches import find_batch
 from storage.results.reports import (
     Report,
+    claimed_number,
     find_report,
     load_report,
     load_reports,
-    next_report_number,
     save_report,
 )
 from storage.results.verdicts import load_verdicts
@@ -35,6 +38,7 @@ __all__ = ["Report"]
 
 _RENDERERS = {"pdf": as_pdf, "xlsx": as_xlsx}
 FORMATS = tuple(_RENDERERS)
+_TRIES = 3
 
 
 def name_plant(store: Store, name: str, actor: str) -> None:
@@ -59,22 +63,45 @@ def issue_report(
     for name, given, known in (("format", format, FORMATS), ("language", lang, LANGUAGES)):
         if given not in known:
             raise refusal("batches.bad_choice", name=name, given=given, known=", ".join(known))
-    with store.writing() as connection:
-        subject = _subject(connection, part, batch)
-        worded = Content(subject, lang)
-        content = worded.to_dict() | ({"checks": worded.every_check()} if format == "xlsx" else {})
-        said = json.dumps([format, content], default=str)
-        fingerprint = hashlib.sha256(said.encode()).hexdigest()
+    for _ in range(_TRIES):
+        if report := _try_to_issue(store, part, batch, format, lang, actor):
+            return report
+    raise refusal("batches.keeps_changing", batch=batch)
+
+
+def _try_to_issue(
+    store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
+) -> Report | None:
+    """It is worded and rendered between turns. None if the batch's standing changed meanwhile."""
+    tell("progress.loading")
+    subject, now = _subject(store, part, batch), datetime.now()
+    own = subject.batch
+    tell("progress.wording", gears=own.gears)
+    worded = Content(subject, lang)
+    content = worded.to_dict() | ({"checks": worded.every_check()} if format == "xlsx" else {})
+    fingerprint = hashlib.sha256(json.dumps([format, content], default=str).encode()).hexdigest()
+    with store.reading() as connection:
         if number := find_report(connection, fingerprint):
             return load_report(connection, number)
-        number, now, own = next_report_number(connection), datetime.now(), subject.batch
+    with claimed_number(store) as number:
+        tell("progress.rendering", gears=own.gears)
         issue = say(
             "report.issue", lang, number=number, at=now, by=actor, software=software_version()
         )
         data = _RENDERERS[format](content | {"issue": issue}, now)
         report = Report(number, own.part, own.batch, format, lang, now, actor, data)
-        save_report(connection, report, own.id, fingerprint)
-        return report
+        with store.writing() as connection:
+            if _standing(find_batch(connection, own.part, own.batch)) != _standing(own):
+                return None
+            if earlier := find_report(connection, fingerprint):
+                return load_report(connection, earlier)
+            save_report(connection, report, own.id, fingerprint)
+    return report
+
+
+def _standing(batch: Batch) -> tuple[object, ...]:
+    """More good gears may arrive while a report is made, and it is still true as of its time."""
+    return batch.state, batch.rejected, batch.plan, batch.dispositions
 
 
 def list_reports(store: Store, part: str | None = None, batch: str | None = None) -> list[Report]:
@@ -88,19 +115,22 @@ def issued_report(store: Store, number: int) -> Report:
         return load_report(connection, number)
 
 
-def _subject(connection: Connection, part: str | None, batch: str) -> Subject:
-    own = find_batch(connection, part, batch)
-    verdicts = load_verdicts(connection, own.part, own.batch)
-    gears = verdicts.gear_table
-    held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
-    attempts = attempts_of(judge_stored(connection, gears[gears.remeasured].reset_index(drop=True)))
-    return Subject(
-        plant=_plant_name(connection),
-        batch=own,
-        gears=list(verdicts),
-        specifications=[part_revision(connection, own.part, *each) for each in held_to],
-        uploads=load_uploads(connection, np.array([own.id])),
-        attempts=[each for each in attempts if each.check.remeasured and each.number],
-        settlements=load_settlements(connection, gears),
-        to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
-    )
+def _subject(store: Store, part: str | None, batch: str) -> Subject:
+    with store.reading() as connection:
+        own = find_batch(connection, part, batch)
+        verdicts = load_verdicts(connection, own.part, own.batch)
+        gears = verdicts.gear_table
+        held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
+        judge = ready_to_judge(connection, gears[gears.remeasured].reset_index(drop=True))
+        subject = Subject(
+            plant=_plant_name(connection),
+            batch=own,
+            gears=(),
+            specifications=[part_revision(connection, own.part, *each) for each in held_to],
+            uploads=load_uploads(connection, np.array([own.id])),
+            attempts=(),
+            settlements=load_settlements(connection, gears),
+            to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
+        )
+    attempts = [each for each in attempts_of(judge()) if each.check.remeasured and each.number]
+    return replace(subject, gears=list(verdicts), attempts=attempts)

@@ -6,7 +6,7 @@ const requests = (() => {
 
   // `certain` says that nothing can have been stored. A lost connection never shows that.
   function failure(status, problems) {
-    const explained = problems?.length > 0 && !CAUSES[status];
+    const explained = problems?.length > 0 && ![401, 403].includes(status);
     const refused = status >= 400 && status < 500;
     const unreachable = status < 400 || status === 502 || status === 504;
     const cause =
@@ -42,17 +42,18 @@ const requests = (() => {
     const follower = sendings.follow(call, stop) ?? freshness.follow(call, stop);
     await follower.turn;
     // The request is left running, since a large file or a busy database may take minutes.
-    const timer = setTimeout(
-      () => follower.failed({ why: notices.say("overdue"), overdue: true }),
-      PATIENCE_MILLISECONDS,
-    );
+    const isLong = document.getElementById(call.outputs.id)?.closest(".long");
+    const work = isLong ? longWork.follow() : null;
+    const overdue = () => follower.failed({ why: notices.say("overdue"), overdue: true });
+    const timer = isLong ? null : setTimeout(overdue, PATIENCE_MILLISECONDS);
     const { answer, text, failed } = await outcomeOf(address, {
       ...settings,
       body: JSON.stringify(call),
-      headers: { ...settings.headers, ...follower.headers },
+      headers: { ...settings.headers, ...follower.headers, ...work?.headers },
       signal: stop.signal,
     });
     clearTimeout(timer);
+    work?.end();
     if (!stop.signal.aborted) {
       if (failed) follower.failed(failed);
       else if (follower.answered(answer) && text) return new Response(text);
@@ -61,5 +62,5 @@ const requests = (() => {
     return new Response(null, { status: 204 });
   };
 
-  return { PATIENCE_MILLISECONDS };
+  return { PATIENCE_MILLISECONDS, failure };
 })();

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from dash import Input, Output, dcc, html
+from dash import Input, Output, dcc, html, set_props
 
 from acceptance.batches.batch import Batch
 from dashboards.pages.batches.batch_actions import disposition_mark
@@ -11,10 +11,12 @@ from dashboards.pages.control.alarm_list import alarm_table, series_link
 from dashboards.pages.control.outlooks import (
     NEAR_GEARS,
     drifting_of,
+    pending_notice,
     remembered_survey,
     tone_of_index,
 )
 from dashboards.pages.settings.plant import set_up
+from dashboards.pages.settings.upkeep import upkeep_warnings
 from dashboards.toolkit.context import language, may, store, t
 from dashboards.toolkit.plotting import BLUE, GREY, RED, axis_title, graph, plain
 from dashboards.toolkit.registry import Content, Query, callback, page
@@ -32,11 +34,11 @@ from dashboards.toolkit.widgets import (
     table,
     title,
 )
-from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook
+from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook, Overview
 from plant.setup.parts import has_parts
 from schemas.characteristics import symbol_of
 
-_REFRESH_MILLISECONDS = 15_000
+_REFRESH_MILLISECONDS, _PENDING_MILLISECONDS = 15_000, 3000
 _LISTED = 8
 
 
@@ -44,11 +46,13 @@ _LISTED = 8
 def overview(query: Query) -> Content:
     if may("engineer") and not has_parts(store()):
         return set_up()
+    survey = remembered_survey()
     return [
         title(t("menu_overview"), under=t("refreshes")),
+        *upkeep_warnings(),
         old_verdicts_card(old_verdicts()),
-        dcc.Interval(id="overview-timer", interval=_REFRESH_MILLISECONDS),
-        html.Div(_content(), id="overview", className="stack"),
+        dcc.Interval(id="overview-timer", interval=_pause(survey)),
+        html.Div(_content(survey), id="overview", className="stack"),
     ]
 
 
@@ -59,11 +63,17 @@ def overview(query: Query) -> Content:
     prevent_initial_call=True,
 )
 def refresh(ticks: int) -> Content:
-    return _content()
+    survey = remembered_survey()
+    set_props("overview-timer", {"interval": _pause(survey)})
+    return _content(survey)
 
 
-def _content() -> Content:
-    batches, alarms, days, causes, outlooks = remembered_survey()
+def _pause(survey: Overview) -> int:
+    return _PENDING_MILLISECONDS if survey.pending else _REFRESH_MILLISECONDS
+
+
+def _content(survey: Overview) -> Content:
+    batches, alarms, days, causes, outlooks, pending = survey
     if not batches:
         first_steps = (
             button_link(t("menu_parts"), "/parts"),
@@ -73,19 +83,22 @@ def _content() -> Content:
     waiting = [batch for batch in reversed(batches) if batch.is_waiting]
     drifting = drifting_of(outlooks)
     first_pass = (  # rounded down, so that 100 % means no reject
-        number(1000 * days.first_pass.sum() // days.gears.sum() / 10, 1) + " %" if len(days) else "—"
+        number(1000 * days.first_pass.sum() // days.gears.sum() / 10, 1) + " %"
+        if len(days)
+        else "—"
     )
     return [
         figures(
             (t("open_alarms"), len(alarms)),
             (t("waiting_batches"), len(waiting)),
-            (t("drifting"), len(drifting)),
+            (t("drifting"), "…" if pending else len(drifting)),
             (t("first_pass_yield"), first_pass),
         ),
         card(t("open_alarms"), alarm_table(alarms[:_LISTED]), _all(len(alarms), "/alarms"))
         if alarms
         else None,
-        columns(_waiting(waiting), _drifting(drifting)),
+        pending_notice(survey),
+        columns(_waiting(waiting), _drifting(drifting) if drifting or not pending else None),
         columns(_yield(days), _pareto(causes)),
         _capabilities(outlooks),
     ]

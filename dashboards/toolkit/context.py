@@ -1,6 +1,5 @@
 """What a page or a route knows of the request that it is answering."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -8,8 +7,9 @@ from urllib.parse import urlencode
 from flask import current_app, g, request
 
 from plant import Store
-from plant.setup.accounts import ROLES, Role
-from plant.upload.storing import Upload
+from plant.serve.backups import BackupSchedule
+from plant.serve.notices import Notifier
+from plant.setup.accounts import TOKEN_ROLES, Role
 from schemas.messages import LANGUAGES, say
 
 LANGUAGE_COOKIE = "gearqa_language"
@@ -24,7 +24,8 @@ class Site:
     is_private: bool = True  # only this machine can reach it
     host_names: frozenset[str] = frozenset()
     behind_tls: bool = False
-    on_upload: Callable[[Upload], None] = lambda upload: None
+    notifier: Notifier | None = None
+    backups: BackupSchedule | None = None
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def visitor() -> Visitor:
 
 
 def may(role: Role) -> bool:
-    return ROLES.index(visitor().role) >= ROLES.index(role)
+    return TOKEN_ROLES.index(visitor().role) >= TOKEN_ROLES.index(role)
 
 
 def language() -> str:

@@ -1,15 +1,17 @@
 """The HTTP API, for a tester's PC or an MES. `openapi.json` beside this file describes it."""
 
 import dataclasses
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request, send_file
 
-from dashboards.toolkit.context import language, store, visitor
+from dashboards.toolkit.context import language, site, store, visitor
 from dashboards.web.downloads import attachment
 from dashboards.web.guard import requires
-from dashboards.web.uploading import named_file, take_in
+from dashboards.web.long_work import by_size
+from dashboards.web.uploading import named_file, refuse_if_garbled, take_in
 from ingest.options import ReadOptions
 from ingest.source import bundle
 from plant.control.alarms import list_alarms
@@ -23,7 +25,10 @@ from schemas.version import software_version
 routes = Blueprint("api", __name__)
 
 _READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
-_UNAVAILABLE = ("store.busy", "store.unusable", "store.newer", "store.damaged", "store.full")
+_UNAVAILABLE = (
+    *("store.busy", "store.unusable", "store.newer", "store.damaged", "store.full", "store.gone"),
+    *("common.out_of_memory", "batches.keeps_changing"),
+)
 
 
 def status_of(error: InputError) -> int:
@@ -37,6 +42,7 @@ def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
     given = request.args.to_dict() | (request.form.to_dict() if request.files else {})
     for name in [*(given.keys() - {*names, "lang"}), *(set(needed) - given.keys())]:
         raise refusal("access.bad_parameter", name=name)
+    refuse_if_garbled(*given.values())
     return {name: given.get(name) or None for name in names}
 
 
@@ -44,7 +50,9 @@ def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
 @requires(None)
 def health() -> Response:
     check_readable(store())
-    return jsonify(status="ok", version=software_version())
+    age = (backups := site().backups) and backups.age(datetime.now())
+    seconds = int(age.total_seconds()) if isinstance(age, timedelta) else None
+    return jsonify(status="ok", version=software_version(), backup_age_seconds=seconds)
 
 
 @routes.get("/api/openapi.json")
@@ -53,7 +61,7 @@ def description() -> Response:
 
 
 @routes.post("/api/v1/uploads")
-@requires("inspector")
+@requires("inspector", or_uploader=True)
 def post_upload() -> tuple[Response, int]:
     # curl labels a raw body as a form, so it is read before anything can parse it as one.
     body = b"" if request.mimetype == "multipart/form-data" else request.get_data()
@@ -86,9 +94,8 @@ def get_batches() -> Response:
 def get_report() -> Response:
     chosen = _parameters("part", "batch", "format", needed=("batch",))
     format = chosen["format"] or "pdf"
-    report = issue_report(
-        store(), chosen["part"], chosen["batch"], format, language(), visitor().name
-    )
+    which = (chosen["part"], chosen["batch"])
+    report = by_size(*which, issue_report, store(), *which, format, language(), visitor().name)
     return attachment(report.file_name, report.data)
 
 

@@ -11,6 +11,7 @@ from acceptance.reports.workbooks import workbook
 from dashboards.pages.assembly.chosen_pair import chosen_pair
 from dashboards.toolkit.context import store, t
 from dashboards.web.guard import requires
+from dashboards.web.long_work import by_size
 from plant.export.tables import export
 from plant.look_up.trail import original_file
 from plant.setup.database import back_up
@@ -32,7 +33,8 @@ def original(upload: int) -> Response:
 
 @routes.get("/<any(readings, verdicts):what>.<format>")
 def exported(what: str, format: str) -> Response:
-    data = export(store(), what, format, request.args.get("part"), request.args.get("batch"))
+    which = (request.args.get("part"), request.args.get("batch"))
+    data = by_size(*which, export, store(), what, format, *which)
     return attachment(f"{what}.{format}", data)
 
 

@@ -5,12 +5,13 @@ import ipaddress
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
+from urllib.parse import unquote_to_bytes, urlsplit
 
 from flask import Flask, Response, current_app, g, jsonify, redirect, request, session
 from werkzeug.wrappers import Response as AnyResponse
 
 from dashboards.toolkit.context import Visitor, language, may, site, url
+from dashboards.web.logins import Logins
 from plant.setup.accounts import Account, Role, list_accounts, token_hash
 from schemas.problems import Problem
 
@@ -19,17 +20,19 @@ View = TypeVar("View", bound=Callable[..., Any])
 CALLBACK_ROUTE = "/_dash-update-component"
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _ACCOUNTS_FRESH_SECONDS = 5
+# These are the same for everyone, and must not wait while another program has the database.
+_HOLDING_NO_DATA = ("/assets/", "/_dash-component-suites/", "/_favicon.ico", "/progress/")
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
 
 
-def requires(role: Role | None) -> Callable[[View], View]:
+def requires(role: Role | None, or_uploader: bool = False) -> Callable[[View], View]:
     """The least role for a route; None makes it public. An unmarked route is a viewer's to read."""
 
     def mark(view: View) -> View:
-        view.least_role = role  # type: ignore[attr-defined]
+        vars(view).update(least_role=role, or_uploader=or_uploader)
         return view
 
     return mark
@@ -50,6 +53,10 @@ def install_guard(server: Flask, callback_roles: Mapping[str, Role], script_hash
 
 
 def refuse(status: int, *problems: Problem) -> Response:
+    """In plain words for a person who opened an address, and as JSON for everything else."""
+    if request.accept_mimetypes.best == "text/html" and not request.path.startswith("/api/"):
+        words = "\n".join(problem.text(language()) for problem in problems)
+        return Response(words, status, mimetype="text/plain")
     response = jsonify(problems=[problem.to_dict(language()) for problem in problems])
     response.status_code = status
     return response
@@ -63,12 +70,18 @@ def is_loopback(host: str) -> bool:
 def accounts() -> dict[str, Account]:
     """Read again whenever the database has changed, so that a revocation holds at once."""
     store = site().store
-    stamp = (store.stamp(), int(time.monotonic() / _ACCOUNTS_FRESH_SECONDS))
     known_stamp, known = current_app.extensions.get("accounts", (None, {}))
+    if known_stamp and request.path.startswith(_HOLDING_NO_DATA):
+        return known
+    stamp = (store.stamp(), int(time.monotonic() / _ACCOUNTS_FRESH_SECONDS))
     if stamp != known_stamp:
         known = list_accounts(store)
         current_app.extensions["accounts"] = (stamp, known)
     return known
+
+
+def logins() -> Logins:
+    return current_app.extensions["logins"]
 
 
 def needs_login() -> bool:
@@ -83,6 +96,9 @@ def _admit(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
         request.method not in _SAFE_METHODS or request.path.startswith("/api/")
     ) and _is_cross_site():
         return refuse(403, Problem("access.cross_site"))
+    site().store.check_present()
+    if (given := _not_utf8()) is not None:
+        return refuse(400, Problem("common.not_text", {"given": given}))
     view = current_app.view_functions.get(request.endpoint or "")
     unmarked: Role = "viewer" if request.method in _SAFE_METHODS else "engineer"
     role = getattr(view, "least_role", unmarked)
@@ -101,7 +117,18 @@ def _admit(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
         if not isinstance(output, str) or output not in callback_roles:
             return refuse(400, Problem("access.no_such_route"))
         role = callback_roles[output]
-    return None if may(role) else refuse(403, Problem("access.needs_role", {"role": role}))
+    if may(role) or (g.visitor.role == "uploader" and getattr(view, "or_uploader", False)):
+        return None
+    return refuse(403, Problem("access.needs_role", {"role": role}))
+
+
+def _not_utf8() -> str | None:
+    """Werkzeug would leave such bytes in the text as %C1, and they would be stored so."""
+    try:
+        unquote_to_bytes(request.query_string).decode()
+    except UnicodeDecodeError:
+        return request.query_string.decode("ascii", "backslashreplace")[:200]
+    return None
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -138,6 +165,7 @@ def _identify() -> Visitor | None:
     if not needs_login():
         return Visitor(site().local_user, "engineer", signed_in=False)
     account = accounts().get(session.get("name", ""))
-    if account and account.event_id == session.get("since_event"):
+    is_open = logins().is_open(session.get("login", ""))
+    if is_open and account and account.event_id == session.get("since_event"):
         return Visitor(account.name, account.role)
     return None

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from dashboards.toolkit.context import LANGUAGE_COOKIE, language, store, t, url
-from dashboards.web.guard import accounts, needs_login, requires
+from dashboards.web.guard import accounts, is_loopback, logins, needs_login, requires
 from dashboards.web.throttle import Throttle
 from plant.setup.accounts import Account, list_accounts
 
@@ -24,6 +24,8 @@ def login() -> ResponseReturnValue:
     if request.method == "GET":
         return _form()
     name, address = request.form.get("name", "").strip()[:200], request.remote_addr or ""
+    # A proxy that is not trusted gives its own address for everyone, so it tells nobody apart.
+    address = "" if is_loopback(address) else address
     throttle: Throttle = current_app.extensions.setdefault("throttle", Throttle())
     if wait := throttle.attempt(name, address):
         return _form(t("access.wait", seconds=wait)), 429, {"Retry-After": str(wait)}
@@ -44,14 +46,19 @@ def sign_in(name: str) -> None:
 
 
 def _begin_session(user: Account) -> None:
+    _end_session()
+    session.update(name=user.name, since_event=user.event_id, login=logins().begin())
+
+
+def _end_session() -> None:
+    logins().end(session.get("login", ""))
     session.clear()
-    session.update(name=user.name, since_event=user.event_id)
 
 
 @routes.post("/logout")
 @requires(None)
 def logout() -> ResponseReturnValue:
-    session.clear()
+    _end_session()
     return redirect("/login")
 
 

@@ -24,7 +24,15 @@ _holding = threading.Lock()
 
 def named_file(name: str, data: bytes) -> SourceFile:
     """Without the folders that some programs send with a name."""
-    return SourceFile(PureWindowsPath(name).name or "upload", data)
+    refuse_if_garbled(name := PureWindowsPath(name).name or "upload")
+    return SourceFile(name, data)
+
+
+def refuse_if_garbled(*texts: str) -> None:
+    """Werkzeug puts this sign for each byte of a form that is not UTF-8."""
+    for text in texts:
+        if "\N{REPLACEMENT CHARACTER}" in text:
+            raise refusal("common.not_text", given=text[:200])
 
 
 def dropped_file(name: str, data_url: str) -> SourceFile:
@@ -37,9 +45,7 @@ def dropped_file(name: str, data_url: str) -> SourceFile:
 def take_in(
     source: SourceFile, options: ReadOptions, actor: str, profiles: dict[str, Profile] | None = None
 ) -> Upload:
-    upload = ingest_file(store(), source, options, actor, profiles)
-    site().on_upload(upload)
-    return upload
+    return ingest_file(store(), source, options, actor, profiles, site().notifier)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import getpass
 import os
 from pathlib import Path
 
-from schemas.problems import refusal
+from plant import write_whole
 
 PathLike = str | os.PathLike[str]
 
@@ -18,7 +18,4 @@ def actor(by: str | None) -> str:
 
 
 def write_file(path: PathLike, data: bytes) -> None:
-    try:
-        Path(path).write_bytes(data)
-    except OSError as error:
-        raise refusal("formats.cannot_write", path=str(path), cause=error.strerror) from error
+    write_whole(Path(path), data)

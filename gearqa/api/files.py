@@ -1,19 +1,20 @@
 """Files out, drafts from files, and the watched folder."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
-from gearqa.api.arguments import PathLike, write_file
-from gearqa.api.inspection import ingest
+from gearqa.api.arguments import PathLike, actor, write_file
 from gearqa.api.profiles import profile_from_file, profiles
 from ingest.drafts import part as part_drafts
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
 from plant import Store
 from plant.export import tables as exporting
-from plant.upload.storing import Upload
-from plant.watch import watch_folder
+from plant.serve.channels import channels_for
+from plant.serve.notices import Notifier
+from plant.upload.storing import Upload, ingest_file
+from plant.watch.folder import watch_folder
 from schemas.problems import InputError
 
 
@@ -53,7 +54,12 @@ def watch(
     *,
     settle: float = 3,
     once: bool = False,
+    in_place: bool = False,
     webhook: str | None = None,
+    smtp: str | None = None,
+    mail_to: Sequence[str] = (),
+    mail_from: str | None = None,
+    mail_lang: str = "en",
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Iterator[Upload | InputError]:
@@ -61,6 +67,12 @@ def watch(
     # A mistake in the options must stop the watch, and not have every good file refused.
     (options or ReadOptions()).check()
     profile_from_file(options)
-    yield from watch_folder(
-        Path(folder), lambda file: ingest(file, options, db=db, by=by), settle, once, webhook
-    )
+    store, channels = Store(db), channels_for(webhook, smtp, mail_to, mail_from, mail_lang)
+    store.must_exist = store.path.exists()
+    notifier = Notifier(store, f"watch {str(Path(folder).resolve())!a}", channels)
+
+    def ingest(file: Path) -> Upload:
+        source, own = SourceFile.load(file), profile_from_file(options)
+        return ingest_file(store, source, options or ReadOptions(), actor(by), own, notifier)
+
+    yield from watch_folder(Path(folder), ingest, notifier, settle, once, in_place)

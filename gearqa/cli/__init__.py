@@ -9,6 +9,7 @@ import importlib
 import io
 import pkgutil
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -17,8 +18,13 @@ from gearqa.cli import commands
 from gearqa.cli.arguments import Database
 from gearqa.cli.grouped_help import GroupedHelp
 from gearqa.cli.output import BAD_INPUT, report
-from schemas.problems import InputError
+from schemas.problems import InputError, Problem
 from schemas.version import software_version
+
+_SIGNS_OF_NO_MEMORY = (
+    *("can't start new thread", "Failed to launch worker thread", "failed to map segment"),
+    *("Cannot allocate memory", "bad_alloc", "Out of Memory"),
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -63,4 +69,11 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         report(error.warnings)
         report(error.problems, "error")
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        # Never Python's own exit code of 1, which here means that a gear is not accepted.
+        if isinstance(error, MemoryError) or any(s in str(error) for s in _SIGNS_OF_NO_MEMORY):
+            report([Problem("common.out_of_memory")], "error")
+        else:
+            traceback.print_exc()
         sys.exit(BAD_INPUT)

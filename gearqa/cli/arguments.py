@@ -60,3 +60,12 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
     with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
     with_flags.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
     return with_flags
+
+
+Webhook = Annotated[str | None, typer.Option(help="Post rejections and alarms here.")]
+Smtp = Annotated[str | None, typer.Option(help="The mail server, such as smtp://mail:25.")]
+MailTo = Annotated[
+    list[str] | None, typer.Option(help="Mail rejections and alarms here. Repeatable.")
+]
+MailFrom = Annotated[str | None, typer.Option(help="By default, the first --mail-to.")]
+MailLang = Annotated[Literal["en", "ru"], typer.Option(help="The language of the mail.")]

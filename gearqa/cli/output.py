@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from schemas.problems import Problem
+from schemas.progress import listening
 
 NOT_ALL_ACCEPTED = 1
 BAD_INPUT = 2
@@ -65,20 +66,20 @@ def _cell(value: Any) -> str:
 
 
 @contextmanager
-def progress(files: Sequence[Path]) -> Iterator[None]:
-    """Shows that large files are being worked on, and for how long."""
+def progress(files: Sequence[Path] = ()) -> Iterator[None]:
+    """In a terminal, shows the present step of long work, and how long it has taken."""
     size = sum(file.stat().st_size for file in files if file.is_file())
-    if size < _LARGE_BYTES:
+    words = printable(f"Reading and judging {', '.join(f.name for f in files)} ({size >> 20} MB)")
+    if size >= _LARGE_BYTES and not sys.stderr.isatty():
+        note(words)
+    if not sys.stderr.isatty() or (files and size < _LARGE_BYTES):
         yield
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    words = printable(f"Reading and judging {', '.join(f.name for f in files)} ({size >> 20} MB)")
-    if not sys.stderr.isatty():
-        note(words)
     shown = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    hidden = not sys.stderr.isatty()
-    with Progress(*shown, console=Console(stderr=True), transient=True, disable=hidden) as bar:
-        bar.add_task(words)
-        yield
+    with Progress(*shown, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(words if files else "")
+        with listening(lambda step: bar.update(task, description=step.text())):
+            yield

@@ -36,6 +36,11 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise refusal("tables.not_in_encoding", encoding=name) from None
 
 
+def is_whole_text(text: str) -> bool:
+    """False if it holds bytes that the system could not decode."""
+    return not re.search(_STRAY, text)
+
+
 def stray_lines(data: bytes) -> list[int]:
     """Of UTF-8 with a few bytes of a code page in it, the lines that hold those."""
     text = data.decode("utf-8", "surrogateescape")

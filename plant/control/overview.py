@@ -1,5 +1,7 @@
 """The plant at a glance. Only recent gears are read, so history does not slow it."""
 
+import threading
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,17 +10,20 @@ import pandas as pd
 from acceptance.batches.batch import Batch
 from plant.control.alarms import Alarm, load_alarms
 from plant.control.series import Series, SeriesKey, load_all_series
+from plant.serve.aside import aside
+from schemas.messages import Message
+from schemas.progress import listening, tell
 from spc.capability import Capability, capability
 from spc.drift import FEWEST_POINTS, Forecast, forecast_drift
 from storage.control.overview import RECENT_DAYS, first_pass_yield, reject_causes
 from storage.control.points import recent_batches
 from storage.database import Store
-from storage.migrations import Connection
 from storage.results.batches import load_batches
 
 __all__ = ["RECENT_DAYS"]
 
 RECENT_GEARS = 200
+_PARTS_AT_ONCE = 8  # more than these are fitted in the background
 
 
 class Outlook(NamedTuple):
@@ -33,36 +38,64 @@ class Overview(NamedTuple):
     days: pd.DataFrame  # of `first_pass_yield`
     causes: list[tuple[str, int]]
     outlooks: list[Outlook]
+    pending: Message | None  # while some parts' outlooks are missing or out of date
 
 
-# For each part, the last event that judged it, and its outlooks then.
-Remembered = dict[str, tuple[int, list[Outlook]]]
+class Surveyor:
+    """Keep one, and only the parts that have changed are fitted again."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        # For each part, the last event that judged it, and its outlooks then.
+        self._known: dict[str, tuple[int, list[Outlook]]] = {}
+        self._fitting = threading.Lock()
+        self._progress = Message("progress.loading")
+
+    def survey(self) -> Overview:
+        with self._store.reading() as connection:
+            batches, alarms = load_batches(connection), load_alarms(connection, only_open=True)
+            days, causes = first_pass_yield(connection), reject_causes(connection)
+        judged: dict[str, int] = {}
+        for batch in batches:
+            judged[batch.part] = max(batch.event_id, judged.get(batch.part, 0))
+        if (stale := self._stale(judged)) and self._fitting.acquire(blocking=False):
+            ids = [batch.id for batch in batches if batch.part in stale]
+            if len(stale) <= _PARTS_AT_ONCE:
+                self._fit(stale, ids, is_long=False)
+            else:
+                threading.Thread(target=self._fit, args=(stale, ids, True), daemon=True).start()
+        outlooks = [each for part in sorted(judged) for each in self._known.get(part, (0, []))[1]]
+        pending = self._progress if self._stale(judged) else None
+        return Overview(batches, alarms, days, causes, outlooks, pending)
+
+    def _stale(self, judged: Mapping[str, int]) -> dict[str, int]:
+        return {p: event for p, event in judged.items() if self._known.get(p, (0,))[0] != event}
+
+    def _fit(self, stale: Mapping[str, int], batches: Sequence[int], is_long: bool) -> None:
+        try:
+            with listening(lambda message: setattr(self, "_progress", message)):
+                fresh = (
+                    aside(_outlooks, self._store, batches)
+                    if is_long
+                    else _outlooks(self._store, batches)
+                )
+            by_part: dict[str, list[Outlook]] = {part: [] for part in stale}
+            for outlook in fresh:
+                by_part[outlook.key.part].append(outlook)
+            self._known |= {part: (stale[part], own) for part, own in by_part.items()}
+        finally:
+            self._fitting.release()
 
 
-def survey(store: Store, remembered: Remembered) -> Overview:
-    """Keep `remembered` from one call to the next, and only changed parts are worked out again."""
+def _outlooks(store: Store, batches: Sequence[int]) -> list[Outlook]:
     with store.reading() as connection:
-        batches = load_batches(connection)
-        return Overview(
-            batches,
-            load_alarms(connection, only_open=True),
-            first_pass_yield(connection),
-            reject_causes(connection),
-            _outlooks(connection, batches, remembered),
-        )
-
-
-def _outlooks(connection: Connection, batches: list[Batch], known: Remembered) -> list[Outlook]:
-    judged: dict[str, int] = {}
-    for batch in batches:
-        judged[batch.part] = max(batch.event_id, judged.get(batch.part, 0))
-    if stale := [part for part in judged if known.get(part, (0,))[0] != judged[part]]:
-        recent = recent_batches(connection, RECENT_GEARS)
-        own = [batch.id for batch in batches if batch.part in stale]
-        series = load_all_series(connection, np.intersect1d(recent, own))
-        fresh = list(filter(None, map(_outlook, series)))
-        known |= {part: (judged[part], [o for o in fresh if o.key.part == part]) for part in stale}
-    return [outlook for part in sorted(judged) for outlook in known[part][1]]
+        recent = np.intersect1d(recent_batches(connection, RECENT_GEARS), batches)
+        loaded = load_all_series(connection, recent)
+    series, outlooks = list(loaded), []
+    for done, each in enumerate(series):
+        tell("progress.fitting", done=done, total=len(series))
+        outlooks.append(_outlook(each))
+    return list(filter(None, outlooks))
 
 
 def _outlook(series: Series) -> Outlook | None:

@@ -166,10 +166,15 @@ def load_all_series(connection: Connection, batches: Array) -> Iterator[Series]:
     rows = limit_names(connection)
     limits = load_limits(connection, rows.limit_id.to_numpy())
     points = load_points(connection, batches, limits).merge(rows, how="left", on="limit_id")
+    return _split(points, series_keys(connection), limits)
+
+
+def _split(
+    points: pd.DataFrame, keys: list[SeriesKey], limits: dict[int, Limit]
+) -> Iterator[Series]:
+    """It needs no connection, so it can run when the turn is over."""
     by_key = dict(iter(points.groupby(list(SeriesKey._fields))))
-    for key in series_keys(connection):
-        if key in by_key:
-            yield _series(key, by_key[key], limits)
+    yield from (_series(key, by_key[key], limits) for key in keys if key in by_key)
 
 
 def _series(key: SeriesKey, points: pd.DataFrame, limits: dict[int, Limit]) -> Series:

@@ -11,9 +11,10 @@ import pandas as pd
 from acceptance.reports.workbooks import refuse_if_too_long, workbook
 from ingest.long_form import long_form
 from plant.export.dfq import write_dfq
-from plant.look_up.judging import judge_stored, marked_readings
+from plant.look_up.judging import marked_readings, ready_to_judge
 from schemas.columns import map_text
 from schemas.problems import refusal
+from schemas.progress import tell
 from storage.backups import export_parquet
 from storage.database import Store
 from storage.results.verdicts import load_gears, load_verdicts
@@ -28,9 +29,11 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
         raise refusal("formats.bad_export", given=f"{what}.{format}", known=", ".join(FORMATS))
     if format == "dfq" and what == "verdicts":
         raise refusal("formats.dfq_is_readings")
+    tell("progress.loading")
     table = _readings(store, part, batch) if what == "readings" else _verdicts(store, part, batch)
     if table.empty:
         raise refusal("formats.nothing_to_export")
+    tell("progress.writing_rows", rows=len(table))
     if format == "dfq":
         return write_dfq(table)
     if format == "xlsx":
@@ -49,7 +52,7 @@ def export_by_part(
 ) -> Iterator[tuple[str, bytes]]:
     """Each part's export, with a form of its name that is safe and distinct as a file's."""
     with store.reading() as connection:
-        parts = sorted(set(load_verdicts(connection, part, batch).gear_table.part))
+        parts = sorted(set(load_gears(connection, part, batch).part))
     if not parts:
         raise refusal("formats.nothing_to_export")
     used: set[str] = set()
@@ -64,7 +67,8 @@ def export_by_part(
 def _readings(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:
     with store.reading() as connection:
         gears = load_gears(connection, part, batch)
-        readings = marked_readings(judge_stored(connection, gears))
+        judge = ready_to_judge(connection, gears)
+    readings = marked_readings(judge())
     if readings.empty:
         return readings
     return long_form(gears, readings).assign(superseded=readings.superseded)
@@ -100,4 +104,5 @@ def _as_text(text: str) -> str:
 
 def export_everything(store: Store, folder: Path) -> None:
     """As Parquet, partitioned by part."""
+    tell("progress.copying")
     export_parquet(store, folder)

@@ -1,5 +1,8 @@
 """Judging stored gears from their stored readings."""
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 
 from acceptance.judging.judge import Judgement, judge
@@ -12,10 +15,15 @@ from storage.measurements.readings import load_readings
 
 def judge_stored(connection: Connection, gears: pd.DataFrame) -> Judgement:
     """Judges `load_gears`' gears again, each by its `revision` and `edition`."""
+    return ready_to_judge(connection, gears)()
+
+
+def ready_to_judge(connection: Connection, gears: pd.DataFrame) -> Callable[[], Judgement]:
+    """Loads all that `judge_stored` needs, so that the judging can follow when the turn is over."""
     held_to, specifications, _ = specifications_of(connection, gears)
     readings = load_readings(connection, gears)
     trail = load_trail(connection, gears, readings)
-    return judge(gears.assign(held_to=held_to), readings, specifications, trail)
+    return partial(judge, gears.assign(held_to=held_to), readings, specifications, trail)
 
 
 def marked_readings(judgement: Judgement) -> pd.DataFrame:

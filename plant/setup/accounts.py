@@ -7,9 +7,17 @@ from werkzeug.security import check_password_hash, generate_password_hash
 
 from schemas.problems import refusal
 from storage.database import Store
-from storage.setup.accounts import ROLES, Account, Kind, Role, load_accounts, save_account
+from storage.setup.accounts import (
+    ROLES,
+    TOKEN_ROLES,
+    Account,
+    Kind,
+    Role,
+    load_accounts,
+    save_account,
+)
 
-__all__ = ["ROLES", "Account", "Role"]
+__all__ = ["ROLES", "TOKEN_ROLES", "Account", "Role"]
 
 SHORTEST_PASSWORD = 8
 _LONGEST_NAME = 100
@@ -69,8 +77,8 @@ def remove_account(store: Store, name: str, kind: Kind, actor: str) -> None:
 def _add(store: Store, name: str, kind: Kind, role: Role, secret_hash: str, actor: str) -> None:
     if not (0 < len(name) <= _LONGEST_NAME and name == name.strip() and name.isprintable()):
         raise refusal("access.bad_name", name=name, longest=_LONGEST_NAME)
-    if role not in ROLES:
-        raise refusal("access.bad_role", role=role, known=", ".join(ROLES))
+    if role not in (known := TOKEN_ROLES if kind == "token" else ROLES):
+        raise refusal("access.bad_role", role=role, known=", ".join(known))
     with store.writing() as connection:
         existing = load_accounts(connection).get(name)
         if existing and existing.kind != kind:

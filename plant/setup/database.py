@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from schemas.progress import tell
 from storage.backups import copy_database
 from storage.database import Store
 from storage.trail import audit
@@ -19,6 +20,7 @@ def check_writable(store: Store) -> None:
 
 
 def back_up(store: Store, target: Path) -> None:
+    tell("progress.copying")
     copy_database(store, target)
 
 

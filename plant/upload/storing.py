@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -58,12 +58,19 @@ class Upload:
         }
 
 
+class Listener(Protocol):
+    def keep(self, connection: Connection, upload: Upload) -> None: ...
+
+    def wake(self) -> None: ...
+
+
 def ingest_file(
     store: Store,
     source: SourceFile,
     options: ReadOptions,
     actor: str,
     profiles: Mapping[str, Profile] | None = None,
+    listener: Listener | None = None,
 ) -> Upload:
     """Stores the file whole, in one transaction, or raises `InputError` and stores nothing.
 
@@ -79,7 +86,12 @@ def ingest_file(
         packed = packing.result()
     del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
     with store.writing() as connection:
-        return store_file(connection, file, packed, actor)
+        upload = store_file(connection, file, packed, actor)
+        if listener and not upload.duplicate:
+            listener.keep(connection, upload)
+    if listener:
+        listener.wake()
+    return upload
 
 
 def pack_source(source: SourceFile) -> list[kept_files.PackedFile]:

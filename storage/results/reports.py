@@ -1,9 +1,15 @@
 """Issued reports: numbered, kept, and given back byte for byte."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 
-from schemas.problems import refusal
+from filelock import FileLock, Timeout
+
+from schemas.problems import InputError, refusal
+from storage.database import Store
 from storage.frames import records, scalar
 from storage.measurements.kept_files import keep_file, load_file, pack
 from storage.migrations import Connection
@@ -51,8 +57,37 @@ def find_report(connection: Connection, fingerprint: str) -> int | None:
     return scalar(connection, "SELECT number FROM reports WHERE fingerprint = ?", [fingerprint])
 
 
-def next_report_number(connection: Connection) -> int:
-    return scalar(connection, "SELECT count(*) + 1 FROM reports")
+@contextmanager
+def claimed_number(store: Store) -> Iterator[int]:
+    """The lowest that is neither issued nor being rendered. One that goes unused is free again."""
+    number = 1
+    while True:
+        number = _free_number(store, number)
+        # A lock on a file, since it ends with its process, however that ends.
+        claim = FileLock(f"{store.path}.report-{number}.lock")
+        try:
+            claim.acquire(blocking=False)
+        except Timeout:
+            number += 1
+            continue
+        except OSError as error:
+            raise refusal("store.unusable", path=str(store.path), cause=error.strerror) from error
+        try:
+            if _free_number(store, number) == number:
+                yield number
+                return
+        finally:
+            claim.release()
+            with suppress(OSError, InputError):
+                if _free_number(store, number) != number:  # so nobody will claim it again
+                    Path(claim.lock_file).unlink()
+
+
+def _free_number(store: Store, least: int) -> int:
+    sql = """SELECT min(free) FROM (SELECT number + 1 AS free FROM reports UNION SELECT $1)
+             WHERE free >= $1 AND free NOT IN (SELECT number FROM reports)"""
+    with store.reading() as connection:
+        return scalar(connection, sql, [least])
 
 
 def save_report(connection: Connection, report: Report, batch_id: int, fingerprint: str) -> None:

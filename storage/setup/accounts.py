@@ -7,9 +7,10 @@ from storage.frames import records
 from storage.migrations import Connection
 from storage.trail import audit
 
-Role = Literal["viewer", "inspector", "engineer"]
-# Each role may do all that those before it may.
-ROLES: tuple[Role, ...] = get_args(Role)
+Role = Literal["uploader", "viewer", "inspector", "engineer"]
+# Each role may do all that those before it may. An uploader is a token that may only send files.
+TOKEN_ROLES: tuple[Role, ...] = get_args(Role)
+ROLES = TOKEN_ROLES[1:]
 Kind = Literal["user", "token"]
 
 

@@ -152,33 +152,40 @@ def doubled_gears(connection: Connection, batches: Array) -> list[dict[str, Any]
     )
 
 
-def broken_seals(connection: Connection, batches: Array, events: Array) -> Iterator[Problem]:
+def broken_seals(store: Store, batches: Array, events: Array) -> Iterator[Problem]:
     within = among("batch_id", batches)
-    readings = query(
-        connection,
-        f"""SELECT * REPLACE (coalesce(timing, -1) AS timing, coalesce(utc_offset, 0) AS utc_offset)
-            FROM readings WHERE {within} ORDER BY rowid""",
-    )
-    verdicts = query(
-        connection,
-        f"""FROM (SELECT * REPLACE (coalesce(edition, 0) AS edition,
-                                    coalesce(has_failed, true) AS has_failed,
-                                    coalesce(unchanged, true) AS unchanged), rowid AS place
-                  FROM verdicts WHERE {within})
-            LEFT JOIN (FROM gears WHERE {within}) USING (gear_id, batch_id)
-            LEFT JOIN batches USING (batch_id) ORDER BY place""",
-    )
+    with store.reading() as connection:
+        readings = query(
+            connection,
+            f"""SELECT * REPLACE (coalesce(timing, -1) AS timing,
+                                  coalesce(utc_offset, 0) AS utc_offset)
+                FROM readings WHERE {within} ORDER BY rowid""",
+        )
+        verdicts = query(
+            connection,
+            f"""FROM (SELECT * REPLACE (coalesce(edition, 0) AS edition,
+                                        coalesce(has_failed, true) AS has_failed,
+                                        coalesce(unchanged, true) AS unchanged), rowid AS place
+                      FROM verdicts WHERE {within})
+                LEFT JOIN (FROM gears WHERE {within}) USING (gear_id, batch_id)
+                LEFT JOIN batches USING (batch_id) ORDER BY place""",
+        )
+        # Some may have come since the check began.
+        events, hashes = np.union1d(events, verdicts.event_id), seals.text_hashes(connection)
+        sealed = {
+            subject: seals.load_seals(connection, subject, events, batches)
+            for subject in (seals.READINGS, seals.JUDGED)
+        }
     found = {
-        seals.READINGS: seals.reading_digests(readings, seals.text_hashes(connection)),
+        seals.READINGS: seals.reading_digests(readings, hashes),
         seals.JUDGED: seals.verdict_digests(verdicts),
     }
-    # Some may have come since the check began.
-    events = np.union1d(events, verdicts.event_id)
     for subject, digests in found.items():
-        sealed = seals.load_seals(connection, subject, events, batches)
-        for event, batch in sorted({key for key, _ in sealed.items() ^ digests.items()}):
-            place = batch_names(connection, batch) | {"event": event}
-            yield Problem(f"batches.unsealed_{subject}", place)
+        if broken := sorted({key for key, _ in sealed[subject].items() ^ digests.items()}):
+            with store.reading() as connection:
+                for event, batch in broken:
+                    place = batch_names(connection, batch) | {"event": event}
+                    yield Problem(f"batches.unsealed_{subject}", place)
 
 
 def wrong_counts(connection: Connection, batches: Array) -> Iterator[Problem]:

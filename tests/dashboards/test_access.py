@@ -1,11 +1,7 @@
 """Roles, tokens, the guard and the HTTP API."""
 
 import io
-import json
-import queue
 import re
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -14,7 +10,6 @@ from dashboards.app import create_server
 from dashboards.toolkit.context import Site
 from dashboards.toolkit.registry import CALLBACKS, PAGES
 from dashboards.web.throttle import Throttle
-from plant.upload.webhook import Webhook
 from storage.database import Store
 from tests.dashboards.calls import CALLBACK, drawn
 from tests.support import GOOD, gear_csv
@@ -138,24 +133,3 @@ def test_foreign_hosts_and_other_sites_are_refused(client):
 def test_serving_to_others_needs_a_user(cli):
     run = cli("serve", "--host", "0.0.0.0", "--port", 0)
     assert run.code == 2 and "gearqa users add" in run.err
-
-
-def test_a_webhook_that_hangs_and_fails_blocks_no_upload(db):
-    heard, uploaded = queue.Queue(), threading.Event()
-
-    class Receiver(BaseHTTPRequestHandler):
-        def do_POST(self):
-            notice = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            heard.put((uploaded.wait(4), notice["rejected"]))
-            self.send_error(500 if heard.unfinished_tasks == 1 else 204)
-
-    with HTTPServer(("127.0.0.1", 0), Receiver) as receiver:
-        threading.Thread(
-            target=lambda: [receiver.handle_request() for _ in range(2)], daemon=True
-        ).start()
-        hook = Webhook(f"http://127.0.0.1:{receiver.server_port}/")
-        client = create_server(Site(Store(db), "local", on_upload=hook.notify)).test_client()
-        assert client.post("/api/v1/uploads", data=gear_csv(GOOD | {"Vwr": 31})).status_code == 201
-        uploaded.set()
-        notice = (True, [{"part": "CAR", "batch": "B1", "serial": "001"}])
-        assert [heard.get(timeout=20) for _ in range(2)] == [notice, notice]

@@ -1,7 +1,7 @@
 import pytest
 
 import gearqa
-from plant.watch import HEADER_SECONDS, RETRY_SECONDS, WatchedFolder
+from plant.watch.folder import HEADER_SECONDS, LOG_SECONDS, RETRY_SECONDS, WatchedFolder
 from schemas.problems import refusal
 from tests.support import GOOD, gear_csv
 
@@ -116,23 +116,60 @@ def test_a_file_that_grows_while_it_waits_its_turn_is_not_taken(folder, db, writ
     assert Watch(folder, db, ingest).after(3) == ["a.csv"]
 
 
-def test_neither_a_fault_nor_the_listener_stops_the_watch(folder, db, write):
-    heard = []
-
+def test_no_fault_stops_the_watch(folder, db, write):
     def ingest(file):
-        if file.name == "a.csv":
-            raise MemoryError
+        if fault := {"a.csv": MemoryError, "b.csv": KeyError}.get(file.name):
+            raise fault
         return gearqa.ingest(file, db=db)
 
-    def listener(upload):
-        heard.append(upload.file)
-        raise ConnectionError
-
-    for name in ("a.csv", "b.csv", "copy.csv"):
+    for name in ("a.csv", "b.csv", "c.csv"):
         write(f"in/{name}", gear_csv(GOOD))
-    outcomes = Watch(folder, db, ingest, on_stored=listener).after(3)
-    assert (outcomes, heard) == (["formats.unexpected", "b.csv", "copy.csv"], ["b.csv"])
-    assert {"a.csv", "done/b.csv"} <= set(names(folder))
+    outcomes = Watch(folder, db, ingest).after(3)
+    assert outcomes == ["common.out_of_memory", "formats.unexpected", "c.csv"]
+    assert names(folder) == ["a.csv", "b.csv", "done/c.csv"]
+
+
+HEADINGS = "part,batch,serial,F″ir\n"
+
+
+def logged(db):
+    return {gear.serial: (gear.checks[0].value, gear.attempts) for gear in gearqa.verdicts(db=db)}
+
+
+def test_a_log_that_the_machine_keeps_open_is_followed_where_it_was_filed(folder, db):
+    watch = Watch(folder, db)
+    with (folder / "log.csv").open("w", encoding="utf-8", buffering=1) as log:
+        log.write(f"{HEADINGS}CAR,B,1,50\n")
+        assert watch.after(3) == ["log.csv"]
+        log.write("CAR,B,2,71\n")
+        assert (watch.after(3), watch.after(3)) == (["log.csv"], [])
+        log.write("CAR,B,3,52\n")  # while the watch is stopped
+        assert Watch(folder, db).after(3) == ["log.csv"]
+    assert logged(db) == {"1": (50, 1), "2": (71, 1), "3": (52, 1)}
+
+
+def test_a_log_that_the_machine_opens_for_each_line_is_joined_to_its_headings(folder, db, write):
+    watch = Watch(folder, db)
+    for line in (f"{HEADINGS}CAR,B,1,50\n", "CAR,B,2,71\n", "CAR,B,3,52\n"):
+        with (folder / "log.csv").open("a", encoding="utf-8") as log:
+            log.write(line)
+        assert (watch.after(3), watch.after(RETRY_SECONDS)) == (["log.csv"], [])
+    assert Watch(folder, db).after(3) == []
+    assert logged(db) == {"1": (50, 1), "2": (71, 1), "3": (52, 1)}
+    write("in/log.csv", "CAR,B,4,52,15\n")  # another layout, which those headings do not fit
+    assert watch.after(3) != ["log.csv"] and "refused/log.csv" in names(folder)
+
+
+def test_a_log_that_never_settles_is_read_in_place_as_far_as_its_whole_lines(folder, db, write):
+    watch, text = Watch(folder, db, in_place=True), f"{HEADINGS}CAR,B,1,50\nCAR,B,2,7"
+    write("in/log.csv", text[:-1])
+    assert watch.after(2) == []
+    write("in/log.csv", text)
+    watch.now = LOG_SECONDS
+    assert (watch.after(0), logged(db)) == (["log.csv"], {"1": (50, 1)})
+    write("in/log.csv", text + "1\n")
+    assert (watch.after(3), watch.after(2 * LOG_SECONDS)) == (["log.csv"], [])
+    assert (logged(db), names(folder)) == ({"1": (50, 1), "2": (71, 1)}, ["log.csv"])
 
 
 def test_a_share_that_goes_away_is_reported_once(folder, db, write):

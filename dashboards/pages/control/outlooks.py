@@ -3,11 +3,11 @@
 from flask import current_app
 
 from dashboards.pages.control.alarm_list import series_url
-from dashboards.toolkit.context import language, store, t
+from dashboards.toolkit.context import language, t
 from dashboards.toolkit.grid import Column, Row, grid
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import card, title
-from plant.control.overview import RECENT_GEARS, Outlook, Overview, survey
+from dashboards.toolkit.widgets import card, notice, title
+from plant.control.overview import RECENT_GEARS, Outlook, Overview
 from spc.noise import falls_short
 
 NEAR_GEARS = 500  # a forecast further off than this needs no attention yet
@@ -16,7 +16,8 @@ _CAPABLE = 1.33
 
 @page("/capability", "spc")
 def capability(query: Query) -> Content:
-    outlooks, by_drift = remembered_survey().outlooks, "drifting" in query
+    survey, by_drift = remembered_survey(), "drifting" in query
+    outlooks = survey.outlooks
     columns = [
         Column("part", t("part")),
         Column("characteristic", t("characteristic")),
@@ -28,12 +29,18 @@ def capability(query: Query) -> Content:
     heading = t("drifting" if by_drift else "capability")
     return [
         title(heading, under=t("capability_hint", gears=RECENT_GEARS)),
+        pending_notice(survey),
         card(None, grid("capability", columns, rows)),
     ]
 
 
 def remembered_survey() -> Overview:
-    return survey(store(), current_app.extensions.setdefault("outlooks", {}))
+    return current_app.extensions["surveyor"].survey()
+
+
+def pending_notice(survey: Overview) -> Content:
+    words = survey.pending and t("outlooks_pending", step=survey.pending)
+    return notice(words, "open") if words else None
 
 
 def drifting_of(outlooks: list[Outlook]) -> list[Outlook]:

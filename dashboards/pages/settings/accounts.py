@@ -9,7 +9,7 @@ from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import card, columns, muted, notice, table
 from dashboards.web.login import sign_in
 from plant.setup import accounts
-from plant.setup.accounts import ROLES, SHORTEST_PASSWORD, Account, Role, list_accounts
+from plant.setup.accounts import ROLES, SHORTEST_PASSWORD, TOKEN_ROLES, Account, Role, list_accounts
 from schemas.problems import Problem, refusal
 
 _NEW_USER, _CHANGE, _REMOVE = Form("new-user"), Form("change-user"), Form("remove-user")
@@ -107,7 +107,7 @@ def tokens(query: Query) -> Content:
     new = _NEW_TOKEN.around(
         t("settings.add_token"),
         _NEW_TOKEN.text("name", t("settings.station_name")),
-        _NEW_TOKEN.choice("role", t("settings.role"), _roles(), "inspector"),
+        _NEW_TOKEN.choice("role", t("settings.role"), _roles(TOKEN_ROLES), "uploader"),
     )
     return [
         settings_title("/tokens", t("settings.tokens_hint")),
@@ -148,8 +148,8 @@ def _of_kind(kind: str) -> dict[str, Account]:
     return {name: each for name, each in list_accounts(store()).items() if each.kind == kind}
 
 
-def _roles() -> dict[str, str]:
-    return {role: t(f"labels.{role}") for role in ROLES}
+def _roles(roles: tuple[Role, ...] = ROLES) -> dict[str, str]:
+    return {role: t(f"labels.{role}") for role in roles}
 
 
 def _listed(known: dict[str, Account]) -> Content:

@@ -18,6 +18,10 @@ app.add_typer(tokens, name="tokens")
 
 Name = Annotated[str, typer.Argument(help="The name that the audit trail will show.")]
 Role = Annotated[Literal["viewer", "inspector", "engineer"], typer.Option(help="What is allowed.")]
+TokenRole = Annotated[
+    Literal["uploader", "viewer", "inspector", "engineer"],
+    typer.Option(help="What is allowed. An uploader may only send files."),
+]
 
 
 @users.command("add")
@@ -44,7 +48,9 @@ def list_users(format: Format = "table", db: Database = None) -> None:
 
 
 @tokens.command("add")
-def add_token(name: Name, role: Role = "inspector", by: By = None, db: Database = None) -> None:
+def add_token(
+    name: Name, role: TokenRole = "inspector", by: By = None, db: Database = None
+) -> None:
     """Print a new token. It is shown only this once."""
     print(gearqa.add_token(name, role, db=db, by=by))
 

@@ -7,7 +7,7 @@ import typer
 
 import gearqa
 from gearqa.cli.arguments import By, Database, Format, OnlyBatch, OnlyPart
-from gearqa.cli.output import note, show, show_json, show_rows
+from gearqa.cli.output import note, progress, show, show_json, show_rows
 
 app = typer.Typer()
 
@@ -129,7 +129,8 @@ def verify(
     """Check the trail, the files, the readings and the verdicts. Exits 1 if any was altered."""
     # Taken first, so that it covers nothing that arrives unchecked meanwhile.
     present = gearqa.audit_head(db=db)
-    problems = gearqa.verify(head=head, db=db)
+    with progress():
+        problems = gearqa.verify(head=head, db=db)
     if format == "json":
         rows = [each.to_dict() for each in problems]
         show_json({"problems": rows, "head": None if problems else present})

@@ -7,7 +7,7 @@ import typer
 
 import gearqa
 from gearqa.cli.arguments import Database
-from gearqa.cli.output import note
+from gearqa.cli.output import note, progress
 
 app = typer.Typer()
 
@@ -17,7 +17,8 @@ def backup(
     output: Annotated[Path, typer.Argument(help="A new file.")], db: Database = None
 ) -> None:
     """Copy the database, even while it is being served."""
-    gearqa.backup(output, db=db)
+    with progress():
+        gearqa.backup(output, db=db)
     note(f"The backup is in {output}.")
 
 
@@ -33,4 +34,5 @@ def export_all(
     folder: Annotated[Path, typer.Argument(help="A new folder.")], db: Database = None
 ) -> None:
     """Write everything as Parquet, partitioned by part."""
-    gearqa.export_all(folder, db=db)
+    with progress():
+        gearqa.export_all(folder, db=db)

@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 import gearqa
-from gearqa.api.arguments import write_file
 from gearqa.cli.arguments import By, Database, Format, Language, OnlyBatch, OnlyPart
-from gearqa.cli.output import note, printable, show, show_json, show_rows
+from gearqa.cli.output import note, printable, progress, show, show_json, show_rows
 from gearqa.cli.output import report as warn
 
 app = typer.Typer()
@@ -130,7 +129,8 @@ def report(
     db: Database = None,
 ) -> None:
     """Issue a batch's acceptance report, as .pdf or .xlsx."""
-    made = gearqa.report(batch, output, part=part, lang=lang, db=db, by=by)
+    with progress():
+        made = gearqa.report(batch, output, part=part, lang=lang, db=db, by=by)
     note(f"Report {made.number} is in {output}.")
 
 
@@ -153,4 +153,7 @@ def list_reports(
 @reports.command()
 def get(number: Annotated[int, typer.Argument()], output: Output, db: Database = None) -> None:
     """Write an issued report again, byte for byte."""
+    from gearqa.api.arguments import write_file
+
     write_file(output, gearqa.issued_report(number, db=db).data)
+    note(f"Report {number} is in {output}.")

@@ -6,8 +6,19 @@ from typing import Annotated, Literal
 import typer
 
 import gearqa
-from gearqa.cli.arguments import By, Database, OnlyBatch, OnlyPart, with_read_options
-from gearqa.cli.output import BAD_INPUT, note, printable, report
+from gearqa.cli.arguments import (
+    By,
+    Database,
+    MailFrom,
+    MailLang,
+    MailTo,
+    OnlyBatch,
+    OnlyPart,
+    Smtp,
+    Webhook,
+    with_read_options,
+)
+from gearqa.cli.output import BAD_INPUT, note, printable, progress, report
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
@@ -27,7 +38,8 @@ def export(
 ) -> None:
     """Write stored readings or verdicts to a file."""
     note(printable(f"Writing {output}{', a file for each part' * by_part}."))
-    gearqa.export(output, what, part=part, batch=batch, by_part=by_part, db=db)
+    with progress():
+        gearqa.export(output, what, part=part, batch=batch, by_part=by_part, db=db)
 
 
 @app.command()
@@ -37,7 +49,14 @@ def watch(
     options: ReadOptions,
     settle: Annotated[float, typer.Option(min=0, help="Seconds a file must be unchanged.")] = 3,
     once: Annotated[bool, typer.Option("--once", help="Take what is there, and stop.")] = False,
-    webhook: Annotated[str | None, typer.Option(help="Post rejections and alarms here.")] = None,
+    in_place: Annotated[
+        bool, typer.Option("--in-place", help="The files are logs that grow; never move them.")
+    ] = False,
+    webhook: Webhook = None,
+    smtp: Smtp = None,
+    mail_to: MailTo = None,
+    mail_from: MailFrom = None,
+    mail_lang: MailLang = "en",
     by: By = None,
     db: Database = None,
 ) -> None:
@@ -45,7 +64,18 @@ def watch(
     note(f"Watching {folder}.")
     all_stored = True
     for outcome in gearqa.watch(
-        folder, options, settle=settle, once=once, webhook=webhook, db=db, by=by
+        folder,
+        options,
+        settle=settle,
+        once=once,
+        in_place=in_place,
+        webhook=webhook,
+        smtp=smtp,
+        mail_to=mail_to or (),
+        mail_from=mail_from,
+        mail_lang=mail_lang,
+        db=db,
+        by=by,
     ):
         if isinstance(outcome, InputError):
             report(outcome.problems, "error")

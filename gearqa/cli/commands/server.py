@@ -2,12 +2,13 @@
 
 import signal
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import gearqa
-from gearqa.cli.arguments import Database
+from gearqa.cli.arguments import Database, MailFrom, MailLang, MailTo, Smtp, Webhook
 from gearqa.cli.output import note
 
 app = typer.Typer()
@@ -25,7 +26,18 @@ def serve(
     behind_tls: Annotated[
         bool, typer.Option("--behind-tls", help="Send the session cookie only over HTTPS.")
     ] = False,
-    webhook: Annotated[str | None, typer.Option(help="Post rejections and alarms here.")] = None,
+    trusted_proxy: Annotated[
+        str | None, typer.Option(help="The proxy's IP address, to believe its X-Forwarded-For.")
+    ] = None,
+    max_upload_mb: Annotated[int, typer.Option(min=1, help="The largest request.")] = 1024,
+    backup_to: Annotated[Path | None, typer.Option(help="A folder for regular backups.")] = None,
+    backup_hours: Annotated[float, typer.Option(help="Between backups.")] = 24,
+    keep_backups: Annotated[int, typer.Option(help="How many; older ones are deleted.")] = 14,
+    webhook: Webhook = None,
+    smtp: Smtp = None,
+    mail_to: MailTo = None,
+    mail_from: MailFrom = None,
+    mail_lang: MailLang = "en",
     db: Database = None,
 ) -> None:
     """Serve the dashboard and the HTTP API."""
@@ -36,6 +48,15 @@ def serve(
         allowed_hosts=allowed_host or (),
         behind_tls=behind_tls,
         webhook=webhook,
+        smtp=smtp,
+        mail_to=mail_to or (),
+        mail_from=mail_from,
+        mail_lang=mail_lang,
+        trusted_proxy=trusted_proxy,
+        max_upload_mb=max_upload_mb,
+        backup_to=backup_to,
+        backup_hours=backup_hours,
+        keep_backups=keep_backups,
         on_ready=_announce,
         db=db,
     )

@@ -1,6 +1,6 @@
 """A watched folder. It is polled, since network shares do not report changes reliably."""
 
-import logging
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -8,28 +8,32 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from ingest.drafts.profile import is_unknown_layout
 from ingest.source import is_header, partner_name
+from plant.serve.notices import Notifier
 from plant.upload.storing import Upload
-from plant.upload.webhook import Webhook
+from plant.watch.logs import Filed, Stamp, beginning_of, stamp_of, whole_lines
 from schemas.problems import InputError, Problem, refusal
 
 RETRY_SECONDS = 30
 HEADER_SECONDS = 60
+LOG_SECONDS = 60  # a log that never settles is read this often
 _POLL_SECONDS = 1
 _LEFT_ALONE = (".tmp", ".part", ".crdownload", ".lock", ".duckdb", ".wal", "thumbs.db", ".ini")
 # Not the file's fault, so it stays where it is and is tried again.
-_PASSING = ("store.", "common.unreadable", "profiles.unknown", "formats.unexpected")
+_PASSING = (
+    *("store.", "common.unreadable", "common.out_of_memory"),
+    *("profiles.unknown", "formats.unexpected"),
+)
 
 Outcome = Upload | InputError
-Stamp = tuple[int, int]
-
-log = logging.getLogger("gearqa")
 
 
 @dataclass
 class _Sighting:
     stamp: Stamp
     since: float
+    unread_since: float  # it may have changed again since
     retry_at: float = float("-inf")
     unmoved: Outcome | None = None  # it was dealt with, and only the move is left
 
@@ -37,7 +41,8 @@ class _Sighting:
 class WatchedFolder:
     """Keeps no state on disk: a file is moved only once stored, and storing twice adds nothing.
 
-    Results wait `header_seconds` for their header. `on_stored` hears of each new upload.
+    Results wait `header_seconds` for their header. With `in_place`, every file is a log,
+    and none is moved.
     """
 
     def __init__(
@@ -48,11 +53,12 @@ class WatchedFolder:
         clock: Callable[[], float] = time.monotonic,
         *,
         header_seconds: float = HEADER_SECONDS,
-        on_stored: Callable[[Upload], None] | None = None,
+        in_place: bool = False,
     ) -> None:
         if not folder.is_dir():
             raise refusal("formats.no_folder", folder=str(folder))
-        self._folder, self._ingest, self._on_stored = folder, ingest, on_stored
+        self._folder, self._ingest, self._in_place = folder, ingest, in_place
+        self._filed = Filed(folder / "done")
         self._settle_seconds, self._header_seconds = settle_seconds, header_seconds
         self._clock = clock
         self._seen: dict[Path, _Sighting] = {}
@@ -69,12 +75,17 @@ class WatchedFolder:
             return
         now, self._is_away = self._clock(), False
         kept = {path: seen for path, seen in self._seen.items() if stamps.get(path) == seen.stamp}
-        self._seen = {path: _Sighting(stamp, now) for path, stamp in stamps.items()} | kept
+        unread = {path: min(seen.unread_since, now) for path, seen in self._seen.items()}
+        self._seen = {p: _Sighting(x, now, unread.get(p, now)) for p, x in stamps.items()} | kept
         settled = {path for path, seen in kept.items() if now - seen.since >= self._settle_seconds}
+        for path, seen in self._seen.items():
+            is_due = path in settled or now - seen.unread_since >= LOG_SECONDS
+            if self._is_log(path) and is_due and now >= seen.retry_at:
+                yield from self._take_log(path, has_settled=path in settled)
         by_name = {path.name.lower(): path for path in stamps}
         for path in sorted(settled, key=lambda path: (stamps[path], path)):
             seen, partner = kept[path], partner_name(path.name)
-            if is_header(path.name) or now < seen.retry_at:
+            if is_header(path.name) or self._is_log(path) or now < seen.retry_at:
                 continue
             if partner in by_name:
                 if by_name[partner] in settled:
@@ -87,8 +98,8 @@ class WatchedFolder:
             path: stamp
             for path in self._folder.iterdir()
             if not (path.name.startswith((".", "~$")) or path.name.lower().endswith(_LEFT_ALONE))
-            and (stamp := _stamp(path))
-        }
+            and (stamp := stamp_of(path))
+        } | dict(self._filed.grown())
 
     def _take(self, files: list[Path]) -> Iterator[Outcome]:
         # The files before this one may have taken minutes.
@@ -96,6 +107,11 @@ class WatchedFolder:
             return
         seen = self._seen[files[0]]
         is_new, outcome = seen.unmoved is None, seen.unmoved or self._outcome(files[0])
+        if isinstance(outcome, InputError) and is_unknown_layout(outcome):
+            with suppress(OSError):
+                if beginning_of(files[0], files[0].read_bytes(), self._folder / "done"):
+                    yield from self._take_log(files[0], has_settled=True)
+                    return
         seen.retry_at = self._clock() + RETRY_SECONDS
         problems = outcome.problems if isinstance(outcome, InputError) else ()
         if self._are_unchanged(files) and not any(p.code.startswith(_PASSING) for p in problems):
@@ -110,23 +126,52 @@ class WatchedFolder:
         if is_new:
             yield outcome
 
+    def _is_log(self, path: Path) -> bool:
+        return path.parent != self._folder or (self._in_place and not partner_name(path.name))
+
+    def _take_log(self, path: Path, has_settled: bool) -> Iterator[Outcome]:
+        """It stays where it is, and is read again whenever it has changed."""
+        seen, name = self._seen[path], self._filed.name_of(path) or path.name
+        try:
+            data = path.read_bytes()
+            read = data if has_settled and len(data) == seen.stamp[1] else whole_lines(data)
+            outcome = self._outcome_of(name, read) if read else None
+            is_headless = isinstance(outcome, InputError) and is_unknown_layout(outcome)
+            if is_headless and (beginning := beginning_of(path, read, self._folder / "done")):
+                outcome = self._outcome_of(name, beginning + read)
+        except OSError as error:
+            outcome = InputError([Problem("common.unreadable", {"cause": error.strerror}, name)])
+        problems = outcome.problems if isinstance(outcome, InputError) else ()
+        if any(each.code.startswith(_PASSING) for each in problems):
+            seen.retry_at = self._clock() + RETRY_SECONDS
+        elif has_settled:
+            seen.retry_at = seen.unread_since = float("inf")
+            if path.parent != self._folder:
+                self._filed.note(path, name, seen.stamp[1])
+        else:
+            seen.unread_since = self._clock()
+        if outcome and not (isinstance(outcome, Upload) and outcome.duplicate):
+            yield outcome
+
+    def _outcome_of(self, name: str, data: bytes) -> Outcome:
+        """From a copy under its own name, by which a profile may tell its batch."""
+        with tempfile.TemporaryDirectory() as folder:
+            (copy := Path(folder, name)).write_bytes(data)
+            return self._outcome(copy)
+
     def _are_unchanged(self, files: list[Path]) -> bool:
-        return all(_stamp(file) == self._seen[file].stamp for file in files)
+        return all(stamp_of(file) == self._seen[file].stamp for file in files)
 
     def _outcome(self, file: Path) -> Outcome:
-        """Neither one file nor the listener may stop the watch for all the others."""
+        """No one file may stop the watch for all the others."""
         try:
-            upload = self._ingest(file)
+            return self._ingest(file)
         except InputError as error:
             return error
+        except MemoryError:
+            return InputError([Problem("common.out_of_memory", file=file.name)])
         except Exception as error:
             return InputError([Problem("formats.unexpected", {"cause": repr(error)}, file.name)])
-        if self._on_stored and not upload.duplicate:
-            try:
-                self._on_stored(upload)
-            except Exception as error:
-                log.warning("Upload %s is stored, but was not announced: %r", upload.id, error)
-        return upload
 
     def _file_away(self, files: list[Path], outcome: Outcome) -> None:
         refused = isinstance(outcome, InputError)
@@ -143,29 +188,30 @@ class WatchedFolder:
         # Results first: left behind without their header, they would be stored as a new file.
         for file in files:
             file.rename(folder / f"{prefix}{file.name}")
-
-
-def _stamp(path: Path) -> Stamp | None:
-    with suppress(OSError):
-        if path.is_file() and (status := path.stat()).st_size:
-            return status.st_mtime_ns, status.st_size
-    return None
+        if not refused and len(files) == 1:
+            size = self._seen[files[0]].stamp[1]
+            self._filed.note(folder / f"{prefix}{files[0].name}", files[0].name, size)
 
 
 def watch_folder(
-    folder: Path, ingest: Callable[[Path], Upload], settle: float, once: bool, webhook: str | None
+    folder: Path,
+    ingest: Callable[[Path], Upload],
+    notifier: Notifier,
+    settle: float,
+    once: bool,
+    in_place: bool,
 ) -> Iterator[Outcome]:
     """Takes each file that has been unchanged for `settle` seconds, and yields its outcome."""
-    watched = WatchedFolder(
-        folder,
-        ingest,
-        settle,
-        header_seconds=0 if once else HEADER_SECONDS,
-        on_stored=Webhook(webhook).notify if webhook else None,
-    )
+    patience = 0 if once else HEADER_SECONDS
+    watched = WatchedFolder(folder, ingest, settle, header_seconds=patience, in_place=in_place)
     yield from watched.poll()
-    while True:
-        time.sleep(settle if once else _POLL_SECONDS)
+    if once:
+        time.sleep(settle)
         yield from watched.poll()
-        if once:
-            return
+        if faults := notifier.deliver():
+            yield InputError(faults)
+        return
+    with notifier.running():
+        while True:
+            time.sleep(_POLL_SECONDS)
+            yield from watched.poll()

@@ -1,0 +1,1 @@
+"""What goes on beside the stations: long work in a process of its own, notices and backups."""

@@ -1,0 +1,1 @@
+"""A watched folder, and the logs that machines write there all shift."""
