@@ -4,9 +4,11 @@ import statistics
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import synthetic
+from served import page_request
 
 import gearqa
 from dashboards.app import create_server
@@ -24,17 +26,7 @@ PAGES = [
 ]
 
 
-def page_request(address: str) -> dict:
-    path, _, search = address.partition("?")
-    inputs = [("url", "pathname", path), ("url", "search", search), ("done", "data", None)]
-    return {
-        "output": "..header.children...page.children..",
-        "outputs": [{"id": name, "property": "children"} for name in ("header", "page")],
-        "inputs": [dict(zip(("id", "property", "value"), each, strict=True)) for each in inputs],
-    }
-
-
-def main(readings: int, folder: Path) -> None:
+def main(readings: int, folder: Path, running: ExitStack) -> None:
     db, file = folder / "db.duckdb", folder / "a.csv"
     synthetic.write_parts(folder / "parts.toml")
     gearqa.add_parts(folder / "parts.toml", db=db)
@@ -44,7 +36,8 @@ def main(readings: int, folder: Path) -> None:
         gearqa.ingest(file, db=db)
     for part in gearqa.parts(db=db):
         gearqa.freeze_baseline(part, "radial_composite_total", db=db)
-    client = create_server(Site(Store(db), "benchmark")).test_client()
+    running.enter_context((store := Store(db)).kept_open())
+    client = create_server(Site(store, "benchmark")).test_client()
 
     def timed(path: str, **request: object) -> float:
         start = time.perf_counter()
@@ -64,5 +57,5 @@ def main(readings: int, folder: Path) -> None:
     print(f"database: {db.stat().st_size >> 20} MB")
 
 
-with tempfile.TemporaryDirectory() as name:
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000_000, Path(name))
+with tempfile.TemporaryDirectory() as name, ExitStack() as running:
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000_000, Path(name), running)

@@ -1,6 +1,9 @@
 """Column-wise tools. Text is held as categories, so each distinct text is worked on once."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,9 @@ from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 
+# For this many texts or fewer, plain Python is done before pandas has set out.
+FEW = 100
+
 
 def codes(column: pd.Series | pd.Categorical) -> Array:
     return (column.array if isinstance(column, pd.Series) else column).codes
@@ -16,6 +22,10 @@ def codes(column: pd.Series | pd.Categorical) -> Array:
 
 def categorical(positions: Array, texts: Sequence[str] | pd.Index) -> pd.Categorical:
     """The column `texts[positions]`; `texts` may repeat."""
+    if len(texts) <= FEW:
+        dtype, places = _dtype_for(tuple(texts))
+        own = positions if places is None else places[positions]
+        return pd.Categorical.from_codes(own, dtype=dtype, validate=False)
     distinct = pd.Index(texts, dtype="str")
     if not distinct.is_unique:  # pandas would test this anyway, and remembers the answer
         distinct_positions, distinct = pd.factorize(distinct)
@@ -23,20 +33,62 @@ def categorical(positions: Array, texts: Sequence[str] | pd.Index) -> pd.Categor
     return pd.Categorical.from_codes(positions, distinct, validate=False)
 
 
+@lru_cache(maxsize=1024)
+def _dtype_for(texts: tuple[str, ...]) -> tuple[pd.CategoricalDtype, Array | None]:
+    """With each text's place among the categories, if any repeats."""
+    places, distinct = pd.factorize(pd.Index(texts, dtype="str"))
+    return pd.CategoricalDtype(distinct), None if len(distinct) == len(texts) else places.astype(
+        np.int8
+    )
+
+
+def texts_of(column: pd.Series) -> list[str]:
+    return column.dtype.categories.tolist()
+
+
+def positions_among(column: pd.Series, known: Sequence[str]) -> Array:
+    """−1 for any other text, and for none."""
+    own, place = pd.Categorical(column), {text: at for at, text in enumerate(known)}
+    return np.array([*(place.get(text, -1) for text in own.categories.tolist()), -1])[own.codes]
+
+
+def matching(texts: pd.Index, pattern: str) -> Array:
+    """Which of them match as a whole."""
+    if len(texts) > FEW:
+        return np.asarray(texts.str.fullmatch(pattern))
+    return np.array([bool(re.fullmatch(pattern, text)) for text in texts.tolist()], bool)
+
+
+def containing(texts: pd.Index, pattern: str) -> Array:
+    if len(texts) > FEW:
+        return np.asarray(texts.str.contains(pattern))
+    return np.array([bool(re.search(pattern, text)) for text in texts.tolist()], bool)
+
+
+def rows_of(table: pd.DataFrame) -> Iterator[Any]:
+    """Like `itertuples`, which spends longer on setting out than on a few rows."""
+    if len(table) > FEW:
+        return table.itertuples(index=False)
+    rows = zip(*(column.tolist() for _, column in table.items()), strict=True)
+    return (SimpleNamespace(**dict(zip(table, row, strict=True))) for row in rows)
+
+
 def constant(text: str, length: int) -> pd.Categorical:
     return categorical(np.zeros(length, np.int8), [text])
 
 
 def per_text(column: pd.Series, function: Callable[[str], Any], dtype: DTypeLike = bool) -> Array:
-    return np.array([function(text) for text in column.cat.categories], dtype)[codes(column)]
+    return np.array([function(text) for text in texts_of(column)], dtype)[codes(column)]
 
 
 def map_text(column: pd.Series, function: Callable[[str], str]) -> pd.Categorical:
-    return categorical(codes(column), [function(text) for text in column.cat.categories])
+    return categorical(codes(column), [function(text) for text in texts_of(column)])
 
 
 def is_text(column: pd.Series, text: str) -> Array:
-    return np.asarray(column.cat.categories == text)[codes(column)]
+    if len(texts := column.dtype.categories) <= FEW:
+        return per_text(column, text.__eq__)
+    return np.asarray(texts == text)[codes(column)]
 
 
 def where_text(condition: Array, chosen: pd.Categorical, other: pd.Categorical) -> pd.Categorical:

@@ -42,18 +42,24 @@ class RowRule:
     params: Callable[[pd.DataFrame, int], Mapping[str, Any]] = lambda frame, position: {}
 
 
-def broken_rules(frame: pd.DataFrame, rules: Sequence[RowRule]) -> Iterator[tuple[RowRule, Array]]:
-    """Each rule that `frame` breaks, with the positions of the rows that break it."""
+def broken_rules(
+    frame: pd.DataFrame, rules: Sequence[RowRule], is_typed: bool = False
+) -> Iterator[tuple[RowRule, Array]]:
+    """Each rule that `frame` breaks, with the positions of the rows that break it.
+
+    `is_typed` says that an earlier pass has checked the types of its columns.
+    """
     checks = {str(number): rule for number, rule in enumerate(rules)}
     columns = {
         name: pa.Column(
             # pandera's own test of a category lists all its values, and serials are many.
-            None if dtype == "category" else dtype,
+            None if dtype == "category" or is_typed else dtype,
             [_check(frame, rule, key) for key, rule in checks.items() if rule.column == name]
-            + [pa.Check(_is_category)] * (dtype == "category"),
+            + [pa.Check(_is_category)] * (dtype == "category" and not is_typed),
             nullable=name == "measured_at",
         )
         for name, dtype in DTYPES.items()
+        if not is_typed or any(rule.column == name for rule in rules)
     }
     try:
         # No setting in the environment may switch validation off.

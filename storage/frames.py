@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from schemas.columns import Array, categorical, codes, number_groups
+from schemas.columns import Array, categorical, number_groups
 from storage.database import Connection
 
 
 def query(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
-    return connection.sql(sql, params=parameters or None).to_arrow_table().to_pandas()
+    return (
+        connection.sql(sql, params=parameters or None).to_arrow_table().to_pandas(use_threads=False)
+    )
 
 
 def scalar(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> Any:
@@ -55,29 +58,39 @@ def append(connection: Connection, table: str, columns: Mapping[str, Any]) -> No
         connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM offered")
 
 
-def intern(connection: Connection, table: str, id_column: str, texts: pd.DataFrame) -> Array:
+def intern(connection: Connection, table: str, id_column: str, texts: Mapping[str, Any]) -> Array:
     """Each row's id in a small table of distinct texts, which gains the rows that it lacks."""
-    if texts.empty:
+    columns = {name: pd.Categorical(column) for name, column in texts.items()}
+    if not len(next(iter(columns.values()))):
         return np.zeros(0, np.int32)
-    texts = texts.astype("category")
-    group, first_rows = number_groups(*(codes(texts[name]) for name in texts))
-    distinct = {name: texts[name].iloc[first_rows].astype("str") for name in texts}
-    with offered(connection, distinct | {"position": np.arange(len(first_rows))}):
-        sql = f"""SELECT coalesce({id_column}, 0) FROM offered
-                  LEFT JOIN {table} USING ({", ".join(texts)}) ORDER BY position"""
-        ids = np.array([row[0] for row in connection.execute(sql).fetchall()], np.int32)
+    group, first_rows = number_groups(*(column.codes for column in columns.values()))
+    distinct = [_cells(column, first_rows) for column in columns.values()]
+    wanted = " AND ".join(f"list_contains(?::VARCHAR[], {name})" for name in columns)
+    sql = f"SELECT {id_column}, {', '.join(columns)} FROM {table} WHERE {wanted}"
+    found = connection.execute(sql, [list(set(own)) for own in distinct]).fetchall()
+    known = {row[1:]: row[0] for row in found}
+    ids = np.array([known.get(row, 0) for row in zip(*distinct, strict=True)], np.int32)
     if (is_new := ids == 0).any():
         ids[is_new] = next_ids(connection, table, id_column, is_new.sum())
-        new_rows = {name: column[is_new] for name, column in distinct.items()}
+        new_rows = {
+            name: list(compress(own, is_new)) for name, own in zip(columns, distinct, strict=True)
+        }
         append(connection, table, {id_column: ids[is_new], **new_rows})
     return ids[group]
 
 
+def _cells(column: pd.Categorical, rows: Array) -> list[str]:
+    texts = column.categories.tolist()
+    return [texts[code] for code in column.codes[rows].tolist()]
+
+
 def look_up(connection: Connection, table: str, id_column: str, ids: Array) -> dict[str, Any]:
     """The reverse of `intern`: the table's texts for each id, as categories."""
-    rows = query(connection, f"FROM {table} WHERE {among(id_column, pd.unique(ids))} ORDER BY 1")
-    positions = np.searchsorted(rows.pop(id_column).to_numpy(), ids)
-    return {name: categorical(positions, pd.Index(rows[name])) for name in rows}
+    found = connection.execute(f"FROM {table} WHERE {among(id_column, pd.unique(ids))} ORDER BY 1")
+    names, rows = [column[0] for column in found.description], found.fetchall()
+    columns = {name: [row[at] for row in rows] for at, name in enumerate(names)}
+    positions = np.searchsorted(columns.pop(id_column), ids)
+    return {name: categorical(positions, own) for name, own in columns.items()}
 
 
 def next_ids(connection: Connection, table: str, id_column: str, count: int) -> Array:

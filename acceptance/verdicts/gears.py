@@ -26,7 +26,7 @@ from acceptance.verdicts.outcomes import (
     passes,
 )
 from schemas.characteristics import symbol_of
-from schemas.columns import Array
+from schemas.columns import Array, positions_among, rows_of
 from schemas.messages import say
 from schemas.problems import Problem
 
@@ -126,11 +126,11 @@ class Verdicts:
         return len(self.gear_table)
 
     def __iter__(self) -> Iterator[Gear]:
-        rows = self.check_table.itertuples(index=False)
+        rows = rows_of(self.check_table)
         checks = (check_from(row, self.limits[row.limit]) for row in rows)
         sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
         unmet = cache(requirements_from_json)
-        gears = self.gear_table.itertuples(index=False)
+        gears = rows_of(self.gear_table)
         for row, size, scrapped in zip(gears, sizes, self.scrapped.tolist(), strict=True):
             yield Gear(
                 part=row.part,
@@ -191,11 +191,12 @@ class Verdicts:
     @property
     def severity(self) -> Array:
         """Each gear's verdict as its position in `VERDICTS`, where the worst is last."""
-        return pd.Index(VERDICTS).get_indexer(self.gear_table.verdict)
+        return positions_among(self.gear_table.verdict, VERDICTS)
 
     @property
     def counts(self) -> dict[str, int]:
-        return {verdict: int((self.gear_table.verdict == verdict).sum()) for verdict in VERDICTS}
+        severity = self.severity
+        return {verdict: int((severity == at).sum()) for at, verdict in enumerate(VERDICTS)}
 
     @property
     def all_accepted(self) -> bool:

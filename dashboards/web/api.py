@@ -65,6 +65,8 @@ def description() -> Response:
 def post_upload() -> tuple[Response, int]:
     # curl labels a raw body as a form, so it is read before anything can parse it as one.
     body = b"" if request.mimetype == "multipart/form-data" else request.get_data()
+    if request.mimetype == "multipart/form-data" and not (request.files or request.form):
+        raise refusal("access.unread_form")
     options = _parameters("name", *_READ_OPTIONS)
     name = options.pop("name") or "upload"
     files = [

@@ -126,7 +126,7 @@ def _clean(
     # With no serials every row looks like a repeat of the first; saying so would only confuse.
     problems += [
         problem
-        for problem in find_problems(raw, frame, rules)[0]
+        for problem in find_problems(raw, frame, rules, is_typed=True)[0]
         if not ("serial" in absent and problem.code.startswith("readings.conflict"))
     ]
     if problems:

@@ -2,12 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
-from schemas.columns import Array, codes, constant, is_text, map_text
+from schemas.columns import Array, codes, constant, is_text, map_text, matching
 from schemas.problems import SHOWN_PER_KIND, Problem
 from schemas.readings import GEAR_KEY
 
@@ -16,6 +14,7 @@ _AGAIN = (
     "nacharbeit|повт|повтор|повторно|испр|перемер|перепроверка"
 )
 _MARKED = rf".*[0-9](?:[-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?| ?\(?[*'′!]+\)?)"
+_ONLY_SIGNS = r"""[-–—−_?!.,…*+=~/\\|"'«»“”„〃″()\[\] ]+"""
 _REMARK = r"^(.*?[0-9]) ?[ (][^0-9 ].*$"
 
 
@@ -34,10 +33,8 @@ def identify(raw: RawReadings, options: ReadOptions) -> None:
 
 
 def is_only_signs(serials: pd.Series) -> Array:
-    """Such as `?` or `—`: with no letter or digit, it names no gear."""
-    texts = pa.array(serials.cat.categories, pa.large_string())
-    signs = pc.match_substring_regex(texts, r"^[^\pL\pN]+$")
-    return signs.to_numpy(zero_copy_only=False)[codes(serials)]
+    """Such as `?` or `—`, which people write where they have no name to give."""
+    return matching(serials.cat.categories, _ONLY_SIGNS)[codes(serials)]
 
 
 def _apply_option(raw: RawReadings, name: str, given: str) -> None:
@@ -56,9 +53,9 @@ def _apply_option(raw: RawReadings, name: str, given: str) -> None:
 def marked_serials(gears: pd.DataFrame) -> list[Problem]:
     """`97361-neu1` is most likely 97361 measured again, and would hide that it failed."""
     serials = gears.serial.cat.categories
-    is_marked = serials.str.fullmatch(_MARKED, case=False)
+    is_marked = matching(serials, f"(?i:{_MARKED})")
     # Any words after another gear's serial are such a mark.
-    if (has_words := serials.str.fullmatch(_REMARK)).any():
+    if (has_words := matching(serials, _REMARK)).any():
         is_marked |= has_words & serials.str.replace(_REMARK, r"\1", regex=True).isin(serials)
     marked = serials[is_marked]
     more = max(0, len(marked) - SHOWN_PER_KIND)

@@ -25,12 +25,12 @@ _LATEST = np.datetime64("2200-01-01")
 
 
 def find_problems(
-    raw: RawReadings, frame: pd.DataFrame, rules: Sequence[RowRule]
+    raw: RawReadings, frame: pd.DataFrame, rules: Sequence[RowRule], is_typed: bool = False
 ) -> tuple[list[Problem], Array]:
     """The problems, and which rows have none. `frame` keeps the index of `raw.frame`."""
     problems: list[Problem] = []
     sound = np.ones(len(frame), bool)
-    for rule, positions in broken_rules(frame, rules):
+    for rule, positions in broken_rules(frame, rules, is_typed):
         sound[positions] = False
         problems += _describe(raw, frame, rule, positions)
     return problems, sound

@@ -75,24 +75,29 @@ def parse_columns(
         parse_times(text.measured_at.cat.categories, options.date_order),
         codes(text.measured_at),
     )
-    return text.assign(
-        measured_at=times.local[at],
-        time_ambiguous=times.ambiguous[at],
-        timing=(DATE_ONLY * times.date_only + MISSING * np.isnat(times.local)).astype(np.int8)[at],
-        utc_offset=times.offset[at],
-        characteristic=characteristic,
-        tooth=np.where(tooth == 0, label_tooth, tooth),
-        flank=flank,
-        value=scaled.astype(np.int64),
-        unit=unit,
-        has_value=~is_text(text.value, ""),
-        has_time=~is_text(text.measured_at, ""),
-        is_word=is_word,
-        is_number=is_number,
-        scale_in_doubt=scale_in_doubt,
-        unit_stated=~is_text(stated, UNSTATED) | (options.unit is not None),
-        contradicts_label=flanks_differ | units_differ | teeth_differ,
-    )
+    typed = {
+        "measured_at": times.local[at],
+        "time_ambiguous": times.ambiguous[at],
+        "timing": (DATE_ONLY * times.date_only + MISSING * np.isnat(times.local)).astype(np.int8)[
+            at
+        ],
+        "utc_offset": times.offset[at],
+        "characteristic": characteristic,
+        "tooth": np.where(tooth == 0, label_tooth, tooth),
+        "flank": flank,
+        "value": scaled.astype(np.int64),
+        "unit": unit,
+        "has_value": ~is_text(text.value, ""),
+        "has_time": ~is_text(text.measured_at, ""),
+        "is_word": is_word,
+        "is_number": is_number,
+        "scale_in_doubt": scale_in_doubt,
+        "unit_stated": ~is_text(stated, UNSTATED) | (options.unit is not None),
+        "contradicts_label": flanks_differ | units_differ | teeth_differ,
+    }
+    kept = {name: text[name].array for name in text if name not in typed}
+    columns = kept | {name: getattr(own, "array", own) for name, own in typed.items()}
+    return pd.DataFrame(columns, text.index, copy=False)
 
 
 def _may_be_tolerance(characteristic: pd.Series, unit: pd.Series, number: Array) -> Array:

@@ -2,12 +2,10 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
 from acceptance.judging.near_names import resembled
 from ingest.raw import RawReadings
 from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import codes, constant, join_text, map_text, per_text, where_text
+from schemas.columns import codes, constant, join_text, map_text, matching, per_text, where_text
 from schemas.problems import Problem
 from schemas.spelling import VALUELESS_CELL, parse_label
 
@@ -17,9 +15,7 @@ def hold_places(raw: RawReadings, features: Collection[str]) -> None:
     if raw.format != "xlsx":
         return
     frame = raw.frame
-    is_open = np.asarray(frame.value.cat.categories.str.fullmatch(VALUELESS_CELL))[
-        codes(frame.value)
-    ]
+    is_open = matching(frame.value.cat.categories, VALUELESS_CELL)[codes(frame.value)]
     if not is_open.any():
         return
     cells = frame.value[is_open].unique()

@@ -77,8 +77,10 @@ def raise_alarms(
     connection: Connection, upload_id: int, gears: pd.DataFrame, readings: pd.DataFrame
 ) -> list[Alarm]:
     """Stores the signals of an upload's `readings`, and returns the alarms that they began."""
-    first_new_id = next_alarm_id(connection)
     versions = [each for part in gears.part.unique() for each in load_baselines(connection, part)]
+    if not versions:
+        return []
+    first_new_id = next_alarm_id(connection)
     for baseline in in_force(versions).values():
         of_part = is_text(gears.part, baseline.key.part)
         is_new = of_part[readings.gear.to_numpy()]
@@ -132,14 +134,18 @@ def _store_signals(
     if series.points.empty:
         return
     series, data, position = series.grouped(baseline.subgroup_size)
-    points = series.points.assign(position=position)
     chart, spread = Scheme(baseline.chart, baseline.rules).draw(data, baseline.parameters)
     found = dict(chart.signals)
     if spread and spread.kind != "moving_range":  # which only echoes the points' own signals
         found[SPREAD] = spread.signals[BEYOND_LIMITS]
 
+    is_new = np.isin(series.points.point_id.to_numpy(), new_ids)
+    if not np.isin(position[is_new], np.concatenate(list(found.values()))).any():
+        return
+
     # A subgroup signals through the last of its new gears.
-    new = points[points.point_id.isin(new_ids) & (points.measured_at >= baseline.until)]
+    points = series.points.assign(position=position)
+    new = points[is_new & (points.measured_at >= baseline.until)]
     new = new.drop_duplicates("position", keep="last")
     signals = pd.concat(new[new.position.isin(at)].assign(rule=rule) for rule, at in found.items())
     if signals.empty:

@@ -105,6 +105,8 @@ class Series:
             kept &= points.measured_at >= selection.since
         if selection.until:
             kept &= points.measured_at <= selection.until
+        if kept.all() and not selection.last:
+            return self
         points = points[kept].tail(selection.last or len(points))
         return replace(self, points=points.reset_index(drop=True))
 

@@ -21,6 +21,7 @@ from schemas.spelling import awaited_by, is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
 
 _OF_A_READING = ["gear", "line", "characteristic", "flank", "tooth", "value", "machine", "operator"]
+NO_READINGS = pd.DataFrame({"gear": np.zeros(0, int)})
 _SET_ASIDE = (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR)
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
 
-import numpy as np
 import pandas as pd
 
 from acceptance.judging.judge import judge
@@ -17,7 +16,7 @@ from ingest.source import SourceFile
 from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import as_known
 from ingest.validation.row_rules import Catalogue
-from plant.upload.arrival import Past, admit
+from plant.upload.arrival import NO_READINGS, Past, admit
 from plant.upload.storing import already_stored, pack_source, store_file
 from schemas.columns import codes, concatenate, number_groups
 from schemas.problems import InputError, Problem, tidy
@@ -36,7 +35,7 @@ def check_files(
     """What these files would give if stored, in this order, in a store that held only `parts`."""
     files = _clean_all(sources, options, parts, profiles)
     specifications, now = list(parts.values()), datetime.now().astimezone()
-    gears, readings, trail = files[0].gears[:0], pd.DataFrame({"gear": np.zeros(0, int)}), Trail()
+    gears, readings, trail = files[0].gears[:0], NO_READINGS, Trail()
     uploads: dict[tuple[object, ...], int] = {}
     warnings: list[Problem] = []
 

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -19,8 +21,8 @@ from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import as_known
 from plant.control.alarms import Alarm, raise_alarms
 from plant.setup.profiles import load_profiles
-from plant.upload.arrival import Past, admit
-from schemas.columns import codes
+from plant.upload.arrival import NO_READINGS, Past, admit
+from schemas.columns import codes, is_text
 from schemas.problems import Problem, tidy
 from storage.database import Connection, Store
 from storage.measurements import kept_files, uploads
@@ -32,6 +34,10 @@ from storage.results.scrap import scrapped
 from storage.results.verdicts import load_verdicts, save_judgement
 from storage.setup.catalogue import current_parts
 from storage.trail import audit
+
+_SMALL_BYTES = 100_000
+# Threads share one interpreter. Read all at once, every file would be done when the last one is.
+_reading_small = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,8 @@ def ingest_file(
 
     `profiles` stand in for the stored ones.
     """
-    with ThreadPoolExecutor(1) as beside:
+    is_small = len(source.data) < _SMALL_BYTES
+    with _reading_small if is_small else nullcontext(), ThreadPoolExecutor(1) as beside:
         # Hashing and compressing release the interpreter, so they run beside the parsing.
         packing = beside.submit(pack_source, source)
         with store.reading() as connection:
@@ -109,10 +116,11 @@ def store_file(
         return Upload(earlier, name, 0, verdicts, (already_stored(earlier, name),), duplicate=True)
 
     batches = known_batches(connection, file.gears.part.cat.categories)
-    named = as_known(file, batches, partial(known_gears, connection))
+    named = as_known(file, batches, partial(known_gears, connection, like=file.gears.serial))
     gears = register_gears(connection, named.gears)
     gears["held_to"], specifications, outdated = specifications_of(connection, gears)
-    readings = load_readings(connection, gears)
+    are_new = is_text(gears.was, "").all()
+    readings = NO_READINGS if are_new else load_readings(connection, gears)
     past = Past(gears, specifications, readings, load_trail(connection, gears, readings))
     upload_id, now = audit.last_event(connection) + 1, datetime.now().astimezone()
     new = admit(file, named.position, past, upload_id, packed[0].sha256, now)

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from acceptance.parts import editions
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import VERDICTS
-from schemas.columns import Array, categorical, codes, number_groups
+from schemas.columns import Array, categorical, codes, number_groups, positions_among
 from storage.database import Connection
 from storage.frames import among, append, intern, next_ids, offered, query, scalar
 from storage.setup.catalogue import current_parts, part_revision
@@ -41,25 +42,31 @@ def current_verdicts(batches: Array) -> str:
 
 def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
     """Adds `batch_id`, `gear_id`, `revision` and `was`; 0 and "" for a gear with no verdict yet."""
-    batch_id = intern(connection, "batches", "batch_id", named[["part", "batch"]])
-    serial = named.serial.astype("str")
+    batch_id = intern(connection, "batches", "batch_id", {"part": named.part, "batch": named.batch})
+    serial = pa.array(named.serial).cast(pa.string())
     gear_id, revision = np.zeros(len(named), np.int32), np.zeros(len(named), np.int32)
-    position = np.arange(len(named))
+    was, position = np.zeros(len(named), np.int8), np.arange(len(named))
     with offered(connection, {"position": position, "batch_id": batch_id, "serial": serial}):
-        known = query(
+        known = connection.execute(
+            f"""SELECT position, gear_id FROM offered
+                JOIN (FROM gears WHERE {among("batch_id", batch_id)}) USING (batch_id, serial)"""
+        ).fetchnumpy()
+    gear_id[known["position"]] = known["gear_id"]
+    if not (is_new := gear_id == 0).all():
+        judged = query(
             connection,
-            f"""SELECT position, gear_id, coalesce(revision, 0) AS revision,
-                       coalesce(verdict::VARCHAR, '') AS verdict FROM offered
-                JOIN (FROM gears WHERE {among("batch_id", batch_id)}) USING (batch_id, serial)
-                LEFT JOIN {current_verdicts(batch_id)} USING (gear_id)""",
+            f"""SELECT gear_id, revision, verdict FROM {current_verdicts(batch_id)}
+                WHERE {among("gear_id", known["gear_id"])}""",
         )
-    gear_id[known.position], revision[known.position] = known.gear_id, known.revision
-    is_new = gear_id == 0
+        at = known["position"][pd.Index(known["gear_id"]).get_indexer(judged.gear_id)]
+        revision[at], was[at] = judged.revision, positions_among(judged.verdict, _STATES)
     gear_id[is_new] = next_ids(connection, "gears", "gear_id", is_new.sum())
-    new_gears = {"gear_id": gear_id[is_new], "batch_id": batch_id[is_new], "serial": serial[is_new]}
+    new_gears = {
+        "gear_id": gear_id[is_new],
+        "batch_id": batch_id[is_new],
+        "serial": serial.filter(is_new),
+    }
     append(connection, "gears", new_gears)
-    was = np.zeros(len(named), np.int8)
-    was[known.position] = pd.Index(_STATES).get_indexer(known.verdict)
     ids = {"batch_id": batch_id, "gear_id": gear_id}
     return named.assign(**ids, revision=revision, was=categorical(was, _STATES))
 
@@ -72,8 +79,8 @@ def specifications_of(
     A gear stays under its `revision`, so that a changed part alters no verdict unasked. A gear
     whose revision is 0 takes the newest. Where `gears` has `edition`, those rules hold.
     """
-    newest = current_parts(connection)
     part = gears.part.astype("category")
+    newest = current_parts(connection, part.cat.categories.tolist())
     newest_revision = np.array(
         [newest[p].revision if p in newest else 0 for p in part.cat.categories]
     )

@@ -11,6 +11,8 @@ from storage.database import Connection
 from storage.frames import among, query
 from storage.measurements.gears import current_verdicts
 
+_NO_GEARS = pd.DataFrame(columns=["part", "batch", "serial"], dtype="str")
+
 
 def known_batches(connection: Connection, parts: Sequence[str] | None) -> pd.DataFrame:
     """Part, batch and `batch_id`; of these parts, or else of all."""
@@ -25,9 +27,16 @@ def known_batches(connection: Connection, parts: Sequence[str] | None) -> pd.Dat
     )
 
 
-def known_gears(connection: Connection, batches: pd.DataFrame) -> pd.DataFrame:
-    """Part, batch and serial, for rows of `known_batches`."""
+def known_gears(
+    connection: Connection, batches: pd.DataFrame, like: pd.Series | None = None
+) -> pd.DataFrame:
+    """Part, batch and serial, for rows of `known_batches`; or none, if none is `like` these."""
     ids = batches.batch_id.to_numpy()
+    if like is not None:
+        sql = f"SELECT serial FROM gears WHERE {among('batch_id', ids)}"
+        keys = name_keys(pd.Index(connection.execute(sql).fetchnumpy()["serial"], dtype="str"))
+        if not keys.isin(name_keys(like.cat.categories)).any():
+            return _NO_GEARS
     return query(
         connection,
         f"""SELECT part, batch, serial FROM {current_verdicts(ids)} JOIN batches USING (batch_id)

@@ -18,11 +18,16 @@ _OF_THE_TIME = ("timing", "utc_offset")
 
 
 def station_ids(connection: Connection, rows: pd.DataFrame) -> Array:
-    return intern(connection, "stations", "station_id", rows[["machine", "operator"]])
+    return intern(
+        connection, "stations", "station_id", {"machine": rows.machine, "operator": rows.operator}
+    )
 
 
 def save_readings(connection: Connection, gears: pd.DataFrame, readings: pd.DataFrame) -> None:
-    gear, features = readings.gear.to_numpy(), readings[["characteristic", "flank", "unit"]]
+    gear, features = (
+        readings.gear.to_numpy(),
+        {name: readings[name] for name in ("characteristic", "flank", "unit")},
+    )
     ids = {
         "upload_id": readings.upload,
         "batch_id": gears.batch_id.to_numpy()[gear],

@@ -163,7 +163,7 @@ def find_batch(connection: Connection, part: str | None, batch: str) -> Batch:
 
 def empty_batch(connection: Connection, part: str, batch: str) -> Batch:
     """One that has no gears yet, so that it can be given a plan."""
-    names = pd.DataFrame({"part": [part], "batch": [batch]})
+    names = {"part": [part], "batch": [batch]}
     [batch_id] = intern(connection, "batches", "batch_id", names)
     return Batch(int(batch_id), 0, part, batch, 0, 0, 0, 0, None, None)
 

@@ -10,7 +10,7 @@ from acceptance.parts.limits import Limit
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import Reason
 from schemas.characteristics import display_order
-from schemas.columns import Array, sort_key
+from schemas.columns import Array, categorical, sort_key
 from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query, records
 from storage.measurements.gears import batch_ids, current_verdicts
@@ -40,13 +40,13 @@ def save_checks(connection: Connection, event_id: int, verdicts: Verdicts) -> No
     some_gear = np.full(len(verdicts.limits), -1)
     some_gear[limit] = gear
     used = np.flatnonzero(some_gear >= 0)
-    limits = pd.DataFrame(
-        [
-            (x.characteristic, x.flank, x.to_json())
-            for x in (verdicts.limits[i] for i in used.tolist())
-        ],
-        columns=["characteristic", "flank", "definition"],
-    ).assign(part=list(gears.part.iloc[some_gear[used]]))
+    own = [verdicts.limits[at] for at in used.tolist()]
+    limits = {
+        "characteristic": categorical(np.arange(len(own)), [each.characteristic for each in own]),
+        "flank": categorical(np.arange(len(own)), [each.flank for each in own]),
+        "definition": categorical(np.arange(len(own)), [each.to_json() for each in own]),
+        "part": gears.part.array[some_gear[used]],
+    }
     limit_ids = np.zeros(len(some_gear), np.int32)
     limit_ids[used] = intern(connection, "limits", "limit_id", limits)
     ids = {
@@ -56,14 +56,15 @@ def save_checks(connection: Connection, event_id: int, verdicts: Verdicts) -> No
         "limit_id": limit_ids[limit],
         "station_id": station_ids(connection, checks),
     }
-    own_columns = checks.drop(columns=["gear", "limit", "machine", "operator"])
-    append(connection, "checks", ids | dict(own_columns.items()))
+    by_id = ("gear", "limit", "machine", "operator")
+    rest = {name: checks[name].to_numpy() for name in checks if name not in by_id}
+    append(connection, "checks", ids | rest)
 
 
 def save_verdicts(connection: Connection, event_id: int, gears: pd.DataFrame) -> None:
     """With their seals and their batches' new counts; once for an event and a batch."""
     gears = gears.assign(event_id=np.int32(event_id))
-    append(connection, "verdicts", dict(gears[["event_id", *_VERDICT_COLUMNS]].items()))
+    append(connection, "verdicts", {name: gears[name] for name in ("event_id", *_VERDICT_COLUMNS)})
     seals.save_seals(connection, seals.JUDGED, seals.verdict_digests(gears))
     tally(connection, event_id, gears.batch_id.to_numpy())
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from acceptance.parts import editions
@@ -11,10 +12,14 @@ from storage.frames import records, scalar
 from storage.trail import audit
 
 
-def current_parts(connection: Connection) -> dict[str, Specification]:
+def current_parts(
+    connection: Connection, only: list[str] | None = None
+) -> dict[str, Specification]:
     rows = connection.execute(
         """SELECT part, max(revision), arg_max(definition, revision)
-           FROM part_revisions GROUP BY part ORDER BY part"""
+           FROM part_revisions WHERE coalesce(list_contains(?::VARCHAR[], part), true)
+           GROUP BY part ORDER BY part""",
+        [only],
     ).fetchall()
     return {row[0]: _specification(*row) for row in rows}
 
@@ -40,6 +45,7 @@ def revision_history(connection: Connection, part: str) -> list[dict[str, Any]]:
     )
 
 
+@lru_cache(maxsize=4096)
 def _specification(
     part: str, revision: int, definition: str, edition: int = editions.PRESENT
 ) -> Specification:

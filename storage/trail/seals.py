@@ -9,24 +9,24 @@ import numpy as np
 import pandas as pd
 
 from acceptance.verdicts.outcomes import VERDICTS
-from schemas.columns import Array, changes
+from schemas.columns import Array, changes, number_groups, positions_among
 from storage.database import Connection
 from storage.frames import among, query
 from storage.trail import audit
 
 READINGS, JUDGED = "readings", "verdicts"
 Digests = dict[tuple[int, int], str]  # by event and batch
+Numbers = dict[int, int]  # by id
 
 _OF_A_READING = {"gear_id": "<i4", "line": "<i4", "tooth": "<i2", "value": "<i8"}
 
 
-def text_hashes(connection: Connection) -> tuple[pd.Series, pd.Series]:
+def text_hashes(connection: Connection) -> tuple[Numbers, Numbers]:
     """For each feature's and each station's id, a number that stands for its texts."""
 
-    def of(table: str, id_column: str, texts: str) -> pd.Series:
+    def of(table: str, id_column: str, texts: str) -> Numbers:
         number = f"('0x' || left(sha256(to_json([{texts}])), 15))::BIGINT"
-        sql = f"SELECT {id_column} AS id, {number} AS number FROM {table}"
-        return query(connection, sql).set_index("id").number
+        return dict(connection.execute(f"SELECT {id_column}, {number} FROM {table}").fetchall())
 
     return (
         of("features", "feature_id", "characteristic, flank, unit"),
@@ -34,7 +34,7 @@ def text_hashes(connection: Connection) -> tuple[pd.Series, pd.Series]:
     )
 
 
-def reading_digests(rows: Mapping[str, Any], hashes: tuple[pd.Series, pd.Series]) -> Digests:
+def reading_digests(rows: Mapping[str, Any], hashes: tuple[Numbers, Numbers]) -> Digests:
     """`rows` has the columns of the table `readings`, in the order of storing."""
     features, stations = hashes
     texts = _by_id(features, rows["feature_id"]) + _by_id(stations, rows["station_id"])
@@ -52,14 +52,15 @@ def verdict_digests(rows: pd.DataFrame) -> Digests:
     columns = [
         np.asarray(rows.gear_id, "<i4"),
         np.asarray(rows.revision, "<i4") + (flags << 20),
-        pd.Index(VERDICTS).get_indexer(rows.verdict).astype(np.int8),
+        positions_among(rows.verdict, VERDICTS).astype(np.int8),
         np.asarray(rows.serial, object),
     ]
-    firsts = rows.drop_duplicates(["event_id", "batch_id"])
-    names = {(row.event_id, row.batch_id): (row.part, row.batch) for row in firsts.itertuples()}
+    event, batch = rows.event_id.to_numpy(), rows.batch_id.to_numpy()
+    firsts, parts, batches = number_groups(event, batch)[1], rows.part.array, rows.batch.array
+    names = {(int(event[at]), int(batch[at])): (parts[at], batches[at]) for at in firsts}
     return {
         key: hashlib.sha256(json.dumps([*names[key], digest]).encode()).hexdigest()
-        for key, digest in _digests(rows.event_id, rows.batch_id, columns).items()
+        for key, digest in _digests(event, batch, columns).items()
     }
 
 
@@ -92,10 +93,10 @@ def _of_format_2(rows: Mapping[str, Any]) -> Array:
     return ((np.asarray(rows["timing"], "<i4") + 1) << 17) + np.asarray(rows["utc_offset"])
 
 
-def _by_id(numbers: pd.Series, ids: Any) -> Array:
+def _by_id(numbers: Numbers, ids: Any) -> Array:
     """An id that the table lacks gives 0."""
-    table = np.zeros(numbers.index.to_numpy().max(initial=0) + 2, "<i8")
-    table[numbers.index.to_numpy().clip(0)] = numbers
+    table = np.zeros(max([0, *numbers]) + 2, "<i8")
+    table[[max(each, 0) for each in numbers]] = list(numbers.values())
     return table.take(np.asarray(ids), mode="clip")
 
 
@@ -106,8 +107,8 @@ def _microseconds(times: Any) -> Array:
 def _digests(event: Any, batch: Any, columns: Sequence[Array]) -> Digests:
     event, batch = np.asarray(event), np.asarray(batch)
     starts = np.flatnonzero(changes(event, batch))
-    runs = pd.MultiIndex.from_arrays([event[starts], batch[starts]])
-    if not runs.is_unique:  # the batches are interleaved
+    runs = list(zip(event[starts].tolist(), batch[starts].tolist(), strict=True))
+    if len(set(runs)) < len(runs):  # the batches are interleaved
         order = np.lexsort((batch, event))
         return _digests(event[order], batch[order], [column[order] for column in columns])
     digests = {}

@@ -11,12 +11,8 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture
 def server(db):
-    server = Server(db)
-    try:
-        server.start()
+    with Server(db) as server:
         yield server
-    finally:
-        server.stop()
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+from http.client import HTTPConnection
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -21,12 +22,27 @@ def _serve(arguments, printed):
 class Server:
     """On a free port, which it keeps when it is started again."""
 
-    def __init__(self, db):
-        self.db, self.port = db, "0"
+    def __init__(self, db, *flags):
+        self.db, self.port, self.flags = db, "0", list(map(str, flags))
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *error):
+        self.stop()
+
+    def ask(self, path, body=None, **headers):
+        """The answer, with its `data`. A request that has to wait for long fails the test."""
+        with contextlib.closing(HTTPConnection("127.0.0.1", int(self.port), timeout=30)) as own:
+            own.request("GET" if body is None else "POST", path, body, headers)
+            answer = own.getresponse()
+            answer.data = answer.read()
+            return answer
 
     def start(self):
         self.output, printed = _PROCESSES.Pipe(duplex=False)
-        arguments = ["--port", self.port, "--db", str(self.db)]
+        arguments = ["--port", self.port, "--db", str(self.db), *self.flags]
         self.process = _PROCESSES.Process(target=_serve, args=(arguments, printed))
         with printed:
             self.process.start()

@@ -122,6 +122,25 @@ def test_the_wait_doubles():
     assert [throttle.attempt("a", "b") for _ in range(2)] == [0, 10]
 
 
+def test_a_steady_trickle_of_typos_never_adds_up():
+    now = [0]
+    throttle = Throttle(lambda: now[0])
+    # One every 30 s makes 20 in ten minutes, which is under the 30 that an address may make.
+    for now[0] in range(0, 86_400, 30):
+        assert throttle.attempt(f"user{now[0]}", "one address") == 0
+    for now[0] in range(86_400, 2 * 86_400, 900):
+        assert throttle.attempt("anna", "") == 0
+
+
+def test_an_uploaders_token_can_do_nothing_else(client, db):
+    headers = bearer(db, "uploader")
+    assert client.post("/api/v1/uploads", headers=headers, data=gear_csv(GOOD)).status_code == 201
+    for path in ("/api/v1/batches", "/api/v1/report?batch=B1", "/files/readings.csv", "/"):
+        assert client.get(path, headers=headers).status_code == 403
+    with pytest.raises(gearqa.InputError):
+        gearqa.add_user("anna", "uploader", PASSWORD, db=db)
+
+
 def test_foreign_hosts_and_other_sites_are_refused(client):
     assert client.get("/health", headers={"Host": "other.example"}).status_code == 400
     for headers in ({"Origin": "http://other.example"}, {"Sec-Fetch-Site": "cross-site"}):

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import parse_qsl, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 import gearqa
@@ -160,3 +161,20 @@ def test_a_parts_tolerances_show_as_it_is_typed(page, db):
 def test_no_card_shows_a_verdict_that_a_later_file_overturned(page, write):
     drop(page, write("a.csv", gear_csv(GOOD)), write("b.csv", gear_csv({"Acr": -50})))
     expect(page.locator(".gear-card .badge")).to_have_text([re.compile("Rejected")] * 2)
+
+
+@pytest.mark.parametrize("expected_faults", [("Failed to load resource",)])
+def test_long_work_shows_its_step_and_a_failed_download_says_so(page, server, add):
+    add(*[GOOD] * 101)
+    page.goto("/batch?part=CAR&batch=B1")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Readings, XLSX").click()
+    assert download.value.suggested_filename == "readings.xlsx"
+    expect(page.locator("#notices")).to_be_empty()
+    held = []
+    page.route("**/progress/*", lambda route: route.fulfill(json={"step": "Step 7"}))
+    page.route("**/api/v1/report*", lambda route: held.append(route))
+    page.get_by_role("link", name="PDF · EN").click()
+    expect(page.locator("#notices")).to_contain_text(re.compile("Working.*Step 7"))
+    held[0].abort()
+    expect(page.locator("#notices")).to_have_text(re.compile("^NOT downloaded.*cannot be reached"))

@@ -23,7 +23,7 @@ from ingest.readers.tables.headings import (
 )
 from ingest.text.numbers import NOT_MEASURED, looks_numeric
 from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import Array, codes
+from schemas.columns import Array, codes, matching
 from schemas.problems import InputError, Problem
 from schemas.spelling import VALUELESS_CELL, is_unexplained, parse_label
 
@@ -135,7 +135,7 @@ def fate_of_column(
         return Fate.SKIPPED
     if not heading or is_long:
         return Fate.UNEXPLAINED
-    filled = int((~column.categories.str.fullmatch(_NO_VALUE))[codes(column)].sum())
+    filled = int((~matching(column.categories, _NO_VALUE))[codes(column)].sum())
     if _may_decide(heading, own):
         return Fate.READING
     if 2 * numbers < filled:
@@ -146,7 +146,7 @@ def fate_of_column(
 def holds_number(column: pd.Categorical) -> Array:
     """A marked number, such as `>200`, is one too."""
     texts = column.categories
-    return (looks_numeric(texts) | texts.str.fullmatch(_MARKED_NUMBER))[codes(column)]
+    return (looks_numeric(texts) | matching(texts, _MARKED_NUMBER))[codes(column)]
 
 
 def _may_decide(heading: str, own: Collection[str]) -> bool:

@@ -22,6 +22,7 @@ from ingest.readers.tables.grid import (
 )
 from ingest.readers.tables.sheets import Row
 from ingest.text.encodings import decode, stray_lines
+from schemas.columns import containing
 from schemas.problems import InputError, Problem, refusal
 
 LONGEST_LINE = 1_000_000
@@ -166,7 +167,7 @@ def _read_regular(data: bytes, separator: str, head: list[Row], heading: int) ->
         return None
     columns = list(map(trimmed, table.columns))
     # A quote after a space, or one left open, is for the careful reader.
-    if any(column.categories.str.contains(r'^"|\n').any() for column in columns):
+    if any(containing(column.categories, r'^"|\n').any() for column in columns):
         return None
     lines = np.arange(line + 1, line + 1 + len(table), dtype=np.int32)
     return Grid(headings, line, columns, lines, head[:heading])

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ingest.readers.tables.grid import Grid
-from schemas.columns import categorical, codes
+from schemas.columns import categorical, codes, matching
 
 _DITTO = (
     r"""[-–— ]*(?:/ ?/|\\\\|\|\||["〃″„“”«»]{1,2}|''|,,)[-–— ]*"""
@@ -17,7 +17,7 @@ def fill_dittos(grid: Grid, positions: Iterable[int]) -> None:
     """With nothing above it, a mark leaves its cell empty."""
     for at in positions:
         column = grid.columns[at]
-        marks = np.asarray(column.categories.str.fullmatch(_DITTO))
+        marks = matching(column.categories, _DITTO)
         if marks.any():
             rows = np.where(marks[codes(column)], -1, np.arange(len(column)))
             source = np.maximum.accumulate(rows)

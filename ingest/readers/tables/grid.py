@@ -21,7 +21,7 @@ from ingest.readers.tables.headings import (
     is_value_heading,
 )
 from ingest.readers.tables.sheets import Merged, Row
-from schemas.columns import Array, categorical
+from schemas.columns import FEW, Array, categorical
 from schemas.problems import Problem, refusal
 
 MOST_COLUMNS = 5000
@@ -78,7 +78,7 @@ class Grid:
 
     def rows(self, most: int | None = None) -> list[Row]:
         """All of the sheet, or down to the `most`-th row of data."""
-        cells = zip(*(column[:most].tolist() for column in self.columns), strict=True)
+        cells = zip(*(_first_cells(column, most) for column in self.columns), strict=True)
         body = zip(self.lines[:most].tolist(), map(list, cells), strict=True)
         heading = [(self.heading_line, self.headings)] * self.has_heading
         return sorted([*self.above, *heading, *body, *self.irregular], key=lambda row: row[0])
@@ -105,6 +105,13 @@ class Grid:
     def from_the_sheet_of(self, other: "Grid") -> "Grid":
         names = ("separator", "format", "sheet", "merged", "unread_sheets")
         return replace(self, **{name: getattr(other, name) for name in names})
+
+
+def _first_cells(column: pd.Categorical, most: int | None) -> list[str]:
+    if len(column.categories) > len(own := column.codes[:most]):
+        return column[:most].tolist()
+    texts = column.categories.tolist()
+    return [texts[code] for code in own.tolist()]
 
 
 def has_number(cells: Sequence[str]) -> bool:
@@ -197,7 +204,8 @@ def grid_of_rows(rows: list[Row], heading: int | None) -> Grid:
 
 def trimmed(column: pa.ChunkedArray) -> pd.Categorical:
     encoded = column.combine_chunks()
-    texts = pd.Index(pc.utf8_trim_whitespace(encoded.dictionary), dtype="str")
+    texts = pc.utf8_trim_whitespace(encoded.dictionary)
+    texts = texts.to_pylist() if len(texts) <= FEW else pd.Index(texts, dtype="str")
     return categorical(
         encoded.indices.to_numpy().astype(np.min_scalar_type(-len(texts) - 1)), texts
     )

@@ -31,7 +31,7 @@ from ingest.readers.tables.row_labels import sort_labels
 from ingest.readers.tables.sheets import Row
 from ingest.text.numbers import looks_numeric
 from ingest.text.scales import unit_in
-from schemas.columns import Array, codes
+from schemas.columns import Array, codes, containing
 from schemas.problems import Problem
 from schemas.spelling import stated_unit
 from schemas.units import known_unit
@@ -186,7 +186,7 @@ def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) ->
 
 def _wordy(texts: pd.Index) -> Array:
     """Of very many that differ only in their numbers, such as `Gear 17`, none is a label."""
-    wordy = np.flatnonzero(texts.str.contains(r"^[^0-9]+(?:[:= ]|$)"))
+    wordy = np.flatnonzero(containing(texts, r"^[^0-9]+(?:[:= ]|$)"))
     if len(wordy) <= _MOST_ALIKE:
         return wordy
     stems = texts[wordy].str.replace("[0-9]+", "", regex=True)

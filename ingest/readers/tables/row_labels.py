@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.readers.tables.grid import Grid
-from schemas.columns import Array, codes
+from schemas.columns import Array, codes, matching
 from schemas.problems import SHOWN_PER_KIND, Problem
 from schemas.spelling import plain_words
 
@@ -33,7 +33,7 @@ def sort_labels(
     column = grid.columns[position]
     is_used = np.bincount(codes(column)[kept], minlength=len(column.categories)) > 0
     texts = column.categories[is_used & (column.categories != "")]
-    is_odd = texts.str.fullmatch(f"[^0-9]+|{_WORD_FIRST}|{_MASTER}|{_DEGREES}")
+    is_odd = matching(texts, f"[^0-9]+|{_WORD_FIRST}|{_MASTER}|{_DEGREES}")
     if not is_odd.any():
         return [], []
     known, doubtful = _unlike(texts[is_odd], texts[~is_odd])

@@ -22,7 +22,7 @@ def test_a_ditto_mark_means_the_cell_above(mark):
     assert verdicts(as_xlsx([*rows, [2, "F″i", 41], [mark, "f″i", 12]])) == {"1": R, "2": A}
 
 
-def test_a_serial_with_no_letter_or_digit_is_never_a_gear():
+def test_a_serial_of_punctuation_alone_is_never_a_gear():
     assert refusals([HEAD, *GEARS, ["?", 41, 12]]) == [("tables.signs_for_serial", 4)]
     assert refusals([HEAD, ["-//-", 41, 12], *GEARS]) == [("readings.blank", 2)]
     assert verdicts(as_csv([HEAD, *GEARS, ["—", "—", "—"]])) == JUDGED

@@ -10,7 +10,7 @@ from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gea
 from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised, may_be_note
 from ingest.readers.tables.sheets import Row
 from ingest.text.scales import unit_in
-from schemas.columns import codes
+from schemas.columns import codes, matching
 from schemas.problems import InputError, Problem
 
 _IDENTITIES = ("serial", "characteristic")
@@ -53,7 +53,7 @@ def _may_hold_several(sheet: Grid) -> bool:
     suspects = np.zeros(len(sheet.lines), bool)
     for column in sheet.columns:
         texts = column.categories
-        wordy = np.flatnonzero(texts.str.fullmatch(r"[^0-9]{1,40}"))
+        wordy = np.flatnonzero(matching(texts, r"[^0-9]{1,40}"))
         if named := [at for at in wordy if field_of(texts[at]) in _IDENTITIES]:
             suspects |= np.isin(codes(column), named)
     rows = [cells for _, cells in [*sheet.above, *sheet.irregular]]
