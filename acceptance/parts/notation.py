@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from schemas.characteristics import CHARACTERISTICS
 from schemas.problems import refusal
-from schemas.units import PERCENT, canonical_unit, known_unit
+from schemas.units import MICROMETRE, PERCENT, canonical_unit
 
 _SIGNS = str.maketrans({**dict.fromkeys("−–—‑", "-"), ",": ".", **dict.fromkeys("Ø⌀∅øФ()[]", " ")})
+_WIDEST_SIZE = Decimal(3)
 _SIZE = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)"
 _ANY = rf"[-+]? ?{_SIZE}"
 _DEVIATION = rf"[-+] ?{_SIZE}|(?<![0-9.])0(?:\.0+)?"
@@ -34,12 +35,21 @@ def parse_limit(key: str, text: str, unit: str = "") -> TypedLimit:
     if sides is None or (None not in sides and sides[0] == sides[1]):
         raise refusal("parts.unread_limit", key=key, given=text)
     least, most = sides
-    if units or key in CHARACTERISTICS:
-        return TypedLimit(least, most, units.pop() if units else None)
-    # A size is in mm. If that is wrong, nothing passes; a bound in the wrong unit could pass all.
-    if least is None or most is None or least <= 0:
+    if not units and not _is_plain_without_unit(key, least, most):
         raise refusal("parts.limit_needs_unit", key=key, given=text)
-    return TypedLimit(least, most, "mm")
+    # In 35 +25 µm, the size is surely in mm.
+    if units == {MICROMETRE} and key not in CHARACTERISTICS and re.match(f"{_SIZE} ?[+±]", bare):
+        raise refusal("parts.size_in_micrometres", key=key, given=text)
+    return TypedLimit(
+        least, most, units.pop() if units else None if key in CHARACTERISTICS else "mm"
+    )
+
+
+def _is_plain_without_unit(key: str, least: Decimal | None, most: Decimal | None) -> bool:
+    """A narrow size is in mm; a gear's deviation is in µm, unless it is too small for that."""
+    if key in CHARACTERISTICS:
+        return any(2 * abs(side) >= 1 for side in (least, most) if side)
+    return least is not None and most is not None and most - least <= min(_WIDEST_SIZE, least / 2)
 
 
 def limit_notation(least: object, most: object) -> str:
@@ -51,15 +61,19 @@ def limit_notation(least: object, most: object) -> str:
 
 
 def _without_unit(text: str) -> tuple[str, str]:
-    match = _UNIT.fullmatch(text)
+    """It may stand last, after the nominal as in `35 mm ±0.01`, or in both places."""
+    last = _UNIT.fullmatch(text)
     # A fit, such as 35 H7, is no unit, and its deviations must be typed.
-    if not match or _BOUND_WORDS.fullmatch(match[2]) or re.search("[0-9]", match[2]):
-        # The unit may follow the nominal: 35 mm ±0.01.
-        inner = re.fullmatch(rf"({_ANY}) ?([^\W\d]+) ?([-+±].*|max|min)", text)
-        return (
-            (f"{inner[1]} {inner[3]}", inner[2]) if inner and known_unit(inner[2]) else (text, "")
-        )
-    return match[1], match[2]
+    is_unit = last and not (_BOUND_WORDS.fullmatch(last[2]) or re.search("[0-9]", last[2]))
+    text, unit = (last[1], last[2]) if last and is_unit else (text, "")
+    inner = re.fullmatch(rf"({_ANY}) ?([^\W\d]+|°|%) ?([-+±…].*|max|min)", text)
+    if (
+        inner
+        and unit in ("", inner[2])
+        and not re.fullmatch(f"{_AT_MOST}|{_AT_LEAST}|to|bis", inner[2])
+    ):
+        return f"{inner[1]} {inner[3]}", inner[2]
+    return text, unit
 
 
 def _sides(text: str, key: str) -> tuple[Decimal | None, Decimal | None] | None:
@@ -89,7 +103,8 @@ def _sides(text: str, key: str) -> tuple[Decimal | None, Decimal | None] | None:
         first, second = found
         if second > first:
             return first, second
-        # 35 -0.02 is a size with its deviation, but 35.015 - 34.99 may be a range.
+        if 5 * second >= 4 * first:  # 35.015 - 34.99 is a range, and 35 -0.02 a size
+            return second, first
         return (first - second, first) if 4 * second <= first else None
     if key in CHARACTERISTICS and (found := numbers(f"({_SIZE})")):
         return (found[0], None) if CHARACTERISTICS[key].unit == PERCENT else (None, found[0])

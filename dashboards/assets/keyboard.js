@@ -29,14 +29,18 @@ const keyboard = (() => {
   // Returns whether the key was one of ours.
   function act(key, target, sendsAtOnce) {
     if (target.closest(".dash-dropdown-wrapper, .dash-dropdown-content")) return false;
-    if (key !== "Enter") return Boolean(shortcuts[key]?.(target));
     const form = target.closest(".form");
+    // Some scanners and gauges end with Tab. From an empty box it goes its usual way.
+    const isTypedTab = key === "Tab" && form?.dataset.perGear && target.type === "text" && target.value;
+    if (key !== "Enter" && !isTypedTab) return Boolean(shortcuts[key]?.(target));
     if (!form || target.tagName !== "INPUT") return false;
     const isAfter = (box) => target.compareDocumentPosition(box) & Node.DOCUMENT_POSITION_FOLLOWING;
     const next = [...form.querySelectorAll(BOXES)].find(
       (box) => isAfter(box) && !box.disabled && box.checkVisibility() && !isPassedOver(box),
     );
-    if (sendsAtOnce || !next) send(form);
+    // After a refusal, the keys may be those of the next gear, typed without looking up.
+    if (!sendsAtOnce && !next && "refused" in form.dataset) focus(target);
+    else if (sendsAtOnce || !next) send(form);
     else if (target.value.trim() || !target.closest(".needed")) focus(next);
     return true;
   }
@@ -65,7 +69,7 @@ const keyboard = (() => {
       if (isHolding() && ["Enter", "Tab", "Backspace", ...Object.keys(shortcuts)].includes(key)) {
         held.push({ key, ctrlKey });
       } else if (isHolding() && key.length === 1 && !ctrlKey) held.push({ text: key });
-      else if (!act(key, target, ctrlKey)) return;
+      else if (event.shiftKey || !act(key, target, ctrlKey)) return;
       event.preventDefault();
     },
     true,

@@ -13,6 +13,7 @@ const pages = (() => {
     for (const { id, value } of changed) {
       if (value) query.set(id.filter ?? id.date_filter, value);
       else query.delete(id.filter ?? id.date_filter);
+      if (id.filter === "part" && location.pathname === "/entry") query.delete("batch");
     }
     return `?${query}`;
   }
@@ -67,6 +68,26 @@ const pages = (() => {
     characterData: true,
     subtree: true,
   });
+
+  // The picker itself would read 10.11.2026 as October, and 26 as a year of the first century.
+  function takeTypedDate(event) {
+    const box = event.target;
+    const name = box.closest?.(".field.date")?.dataset.filter;
+    if (!name || !box.value?.trim() || (event.key && event.key !== "Enter")) return;
+    const text = box.value.trim();
+    const dotted = text.match(/^(\d\d?)\.(\d\d?)\.(\d\d|\d{4})$/)?.slice(1).reverse();
+    const [year, month, day] = dotted ?? text.match(/^(\d{4})-(\d\d?)-(\d\d?)$/)?.slice(1) ?? [];
+    const date = new Date(Date.UTC(year?.length === 2 ? `20${year}` : year, month - 1, day));
+    const isDate = date.getUTCMonth() === month - 1;
+    const query = new URLSearchParams(location.search);
+    event.stopPropagation();
+    box.setCustomValidity(isDate ? "" : notices.say("not_a_date"));
+    if (!isDate) return event.key && box.reportValidity();
+    if (query.get(name) === date.toISOString().slice(0, 10)) return;
+    query.set(name, date.toISOString().slice(0, 10));
+    open(`${location.pathname}?${query}`);
+  }
+  for (const type of ["keydown", "focusout"]) document.addEventListener(type, takeTypedDate, true);
 
   // The date picker takes its months and weekdays from here.
   const named = (part, date) => date.toLocaleString(document.documentElement.lang, part);

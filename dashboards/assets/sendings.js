@@ -29,7 +29,7 @@ const sendings = (() => {
     sending.ended = new Promise((end) => (sending.end = end));
     running.add(sending);
 
-    beginNext(place);
+    beginNext(place, sending.isAnswer);
     clear(place);
     const last = latest.get(place.id);
     const isMended = last?.receipt?.refused && last.key === sending.key;
@@ -148,7 +148,10 @@ const sendings = (() => {
     if (sending.displaced) return;
     sending.displaced = true;
     if (notices.shown.get(sending.key)?.number === sending.number) warn(sending, sending.warning);
-    else if (sending.receipt?.refused && sending.isOfAGear) reportLate(sending);
+    else if (sending.receipt?.refused && sending.isOfAGear) {
+      reportLate(sending);
+      if (isLatest(sending)) clear(sending.place);
+    }
   }
 
   function leavePage() {

@@ -1,12 +1,13 @@
 // The station's files, from the moment they are dropped or chosen until they are sent.
 function sentFiles(call) {
-  const { names, contents } = call.inputs[0].value;
+  const { names, contents, ticket } = call.inputs[0].value;
   // By content, since a tester may give every file the same name.
   const content = [...contents].sort().join();
   const nothing = () => {};
   return {
     key: content,
     content,
+    isAnswer: Boolean(ticket),
     subject: names.join(", "),
     remedy: () => "drop_again",
     onSent: nothing,

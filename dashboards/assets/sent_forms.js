@@ -48,10 +48,12 @@ function sentForm(form, call) {
     remedy: ({ displaced }) => (displaced ? "type_again" : "send_again"),
     // At once, or a serial scanned before the answer would join the last value typed.
     onSent() {
+      delete form.dataset.refused;
       focusSerial();
       keyboard.release();
     },
     onRefused({ focus }) {
+      if (perGear.length) form.dataset.refused = "";
       const box = focus && control(focus);
       box?.closest("details")?.setAttribute("open", "");
       if (box) keyboard.focus(box);
@@ -65,6 +67,7 @@ function sentForm(form, call) {
       if (edited.has(field)) return; // emptying the others is reported as an edit too
       edited.add(field);
       if (field !== "serial" || !perGear.length) return;
+      delete form.dataset.refused;
       if (this.isOfAGear) emptyUnedited();
       sendings.displace(this);
     },

@@ -15,6 +15,11 @@ const station = (() => {
     );
     if (!own.length) return;
     const known = new URLSearchParams(document.cookie.match(/gearqa_station=([^;]*)/)?.[1]);
+    const part = own.find(({ id }) => id.form === "station" && id.field === "part");
+    const isChosenAnew = part && known.get("part") && known.get("part") !== part.value;
+    if (isChosenAnew && document.activeElement.closest(".dash-dropdown, .dash-dropdown-content")) {
+      setTimeout(typing.empty, 0, { form: "station", field: "batch" }); // it was the other part's
+    }
     for (const { id, value } of own) known.set(id.field, value ?? "");
     document.cookie = `gearqa_station=${known}; max-age=${YEAR_SECONDS}; path=/; samesite=lax`;
   }
@@ -99,6 +104,8 @@ const station = (() => {
     if (form.contains(target)) {
       for (const field of typed) typing.empty({ form: "entry", field });
       if (!typed.length) notices.dismissNewest();
+      drafts.forgetUnshownValues();
+      delete form.dataset.refused;
       tell("");
     }
     keyboard.focus(box("entry", "serial"));

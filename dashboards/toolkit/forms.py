@@ -250,7 +250,8 @@ def date_filter(name: str, label: str, query: Query) -> Content:
         first_day_of_week=1,
         clearable=True,
     )
-    return html.Div([html.Span(label), picker], className="field date")
+    marks: dict[str, Any] = {"data-filter": name}
+    return html.Div([html.Span(label), picker], className="field date", **marks)
 
 
 def text_filter(name: str, label: str, query: Query, placeholder: str = "") -> Content:

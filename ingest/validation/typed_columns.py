@@ -113,8 +113,11 @@ def _may_be_tolerance(characteristic: pd.Series, unit: pd.Series, number: Array)
 
 
 def _label(text: str, features: Collection[str]) -> Label:
-    name, unit = split_unit(" ".join(text.split()), set_off=True)
-    return Label(name, unit=unit) if name in features else parse_label(text)
+    for set_off in (True, False):
+        name, unit = split_unit(" ".join(text.split()), set_off)
+        if name in features:
+            return Label(name, unit=unit)
+    return parse_label(text)
 
 
 def _of_defects(characteristic: pd.Series, value: pd.Series) -> set[str]:

@@ -9,6 +9,7 @@ from plant.setup.parts import list_parts
 from plant.setup.profiles import list_profiles
 from schemas.characteristics import CHARACTERISTICS
 from schemas.problems import InputError
+from schemas.readings import GEAR_KEY
 from storage.database import Store
 
 # The option that settles each refusal.
@@ -29,6 +30,8 @@ _SETTLED_BY = {
     "profiles.several_fit": "profile",
 }
 
+_BLANK = "readings.blank"
+
 
 @dataclass(frozen=True)
 class Questions:
@@ -45,13 +48,17 @@ def questions_about(
 ) -> Questions:
     codes = {problem.code for problem in error.problems}
     asked = list(dict.fromkeys(_SETTLED_BY[code] for code in _SETTLED_BY if code in codes))
-    if not asked:
+    if not (asked or _BLANK in codes):
         return Questions()
     known = list_parts(store)
     try:
         file = clean_file(source, options, None, list_profiles(store))
     except InputError:
         file = None
+    if file and _BLANK in codes:  # only some of its rows lack the name
+        blank = [name for name in GEAR_KEY if (file.gears[name] == "").any()]
+        asked += [name for name in blank if name != "serial" and name not in asked]
+        codes -= {_BLANK} if blank and "serial" not in blank else set()
     parts = [] if file is None else [part for part in file.gears.part.unique() if part]
     unknown = [part for part in parts if part not in known]
     unknown = unknown or [p.value or "" for p in error.problems if p.code.endswith("unknown_part")]
@@ -66,3 +73,15 @@ def _is_one_gear(file: CleanFile, features: set[str]) -> bool:
     may_hold_serials = names - {name.casefold() for name in (*CHARACTERISTICS, *features)}
     repeats = file.readings.duplicated(["characteristic", "flank", "tooth"]).any()
     return not (may_hold_serials or repeats)
+
+
+def own_features(store: Store, source: SourceFile, options: ReadOptions) -> dict[str, str] | None:
+    """The file's general features with their units; None if it has gear characteristics."""
+    try:
+        readings = clean_file(source, options, None, list_profiles(store)).readings
+    except InputError:
+        return None
+    units = dict(readings[["characteristic", "unit"]].drop_duplicates().to_numpy().tolist())
+    if units.keys() & CHARACTERISTICS.keys():
+        return None
+    return {name: unit for name, unit in units.items() if not name.startswith("#")}

@@ -88,6 +88,7 @@ def test_a_typed_gear_outlasts_a_filter_but_a_stored_one_never_returns(page, db)
     choose(page, "Part", "CAR")
     expect(page.locator(".measured").first).to_contain_text("≤ 70")
     expect(serial_box(page)).to_have_value("5")
+    page.get_by_label("Batch", exact=True).fill("B1")
     page.get_by_role("button", name="Judge and store").click()
     expect(page.locator(".gear-card")).to_contain_text("Incomplete5CAR")
     page.goto("/entry?part=CAR&batch=B1")
@@ -131,13 +132,19 @@ def test_a_charts_last_points_dates_and_numbers(page, db, write):
     chart = page.locator(".js-plotly-plot").first
     # 49 and 51 by turns: the mean is 50, every moving range is 2, and 3 · 2 / 1.128 = 5.3.
     expect(chart.locator(".annotation")).to_contain_text(["ВКГ 55,3", "ЦЛ 50,0", "НКГ 44,7", "70"])
-    page.get_by_label("По", exact=True).fill("12.03.2026")
+    page.get_by_label("По", exact=True).fill("31.02.2026")
+    page.keyboard.press("Enter")
+    expect(page.locator(".field.date input:invalid")).to_have_value("31.02.2026")
+    page.get_by_label("По", exact=True).fill("12.03.26")
     page.keyboard.press("Enter")
     expect(page).to_have_url(re.compile("until=2026-03-12"))
     expect(chart.locator(".xtick").last).to_have_text("12.03.26")
     page.get_by_label("Последние N").fill("10")
     page.keyboard.press("Enter")
     expect(chart.locator(".xtick").first).to_have_text("03.03.26")
+    page.get_by_label("По", exact=True).click()
+    page.get_by_text("20", exact=True).last.click()
+    expect(page).to_have_url(re.compile("until=2026-03-20"))
 
 
 def test_every_control_has_a_name_and_every_tab_a_title(page, add):

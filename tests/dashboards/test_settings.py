@@ -6,15 +6,17 @@ from datetime import datetime, timedelta
 import pytest
 
 import gearqa
+from acceptance.parts.specification import specify
 from dashboards.app import create_server
 from dashboards.toolkit.context import Site
 from ingest.options import ReadOptions
 from plant import Store
 from plant.correct import void
+from plant.setup.parts import add_parts
 from plant.upload.entries import Typed, entry_file
 from plant.upload.storing import ingest_file
 from tests.dashboards.calls import drawn, sent
-from tests.support import GOOD
+from tests.support import CAR, GOOD
 
 PASSWORD = " long enough "
 TWICE = {"password": PASSWORD, "password_again": PASSWORD}
@@ -143,3 +145,11 @@ def test_an_inspector_withdraws_only_their_own_recent_entry_that_nothing_rests_o
         assert "Only your own" in withdraw(own)
     assert withdraw(own) == "The entry for 3 is withdrawn."
     assert [gear.serial for gear in gearqa.verdicts(db=db)] == ["1", "2", "4"]
+
+
+def test_a_batch_and_its_gears_say_that_their_part_has_been_revised(server, db, add):
+    add(GOOD)
+    pages = ("/batch?part=CAR&batch=B1", "/gear?part=CAR&batch=B1&serial=1")
+    assert not any("now has revision" in drawn(server.test_client(), page) for page in pages)
+    add_parts(Store(db), [specify("CAR", CAR | {"accuracy": "7-6-6"})], "anna")
+    assert all("now has revision 2" in drawn(server.test_client(), page) for page in pages)

@@ -159,3 +159,57 @@ def test_questions_come_one_after_another_and_outlast_a_change_of_language(page,
     expect(page.locator(".gear-card .serial")).to_have_text("9")
     gears = stored(db)
     assert (gears["001"].measured_at.month, gears["9"].verdict) == (3, "rejected")
+
+
+def test_keys_typed_after_a_refusal_without_looking_up_store_nothing(entry, db):
+    entry.keyboard.type("21\n9o\n15\n21\n5\n6\n7\n")
+    expect(entry.get_by_text("That gear was not stored")).to_be_visible()
+    entry.keyboard.type(f"22\n{GOOD_KEYS}")
+    entry.keyboard.press("Escape")
+    for keys in ("23", "52", "15\n21\n5\n6\n7"):
+        entry.keyboard.type(keys)
+        entry.keyboard.press("Tab")  # as some scanners and gauges do
+    expect(entry.locator(".gear-card")).to_contain_text("Accepted23")
+    assert {s: [c.value for c in g.checks] for s, g in stored(db).items()} == {
+        "23": [52, 15, 21, 6]
+    }
+
+
+def test_another_part_takes_neither_the_batch_nor_a_forgotten_gears_values(page, db, write):
+    gearqa.add_parts(write("p.toml", "[parts.HUB.limits]\nbore = {max = 35, unit = 'mm'}"), db=db)
+    page.goto("/entry?part=CAR")
+    batch = page.get_by_label("Batch", exact=True)
+    expect(batch).to_be_focused()
+    page.keyboard.type("B1\n77\n60\n15\n21\n5\n6\n")
+    page.get_by_label("Teeth measured").fill("2 12 22")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Fβr, left flank, tooth 12")).to_have_value("6")
+    choose(page, "Part", "HUB")
+    expect(page.get_by_label("bore, mm")).to_be_visible()
+    expect(batch).to_have_value("")
+    expect(batch).to_be_focused()
+    page.keyboard.press("Escape")
+    choose(page, "Part", "CAR")
+    expect(page.get_by_label("F″ir, µm", exact=True)).to_be_visible()
+    expect(batch).to_be_focused()
+    page.keyboard.type("B2\n78\n\n\n\n5\n6\n7\n")
+    expect(page.locator(".gear-card")).to_contain_text("Incomplete78CAR · B2")
+    assert [check.characteristic for check in stored(db)["78"].checks] == ["helix"]
+
+    page.goto("/station")
+    expect(batch).to_have_value("B2")
+    choose(page, "Part", "HUB")
+    expect(batch).to_have_value("")
+
+
+def test_a_part_from_a_table_with_no_unit_and_some_rows_with_no_batch(page, db, write):
+    rows = "part,batch,serial,FEATURE,NOMINAL,MEAS,+TOL,-TOL\nHUB,B,1,bore,25,25.01,0.02,0.02\n"
+    page.goto("/station")
+    drop(page, write("cmm.csv", f"{rows}HUB,,2,bore,25,25.03,0.02,0.02\n"))
+    page.get_by_role("link", name="Create part HUB").click()
+    expect(page.locator("#tolerances")).to_contain_text("24.98 … 25.02 mm")
+    page.get_by_role("button", name="Save, and judge the file").click()
+    page.locator(".question").get_by_label("Batch").fill("B")
+    page.keyboard.press("Enter")
+    expect(page.locator(".gear-card")).to_contain_text(re.compile("Rejected2.*25.03 mm"))
+    expect(page.locator("#notices")).to_be_empty()

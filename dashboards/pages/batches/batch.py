@@ -11,7 +11,7 @@ from dashboards.pages.batches.batch_actions import (
     uploads_card,
 )
 from dashboards.pages.batches.gear_grid import MOST_GEARS, gear_grid
-from dashboards.pages.batches.old_verdicts import old_verdicts
+from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.registry import Content, Query, page
@@ -38,6 +38,7 @@ def batch(query: Query) -> Content:
         title(t("batch_title", batch=name), badge(own.state, large=True), under=part),
         figures((t("gears"), own.gears), *((t(state), n) for state, n in own.states.items())),
         notice(t("attempts.old_rules_batch", count=len(old)), "bad") if old else None,
+        earlier_revision_notice(part, verdicts),
         *(notice(reason, "open") for reason in own.reasons(language())),
         notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,
         columns(plan_card(own), disposition_card(own)),

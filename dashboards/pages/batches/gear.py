@@ -13,7 +13,7 @@ from acceptance.verdicts.attempts import attempts_of
 from acceptance.verdicts.outcomes import INCOMPLETE
 from dashboards.pages.batches.attempt_list import attempts_card
 from dashboards.pages.batches.check_views import check_row, teeth_chart
-from dashboards.pages.batches.old_verdicts import old_verdicts
+from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
 from dashboards.pages.batches.upload_list import upload_table
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.registry import Content, Query, page
@@ -67,6 +67,7 @@ def gear(query: Query) -> Content:
             for each in old
             if each.after != each.before
         ),
+        earlier_revision_notice(part, verdicts),
         notice(own.still_to_measure(language()), "open") if own.unmet else None,
         html.Div(entry_link(part, batch, serial), className="row")
         if own.verdict == INCOMPLETE

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 
+from dash import dcc
 from flask import current_app
 
+from acceptance.verdicts.gears import Verdicts
 from dashboards.pages.batches.attempt_list import change_table
-from dashboards.toolkit.context import may, store, t
+from dashboards.toolkit.context import may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor
 from dashboards.toolkit.registry import Content, Query
 from dashboards.toolkit.widgets import card, notice
 from plant.correct.changes import Change
 from plant.correct.rejudge import OldVerdicts, rejudge
+from plant.setup.parts import list_parts
 
 _FORM = Form("old-rules")
 
@@ -18,6 +21,14 @@ _FORM = Form("old-rules")
 def old_verdicts(part: str | None = None, batch: str | None = None) -> list[Change]:
     remembered = current_app.extensions.setdefault("old_verdicts", OldVerdicts())
     return remembered.of(store(), part, batch)
+
+
+def earlier_revision_notice(part: str, verdicts: Verdicts) -> Content:
+    newest = list_parts(store())[part].revision
+    if not (count := int((verdicts.gear_table.revision != newest).sum())):
+        return None
+    link = dcc.Link(t("part.to_revisions"), href=url("/part", part=part))
+    return notice([t("part.newer_revision", revision=newest, count=count), " ", link], "open")
 
 
 def old_verdicts_card(changes: Sequence[Change]) -> Content:

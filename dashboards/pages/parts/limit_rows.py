@@ -35,13 +35,13 @@ def rows_of(own: Definition) -> dict[str, Row]:
     rows = {}
     for name in dict.fromkeys([*limits, *required, *uncertainty]):
         limit, key = limits.get(name, {}), parse_label(name).characteristic
-        unit = limit.get("unit") or ("" if key in CHARACTERISTICS else MICROMETRE)
+        unit = limit.get("unit", "" if key in CHARACTERISTICS else MICROMETRE)
         rows[name] = Row(
             symbol_of(name, language()),
-            _local(limit_notation(limit.get("min"), limit.get("max"))),
+            in_local_form(limit_notation(limit.get("min"), limit.get("max"))),
             unit_label(canonical_unit(unit), language()),
-            _local(limit.get("tooth_max", "")),
-            _local(uncertainty.get(name, "")),
+            in_local_form(limit.get("tooth_max", "")),
+            in_local_form(uncertainty.get(name, "")),
             name in required,
         )
     return rows
@@ -78,9 +78,11 @@ def limit_keys(values: Values, before: Definition, has_standard: bool) -> dict[s
     untouched = {row[:-1]: name for name, row in rows_of(before).items()}
     limits, uncertainty, required = dict[str, Any](), dict[str, Any](), []
     for row in _typed_rows(values):
-        if (name := untouched.get(row[:-1])) is not None:
-            limit, amount = (before.get(key, {}).get(name) for key in ("limits", "uncertainty"))
-        else:
+        name = untouched.get(row[:-1], "")
+        limit, amount = (before.get(key, {}).get(name) for key in ("limits", "uncertainty"))
+        if limit and not row.limit:
+            continue  # a feature that a file offered, and that was given no limit
+        if not name or (limit and limit.get("unit") == ""):
             name, limit, amount = _parsed(row)
         if name in limits:
             raise refusal("parts.limit_twice", part="")
@@ -119,5 +121,5 @@ def _parsed(row: Row) -> tuple[str, dict[str, Any] | None, float | None]:
     return name, {k: v for k, v in limit.items() if v is not None}, amount
 
 
-def _local(number: object) -> str:
+def in_local_form(number: object) -> str:
     return str(number).replace(".", "," if language() == "ru" else ".")

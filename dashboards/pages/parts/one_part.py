@@ -43,6 +43,7 @@ from plant.control.series import SeriesKey
 from plant.correct.rejudge import rejudge
 from plant.setup.parts import add_parts, list_parts, list_revisions
 from plant.setup.profiles import list_profiles
+from plant.upload.questions import own_features
 from schemas.problems import InputError, refusal
 from schemas.units import unit_label
 
@@ -57,6 +58,8 @@ def part(query: Query) -> Content:
     own, history = list_parts(store()).get(name), list_revisions(store(), name)
     its_gears = own and button_link(t("part.its_gears"), url("/gears", part=name))
     heading = title(name or t("new_part"), its_gears, under=own and own.definition.name)
+    if not (own or may("engineer")):
+        raise refusal("access.needs_role", role="engineer")
     if not may("engineer"):
         return [heading, own and card(t("tolerances"), _tolerances(own)), _revisions(history)]
     standards = {each.name: clause_text(each.name, language()) for each in STANDARDS}
@@ -137,9 +140,12 @@ def _as_drawn(query: Query) -> Definition:
     for file in (each for each in files if each.is_asked_about):
         options = ReadOptions(**file.answers)
         drafts = drafted_definitions(file.source, options, list_profiles(store()))
-        # Whatever a machine's plan limits, it must go on measuring.
         draft = drafts.get(query.get("new", ""), {})
-        return draft | ({"require": list(draft["limits"])} if "limits" in draft else {})
+        features = own_features(store(), file.source, options) or {}
+        # An empty unit is for a person to settle. Whatever the file limits must be measured.
+        limits = {name: {"unit": unit} for name, unit in features.items()}
+        limits |= {name: {"unit": ""} | own for name, own in draft.get("limits", {}).items()}
+        return draft | ({"limits": limits, "require": list(limits)} if limits else {})
     return {}
 
 

@@ -7,7 +7,7 @@ from dash import html
 from acceptance.standards import find_standard
 from acceptance.standards.form import FormField, form_fields
 from acceptance.verdicts.checks import clause_text
-from dashboards.pages.parts.limit_rows import Definition, limit_keys, rows_of
+from dashboards.pages.parts.limit_rows import Definition, in_local_form, limit_keys, rows_of
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Form, Values, integer_in, number_in
 from dashboards.toolkit.registry import Content
@@ -67,4 +67,6 @@ def _box(field: FormField, value: Any) -> Content:
     if field.choices:
         several = field.kind == "several"
         return FORM.choice(key, label, field.choices, value, clearable=True, multi=several)
-    return FORM.text(key, label, "" if value is None else value, placeholder=field.example)
+    texts = ["" if value is None else value, field.example]
+    text, example = map(in_local_form if field.kind == "number" else str, texts)
+    return FORM.text(key, label, text, placeholder=example)

@@ -1,5 +1,6 @@
 """Verifying the store, and taking a backup of it."""
 
+import re
 from datetime import datetime
 
 from dash import html
@@ -20,6 +21,7 @@ from dashboards.toolkit.widgets import (
 from dashboards.web.long_work import in_the_background
 from plant.look_up.trail import trail_head
 from plant.verify.store import verify
+from schemas.problems import refusal
 
 _VERIFY = Form("verify")
 
@@ -47,6 +49,8 @@ def upkeep(query: Query) -> Content:
 
 @action(_VERIFY.name, "engineer", stores=False)
 def verify_store(values: Values, query: Query) -> Content:
+    if not re.fullmatch("([0-9A-Fa-f]{64})?", values["head"]):
+        raise refusal("settings.not_a_seal")
     head = trail_head(store())
     if problems := in_the_background(verify, store(), values["head"] or None):
         return problem_list(problems)

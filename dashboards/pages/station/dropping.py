@@ -203,7 +203,7 @@ def _question_card(asked: Sequence[_Refused], ticket: str) -> Content:
     ]
     content = [
         html.H2(", ".join(each.file.source.name for each in asked)),
-        *(_why_refused(error, "nothing_stored") if questions.has_other_faults else why),
+        *(_why_refused(error) if questions.has_other_faults else why),
         html.Div(creating, className="row"),
         form,
         html.Div(_mapping_link(file), className="row"),
@@ -212,18 +212,22 @@ def _question_card(asked: Sequence[_Refused], ticket: str) -> Content:
 
 
 def _refusal_card(refused: _Refused) -> Content:
-    waits = refused.questions.options
+    waits = refused.questions.options and not refused.questions.has_other_faults
+    later = [
+        marked(t("station.not_judged_yet"), "open", large=True),
+        muted(t("station.asked_next")),
+    ]
     content = [
         html.H2(refused.file.source.name),
-        *_why_refused(refused.error, "station.asked_next" if waits else "nothing_stored"),
+        *(later if waits else _why_refused(refused.error)),
         html.Div(_mapping_link(refused.file), className="row"),
     ]
     return html.Section(content, className="card", role="alert")
 
 
-def _why_refused(error: InputError, outcome: str) -> list[Content]:
+def _why_refused(error: InputError) -> list[Content]:
     refused = marked(t("file_refused"), "bad", large=True)
-    return [refused, muted(t(outcome)), problem_table(error.problems)]
+    return [refused, muted(t("nothing_stored")), problem_table(error.problems)]
 
 
 def _with_current_verdicts(stored: list[Upload]) -> list[Upload]:

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from contextlib import suppress
 from datetime import datetime
 
 from dash import html
@@ -27,12 +28,14 @@ from dashboards.toolkit.forms import (
     text_filter,
 )
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import button_link, empty_state, folded, muted, title
+from dashboards.toolkit.widgets import button_link, empty_state, folded, muted, notice, title
 from dashboards.web.known_gear import about, stored_gear
 from dashboards.web.uploading import take_in
 from ingest.options import ReadOptions
+from plant.look_up.batches import list_batches
 from plant.setup.parts import list_parts
 from plant.upload.entries import Typed, entry_file
+from plant.upload.storing import Upload
 from schemas.characteristics import is_per_flank
 from schemas.problems import InputError, Problem, refusal
 from schemas.readings import GEAR_KEY
@@ -81,9 +84,9 @@ def store_entry(values: Values, query: Query) -> Content:
     gear = [filled(values, name, t(name)) for name in GEAR_KEY]
     if not (typed := entry_rows.typed_values(values)):
         raise refusal("pages.nothing_entered")
-    for field in (name for name, each in typed.items() if entry_rows.looks_like_millimetres(each)):
-        problem = Problem("station.looks_like_mm", file=label_of_field(field), value=values[field])
-        raise Refusal([problem], field)
+    for field, one in typed.items():
+        if slip := entry_rows.slip_in(one):
+            raise Refusal([Problem(slip, file=label_of_field(field), value=values[field])], field)
     now = _first_received(gear, list(typed.values()))
     try:
         file = entry_file(gear, typed.values(), actor(values), now)
@@ -97,7 +100,16 @@ def store_entry(values: Values, query: Query) -> Content:
         ]
         raise Refusal(problems, fields[0]) from error
     with_last_entries(receipt_for([upload])).send()
-    return upload_card(upload, heading=False)
+    return [upload_card(upload, heading=False), _new_batch_notice(upload)]
+
+
+def _new_batch_notice(upload: Upload) -> Content:
+    """A serial that was scanned into the wrong box shows as a new batch."""
+    part, batch = upload.verdicts.gear_table[["part", "batch"]].iloc[0]
+    with suppress(InputError):
+        if [each.gears for each in list_batches(store(), part, batch)] == [1]:
+            return notice(t("station.first_of_batch", batch=batch), "open")
+    return None
 
 
 def _layout(query: Query, own: Query, gear: Gear | None) -> Layout:
@@ -107,7 +119,9 @@ def _layout(query: Query, own: Query, gear: Gear | None) -> Layout:
         begun := [each.flank for each in gear.checks if is_per_flank(each.characteristic)]
     ):
         flanks = query.get("flanks", "named" if any(begun) else "unnamed")
-    teeth = list(dict.fromkeys(re.findall(r"[1-9][0-9]{0,3}", own.get("teeth", ""))))
+    spans = re.findall(r"([1-9][0-9]{0,3})(?: ?[-–] ?([0-9]{1,4}))?", own.get("teeth", ""))
+    every = (n for first, last in spans for n in range(int(first), int(last or first) + 1))
+    teeth = list(map(str, dict.fromkeys(every)))
     unit = own.get("unit", "") if own.get("unit") in ("um", "mm", "in") else ""
     return Layout(teeth[:_MOST_TEETH] or _FIRST_TEETH, unit, flanks != "unnamed")
 
@@ -155,6 +169,7 @@ def _form(part: Specification, own: Query, layout: Layout, gear: Gear | None) ->
         html.Div(FORM.text("batch", t("batch"), own.get("batch", "")), className="named needed"),
         html.Div(FORM.text("serial", t("serial"), own.get("serial", "")), className="named needed"),
         html.P(t("entry_hint"), className="muted hint"),
+        html.P(t("station.after_refusal"), className="notice bad after-refusal"),
         html.P(id="known-gear", className="notice open", role="alert"),
         *(rows[limit] for limit in due),
         *(rows[limit] for limit in sorted(further, key=lambda limit: limit.clause != DRAWING)),

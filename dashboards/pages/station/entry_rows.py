@@ -77,13 +77,19 @@ def row(limit: Limit, layout: Layout, is_stop: bool, memory: str | None) -> Cont
 
 
 def fields_of(limit: Limit, layout: Layout) -> list[str]:
-    """A field's name says all about its value, so a part revised meanwhile cannot misread it."""
+    """Each name is the box's place, then `@` and all about its value, so that a part which is
+    revised meanwhile cannot misread it.
+    """
     key = limit.characteristic
     is_traced = key in CHARACTERISTICS and key.startswith(("helix", "profile"))
     teeth = layout.teeth if is_traced and not limit.takes_tester_mean else [""]
     unit = layout.unit if layout.unit and dimension(limit.unit) == "length" else limit.unit
+    place = f"{_VALUE}{quote(key, safe='')}:{limit.flank or LEFT}"
     named = ((key, limit.flank, tooth, "" if unit == WORD else unit) for tooth in teeth)
-    return [_VALUE + ":".join(quote(word, safe="") for word in words) for words in named]
+    return [
+        f"{place}:{number}@{':'.join(quote(word, safe='') for word in words)}"
+        for number, words in enumerate(named)
+    ]
 
 
 def typed_values(values: Values) -> dict[str, Typed]:
@@ -99,9 +105,13 @@ def typed_values(values: Values) -> dict[str, Typed]:
     return typed
 
 
-def looks_like_millimetres(typed: Typed) -> bool:
-    """No gauge resolves a hundredth of a micrometre, but many type 0.052 for 52."""
-    return typed.unit == MICROMETRE and bool(re.fullmatch(r"[-+−]?0*\.0\d*[1-9]\d*", typed.value))
+def slip_in(typed: Typed) -> str | None:
+    """The code of a slip that would still read as a number."""
+    if re.search(r"\d\s+\d", typed.value):
+        return "readings.not_a_number"
+    # No gauge resolves a hundredth of a micrometre, but many type 0.052 for 52.
+    is_tiny = re.fullmatch(r"[-+−]?0*\.0\d*[1-9]\d*", typed.value)
+    return "station.looks_like_mm" if is_tiny and typed.unit == MICROMETRE else None
 
 
 def label_of_field(field: str) -> str:
@@ -112,7 +122,7 @@ def label_of_field(field: str) -> str:
 
 
 def _meaning(field: str) -> Typed:
-    key, flank, tooth, unit = map(unquote, field.removeprefix(_VALUE).split(":"))
+    key, flank, tooth, unit = map(unquote, field.partition("@")[2].split(":"))
     return Typed(key, flank, tooth, "", unit)
 
 

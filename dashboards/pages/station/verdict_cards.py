@@ -27,7 +27,7 @@ from plant.upload.storing import Upload
 from schemas.columns import Array
 from schemas.readings import GEAR_KEY
 
-_CARDS = 24
+_REJECT_CARDS, _OTHER_CARDS = 24, 6
 _SERIALS_IN_A_LINE = 200
 _NAMED_GEARS = 5
 _BATCH_LINKS = 8
@@ -40,7 +40,8 @@ def upload_card(upload: Upload, *more_links: Content, heading: bool = True) -> C
     has_card |= len(verdicts) == 1
     carded = np.flatnonzero(has_card)
     worst_first = carded[(-verdicts.severity[carded]).argsort(kind="stable")]
-    gears = sorted(verdicts.take(worst_first[:_CARDS]), key=lambda g: -VERDICTS.index(g.verdict))
+    most = min(_REJECT_CARDS, verdicts.counts[REJECTED] + _OTHER_CARDS)
+    gears = sorted(verdicts.take(worst_first[:most]), key=lambda g: -VERDICTS.index(g.verdict))
     counts = [
         html.Div([html.Strong(count), badge(verdict, large=True)], className=f"count {verdict}")
         for verdict, count in reversed(verdicts.take(carded).states.items())
@@ -57,7 +58,7 @@ def upload_card(upload: Upload, *more_links: Content, heading: bool = True) -> C
         upload.file if heading else None,
         html.Div(counts, className="counts") if len(carded) > 1 else None,
         html.Div([_gear_card(gear) for gear in gears], className="gear-cards") if gears else None,
-        muted(t("more_gears", count=len(carded) - _CARDS)) if len(carded) > _CARDS else None,
+        muted(t("more_gears", count=len(carded) - most)) if len(carded) > most else None,
         *_lines(verdicts, ~has_card),
         problem_list(upload.warnings, "open"),
         html.Div([*more_links, *links], className="row"),
