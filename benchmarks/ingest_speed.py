@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-RUNS = 3
+RUNS = 5
 GEARQA = [sys.executable, "-m", "gearqa"]
 BARE = (
     "import duckdb, sys; c = duckdb.connect(sys.argv[2]); "
@@ -28,7 +28,7 @@ WRITE = (
 def measure(command: list[str]) -> tuple[float, float]:
     """Seconds, and the peak memory in MB."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{command} failed")
@@ -37,16 +37,20 @@ def measure(command: list[str]) -> tuple[float, float]:
 
 def main(readings: int, with_plain: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
+        # An installed program has its bytecode, so the first run writes that.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = f"{folder}/bytecode"
         parts, file = f"{folder}/parts.toml", f"{folder}/readings.csv"
         # In a process of its own, or its memory would count towards the children's peaks.
         write = [sys.executable, "-c", WRITE, parts, file, str(readings)]
         subprocess.run(write, cwd=Path(__file__).parent, check=True)
         results: dict[str, list[tuple[float, float]]] = {"read_csv": [], "gearqa ingest": []}
-        for run in range(RUNS):
+        for run in range(1 + RUNS):
             db = f"{folder}/gearqa{run}.duckdb"
             measure([*GEARQA, "parts", "add", parts, "--db", db])
             results["read_csv"].append(measure([sys.executable, "-c", BARE, file, f"{db}.bare"]))
             results["gearqa ingest"].append(measure([*GEARQA, "ingest", file, "--db", db]))
+        results = {name: runs[1:] for name, runs in results.items()}
         if with_plain:
             script = str(Path(__file__).with_name("plain_pandas.py"))
             results["plain pandas"] = [measure([sys.executable, script, file, f"{db}.plain"])]

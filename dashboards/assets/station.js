@@ -8,6 +8,13 @@ const station = (() => {
     Object.fromEntries(["part", "batch", "serial"].map((f) => [f, box("entry", f)?.value.trim()]));
   let toldOf, listedAsOf, withdrawing;
 
+  // The server sets the part too, and then with its batch.
+  let wasInTheList = false;
+  for (const type of ["pointerdown", "keydown", "drop"]) {
+    const note = ({ target }) => (wasInTheList = target.closest?.("[class*=dash-dropdown]"));
+    document.addEventListener(type, note, true);
+  }
+
   // In a cookie, so that it belongs to this bench and the server can draw the pages by it.
   function remember(fields) {
     const own = fields.filter(
@@ -17,7 +24,7 @@ const station = (() => {
     const known = new URLSearchParams(document.cookie.match(/gearqa_station=([^;]*)/)?.[1]);
     const part = own.find(({ id }) => id.form === "station" && id.field === "part");
     const isChosenAnew = part && known.get("part") && known.get("part") !== part.value;
-    if (isChosenAnew && document.activeElement.closest(".dash-dropdown, .dash-dropdown-content")) {
+    if (isChosenAnew && wasInTheList) {
       setTimeout(typing.empty, 0, { form: "station", field: "batch" }); // it was the other part's
     }
     for (const { id, value } of own) known.set(id.field, value ?? "");

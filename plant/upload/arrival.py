@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -40,8 +41,17 @@ class Admitted:
     readings: pd.DataFrame  # the file's own, as they are to be stored
     arrival: Arrival
     explains: list[tuple[int, str]]
-    judgement: Judgement
-    warnings: list[Problem]
+    past: Past  # with this arrival in its trail
+
+    @cached_property
+    def judgement(self) -> Judgement:
+        past = self.past
+        readings = concatenate([self.readings, past.readings])
+        return judge(past.gears, readings, past.specifications, past.trail)
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return [*_unjudged(self.judgement), *_not_counted(self.judgement, len(self.readings))]
 
     @property
     def is_news(self) -> Array:
@@ -64,11 +74,7 @@ def admit(
         arrivals={**past.trail.arrivals, upload: arrival},
         explained={*past.trail.explained, *explains},
     )
-    judgement = judge(
-        past.gears, concatenate([readings, past.readings]), past.specifications, trail
-    )
-    warnings = [*_unjudged(judgement), *_not_counted(judgement, len(readings))]
-    return Admitted(readings, arrival, explains, judgement, warnings)
+    return Admitted(readings, arrival, explains, replace(past, trail=trail))
 
 
 def _timed(readings: pd.DataFrame, now: datetime) -> pd.DataFrame:

@@ -36,8 +36,8 @@ from storage.setup.catalogue import current_parts
 from storage.trail import audit
 
 _SMALL_BYTES = 100_000
-# Threads share one interpreter. Read all at once, every file would be done when the last one is.
-_reading_small = threading.Lock()
+# Threads share one interpreter. Taken all at once, small files would all finish with the last.
+_one_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -82,20 +82,20 @@ def ingest_file(
 
     `profiles` stand in for the stored ones.
     """
-    is_small = len(source.data) < _SMALL_BYTES
-    with _reading_small if is_small else nullcontext(), ThreadPoolExecutor(1) as beside:
-        # Hashing and compressing release the interpreter, so they run beside the parsing.
-        packing = beside.submit(pack_source, source)
-        with store.reading() as connection:
-            parts = current_parts(connection)
-            profiles = profiles or load_profiles(connection)
-        file = clean_file(source, options, parts, profiles)
-        packed = packing.result()
-    del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
-    with store.writing() as connection:
-        upload = store_file(connection, file, packed, actor)
-        if listener and not upload.duplicate:
-            listener.keep(connection, upload)
+    with _one_at_a_time if len(source.data) < _SMALL_BYTES else nullcontext():
+        with ThreadPoolExecutor(1) as beside:
+            # Hashing and compressing release the interpreter, so they run beside the parsing.
+            packing = beside.submit(pack_source, source)
+            with store.reading() as connection:
+                parts = current_parts(connection)
+                profiles = profiles or load_profiles(connection)
+            file = clean_file(source, options, parts, profiles)
+            packed = packing.result()
+        del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
+        with store.writing() as connection:
+            upload = store_file(connection, file, packed, actor)
+            if listener and not upload.duplicate:
+                listener.keep(connection, upload)
     if listener:
         listener.wake()
     return upload
@@ -135,10 +135,13 @@ def store_file(
         grown_from,
         new.explains,
     )
-    uploads.add_upload(connection, summary, packed, actor, new.arrival.at)
-    save_readings(connection, gears, new.readings)
+    with ThreadPoolExecutor(1) as beside:
+        # Inserting releases the interpreter, so the judging runs beside it.
+        judging = beside.submit(lambda: new.judgement)
+        uploads.add_upload(connection, summary, packed, actor, new.arrival.at)
+        save_readings(connection, gears, new.readings)
+    verdicts = judging.result().verdicts
     news = new.readings if new.is_news.all() else new.readings[new.is_news]
-    verdicts = new.judgement.verdicts
     has_news = np.bincount(news.gear.to_numpy(), minlength=len(gears)) > 0
     as_before = codes(gears.was) - 1 == verdicts.severity
     save_judgement(connection, upload_id, verdicts, ~has_news & as_before)
