@@ -54,19 +54,19 @@ def broken_rules(
         name: pa.Column(
             # pandera's own test of a category lists all its values, and serials are many.
             None if dtype == "category" or is_typed else dtype,
-            [_check(frame, rule, key) for key, rule in checks.items() if rule.column == name]
-            + [pa.Check(_is_category)] * (dtype == "category" and not is_typed),
+            [_check(frame, rule, key) for key, rule in checks.items() if rule.column == name],
             nullable=name == "measured_at",
         )
         for name, dtype in DTYPES.items()
-        if not is_typed or any(rule.column == name for rule in rules)
+        if any(rule.column == name for rule in rules) or not (is_typed or dtype == "category")
     }
+    schema = pa.DataFrameSchema(columns, [] if is_typed else [pa.Check(_has_categories)])
     try:
         # No setting in the environment may switch validation off.
         with config_context(True, ValidationDepth.SCHEMA_AND_DATA):
             # pandera keeps the schema for as long as the frame that it validated lives, and the
             # checks hold `frame`: given `frame` itself, it would never let go of it.
-            pa.DataFrameSchema(columns).validate(frame.copy(deep=False), lazy=True, inplace=True)
+            schema.validate(frame.copy(deep=False), lazy=True, inplace=True)
     except pa.errors.SchemaErrors as errors:
         for error in errors.schema_errors:
             if not isinstance(error.check_output, pd.Series) or not hasattr(error.check, "name"):
@@ -74,8 +74,9 @@ def broken_rules(
             yield checks[error.check.name], np.flatnonzero(~error.check_output.to_numpy())
 
 
-def _is_category(column: pd.Series) -> bool:
-    return isinstance(column.dtype, pd.CategoricalDtype)
+def _has_categories(frame: pd.DataFrame) -> bool:
+    types, names = frame.dtypes, (name for name in DTYPES if DTYPES[name] == "category")
+    return all(isinstance(types[name], pd.CategoricalDtype) for name in names)
 
 
 def _check(frame: pd.DataFrame, rule: RowRule, name: str) -> pa.Check:

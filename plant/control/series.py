@@ -18,7 +18,13 @@ from schemas.spelling import parse_label
 from schemas.units import scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
-from storage.control.points import limit_names, load_points, load_reject_counts, load_series_names
+from storage.control.points import (
+    limit_names,
+    limits_of_series,
+    load_points,
+    load_reject_counts,
+    load_series_names,
+)
 from storage.database import Connection
 from storage.measurements.gears import batch_ids
 from storage.results.verdicts import load_limits
@@ -159,7 +165,7 @@ def load_series(connection: Connection, key: SeriesKey, batches: Array | None = 
     batches = batch_ids(connection, key.part) if batches is None else batches
     if key.characteristic == REJECTS:
         return Series(key, load_reject_counts(connection, batches))
-    limits = load_limits(connection, limit_names(connection, key).limit_id.to_numpy())
+    limits = limits_of_series(connection, key)
     return _series(key, load_points(connection, batches, limits), limits)
 
 

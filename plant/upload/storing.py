@@ -28,7 +28,7 @@ from storage.database import Connection, Store
 from storage.measurements import kept_files, uploads
 from storage.measurements.gears import register_gears, specifications_of
 from storage.measurements.history import load_trail
-from storage.measurements.names import known_batches, known_gears
+from storage.measurements.names import batches_to_match, known_gears
 from storage.measurements.readings import load_readings, save_readings
 from storage.results.scrap import scrapped
 from storage.results.verdicts import load_verdicts, save_judgement
@@ -115,7 +115,7 @@ def store_file(
         verdicts = load_verdicts(connection, upload=earlier)
         return Upload(earlier, name, 0, verdicts, (already_stored(earlier, name),), duplicate=True)
 
-    batches = known_batches(connection, file.gears.part.cat.categories)
+    batches = batches_to_match(connection, file.gears)
     named = as_known(file, batches, partial(known_gears, connection, like=file.gears.serial))
     gears = register_gears(connection, named.gears)
     gears["held_to"], specifications, outdated = specifications_of(connection, gears)

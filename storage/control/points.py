@@ -66,8 +66,11 @@ def load_series_names(connection: Connection, part: str | None) -> list[tuple[st
     ).fetchall()
 
 
-def limit_names(connection: Connection, key: tuple[str, str, str] | None = None) -> pd.DataFrame:
-    """`limit_id`, part, characteristic and flank; of one series, or else of all."""
-    chosen = "part = ? AND characteristic = ? AND flank = ?" if key else "true"
-    sql = f"SELECT limit_id, part, characteristic, flank FROM limits WHERE {chosen}"
-    return query(connection, sql, key or ())
+def limit_names(connection: Connection) -> pd.DataFrame:
+    return query(connection, "SELECT limit_id, part, characteristic, flank FROM limits")
+
+
+def limits_of_series(connection: Connection, key: tuple[str, str, str]) -> dict[int, Limit]:
+    """By id, every limit that this part, characteristic and flank has been held to."""
+    sql = "SELECT limit_id, definition FROM limits WHERE part = ? AND characteristic = ? AND flank = ?"
+    return {id: Limit.from_json(text) for id, text in connection.execute(sql, key).fetchall()}

@@ -14,6 +14,17 @@ from storage.measurements.gears import current_verdicts
 _NO_GEARS = pd.DataFrame(columns=["part", "batch", "serial"], dtype="str")
 
 
+def batches_to_match(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
+    """`known_batches` for a file's gears. Where no names look alike, it does not matter which are
+    still in use, and that is not worked out.
+    """
+    parts = named.part.cat.categories.tolist()
+    sql = "SELECT part, batch, batch_id FROM batches WHERE list_contains(?::VARCHAR[], part)"
+    every = query(connection, sql, [parts])
+    spellings = pd.Index(list({*every.batch.tolist(), *named.batch.cat.categories.tolist()}))
+    return every if name_keys(spellings).is_unique else known_batches(connection, parts)
+
+
 def known_batches(connection: Connection, parts: Sequence[str] | None) -> pd.DataFrame:
     """Part, batch and `batch_id`; of these parts, or else of all."""
     return query(

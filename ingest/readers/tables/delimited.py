@@ -156,7 +156,10 @@ def _read_regular(data: bytes, separator: str, head: list[Row], heading: int) ->
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(
-                column_names=names, skip_rows=line, block_size=LONGEST_LINE * 4
+                column_names=names,
+                skip_rows=line,
+                block_size=LONGEST_LINE * 4,
+                use_threads=len(data) > LONGEST_LINE,
             ),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, text), check_utf8=False),
