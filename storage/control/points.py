@@ -72,5 +72,6 @@ def limit_names(connection: Connection) -> pd.DataFrame:
 
 def limits_of_series(connection: Connection, key: tuple[str, str, str]) -> dict[int, Limit]:
     """By id, every limit that this part, characteristic and flank has been held to."""
-    sql = "SELECT limit_id, definition FROM limits WHERE part = ? AND characteristic = ? AND flank = ?"
+    sql = """SELECT limit_id, definition FROM limits
+             WHERE part = ? AND characteristic = ? AND flank = ?"""
     return {id: Limit.from_json(text) for id, text in connection.execute(sql, key).fetchall()}
