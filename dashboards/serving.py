@@ -44,6 +44,7 @@ def serve(
 ) -> None:
     """Serves until interrupted. `names` are further host names, such as a proxy's."""
     settings = _proxy_settings(trusted_proxy)
+    site.store.check_not_lost()
     site = with_reach(site, host, names)
     site.store.must_exist = True
     # Waiting for a thread is normal when stations take turns at the database.

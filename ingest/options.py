@@ -37,7 +37,7 @@ class ReadOptions:
 
     def check(self) -> None:
         for text in (getattr(self, each.name) for each in fields(ReadOptions)):
-            if isinstance(text, str) and not is_whole_text(text):
+            if isinstance(text, str) and ("\0" in text or not is_whole_text(text)):
                 raise refusal("common.not_text", given=ascii(text)[1:-1])
         if self.unit is not None and dimension(known_unit(self.unit) or "") != "length":
             raise refusal("readings.bad_unit_option", given=self.unit)

@@ -25,7 +25,10 @@ class Problem:
     more: int = 0
 
     def message(self, lang: str = "en") -> str:
-        return say(self.code, lang, **self.params)
+        said = say(self.code, lang, **self.params)
+        # The system's own words for a cause have no full stop.
+        cause = str(self.params.get("cause") or "").rstrip(".")
+        return f"{said}." if cause and said.endswith(cause) else said
 
     def remedy(self, lang: str = "en") -> str:
         return say_remedy(self.code, lang, **self.params)

@@ -10,7 +10,7 @@ import duckdb
 
 from schemas.problems import refusal
 from storage.migrations import Connection, migrate
-from storage.turns import SETTINGS, turns_at
+from storage.turns import SETTINGS, gone, turns_at
 
 __all__ = ["Connection", "Store"]
 
@@ -45,7 +45,12 @@ class Store:
     def check_present(self) -> None:
         """It costs no turn."""
         if self.must_exist and not self.path.exists():
-            raise refusal("store.gone", path=str(self.path))
+            raise gone(self.path)
+
+    def check_not_lost(self) -> None:
+        """Its lock file tells that there was one. A new, empty one would ask for no login."""
+        if not self.path.exists() and (lock := Path(f"{self.path}.lock")).exists():
+            raise refusal("store.was_here", path=str(self.path), lock=str(lock))
 
     def stamp(self) -> tuple[int, ...]:
         """Changes whenever something is written, and costs no turn."""

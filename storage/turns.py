@@ -6,6 +6,7 @@ readers side by side, each on its own snapshot, beside one writer at a time.
 """
 
 import errno
+import os
 import shutil
 import tempfile
 import threading
@@ -18,7 +19,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from schemas.problems import refusal
+from schemas.problems import InputError, refusal
 from storage.migrations import Connection, migrate, pending_migrations
 
 SETTINGS: dict[str, str | bool | int | float | list[str]] = {
@@ -53,6 +54,7 @@ class Turns:
         self._writer, self._changed = threading.Lock(), threading.Condition()
         self._database: Connection | None = None
         self._inode, self._is_writable = 0, False
+        self._handle: int | None = None  # tells a deleted file from a renamed one
         self._running: set[object] = set()
         # Once it is to be closed: the turns that were running then. Others may join them.
         self._last_turns: set[object] | None = None
@@ -106,12 +108,15 @@ class Turns:
             if self._last_turns is None or self._last_turns:
                 return self._database
             self._changed.wait() if self._running else self._close()
-        if not (creates or self._path.exists()):
-            raise refusal("store.gone", path=str(self._path))
+        # DuckDB would delete a log that has no database.
+        if not self._path.exists() and (not creates or _log_of(self._path).exists()):
+            raise gone(self._path)
         is_locked = self._take_lock(needed=writes)
         try:
             self._database = self._connect(writes or (self.keepers > 0 and is_locked), is_locked)
             self._inode = self._path.stat().st_ino
+            if os.name == "posix" and self._is_writable:
+                self._handle = os.open(self._path, os.O_RDONLY)
         except BaseException:
             self._lock.release()
             raise
@@ -195,12 +200,19 @@ class Turns:
 
     def _close(self) -> None:
         database, self._database, self._last_turns = self._database, None, None
+        handle, self._handle = self._handle, None
         try:
+            # Moved to another disk: closing would write the log to nowhere, and delete it.
+            if database and handle and not os.fstat(handle).st_nlink and not self._path.exists():
+                with suppress(duckdb.Error):
+                    database.execute("PRAGMA disable_checkpoint_on_shutdown")
             # What was committed is in the log, even if it cannot be moved into the file now.
             with suppress(duckdb.Error):
                 if database:
                     database.close()
         finally:
+            if handle:
+                os.close(handle)
             self._lock.release()
             self._changed.notify_all()
 
@@ -213,6 +225,13 @@ class Turns:
             raise
 
 
+def gone(path: Path) -> InputError:
+    log = _log_of(path)
+    return refusal(
+        "store.gone_but_log" if log.exists() else "store.gone", path=str(path), log=str(log)
+    )
+
+
 def raise_if_of_the_file(error: duckdb.Error, path: Path, written: Path | None = None) -> None:
     """DuckDB gives these causes only in words. Any other error is a fault of this program."""
     words, cause = str(error).lower(), str(error).partition("\n")[0]
@@ -220,6 +239,8 @@ def raise_if_of_the_file(error: duckdb.Error, path: Path, written: Path | None =
         raise MemoryError(cause) from error
     if any(sign in words for sign in ("no space", "not enough space", "file too large", "quota")):
         raise refusal("store.full", path=str(written or path), cause=cause) from error
+    if "wal does not match" in words:
+        raise refusal("store.other_log", path=str(path), log=str(_log_of(path))) from error
     if any(sign in words for sign in ("corrupt", "checksum", "not a valid duckdb", "read enough")):
         raise refusal("store.damaged", path=str(path), cause=cause) from error
     if isinstance(
@@ -231,4 +252,8 @@ def raise_if_of_the_file(error: duckdb.Error, path: Path, written: Path | None =
 def _copy_with_log(source: Path, target: Path) -> None:
     shutil.copyfile(source, target)
     with suppress(FileNotFoundError):
-        shutil.copyfile(f"{source}.wal", f"{target}.wal")
+        shutil.copyfile(_log_of(source), _log_of(target))
+
+
+def _log_of(path: Path) -> Path:
+    return Path(f"{path}.wal")

@@ -54,7 +54,7 @@ def install_guard(server: Flask, callback_roles: Mapping[str, Role], script_hash
 
 def refuse(status: int, *problems: Problem) -> Response:
     """In plain words for a person who opened an address, and as JSON for everything else."""
-    if request.accept_mimetypes.best == "text/html" and not request.path.startswith("/api/"):
+    if "text/html" in request.accept_mimetypes.values() and not request.path.startswith("/api/"):
         words = "\n".join(problem.text(language()) for problem in problems)
         return Response(words, status, mimetype="text/plain")
     response = jsonify(problems=[problem.to_dict(language()) for problem in problems])

@@ -68,7 +68,7 @@ def watch(
     (options or ReadOptions()).check()
     profile_from_file(options)
     store, channels = Store(db), channels_for(webhook, smtp, mail_to, mail_from, mail_lang)
-    store.must_exist = store.path.exists()
+    store.must_exist = True
     notifier = Notifier(store, f"watch {str(Path(folder).resolve())!a}", channels)
 
     def ingest(file: Path) -> Upload:

@@ -8,6 +8,7 @@ import gc
 import importlib
 import io
 import pkgutil
+import re
 import sys
 import traceback
 from typing import Annotated
@@ -74,6 +75,10 @@ def main(arguments: list[str] | None = None) -> None:
         # Never Python's own exit code of 1, which here means that a gear is not accepted.
         if isinstance(error, MemoryError) or any(s in str(error) for s in _SIGNS_OF_NO_MEMORY):
             report([Problem("common.out_of_memory")], "error")
+        elif broken := [
+            each for each in arguments or sys.argv if re.search("[\udc80-\udcff]", each)
+        ]:
+            report([Problem("common.not_text", {"given": ascii(broken[-1])[1:-1]})], "error")
         else:
             traceback.print_exc()
         sys.exit(BAD_INPUT)

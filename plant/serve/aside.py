@@ -40,7 +40,7 @@ def aside(
         assert child.stdin and child.stdout
         tell("progress.loading")
         with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):
-            pickle.dump((work, args, kwargs), child.stdin)
+            pickle.dump(pickle.dumps((work, args, kwargs)), child.stdin)
             child.stdin.flush()
             while (said := pickle.load(child.stdout))[0] == "progress":
                 tell(said[1].code, **said[1].params)
@@ -63,8 +63,10 @@ def _work_for_parent() -> None:
         pickle.dump((kind, content), answers)
         answers.flush()
 
-    work, args, kwargs = pickle.load(sys.stdin.buffer)
+    call = pickle.load(sys.stdin.buffer)
+    # Before the work's modules are imported, which takes seconds.
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    work, args, kwargs = pickle.loads(call)
     try:
         with listening(lambda message: say("progress", message)):
             say("done", work(*args, **kwargs))
@@ -82,5 +84,6 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
-    _work_for_parent()
+    with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # the server was stopped
+        _work_for_parent()
     os._exit(0)

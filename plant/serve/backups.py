@@ -48,6 +48,8 @@ class BackupSchedule:
         if (age := self.age(now)) is not None and age < self.period:
             return
         try:
+            if not self.folder.is_dir():
+                raise refusal("formats.no_folder", folder=str(self.folder))
             back_up(self._store, self.folder / f"{self._store.path.stem}-{now:{_STAMP}}.duckdb")
         except InputError as error:
             if not self.faults:

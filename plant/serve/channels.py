@@ -11,14 +11,16 @@ from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 from typing import Any, Protocol
 from urllib.parse import SplitResult, unquote, urlsplit
+from uuid import uuid4
 
-from acceptance.verdicts.outcomes import REJECTED
+import numpy as np
+
 from plant.upload.storing import Upload
 from schemas.messages import LANGUAGES, say
 from schemas.problems import refusal
 
 PASSWORD_VARIABLE = "GEARQA_SMTP_PASSWORD"
-_TIMEOUT_SECONDS = 5
+_TIMEOUT_SECONDS = 30
 _LISTED = 50
 _SMTP_PORTS = {"smtp": 25, "smtps": 465, "starttls": 587}
 
@@ -51,9 +53,10 @@ class Webhook:
         self._url = url
 
     def body_for(self, upload: Upload) -> str:
-        gears = upload.verdicts.gear_table
-        rejected = gears[gears.verdict == REJECTED][["part", "batch", "serial"]]
-        return json.dumps(upload.to_dict() | {"rejected": rejected.to_dict("records")})
+        gears = upload.verdicts.gear_table.iloc[list(upload.news_of_rejects)]
+        rejected = gears[["part", "batch", "serial"]].to_dict("records")
+        # Numbers of uploads come again after a restore.
+        return json.dumps(upload.to_dict() | {"notice": str(uuid4()), "rejected": rejected})
 
     def send(self, body: str) -> None:
         request = urllib.request.Request(
@@ -86,11 +89,12 @@ class Mail:
                 "batches.bad_choice", name="language", given=lang, known=", ".join(LANGUAGES)
             )
         self._server, self._to, self._sender, self._lang = address, to, sender or to[0], lang
+        self._unreached: dict[str, list[str]] = {}  # by body, where only some have got it
 
     def body_for(self, upload: Upload) -> str:
         """Its first line is the subject."""
         lang, verdicts = self._lang, upload.verdicts
-        [rejected] = (verdicts.gear_table.verdict == REJECTED).to_numpy().nonzero()
+        rejected = np.array(upload.news_of_rejects, int)
         counts = {"rejected": len(rejected), "alarms": len(upload.alarms)}
         lines = [
             say("access.mail_subject", lang, file=upload.file, **counts),
@@ -123,9 +127,19 @@ class Mail:
             if server.username:
                 smtp.login(unquote(server.username), os.environ.get(PASSWORD_VARIABLE, ""))
             try:
-                smtp.send_message(message)
+                refused = smtp.send_message(message, to_addrs=self._unreached.get(body, self._to))
+            except smtplib.SMTPRecipientsRefused as error:
+                refused = error.recipients
             except smtplib.SMTPDataError as error:
                 raise Declined(str(error)) from error
+        self._unreached.pop(body, None)
+        if refused:
+            self._unreached[body] = list(refused)
+            said = (
+                f"{to}: {code} {why.decode(errors='replace')}"
+                for to, (code, why) in refused.items()
+            )
+            raise Declined("; ".join(said))
 
 
 def _address(url: str, schemes: tuple[str, ...]) -> SplitResult | None:

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http.client import HTTPException
 
-from acceptance.verdicts.outcomes import REJECTED
 from plant.serve.channels import Channel, Declined
 from plant.upload.storing import Upload
 from schemas.problems import InputError, Problem
@@ -31,7 +30,7 @@ class Notifier:
 
     def keep(self, connection: Connection, upload: Upload) -> None:
         """Within the upload's transaction."""
-        if self._routes and (upload.verdicts.counts[REJECTED] or upload.alarms):
+        if self._routes and (upload.news_of_rejects or upload.alarms):
             for route, channel in self._routes.items():
                 save_notice(connection, upload.id, route, channel.body_for(upload))
 

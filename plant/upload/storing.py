@@ -6,7 +6,7 @@ import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from typing import Any, Protocol
@@ -14,6 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from acceptance.verdicts.gears import Verdicts
+from acceptance.verdicts.outcomes import REJECTED
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
@@ -51,6 +52,8 @@ class Upload:
     warnings: tuple[Problem, ...]
     alarms: tuple[Alarm, ...] = ()  # those that this file began
     duplicate: bool = False  # it was stored before, and nothing was added
+    # Places in `verdicts`. A growing log brings its earlier rejects again, and they are no news.
+    news_of_rejects: tuple[int, ...] = field(default=(), repr=False)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         return {
@@ -156,7 +159,10 @@ def store_file(
         warnings += [Problem(f"readings.{code}", {"gears": int(count)})] * bool(count)
     warnings += [Problem("control.alarm_raised", alarm.wording()) for alarm in alarms]
     all_warnings = (*file.warnings, *tidy(warnings, name))
-    return Upload(upload_id, name, len(new.readings), verdicts, all_warnings, alarms)
+    is_rejected = (verdicts.gear_table.verdict == REJECTED).to_numpy()
+    rejects = tuple(np.flatnonzero(is_rejected & (has_news | ~as_before)).tolist())
+    count = len(new.readings)
+    return Upload(upload_id, name, count, verdicts, all_warnings, alarms, news_of_rejects=rejects)
 
 
 def already_stored(upload: int, name: str) -> Problem:

@@ -12,7 +12,16 @@ from ingest.drafts.profile import is_unknown_layout
 from ingest.source import is_header, partner_name
 from plant.serve.notices import Notifier
 from plant.upload.storing import Upload
-from plant.watch.logs import Filed, Stamp, beginning_of, stamp_of, whole_lines
+from plant.watch.logs import (
+    Filed,
+    Stamp,
+    is_text_table,
+    is_unfinished,
+    parted_at,
+    stamp_of,
+    whole_lines,
+    with_beginning,
+)
 from schemas.problems import InputError, Problem, refusal
 
 RETRY_SECONDS = 30
@@ -41,7 +50,7 @@ class _Sighting:
 class WatchedFolder:
     """Keeps no state on disk: a file is moved only once stored, and storing twice adds nothing.
 
-    Results wait `header_seconds` for their header. With `in_place`, every file is a log,
+    Results wait `header_seconds` for their header, and a log's last line for its break. With `in_place`, every file is a log,
     and none is moved.
     """
 
@@ -58,7 +67,8 @@ class WatchedFolder:
         if not folder.is_dir():
             raise refusal("formats.no_folder", folder=str(folder))
         self._folder, self._ingest, self._in_place = folder, ingest, in_place
-        self._filed = Filed(folder / "done")
+        self._filed_in = (folder / "done", folder / "refused")
+        self._filed = Filed(self._filed_in)
         self._settle_seconds, self._header_seconds = settle_seconds, header_seconds
         self._clock = clock
         self._seen: dict[Path, _Sighting] = {}
@@ -109,7 +119,7 @@ class WatchedFolder:
         is_new, outcome = seen.unmoved is None, seen.unmoved or self._outcome(files[0])
         if isinstance(outcome, InputError) and is_unknown_layout(outcome):
             with suppress(OSError):
-                if beginning_of(files[0], files[0].read_bytes(), self._folder / "done"):
+                if with_beginning(files[0], files[0].read_bytes(), self._filed_in):
                     yield from self._take_log(files[0], has_settled=True)
                     return
         seen.retry_at = self._clock() + RETRY_SECONDS
@@ -132,32 +142,56 @@ class WatchedFolder:
     def _take_log(self, path: Path, has_settled: bool) -> Iterator[Outcome]:
         """It stays where it is, and is read again whenever it has changed."""
         seen, name = self._seen[path], self._filed.name_of(path) or path.name
+        given_up_at, waits = seen.since + self._header_seconds, False
         try:
             data = path.read_bytes()
-            read = data if has_settled and len(data) == seen.stamp[1] else whole_lines(data)
-            outcome = self._outcome_of(name, read) if read else None
-            is_headless = isinstance(outcome, InputError) and is_unknown_layout(outcome)
-            if is_headless and (beginning := beginning_of(path, read, self._folder / "done")):
-                outcome = self._outcome_of(name, beginning + read)
+            is_whole = has_settled and len(data) == seen.stamp[1]
+
+            def read(log: bytes) -> tuple[list[Outcome], bool]:
+                waits = is_whole and self._clock() < given_up_at and is_unfinished(name, log)
+                whole = log if is_whole and not waits else whole_lines(log)
+                return self._outcomes_of(name, whole), waits
+
+            outcomes, waits = read(data)
+            is_headless = not outcomes or any(
+                isinstance(each, InputError) and is_unknown_layout(each) for each in outcomes
+            )
+            if is_headless and (joined := with_beginning(path, data, self._filed_in)):
+                outcomes, waits = read(joined)
         except OSError as error:
-            outcome = InputError([Problem("common.unreadable", {"cause": error.strerror}, name)])
-        problems = outcome.problems if isinstance(outcome, InputError) else ()
+            outcomes = [InputError([Problem("common.unreadable", {"cause": error.strerror}, name)])]
+        problems = [x for each in outcomes if isinstance(each, InputError) for x in each.problems]
         if any(each.code.startswith(_PASSING) for each in problems):
             seen.retry_at = self._clock() + RETRY_SECONDS
+        elif waits:
+            seen.retry_at = given_up_at
         elif has_settled:
             seen.retry_at = seen.unread_since = float("inf")
             if path.parent != self._folder:
                 self._filed.note(path, name, seen.stamp[1])
+                with suppress(OSError):
+                    if not problems:
+                        path.with_name(f"{path.name}.problems.txt").unlink()
         else:
             seen.unread_since = self._clock()
-        if outcome and not (isinstance(outcome, Upload) and outcome.duplicate):
-            yield outcome
+        yield from (each for each in outcomes if not (isinstance(each, Upload) and each.duplicate))
 
-    def _outcome_of(self, name: str, data: bytes) -> Outcome:
-        """From a copy under its own name, by which a profile may tell its batch."""
+    def _outcomes_of(self, name: str, data: bytes) -> list[Outcome]:
+        """From a copy under its own name, by which a profile may tell its batch.
+
+        A gear that comes again further down was measured again, so the log is parted there.
+        """
+        outcomes: list[Outcome] = []
+        unread = [data] if data else []
         with tempfile.TemporaryDirectory() as folder:
-            (copy := Path(folder, name)).write_bytes(data)
-            return self._outcome(copy)
+            while unread:
+                (copy := Path(folder, name)).write_bytes(part := unread.pop())
+                outcome = self._outcome(copy)
+                if is_text_table(name) and (line := _first_conflict(outcome)):
+                    unread += reversed(parted_at(part, line))
+                else:
+                    outcomes.append(outcome)
+        return outcomes
 
     def _are_unchanged(self, files: list[Path]) -> bool:
         return all(stamp_of(file) == self._seen[file].stamp for file in files)
@@ -188,9 +222,22 @@ class WatchedFolder:
         # Results first: left behind without their header, they would be stored as a new file.
         for file in files:
             file.rename(folder / f"{prefix}{file.name}")
-        if not refused and len(files) == 1:
+        if len(files) == 1:
             size = self._seen[files[0]].stamp[1]
             self._filed.note(folder / f"{prefix}{files[0].name}", files[0].name, size)
+
+
+def _first_conflict(outcome: Outcome) -> int | None:
+    """The first line that gives another value than an earlier line, if nothing else is wrong."""
+    problems = outcome.problems if isinstance(outcome, InputError) else ()
+    lines = [
+        each.line
+        for each in problems
+        if each.code.startswith("readings.conflict")
+        and each.line
+        and each.line > each.params["line"]
+    ]
+    return min(lines) if lines and len(lines) == len(problems) else None
 
 
 def watch_folder(

@@ -24,7 +24,7 @@ FOR_VIEWERS = (
 FOR_INSPECTORS = ("verdicts.children", "entry-", "mapping-", "answers-", "withdraw-")
 PAGES_OF = {
     "inspector": {"/station", "/entry", "/mapping"},
-    "engineer": {"/users", "/tokens", "/upkeep"},
+    "engineer": {"/users", "/tokens", "/upkeep", "/part"},
 }
 
 

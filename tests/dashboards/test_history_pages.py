@@ -47,7 +47,8 @@ def test_an_upload_is_settled_and_a_lot_resubmitted_on_the_batchs_page(page, db,
 
 def test_the_overview_lists_old_verdicts_until_they_are_judged_again(page, db):
     fixture = CASES.parent / "storage" / "released" / "format_1_old_rules.duckdb.gz"
-    db.write_bytes(gzip.decompress(fixture.read_bytes()))
+    db.with_name("old").write_bytes(gzip.decompress(fixture.read_bytes()))
+    db.with_name("old").replace(db)
     page.goto("/")
     listed = page.locator(".card", has_text="Gears to judge again")
     expect(listed.locator("tbody tr")).to_have_count(5)

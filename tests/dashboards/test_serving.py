@@ -49,7 +49,8 @@ def test_a_missing_database_gives_503_everywhere_and_can_be_restored(server, db,
     for path in ("/health", "/", "/login", "/api/v1/batches", "/assets/gearqa.css"):
         assert code_of(server.ask(path)) == (503, "store.gone"), path
     assert server.ask(UPLOADS, gear_csv(GOOD, serial="2").encode(), **token).status == 503
-    assert b"has gone" in server.ask("/", Accept="text/html").data
+    browser = "text/html,application/xhtml+xml,*/*;q=0.8,application/signed-exchange;v=b3;q=0.7"
+    assert server.ask("/", Accept=browser).data.startswith(b"There is no database")
     with FileLock(f"{db}.lock", timeout=30):  # the server has let go of it
         assert not db.exists()
     gearqa.restore(tmp_path / "aside.duckdb", db=db)

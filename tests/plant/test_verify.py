@@ -9,6 +9,7 @@ from acceptance.parts import editions, specification
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import specify_stored
 from storage.measurements import gears
+from storage.setup import catalogue
 from storage.trail import integrity as verification
 from tests.support import CASES, GOOD, gear_csv
 
@@ -137,6 +138,7 @@ def test_a_renamed_batch_that_is_planned_but_empty(db):
 def test_a_limit_may_gain_and_lose_fields(intact, altered, monkeypatch):
     db = altered("""UPDATE limits SET definition = '{"dropped": 1, ' || definition[2:]""")
     specify_stored.cache_clear()
+    catalogue._specification.cache_clear()
     # As a later release would: the standards now set a field that no stored limit has.
     monkeypatch.setitem(editions._TERMS, 2, editions._FIRST_TERMS)
     monkeypatch.setattr(specification, "replace", with_new_field)
@@ -145,6 +147,7 @@ def test_a_limit_may_gain_and_lose_fields(intact, altered, monkeypatch):
         assert gearqa.verify(db=db) == []
     finally:
         specify_stored.cache_clear()
+        catalogue._specification.cache_clear()
 
 
 def with_new_field(own, **changes):

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 
 import gearqa
@@ -186,3 +188,49 @@ def test_a_wrong_flag_refuses_no_file(cli, folder, db, write, flag):
     write("in/a.csv", gear_csv(GOOD))
     assert cli("watch", folder, "--once", "--settle", 0, *flag).code == 2
     assert names(folder) == ["a.csv"]
+
+
+LINES = f"{HEADINGS}CAR,B,1,50\nCAR,B,2,71\nCAR,B,3,52\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("machine", ["keeps it open", "opens it by name", "in place"])
+@pytest.mark.parametrize("pause_before", ["CAR,B,1", ",B,1", ",50", "\nCAR,B,2", "1\nCAR,B,3"])
+def test_wherever_a_machine_pauses_every_gear_of_its_log_is_read(
+    folder, db, encoding, machine, pause_before
+):
+    watch, cut = Watch(folder, db, in_place=machine == "in place"), LINES.index(pause_before)
+    with (folder / "log.csv").open("a", encoding=encoding) as kept:
+        for piece in (LINES[:cut], LINES[cut:]):
+            with (
+                (folder / "log.csv").open("a", encoding=encoding)
+                if machine == "opens it by name"
+                else nullcontext(kept) as log
+            ):
+                log.write(piece)
+                log.flush()
+            watch.after(3)
+    found = logged(db)
+    assert {serial: value for serial, (value, _) in found.items()} == {"1": 50, "2": 71, "3": 52}
+    assert machine != "in place" or found["2"] == (71, 1)
+
+
+def test_a_log_with_no_last_break_is_read_whole_after_a_minute(folder, db, write):
+    watch = Watch(folder, db, in_place=True)
+    write("in/log.csv", LINES.rstrip())
+    assert (watch.after(3), list(logged(db))) == (["log.csv"], ["1", "2"])
+    assert (watch.after(HEADER_SECONDS), list(logged(db))) == (["log.csv"], ["1", "2", "3"])
+
+
+def test_a_gear_that_comes_again_in_a_log_with_no_times_was_measured_again(folder, db, write):
+    watch, text = Watch(folder, db, in_place=True), HEADINGS
+    for line in ("CAR,B,1,50\n", "CAR,B,1,95\nCAR,B,2,71\n", "CAR,B,3,52\n"):
+        write("in/log.csv", text := text + line)
+        assert watch.after(3) == ["log.csv"]
+    assert logged(db) == {"1": (95, 2), "2": (71, 1), "3": (52, 1)}
+
+
+def test_with_no_database_the_files_stay(cli, folder, write, tmp_path):
+    write("in/a.csv", gear_csv(GOOD))
+    run = cli("watch", folder, "--once", "--settle", 0, "--db", tmp_path / "none.duckdb")
+    assert (run.code, names(folder)) == (2, ["a.csv"]) and "no database" in run.err

@@ -1,5 +1,6 @@
 """Who waits for whom. A wait that should not be ends a test by its timeout."""
 
+import shutil
 import subprocess
 import sys
 import threading
@@ -82,3 +83,22 @@ def test_a_reject_that_arrives_meanwhile_is_in_the_report(db, add, tmp_path, whi
     assert gearqa.report("B1", tmp_path / "r.pdf", db=db).number == 1
     assert "BATCH REJECTED" in pdf_pages(tmp_path / "r.pdf")[0]
     assert len(gearqa.reports(db=db)) == 1
+
+
+def test_a_database_that_is_moved_to_another_disk_and_back_loses_nothing(db, add, tmp_path):
+    with Store(db).kept_open():
+        add(GOOD)
+        away = shutil.copyfile(db, tmp_path / "away")
+        db.unlink()
+    with pytest.raises(gearqa.InputError, match="latest changes are still in"):
+        gearqa.name_plant("Works", db=db)
+    shutil.copyfile(away, db)
+    assert len(gearqa.verdicts(db=db)) == 1
+
+
+def test_a_server_does_not_start_empty_where_there_was_a_database(db):
+    gearqa.name_plant("Works", db=db)
+    db.unlink()
+    with pytest.raises(gearqa.InputError, match="There was a database"):
+        gearqa.serve(port=0, db=db, on_ready=pytest.fail)
+    assert not db.exists()

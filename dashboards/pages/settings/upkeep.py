@@ -76,6 +76,8 @@ def _schedule() -> Content:
         return html.P(t("settings.no_schedule"))
     age, hours = backups.age(datetime.now()), backups.period.total_seconds() / 3600
     plan = t("settings.schedule", hours=precise(hours), folder=backups.folder, kept=backups.kept)
+    if not backups.folder.is_dir():
+        return html.P(plan)
     if age is None:
         return html.P(f"{plan} {t('settings.no_backup_yet')}")
     return html.P(f"{plan} {t('settings.backup_age', hours=number(age.total_seconds() / 3600, 1))}")

@@ -37,6 +37,8 @@ def sort_labels(
     if not is_odd.any():
         return [], []
     known, doubtful = _unlike(texts[is_odd], texts[~is_odd])
+    if "characteristic" in fields.values():  # a row a reading: it has no rows of limits
+        doubtful = [text for text in doubtful if re.fullmatch(_MASTER, text)]
     first_plain = np.argmax(column.isin(texts[~is_odd]) & kept)
     skipped, problems = [], []
     for text in [text for text in (*known, *doubtful) if text not in told][: _FEW * SHOWN_PER_KIND]:

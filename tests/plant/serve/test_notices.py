@@ -66,6 +66,14 @@ def test_one_pass_of_the_watch_delivers_every_notice_or_keeps_it(cli, db, folder
     assert heard(hook, 1) == [(204, "2")] and hook.heard.empty()
 
 
+def test_a_growing_log_announces_each_reject_once(cli, db, folder, write, hook):
+    text = "part,batch,serial,Vwr\n"
+    for line in ("CAR,B,1,31\n", "CAR,B,2,10\n", "CAR,B,3,31\n"):
+        write("in/log.csv", text := text + line)
+        cli("watch", folder, "--once", "--in-place", "--settle", 0, "--webhook", hook.url)
+    assert heard(hook, 2) == [(204, "1"), (204, "3")] and hook.heard.empty()
+
+
 def test_a_hanging_webhook_holds_up_no_upload_and_a_kill_loses_no_notice(db, hook):
     answered = threading.Event()
     hook.status_for = lambda serial: 500 if answered.wait(30) else 504
@@ -83,9 +91,15 @@ def test_a_hanging_webhook_holds_up_no_upload_and_a_kill_loses_no_notice(db, hoo
 
 
 def test_by_mail_once_the_mail_server_is_up(cli, db, folder, write):
-    letters = []
+    letters, greylisted = [], {"boss@plant.example"}
 
     class Mailbox:
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            if address in greylisted:
+                return "451 try later"
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, server, session, envelope):
             letter = email.message_from_bytes(envelope.content, policy=email.policy.default)
             letters.append((envelope.rcpt_tos, letter))
@@ -101,6 +115,9 @@ def test_by_mail_once_the_mail_server_is_up(cli, db, folder, write):
         assert "not gone out by e-mail: 1" in cli(*watch).err
     (mail := Controller(Mailbox(), hostname="127.0.0.1", port=port)).start()
     try:
+        assert "boss@plant.example: 451 try later." in cli(*watch).err
+        assert letters.pop()[0] == to[:1]
+        greylisted.clear()
         assert cli(*watch).code == 0
     finally:
         mail.stop()
