@@ -2,19 +2,22 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from acceptance.batches.batch import Batch
+from acceptance.papers.paper import Paper
+from acceptance.papers.printing import check_form, print_paper
 from acceptance.reports.content import Content
 from acceptance.reports.rendering import as_pdf, as_xlsx
 from acceptance.reports.subject import Subject
 from acceptance.verdicts.attempts import attempts_of
 from plant.correct.rejudge import judged_by_old_rules
 from plant.look_up.judging import ready_to_judge
-from schemas.messages import LANGUAGES, say
+from schemas.messages import say
 from schemas.problems import refusal
 from schemas.progress import tell
 from schemas.version import software_version
@@ -51,6 +54,12 @@ def plant_name(store: Store) -> str:
         return _plant_name(connection)
 
 
+def on_paper(store: Store, paper: Callable[[str], Paper], format: str, lang: str, by: str) -> bytes:
+    """A study or a chart, under the plant's name."""
+    check_form(format, lang)
+    return print_paper(paper(lang), format, lang, plant_name(store), by)
+
+
 def _plant_name(connection: Connection) -> str:
     named = audit.load_events(connection, "plant")
     return named[-1]["detail"]["name"] if named else ""
@@ -60,9 +69,7 @@ def issue_report(
     store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
 ) -> Report:
     """A batch of which nothing has changed gives its earlier report again."""
-    for name, given, known in (("format", format, FORMATS), ("language", lang, LANGUAGES)):
-        if given not in known:
-            raise refusal("batches.bad_choice", name=name, given=given, known=", ".join(known))
+    check_form(format, lang)
     for _ in range(_TRIES):
         if report := _try_to_issue(store, part, batch, format, lang, actor):
             return report

@@ -1,9 +1,11 @@
 """The keys that every part definition has. Each standard extends `Part` with its own."""
 
 from decimal import Decimal
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt
+
+from schemas.distributions import DistributionName
 
 Flank = Literal["left", "right"]
 Shape = Literal["external", "internal", "rack", "housing", "pair"]
@@ -23,6 +25,11 @@ class DrawingLimit(Definition):
     max: Number | None = None
     tooth_max: Number | None = None
     unit: str | None = None
+
+
+class CapabilityTerms(Definition):
+    distribution: DistributionName = "auto"
+    target: Annotated[Decimal, Field(ge=1, le=10)] | None = None
 
 
 class Part(Definition):
@@ -52,6 +59,14 @@ class Part(Definition):
     decision_rule: Literal["simple", "guarded"] = "simple"
     same_run_seconds: Annotated[StrictInt, Field(ge=0, le=86_400)] = 30
     attempts: Count | None = None
+    capability: dict[str, CapabilityTerms] = Field(default_factory=dict)
+
+    def capability_terms(self, key: str) -> dict[str, Any]:
+        """What the part fixes for this characteristic, as arguments of `spc.capability`."""
+        own = self.capability.get(key, CapabilityTerms())
+        return {"distribution": own.distribution} | (
+            {"target": float(own.target)} if own.target else {}
+        )
 
     @property
     def shape(self) -> Shape:

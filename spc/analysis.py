@@ -1,8 +1,10 @@
 """From a column of numbers to its study."""
 
+from numpy.typing import ArrayLike
+
 from schemas.problems import refusal
 from spc.baseline import Parameters
-from spc.capability import capability
+from spc.capability import USUAL_TARGET, capability
 from spc.drift import forecast_drift
 from spc.scheme import Counts, Data, Scheme
 from spc.series import Floats
@@ -20,6 +22,10 @@ def study_values(
     lsl: float | None = None,
     usl: float | None = None,
     distribution: str = "auto",
+    target: float = USUAL_TARGET,
+    or_best: bool = False,
+    changes: ArrayLike = (),
+    batches: ArrayLike | None = None,
 ) -> Study:
     """`data` is `values` as the chart takes them.
 
@@ -41,5 +47,8 @@ def study_values(
         within=scheme.estimate(data, first),
         zero_bounded=scheme.zero_bounded,
         distribution=distribution,
+        target=target,
+        or_best=or_best,
     )
-    return Study(parameters, chart, spread_chart, capable, forecast_drift(values, lsl=lsl, usl=usl))
+    forecast = forecast_drift(values, lsl=lsl, usl=usl, changes=changes, batches=batches)
+    return Study(parameters, chart, spread_chart, capable, forecast)

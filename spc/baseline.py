@@ -27,17 +27,22 @@ from spc.series import (
 from spc.subgroups import Subgroups
 
 ADVISED_POINTS = 20
+ZONE_SCORES = (-3, -2, -1, 0, 0, 1, 2, 3)
 
 
 @dataclass(frozen=True)
 class Parameters:
-    """`sigma` is always that of single values; `count` is the points it was estimated from."""
+    """`sigma` is always that of single values; `count` is the points it was estimated from.
+
+    `zones`, if given, are the values that count as −3, −2, −1, −0, +0, 1, 2 and 3 sigmas.
+    """
 
     center: float
     sigma: float
     estimator: str = "given"
     count: int = 0
     warnings: tuple[Problem, ...] = ()
+    zones: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.center) and 0 <= self.sigma < math.inf):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 import numpy as np
@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
-from spc.baseline import Parameters
+from spc.baseline import ZONE_SCORES, Parameters
 from spc.constants import by_size, c4, d2, d3
-from spc.noise import difference, falls_short
+from spc.noise import difference, exceeds, falls_short
 from spc.rules import BEYOND_LIMITS, NELSON, find_signals
 from spc.series import Floats, Integers, as_fractions, as_series, missing_warnings, require_between
 from spc.subgroups import Subgroups
@@ -34,6 +34,14 @@ class Chart:
     ucl: Floats
     signals: Mapping[str, Integers]
     warnings: tuple[Problem, ...]
+    zones: tuple[float, ...] = field(default=(), kw_only=True)  # as in `Parameters`
+
+    @property
+    def scores(self) -> Floats:
+        """Each point's distance from the center, on a scale that has the limits at ±3."""
+        if self.zones:
+            return _zone_scores(self.points, self.zones)
+        return _scores(self.points, self.center, self.sigma, _WIDTH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +49,11 @@ class CusumChart(Chart):
     """`points` are the upper sums. The lower sums are zero or negative."""
 
     lower_sums: Floats
+
+    @property
+    def scores(self) -> Floats:
+        larger = np.where(exceeds(-self.lower_sums, self.points), self.lower_sums, self.points)
+        return larger * _WIDTH / self.ucl
 
 
 def chart_name(kind: str) -> Message:
@@ -55,7 +68,13 @@ def individuals_chart(
     zero_bounded: bool = False,
 ) -> Chart:
     points, sigma, warnings = _means(values, parameters)
-    return _chart("individuals", points, parameters.center, sigma, warnings, zero_bounded, rules)
+    chart = _chart("individuals", points, parameters.center, sigma, warnings, zero_bounded, rules)
+    if not (zones := parameters.zones):
+        return chart
+    lines = max(zones[0], 0 if zero_bounded else -math.inf), (zones[3] + zones[4]) / 2, zones[-1]
+    lcl, center, ucl = (np.broadcast_to(float(line), points.shape) for line in lines)
+    signals = find_signals(_zone_scores(points, zones), chart.signals)
+    return replace(chart, lcl=lcl, center=center, ucl=ucl, signals=signals, zones=zones)
 
 
 def moving_range_chart(values: ArrayLike, parameters: Parameters) -> Chart:
@@ -207,6 +226,13 @@ def _scores(points: Floats, center: Floats | float, sigma: Floats | float, limit
     if np.any(sigma == 0):
         return np.sign(difference(points, center)) * (limit + 1)
     return (points - center) / sigma
+
+
+def _zone_scores(points: Floats, zones: tuple[float, ...]) -> Floats:
+    """Beyond the limits, the outermost zone's width goes on."""
+    above = np.maximum(points - zones[-1], 0) / (zones[-1] - zones[-2])
+    below = np.minimum(points - zones[0], 0) / (zones[1] - zones[0])
+    return np.interp(points, zones, ZONE_SCORES) + above + below
 
 
 def _decaying_sum(terms: Floats, decay: float) -> Floats:

@@ -1,16 +1,17 @@
 """Fitting a distribution to values, and testing the fit.
 
-Both work on counts in classes whose edges lie between distinct values. A rounded value or an exact
-zero is then just a member of its class, and the cost hardly depends on the number of values.
+The fit is by maximum likelihood. Its errors and its test work on counts in classes whose edges lie
+between distinct values. So ties do no harm, and the cost hardly depends on the number of values.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import chdtrc, ndtr
 
-from spc.distributions import FAMILIES, Distribution
+from spc.distributions import FAMILIES, SHIFTED, Model, Shifted
+from spc.likelihood import Sample, maximise
 from spc.noise import distinct_starts
 from spc.series import Floats
 
@@ -24,7 +25,8 @@ SIGNIFICANCE = 0.05
 _CLASS_SHARES = ndtr(np.linspace(-3.6, 3.6, 61))
 _SMALLEST_SHARE = 1e-12
 _STEP = 1e-6
-_LARGEST_OFFSET = 8
+# How far beyond the values a shifted family may begin, in sigmas. The farthest is all but normal.
+_DISTANCES = np.array([0.02, 0.06, 0.15, 0.35, 0.7, 1.4, 3, 6, 15])
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Classes:
     counts: Floats
     mean: float
     sd: float
+    sample: Sample | None = None  # the values themselves, where they are known
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Fit:
     """Each row of `percentile_errors` is an independent one-sigma error of the percentiles."""
 
     name: str
-    model: Distribution
+    model: Model
     p_value: float
     aic: float
     percentiles: Floats
@@ -66,45 +69,71 @@ def classify(values: Floats) -> Classes | None:
         below = np.unique(below[np.minimum(wanted, len(below) - 1)])
     edges = (ordered[below - 1] + ordered[below]) / 2
     counts = np.diff(below, prepend=0, append=len(values)).astype(np.float64)
-    return Classes(edges, counts, float(values.mean()), float(values.std(ddof=1)))
+    return Classes(
+        edges, counts, float(values.mean()), float(values.std(ddof=1)), Sample.of(values)
+    )
 
 
 def fit(classes: Classes, name: str) -> Fit:
-    """Maximum likelihood on the classes, with errors from the Fisher information."""
-    family = FAMILIES[name]
+    """Maximum likelihood, with errors from the Fisher information."""
+    members = Members(classes, name)
+    return members.fit(int(members.aic.argmin()))
 
-    def model(offsets: Floats) -> Distribution:
-        return family.near(classes.mean, classes.sd, offsets)
 
-    def shares(offsets: Floats) -> Floats:
-        cumulative = np.concatenate(([0], model(offsets).cdf(classes.edges), [1]))
-        return np.maximum(cumulative[1:] - cumulative[:-1], _SMALLEST_SHARE)
+class Members:
+    """A family's best member; or, if it is shifted, its best for each of several origins."""
 
-    start = family.first_offsets(classes.mean, classes.sd)
-    axes = np.eye(len(start))
-    best = minimize(
-        lambda offsets: -classes.counts @ np.log(shares(offsets)),
-        start,
-        method="Nelder-Mead",
-        bounds=[(offset - _LARGEST_OFFSET, offset + _LARGEST_OFFSET) for offset in start],
-        options={"initial_simplex": [start, *(start + 0.3 * axes)], "fatol": 1e-3},
-    )
-    expected = shares(best.x)
-    # Stepping away from zero keeps clear of the fold in the folded normal's last offset.
-    step = np.copysign(_STEP, best.x[-1])
-    slopes = np.array([shares(best.x + step * axis) - expected for axis in axes]) / step
-    variances, directions = np.linalg.eigh(np.linalg.pinv((slopes / expected) @ slopes.T))
-    errors = directions * np.sqrt(np.maximum(variances, 0))
-    percentiles = _percentiles(model(best.x))
-    gradient = np.array([_percentiles(model(best.x + step * axis)) - percentiles for axis in axes])
-    return Fit(
-        name=name,
-        model=model(best.x),
-        p_value=_anderson_darling(classes.counts, expected, errors.T @ slopes),
-        aic=2 * (float(best.fun) + len(start)),
-        percentiles=percentiles,
-        percentile_errors=errors.T @ gradient / step / np.sqrt(classes.counts.sum()),
-    )
+    def __init__(self, classes: Classes, name: str) -> None:
+        self.name, self._classes = name, classes
+        sample = classes.sample or _as_sample(classes)
+        self._family = family = (FAMILIES | SHIFTED)[name]
+        self._origins = self._ways = np.ones(1)
+        if name in SHIFTED:
+            ends = (sample.values - sample.half)[0], (sample.values + sample.half)[-1]
+            reach = classes.sd * _DISTANCES
+            self._origins = np.concatenate([ends[0] - reach, ends[1] + reach])
+            self._ways = np.repeat([1, -1], len(reach))
+        first = family.first_offsets(classes.mean, classes.sd)
+        every = self._model(self._origins[:, None], self._ways[:, None])
+        self._offsets, likelihood = maximise(sample, every, np.tile(first, (len(self._ways), 1)))
+        self.aic: Floats = 2 * (len(first) + (name in SHIFTED) - likelihood)
+
+    def fit(self, at: int) -> Fit:
+        classes, offsets = self._classes, self._offsets[at]
+        model = self._model(self._origins[at], self._ways[at])
+        # Stepping away from zero keeps clear of the fold in the folded normal's last offset.
+        step = np.copysign(_STEP, offsets[-1])
+        moved = np.vstack([offsets, offsets + step * np.eye(len(offsets))])
+        with np.errstate(all="ignore"):
+            models = model(moved.T[..., None])
+            shares = np.diff(models.cdf(classes.edges), prepend=0, append=1).clip(_SMALLEST_SHARE)
+            points = np.hstack([models.quantile(each) for each in PROBABILITIES])
+        expected, slopes = shares[0], (shares[1:] - shares[0]) / step
+        variances, directions = np.linalg.eigh(np.linalg.pinv((slopes / expected) @ slopes.T))
+        errors = (directions * np.sqrt(np.maximum(variances, 0))).T
+        return Fit(
+            name=self.name,
+            model=model(offsets),
+            p_value=_anderson_darling(classes.counts, expected, errors @ slopes),
+            aic=float(self.aic[at]),
+            percentiles=points[0],
+            percentile_errors=errors
+            @ (points[1:] - points[0])
+            / step
+            / classes.counts.sum() ** 0.5,
+        )
+
+    def _model(self, origin: Floats, way: Floats) -> Callable[[Floats], Model]:
+        family, mean, sd = self._family, self._classes.mean, self._classes.sd
+        if self.name not in SHIFTED:
+            return lambda offsets: family.near(mean, sd, offsets)
+        return lambda offsets: Shifted(family.near(way * (mean - origin), sd, offsets), origin, way)
+
+
+def _as_sample(classes: Classes) -> Sample:
+    """The open classes at either end are taken to be as wide as their neighbours."""
+    edges = np.pad(classes.edges, 1, "reflect", reflect_type="odd")
+    return Sample((edges[1:] + edges[:-1]) / 2, classes.counts, np.diff(edges) / 2)
 
 
 def empirical_percentiles(values: Floats) -> tuple[Floats, Floats]:
@@ -117,10 +146,6 @@ def empirical_percentiles(values: Floats) -> tuple[Floats, Floats]:
     error = np.sqrt(wanted * (1 - wanted) / len(values))
     low, percentiles, high = np.interp([wanted - error, wanted, wanted + error], shares, distinct)
     return percentiles, np.diag(high - low) / 2
-
-
-def _percentiles(model: Distribution) -> Floats:
-    return np.array([model.quantile(probability) for probability in PROBABILITIES])
 
 
 def _anderson_darling(counts: Floats, expected: Floats, absorbed: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,12 +12,15 @@ from scipy.special import fdtrc
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
 from spc.constants import d2, d3
+from spc.gauge_step import step_warnings
 from spc.noise import comparable, without_noise
 from spc.series import Floats, as_series, require_between, require_same_length
 
 _POOL_ABOVE = 0.05
 _STUDY_SIGMAS = 6
 _ADVISED_PARTS = 10
+_FEWEST_PARTS, _FEWEST_READINGS = 5, 30
+_ADVISED_CATEGORIES = 5
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ def gauge_rr(
     """One entry a reading, in any order. `tolerance` is the width of the specification."""
     if tolerance is not None:
         require_between("tolerance", tolerance, 0)
-    readings = _crossed(parts, operators, values)
+    readings = crossed(parts, operators, values)
     warnings = []
     if len(readings) < _ADVISED_PARTS:
         counts = {"count": len(readings), "advised": _ADVISED_PARTS}
@@ -100,6 +103,9 @@ def gauge_rr(
         warnings.append(Problem("spc.one_operator"))
     if not _ranges(readings).any():
         warnings.append(Problem("spc.identical_repeats"))
+    if len(readings) < _FEWEST_PARTS or readings.size < _FEWEST_READINGS:
+        warnings.append(Problem("spc.study_decides_nothing"))
+    warnings += step_warnings(readings.ravel(), tolerance)
     if method == "anova":
         anova = _anova(readings)
         components = _by_anova(anova, readings)
@@ -107,10 +113,17 @@ def gauge_rr(
         anova, components = None, _by_average_and_range(readings)
     else:
         raise refusal("spc.bad_setting", name="method", value=method)
-    return GaugeStudy(method, *components, tolerance, anova, tuple(warnings))
+    study = GaugeStudy(method, *components, tolerance, anova, ())
+    if study.ndc and study.ndc < _ADVISED_CATEGORIES:
+        warnings.append(
+            Problem("spc.few_categories", {"ndc": study.ndc, "advised": _ADVISED_CATEGORIES})
+        )
+    return replace(study, warnings=tuple(warnings))
 
 
-def _crossed(parts: ArrayLike, operators: ArrayLike, values: ArrayLike) -> Floats:
+def crossed(
+    parts: ArrayLike, operators: ArrayLike, values: ArrayLike, least_trials: int = 2
+) -> Floats:
     """The readings by part, operator and trial."""
     series = as_series(values)
     labels = np.asarray(parts, dtype=str), np.asarray(operators, dtype=str)
@@ -122,7 +135,7 @@ def _crossed(parts: ArrayLike, operators: ArrayLike, values: ArrayLike) -> Float
     shape = len(part_names), len(operator_names)
     cell = part * shape[1] + operator
     trials = np.bincount(cell, minlength=math.prod(shape))
-    if shape[0] < 2 or trials.max() < 2:
+    if shape[0] < 2 or trials.max() < least_trials:
         raise refusal("spc.study_too_small")
     usual = np.bincount(trials[trials > 0]).argmax()
     if len(odd := np.flatnonzero(trials != usual)):

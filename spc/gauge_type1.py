@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from schemas.problems import Problem
+from spc.gauge_step import step_warnings
 from spc.noise import without_noise
 from spc.series import as_series, exact_mean, missing_warnings, require_between, require_values
 
-_ADVISED_READINGS = 25
+FEWEST_READINGS, _ADVISED_READINGS = 20, 25
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ def type1_study(
     warnings = missing_warnings(series)
     if count < _ADVISED_READINGS:
         warnings += (Problem("spc.few_values", {"count": count, "advised": _ADVISED_READINGS}),)
+    if count < FEWEST_READINGS:
+        warnings += (Problem("spc.study_decides_nothing"),)
+    warnings += step_warnings(readings, tolerance)
     mean = exact_mean(readings)
     sigma = float(np.std(without_noise(readings - mean, readings), ddof=1))
     bias = float(without_noise(mean - reference, readings))

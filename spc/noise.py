@@ -14,6 +14,7 @@ _SHARE_OF_SIZE = 1e-12
 # Deviations carry the rounding of the nominal that was taken off, which their size does not show.
 _SHARE_OF_SPAN = 1e-9
 _DECIMALS = 8
+_OFF_THE_GRID = 1e-4
 _SLACK = 0.5 * 10.0**-_DECIMALS
 
 
@@ -52,3 +53,21 @@ def falls_short(figures: Floats | float, threshold: Floats | float) -> Flags:
 def comparable(figures: ArrayLike) -> Floats:
     """Figures rounded so that ties are ties, and whole numbers are whole."""
     return np.asarray(figures, dtype=np.float64).round(_DECIMALS)
+
+
+def reading_step(values: Floats) -> float:
+    """As `resolution`, but of the readings themselves: 49 and 51 were read in steps of 1."""
+    return resolution(np.append(values, 0)) or resolution(values)
+
+
+def resolution(values: Floats) -> float:
+    """The gauge's step: the largest of which every gap between the values is a multiple."""
+    ordered = np.sort(values)
+    gaps = np.diff(ordered[distinct_starts(ordered)])
+    if not len(gaps):
+        return 0.0
+    for parts in range(1, 11):
+        steps = gaps / (gaps.min() / parts)
+        if np.abs(steps - steps.round()).max() < _OFF_THE_GRID:
+            return float(gaps.min() / parts)
+    return 0.0

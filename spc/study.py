@@ -25,8 +25,10 @@ class Study:
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        parts = (self.parameters, self.chart, self.capability, self.forecast)
-        return tuple({w.code: w for part in parts if part for w in part.warnings}.values())
+        doubts = self.capability.doubts if self.capability else ()
+        of_drift = self.forecast.warnings if self.forecast else ()
+        every = (*self.parameters.warnings, *self.chart.warnings, *doubts, *of_drift)
+        return tuple({each.code: each for each in every}.values())
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """`center` and `sigma` are of single values; `lcl` and `ucl` are the last point's."""
@@ -74,6 +76,9 @@ def _capability(result: Capability | None, lang: str) -> dict[str, Any]:
         **{name: getattr(result, name) for name in (*figures, "expected_ppm", "observed_ppm")},
         "estimator": estimator_name(result.estimator).text(lang),
         "fits": result.fit and bool(result.fit.fits),
+        "stable": result.is_stable,
+        "target": result.target,
+        "rating": result.rating,
     }
 
 

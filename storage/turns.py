@@ -19,7 +19,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from schemas.problems import InputError, refusal
+from schemas.problems import InputError, Problem, refusal
 from storage.migrations import Connection, migrate, pending_migrations
 
 SETTINGS: dict[str, str | bool | int | float | list[str]] = {
@@ -226,10 +226,8 @@ class Turns:
 
 
 def gone(path: Path) -> InputError:
-    log = _log_of(path)
-    return refusal(
-        "store.gone_but_log" if log.exists() else "store.gone", path=str(path), log=str(log)
-    )
+    left = [Problem("store.log_left", {"log": str(_log_of(path))})] * _log_of(path).exists()
+    return InputError([Problem("store.gone", {"path": str(path)}), *left])
 
 
 def raise_if_of_the_file(error: duckdb.Error, path: Path, written: Path | None = None) -> None:

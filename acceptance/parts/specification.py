@@ -161,9 +161,9 @@ def _with_keys(part_id: str, part: Part, edition: int) -> Part:
         raise refusal("parts.limit_twice", part=part_id)
     uncertainty = {key(name): amount for name, amount in part.uncertainty.items()}
     require = tuple(map(key, part.require))
-    return part.model_copy(
-        update={"limits": limits, "require": require, "uncertainty": uncertainty}
-    )
+    capability = {key(name): terms for name, terms in part.capability.items()}
+    keyed = {"limits": limits, "uncertainty": uncertainty, "capability": capability}
+    return part.model_copy(update=keyed | {"require": require})
 
 
 def _stays_general(name: str, limits: Mapping[str, DrawingLimit], edition: int) -> bool:
@@ -229,6 +229,8 @@ def _unjudgeable(
                 yield Problem("parts.required_without_limit", {"part": part_id, "key": key})
     for key in part.uncertainty.keys() - limited:
         yield Problem("parts.uncertainty_without_limit", {"part": part_id, "key": key})
+    for key in part.capability.keys() - limited:
+        yield Problem("parts.capability_without_limit", {"part": part_id, "key": key})
     if part.decision_rule == "guarded" and not part.uncertainty:
         yield Problem("common.missing_key", {"key": f"parts.{part_id}.uncertainty"})
 

@@ -18,7 +18,7 @@ _LONGEST_ON_FIRST_PAGE = 300
 class Content(Wording):
     def __init__(self, subject: Subject, lang: str) -> None:
         super().__init__(subject, lang)
-        self.measured = by_characteristic(subject.gears)
+        self.measured = by_characteristic(subject.gears, subject.attempts)
         self.keys = {each.limits[0].characteristic for each in self.measured}
         self.is_mixed = len({each.revision for each in subject.specifications}) > 1
 
@@ -148,18 +148,30 @@ class Content(Wording):
         return self._table("limits", columns, rows, note)
 
     def _statistics(self) -> dict[str, Any]:
-        rows = []
+        rows, doubted = [], dict[str, list[str]]()
         for each in self.measured:
             if count := len(each.values):
                 decimals = min(each.decimals + 1, max(each.decimals, 3))
                 mean = as_figure(each.values.mean(), decimals)
                 deviation = as_figure(each.values.std(ddof=1), decimals) if count > 1 else None
-                ppk = each.performance()
-                index = [as_figure(x, 2) for x in ppk] if ppk else [None, None]
-                name = self._name(each.limits[0], brief=True)
+                name, part = self._name(each.limits[0], brief=True), self.subject.specifications[-1]
+                found = each.performance(
+                    part.definition.capability_terms(each.limits[0].characteristic)
+                )
+                index: list[Any] = [None] * 3
+                if found and found.ppk:
+                    for doubt in found.reservations:
+                        doubted.setdefault(doubt.message(self.lang), []).append(name)
+                    marks = [str(n) for n, own in enumerate(doubted.values(), 1) if name in own]
+                    index = [
+                        as_figure(found.ppk.value, 2),
+                        as_figure(found.ppk.low, 2),
+                        ", ".join(marks),
+                    ]
                 rows.append([name, count, mean, deviation, *_extremes(each), each.failed, *index])
-        columns = "characteristic:1 gears mean deviation least most failed ppk ppk_low"
+        columns = "characteristic:1 gears mean deviation least most failed ppk ppk_low ppk_doubts"
         note = self.say("statistics_note", fewest=FEWEST_FOR_INDEX)
+        note += "".join(f"\n{n}: {doubt}" for n, doubt in enumerate(doubted, 1))
         return self._table("statistics", columns, rows, note)
 
     def _chart(self, measured: Measured) -> dict[str, Any]:

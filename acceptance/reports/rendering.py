@@ -17,18 +17,22 @@ from schemas.units import format_number
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
 # PDF/A forbids a missing glyph, so what the bundled fonts may lack is spelled out by its number.
-_WITHOUT_GLYPH = re.compile("[^\n -~\xa0-¬®-žΑ-Ρα-ωΣ-ΩЀ-џҐґ–—‘’“”„†…′″№−≤≥]")
+_WITHOUT_GLYPH = re.compile("[^\n -~\xa0-¬®-žΑ-Ρα-ωΣ-ΩЀ-џҐґ–—‘’“”„†…′″№−≤≥₀-₉]")
 _SYMBOL = re.compile("(.)([′″]*)(.*?)([′″]*)")
 _MOST_BINS = 20
 
 
 def as_pdf(content: dict[str, Any], issued_at: datetime) -> bytes:
     """The data goes in as JSON, so no user's text is ever markup."""
-    words = _printable({k: v for k, v in content.items() if k != "charts"}, content["lang"])
+    words = printable({k: v for k, v in content.items() if k != "charts"}, content["lang"])
     charts = [_chart(chart, content["lang"]) for chart in content["charts"]]
+    return typeset(_TEMPLATE, words | {"charts": charts}, issued_at)
+
+
+def typeset(template: Path, content: dict[str, Any], issued_at: datetime) -> bytes:
     return typst.compile(
-        str(_TEMPLATE),
-        sys_inputs={"report": json.dumps(words | {"charts": charts})},
+        str(template),
+        sys_inputs={"report": json.dumps(content)},
         pdf_standards="a-2b",
         ignore_system_fonts=True,
         timestamp=issued_at.replace(tzinfo=UTC, microsecond=0),
@@ -60,17 +64,17 @@ def as_xlsx(content: dict[str, Any], issued_at: datetime) -> bytes:
     return workbook({title[:31]: rows for title, rows in sheets.items()}, issued_at)
 
 
-def _printable(item: Any, lang: str) -> Any:
+def printable(item: Any, lang: str) -> Any:
     if isinstance(item, dict):
-        return {key: _printable(value, lang) for key, value in item.items()}
+        return {key: printable(value, lang) for key, value in item.items()}
     if isinstance(item, list):
-        return [_printable(each, lang) for each in item]
+        return [printable(each, lang) for each in item]
     if isinstance(item, bool):
         return item
     if isinstance(item, Figure):
         return format_number(item, lang, item.decimals)
     if isinstance(item, Name) and (symbol := _SYMBOL.fullmatch(item.symbol)):
-        rest = _printable(item.removeprefix(item.symbol), lang)
+        rest = printable(item.removeprefix(item.symbol), lang)
         return [symbol[1], symbol[2] + symbol[4], symbol[3], rest]
     text = unicodedata.normalize("NFC", "—" if item is None else str(item))
     return _WITHOUT_GLYPH.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
@@ -98,7 +102,7 @@ def _chart(chart: dict[str, Any], lang: str) -> dict[str, Any]:
         lines += [[start, end, (side - low) / span] for side in sides if side is not None]
         start = end
     return {
-        "title": _printable(chart["title"], lang),
+        "title": printable(chart["title"], lang),
         "points": heights.tolist(),
         "failed": chart["failed"],
         "limits": lines,

@@ -1,7 +1,7 @@
 """XLSX in which users' text stays text: never a formula, a link or a number."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -19,6 +19,7 @@ def workbook(
     created: datetime | None = None,
     *,
     streamed: bool = False,
+    finish: Callable[[Any], None] = lambda book: None,
 ) -> bytes:
     """Each sheet's first row is its heading. `streamed` saves memory, but cannot fit columns."""
     out = io.BytesIO()
@@ -40,6 +41,7 @@ def workbook(
                 sheet.set_column(0, _STREAMED_COLUMNS, _STREAMED_WIDTH)
             else:
                 sheet.autofit(500)
+        finish(book)
     return out.getvalue()
 
 

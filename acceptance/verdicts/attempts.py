@@ -1,20 +1,24 @@
 """A gear's attempts: each set that was measured, and what became of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from acceptance.judging.features import match_features
 from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.verdicts.checks import Check, check_from
+from acceptance.verdicts.outcomes import INCOMPLETE, has_result
 from schemas.characteristics import CONTACT_DEFECTS
 from schemas.columns import sort_key
 from schemas.messages import say
 from schemas.times import DATE_ONLY, OF_UPLOAD
 from schemas.units import WORD, format_number, scale
+
+_NO_EVIDENCE = (Fate.REPEAT, Fate.SETTLED_AWAY, Fate.EXPLAINED)
 
 
 @dataclass(frozen=True)
@@ -89,3 +93,21 @@ def attempts_of(judgement: Judgement) -> Iterator[Attempt]:
             readings=tuple(zip(tooth[rows].tolist(), value[rows].tolist(), strict=True)),
             timing=int(timing[position]),
         )
+
+
+def first_sets(judgement: Judgement) -> pd.DataFrame:
+    """Of each gear and limit, the row of `set_table` that shows what the process made.
+
+    It is the earliest complete set that nobody has settled away.
+    """
+    sets = judgement.set_table
+    is_real = ~sets.fate.isin(_NO_EVIDENCE) & ~has_result(sets.reason.to_numpy(), INCOMPLETE)
+    in_order = sets[is_real].sort_values(["measured_at", "attempt"], kind="stable")
+    return in_order.drop_duplicates(["gear", "limit"])
+
+
+def first_of(attempts: Iterable[Attempt]) -> dict[tuple[str, str, str], Check]:
+    """As `first_sets`, by serial, characteristic and flank."""
+    real = (x for x in attempts if x.fate not in _NO_EVIDENCE and x.check.result != INCOMPLETE)
+    latest_first = sorted(real, key=lambda x: (x.check.measured_at, x.number or 0), reverse=True)
+    return {(x.serial, x.check.characteristic, x.check.limit.flank): x.check for x in latest_first}

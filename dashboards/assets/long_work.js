@@ -39,8 +39,12 @@ const longWork = (() => {
   function save(file, disposition) {
     const encoded = disposition.match(/filename\*=UTF-8''([^;]+)/)?.[1];
     const plain = disposition.match(/filename=(?:"([^"]*)"|([^;]*))/);
+    saveAs(file, encoded ? decodeURIComponent(encoded) : (plain[1] ?? plain[2]));
+  }
+
+  function saveAs(file, name) {
     const link = document.createElement("a");
-    link.download = encoded ? decodeURIComponent(encoded) : (plain[1] ?? plain[2]);
+    link.download = name;
     link.href = URL.createObjectURL(file);
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -53,5 +57,5 @@ const longWork = (() => {
     download(link);
   });
 
-  return { follow };
+  return { follow, saveAs };
 })();

@@ -9,11 +9,10 @@ from dashboards.pages.batches.batch_actions import disposition_mark
 from dashboards.pages.batches.old_verdicts import old_verdicts, old_verdicts_card
 from dashboards.pages.control.alarm_list import alarm_table, series_link
 from dashboards.pages.control.outlooks import (
-    NEAR_GEARS,
-    drifting_of,
+    doubts_of,
     pending_notice,
+    rating_mark,
     remembered_survey,
-    tone_of_index,
 )
 from dashboards.pages.settings.plant import set_up
 from dashboards.pages.settings.upkeep import upkeep_warnings
@@ -28,13 +27,13 @@ from dashboards.toolkit.widgets import (
     columns,
     empty_state,
     figures,
-    marked,
     muted,
     number,
+    problem_list,
     table,
     title,
 )
-from plant.control.overview import RECENT_DAYS, RECENT_GEARS, Outlook, Overview
+from plant.control.overview import NEAR_GEARS, RECENT_DAYS, RECENT_GEARS, Outlook, Overview
 from plant.setup.parts import has_parts
 from schemas.characteristics import symbol_of
 
@@ -73,7 +72,7 @@ def _pause(survey: Overview) -> int:
 
 
 def _content(survey: Overview) -> Content:
-    batches, alarms, days, causes, outlooks, pending = survey
+    batches, alarms, days, causes, outlooks, pending, warnings = survey
     if not batches:
         first_steps = (
             button_link(t("menu_parts"), "/parts"),
@@ -81,7 +80,7 @@ def _content(survey: Overview) -> Content:
         )
         return empty_state(t("no_readings"), t("no_readings_hint"), *first_steps)
     waiting = [batch for batch in reversed(batches) if batch.is_waiting]
-    drifting = drifting_of(outlooks)
+    drifting = survey.drifting
     first_pass = (  # rounded down, so that 100 % means no reject
         number(1000 * days.first_pass.sum() // days.gears.sum() / 10, 1) + " %"
         if len(days)
@@ -97,6 +96,7 @@ def _content(survey: Overview) -> Content:
         card(t("open_alarms"), alarm_table(alarms[:_LISTED]), _all(len(alarms), "/alarms"))
         if alarms
         else None,
+        problem_list(warnings[:_LISTED], "open"),
         pending_notice(survey),
         columns(_waiting(waiting), _drifting(drifting) if drifting or not pending else None),
         columns(_yield(days), _pareto(causes)),
@@ -187,17 +187,23 @@ def _pareto(causes: list[tuple[str, int]]) -> Content:
 
 def _capabilities(outlooks: list[Outlook]) -> Content:
     """Only the worst of those that fall short."""
-    indices = [(each.capability.ppk.value, each.key) for each in outlooks if each.capability.ppk]
-    short = sorted(each for each in indices if tone_of_index(each[0]) != "good")
+    indices = [(each.capability.ppk.value, each) for each in outlooks if each.capability.ppk]
+    short = sorted((x for x in indices if x[1].capability.rating != "capable"), key=lambda x: x[0])
     if not indices:
         return None
-    tiles = [
-        html.Div([series_link(key), marked(number(ppk), tone_of_index(ppk))])
-        for ppk, key in short[: 2 * _LISTED]
+    rows = [
+        [
+            series_link(own.key),
+            rating_mark(own.capability, number(ppk)),
+            number(own.capability.target),
+            doubts_of(own.capability),
+        ]
+        for ppk, own in short[:_LISTED]
     ]
+    headings = [t("characteristic"), "Ppk", t("papers.target"), t("doubts")]
     return card(
         t("short_of_capable", count=len(short), total=len(indices)),
-        html.Div(tiles, className="indices"),
+        table(headings, rows) if rows else None,
         muted(t("capability_hint", gears=RECENT_GEARS)),
         html.Div(button_link(t("all_of", count=len(indices)), "/capability"), className="row"),
     )

@@ -3,9 +3,9 @@
 import html as markup
 from typing import Any
 
-from dash import dcc
+from dash import dcc, html
 
-from dashboards.toolkit.context import language
+from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content
 
 Trace = dict[str, Any]
@@ -40,7 +40,10 @@ def graph(traces: list[Trace], height: int = 300, id: Any = None, **layout: Any)
     }
     figure = {"data": traces, "layout": defaults | layout}
     settings: dict[str, Any] = {"id": id} if id else {}
-    return dcc.Graph(figure=figure, config=_CONFIG, style={"height": height}, **settings)  # type: ignore[arg-type]
+    drawn = dcc.Graph(figure=figure, config=_CONFIG, style={"height": height}, **settings)  # type: ignore[arg-type]
+    # `assets/charts.js` answers these.
+    saves = [html.Button(x, value=x, title=t(f"save_{x.lower()}")) for x in ("PNG", "CSV")]
+    return html.Div([drawn, html.Div(saves, className="saves")], className="chart")
 
 
 def axis_title(words: str, **more: Any) -> dict[str, Any]:

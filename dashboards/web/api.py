@@ -27,7 +27,7 @@ routes = Blueprint("api", __name__)
 _READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
 _UNAVAILABLE = (
     *("store.busy", "store.unusable", "store.newer", "store.damaged", "store.full", "store.gone"),
-    *("store.gone_but_log", "store.other_log"),
+    *("store.log_left", "store.other_log"),
     *("common.out_of_memory", "batches.keeps_changing"),
 )
 

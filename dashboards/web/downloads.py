@@ -2,18 +2,26 @@
 
 import io
 import tempfile
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from flask import Blueprint, Response, request, send_file
 
+from acceptance.papers.paper import Paper
 from acceptance.reports.workbooks import workbook
 from dashboards.pages.assembly.chosen_pair import chosen_pair
-from dashboards.toolkit.context import store, t
+from dashboards.pages.control.viewed import record_of, selection_of, trend_of
+from dashboards.toolkit.context import language, store, t, visitor
 from dashboards.web.guard import requires
 from dashboards.web.long_work import by_size
+from plant.control.capability import study_stored
+from plant.control.chart_paper import trend_paper
+from plant.control.gauges import stored_gauge_study
 from plant.export.tables import export
 from plant.look_up.trail import original_file
+from plant.report import on_paper
 from plant.setup.database import back_up
 
 routes = Blueprint("downloads", __name__, url_prefix="/files")
@@ -36,6 +44,31 @@ def exported(what: str, format: str) -> Response:
     which = (request.args.get("part"), request.args.get("batch"))
     data = by_size(*which, export, store(), what, format, *which)
     return attachment(f"{what}.{format}", data)
+
+
+@routes.get("/spc/<any(chart, machine, process):what>.<format>")
+def study(what: str, format: str) -> Response:
+    record = record_of(request.args)
+    trend = trend_of(record, request.args)
+    paper: Callable[[str], Paper] = partial(trend_paper, trend)
+    if what != "chart":
+        chosen = record.series.select(selection_of(record.series, request.args))
+        settings = {
+            "distribution": request.args.get("distribution"),
+            "subgroup_size": trend.subgroup_size,
+        }
+        paper = study_stored(chosen, what, **settings).paper
+    name = " ".join(filter(None, [*record.series.key, what]))
+    return attachment(
+        f"{name}.{format}", on_paper(store(), paper, format, language(), visitor().name)
+    )
+
+
+@routes.get("/gauge/<int(max=2000000000):number>.<format>")
+def gauge_study(number: int, format: str) -> Response:
+    record = stored_gauge_study(store(), number)
+    data = on_paper(store(), record.paper, format, language(), visitor().name)
+    return attachment(f"{record.gauge} {number}.{format}", data)
 
 
 @routes.get("/backup")

@@ -10,7 +10,7 @@ GROUPS = {
     "Inspect": "read check ingest watch verdicts attempts",
     "Accept a batch": "batches plan declare resubmit dispose report reports",
     "Correct a mistake": "uploads void settle rejudge",
-    "Watch the process": "spc baselines alarms gauge",
+    "Watch the process": "spc baselines alarms changes capability gauge gauges",
     "Predict and compare": "backlash pairing final-drive compare",
     "Run the server": "serve users tokens",
     "Keep the records": "export export-all audit verify backup restore",

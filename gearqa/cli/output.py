@@ -26,6 +26,16 @@ def show(format: str, name: str, rows: Sequence[Row], columns: Sequence[str]) ->
         show_rows(format, rows, columns)
 
 
+def show_figures(format: str, document: Row, rows: Iterable[tuple[str, Any]]) -> None:
+    """As JSON, the whole `document`; as a table or CSV, the rows that have a value."""
+    if format == "json":
+        show_json(document)
+        return
+    rounded = ((name, float(f"{x:.7g}") if isinstance(x, float) else x) for name, x in rows)
+    cells = ({"figure": name, "value": x} for name, x in rounded if x is not None)
+    show_rows(format, cells, ("figure", "value"))
+
+
 def show_json(document: Any) -> None:
     print(json.dumps(document, ensure_ascii=False, allow_nan=False, default=str))
 

@@ -1,5 +1,6 @@
 """Flags that choose a stored series and how it is charted."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -17,3 +18,21 @@ Chart = Annotated[
 ]
 SubgroupSize = Annotated[int | None, typer.Option(min=1, help="Consecutive values a subgroup.")]
 Rules = Annotated[str, typer.Option(help="nelson, western-electric, or a list such as 1,2,5.")]
+Batch = Annotated[str | None, typer.Option(help="Only this batch.")]
+Last = Annotated[int | None, typer.Option(min=1, help="Only the last N gears.")]
+Present = Annotated[
+    bool, typer.Option("--present", help="The values that count now, not first measurements.")
+]
+File = Annotated[Path | None, typer.Option(help="Take the values from this table instead.")]
+Column = Annotated[str, typer.Option(help="The table's column of values.")]
+ZeroBounded = Annotated[bool, typer.Option("--zero-bounded", help="Its values cannot be negative.")]
+Encoding = Annotated[str | None, typer.Option(help="The file's encoding, where it is unclear.")]
+Lower = Annotated[float | None, typer.Option(help="The lower specification limit.")]
+Upper = Annotated[float | None, typer.Option(help="The upper specification limit.")]
+Distribution = Annotated[
+    str, typer.Option(help="auto, normal, weibull, lognormal, or another that the manual lists.")
+]
+Target = Annotated[float | None, typer.Option(help="The least Ppk that is capable.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Also write it to this .pdf or .xlsx.")
+]

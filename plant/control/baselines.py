@@ -2,23 +2,22 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
-from schemas.problems import InputError, Problem, refusal
+from plant.control.series import REJECTS, SeriesKey
+from schemas.characteristics import Sign, sign_of
+from schemas.problems import Problem, refusal
 from spc.baseline import Parameters
-from spc.scheme import Scheme
-from storage.control.baselines import baseline_rows, save_baseline
+from storage.control.baselines import baseline_rows, voided_since
 from storage.database import Connection, Store
+from storage.trail import audit
 
 # A jump, a lasting shift and a near miss. Each further rule adds false alarms.
 ALARM_RULES = ("1", "2", "5")
 DEFAULT_SUBGROUP_SIZE = 5
+_SHORTEST_GAP_HOURS = 8.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,30 @@ class Baseline:
     excluded: Mapping[str, str]  # the reason for each point left out
     frozen_at: datetime
     frozen_by: str
+    retired_for: str | None = None  # the reason, once it no longer watches
+    voided_uploads: tuple[int, ...] = ()  # that it was frozen from
+    gap_hours: float = _SHORTEST_GAP_HOURS  # a pause in measuring that ends an alarm
+
+    @property
+    def is_typed(self) -> bool:
+        return self.parameters.estimator == "given"
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        names = {"part": self.key.part, "series": self.key}
+        uploads = {"uploads": ", ".join(map(str, self.voided_uploads))}
+        return (Problem("control.baseline_voided", names | uploads),) * bool(self.voided_uploads)
+
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        """The lower and upper control limits, where they are the same for every point."""
+        if self.chart not in ("individuals", "xbar-r", "xbar-s"):
+            return None, None
+        center, zones = self.parameters.center, self.parameters.zones
+        reach = 3 * self.parameters.sigma / self.subgroup_size**0.5
+        low, high = (zones[0], zones[-1]) if zones else (center - reach, center + reach)
+        is_unsigned = sign_of(self.key.characteristic) is Sign.UNSIGNED
+        return max(low, 0) if is_unsigned else low, high
 
     def to_dict(self) -> dict[str, Any]:
         parameters = {k: v for k, v in vars(self.parameters).items() if k != "warnings"}
@@ -43,7 +66,13 @@ class Baseline:
             k: getattr(self, k).isoformat(" ", "seconds") for k in ("since", "until", "frozen_at")
         }
         own = {k: v for k, v in vars(self).items() if k not in ("key", "parameters")}
-        return self.key._asdict() | own | parameters | times
+        return (
+            self.key._asdict()
+            | own
+            | parameters
+            | times
+            | dict(zip(("lcl", "ucl"), self.limits, strict=True))
+        )
 
 
 def subgroup_size_for(chart: str, size: int | None) -> int:
@@ -60,42 +89,17 @@ def chart_for(key: SeriesKey, chart: str | None) -> str:
     return chart or ("p" if key.characteristic == REJECTS else "individuals")
 
 
-def freeze_baseline(
-    store: Store,
-    key: SeriesKey,
-    selection: Selection,
-    actor: str,
-    *,
-    chart: str | None = None,
-    subgroup_size: int | None = None,
-    rules: tuple[str, ...] | None = None,
-    excluded: Mapping[str, str] | None = None,
+def retire_baseline(
+    store: Store, key: SeriesKey, machine: str | None, reason: str, actor: str
 ) -> Baseline:
-    """`excluded` maps a gear, as `serial` or `batch/serial`, to the reason for leaving it out."""
-    scheme = Scheme(chart_for(key, chart), rules or ALARM_RULES)
-    size = subgroup_size_for(scheme.chart, subgroup_size)
-    machine = (selection.machine or "") if key.characteristic != REJECTS else ""
+    """Its series has provisional limits again, and raises no alarms."""
+    reason = audit.require_reason(reason)
     with store.writing() as connection:
-        series = load_series(connection, key).select(selection)
-        if series.points.empty:
-            raise refusal("control.no_points")
-        kept, reasons = _leave_out(series, excluded or {})
-        parameters = scheme.estimate(kept.grouped(size)[1])
-        if parameters.sigma == 0:
-            raise refusal("control.nothing_varies")
-        definition = {
-            "chart": scheme.chart,
-            "subgroup_size": size,
-            "rules": scheme.rules,
-            "parameters": asdict(replace(parameters, warnings=())),
-            "since": series.points.measured_at.min().isoformat(),
-            "until": series.points.measured_at.max().isoformat(),
-            "excluded": reasons,
-        }
-        version = 1 + sum(each.machine == machine for each in load_baselines(connection, *key))
-        row = key._asdict() | {"machine": machine, "version": version}
-        save_baseline(connection, row, definition, actor)
-        return replace(load_baselines(connection, *key)[-1], parameters=parameters)
+        if not (own := in_force(load_baselines(connection, *key)).get((key, machine or ""))):
+            raise refusal("control.no_baseline")
+        detail = {"part": key.part, "baseline": own.id, "reason": reason}
+        audit.record(connection, actor, "baseline_retired", detail)
+    return replace(own, retired_for=reason)
 
 
 def load_baselines(
@@ -105,7 +109,9 @@ def load_baselines(
     flank: str | None = None,
 ) -> list[Baseline]:
     """Every version, oldest first."""
-    return list(map(_baseline, baseline_rows(connection, part, characteristic, flank)))
+    found = [baseline_from(row) for row in baseline_rows(connection, part, characteristic, flank)]
+    voided = voided_since(connection, found[0].id, part) if found else []
+    return [replace(each, voided_uploads=_rested_on(each, voided)) for each in found]
 
 
 def list_baselines(store: Store, part: str | None = None) -> list[Baseline]:
@@ -114,12 +120,29 @@ def list_baselines(store: Store, part: str | None = None) -> list[Baseline]:
 
 
 def in_force(baselines: list[Baseline]) -> dict[tuple[SeriesKey, str], Baseline]:
-    """The newest version for each series and machine."""
-    return {(baseline.key, baseline.machine): baseline for baseline in baselines}
+    """The newest version for each series and machine, unless it is retired."""
+    newest = {(baseline.key, baseline.machine): baseline for baseline in baselines}
+    return {place: each for place, each in newest.items() if each.retired_for is None}
 
 
-def _baseline(row: dict[str, Any]) -> Baseline:
+def _rested_on(baseline: Baseline, voided: list[dict[str, Any]]) -> tuple[int, ...]:
+    key = baseline.key
+    uploads = {
+        each["upload_id"]
+        for each in voided
+        if each["upload_id"] < baseline.id < each["event_id"]
+        and each["part"] == key.part
+        and key.characteristic.casefold() in (REJECTS, each["characteristic"].casefold())
+        and baseline.machine in ("", each["machine"])
+        and each["since"] <= baseline.until
+        and each["until"] >= baseline.since
+    }
+    return () if baseline.is_typed else tuple(sorted(uploads))
+
+
+def baseline_from(row: dict[str, Any]) -> Baseline:
     definition = json.loads(row["definition"])
+    zones = tuple(definition["parameters"].get("zones", ()))
     return Baseline(
         id=row["baseline_id"],
         key=SeriesKey(row["part"], row["characteristic"], row["flank"]),
@@ -128,34 +151,12 @@ def _baseline(row: dict[str, Any]) -> Baseline:
         chart=definition["chart"],
         subgroup_size=definition["subgroup_size"],
         rules=tuple(definition["rules"]),
-        parameters=Parameters(**definition["parameters"] | {"warnings": ()}),
+        parameters=Parameters(**definition["parameters"] | {"warnings": (), "zones": zones}),
         since=datetime.fromisoformat(definition["since"]),
         until=datetime.fromisoformat(definition["until"]),
         excluded=definition["excluded"],
         frozen_at=row["happened_at"],
         frozen_by=row["actor"],
+        retired_for=row["retired_for"],
+        gap_hours=max(definition.get("gap_hours", 0), _SHORTEST_GAP_HOURS),
     )
-
-
-def point_names(series: Series) -> pd.Series:
-    """`batch/serial`, or the batch alone where a point is a batch."""
-    points = series.points
-    return (
-        points.batch if series.key.characteristic == REJECTS else points.batch + "/" + points.serial
-    )
-
-
-def _leave_out(series: Series, excluded: Mapping[str, str]) -> tuple[Series, dict[str, str]]:
-    names, kept = point_names(series), np.ones(len(series.points), bool)
-    problems, reasons = [], {}
-    for name, reason in excluded.items():
-        matches = np.flatnonzero((names == name) | (series.points.serial == name))
-        if len(matches) != 1:
-            problems.append(Problem("control.which_point", {"name": name, "count": len(matches)}))
-        elif not reason.strip():
-            problems.append(Problem("control.needs_reason", {"name": name}))
-        else:
-            kept[matches], reasons[names.iloc[matches[0]]] = False, reason.strip()
-    if problems:
-        raise InputError(problems)
-    return replace(series, points=series.points[kept].reset_index(drop=True)), reasons

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,15 @@ import pandas as pd
 
 from acceptance.batches.batch import Batch
 from plant.control.alarms import Alarm, load_alarms
-from plant.control.series import Series, SeriesKey, load_all_series
+from plant.control.baselines import in_force, load_baselines
+from plant.control.series import Selection, Series, SeriesKey, load_all_series
 from plant.serve.aside import aside
 from schemas.messages import Message
+from schemas.problems import Problem
 from schemas.progress import listening, tell
 from spc.capability import Capability, capability
-from spc.drift import FEWEST_POINTS, Forecast, forecast_drift
-from storage.control.overview import RECENT_DAYS, first_pass_yield, reject_causes
+from spc.drift import FEWEST_POINTS, Forecast, forecast_drift, sure_trends
+from storage.control.overview import RECENT_DAYS, first_pass_yield, last_changes, reject_causes
 from storage.control.points import recent_batches
 from storage.database import Store
 from storage.results.batches import load_batches
@@ -23,7 +26,8 @@ from storage.results.batches import load_batches
 __all__ = ["RECENT_DAYS"]
 
 RECENT_GEARS = 200
-_PARTS_AT_ONCE = 8  # more than these are fitted in the background
+NEAR_GEARS = 500  # a forecast further off than this needs no attention yet
+_PARTS_AT_ONCE = 3  # more than these are fitted in the background
 
 
 class Outlook(NamedTuple):
@@ -39,6 +43,21 @@ class Overview(NamedTuple):
     causes: list[tuple[str, int]]
     outlooks: list[Outlook]
     pending: Message | None  # while some parts' outlooks are missing or out of date
+    warnings: list[Problem]  # of the baselines in force
+
+    @property
+    def drifting(self) -> list[Outlook]:
+        """The nearest to its limit first. Among hundreds of series, chance alone gives trends."""
+        tested = [each for each in self.outlooks if each.forecast.p_value is not None]
+        is_sure = sure_trends([each.forecast.p_value or 0 for each in tested])
+        left = [
+            (x.forecast.to_limit.estimate, x)
+            for x in compress(tested, is_sure)
+            if x.forecast.to_limit
+        ]
+        return [
+            each for gears, each in sorted(left, key=lambda pair: pair[0]) if gears < NEAR_GEARS
+        ]
 
 
 class Surveyor:
@@ -46,7 +65,7 @@ class Surveyor:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        # For each part, the last event that judged it, and its outlooks then.
+        # For each part, the last event that judged or changed it, and its outlooks then.
         self._known: dict[str, tuple[int, list[Outlook]]] = {}
         self._fitting = threading.Lock()
         self._progress = Message("progress.loading")
@@ -55,9 +74,11 @@ class Surveyor:
         with self._store.reading() as connection:
             batches, alarms = load_batches(connection), load_alarms(connection, only_open=True)
             days, causes = first_pass_yield(connection), reject_causes(connection)
+            baselines, revised = in_force(load_baselines(connection)), last_changes(connection)
         judged: dict[str, int] = {}
         for batch in batches:
-            judged[batch.part] = max(batch.event_id, judged.get(batch.part, 0))
+            known = judged.get(batch.part, 0), revised.get(batch.part, 0)
+            judged[batch.part] = max(batch.event_id, *known)
         if (stale := self._stale(judged)) and self._fitting.acquire(blocking=False):
             ids = [batch.id for batch in batches if batch.part in stale]
             if len(stale) <= _PARTS_AT_ONCE:
@@ -66,7 +87,8 @@ class Surveyor:
                 threading.Thread(target=self._fit, args=(stale, ids, True), daemon=True).start()
         outlooks = [each for part in sorted(judged) for each in self._known.get(part, (0, []))[1]]
         pending = self._progress if self._stale(judged) else None
-        return Overview(batches, alarms, days, causes, outlooks, pending)
+        warnings = [warning for each in baselines.values() for warning in each.warnings]
+        return Overview(batches, alarms, days, causes, outlooks, pending, warnings)
 
     def _stale(self, judged: Mapping[str, int]) -> dict[str, int]:
         return {p: event for p, event in judged.items() if self._known.get(p, (0,))[0] != event}
@@ -99,8 +121,10 @@ def _outlooks(store: Store, batches: Sequence[int]) -> list[Outlook]:
 
 
 def _outlook(series: Series) -> Outlook | None:
-    values, (lsl, usl) = series.values[-RECENT_GEARS:], series.tolerance
+    series = series.select(Selection(last=RECENT_GEARS))
+    values, (lsl, usl) = series.values, series.tolerance
     if len(values) < FEWEST_POINTS or not series.has_room:
         return None
-    capable = capability(values, lsl=lsl, usl=usl, zero_bounded=series.zero_bounded)
-    return Outlook(series.key, capable, forecast_drift(values, lsl=lsl, usl=usl))
+    terms = {**series.terms, "zero_bounded": series.zero_bounded, "or_best": True}
+    capable = capability(values, lsl=lsl, usl=usl, **terms)
+    return Outlook(series.key, capable, forecast_drift(values, lsl=lsl, usl=usl, **series.history))

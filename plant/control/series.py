@@ -1,21 +1,25 @@
-"""A characteristic through time: one point a gear, from its present check."""
+"""A characteristic through time: one point a gear, from its first or its present measurement."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime
-from typing import NamedTuple
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from acceptance.parts.limits import Limit
-from acceptance.verdicts.outcomes import FAIL, has_result
+from acceptance.parts.specification import Specification
+from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, has_result
+from plant.control.changes import ProcessChange, load_changes
+from plant.control.first_values import as_first_measured
 from schemas.characteristics import Sign, display_order, label_of, sign_of, symbol_of
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
 from schemas.spelling import parse_label
-from schemas.units import scale
+from schemas.units import dimension, scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
 from storage.control.points import (
@@ -28,6 +32,7 @@ from storage.control.points import (
 from storage.database import Connection
 from storage.measurements.gears import batch_ids
 from storage.results.verdicts import load_limits
+from storage.setup.catalogue import current_parts
 
 # In place of a characteristic: the share of rejects, one point a batch.
 REJECTS = ""
@@ -53,27 +58,35 @@ class Selection(NamedTuple):
     since: datetime | None = None
     until: datetime | None = None
     last: int | None = None  # so many of those that the rest keep
+    batch: str | None = None
 
 
 def parse_time(time: datetime | str | None, end_of_day: bool = False) -> datetime | None:
     """A bare date stands for its first moment or, as the end of a range, for its last."""
     if not time or isinstance(time, datetime):
         return time or None
+    # As the pages write it in Russian; and an hour alone is today's.
+    time = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", time.strip())
+    time = f"{date.today()} {time:0>5}" if re.fullmatch(r"\d\d?:\d\d", time) else time
     try:
-        parsed = datetime.fromisoformat(time.strip()).replace(tzinfo=None)
+        parsed = datetime.fromisoformat(time).replace(tzinfo=None)
     except ValueError:
         raise refusal("control.bad_time", given=time) from None
-    is_date = len(time.strip()) <= len("2026-03-17")
+    is_date = len(time) <= len("2026-03-17")
     return datetime.combine(parsed, datetime.max.time()) if is_date and end_of_day else parsed
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     key: SeriesKey
-    # In order of time: point_id, batch, serial, measured_at, value, reason, machine, operator.
+    # In order of time: point_id, batch, serial, measured_at, value, reason, machine, operator,
+    # and `arrived`, the event that brought the point.
     # For REJECTS, `value` counts a batch's rejects, and `size` its gears with a final verdict.
     points: pd.DataFrame
-    limit: Limit | None = None  # that of the latest point; `value` is in its unit
+    limit: Limit | None = None  # that of the part's newest revision; `value` is in its unit
+    terms: Mapping[str, Any] = field(default_factory=dict)  # what the part fixes of its capability
+    changes: Sequence[ProcessChange] = ()
+    is_present: bool = False  # a gear that was measured again shows its present value
 
     @property
     def values(self) -> Array:
@@ -96,6 +109,23 @@ class Series:
         return bool((sign is Sign.UNSIGNED or is_magnitude) and (self.values >= 0).all())
 
     @property
+    def less_is_better(self) -> bool:
+        least = self.tolerance[0]
+        return self.key.characteristic == REJECTS or (self.zero_bounded and (least or 0) <= 0)
+
+    @property
+    def restarts(self) -> list[tuple[int, ProcessChange]]:
+        """Each change after the first point, with the position of the first point since."""
+        times = self.points.measured_at.to_numpy()
+        found = ((np.count_nonzero(times < np.datetime64(each.at)), each) for each in self.changes)
+        return [(int(position), each) for position, each in found if position]
+
+    @property
+    def history(self) -> dict[str, Any]:
+        """What a forecast of drift needs besides the values."""
+        return {"changes": [at for at, _ in self.restarts], "batches": self.points.batch.to_numpy()}
+
+    @property
     def has_room(self) -> bool:
         """Whether there is a tolerance for a capability index to measure against."""
         least, most = self.tolerance
@@ -107,6 +137,8 @@ class Series:
         for name in ("machine", "operator"):
             if getattr(selection, name) and self.key.characteristic != REJECTS:
                 kept &= points[name] == getattr(selection, name)
+        if selection.batch:
+            kept &= points.batch == selection.batch
         if selection.since:
             kept &= points.measured_at >= selection.since
         if selection.until:
@@ -160,34 +192,52 @@ def find_series(
     return found[0]
 
 
-def load_series(connection: Connection, key: SeriesKey, batches: Array | None = None) -> Series:
+def load_series(
+    connection: Connection, key: SeriesKey, batches: Array | None = None, present: bool = False
+) -> Series:
     """From these batches, or else from all of the part's."""
     batches = batch_ids(connection, key.part) if batches is None else batches
+    changes = load_changes(connection, key.part)
     if key.characteristic == REJECTS:
-        return Series(key, load_reject_counts(connection, batches))
+        counts = load_reject_counts(connection, batches, present)
+        return Series(key, counts, changes=changes, is_present=present)
     limits = limits_of_series(connection, key)
-    return _series(key, load_points(connection, batches, limits), limits)
+    points = load_points(connection, batches, limits).assign(**key._asdict())
+    points = points if present else as_first_measured(connection, points)
+    series = _series(key, points, limits, current_parts(connection, [key.part])[key.part])
+    return replace(series, changes=changes, is_present=present)
 
 
 def load_all_series(connection: Connection, batches: Array) -> Iterator[Series]:
-    """Every series that has points in these batches, by one pass over their checks."""
+    """Every series that has points in these batches, by one pass over their checks.
+
+    The iterator needs no connection, so it can run when the turn is over.
+    """
     rows = limit_names(connection)
     limits = load_limits(connection, rows.limit_id.to_numpy())
     points = load_points(connection, batches, limits).merge(rows, how="left", on="limit_id")
-    return _split(points, series_keys(connection), limits)
+    by_key = dict(iter(as_first_measured(connection, points).groupby(list(SeriesKey._fields))))
+    parts, changes = current_parts(connection), load_changes(connection)
+    return (
+        replace(
+            _series(key, by_key[key], limits, parts[key.part]),
+            changes=[each for each in changes if each.part == key.part],
+        )
+        for key in series_keys(connection)
+        if key in by_key
+    )
 
 
-def _split(
-    points: pd.DataFrame, keys: list[SeriesKey], limits: dict[int, Limit]
-) -> Iterator[Series]:
-    """It needs no connection, so it can run when the turn is over."""
-    by_key = dict(iter(points.groupby(list(SeriesKey._fields))))
-    yield from (_series(key, by_key[key], limits) for key in keys if key in by_key)
-
-
-def _series(key: SeriesKey, points: pd.DataFrame, limits: dict[int, Limit]) -> Series:
+def _series(
+    key: SeriesKey, points: pd.DataFrame, limits: dict[int, Limit], newest: Specification
+) -> Series:
+    # The mean of too few teeth is not the same statistic as its neighbours.
+    points = points[~has_result(points.reason.to_numpy(), INCOMPLETE)]
     if points.empty:
         return Series(key, points)
-    limit = limits[points.limit_id.iloc[-1]]
-    points = points.assign(value=points.value / scale(limit.unit))
-    return Series(key, points.reset_index(drop=True), limit)
+    latest = limits[points.limit_id.iloc[-1]]
+    limit = newest.limit_for(key.characteristic, key.flank)
+    if limit is None or dimension(limit.unit) != dimension(latest.unit):
+        limit = replace(latest, min=None, max=None)
+    points = points.assign(value=points.value / scale(limit.unit)).reset_index(drop=True)
+    return Series(key, points, limit, newest.definition.capability_terms(key.characteristic))

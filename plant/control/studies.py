@@ -1,19 +1,15 @@
-"""Control charts and gauge studies of a plain table."""
+"""A control chart of a plain table."""
 
-from typing import Any, Literal
+from typing import Any
 
 from ingest.readers.plain_table import PlainTable
 from schemas.columns import Array
 from schemas.problems import refusal
 from spc.analysis import study_values
-from spc.gauge_rr import GaugeStudy, gauge_rr
-from spc.gauge_type1 import Type1Study, type1_study
 from spc.noise import comparable
 from spc.scheme import Counts, Data, Scheme
 from spc.study import Study
 from spc.subgroups import subgroups_by_label, subgroups_of_size
-
-GaugeMethod = Literal["anova", "average-range"]
 
 
 def study_column(
@@ -52,21 +48,3 @@ def _chart_data(
     if chart == "p":
         return Counts(comparable(groups.means * groups.sizes), groups.sizes.astype(float))
     return groups
-
-
-def study_gauge(
-    table: PlainTable, method: GaugeMethod, tolerance: float | None, reference: float | None
-) -> GaugeStudy | Type1Study:
-    """With a `reference` value it is a type 1 study, and needs only the column `value`."""
-    values = table.numbers("value")
-    if reference is not None:
-        if tolerance is None:
-            raise refusal("control.needs_tolerance")
-        return type1_study(values, reference=reference, tolerance=tolerance)
-    return gauge_rr(
-        table.texts("part"),
-        table.texts("operator"),
-        values,
-        method="anova" if method == "anova" else "average_range",
-        tolerance=tolerance,
-    )

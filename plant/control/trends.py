@@ -7,7 +7,7 @@ from plant.control.alarms import Alarm, load_alarms
 from plant.control.baselines import Baseline, chart_for, in_force, load_baselines, subgroup_size_for
 from plant.control.series import Series, SeriesKey, find_series, load_series, series_keys
 from schemas.columns import Array
-from schemas.problems import refusal
+from schemas.problems import Problem, refusal
 from spc.analysis import study_values
 from spc.rules import NELSON
 from spc.scheme import Scheme
@@ -29,12 +29,19 @@ class Trend:
         """Whether the tolerance behind the capability and the forecast is a reconstructed one."""
         return bool(self.series.limit and self.series.limit.unconfirmed)
 
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return (*(self.baseline.warnings if self.baseline else ()), *self.study.warnings)
+
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         points, (lsl, usl) = self.series.points, self.series.tolerance
         gears = zip(points.batch, points.serial, (self.positions + 1).tolist(), strict=True)
         return {
             **self.series.key._asdict(),
             **self.study.to_dict(lang),
+            "warnings": [each.to_dict(lang) for each in self.warnings],
+            "measurements": "present" if self.series.is_present else "first",
+            "changes": [each.to_dict() for _, each in self.series.restarts],
             "lsl": lsl,
             "usl": usl,
             "unconfirmed": self.unconfirmed,
@@ -65,10 +72,12 @@ def named_series(store: Store, part: str, name: str | None, flank: str | None) -
         return find_series(connection, part, name, flank)
 
 
-def series_record(store: Store, key: SeriesKey) -> SeriesRecord:
+def series_record(store: Store, key: SeriesKey, present: bool = False) -> SeriesRecord:
     with store.reading() as connection:
         alarms = [alarm for alarm in load_alarms(connection, key.part) if alarm.key == key]
-        return SeriesRecord(load_series(connection, key), load_baselines(connection, *key), alarms)
+        return SeriesRecord(
+            load_series(connection, key, None, present), load_baselines(connection, *key), alarms
+        )
 
 
 def study_series(
@@ -82,8 +91,12 @@ def study_series(
     lsl: float | None = None,
     usl: float | None = None,
     distribution: str = "auto",
+    target: float | None = None,
 ) -> Trend:
-    """`first` sets provisional limits from that many points, in place of the baseline's."""
+    """`first` sets provisional limits from that many points, in place of the baseline's.
+
+    `auto` leaves the distribution to the part, if it fixes one.
+    """
     if series.points.empty:
         raise refusal("control.no_points")
     if first is not None:
@@ -95,6 +108,8 @@ def study_series(
     size = subgroup_size_for(scheme.chart, subgroup_size)
     series, data, positions = series.grouped(size)
     least, most = series.tolerance if series.has_room else (None, None)
+    terms = {**series.terms, "or_best": distribution == "auto"}
+    terms |= {} if distribution == "auto" else {"distribution": distribution}
     study = study_values(
         series.values,
         data,
@@ -103,6 +118,7 @@ def study_series(
         frozen=baseline.parameters if baseline else None,
         lsl=least if lsl is None else lsl,
         usl=most if usl is None else usl,
-        distribution=distribution,
+        **terms | ({} if target is None else {"target": target}),
+        **series.history,
     )
     return Trend(series, positions, scheme.chart, size, study, baseline)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from acceptance.judging import settling
+from plant.control.watching import check_points
 from plant.correct.changes import Change, changes_of
 from plant.correct.void import require_live
 from plant.look_up.judging import judge_today
@@ -58,6 +59,7 @@ def settle(
         event_id = save_settlements(connection, gears, sets, detail, actor)
         settled = judge_today(connection, touched)
         save_judgement(connection, event_id, settled.verdicts)
+        check_points(connection, event_id, touched, settled.readings)
         return changes_of(connection, touched, settled.verdicts.gear_table)
 
 

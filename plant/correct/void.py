@@ -4,12 +4,14 @@ from datetime import datetime
 
 import pandas as pd
 
+from plant.control.watching import check_points
 from plant.correct.changes import Change, changes_of
 from plant.look_up.judging import judge_today
 from plant.upload.entries import SHIFT
 from schemas.problems import refusal
 from storage.database import Store
 from storage.measurements.entries import load_entries
+from storage.measurements.readings import load_readings
 from storage.measurements.uploads import is_live, save_void
 from storage.migrations import Connection
 from storage.results.verdicts import load_gears, save_checks, save_verdicts, still_named
@@ -42,6 +44,7 @@ def withdraw_entry(store: Store, upload: int, reason: str, actor: str) -> list[C
 def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[Change]:
     require_live(connection, upload)
     gears = load_gears(connection, upload=upload)
+    readings = load_readings(connection, gears)
     event_id = save_void(connection, upload, reason, actor)
     remains = still_named(connection, gears)
     gone, kept = gears[~remains], gears[remains].reset_index(drop=True)
@@ -52,6 +55,7 @@ def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[
         after = pd.concat([after, judgement.verdicts.gear_table])
     after = after.astype({"verdict": "str", "missing": "str"}).assign(unchanged=False)
     save_verdicts(connection, event_id, after)
+    check_points(connection, event_id, gears, readings[readings.upload == upload])
     changes = changes_of(connection, pd.concat([gone, kept]), after)
     return [change for change in changes if change.before != change.after]
 

@@ -20,7 +20,8 @@ from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
 from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import as_known
-from plant.control.alarms import Alarm, raise_alarms
+from plant.control.alarms import Alarm
+from plant.control.watching import check_points
 from plant.setup.profiles import load_profiles
 from plant.upload.arrival import NO_READINGS, Past, admit
 from schemas.columns import codes, is_text
@@ -149,7 +150,7 @@ def store_file(
     as_before = codes(gears.was) - 1 == verdicts.severity
     save_judgement(connection, upload_id, verdicts, ~has_news & as_before)
 
-    alarms = tuple(raise_alarms(connection, upload_id, gears, news))
+    alarms, notes = check_points(connection, upload_id, gears, news)
     verdicts = verdicts.with_scrap(scrapped(connection, gears))
     warnings = [*named.warnings, *new.warnings]
     for code, count in (
@@ -157,12 +158,14 @@ def store_file(
         ("scrapped", (verdicts.scrapped & has_news).sum()),
     ):
         warnings += [Problem(f"readings.{code}", {"gears": int(count)})] * bool(count)
-    warnings += [Problem("control.alarm_raised", alarm.wording()) for alarm in alarms]
+    warnings += [Problem("control.alarm_raised", alarm.wording()) for alarm in alarms] + notes
     all_warnings = (*file.warnings, *tidy(warnings, name))
     is_rejected = (verdicts.gear_table.verdict == REJECTED).to_numpy()
     rejects = tuple(np.flatnonzero(is_rejected & (has_news | ~as_before)).tolist())
     count = len(new.readings)
-    return Upload(upload_id, name, count, verdicts, all_warnings, alarms, news_of_rejects=rejects)
+    return Upload(
+        upload_id, name, count, verdicts, all_warnings, tuple(alarms), news_of_rejects=rejects
+    )
 
 
 def already_stored(upload: int, name: str) -> Problem:

@@ -50,8 +50,8 @@ class _Sighting:
 class WatchedFolder:
     """Keeps no state on disk: a file is moved only once stored, and storing twice adds nothing.
 
-    Results wait `header_seconds` for their header, and a log's last line for its break. With `in_place`, every file is a log,
-    and none is moved.
+    Results wait `header_seconds` for their header, and a log's last line for its break.
+    With `in_place`, every file is a log, and none is moved.
     """
 
     def __init__(

@@ -1,14 +1,18 @@
 """Signals, the alarms that they make up, and acknowledgements."""
 
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
 
-from schemas.columns import Array
-from storage.frames import among, append, query, records, scalar
+from storage.frames import append, query, records, scalar
 from storage.measurements.uploads import NOT_VOID
 from storage.migrations import Connection
 from storage.trail import audit
+
+_LIVE = f"""(FROM signals s ANTI JOIN withdrawn_signals w
+            ON (s.alarm_id, s.point_id, s.rule) = (w.alarm_id, w.point_id, w.rule)
+            AND s.upload_id < w.event_id WHERE {NOT_VOID})"""
 
 
 def alarm_rows(connection: Connection, part: str | None, only_open: bool) -> list[dict[str, Any]]:
@@ -24,7 +28,7 @@ def alarm_rows(connection: Connection, part: str | None, only_open: bool) -> lis
                          arg_min(batch, (measured_at, point_id)) AS batch,
                          arg_min(serial, (measured_at, point_id)) AS serial,
                          min(measured_at) AS first_at, max(measured_at) AS last_at
-                  FROM signals WHERE {NOT_VOID} GROUP BY alarm_id, baseline_id)
+                  FROM {_LIVE} GROUP BY alarm_id, baseline_id)
             JOIN baselines USING (baseline_id)
             LEFT JOIN (FROM acknowledgements JOIN events USING (event_id)) USING (alarm_id)
             WHERE part = coalesce(?, part) AND (NOT ? OR event_id IS NULL)
@@ -37,16 +41,22 @@ def next_alarm_id(connection: Connection) -> int:
     return scalar(connection, "SELECT coalesce(max(alarm_id), 0) + 1 FROM signals")
 
 
-def signals_at(connection: Connection, baseline_id: int, points: Array) -> pd.DataFrame:
+def live_signals(connection: Connection, baseline_id: int, since: datetime) -> pd.DataFrame:
+    """All of each alarm that has any from this time on."""
     return query(
         connection,
-        f"""SELECT alarm_id, point_id FROM signals WHERE baseline_id = {baseline_id}
-            AND {among("point_id", points)} AND {NOT_VOID}""",
+        f"""SELECT alarm_id, point_id, rule, measured_at,
+                   alarm_id IN (SELECT alarm_id FROM acknowledgements) AS is_closed
+            FROM {_LIVE} WHERE baseline_id = ?
+            QUALIFY max(measured_at) OVER (PARTITION BY alarm_id) >= ?""",
+        [baseline_id, since],
     )
 
 
-def save_signals(connection: Connection, signals: pd.DataFrame) -> None:
-    append(connection, "signals", dict(signals.items()))
+def save_signals(connection: Connection, new: pd.DataFrame, withdrawn: pd.DataFrame) -> None:
+    for table, rows in (("signals", new), ("withdrawn_signals", withdrawn)):
+        if len(rows):
+            append(connection, table, dict(rows.items()))
 
 
 def save_acknowledgement(

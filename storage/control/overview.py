@@ -44,3 +44,11 @@ def reject_causes(connection: Connection) -> list[tuple[str, int]]:
     causes = {limit_id: limit.characteristic for limit_id, limit in limits.items() if limit.decides}
     named = failed.assign(cause=failed.limit_id.map(causes)).dropna()
     return Counter(named.drop_duplicates(["gear_id", "cause"]).cause).most_common()
+
+
+def last_changes(connection: Connection) -> dict[str, int]:
+    """For each part, the last event that changed its definition or its record of tool changes."""
+    sql = """SELECT try_cast(detail AS JSON) ->> 'part', max(event_id) FROM events
+             WHERE kind IN ('part_revision', 'tool_change', 'set_up', 'change_withdrawn')
+             GROUP BY 1"""
+    return dict(connection.execute(sql).fetchall())

@@ -5,11 +5,13 @@ from datetime import datetime
 import pandas as pd
 
 from acceptance.parts.limits import Limit
-from acceptance.verdicts.outcomes import INCOMPLETE, has_result
+from acceptance.verdicts.outcomes import INCOMPLETE, Reason
 from schemas.columns import Array
+from schemas.times import OF_UPLOAD
 from schemas.units import WORD
-from storage.frames import among, look_up, query
+from storage.frames import among, look_up, query, scalar
 from storage.measurements.gears import current_verdicts
+from storage.measurements.uploads import NOT_VOID
 from storage.migrations import Connection
 
 
@@ -31,29 +33,48 @@ def recent_batches(
 
 
 def load_points(connection: Connection, batches: Array, limits: dict[int, Limit]) -> pd.DataFrame:
+    """Present checks, the incomplete too. `arrived` is the event of the first complete one."""
     within = among("batch_id", batches)
+    unfinished = ",".join(str(each.value) for each in Reason if each.result == INCOMPLETE)
     points = query(
         connection,
         f"""SELECT gear_id AS point_id, batch, serial, c.measured_at, value, reason, limit_id,
-                   station_id
-            FROM (FROM checks WHERE {within} AND {among("limit_id", limits)}) c
+                   station_id, c.remeasured, coalesce(arrived, 0) AS arrived,
+                   batch_id, revision, edition
+            FROM (SELECT *, min(event_id) FILTER (
+                      reason NOT IN ({unfinished}) AND event_id NOT IN (SELECT upload_id FROM voids)
+                  ) OVER (PARTITION BY gear_id, characteristic, flank) AS arrived
+                  FROM checks JOIN (SELECT limit_id, characteristic, flank FROM limits)
+                  USING (limit_id) WHERE {within} AND {among("limit_id", limits)}) c
             JOIN {current_verdicts(batches)} USING (event_id, batch_id, gear_id)
             JOIN (FROM gears WHERE {within}) USING (batch_id, gear_id)
             JOIN batches USING (batch_id) ORDER BY c.measured_at, gear_id""",
     )
     stations = look_up(connection, "stations", "station_id", points.pop("station_id").to_numpy())
-    # The mean of too few teeth is not the same statistic as its neighbours.
-    return points.assign(**stations)[~has_result(points.reason.to_numpy(), INCOMPLETE)]
+    return points.assign(**stations)
 
 
-def load_reject_counts(connection: Connection, batches: Array) -> pd.DataFrame:
+def load_reject_counts(connection: Connection, batches: Array, present: bool) -> pd.DataFrame:
+    rejects = "rejected" if present else "least(rejected + mended, accepted + rejected)"
     return query(
         connection,
         f"""SELECT batch_id AS point_id, batch, '' AS serial, first_measured_at AS measured_at,
-                   rejected AS value, accepted + rejected AS size, '' AS machine, '' AS operator
+                   {rejects} AS value, accepted + rejected AS size, '' AS machine, '' AS operator,
+                   event_id AS arrived
             FROM batches JOIN current_tallies USING (batch_id)
             WHERE {among("batch_id", batches)} AND accepted + rejected > 0
             ORDER BY measured_at, batch_id""",
+    )
+
+
+def count_misdated(connection: Connection, points: pd.DataFrame) -> int:
+    """The gears that have a reading with no time, or with one later than its upload."""
+    return scalar(
+        connection,
+        f"""SELECT count(DISTINCT gear_id) FROM readings
+            WHERE {among("batch_id", points.batch_id.to_numpy())}
+            AND {among("gear_id", points.point_id.to_numpy())}
+            AND timing & {OF_UPLOAD} > 0 AND {NOT_VOID}""",
     )
 
 

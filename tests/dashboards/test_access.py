@@ -21,9 +21,16 @@ FOR_VIEWERS = (
     *("header.children", "url.href", "overview.", "gauge-result", "final-drive-"),
     *("grid_file", "own-secret-"),
 )
-FOR_INSPECTORS = ("verdicts.children", "entry-", "mapping-", "answers-", "withdraw-")
+FOR_INSPECTORS = (
+    "verdicts.children",
+    "entry-",
+    "mapping-",
+    "answers-",
+    "withdraw-",
+    "process-change",
+)
 PAGES_OF = {
-    "inspector": {"/station", "/entry", "/mapping"},
+    "inspector": {"/station", "/entry", "/mapping", "/change"},
     "engineer": {"/users", "/tokens", "/upkeep", "/part"},
 }
 

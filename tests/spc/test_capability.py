@@ -88,7 +88,8 @@ def test_the_family_is_recognised_through_rounding_and_zeros(name, resolution):
     values = np.round(values / resolution) * resolution
     assert resolution < 1 or (values == 0).any()
     result = capability(values, usl=12, zero_bounded=True)
-    assert (result.distribution, result.fit.fits, result.cpk) == (name, True, None)
+    assert (result.distribution, result.fit.fits) == (name, True)
+    assert result.cpk.value == approx((12 - values.mean()) / (3 * result.sigma_within))
     assert result.percentiles == approx(truth.ppf(PERCENTILES), rel=0.005)
     assert result.ppk.value == approx(true_ppk(truth, 12), rel=0.005)
     assert result.expected_ppm == approx(1e6 * truth.sf(12), rel=0.05)
@@ -150,3 +151,13 @@ def test_bad_input_is_refused():
     assert refused(capability, values, usl=4, distribution="beta") == "unknown_distribution"
     assert refused(capability, values, usl=4, distribution="weibull") == "cannot_fit"
     assert refused(capability, [-1, 2], usl=4, zero_bounded=True) == "negative_values"
+
+
+def test_the_plate_gaps_of_the_sas_manual_give_its_lognormal_ppk():
+    # SAS/QC, PROC CAPABILITY, "Plates". It is 0.125 or 0.127, as sigma takes n − 1 or n.
+    gaps = """0.746 0.357 0.376 0.327 0.485 1.741 0.241 0.777 0.768 0.409 0.252 0.512 0.534 1.656
+        0.742 0.378 0.714 1.121 0.597 0.231 0.541 0.805 0.682 0.418 0.506 0.501 0.247 0.922 0.880
+        0.344 0.519 1.302 0.275 0.601 0.388 0.450 0.845 0.319 0.486 0.529 1.547 0.690 0.676 0.314
+        0.736 0.643 0.483 0.352 0.636 1.080"""
+    found = capability(np.array(gaps.split(), float), lsl=0.3, usl=0.8, distribution="lognormal")
+    assert 0.1245 <= found.ppk.value < 0.1275

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from spc.drift import forecast_drift
+from spc.drift import forecast_drift, sure_trends
 from tests.spc.support import codes, refused
 
 RISING = np.arange(20) * 0.1
@@ -88,3 +88,20 @@ def test_wandering_about_the_line_is_warned_of(rng):
 def test_bad_input_is_refused():
     assert refused(forecast_drift, RISING) == "no_limits"
     assert refused(forecast_drift, [1, 2], usl=3, item_numbers=[5, 5]) == "bad_item_numbers"
+
+
+def test_earlier_lives_give_a_forecast_from_a_new_tools_first_points(rng):
+    values = np.arange(4 * 40 + 5) % 40 * 0.1 + rng.normal(0, 0.5, 165)
+    result = forecast_drift(values, usl=6, changes=[40, 80, 120, 160])
+    # The line reaches 6 at item 60 of a life, and the last item is 4.
+    assert (result.start, result.earlier_lives) == (160, 4)
+    assert result.to_limit.low < 56 < result.to_limit.high < 150
+
+
+def test_offsets_between_batches_and_many_series_list_few_false_trends(rng):
+    batches = np.arange(200) // 25
+    series = rng.normal(size=(101, 200)) + 0.4 * rng.normal(size=(101, 8))[:, batches]
+    series[100] = rng.normal(size=200) + np.linspace(0, 5, 200)
+    found = [forecast_drift(each, lsl=-9, usl=9, batches=batches).p_value for each in series]
+    listed = sure_trends([1 if p is None else p for p in found])
+    assert listed[100] and listed[:100].sum() <= 5

@@ -49,7 +49,7 @@ def test_anova_by_hand():
     # Sums of squares: parts 200, operators 32, and 8 on five pooled degrees of freedom.
     variances = (study.repeatability**2, study.reproducibility**2, study.part_variation**2)
     assert variances == approx((1.6, (32 - 1.6) / 4, (200 - 1.6) / 4))
-    assert codes(study.warnings) == {"few_parts"}
+    assert codes(study.warnings) == {"few_parts", "few_categories", "study_decides_nothing"}
 
 
 def test_average_and_range_by_hand():
@@ -85,7 +85,7 @@ def test_type_1_by_hand():
     # Sigma is 1 and a fifth of the tolerance is 12.
     assert (study.bias, study.cg, study.cgk) == approx((-0.5, 12 / 6, (6 - 0.5) / 3))
     assert study.bias_p_value == approx(stats.ttest_1samp([9, 10, 11], 10.5).pvalue)
-    assert codes(study.warnings) == {"few_values"}
+    assert codes(study.warnings) == {"few_values", "study_decides_nothing"}
 
 
 def test_type_1_without_variation_has_no_indices():

@@ -52,7 +52,7 @@ def test_a_point_on_both_lines_of_a_kink_belongs_to_the_later(seed):
 
 def test_a_figure_on_its_threshold_is_on_it(seed):
     # Sigma is 0.001, so Cgk = 0.1 * 0.0399 / 0.003 = 1.33.
-    values = jittered([24.999, 25, 25.001], seed)
+    values = jittered([25, *[24.999, 25.001] * 12], seed)
     assert gauge_rating(type1_study(values, reference=25, tolerance=0.0399)) == "capable"
 
 

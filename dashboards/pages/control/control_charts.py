@@ -27,8 +27,8 @@ from schemas.columns import Array
 from schemas.units import unit_label
 from spc.capability import Capability
 from spc.charts import Chart, CusumChart
-from spc.distributions import Normal
-from spc.noise import comparable, distinct_starts, exceeds
+from spc.histogram import bars, expected_counts, model_of
+from spc.noise import exceeds
 from spc.rules import rule_name
 from spc.thinning import thin
 
@@ -74,7 +74,7 @@ def control_chart(
         traces,
         height,
         {"points": name},
-        shapes=[*shapes, *(_alarm_band(trend, alarm) if alarm else ())],
+        shapes=[*shapes, *_change_lines(trend), *(_alarm_band(trend, alarm) if alarm else ())],
         annotations=numbers,
         margin={"l": 10, "r": 104, "t": 22, "b": 10},
         showlegend=True,
@@ -103,6 +103,15 @@ def _beside(y: float, text: str, colour: str) -> Trace:
     return place | {"text": text, "font": {"color": colour, "size": 12}}
 
 
+def _change_lines(trend: Trend) -> list[Trace]:
+    places, restarts = np.append(trend.positions, trend.positions[-1] + 1), trend.series.restarts
+    is_crowded = len(restarts) > _TICKS
+    return [
+        rule(places[at] + 0.5, "" if is_crowded else t(f"control.{each.kind}"), INK, "dot", True)
+        for at, each in restarts
+    ]
+
+
 def _alarm_band(trend: Trend, alarm: Alarm) -> list[Trace]:
     times = trend.series.points.measured_at
     at = trend.positions[times.between(alarm.first_at, alarm.last_at).to_numpy()] + 1
@@ -128,18 +137,22 @@ def unit_of(series: Series) -> str:
 
 def histogram(series: Series, capability: Capability) -> Content:
     values = series.values
-    counts, edges = _bars(values)
-    middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    counts, edges = bars(values)
+    middles = (edges[1:] + edges[:-1]) / 2
     traces: list[Trace] = [
         {"type": "bar", "x": middles, "y": counts, "marker": {"color": "#9dbde0"}}
     ]
-    if capability.sigma_overall and capability.distribution != "empirical":
-        normal = Normal(capability.mean, capability.sigma_overall)
-        model = capability.fit.model if capability.fit else normal
-        x = np.linspace(edges[0] - 2 * width, edges[-1] + 2 * width, 120)
-        x = x[x >= 0] if series.zero_bounded else x
-        expected = len(values) * (model.cdf(x + width / 2) - model.cdf(x - width / 2))
-        traces.append({"x": x, "y": expected, "mode": "lines", "line": {"color": BLUE}})
+    if model := model_of(capability):
+        x, expected = expected_counts(model, edges, len(values), series.zero_bounded)
+        traces.append(
+            {
+                "x": x,
+                "y": expected,
+                "mode": "lines",
+                "line": {"color": BLUE},
+                "name": plain(t("papers.fit")),
+            }
+        )
     return graph(
         traces,
         260,
@@ -164,17 +177,6 @@ def machine_boxes(series: Series) -> Content:
         xaxis={"type": "category"},
         yaxis=axis_title(unit_of(series)),
     )
-
-
-def _bars(values: Array) -> tuple[Array, Array]:
-    """Counts and edges, in whole steps of the gauge, or rounded values would give a comb."""
-    ordered = np.sort(values)
-    distinct = ordered[distinct_starts(ordered)]
-    step = np.diff(distinct).min() if len(distinct) > 1 else 1
-    steps = comparable((values - distinct[0]) / step)
-    steps_a_bar = max(1, np.ceil(steps.max() / min(40, 2 + np.sqrt(len(values)))))
-    counts = np.bincount(((steps + 0.5) // steps_a_bar).astype(int))
-    return counts, distinct[0] + step * (steps_a_bar * np.arange(len(counts) + 1) - 0.5)
 
 
 def _value_axis(series: Series, chart: Chart) -> dict[str, Any]:
@@ -254,9 +256,12 @@ def _limits(chart: Chart, at: Array, zones: bool) -> list[Trace]:
     traces = []
     for sigmas in (3, 2, 1) if zones else ():
         shade = {"fill": "tonexty", "fillcolor": "rgba(26,127,69,0.06)"}
+        low, high = chart.center - sigmas * chart.sigma, chart.center + sigmas * chart.sigma
+        if chart.zones:
+            low, high = (0 * low + chart.zones[n] for n in (3 - sigmas, 4 + sigmas))
         traces += [
-            line(np.maximum(chart.center - sigmas * chart.sigma, chart.lcl), GREY, "solid", 0),
-            line(chart.center + sigmas * chart.sigma, GREY, "solid", 0, **shade),
+            line(np.maximum(low, chart.lcl), GREY, "solid", 0),
+            line(high, GREY, "solid", 0, **shade),
         ]
     return [
         *traces,

@@ -6,26 +6,27 @@ from dashboards.pages.control.alarm_list import series_url
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.grid import Column, Row, grid
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import card, notice, title
+from dashboards.toolkit.widgets import card, marked, notice, title
 from plant.control.overview import RECENT_GEARS, Outlook, Overview
+from spc.capability import Capability
 from spc.noise import falls_short
-
-NEAR_GEARS = 500  # a forecast further off than this needs no attention yet
-_CAPABLE = 1.33
 
 
 @page("/capability", "spc")
 def capability(query: Query) -> Content:
     survey, by_drift = remembered_survey(), "drifting" in query
-    outlooks = survey.outlooks
+    outlooks, drifting = survey.outlooks, survey.drifting
+    nearing = {each.key for each in drifting}
     columns = [
         Column("part", t("part")),
         Column("characteristic", t("characteristic")),
         Column("ppk", "Ppk", "number", None if by_drift else "asc"),
+        Column("target", t("papers.target"), "number"),
         Column("gears", t("gears"), "number"),
         Column("left", t("gears_until_tolerance"), "number"),
+        Column("doubts", t("doubts"), "text"),
     ]
-    rows = list(map(_row, drifting_of(outlooks) if by_drift else outlooks))
+    rows = [_row(each, each.key in nearing) for each in (drifting if by_drift else outlooks)]
     heading = t("drifting" if by_drift else "capability")
     return [
         title(heading, under=t("capability_hint", gears=RECENT_GEARS)),
@@ -43,24 +44,29 @@ def pending_notice(survey: Overview) -> Content:
     return notice(words, "open") if words else None
 
 
-def drifting_of(outlooks: list[Outlook]) -> list[Outlook]:
-    """The nearest to its limit first."""
-    left = [(each.forecast.to_limit.estimate, each) for each in outlooks if each.forecast.to_limit]
-    return [each for gears, each in sorted(left, key=lambda pair: pair[0]) if gears < NEAR_GEARS]
+def rating_mark(result: Capability, words: str) -> Content:
+    return marked(words, _tone(result))
 
 
-def tone_of_index(ppk: float) -> str:
-    return "bad" if falls_short(ppk, 1) else "open" if falls_short(ppk, _CAPABLE) else "good"
+def doubts_of(result: Capability) -> str:
+    return " ".join(each.message(language()) for each in result.reservations)
 
 
-def _row(outlook: Outlook) -> Row:
+def _tone(result: Capability) -> str:
+    is_bad = result.ppk and falls_short(result.ppk.value, 1)
+    return "good" if result.rating == "capable" else "bad" if is_bad else "open"
+
+
+def _row(outlook: Outlook, is_drifting: bool) -> Row:
     key, ppk, left = outlook.key, outlook.capability.ppk, outlook.forecast.to_limit
     return {
         "part": key.part,
         "characteristic": key.text(language(), brief=True),
         "characteristic_url": series_url(key),
         "ppk": ppk and round(ppk.value, 2),
-        "ppk_tone": ppk and tone_of_index(ppk.value),
+        "ppk_tone": ppk and _tone(outlook.capability),
+        "target": outlook.capability.target,
+        "doubts": doubts_of(outlook.capability),
         "gears": outlook.capability.count,
-        "left": left and round(left.estimate),
+        "left": round(left.estimate) if left and is_drifting else None,
     }

@@ -7,6 +7,7 @@ from dash import html
 from acceptance.standards import find_standard
 from acceptance.standards.form import FormField, form_fields
 from acceptance.verdicts.checks import clause_text
+from dashboards.pages.parts.capability_rows import capability_keys, capability_words
 from dashboards.pages.parts.limit_rows import Definition, in_local_form, limit_keys, rows_of
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Form, Values, integer_in, number_in
@@ -30,7 +31,7 @@ def definition_from(values: Values, standard: str | None, before: Definition) ->
     table = {field.key: _value(field, values) for field in filled}
     if standard:
         table["standard"] = standard
-    return limit_keys(values, before, bool(standard)) | table
+    return limit_keys(values, before, bool(standard)) | capability_keys(values, before) | table
 
 
 def in_words(own: Definition) -> dict[str, str]:
@@ -49,7 +50,7 @@ def in_words(own: Definition) -> dict[str, str]:
             t("part.row_is_required").lower() * row.is_required,
         ]
         words[row.name] = ", ".join(filter(None, said))
-    return words
+    return words | capability_words(own)
 
 
 def _value(field: FormField, values: Values) -> Any:

@@ -62,5 +62,5 @@ def _said(kind: str, detail: dict[str, Any]) -> list[Any]:
         is_removed and t("settings.is_removed"),
         get("decision") and t(f"batches.{get('decision')}"),
         get("plan") and Plan(**detail["plan"]).text(language()),
-        *map(get, ("reason", "cause", "action")),
+        *map(get, ("reason", "cause", "action", "note")),
     ]

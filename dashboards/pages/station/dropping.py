@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 from werkzeug.exceptions import InternalServerError
 
+from dashboards.pages.control.changes import change_link
 from dashboards.pages.station.memory import remembered
 from dashboards.pages.station.reading_options import option_box
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
@@ -57,7 +58,7 @@ def station(query: Query) -> Content:
     boxes = [option_box(_STATION, name, own.get(name)) for name in ("part", "batch")]
     first_step = None if has_parts(store()) else notice(t("station.first_file"))
     return [
-        title(t("station_title"), button_link(t("entry_title"), "/entry")),
+        title(t("station_title"), button_link(t("entry_title"), "/entry"), change_link()),
         html.Div(
             [
                 dcc.Upload(

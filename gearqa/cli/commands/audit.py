@@ -7,7 +7,7 @@ import typer
 
 import gearqa
 from gearqa.cli.arguments import By, Database, Format, OnlyBatch, OnlyPart
-from gearqa.cli.output import note, progress, show, show_json, show_rows
+from gearqa.cli.output import note, progress, report, show, show_json, show_rows
 
 app = typer.Typer()
 
@@ -36,7 +36,11 @@ def void(
     db: Database = None,
 ) -> None:
     """Void an upload, and judge its gears again without it."""
+    from plant.control.baselines import in_force
+
     _show_changes(gearqa.void(upload, reason, db=db, by=by), format)
+    watching = in_force(gearqa.baselines(db=db)).values()
+    report(x for each in watching if upload in each.voided_uploads for x in each.warnings)
 
 
 @app.command()

@@ -1,6 +1,6 @@
-"""Frozen control limits, and alarms."""
+"""Frozen control limits, alarms, and changes to the process."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -12,11 +12,25 @@ from gearqa.cli.output import report, show
 app = typer.Typer()
 baselines = typer.Typer(no_args_is_help=True, help="Frozen control limits.")
 alarms = typer.Typer(no_args_is_help=True, help="Signals against frozen limits.")
+changes = typer.Typer(no_args_is_help=True, help="Tool changes and set-ups.")
+app.add_typer(changes, name="changes")
 app.add_typer(baselines, name="baselines")
 app.add_typer(alarms, name="alarms")
 
 _SERIES = ("part", "characteristic", "flank", "machine")
-_BASELINE_COLUMNS = (*_SERIES, "version", "chart", "center", "sigma", "count", "since", "until")
+_BASELINE_COLUMNS = (
+    *_SERIES,
+    "version",
+    "chart",
+    "center",
+    "sigma",
+    "lcl",
+    "ucl",
+    "count",
+    "since",
+    "until",
+)
+_CHANGE_COLUMNS = ("id", "part", "kind", "at", "note", "by")
 _ALARM_COLUMNS = ("id", *_SERIES, "first_at", "batch", "serial", "points", "open", "signal")
 
 
@@ -35,6 +49,11 @@ def freeze(
     chart: flags.Chart = None,
     subgroup_size: flags.SubgroupSize = None,
     rules: flags.Rules = "",
+    center: Annotated[float | None, typer.Option(help="Type the limits in: their center.")] = None,
+    sigma: Annotated[float | None, typer.Option(help="And the sigma of single values.")] = None,
+    preview: Annotated[
+        bool, typer.Option("--preview", help="Show them, and store nothing.")
+    ] = False,
     format: Format = "table",
     by: By = None,
     db: Database = None,
@@ -51,6 +70,9 @@ def freeze(
         chart=chart,
         subgroup_size=subgroup_size,
         rules=rules,
+        center=center,
+        sigma=sigma,
+        preview=preview,
         db=db,
         by=by,
     )
@@ -61,8 +83,30 @@ def freeze(
 @baselines.command("list")
 def list_baselines(part: OnlyPart = None, format: Format = "table", db: Database = None) -> None:
     """List every version of every baseline."""
-    rows = [baseline.to_dict() for baseline in gearqa.baselines(part, db=db)]
-    show(format, "baselines", rows, (*_BASELINE_COLUMNS, "frozen_by"))
+    from plant.control.baselines import in_force
+
+    found = gearqa.baselines(part, db=db)
+    report(warning for each in in_force(found).values() for warning in each.warnings)
+    rows = [baseline.to_dict() for baseline in found]
+    show(format, "baselines", rows, (*_BASELINE_COLUMNS, "frozen_by", "retired_for"))
+
+
+@baselines.command()
+def retire(
+    part: Annotated[str, typer.Option(help="The part.")],
+    reason: Annotated[str, typer.Option(help="Why.")],
+    characteristic: flags.Characteristic = None,
+    flank: flags.Flank = None,
+    machine: flags.Machine = None,
+    format: Format = "table",
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Stop checking a characteristic against its frozen limits."""
+    retired = gearqa.retire_baseline(
+        part, characteristic, reason=reason, flank=flank, machine=machine, db=db, by=by
+    )
+    show(format, "baselines", [retired.to_dict()], (*_SERIES, "version", "retired_for"))
 
 
 @alarms.command("list")
@@ -90,3 +134,36 @@ def acknowledge(
     """Close an alarm, with its cause and the action taken."""
     closed = gearqa.acknowledge(alarm, cause=cause, action=action, db=db, by=by)
     show(format, "alarms", [closed.to_dict()], ("id", *_SERIES, "open", "cause", "action"))
+
+
+@changes.command("add")
+def add_change(
+    kind: Annotated[Literal["tool-change", "set-up"], typer.Argument(help="What was done.")],
+    part: Annotated[str, typer.Option(help="The part.")],
+    at: Annotated[str | None, typer.Option(help="As 2026-03-17 08:00; or else now.")] = None,
+    note: Annotated[str, typer.Option(help="Such as the tool's number.")] = "",
+    format: Format = "table",
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Record a tool change or a set-up. The forecast of wear restarts there."""
+    added = gearqa.record_change(part, kind, at=at, note=note, db=db, by=by)
+    show(format, "changes", [added.to_dict()], _CHANGE_COLUMNS)
+
+
+@changes.command("list")
+def list_changes(part: OnlyPart = None, format: Format = "table", db: Database = None) -> None:
+    """List the tool changes and set-ups."""
+    rows = [each.to_dict() for each in gearqa.process_changes(part, db=db)]
+    show(format, "changes", rows, _CHANGE_COLUMNS)
+
+
+@changes.command()
+def withdraw(
+    change: Annotated[int, typer.Argument(help="Its id.")],
+    reason: Annotated[str, typer.Option(help="Why.")],
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Withdraw one that was recorded by mistake."""
+    gearqa.withdraw_change(change, reason, db=db, by=by)

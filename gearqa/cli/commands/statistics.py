@@ -1,22 +1,20 @@
-"""Control charts and gauge studies."""
+"""Control charts and capability studies."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 import gearqa
 from gearqa.cli import series_flags as flags
-from gearqa.cli.arguments import Database, Format, Language
-from gearqa.cli.output import report, show_json, show_rows
+from gearqa.cli.arguments import By, Database, Format, Language
+from gearqa.cli.output import report, show_figures
 from ingest.options import ReadOptions
 from schemas.messages import say
 from schemas.problems import refusal
 
 app = typer.Typer()
 
-Encoding = Annotated[str | None, typer.Option(help="The file's encoding, where it is unclear.")]
 _SHOWN_POSITIONS = 30
 
 
@@ -29,25 +27,26 @@ def spc(
     operator: Annotated[str | None, typer.Option(help="Only this inspector.")] = None,
     since: flags.Since = None,
     until: flags.Until = None,
-    file: Annotated[Path | None, typer.Option(help="Chart this table instead.")] = None,
-    column: Annotated[str, typer.Option(help="The table's column of values.")] = "value",
+    batch: flags.Batch = None,
+    last: flags.Last = None,
+    present: flags.Present = False,
+    file: flags.File = None,
+    column: flags.Column = "value",
     subgroup: Annotated[str | None, typer.Option(help="Its column that names subgroups.")] = None,
     size: Annotated[str | None, typer.Option(help="Its column of sizes, for a p chart.")] = None,
-    zero_bounded: Annotated[
-        bool, typer.Option("--zero-bounded", help="Its values cannot be negative.")
-    ] = False,
-    encoding: Encoding = None,
+    zero_bounded: flags.ZeroBounded = False,
+    encoding: flags.Encoding = None,
     chart: flags.Chart = None,
     subgroup_size: flags.SubgroupSize = None,
     rules: flags.Rules = "",
     baseline: Annotated[
         int | None, typer.Option(min=1, help="Take limits and capability from the first N points.")
     ] = None,
-    lsl: Annotated[float | None, typer.Option(help="The lower specification limit.")] = None,
-    usl: Annotated[float | None, typer.Option(help="The upper specification limit.")] = None,
-    distribution: Annotated[
-        str, typer.Option(help="auto, normal, folded_normal, rayleigh, weibull or lognormal.")
-    ] = "auto",
+    lsl: flags.Lower = None,
+    usl: flags.Upper = None,
+    distribution: flags.Distribution = "auto",
+    target: flags.Target = None,
+    output: flags.Output = None,
     format: Format = "table",
     lang: Language = "en",
     db: Database = None,
@@ -61,7 +60,9 @@ def spc(
         "lsl": lsl,
         "usl": usl,
         "distribution": distribution.replace("-", "_"),
+        "target": target,
     }
+    study: gearqa.Study | gearqa.Trend
     if file and not part:
         study = gearqa.control_chart(
             file,
@@ -72,9 +73,8 @@ def spc(
             options=ReadOptions(encoding=encoding),
             **common,
         )
-        result = study.to_dict(lang)
     elif part and not file:
-        trend = gearqa.trend(
+        study = gearqa.trend(
             part,
             characteristic,
             flank=flank,
@@ -82,54 +82,78 @@ def spc(
             operator=operator,
             since=since,
             until=until,
+            batch=batch,
+            last=last,
+            present=present,
             db=db,
             **common,
         )
-        study, result = trend.study, trend.to_dict(lang)
     else:
         raise refusal("control.needs_source")
+    if output:
+        gearqa.write_study(study, output, lang=lang, db=db)
     report(study.warnings)
-    _show_figures(format, result, _study_rows(result, lang))
+    result = study.to_dict(lang)
+    show_figures(format, result, _study_rows(result, lang))
 
 
 @app.command()
-def gauge(
-    file: Annotated[Path, typer.Option(help="A table with part, operator, trial and value.")],
-    tolerance: Annotated[float | None, typer.Option(help="The tolerance's width.")] = None,
-    method: Annotated[Literal["anova", "average-range"], typer.Option(help="Of R&R.")] = "anova",
-    reference: Annotated[
-        float | None, typer.Option(help="The reference's true value, for a type 1 study.")
-    ] = None,
-    encoding: Encoding = None,
+def capability(
+    part: Annotated[str | None, typer.Option(help="Study this part, from the store.")] = None,
+    characteristic: Annotated[str, typer.Option(help="A key or a symbol.")] = "",
+    kind: Annotated[
+        Literal["machine", "process"], typer.Option(help="50 gears in a row, or 100 and more.")
+    ] = "process",
+    output: flags.Output = None,
+    flank: flags.Flank = None,
+    batch: flags.Batch = None,
+    machine: flags.Machine = None,
+    since: flags.Since = None,
+    until: flags.Until = None,
+    last: flags.Last = None,
+    present: flags.Present = False,
+    file: flags.File = None,
+    column: flags.Column = "value",
+    zero_bounded: flags.ZeroBounded = False,
+    encoding: flags.Encoding = None,
+    subgroup_size: flags.SubgroupSize = None,
+    lsl: flags.Lower = None,
+    usl: flags.Upper = None,
+    distribution: flags.Distribution = "auto",
+    target: flags.Target = None,
     format: Format = "table",
     lang: Language = "en",
+    by: By = None,
+    db: Database = None,
 ) -> None:
-    """Gauge R&R, or a type 1 study (Cg, Cgk)."""
-    from spc.gauge_results import gauge_figures, gauge_to_dict
-
-    options = ReadOptions(encoding=encoding)
-    study = gearqa.gauge(
-        file, method=method, tolerance=tolerance, reference=reference, options=options
-    )
+    """A machine study (Cm, Cmk) or an initial process study, as for a PPAP."""
+    common: dict[str, Any] = {"subgroup_size": subgroup_size, "lsl": lsl, "usl": usl}
+    common |= {"distribution": distribution.replace("-", "_"), "target": target}
+    if file and not part:
+        options = ReadOptions(encoding=encoding)
+        study = gearqa.capability_of_file(
+            file, column, kind, zero_bounded=zero_bounded, options=options, **common
+        )
+    elif part and not file:
+        common |= {
+            "flank": flank,
+            "batch": batch,
+            "machine": machine,
+            "since": since,
+            "until": until,
+        }
+        study = gearqa.capability_study(
+            part, characteristic, kind, last=last, present=present, db=db, **common
+        )
+    else:
+        raise refusal("control.needs_source")
+    if output:
+        gearqa.write_study(study, output, lang=lang, db=db, by=by)
     report(study.warnings)
-    result = gauge_to_dict(study, lang)
-    rating = say(f"control.gauge_{result['rating']}", lang)
-    rows = [("method", result["method"]), *gauge_figures(study).items(), ("rating", rating)]
-    _show_figures(format, result, iter(rows))
-
-
-def _show_figures(format: str, result: dict[str, Any], rows: Iterator[tuple[str, Any]]) -> None:
-    if format == "json":
-        show_json(result)
-        return
-    cells = (
-        {"figure": name, "value": _rounded(value)} for name, value in rows if value is not None
-    )
-    show_rows(format, cells, ("figure", "value"))
-
-
-def _rounded(value: Any) -> Any:
-    return float(f"{value:.7g}") if isinstance(value, float) else value
+    result = study.to_dict(lang)
+    names = {"pp": "cm", "ppk": "cmk"} if kind == "machine" else {}
+    rows = [(names.get(name, name), value) for name, value in _capability_rows(result, lang)]
+    show_figures(format, result, [("count", result["count"]), *rows])
 
 
 def _study_rows(result: dict[str, Any], lang: str) -> Iterator[tuple[str, Any]]:
@@ -152,8 +176,17 @@ def _study_rows(result: dict[str, Any], lang: str) -> Iterator[tuple[str, Any]]:
             len(found) > _SHOWN_POSITIONS
         )
         yield name, shown or None
-    for name, interval in capability.get("intervals", {}).items():
-        yield name, interval and f"{capability[name]:.3f} ({interval[0]:.3f} … {interval[1]:.3f})"
-    for name in ("distribution", "expected_ppm"):
-        yield name, capability.get(name)
+    yield from _capability_rows(capability, lang)
     yield "drift", result["forecast"] and result["forecast"]["summary"]
+
+
+def _capability_rows(capability: dict[str, Any], lang: str) -> Iterator[tuple[str, Any]]:
+    for name, interval in capability.get("intervals", {}).items():
+        basis = f", {say('papers.normal_theory', lang)}" * name.startswith("c")
+        yield (
+            name,
+            interval and f"{capability[name]:.3f} ({interval[0]:.3f} … {interval[1]:.3f}){basis}",
+        )
+    for name in ("distribution", "expected_ppm", "stable", "target"):
+        yield name, capability.get(name)
+    yield "rating", capability.get("rating") and say(f"spc.rating_{capability['rating']}", lang)

@@ -1,8 +1,10 @@
 """Baselines and alarms on a real store."""
 
+import shutil
 from datetime import datetime, timedelta
 from itertools import count
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -60,7 +62,8 @@ def test_a_range_with_a_point_left_out_and_versions(cli, measure):
 def test_a_remeasured_gear_is_one_point(db, measure):
     measure([48, 69, 50])
     measure([52], serial="2")
-    assert gearqa.trend("CAR", "F″ir", db=db).series.values.tolist() == [48, 50, 52]
+    assert gearqa.trend("CAR", "F″ir", db=db).series.values.tolist() == [48, 69, 50]
+    assert gearqa.trend("CAR", "F″ir", present=True, db=db).series.values.tolist() == [48, 50, 52]
 
 
 def test_a_continuing_run_is_one_alarm_and_a_later_one_is_another(cli, db, measure):
@@ -150,3 +153,90 @@ def test_a_reconstructed_tolerance_is_marked_in_a_trend(cli, write):
     trend = ("spc", "--part", "R", "--characteristic")
     assert "The limit is unconfirmed." in cli(*trend, "Fpr").out
     assert cli(*trend, "Fpgr", "--format", "json").json["unconfirmed"] is False
+
+
+@pytest.mark.parametrize("chart", ["individuals", "xbar-r"])
+@pytest.mark.parametrize("seed", range(2))
+def test_neither_the_order_of_files_nor_their_splitting_changes_the_alarms(
+    db, measure, write, tmp_path, seed, chart
+):
+    rng = np.random.default_rng(seed)
+    measure(STEADY)
+    gearqa.freeze_baseline("CAR", "F″ir", chart=chart, subgroup_size=4, db=db)
+    values = np.repeat([50, 53, 50, 50, 56, 65], 10) + rng.normal(0, 1.7, 60).round(1)
+    rows = [
+        f"CAR,N,{n},{START + timedelta(hours=1, minutes=n)},{x:.1f}\n" for n, x in enumerate(values)
+    ]
+
+    def alarms_after(files):
+        own = shutil.copy(db, tmp_path / f"{len(files)}.duckdb")
+        for lines in files:
+            gearqa.ingest(
+                write("n.csv", "part,batch,serial,measured_at,F″ir\n" + "".join(lines)), db=own
+            )
+        assert gearqa.verify(db=own) == []
+        return sorted((x.serial, x.points, x.rules) for x in gearqa.alarms(db=own))
+
+    pieces = np.split(rows, np.sort(rng.choice(range(1, 60), 4, replace=False)))
+    whole = alarms_after([rows])
+    assert len(whole) > 1 and alarms_after([pieces[n] for n in rng.permutation(5)]) == whole
+
+
+def test_voiding_the_points_that_broke_a_run_raises_its_alarm_and_voiding_the_run_ends_it(
+    db, measure
+):
+    measure([51, 49] * 10)
+    gearqa.freeze_baseline("CAR", "F″ir", rules="2", db=db)
+    first, low, _ = measure([51] * 5), measure([48]), measure([51] * 5)
+    assert gearqa.alarms(db=db) == []
+    gearqa.void(low.id, "wrong part", db=db)
+    assert [alarm.points for alarm in gearqa.alarms(db=db)] == [2]  # the ninth and the tenth
+    gearqa.void(first.id, "wrong part", db=db)
+    assert gearqa.alarms(db=db) == []
+
+
+def test_a_fall_in_a_deviation_is_a_note_and_another_machine_is_said_to_be_unchecked(db, measure):
+    measure(STEADY)
+    gearqa.freeze_baseline("CAR", "F″ir", machine="M1", db=db)
+    better = measure([30, 31])
+    assert better.alarms == () and "control.improved" in {x.code for x in better.warnings}
+    assert "control.unchecked_machine" in {x.code for x in measure([69], machine="M2").warnings}
+
+
+def test_a_baseline_is_previewed_typed_in_and_retired(cli, db, measure):
+    measure(STEADY)
+    series = ("--part", "CAR", "--characteristic", "F″ir")
+    shown = cli(
+        "baselines", "freeze", *series, "--preview", "--until", "2999-01-01", "--format", "json"
+    )
+    assert shown.json["baselines"][0]["ucl"] == approx(55.32, abs=0.01) and "future" in shown.err
+    assert gearqa.baselines(db=db) == []
+    assert cli("baselines", "freeze", *series, "--center", 50).code == 2
+    cli("baselines", "freeze", *series, "--center", 50, "--sigma", 1)
+    assert [len(measure([value]).alarms) for value in (52.9, 49, 49, 53.1)] == [0, 0, 0, 1]
+    assert cli("baselines", "retire", *series, "--reason", "new hob").code == 0
+    assert measure([69]).alarms == () and gearqa.trend("CAR", "F″ir", db=db).baseline is None
+    assert gearqa.verify(db=db) == []
+
+
+def test_the_forecast_restarts_at_a_recorded_change_until_that_is_withdrawn(cli, db, measure):
+    measure([50 + 0.2 * n + n % 2 for n in range(40)])
+
+    def start():
+        return gearqa.trend("CAR", "F″ir", db=db).study.forecast.start
+
+    added = cli(
+        "changes",
+        "add",
+        "tool-change",
+        "--part",
+        "CAR",
+        "--at",
+        "02.03.2026 00:26",
+        "--format",
+        "json",
+    )
+    assert start() == 25  # gear 26 was measured at 00:26
+    assert cli("changes", "withdraw", added.json["changes"][0]["id"], "--reason", "slip").code == 0
+    assert (start(), gearqa.process_changes(db=db)) == (0, [])
+    assert cli("changes", "add", "set-up", "--part", "CAR", "--at", "2999-01-01").code == 2

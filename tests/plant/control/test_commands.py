@@ -82,7 +82,7 @@ def test_a_p_chart_from_one_row_a_piece(cli, write):
 
 
 def test_a_type_1_study(cli, write):
-    file = write("g.csv", "value\n9\n10\n11\n")
+    file = write("g.csv", "value\n10\n" + "9\n11\n" * 12)
     flags = ("--reference", 9.5, "--tolerance", 60, "--format", "json")
     result = cli("gauge", "--file", file, *flags).json
     # s = 1: Cg = 0.2·60 / 6, and Cgk = (0.1·60 − 0.5) / 3.

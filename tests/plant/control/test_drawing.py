@@ -6,6 +6,7 @@ import pytest
 from dashboards.pages.control import control_charts
 from spc.baseline import Parameters
 from spc.charts import cusum_chart
+from spc.histogram import bars
 from tests.spc.support import jittered
 
 
@@ -25,7 +26,7 @@ from tests.spc.support import jittered
 def test_bars_are_whole_steps_of_the_gauge(offset, step, seed, steps, counts):
     values = offset + step * np.array(steps, dtype=float)
     values = values if seed is None else jittered(values, seed)
-    found, edges = control_charts._bars(values)
+    found, edges = bars(values)
     assert found.tolist() == counts
     assert len(edges) == len(counts) + 1 and edges[0] < values.min() <= values.max() < edges[-1]
 
