@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from acceptance.papers.paper import Paper, Table, worded_facts
 from acceptance.papers.plots import control_plot, histogram_plot, probability_plot
 from acceptance.reports.wording import as_figure
@@ -42,7 +44,7 @@ class CapabilityStudy:
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        return (*self.faults, *self.capability.doubts)
+        return (*self.faults, *self.capability.reservations)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         figures = self.study.to_dict(lang)["capability"]
@@ -62,8 +64,16 @@ class CapabilityStudy:
         sides = zip(("≥", "≤"), self.tolerance, strict=True)
         limits = ", ".join(f"{sign} {format_number(x, lang)}" for sign, x in sides if x is not None)
         facts = [*self.about, ("tolerance", f"{limits} {unit}"), ("target", f"{index} ≥ {target}")]
+        decimals = next(
+            (n for n in range(8) if np.allclose(self.values.round(n), self.values, 0, 1e-9)), 8
+        )
         numbered = list(
-            zip(range(1, len(self.values) + 1), self.gears, self.values.tolist(), strict=True)
+            zip(
+                range(1, len(self.values) + 1),
+                self.gears,
+                (as_figure(x, decimals) for x in self.values),
+                strict=True,
+            )
         )
         headings = ["№", say("papers.gear", lang), unit or say("papers.value", lang)]
         return Paper(

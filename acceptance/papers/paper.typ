@@ -79,6 +79,10 @@
     align(center, text(15pt, fill: if r.tone == "bad" { white } else { black }, strong(r.verdict))))
 }
 #for remark in r.remarks { block(above: 2mm, below: 2mm, remark) }
+#if r.is_signed {
+  place(bottom, float: true, clearance: 8mm, grid(columns: (auto, 1fr) * 2, column-gutter: 3mm,
+    ..r.signatures.map(who => (who, grid.cell(stroke: (bottom: 0.5pt), []))).flatten()))
+}
 
 #for s in r.blocks {
   if "plots" in s {
@@ -87,15 +91,11 @@
     heading(s.title)
     if s.columns == 1 { listed(s, s.rows) } else {
       set text(8pt)
-      for page in s.rows.chunks(s.columns * 45) {
+      for page in s.rows.chunks(s.columns * 20) {
         let parts = page.chunks(calc.ceil(page.len() / s.columns))
         block(breakable: false, grid(columns: (1fr,) * s.columns, column-gutter: 4mm, ..parts.map(rows => listed(s, rows))))
       }
     }
     if s.note != "" { block(above: 2mm, text(8.5pt, s.note)) }
   }
-}
-#if r.is_signed {
-  block(breakable: false, above: 12mm, grid(columns: (auto, 1fr) * 2, column-gutter: 3mm,
-    ..r.signatures.map(who => (who, grid.cell(stroke: (bottom: 0.5pt), []))).flatten()))
 }

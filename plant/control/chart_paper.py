@@ -40,16 +40,14 @@ def trend_paper(trend: Trend, lang: str) -> Paper:
         unit,
         series.tolerance,
         changes,
-        trend.warnings,
+        baseline.warnings if baseline else (),
         lang,
     )
 
 
 def study_paper(study: Study, lang: str) -> Paper:
     at = np.arange(len(study.chart.points))
-    return _paper(
-        study, [("count", len(at))], pd.DataFrame(index=at), at, "", (), [], study.warnings, lang
-    )
+    return _paper(study, [("count", len(at))], pd.DataFrame(index=at), at, "", (), [], (), lang)
 
 
 def _paper(
@@ -82,5 +80,7 @@ def _paper(
         say("papers.control_chart", lang),
         worded_facts(about, lang),
         [Table(say("papers.values", lang), headings, rows, printed_columns=0), *plots],
-        remarks=[each.text(lang) for each in warnings],
+        remarks=[
+            each.text(lang) for each in (*warnings, *study.parameters.warnings, *chart.warnings)
+        ],
     )

@@ -27,7 +27,7 @@ __all__ = ["RECENT_DAYS"]
 
 RECENT_GEARS = 200
 NEAR_GEARS = 500  # a forecast further off than this needs no attention yet
-_PARTS_AT_ONCE = 3  # more than these are fitted in the background
+_PARTS_AT_ONCE = 8  # more than these are fitted in the background
 
 
 class Outlook(NamedTuple):

@@ -178,3 +178,24 @@ def test_long_work_shows_its_step_and_a_failed_download_says_so(page, server, ad
     expect(page.locator("#notices")).to_contain_text(re.compile("Working.*Step 7"))
     held[0].abort()
     expect(page.locator("#notices")).to_have_text(re.compile("^NOT downloaded.*cannot be reached"))
+
+
+def test_a_tool_change_a_preview_a_study_and_a_charts_numbers(page, db, write):
+    rows = "".join(f"CAR,=B,{n},2026-03-17 08:{n:02},{49 + 2 * (n % 2)}\n" for n in range(20))
+    gearqa.ingest(write("a.csv", "part,batch,serial,measured_at,F″ir\n" + rows), db=db)
+    page.goto("/change?part=CAR")
+    page.get_by_label("Time").fill("2026-03-17 08:10")
+    page.get_by_role("button", name="Record it").click()
+    expect(page.get_by_text("Recorded for CAR")).to_be_visible()
+    page.goto("/spc")
+    expect(page.locator(".js-plotly-plot").first).to_contain_text("Tool change")
+    expect(page.get_by_text("The limits would be 44.68")).to_be_visible()  # 50 − 3 · 2 / 1.128
+
+    def saved(control):
+        with page.expect_download() as download:
+            control.click()
+        return download.value.path().read_bytes()
+
+    assert saved(page.get_by_role("link", name="Initial process study, PDF")).startswith(b"%PDF")
+    assert saved(page.get_by_role("button", name="PNG").first).startswith(b"\x89PNG")
+    assert b",20,51,\"'=B / 19" in saved(page.get_by_role("button", name="CSV").first)

@@ -74,7 +74,11 @@ def control_chart(
         traces,
         height,
         {"points": name},
-        shapes=[*shapes, *_change_lines(trend), *(_alarm_band(trend, alarm) if alarm else ())],
+        shapes=[
+            *shapes,
+            *_change_lines(trend, name == "location"),
+            *(_alarm_band(trend, alarm) if alarm else ()),
+        ],
         annotations=numbers,
         margin={"l": 10, "r": 104, "t": 22, "b": 10},
         showlegend=True,
@@ -103,9 +107,9 @@ def _beside(y: float, text: str, colour: str) -> Trace:
     return place | {"text": text, "font": {"color": colour, "size": 12}}
 
 
-def _change_lines(trend: Trend) -> list[Trace]:
+def _change_lines(trend: Trend, has_room: bool) -> list[Trace]:
     places, restarts = np.append(trend.positions, trend.positions[-1] + 1), trend.series.restarts
-    is_crowded = len(restarts) > _TICKS
+    is_crowded = len(restarts) > _TICKS or not has_room
     return [
         rule(places[at] + 0.5, "" if is_crowded else t(f"control.{each.kind}"), INK, "dot", True)
         for at, each in restarts
