@@ -78,7 +78,7 @@ def _grading(standard: Standard, trials: list[list[Gear]]) -> Grading:
         standard.name,
         gears=len(gears),
         graded=len(graded),
-        overall="-".join(map(str, filter(None, norms))) if whole else None,
+        overall="-".join(str(x) for x in norms if x is not None) if whole else None,
         by_characteristic={k: coarsest(degrees[k]) for k in sorted(degrees, key=display_order)},
         missing=list(dict.fromkeys(key for gear in gears for key in _lacking(gear))),
     )

@@ -10,7 +10,7 @@ from schemas.units import WORD, scale
 
 
 def long_form(gears: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
-    """`value` is a number, or the word of a pattern defect."""
+    """`value` is a number, or the word of a pattern defect. `section` is there only if needed."""
     own_unit = map_text(
         readings.characteristic,
         lambda key: CHARACTERISTICS[key].unit if key in CHARACTERISTICS else "",
@@ -26,4 +26,4 @@ def long_form(gears: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
         tooth=readings.tooth.astype("Int16").where(readings.tooth > 0),
         value=value,
         unit=map_text(unit, lambda text: "" if text == WORD else text),
-    )[list(LONG_COLUMNS)]
+    )[[name for name in LONG_COLUMNS if name != "section" or (readings.section != "").any()]]

@@ -1,7 +1,7 @@
 """What every reader returns: the long form, still as the file's own text."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,9 @@ import pandas as pd
 from schemas.columns import Array, categorical, constant
 from schemas.problems import Problem
 from schemas.readings import LONG_COLUMNS
+
+# With no nominal a span is only a size, and this name holds a gear whose deviation decides.
+SPAN_AS_A_SIZE = "WK for base tangent deviation"
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,14 @@ class Feature:
     min: float | None = None  # a size like the values, not a deviation
     max: float | None = None
     unit: str = ""
+
+    def within(self, other: "Feature") -> "Feature":
+        """With the stricter of each side."""
+        if other.unit != self.unit:
+            return self
+        least = max((x for x in (self.min, other.min) if x is not None), default=None)
+        most = min((x for x in (self.max, other.max) if x is not None), default=None)
+        return replace(self, min=least, max=most)
 
 
 @dataclass
@@ -47,6 +58,9 @@ class RawReadings:
     profile: str = ""
     settled: Collection[str] = ()
     from_name: Mapping[str, str] = field(default_factory=dict)
+    formed_batches: Collection[str] = ()
+    # By label, the file's own nominal that was taken from its sizes, as a scaled integer.
+    origins: Mapping[str, int] = field(default_factory=dict)
 
 
 def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 
 from schemas.units import MICROMETRE, PERCENT, WORD
 
@@ -39,6 +40,9 @@ class Characteristic:
     # A smaller value than this is beyond any gear and any gauge, so its unit must be wrong.
     floor: float = 0
     can_be_zero: bool = True
+    # Where it follows from another one's teeth: that key, and `mean`, `variation` or `twist`.
+    source: str = ""
+    statistic: str = ""
 
     @property
     def symbol(self) -> str:
@@ -97,33 +101,94 @@ _ALL = (
     _C("helix_form", "ffβ", "Helix form deviation", "Отклонение формы линии зуба", _U, True),
     _C("profile_slope", "fHα", "Profile slope deviation", "Отклонение наклона профиля", _Z, True),
     _C("profile_form", "ffα", "Profile form deviation", "Отклонение формы профиля", _U, True),
+    _C("tip_relief", "fKo Cαa", "Tip relief", "Срез головки зуба", _S, True),
+    _C("adjacent_pitch", "fu", "Adjacent pitch difference", "Разность соседних шагов", _U, True),
+    _C("pitch_variation", "", "Pitch variation", "Размах отклонений шага", _U, True),
+    _C("thickness_variation", "", "Variation of tooth thickness", "Колебание толщины зуба"),
+    _C("profile_twist", "", "Profile twist", "Скручивание по профилю", _Z, True,
+       source="profile_slope", statistic="twist"),
+    _C("helix_twist", "", "Helix twist", "Скручивание по линии зуба", _Z, True,
+       source="helix_slope", statistic="twist"),
 )
 # fmt: on
 
+
+def _over_the_teeth(own: Characteristic) -> tuple[Characteristic, Characteristic]:
+    shared = partial(Characteristic, per_flank=True, source=own.key)
+    symbol, english, russian = own.symbol, own.english, own.russian
+    return (
+        shared(
+            f"{own.key}_mean",
+            f"{symbol}m",
+            f"{english}, mean",
+            f"{russian}, среднее",
+            own.sign,
+            statistic="mean",
+        ),
+        shared(
+            f"{own.key}_variation",
+            f"V{symbol} Var{symbol}",
+            f"{english}, variation",
+            f"{russian}, размах",
+            statistic="variation",
+        ),
+    )
+
+
 CHARACTERISTICS = {characteristic.key: characteristic for characteristic in _ALL}
+CHARACTERISTICS |= {
+    each.key: each
+    for key in ("profile_slope", "helix_slope", "profile_crowning", "helix_crowning", "tip_relief")
+    for each in _over_the_teeth(CHARACTERISTICS[key])
+}
+DERIVED = {key: each for key, each in CHARACTERISTICS.items() if each.source}
+# A gear's sizes are general features, like a bore, but have names that every drawing knows.
+SIZES = {
+    each.key: each
+    for each in (
+        _C("size_over_balls", "MdK", "Size over balls", "Размер по шарикам"),
+        _C("tip_diameter", "da dk", "Tip diameter", "Диаметр вершин"),
+        _C("root_diameter", "df", "Root diameter", "Диаметр впадин"),
+    )
+}
 _POSITIONS = {key: position for position, key in enumerate(CHARACTERISTICS)}
+
+
+def with_section(key: str, section: str) -> str:
+    """One name for a characteristic at one height or diameter."""
+    return f"{key} @{section}" if section else key
+
+
+def split_section(name: str) -> tuple[str, str]:
+    key, _, section = name.partition(" @")
+    return (key, section) if is_per_flank(key) else (name, "")
 
 
 def name_of(key: str, lang: str = "en") -> str:
     """The full name; a general feature, such as a bore, keeps the name that the drawing gave it."""
-    known = CHARACTERISTICS.get(key)
+    known = CHARACTERISTICS.get(key) or SIZES.get(key)
     if known is None:
         return key
     return known.russian if lang == "ru" else known.english
 
 
-def symbol_of(key: str, lang: str = "en") -> str:
+def symbol_of(name: str, lang: str = "en") -> str:
     """The shortest label: the symbol if there is one, or else the name."""
-    known = CHARACTERISTICS.get(key)
-    return known.symbol if known and known.symbol else name_of(key, lang)
+    key, section = split_section(name)
+    known = CHARACTERISTICS.get(key) or SIZES.get(key)
+    return with_section(known.symbol if known and known.symbol else name_of(key, lang), section)
 
 
-def label_of(key: str, lang: str = "en") -> str:
+def label_of(name: str, lang: str = "en") -> str:
     """The symbol with the name."""
-    return " ".join(dict.fromkeys((symbol_of(key, lang), name_of(key, lang))))
+    key, section = split_section(name)
+    return with_section(
+        " ".join(dict.fromkeys((symbol_of(key, lang), name_of(key, lang)))), section
+    )
 
 
-def sign_of(key: str) -> Sign:
+def sign_of(name: str) -> Sign:
+    key = split_section(name)[0]
     return CHARACTERISTICS[key].sign if key in CHARACTERISTICS else Sign.SIGNED
 
 
@@ -131,5 +196,5 @@ def is_per_flank(key: str) -> bool:
     return key in CHARACTERISTICS and CHARACTERISTICS[key].per_flank
 
 
-def display_order(key: str) -> tuple[int, str]:
-    return _POSITIONS.get(key, len(_POSITIONS)), key
+def display_order(name: str) -> tuple[int, str]:
+    return _POSITIONS.get(split_section(name)[0], len(_POSITIONS)), name

@@ -25,6 +25,11 @@ class DrawingLimit(Definition):
     max: Number | None = None
     tooth_max: Number | None = None
     unit: str | None = None
+    nominal: Positive | None = None  # a size in mm, from which `min` and `max` are deviations
+    # These take whatever they leave out from the table that holds them.
+    left: "DrawingLimit | None" = None
+    right: "DrawingLimit | None" = None
+    sections: "dict[str, DrawingLimit]" = Field(default_factory=dict)
 
 
 class CapabilityTerms(Definition):

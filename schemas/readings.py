@@ -22,6 +22,7 @@ LONG_COLUMNS = (
     "unit",
     "machine",
     "operator",
+    "section",
 )
 
 # `tooth` is 0 where there is none, `value` is a scaled integer, and `line` is the file's own.

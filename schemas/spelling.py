@@ -2,11 +2,19 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
 
-from schemas.characteristics import CHARACTERISTICS, LEFT, NO_FLANK, RIGHT
+from schemas.characteristics import (
+    CHARACTERISTICS,
+    LEFT,
+    NO_FLANK,
+    RIGHT,
+    SIZES,
+    is_per_flank,
+    with_section,
+)
 from schemas.names import as_latin_capitals
 from schemas.units import MICROMETRE, UNSTATED, dimension, known_unit
 
@@ -60,6 +68,12 @@ class Label:
     unit: str = UNSTATED
     # Only the first letter's case tells this symbol from another one.
     rests_on_case: bool = False
+    section: str = ""
+
+    def as_keys(self) -> str:
+        """Without the unit."""
+        place = " ".join(map(str, filter(None, [self.characteristic, self.flank, self.tooth])))
+        return with_section(place, self.section)
 
 
 def valueless_cell(address: str) -> str:
@@ -101,14 +115,31 @@ def parse_flank(text: str) -> str | None:
     return _FLANK_BY_WORD.get(words) if words else NO_FLANK
 
 
+def plain_section(text: str) -> str:
+    """A height or a diameter in one spelling, so that `-2.00` and `−2` are one section."""
+    number = text.strip().replace("−", "-").replace(",", ".")
+    if re.fullmatch(r"[-+]?([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)", number):
+        return f"{Decimal(number).normalize() + 0:f}"
+    return "_".join(text.casefold().replace("@", " ").split())
+
+
+def feature_key(name: str) -> str:
+    """Equal for two names of one general feature, such as `MdK` and `size_over_balls`."""
+    return _SIZE_BY_NAME.get(plain_words(name), name.casefold())
+
+
 def parse_defect(text: str) -> str | None:
     return _DEFECT_BY_WORD.get(plain_words(text))
 
 
 @lru_cache(maxsize=10_000)
 def parse_label(text: str) -> Label:
-    """Reads `Fβr L1` or `F″ir, mm`. An unknown name is a general feature, and is kept whole."""
+    """Reads `Fβr L1`, `F″ir, mm` or `fHα R3 @-2`. An unknown name is a general feature."""
     name, unit = split_unit(" ".join(text.split()))
+    if (at := re.search(r" ?@ ?([^\s@]+)", name)) and len(name) < _LONGEST_KNOWN_NAME:
+        label = parse_label(name[: at.start()] + name[at.end() :])
+        if is_per_flank(label.characteristic) and not label.section:
+            return replace(label, unit=unit or label.unit, section=plain_section(at[1]))
     for stem, flank, tooth in _splits(name) if len(name) < _LONGEST_KNOWN_NAME else ():
         if found := _identify(stem):
             return Label(found[0], flank, tooth, unit, found[1])
@@ -206,6 +237,11 @@ def _symbol_table() -> dict[str, dict[str, str]]:
 
 _KEYS_BY_SYMBOL = _symbol_table()
 _KEY_BY_NAME = {plain_words(name): key for key in CHARACTERISTICS for name in names_of(key)}
+_SIZE_BY_NAME = {
+    plain_words(name): key
+    for key, own in SIZES.items()
+    for name in (key, own.english, own.russian, *own.symbols.split())
+}
 _FLANK_BY_WORD = {word: flank for flank, words in _FLANK_WORDS.items() for word in words.split()}
 _DEFECT_BY_WORD = {
     plain_words(word): defect

@@ -9,7 +9,7 @@ from acceptance.parts import editions
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, categorical, codes, number_groups, per_text
-from schemas.spelling import Label, parse_label
+from schemas.spelling import Label, feature_key, parse_label
 from schemas.units import UNSTATED, dimension, scale
 
 
@@ -30,6 +30,10 @@ def match_features(
         specification = specifications[position]
         limits = specification.limits if specification else ()
         limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
+        if limit is None and specification and specification.edition > editions.FIRST:
+            limit = next(
+                (x for x in limits if feature_key(x.characteristic) == feature_key(name)), None
+            )
         key = limit.characteristic if limit else _known_since(name, unit, specification)
         default = limit.unit if limit else CHARACTERISTICS[key].unit if key != name else unit
         names.append(key)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import Moments, moments_of
+from acceptance.judging.derived import derived_readings
 from acceptance.judging.features import match_features
 from acceptance.judging.history import Facts, Fate, Outcome, follow
 from acceptance.judging.limits_of import find_limits
@@ -19,7 +20,7 @@ from acceptance.parts.limits import Limit, requirements_to_json
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, VERDICTS, has_result
-from schemas.columns import Array, categorical, changes, codes, number_groups, sort_key
+from schemas.columns import Array, categorical, changes, codes, concatenate, number_groups, sort_key
 from schemas.times import SECOND
 
 _NO_TIME = np.iinfo(np.int64).min
@@ -34,6 +35,8 @@ class Judgement:
     held_to: Array  # for each gear, the position of its specification
     limit_owners: Array  # for each of the verdicts' limits, the position of its specification
     readings: pd.DataFrame  # as they were given
+    in_sets: pd.DataFrame  # as `sets` refer to them: those that are judged, then derived ones
+    origins: Array  # of the first rows of `in_sets`, their positions in `readings`
     sets: Sets
     set_table: pd.DataFrame  # every set as a check, with its `fate` and its `attempt` number
     judged_rows: Array  # the readings of `sets`, less the better value of a tooth read twice
@@ -41,17 +44,22 @@ class Judgement:
     @cached_property
     def fates(self) -> Array:
         """For each reading, the `Fate` of its set."""
-        fates = np.zeros(len(self.readings), np.int8)
+        fates = np.zeros(len(self.in_sets), np.int8)
         if self.set_table.fate.any():
             fates[self.sets.rows] = np.repeat(self.set_table.fate.to_numpy(), self.sets.sizes)
-        return fates
+        return self._as_given(fates, Fate.REPEAT)
 
     @cached_property
     def counted(self) -> Array:
         """For each reading, whether a check is made from it."""
-        counted = np.zeros(len(self.readings), bool)
+        counted = np.zeros(len(self.in_sets), bool)
         counted[self.judged_rows] = True
-        return counted & (self.fates == Fate.COUNTS)
+        return self._as_given(counted, False) & (self.fates == Fate.COUNTS)
+
+    def _as_given(self, column: Array, unjudged: int) -> Array:
+        given = np.full(len(self.readings), unjudged, column.dtype)
+        given[self.origins] = column[: len(self.origins)]
+        return given
 
 
 def judge(
@@ -65,9 +73,12 @@ def judge(
     `readings` has the columns of `schemas.readings` and `schemas.times`, with `gear` as a
     position in `gears`, and `upload`, which rises with the order of arrival.
     """
-    trail, given = trail or Trail(), readings
-    gear, held_to = readings.gear.to_numpy(), gears.held_to.to_numpy()
-    readings = match_features(readings, held_to[gear], specifications)
+    trail, arrived, held_to = trail or Trail(), readings, gears.held_to.to_numpy()
+    origins, given = np.arange(len(readings), dtype=np.int32), readings
+    if derived := list(derived_readings(given, held_to, specifications)):
+        given = concatenate([given, *derived])
+    gear = given.gear.to_numpy()
+    readings = match_features(given, held_to[gear], specifications)
     limit, limits, owners = find_limits(readings, held_to[gear], specifications)
     parts = _Parts(specifications, held_to)
     moments = moments_of(
@@ -88,6 +99,7 @@ def judge(
         outcome.fate[explained[sets.first]] = Fate.EXPLAINED
     counts = outcome.fate == Fate.COUNTS
     measured.pool_flanks(counts, outcome.is_uncovered)
+    measured.excuse_further_sections(counts)
 
     history = {
         "measured_at": moments.counted[sets.last].view("datetime64[us]"),
@@ -104,7 +116,9 @@ def judge(
         columns=_OF_A_SET_ONLY
     )
     verdicts = Verdicts(_decide(gears, checks, limits, owners, specifications), checks, limits)
-    return Judgement(verdicts, specifications, held_to, owners, given, sets, table, judged.rows)
+    return Judgement(
+        verdicts, specifications, held_to, owners, arrived, given, origins, sets, table, judged.rows
+    )
 
 
 class _Parts:
@@ -208,7 +222,6 @@ def _missing(
     pattern, firsts = number_groups(held_to, *words.T)
     texts = []
     for gear in firsts:
-        own = (limits[i] for i in first_limit[held_to[gear]] + np.flatnonzero(checked[gear]))
-        measured = {(limit.characteristic, limit.flank) for limit in own if limit.decides}
-        texts.append(requirements_to_json(specifications[held_to[gear]].missing(measured)))
+        own = [limits[i] for i in first_limit[held_to[gear]] + np.flatnonzero(checked[gear])]
+        texts.append(requirements_to_json(specifications[held_to[gear]].missing(own)))
     return categorical(pattern, texts)

@@ -27,14 +27,14 @@ def find_limits(
     readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification]
 ) -> Governing:
     """`held_to` is each reading's position in `specifications`."""
-    names = ["characteristic", "flank", "unit"]
+    names = ["characteristic", "flank", "section", "unit"]
     group, firsts = number_groups(held_to, *(codes(readings[name]) for name in names))
     kinds = zip(held_to[firsts], *(readings[name].iloc[firsts] for name in names), strict=True)
-    found: dict[tuple[int, tuple[int, str], str, str], Limit] = {}
+    found: dict[tuple[int, tuple[int, str], str, str, str], Limit] = {}
     slots = []
-    for owner, key, flank, unit in kinds:
-        limit = _limit_for(specifications[owner], key, flank, unit)
-        slots.append((owner, display_order(key), limit.flank, dimension(unit)))
+    for owner, key, flank, section, unit in kinds:
+        limit = _limit_for(specifications[owner], key, flank, section, unit)
+        slots.append((owner, display_order(key), limit.flank, section, dimension(unit)))
         # Lengths with no limit may come in several units; the choice must not depend on row order.
         found[slots[-1]] = min(found.get(slots[-1], limit), limit, key=lambda each: each.unit)
     positions = {slot: position for position, slot in enumerate(sorted(found))}
@@ -45,11 +45,15 @@ def find_limits(
     )
 
 
-def _limit_for(specification: Specification, key: str, flank: str, unit: str) -> Limit:
-    limit = specification.limit_for(key, flank)
+def _limit_for(
+    specification: Specification, key: str, flank: str, section: str, unit: str
+) -> Limit:
+    limit = specification.limit_for(key, flank, section)
     if limit and dimension(limit.unit) == dimension(unit):
         return limit
-    unlimited = Limit(key, specification.flank_meant(key, flank), unit=unit, rule=Rule.NONE)
+    unlimited = Limit(
+        key, specification.flank_meant(key, flank), unit=unit, rule=Rule.NONE, section=section
+    )
     if limit or specification.edition == editions.FIRST:
         return replace(unlimited, decides=bool(limit and limit.decides))
     deciding = [each for each in specification.limits if each.decides]

@@ -9,7 +9,7 @@ from acceptance.judging import rules
 from acceptance.judging.sets import Sets
 from acceptance.judging.statistics import first_match, summarise
 from acceptance.parts.limits import Limit
-from acceptance.verdicts.outcomes import INCOMPLETE, has_result, passes
+from acceptance.verdicts.outcomes import INCOMPLETE, Reason, has_result, passes
 from schemas.characteristics import FLANKS
 from schemas.columns import Array, changes, sort_key
 
@@ -42,13 +42,15 @@ class MeasuredSets:
         self._apply_limits()
 
     def of_limit(self, field: str) -> Array:
-        return np.array([getattr(each, field) for each in self.limits], bool)[self.limit]
+        return np.array([bool(getattr(each, field)) for each in self.limits], bool)[self.limit]
 
     def are_good(self, chosen: Array) -> Array:
         """Whether each chosen set passes, or lacks only teeth to do so."""
         good = passes(self.reason)
         for limit, own in self._by_limit(chosen[has_result(self.reason[chosen], INCOMPLETE)]):
-            good[own] = rules.passes_as_far_as_measured(limit, self.statistics.of(own))
+            good[own] = rules.passes_as_far_as_measured(
+                limit, rules.as_judged(limit, self.statistics.of(own))
+            )
         return good[chosen]
 
     def pool_flanks(self, judged: Array, others: Array, *apart: Array) -> None:
@@ -73,6 +75,16 @@ class MeasuredSets:
             statistics.spread[own[widened]] = np.maximum(statistics.spread[own[widened]], spread)
         self._apply_limits(own[judged[own]])
 
+    def excuse_further_sections(self, counts: Array) -> None:
+        """Where one section has all its teeth, another may be measured on fewer."""
+        is_short = has_result(self.reason, INCOMPLETE)
+        if not len(short := np.flatnonzero(counts & is_short & self.of_limit("section"))):
+            return
+        kind = pd.factorize(pd.Index([f"{x.characteristic} {x.flank}" for x in self.limits]))[0]
+        series = sort_key(self.gear, kind[self.limit])
+        short = short[np.isin(series[short], series[counts & ~is_short & self.of_limit("decides")])]
+        self.reason[short[self.are_good(short)]] = Reason.WITHIN
+
     def ordinal_in_upload(self, upload: Array) -> Array:
         opens, position = changes(self.gear, self.limit, upload), np.arange(len(upload))
         return position - np.maximum.accumulate(position * opens)
@@ -80,14 +92,16 @@ class MeasuredSets:
     def columns(self) -> dict[str, Array]:
         """Those of a check that follow from the set alone."""
         readings, sets, statistics = self._readings, self._sets, self.statistics
-        worst = sets.rows[first_match(self._value, self._worst, sets.starts, statistics.count)]
+        is_of_all = self.of_limit("statistic")
+        telling = np.where(is_of_all, statistics.highest, self._worst)
+        worst = sets.rows[first_match(self._value, telling, sets.starts, statistics.count)]
         return {
             "gear": self.gear,
             "limit": self.limit,
             "reason": self.reason,
             "value": self._checked,
             "teeth": statistics.count,
-            "worst_tooth": readings.tooth.to_numpy()[worst],
+            "worst_tooth": readings.tooth.to_numpy()[worst] * ~is_of_all,
             "worst_value": self._worst,
             "spread": statistics.spread,
             "achieved_degree": self._achieved,
@@ -98,7 +112,7 @@ class MeasuredSets:
 
     def _apply_limits(self, chosen: Array | None = None) -> None:
         for limit, own in self._by_limit(chosen):
-            sets = self.statistics.of(own)
+            sets = rules.as_judged(limit, self.statistics.of(own))
             self.reason[own], self._achieved[own], self._marginal[own] = rules.apply_limit(
                 limit, sets
             )

@@ -15,6 +15,23 @@ NO_DEGREE = -1
 _OPEN = 2**61
 
 
+def as_judged(limit: Limit, sets: SetStatistics) -> SetStatistics:
+    """For a mean or a variation, that one figure stands for all the teeth."""
+    if not limit.statistic:
+        return sets
+    if limit.statistic == "mean":  # rounded outwards, so that it never comes to lie on its limit
+        lowest, highest = sets.total // sets.count, -(-sets.total // sets.count)
+    else:
+        lowest = highest = sets.spread
+    is_given = sets.unnumbered == sets.count  # by the machine, which saw the teeth
+    return replace(
+        sets,
+        lowest=np.where(is_given, sets.lowest, lowest),
+        highest=np.where(is_given, sets.highest, highest),
+        count=np.where(is_given, sets.count + limit.least_teeth, sets.count),
+    )
+
+
 def apply_limit(limit: Limit, sets: SetStatistics) -> tuple[Array, Array, Array]:
     """Each set's reason, its achieved degree, and whether it is marginal."""
     rule = _RULES[limit.rule]

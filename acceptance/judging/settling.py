@@ -61,12 +61,13 @@ def chosen_by_clock(judgement: Judgement, trail: Trail, upload: int) -> list[Set
     in_doubt = now[(now.upload == upload) & now.fails & (now.fate <= Fate.STANDS)]
     good = then[(then.fate == Fate.COUNTS) & ~then.fails].reset_index(names="position")
     chosen = good.merge(in_doubt[_SERIES].drop_duplicates()).position.to_numpy()
-    return settlements(replace(in_order, readings=readings), chosen)
+    as_stored = in_order.in_sets.assign(upload=in_order.in_sets.upload.replace(0, upload))
+    return settlements(replace(in_order, in_sets=as_stored), chosen)
 
 
 def settlements(judgement: Judgement, chosen: Array) -> list[Settlement]:
     """Each chosen set, by one of its readings. `event` is left for the store to fill in."""
-    rows = judgement.readings.iloc[judgement.sets.first[chosen]]
+    rows = judgement.in_sets.iloc[judgement.sets.first[chosen]]
     return [
         Settlement(0, *row)
         for row in rows[list(Settlement._fields[1:])].itertuples(index=False, name=None)
@@ -81,7 +82,7 @@ def _described(judgement: Judgement) -> pd.DataFrame:
         return np.array([getattr(each, field) for each in limits])[limit]
 
     return sets.assign(
-        upload=judgement.readings.upload.to_numpy()[judgement.sets.first],
+        upload=judgement.in_sets.upload.to_numpy()[judgement.sets.first],
         characteristic=of_limit("characteristic"),
         flank=of_limit("flank"),
         fails=of_limit("decides").astype(bool) & has_result(sets.reason.to_numpy(), FAIL),

@@ -1,15 +1,75 @@
 """The drawing's own limits, which override the standard's and always decide."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import product
 
 from acceptance.parts.limits import DRAWING, Limit, Rule
 from acceptance.standards.interface import Norms
-from schemas.characteristics import CHARACTERISTICS, Sign, sign_of
+from schemas.characteristics import (
+    CHARACTERISTICS,
+    LEFT,
+    MEASURED_AS_SIZES,
+    NO_FLANK,
+    RIGHT,
+    Sign,
+    is_per_flank,
+    sign_of,
+)
 from schemas.parts import DrawingLimit, Part
 from schemas.problems import Problem
+from schemas.spelling import plain_section
 from schemas.units import MICROMETRE, WORD, canonical_unit, dimension, to_scaled
+
+Place = tuple[str, str]  # a flank and a section, either of which may be empty
+_TEETH_OF_A_STATISTIC = 3
+_INHERITED = ("min", "max", "tooth_max", "unit", "nominal")
+
+
+def by_place(drawing: DrawingLimit) -> dict[Place, DrawingLimit]:
+    """Each flank's and each section's own limit. A table that only holds others has none."""
+    found = dict(_places(drawing, (NO_FLANK, "")))
+    # A flank's sides, with a section's sides for both flanks laid over them.
+    for flank, section in product({f for f, _ in found} - {""}, {s for _, s in found} - {""}):
+        if (flank, "") in found and ("", section) in found and (flank, section) not in found:
+            own = next(x for name, x in drawing.sections.items() if plain_section(name) == section)
+            found[flank, section] = _over(found[flank, ""], own)
+    return found
+
+
+def _places(drawing: DrawingLimit, place: Place) -> Iterator[tuple[Place, DrawingLimit]]:
+    inner = [((flank, place[1]), getattr(drawing, flank)) for flank in (LEFT, RIGHT)]
+    inner += [((place[0], plain_section(name)), own) for name, own in drawing.sections.items()]
+    inner = [(at, own) for at, own in inner if own]
+    if not inner or drawing.min is not None or drawing.max is not None:
+        yield place, drawing
+    for at, own in inner:
+        yield from _places(_over(drawing, own), at)
+
+
+def _over(outer: DrawingLimit, own: DrawingLimit) -> DrawingLimit:
+    lacking = (name for name in _INHERITED if getattr(own, name) is None)
+    return own.model_copy(update={name: getattr(outer, name) for name in lacking})
+
+
+def with_drawing_limits(tabled: Sequence[Limit], drawing: DrawingLimit) -> list[Limit]:
+    """`tabled` are the standard's for one characteristic. They stay where nothing is drawn."""
+    places = by_place(drawing)
+    general = places.pop((NO_FLANK, ""), None)
+    limits = {(x.flank, ""): with_drawing_limit(x, general) if general else x for x in tabled}
+    for base, place, own in _laid_over(tabled, places):
+        limits[place] = replace(with_drawing_limit(base, own), flank=place[0], section=place[1])
+    return list(limits.values())
+
+
+def _laid_over(
+    tabled: Sequence[Limit], places: Mapping[Place, DrawingLimit]
+) -> Iterator[tuple[Limit, Place, DrawingLimit]]:
+    for (flank, section), own in sorted(places.items(), key=lambda item: item[0]):
+        bases = [x for x in tabled if not flank or x.flank in (flank, NO_FLANK)]
+        for base in bases or [Limit(tabled[0].characteristic)]:
+            yield base, (flank or base.flank, section), own
 
 
 def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
@@ -22,6 +82,9 @@ def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
 
     most = scaled(drawing.max, limit.max)
     least = scaled(drawing.min, limit.min)
+    if drawing.nominal and not known:  # a general feature is judged as a size
+        size = to_scaled(drawing.nominal, "mm")
+        least, most, unit = *(None if x is None else size + x for x in (least, most)), "mm"
     mirrors_max = drawing.min is None and sign_of(limit.characteristic) is Sign.ABOUT_ZERO
     if mirrors_max and least is not None and most is not None:
         least = -most
@@ -30,6 +93,7 @@ def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
     is_magnitude = least is None or least == -(most or 0) or is_no_bound
     return replace(
         limit,
+        least_teeth=_TEETH_OF_A_STATISTIC if limit.statistic else limit.least_teeth,
         signed=limit.rule is Rule.AVERAGED and not is_magnitude,
         min=least,
         max=most,
@@ -47,7 +111,12 @@ def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
 def drawing_problems(part_id: str, part: Part, norms: Norms) -> Iterator[Problem]:
     for key, drawing in part.limits.items():
         limits = [limit for limit in norms.limits if limit.characteristic == key] or [Limit(key)]
-        for code in sorted({_fault(limit, drawing) for limit in limits} - {""}):
+        places = by_place(drawing)
+        faults = {_fault(base, own) for base, _, own in _laid_over(limits, places)}
+        faults |= {"limit_by_flank"} if any(map(any, places)) and not is_per_flank(key) else set()
+        named = [place for place, _ in _places(drawing, (NO_FLANK, ""))]
+        faults |= {"limit_twice"} if len(set(named)) < len(named) else set()
+        for code in sorted(faults - {""}):
             yield Problem(f"parts.{code}", {"part": part_id, "key": key, "unit": drawing.unit})
 
 
@@ -59,6 +128,9 @@ def _fault(limit: Limit, drawing: DrawingLimit) -> str:
         return "empty_limit"
     if known and dimension(drawing_unit(known.key, drawing)) != dimension(known.unit):
         return "limit_unit"
+    is_length = dimension(drawing_unit(limit.characteristic, drawing)) == "length"
+    if drawing.nominal and not (limit.characteristic in MEASURED_AS_SIZES if known else is_length):
+        return "nominal_without_size"
     if limit.rule is not Rule.AVERAGED and drawing.tooth_max is not None:
         return "tooth_max_without_averaging"
     merged = with_drawing_limit(limit, drawing)

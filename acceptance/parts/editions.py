@@ -9,11 +9,22 @@ from typing import Any
 
 from acceptance.parts.limits import Coverage, Limit, Requirement, required
 from acceptance.standards.interface import Norms
+from schemas.characteristics import DERIVED, is_per_flank
 
 FIRST, PRESENT = 1, 2
 
 # Before its edition, such a characteristic was a general feature under whatever name it was given.
-CHARACTERISTICS_SINCE = {"cyclic_error": 2}
+CHARACTERISTICS_SINCE = dict.fromkeys(
+    (
+        "cyclic_error",
+        "tip_relief",
+        "adjacent_pitch",
+        "pitch_variation",
+        "thickness_variation",
+        *DERIVED,
+    ),
+    2,
+)
 
 _FIRST_TERMS = (
     *("characteristic", "flank", "min", "max", "unit", "clause", "decides", "rule", "degree"),
@@ -21,7 +32,11 @@ _FIRST_TERMS = (
     *("tooth_degree", "one_excess_tooth", "takes_tester_mean", "allowance_clause"),
     *("uncertainty", "guarded", "unconfirmed"),
 )
-_TERMS = {1: _FIRST_TERMS, 2: (*_FIRST_TERMS, "coverage", "signed", "resembles")}
+_TERMS = {1: _FIRST_TERMS, 2: (*_FIRST_TERMS, "coverage", "signed", "resembles", "section")}
+
+
+def has_flanks(key: str, edition: int) -> bool:
+    return is_per_flank(key) and CHARACTERISTICS_SINCE.get(key, FIRST) <= edition
 
 
 def terms_of(limit: Limit, edition: int) -> tuple[Any, ...]:

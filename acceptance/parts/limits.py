@@ -6,7 +6,15 @@ from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from schemas.characteristics import FLANKS, NO_FLANK, is_per_flank, symbol_of
+from schemas.characteristics import (
+    DERIVED,
+    FLANKS,
+    NO_FLANK,
+    is_per_flank,
+    split_section,
+    symbol_of,
+    with_section,
+)
 from schemas.messages import say
 from schemas.units import MICROMETRE, from_scaled
 
@@ -67,6 +75,17 @@ class Limit:
     coverage: Coverage = Coverage.ANY
     signed: bool = False  # for AVERAGED: `min` and `max` bound their own sides, not the magnitude
     resembles: str = ""  # for NONE: the deciding characteristic that this name nearly matches
+    section: str = ""  # a height or a diameter; with none, it holds for any
+
+    @property
+    def name(self) -> str:
+        return with_section(self.characteristic, self.section)
+
+    @property
+    def statistic(self) -> str:
+        """`mean` or `variation`, where it bounds that of the teeth's values."""
+        known = DERIVED.get(self.characteristic)
+        return known.statistic if known and known.statistic != "twist" else ""
 
     @property
     def bounds(self) -> tuple[float | None, float | None]:
@@ -78,6 +97,7 @@ class Limit:
         return {
             "characteristic": self.characteristic,
             "flank": self.flank or None,
+            "section": self.section or None,
             "min": from_scaled(self.min, self.unit),
             "max": from_scaled(self.max, self.unit),
             "unit": self.unit,
@@ -109,7 +129,10 @@ class Limit:
 
 @dataclass(frozen=True)
 class Requirement:
-    """Met once all characteristics of any one alternative are measured on one flank."""
+    """Met once all characteristics of any one alternative are measured on one flank.
+
+    A characteristic may be named with its section.
+    """
 
     alternatives: tuple[tuple[str, ...], ...]
     flank: str = NO_FLANK  # with no flank, any one will do
@@ -127,7 +150,11 @@ class Requirement:
             return tuple(
                 key
                 for key in keys
-                if not ((key, flank) in measured if is_per_flank(key) else key in on_any_flank)
+                if not (
+                    (key, flank) in measured
+                    if is_per_flank(split_section(key)[0])
+                    else key in on_any_flank
+                )
             )
 
         flanks = (self.flank,) if self.flank else FLANKS

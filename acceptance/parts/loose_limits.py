@@ -1,6 +1,7 @@
 """Drawing limits that are looser than the standard's, and those that no drawing could mean."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 from acceptance.parts.limits import DRAWING, Limit
@@ -41,9 +42,9 @@ def looser_limits(limits: Sequence[Limit], norms: Norms) -> Iterator[Looser]:
     """Each side once; of two flanks, against the stricter."""
     seen = set()
     by_strictness = sorted(norms.limits, key=lambda each: (each.max or 0, -(each.min or 0)))
-    own = {(each.characteristic, each.flank): each for each in limits if each.clause == DRAWING}
-    for tabled in by_strictness:
-        if (limit := own.get((tabled.characteristic, tabled.flank))) is None:
+    drawn_limits = [each for each in limits if each.clause == DRAWING]
+    for tabled, limit in product(by_strictness, drawn_limits):
+        if limit.characteristic != tabled.characteristic or tabled.flank not in (limit.flank, ""):
             continue
         for name, outwards, standard in _sides(tabled):
             drawn = getattr(limit, name)

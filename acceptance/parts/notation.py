@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from schemas.characteristics import CHARACTERISTICS
+from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
 from schemas.problems import refusal
 from schemas.units import MICROMETRE, PERCENT, canonical_unit
 
@@ -35,6 +35,8 @@ def parse_limit(key: str, text: str, unit: str = "") -> TypedLimit:
     if sides is None or (None not in sides and sides[0] == sides[1]):
         raise refusal("parts.unread_limit", key=key, given=text)
     least, most = sides
+    if key in MEASURED_AS_SIZES and not units and re.match(f"{_SIZE} ?[-+±]", bare):
+        units = {"mm"}  # as in 41.535 −0.021
     if not units and not _is_plain_without_unit(key, least, most):
         raise refusal("parts.limit_needs_unit", key=key, given=text)
     # In 35 +25 µm, the size is surely in mm.
@@ -58,6 +60,25 @@ def limit_notation(least: object, most: object) -> str:
     if low and high:
         return f"±{high}" if low == f"-{high}" else f"{low} … {high}"
     return f"≤ {high}" if high else f"≥ {low}" if low else ""
+
+
+def size_notation(nominal: Decimal, least: Decimal | None, most: Decimal | None) -> str:
+    """As on a drawing, where it has both sides."""
+    if least is None or most is None:
+        return limit_notation(*(None if side is None else nominal + side for side in (least, most)))
+    return f"{nominal:f} {most.normalize():+f}/{least.normalize():+f}"
+
+
+def about_nominal(key: str, text: str, typed: TypedLimit) -> dict[str, object] | None:
+    """A span or a thickness that is typed as a size is judged as a deviation from its nominal."""
+    sides = [side for side in typed[:2] if side is not None]
+    is_size = min(sides) > Decimal("0.3") and max(sides) - min(sides) < min(sides) / 4
+    if key not in MEASURED_AS_SIZES or typed.unit != "mm" or not is_size:
+        return None
+    first = re.search(r"[0-9]+([.,][0-9]+)?", text)
+    nominal = Decimal(first[0].replace(",", ".")) if first else max(sides)
+    least, most = (None if side is None else side - nominal for side in typed[:2])
+    return {"nominal": nominal, "min": least, "max": most, "unit": "mm"}
 
 
 def _without_unit(text: str) -> tuple[str, str]:

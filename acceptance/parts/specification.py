@@ -2,19 +2,25 @@
 
 import difflib
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from acceptance.parts import editions
-from acceptance.parts.drawing import drawing_problems, drawing_unit, with_drawing_limit
-from acceptance.parts.limits import Coverage, Limit, Requirement, Rule, required
+from acceptance.parts.drawing import by_place, drawing_problems, drawing_unit, with_drawing_limits
+from acceptance.parts.limits import DRAWING, Coverage, Limit, Requirement, Rule, required
 from acceptance.parts.loose_limits import Looser, absurd_limits, looser_limits
 from acceptance.standards import STANDARDS, find_standard
 from acceptance.standards.interface import Norms
-from schemas.characteristics import CHARACTERISTICS, FLANKS, NO_FLANK, display_order, is_per_flank
+from schemas.characteristics import (
+    CHARACTERISTICS,
+    DERIVED,
+    FLANKS,
+    NO_FLANK,
+    display_order,
+)
 from schemas.definitions import parse_toml, validate
 from schemas.parts import DrawingLimit, Part
 from schemas.problems import InputError, Problem, refusal
@@ -38,18 +44,31 @@ class Specification:
     looser: tuple[Looser, ...] = ()  # the drawing's limits that are looser than the standard's
     absurd: tuple[Problem, ...] = ()  # only a stored definition can have any
 
-    def limit_for(self, characteristic: str, flank: str = NO_FLANK) -> Limit | None:
+    def limit_for(
+        self, characteristic: str, flank: str = NO_FLANK, section: str = ""
+    ) -> Limit | None:
+        """A section's own comes before a flank's, and that before a general one."""
         flank = self.flank_meant(characteristic, flank)
-        for limit in self.limits:
-            if limit.characteristic == characteristic and limit.flank in (flank, NO_FLANK):
-                return replace(limit, flank=flank)
-        return None
+        fitting = (
+            x
+            for x in self.limits
+            if x.characteristic == characteristic
+            and x.flank in (flank, NO_FLANK)
+            and x.section in (section, "")
+        )
+        limit = max(fitting, key=lambda x: (x.section, x.flank), default=None)
+        return limit and replace(limit, flank=flank, section=section)
 
     def flank_meant(self, characteristic: str, flank: str) -> str:
         """A reading with no flank stands for the working flank."""
-        return flank or (self.working_flank if is_per_flank(characteristic) else NO_FLANK)
+        has_flanks = editions.has_flanks(characteristic, self.edition)
+        return flank or (self.working_flank if has_flanks else NO_FLANK)
 
-    def missing(self, measured: Collection[tuple[str, str]]) -> list[Requirement]:
+    def missing(self, checked: Collection[Limit]) -> list[Requirement]:
+        """What a gear still lacks, whose checks were held to these limits."""
+        measured = {
+            (name, x.flank) for x in checked if x.decides for name in (x.characteristic, x.name)
+        }
         if not self.definition.require_flanks:
             # Where a flank must be whole and any will do, a value with no flank is of that one.
             whole = {x.characteristic for x in self.limits if x.coverage is not Coverage.ANY}
@@ -57,9 +76,20 @@ class Specification:
             measured = {*measured, *product(unflanked, FLANKS)}
         remainders = (
             requirement.remainder(measured, name_flank=self.edition > editions.FIRST)
-            for requirement in self.requirements
+            for requirement in (*self.requirements, *self._begun(checked))
         )
         return list(dict.fromkeys(filter(None, remainders)))
+
+    def _begun(self, checked: Collection[Limit]) -> Iterator[Requirement]:
+        """A value must not pass because it cannot be held to the limit that is meant for it."""
+        for limit in (
+            x for x in self.limits if x.clause == DRAWING and self.edition > editions.FIRST
+        ):
+            sources = {limit.characteristic} if limit.section or limit.flank else set()
+            sources |= {DERIVED[limit.characteristic].source} if limit.statistic else set()
+            for flank in sorted({x.flank for x in checked if x.characteristic in sources}):
+                if not (flank and limit.flank) or flank == limit.flank:
+                    yield Requirement(((limit.name,),), limit.flank or flank)
 
 
 def parse_parts(data: bytes, file: str) -> dict[str, Specification]:
@@ -117,7 +147,9 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
         definition=part,
         source=source,
         limits=limits,
-        requirements=tuple(_on_flanks(wanted, limited, flanks)),
+        requirements=tuple(
+            dict.fromkeys(_in_places(part, _on_flanks(wanted, limited, flanks, edition)))
+        ),
         working_flank=norms.working_flank,
         warnings=(
             *norms.warnings,
@@ -152,7 +184,7 @@ def _with_keys(part_id: str, part: Part, edition: int) -> Part:
         if _stays_general(name, part.limits, edition):
             return " ".join(name.split())
         label = parse_label(name)
-        if label.flank or label.tooth or label.unit:
+        if label.flank or label.tooth or label.unit or label.section:
             raise refusal("parts.not_a_bare_name", part=part_id, key=name)
         return label.characteristic
 
@@ -170,6 +202,8 @@ def _stays_general(name: str, limits: Mapping[str, DrawingLimit], edition: int) 
     """A feature that was named before gearqa knew that name must go on meaning what it did."""
     label = parse_label(name)
     since = editions.CHARACTERISTICS_SINCE.get(label.characteristic)
+    if label.section:  # a name such as `Fβ @1` was a general feature, and has its unit
+        return edition == editions.FIRST or bool(name in limits and limits[name].unit)
     if since is None:
         return False
     own = CHARACTERISTICS[label.characteristic]
@@ -188,18 +222,21 @@ def _near_keys(part_id: str, part: Part, has_unit: bool) -> Iterator[dict[str, s
 
 
 def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:
-    from_standard = {limit.characteristic for limit in norms.limits}
-    drawing_only = [Limit(key) for key in part.limits if key not in from_standard]
+    tabled: dict[str, list[Limit]] = {}
+    for limit in norms.limits:
+        tabled.setdefault(limit.characteristic, []).append(limit)
+    drawn = {
+        key: with_drawing_limits(tabled.get(key, [Limit(key)]), x) for key, x in part.limits.items()
+    }
     limits = []
-    for limit in (*norms.limits, *drawing_only):
+    for limit in chain(*(tabled | drawn).values()):
         key = limit.characteristic
-        if key in part.limits:
-            limit = with_drawing_limit(limit, part.limits[key])
         if limit.min is None and limit.max is None and limit.rule is not Rule.DEFECT:
             continue
         unit = drawing_unit(key, part.limits.get(key))
         if edition == editions.FIRST:
-            limit, unit = replace(limit, signed=False), limit.unit
+            own = unit if key in editions.CHARACTERISTICS_SINCE else limit.unit
+            limit, unit = replace(limit, signed=False, unit=own), own
         uncertainty = to_scaled(part.uncertainty.get(key, 0), unit)
         limits.append(
             replace(
@@ -236,10 +273,26 @@ def _unjudgeable(
 
 
 def _on_flanks(
-    wanted: list[Requirement], limited: set[str], flanks: list[str]
+    wanted: list[Requirement], limited: set[str], flanks: list[str], edition: int
 ) -> Iterator[Requirement]:
     for requirement in wanted:
         alternatives = tuple(keys for keys in requirement.alternatives if limited.issuperset(keys))
-        has_flanks = any(is_per_flank(key) for keys in alternatives for key in keys)
+        has_flanks = any(editions.has_flanks(key, edition) for keys in alternatives for key in keys)
         for flank in flanks if flanks and has_flanks else [NO_FLANK]:
             yield Requirement(alternatives, flank)
+
+
+def _in_places(part: Part, wanted: Iterable[Requirement]) -> Iterator[Requirement]:
+    """What is required, and drawn by flank, is required on each of those flanks."""
+    for each in wanted:
+        keys = each.alternatives[0] if len(each.alternatives) == 1 else ()
+        drawn = [
+            (key, flank)
+            for key in keys
+            if key in part.limits
+            for flank, _ in by_place(part.limits[key])
+            if flank
+        ]
+        if len(keys) != 1 or not drawn or each.flank:
+            yield each
+        yield from (Requirement(((key,),), flank) for key, flank in drawn)

@@ -125,8 +125,9 @@ class Content(Wording):
             (gear.revision, *slot)
             for gear in self.subject.gears
             for slot in {
-                (check.characteristic, flank)
+                (name, flank)
                 for check in gear.checks
+                for name in (check.characteristic, check.limit.name)
                 for flank in (check.limit.flank, "")
             }
         )
@@ -139,7 +140,7 @@ class Content(Wording):
                     self._limit(limit),
                     clause_text(limit.clause, self.lang),
                     self.say("decides" if limit.decides else "warns"),
-                    measured[each.revision, limit.characteristic, limit.flank],
+                    measured[each.revision, limit.name, limit.flank],
                     *[each.revision] * self.is_mixed,
                 ]
                 rows += [row] * (row not in rows)

@@ -86,12 +86,12 @@ def by_characteristic(gears: Sequence[Gear], attempts: Iterable[Attempt] = ()) -
     for position, gear in enumerate(gears):
         for check in gear.checks:
             limit = check.limit
-            found[display_order(limit.characteristic), limit.flank, limit.unit][position] = check
+            found[display_order(limit.name), limit.flank, limit.unit][position] = check
     first = first_of(attempts)
 
     def firsts(own: dict[int, Check]) -> dict[int, Check]:
         keys = {
-            at: (gears[at].serial, c.characteristic, c.limit.flank)
+            at: (gears[at].serial, c.limit.name, c.limit.flank)
             for at, c in own.items()
             if c.remeasured
         }

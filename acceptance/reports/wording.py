@@ -47,7 +47,7 @@ class Wording:
 
     def _name(self, limit: Limit, brief: bool = False) -> Name:
         key = limit.characteristic
-        words = (symbol_of if brief else label_of)(key, self.lang)
+        words = (symbol_of if brief else label_of)(limit.name, self.lang)
         flank = self.say(f"common.{limit.flank}") if limit.flank else ""
         name = Name(", ".join(filter(None, [words, flank, unit_label(limit.unit, self.lang)])))
         name.symbol = CHARACTERISTICS[key].symbol if key in CHARACTERISTICS else ""

@@ -16,7 +16,7 @@ class Achieved(NamedTuple):
 
 def coarsest(degrees: Iterable[int | None]) -> int | None:
     found = set(degrees)
-    return None if None in found else max(filter(None, found), default=None)
+    return None if None in found else max((x for x in found if x is not None), default=None)
 
 
 def achieved(checks: Sequence[Check]) -> Achieved:

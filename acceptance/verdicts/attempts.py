@@ -60,6 +60,7 @@ class Attempt:
             "serial": self.serial,
             "characteristic": check.characteristic,
             "flank": check.flank,
+            "section": check.section,
             "attempt": self.number,
             "upload": self.upload,
             "measured_at": check.measured_at.isoformat(" "),
@@ -73,9 +74,9 @@ class Attempt:
 def attempts_of(judgement: Judgement) -> Iterator[Attempt]:
     """By gear and characteristic, and then in order of arrival."""
     table, sets, verdicts = judgement.set_table, judgement.sets, judgement.verdicts
-    owner = np.zeros(len(judgement.readings), np.int32)
+    owner = np.zeros(len(judgement.in_sets), np.int32)
     owner[sets.rows] = np.repeat(judgement.limit_owners[table.limit.to_numpy()], sets.sizes)
-    readings = match_features(judgement.readings, owner, judgement.specifications)
+    readings = match_features(judgement.in_sets, owner, judgement.specifications)
     tooth, value = readings.tooth.to_numpy(), readings.value.to_numpy()
     upload, timing = (readings[name].to_numpy()[sets.last] for name in ("upload", "timing"))
     names = verdicts.gear_table[["part", "batch", "serial"]].to_dict("records")
@@ -110,4 +111,4 @@ def first_of(attempts: Iterable[Attempt]) -> dict[tuple[str, str, str], Check]:
     """As `first_sets`, by serial, characteristic and flank."""
     real = (x for x in attempts if x.fate not in _NO_EVIDENCE and x.check.result != INCOMPLETE)
     latest_first = sorted(real, key=lambda x: (x.check.measured_at, x.number or 0), reverse=True)
-    return {(x.serial, x.check.characteristic, x.check.limit.flank): x.check for x in latest_first}
+    return {(x.serial, x.check.limit.name, x.check.limit.flank): x.check for x in latest_first}

@@ -60,6 +60,10 @@ class Check:
         return self.limit.flank or None
 
     @property
+    def section(self) -> str | None:
+        return self.limit.section or None
+
+    @property
     def decides(self) -> bool:
         return self.limit.decides
 
@@ -103,6 +107,9 @@ class Check:
         cause = doubt_about(limit) if self.cause is Reason.NEAR_NAME else self.cause.name.lower()
         sentence = say(f"checks.{cause}", lang, **self._wording(lang))
         place = [say(f"common.{limit.flank}_flank", lang)] if limit.flank else []
+        place += [say("checks.section", lang, section=limit.section.replace("-", "−"))] * bool(
+            limit.section
+        )
         if self.worst_tooth and self.cause not in _ABOUT_ALL_TEETH:
             place.insert(0, say("checks.tooth", lang, tooth=self.worst_tooth))
         sentence = f"{', '.join(place)}: {sentence}" if place else sentence

@@ -25,7 +25,7 @@ from acceptance.verdicts.outcomes import (
     has_result,
     passes,
 )
-from schemas.characteristics import symbol_of
+from schemas.characteristics import split_section, symbol_of
 from schemas.columns import Array, positions_among, rows_of
 from schemas.messages import say
 from schemas.problems import Problem
@@ -57,7 +57,9 @@ class Gear:
     @property
     def missing(self) -> list[str]:
         """The characteristics that would complete the gear by the shortest way."""
-        return list(dict.fromkeys(key for each in self.unmet for key in each.alternatives[0]))
+        return list(
+            dict.fromkeys(split_section(x)[0] for each in self.unmet for x in each.alternatives[0])
+        )
 
     @property
     def unfinished(self) -> list[Check]:

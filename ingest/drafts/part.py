@@ -1,18 +1,20 @@
 """A part definition from whatever geometry and limits a measurement file holds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import tomli_w
 
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
-from ingest.profiles.profile import IGNORE, Measured, Profile
-from ingest.raw import RawReadings
+from ingest.profiles.profile import IGNORE, Measured, Profile, is_deviation
+from ingest.raw import Feature, RawReadings
 from ingest.source import SourceFile
 from schemas.messages import say
 from schemas.problems import InputError, tidy
 from schemas.spelling import parse_label
+from schemas.units import MICROMETRE, dimension, scale
 
 
 def draft_parts(
@@ -45,16 +47,45 @@ def drafted_definitions(
 
 
 def _limits(raw: RawReadings, part: str, profile: Profile, unit: str | None) -> dict[str, Any]:
-    limits = {}
+    found: dict[str, dict[tuple[str, str], Feature]] = {}
     for (owner, name), feature in raw.features.items():
         entry = profile.entry(name)
         # Values that the profile converts no longer go with the file's limits.
         is_converted = isinstance(entry, Measured) and entry.holds
-        sides = {"min": feature.min, "max": feature.max}
-        limit: dict[str, Any] = {k: round(v, 6) for k, v in sides.items() if v is not None}
-        if owner in (part, "") and limit and entry != IGNORE and not is_converted:
+        is_limited = feature.min is not None or feature.max is not None
+        if owner in (part, "") and is_limited and entry != IGNORE and not is_converted:
             label = parse_label(profile.meaning(name) or name)
             mapped_unit = entry.unit if isinstance(entry, Measured) else None
-            own_unit = feature.unit or mapped_unit or parse_label(name).unit or unit
-            limits[label.characteristic] = limit | ({"unit": own_unit} if own_unit else {})
-    return limits
+            own = replace(
+                feature, unit=feature.unit or mapped_unit or parse_label(name).unit or unit or ""
+            )
+            places = found.setdefault(label.characteristic, {})
+            places[label.flank, label.section] = own.within(
+                places.get((label.flank, label.section), own)
+            )
+    return {key: _by_place(key, places) for key, places in found.items()}
+
+
+def _by_place(key: str, places: Mapping[tuple[str, str], Feature]) -> dict[str, Any]:
+    """By flank; and by section only where a flank's sections differ."""
+    table: dict[str, Any] = {}
+    for flank in sorted({flank for flank, _ in places}):
+        own = {
+            section: _sides(key, x, bool(flank))
+            for (at, section), x in places.items()
+            if at == flank
+        }
+        first = next(iter(own.values()))
+        if any(each != first for each in own.values()):
+            first = own.pop("", {}) | {"sections": own}
+        table |= {flank: first} if flank else first
+    return table
+
+
+def _sides(key: str, feature: Feature, in_micrometres: bool) -> dict[str, Any]:
+    """Drawings give a flank's deviations in µm, whatever the machine writes."""
+    converts = in_micrometres and is_deviation(key) and dimension(feature.unit) == "length"
+    factor = scale(feature.unit) / scale(MICROMETRE) if converts else 1
+    sides = {"min": feature.min, "max": feature.max}
+    limit: dict[str, Any] = {k: round(v * factor, 6) for k, v in sides.items() if v is not None}
+    return limit | ({"unit": feature.unit} if feature.unit and not converts else {})

@@ -106,6 +106,4 @@ def _guess_table(grid: Grid, is_alone: bool) -> list[Guess]:
 def _as_keys(text: str) -> str:
     label = parse_label(text)
     # A symbol that rests on letter case is left for a person to settle.
-    if label.rests_on_case:
-        return text
-    return " ".join(map(str, filter(None, [label.characteristic, label.flank, label.tooth])))
+    return text if label.rests_on_case else label.as_keys()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.options import ReadOptions
+from ingest.profiles.dated_batches import form_batches
 from ingest.profiles.profile import IGNORE, Measured, Profile, ProfiledOptions, is_deviation
 from ingest.raw import RawReadings
 from ingest.readers import read_raw
@@ -46,7 +47,10 @@ def read_mapped(source: SourceFile, options: ProfiledOptions) -> tuple[RawReadin
         raw.frame[name] = map_text(raw.frame[name], lambda own, text=text: own or text)  # type: ignore[misc]
     if patterns := profile.serial_patterns():
         raw.frame["serial"] = map_text(raw.frame.serial, lambda text: _rewritten(text, patterns))
-    return raw, profile.defaults_for(options)
+    filled = profile.defaults_for(options)
+    if profile.batch_by and not options.batch and len(raw.frame):
+        form_batches(raw, profile, filled.date_order)
+    return raw, filled
 
 
 def _rewritten(serial: str, patterns: list[re.Pattern[str]]) -> str:
@@ -74,6 +78,7 @@ def _map_names(raw: RawReadings, profile: Profile) -> None:
     raw.frame = frame.assign(
         characteristic=map_text(labels, mapped), value=where_text(ignored, blank, frame.value.array)
     )
+    raw.origins = {mapped(label): size for label, size in raw.origins.items() if label in entries}
     # These were named by a person, and do not depend on the file's letter case.
     raw.settled = {mapped(label) for label, entry in entries.items() if entry}
 

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import time
 from typing import Any, Literal
 
 from pydantic import Field
 
+from acceptance.parts.specification import Specification
 from ingest.options import ReadOptions
 from schemas.characteristics import CHARACTERISTICS
 from schemas.definitions import parse_toml, validate
 from schemas.parts import Count, Definition, Flank, Number
 from schemas.problems import InputError, refusal
-from schemas.spelling import split_unit
+from schemas.spelling import Label, plain_section, split_unit
 from schemas.units import MICROMETRE
 
 IGNORE = "ignore"
@@ -25,6 +27,7 @@ class Measured(Definition):
     characteristic: str
     tooth: Count | None = None
     flank: Flank | None = None
+    section: Number | str | None = None
     unit: str | None = None
     holds: Literal["actual", "deviation"] | None = None
     nominal: Number | None = None
@@ -42,6 +45,14 @@ class Profile(Definition):
     columns: dict[str, str | Measured] = Field(default_factory=dict)
     rows: dict[str, Literal["gear", "ignore"]] = Field(default_factory=dict)
     serials: tuple[str, ...] = ()
+    batch_by: Literal["shift", "day", "week"] | None = None
+    shifts: tuple[time, ...] = Field(default=(time(6), time(14), time(22)), min_length=1)
+    unique_serials: bool | None = None
+
+    @property
+    def has_unique_serials(self) -> bool | None:
+        """None if it is not known. A plant that marks re-measured serials does not reuse them."""
+        return (bool(self.serials) or None) if self.unique_serials is None else self.unique_serials
 
     def entry(self, name: str) -> str | Measured | None:
         """For a heading or a feature's name, also once a units row has added to it."""
@@ -51,7 +62,10 @@ class Profile(Definition):
         entry = self.entry(name)
         if not isinstance(entry, Measured):
             return entry
-        return " ".join(map(str, filter(None, [entry.characteristic, entry.flank, entry.tooth])))
+        section = "" if entry.section is None else plain_section(str(entry.section))
+        return Label(
+            entry.characteristic, entry.flank or "", entry.tooth or 0, section=section
+        ).as_keys()
 
     def own_name(self, heading: str, position: int) -> str:
         """`#3` maps the third column, for headings that are blank or alike."""
@@ -96,6 +110,7 @@ class ProfiledOptions(ReadOptions):
 
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     features: Collection[str] = ()  # the parts' own, such as a bore
+    parts: Mapping[str, Specification] = field(default_factory=dict)
 
     def choose(self, headings: Collection[str]) -> str | None:
         """The one named, or else the one that lists most headings, all of them in the file."""

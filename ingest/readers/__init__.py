@@ -2,12 +2,13 @@
 
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
-from ingest.readers.machines import calypso, klingelnberg, qdas, qif
+from ingest.readers.machines import calypso, qdas, qif
+from ingest.readers.machines.klingelnberg import results
 from ingest.readers.tables.reader import read_tabular
 from ingest.source import SourceFile, machine_format, refuse_if_too_large
 
 _READERS = {
-    "klingelnberg": klingelnberg.read,
+    "klingelnberg": results.read,
     "qdas": qdas.read,
     "calypso": calypso.read,
     "qif": qif.read,

@@ -1,7 +1,7 @@
 """From a file to validated readings, or to every problem that the file has."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,6 +16,7 @@ from ingest.raw import RawReadings
 from ingest.source import SourceFile
 from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.letter_case import doubtful_symbols
+from ingest.validation.nominals import from_part_nominals
 from ingest.validation.plausibility import PLAUSIBILITY_RULES
 from ingest.validation.row_rules import (
     Catalogue,
@@ -52,6 +53,8 @@ class CleanFile:
     profiled: Mapping[str, bool] = field(default_factory=dict)
     # The lines of each reading that has no time and is given twice: the first, and the second.
     given_twice: Sequence[tuple[int, int]] = ()
+    formed_batches: Collection[str] = ()  # that its profile made from dates
+    has_unique_serials: bool | None = None
 
 
 def clean_file(
@@ -64,7 +67,8 @@ def clean_file(
     try:
         options.check()
         features = general_features(parts or {})
-        raw, filled = read_mapped(source, with_profiles(options, profiles or {}, features))
+        profiled_options = with_profiles(options, profiles or {}, features)
+        raw, filled = read_mapped(source, replace(profiled_options, parts=parts or {}))
         hold_places(raw, features)
         filled.check()
         gears, readings, twice = _clean(raw, filled, parts)
@@ -78,7 +82,9 @@ def clean_file(
         shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
     warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {}), *marked_serials(gears)]
     named = tuple(tidy(warnings, source.name))
-    return CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
+    file = CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
+    is_unique = profiles[raw.profile].has_unique_serials if profiles and raw.profile else None
+    return replace(file, formed_batches=raw.formed_batches, has_unique_serials=is_unique)
 
 
 def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
@@ -115,7 +121,7 @@ def _clean(
     rules = [*PLAUSIBILITY_RULES, *duplicate_rules(raw)]
     if parts is not None:
         known = [parts.get(part) for part in frame.part.cat.categories]
-        frame = match_features(frame, codes(frame.part), known)
+        frame = from_part_nominals(raw, match_features(frame, codes(frame.part), known), parts)
         problems += _unknown_parts(raw, frame, first_rows, parts)
         rules += part_rules(parts)
     frame = _rows(frame, sound & frame.has_value.to_numpy())
@@ -169,6 +175,7 @@ def _twins(frame: pd.DataFrame) -> Array:
         frame.gear.to_numpy(),
         codes(frame.characteristic),
         codes(frame.flank),
+        codes(frame.section),
         frame.tooth.to_numpy(),
         frame.measured_at.to_numpy().view(np.int64),
         frame.utc_offset.to_numpy(),

@@ -24,9 +24,9 @@ def as_known(
     file: CleanFile, batches: pd.DataFrame, gears_of: Callable[[pd.DataFrame], pd.DataFrame]
 ) -> Named:
     """`batches` are the known ones, and `gears_of` gives the known gears of some of them."""
-    gears, similar_names = file.gears, file.options.get("similar_names")
-    if similar_names == "differ":
-        return Named(gears, None, [])
+    gears, moves = _in_their_own_batches(file, batches, gears_of)
+    if (similar_names := file.options.get("similar_names")) == "differ":
+        return _named(gears, moves)
     merges = similar_names == "same"
     try:
         gears, warnings = _respell(gears, batches, "batch", merges)
@@ -34,10 +34,41 @@ def as_known(
         gears, more = _respell(gears, gears_of(own) if len(own) else gears[:0], "serial", merges)
     except InputError as error:
         raise InputError(tidy(error.problems, file.name)) from None
-    if not (warnings or more):
+    return _named(gears, moves + warnings + more)
+
+
+def _named(gears: pd.DataFrame, warnings: list[Problem]) -> Named:
+    if not warnings:
         return Named(gears, None, [])
     position, firsts = number_groups(*(codes(gears[name]) for name in GEAR_KEY))
-    return Named(gears.iloc[firsts].reset_index(drop=True), position, warnings + more)
+    return Named(gears.iloc[firsts].reset_index(drop=True), position, warnings)
+
+
+def _in_their_own_batches(
+    file: CleanFile, batches: pd.DataFrame, gears_of: Callable[[pd.DataFrame], pd.DataFrame]
+) -> tuple[pd.DataFrame, list[Problem]]:
+    """A batch that is formed from the date would make a gear measured again tomorrow a new one."""
+    gears = file.gears
+    if not file.formed_batches or batches.empty:
+        return gears, []
+    known = gears_of(batches).astype("str")
+    homes = defaultdict(list)
+    for part, key, batch in zip(
+        known.part, name_keys(pd.Index(known.serial)), known.batch, strict=True
+    ):
+        homes[part, key].append(batch)
+    meant, warnings = gears.batch.tolist(), []
+    keys = zip(gears.part, name_keys(pd.Index(gears.serial, dtype="str")), strict=True)
+    for at, key in enumerate(keys):
+        if meant[at] in file.formed_batches and (own := homes.get(key)) and meant[at] not in own:
+            moves = bool(file.has_unique_serials) and len(own) == 1
+            names = {"serial": gears.serial.iloc[at], "batch": max(own)}
+            if moves or file.has_unique_serials is not False:
+                warnings.append(
+                    Problem(f"readings.{'back_in_batch' if moves else 'serial_elsewhere'}", names)
+                )
+            meant[at] = own[0] if moves else meant[at]
+    return gears.assign(batch=categorical(np.arange(len(meant)), meant)), warnings
 
 
 def _respell(

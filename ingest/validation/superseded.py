@@ -23,6 +23,7 @@ def out_of_place(frame: pd.DataFrame, superseded_lines: Collection[int]) -> Arra
         frame.gear.to_numpy(),
         codes(frame.characteristic),
         codes(frame.flank),
+        codes(frame.section),
         frame.tooth.to_numpy(),
     )
     time = frame.measured_at.to_numpy().view(np.int64)

@@ -10,13 +10,23 @@ from acceptance.judging.near_names import holds_defects
 from ingest.options import ReadOptions
 from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers
-from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
-from schemas.columns import Array, categorical, codes, is_text, map_text, per_text, where_text
+from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, is_per_flank
+from schemas.columns import (
+    Array,
+    categorical,
+    codes,
+    constant,
+    is_text,
+    map_text,
+    per_text,
+    where_text,
+)
 from schemas.spelling import (
     Label,
     parse_defect,
     parse_flank,
     parse_label,
+    plain_section,
     split_unit,
     stated_unit,
     unit_and_factor,
@@ -48,6 +58,10 @@ def parse_columns(
         map_text(text.unit, lambda own: stated_unit(own) or own.strip()),
         labelled(lambda label: label.unit),
     )
+    section, sections_differ = _merge(
+        map_text(text.section, plain_section), labelled(lambda label: label.section)
+    )
+    has_sections = per_text(characteristic, is_per_flank) | is_text(section, "")
     tooth = per_text(text.tooth, _tooth, np.int16)
     label_tooth = np.array([label.tooth for label in labels], np.int16)[codes(text.characteristic)]
     teeth_differ = (tooth > 0) & (label_tooth > 0) & (tooth != label_tooth)
@@ -85,6 +99,7 @@ def parse_columns(
         "characteristic": characteristic,
         "tooth": np.where(tooth == 0, label_tooth, tooth),
         "flank": flank,
+        "section": where_text(~has_sections, constant("", len(text)), section.array),
         "value": scaled.astype(np.int64),
         "unit": unit,
         "has_value": ~is_text(text.value, ""),
@@ -93,7 +108,7 @@ def parse_columns(
         "is_number": is_number,
         "scale_in_doubt": scale_in_doubt,
         "unit_stated": ~is_text(stated, UNSTATED) | (options.unit is not None),
-        "contradicts_label": flanks_differ | units_differ | teeth_differ,
+        "contradicts_label": flanks_differ | units_differ | teeth_differ | sections_differ,
     }
     kept = {name: text[name].array for name in text if name not in typed}
     columns = kept | {name: getattr(own, "array", own) for name, own in typed.items()}

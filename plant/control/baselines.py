@@ -9,6 +9,7 @@ from typing import Any
 from plant.control.series import REJECTS, SeriesKey
 from schemas.characteristics import Sign, sign_of
 from schemas.problems import Problem, refusal
+from schemas.spelling import feature_key
 from spc.baseline import Parameters
 from storage.control.baselines import baseline_rows, voided_since
 from storage.database import Connection, Store
@@ -132,7 +133,7 @@ def _rested_on(baseline: Baseline, voided: list[dict[str, Any]]) -> tuple[int, .
         for each in voided
         if each["upload_id"] < baseline.id < each["event_id"]
         and each["part"] == key.part
-        and key.characteristic.casefold() in (REJECTS, each["characteristic"].casefold())
+        and (key.characteristic == REJECTS or feature_key(each["characteristic"]) in key.sources)
         and baseline.machine in ("", each["machine"])
         and each["since"] <= baseline.until
         and each["until"] >= baseline.since

@@ -22,7 +22,7 @@ def as_first_measured(connection: Connection, points: pd.DataFrame) -> pd.DataFr
     limits = [judgement.verdicts.limits[at] for at in sets.limit]
     firsts = sets[_OF_A_SET].assign(
         point_id=gears.gear_id.to_numpy()[sets.gear.to_numpy()],
-        characteristic=[each.characteristic for each in limits],
+        characteristic=[each.name for each in limits],
         flank=[each.flank for each in limits],
     )
     again = again.drop(columns=_OF_A_SET).merge(firsts, on=_SERIES)

@@ -14,11 +14,20 @@ from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, has_result
 from plant.control.changes import ProcessChange, load_changes
 from plant.control.first_values import as_first_measured
-from schemas.characteristics import Sign, display_order, label_of, sign_of, symbol_of
+from schemas.characteristics import (
+    DERIVED,
+    Sign,
+    display_order,
+    label_of,
+    sign_of,
+    split_section,
+    symbol_of,
+    with_section,
+)
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
-from schemas.spelling import parse_label
+from schemas.spelling import feature_key, parse_label
 from schemas.units import dimension, scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
@@ -40,8 +49,14 @@ REJECTS = ""
 
 class SeriesKey(NamedTuple):
     part: str
-    characteristic: str
+    characteristic: str  # with its section, if it has one
     flank: str = ""
+
+    @property
+    def sources(self) -> set[str]:
+        """The characteristics whose readings make its points, as `feature_key` spells them."""
+        key = split_section(self.characteristic)[0]
+        return {feature_key(key), *([DERIVED[key].source] if key in DERIVED else [])}
 
     def text(self, lang: str = "en", brief: bool = False) -> str:
         if self.characteristic == REJECTS:
@@ -181,13 +196,19 @@ def find_series(
     if not name:
         return SeriesKey(part, REJECTS)
     label = parse_label(name)
-    named = [key for key in keys if key.characteristic == label.characteristic]
+    meant = feature_key(with_section(label.characteristic, label.section))
+    named = [key for key in keys if feature_key(key.characteristic) == meant]
+    named = named or [key for key in keys if split_section(key.characteristic)[0] == meant]
     wanted = label.flank or flank
     found = [key for key in named if key.flank == (wanted or "")] or ([] if wanted else named)
     if len(found) != 1:
         known = "; ".join(" ".join(key[1:]).strip() for key in keys)
         raise refusal(
-            "control.which_flank" if found else "control.no_series", name=name, known=known
+            "control.which_flank"
+            if len({x.characteristic for x in found}) == 1
+            else "control.no_series",
+            name=name,
+            known=known,
         )
     return found[0]
 
@@ -236,8 +257,8 @@ def _series(
     if points.empty:
         return Series(key, points)
     latest = limits[points.limit_id.iloc[-1]]
-    limit = newest.limit_for(key.characteristic, key.flank)
+    limit = newest.limit_for(latest.characteristic, key.flank, latest.section)
     if limit is None or dimension(limit.unit) != dimension(latest.unit):
         limit = replace(latest, min=None, max=None)
     points = points.assign(value=points.value / scale(limit.unit)).reset_index(drop=True)
-    return Series(key, points, limit, newest.definition.capability_terms(key.characteristic))
+    return Series(key, points, limit, newest.definition.capability_terms(latest.characteristic))

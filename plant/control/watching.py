@@ -13,9 +13,10 @@ import pandas as pd
 
 from plant.control.alarms import Alarm, load_alarms
 from plant.control.baselines import Baseline, in_force, load_baselines
-from plant.control.series import REJECTS, Selection, Series, load_series
+from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
 from schemas.columns import Array, per_text
 from schemas.problems import Problem
+from schemas.spelling import feature_key
 from schemas.times import AHEAD
 from spc.episodes import SPREAD, Episode, find_episodes, strength_of
 from spc.scheme import Scheme
@@ -39,7 +40,7 @@ def check_points(
     for baseline in baselines:
         is_own = (gears.part == baseline.key.part).to_numpy()[readings.gear.to_numpy()]
         if baseline.key.characteristic != REJECTS:
-            is_own &= _is_named(readings.characteristic, baseline.key.characteristic)
+            is_own &= _feeds(readings.characteristic, baseline.key)
         if is_own.any():
             # A reading that is dated ahead counts as of its upload, which may be long ago.
             is_ahead = (readings.timing[is_own] & AHEAD).any()
@@ -55,9 +56,9 @@ def check_points(
     return [alarm for alarm in load_alarms(connection) if alarm.id >= first_new_id], notes
 
 
-def _is_named(names: pd.Series, key: str) -> Array:
+def _feeds(names: pd.Series, key: SeriesKey) -> Array:
     """A general feature is stored as its file spelt it."""
-    return per_text(names, lambda name: name.casefold() == key.casefold())
+    return per_text(names, lambda name: feature_key(name) in key.sources)
 
 
 def _review(

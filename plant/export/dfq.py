@@ -8,7 +8,7 @@ import pandas as pd
 from ingest.readers.machines.qdas import INVALID, NO_VALUE, OWN_REMARK, QUANTITIES
 from ingest.readers.machines.qdas_keys import Key
 from ingest.validation.superseded import MARK
-from schemas.characteristics import CONTACT_DEFECTS
+from schemas.characteristics import CONTACT_DEFECTS, with_section
 
 _SERIES = ["characteristic", "flank", "tooth", "unit"]
 _MOMENT = ["part", "batch", "serial", "characteristic", "flank", "tooth", "measured_at"]
@@ -25,8 +25,11 @@ Numbers = dict[str, dict[str, int]]
 
 def write_dfq(readings: pd.DataFrame) -> bytes:
     """`readings` is the long form, with `superseded`."""
+    names = zip(readings.characteristic, readings.get("section", [""] * len(readings)), strict=True)
     readings = readings.assign(
-        tooth=readings.tooth.fillna(0), measured_at=readings.measured_at.dt.floor("s")
+        characteristic=[with_section(*each) for each in names],
+        tooth=readings.tooth.fillna(0),
+        measured_at=readings.measured_at.dt.floor("s"),
     )
     # The format has no order of upload, so of two values for one moment only one can stay valid.
     is_second = readings.sort_values("superseded", kind="stable").duplicated(_MOMENT)

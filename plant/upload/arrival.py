@@ -11,17 +11,27 @@ import pandas as pd
 from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.trail import Arrival, Trail
-from acceptance.parts.limits import Rule
+from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.checks import doubt_about
 from ingest.validation.clean_file import CleanFile
-from schemas.characteristics import CHARACTERISTICS, symbol_of
+from schemas.characteristics import CHARACTERISTICS, DERIVED, symbol_of
 from schemas.columns import Array, concatenate, per_text
 from schemas.problems import Problem
 from schemas.spelling import awaited_by, is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
 
-_OF_A_READING = ["gear", "line", "characteristic", "flank", "tooth", "value", "machine", "operator"]
+_OF_A_READING = [
+    "gear",
+    "line",
+    "characteristic",
+    "flank",
+    "section",
+    "tooth",
+    "value",
+    "machine",
+    "operator",
+]
 NO_READINGS = pd.DataFrame({"gear": np.zeros(0, int)})
 _SET_ASIDE = (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR)
 
@@ -161,10 +171,19 @@ def _unjudged(judgement: Judgement) -> Iterator[Problem]:
         if limit.resembles:
             names = {"name": limit.characteristic, "near": symbol_of(limit.resembles)}
             yield Problem(f"readings.{doubt_about(limit)}", names | {"part": part})
-        elif limit.rule is Rule.NONE:
+        elif limit.rule is Rule.NONE and limit.characteristic not in _sources(limits):
             unjudged.setdefault(part, {})[limit.characteristic] = None
     for part, keys in unjudged.items():
         yield Problem("readings.not_judged", {"part": part, "keys": ", ".join(keys)})
+
+
+def _sources(limits: Sequence[Limit]) -> set[str]:
+    """The characteristics that are judged through their mean, their variation or their twist."""
+    return {
+        DERIVED[x.characteristic].source
+        for x in limits
+        if x.decides and x.characteristic in DERIVED
+    }
 
 
 def _not_counted(judgement: Judgement, arrived: int) -> Iterator[Problem]:

@@ -71,7 +71,7 @@ def _is_one_gear(file: CleanFile, features: set[str]) -> bool:
     """One serial for a file of several gears would make them re-measurements of each other."""
     names = {name.casefold() for name in file.readings.characteristic.unique()}
     may_hold_serials = names - {name.casefold() for name in (*CHARACTERISTICS, *features)}
-    repeats = file.readings.duplicated(["characteristic", "flank", "tooth"]).any()
+    repeats = file.readings.duplicated(["characteristic", "flank", "section", "tooth"]).any()
     return not (may_hold_serials or repeats)
 
 

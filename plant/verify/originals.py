@@ -20,7 +20,7 @@ from storage.measurements.readings import readings_by_name
 from storage.trail import audit
 
 _NAMING = [*GEAR_KEY, "line", "characteristic"]
-_COMPARED = [*_NAMING, "flank", "tooth", "value", "unit", "machine", "operator"]
+_COMPARED = [*_NAMING, "flank", "section", "tooth", "value", "unit", "machine", "operator"]
 
 
 def altered_readings(store: Store, upload: int) -> Iterator[Problem]:

@@ -107,8 +107,7 @@ class WatchedFolder:
         return {
             path: stamp
             for path in self._folder.iterdir()
-            if not (path.name.startswith((".", "~$")) or path.name.lower().endswith(_LEFT_ALONE))
-            and (stamp := stamp_of(path))
+            if not _is_left_alone(path) and (stamp := stamp_of(path))
         } | dict(self._filed.grown())
 
     def _take(self, files: list[Path]) -> Iterator[Outcome]:
@@ -225,6 +224,21 @@ class WatchedFolder:
         if len(files) == 1:
             size = self._seen[files[0]].stamp[1]
             self._filed.note(folder / f"{prefix}{files[0].name}", files[0].name, size)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Those that a watch would take, oldest first. A header comes with its results."""
+    stamps = {path: stamp_of(path) for path in folder.iterdir() if not _is_left_alone(path)}
+    files = sorted(
+        (stamp, path) for path, stamp in stamps.items() if stamp and not is_header(path.name)
+    )
+    if not files:
+        raise refusal("formats.empty_folder", folder=str(folder))
+    return [path for _, path in files]
+
+
+def _is_left_alone(path: Path) -> bool:
+    return path.name.startswith((".", "~$")) or path.name.lower().endswith(_LEFT_ALONE)
 
 
 def _first_conflict(outcome: Outcome) -> int | None:

@@ -42,7 +42,7 @@ def save_checks(connection: Connection, event_id: int, verdicts: Verdicts) -> No
     used = np.flatnonzero(some_gear >= 0)
     own = [verdicts.limits[at] for at in used.tolist()]
     limits = {
-        "characteristic": categorical(np.arange(len(own)), [each.characteristic for each in own]),
+        "characteristic": categorical(np.arange(len(own)), [each.name for each in own]),
         "flank": categorical(np.arange(len(own)), [each.flank for each in own]),
         "definition": categorical(np.arange(len(own)), [each.to_json() for each in own]),
         "part": gears.part.array[some_gear[used]],
@@ -110,7 +110,10 @@ def with_checks(connection: Connection, gears: pd.DataFrame) -> Verdicts:
     checks, gear = checks[is_current], gear[is_current]
 
     by_id = load_limits(connection, checks.limit_id.to_numpy())
-    order = sorted(by_id, key=lambda i: (display_order(by_id[i].characteristic), by_id[i].flank))
+    order = sorted(
+        by_id,
+        key=lambda i: (display_order(by_id[i].characteristic), by_id[i].flank, by_id[i].section),
+    )
     limit = pd.Index(order, dtype="int32").get_indexer(checks.limit_id)
     stations = look_up(connection, "stations", "station_id", checks.station_id.to_numpy())
     checks = checks.drop(columns=["event_id", "batch_id", "gear_id", "limit_id", "station_id"])

@@ -18,6 +18,7 @@ READINGS, JUDGED = "readings", "verdicts"
 Digests = dict[tuple[int, int], str]  # by event and batch
 Numbers = dict[int, int]  # by id
 
+_OF_A_FEATURE = "[characteristic, flank, unit]"  # and a section only where there is one
 _OF_A_READING = {"gear_id": "<i4", "line": "<i4", "tooth": "<i2", "value": "<i8"}
 
 
@@ -25,12 +26,12 @@ def text_hashes(connection: Connection) -> tuple[Numbers, Numbers]:
     """For each feature's and each station's id, a number that stands for its texts."""
 
     def of(table: str, id_column: str, texts: str) -> Numbers:
-        number = f"('0x' || left(sha256(to_json([{texts}])), 15))::BIGINT"
+        number = f"('0x' || left(sha256(to_json({texts})), 15))::BIGINT"
         return dict(connection.execute(f"SELECT {id_column}, {number} FROM {table}").fetchall())
 
     return (
-        of("features", "feature_id", "characteristic, flank, unit"),
-        of("stations", "station_id", "machine, operator"),
+        of("features", "feature_id", f"{_OF_A_FEATURE} || if(section = '', [], [section])"),
+        of("stations", "station_id", "[machine, operator]"),
     )
 
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from math import hypot, sqrt
 
-_DIAMETER_EDGES = (5, 20, 50, 125, 280, 560, 1000)
+_DIAMETER_EDGES = (5, 20, 50, 125, 280, 560, 1000, 1600, 2500, 4000, 6000, 8000, 10000)
+_FLANK_MODULE_EDGES = (0.5, 2, 3.5, 6, 10, 16, 25, 40, 70)
+_WIDTH_EDGES = (4, 10, 20, 40, 80, 160, 250, 400, 650, 1000)
 _MODULE_EDGES = (0.2, 0.5, 0.8, 1, 1.5, 2.5, 4, 6, 10)
 
 
@@ -25,6 +27,24 @@ def flank_class_5(m: float, d: float, b: float) -> dict[str, float]:
         "helix_form": helix_form,
         "helix": hypot(helix_slope, helix_form),
         "runout": 0.9 * pitch,
+    }
+
+
+def flank_grade_5(module: float, diameter: float, width: float) -> dict[str, float]:
+    """Part 1 of 1995, unrounded, from the middles of the sizes' bands."""
+    m, d = _band_mean(module, _FLANK_MODULE_EDGES), _band_mean(diameter, _DIAMETER_EDGES)
+    b = _band_mean(width, _WIDTH_EDGES)
+    pitch, helix_form = 0.3 * m + 1.25 * sqrt(d) + 7, 0.07 * sqrt(d) + 0.45 * sqrt(b) + 3
+    return {
+        "single_pitch": 0.3 * (m + 0.4 * sqrt(d)) + 4,
+        "cumulative_pitch": pitch,
+        "profile_slope": 2 * sqrt(m) + 0.14 * sqrt(d) + 0.5,
+        "profile_form": 2.5 * sqrt(m) + 0.17 * sqrt(d) + 0.5,
+        "profile": 3.2 * sqrt(m) + 0.22 * sqrt(d) + 0.7,
+        "helix_slope": helix_form,
+        "helix_form": helix_form,
+        "helix": 0.1 * sqrt(d) + 0.63 * sqrt(b) + 4.2,
+        "runout": 0.8 * pitch,
     }
 
 

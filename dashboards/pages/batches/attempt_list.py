@@ -137,7 +137,7 @@ def _settle_form(attempts: Sequence[Attempt]) -> Content:
 
 def _name(attempt: Attempt) -> str:
     limit = attempt.check.limit
-    return SeriesKey(attempt.part, limit.characteristic, limit.flank).text(language(), brief=True)
+    return SeriesKey(attempt.part, limit.name, limit.flank).text(language(), brief=True)
 
 
 def _values(attempt: Attempt) -> str:

@@ -24,11 +24,13 @@ def outcome_of(check: Check) -> str:
 
 def check_row(part: str, check: Check) -> Content:
     limit = check.limit
-    key = SeriesKey(part, check.characteristic, limit.flank)
+    key = SeriesKey(part, limit.name, limit.flank)
     name = key.text(language())
     notes = [
         clause_text(check.clause, language()),
-        t("achieved_degree", degree=check.achieved_degree) if check.achieved_degree else "",
+        t("achieved_degree", degree=check.achieved_degree)
+        if check.achieved_degree is not None
+        else "",
         "" if check.decides or limit.rule is Rule.NONE else t("does_not_decide"),
         t("attempts.count", count=check.attempts) if check.remeasured else "",
     ]
@@ -107,7 +109,7 @@ def teeth_chart(check: Check, readings: Sequence[tuple[int, int]]) -> Content:
         spread += f" ({t('spread_allowed', most=precise(limit.spread_max / per_unit, 6))})"
     flank = f", {t(f'common.{limit.flank}_flank')}" if limit.flank else ""
     return card(
-        label_of(check.characteristic, language()) + flank,
+        label_of(limit.name, language()) + flank,
         badge(outcome_of(check)),
         graph(
             [bars],

@@ -33,7 +33,7 @@ from dashboards.toolkit.widgets import (
 from ingest.long_form import long_form
 from plant.look_up.gears import gear_record
 from plant.setup.parts import list_parts
-from schemas.characteristics import symbol_of
+from schemas.characteristics import symbol_of, with_section
 from schemas.readings import GEAR_KEY
 from schemas.units import unit_label
 
@@ -86,7 +86,8 @@ def _comparison(gradings: Iterable[Grading]) -> Content:
             each.standard,
             each.overall or "—",
             "; ".join(
-                f"{symbol_of(k, language())} {n or '—'}" for k, n in each.by_characteristic.items()
+                f"{symbol_of(k, language())} {'—' if n is None else n}"
+                for k, n in each.by_characteristic.items()
             ),
         ]
         for each in gradings
@@ -111,11 +112,13 @@ def _history(history: list[dict[str, Any]]) -> Content:
 
 
 def _readings(gears: pd.DataFrame, readings: pd.DataFrame) -> Content:
-    shown = long_form(gears, readings).assign(**readings[["superseded", "void", "upload"]])
+    shown = long_form(gears, readings).assign(
+        **readings[["section", "superseded", "void", "upload"]]
+    )
     rows = [
         [
             when(row.measured_at),
-            symbol_of(row.characteristic, language()),
+            symbol_of(with_section(row.characteristic, row.section), language()),
             t(f"common.{row.flank}") if row.flank else "",
             "" if pd.isna(row.tooth) else int(row.tooth),
             t(f"checks.defect_{row.value}")

@@ -44,7 +44,7 @@ def gear_grid(verdicts: Verdicts, *names: str) -> Content:
 
 
 def _heading(limit: Limit) -> str:
-    name = SeriesKey("", limit.characteristic, limit.flank).text(language(), brief=True)
+    name = SeriesKey("", limit.name, limit.flank).text(language(), brief=True)
     return ", ".join(filter(None, [name, unit_label(limit.unit, language())]))
 
 

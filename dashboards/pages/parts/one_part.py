@@ -159,7 +159,7 @@ def _specified(values: Values, part: str, query: Query) -> Specification:
 def _tolerances(own: Specification) -> Content:
     rows = [
         [
-            SeriesKey(own.part, limit.characteristic, limit.flank).text(language(), brief=True),
+            SeriesKey(own.part, limit.name, limit.flank).text(language(), brief=True),
             [
                 html.Strong(
                     f"{limits_text(limit, language())} {unit_label(limit.unit, language())}",

@@ -1,5 +1,6 @@
 """A part's form: its standard's fields as boxes, and their values as a definition."""
 
+from itertools import chain
 from typing import Any
 
 from dash import html
@@ -42,7 +43,7 @@ def in_words(own: Definition) -> dict[str, str]:
         if (value := own.get(field.key)) is not None and value is not False:
             shown = [t("yes")] if value is True else value if isinstance(value, list) else [value]
             words[field.label] = ", ".join(field.choices.get(x, str(x)) for x in shown)
-    for row in rows_of(own).values():
+    for row in chain(*rows_of(own).values()):
         said = [
             f"{row.limit} {row.unit}".strip() if row.limit else "",
             row.tooth_max and f"{t('part.row_tooth_max')} {row.tooth_max}".lower(),

@@ -5,7 +5,12 @@ from typing import Any
 from dash import dcc, html
 
 from dashboards.pages.settings.sections import settings_title
-from dashboards.pages.station.reading_options import SETTINGS, option_box
+from dashboards.pages.station.reading_options import (
+    SETTINGS,
+    dated_batch_boxes,
+    dated_batch_keys,
+    option_box,
+)
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor
 from dashboards.toolkit.registry import Content, Query, page
@@ -13,6 +18,7 @@ from dashboards.toolkit.widgets import button_link, card, empty_state, muted, pr
 from ingest.profiles.profile import IGNORE, Measured, Profile, serial_pattern
 from plant.control.series import SeriesKey
 from plant.setup.profiles import list_profiles, remove_profile, save_profile
+from schemas.characteristics import with_section
 from schemas.definitions import validate
 from schemas.messages import catalogue
 from schemas.problems import refusal
@@ -57,7 +63,9 @@ def edit(values: Values, query: Query) -> Done:
         "serials": [serial_pattern(x.strip()) for x in values["marks"].split(";") if x.strip()],
         "constants": {key: given for key, given in constants.items() if given},
     }
-    profile = validate(Profile, before.to_dict() | changed)
+    dated = ("batch_by", "shifts", "unique_serials")
+    kept = {key: value for key, value in before.to_dict().items() if key not in dated}
+    profile = validate(Profile, kept | changed | dated_batch_keys(values))
     profile.name_pattern()
     profile.serial_patterns()
     save_profile(store(), name, profile, actor(values))
@@ -81,6 +89,7 @@ def _profile(name: str, profile: Profile) -> Content:
         t("save_revision"),
         *(option_box(_EDIT, key, getattr(profile, key)) for key in SETTINGS),
         _EDIT.text("marks", t("station.serial_mark"), "; ".join(map(_mark, profile.serials))),
+        *dated_batch_boxes(_EDIT, profile.to_dict()),
         _EDIT.text("file_name", t("settings.file_name"), profile.file_name or ""),
         muted(t("settings.constants_hint")),
         *(_EDIT.text(f"constant-{key}", t(key), constants.get(key, "")) for key in _CONSTANTS),
@@ -102,7 +111,9 @@ def _meaning(profile: Profile, column: str) -> str:
         return t(meaning)
     label = parse_label(meaning)
     words = [
-        SeriesKey("", label.characteristic, label.flank).text(language()),
+        SeriesKey("", with_section(label.characteristic, label.section), label.flank).text(
+            language()
+        ),
         t("checks.tooth", tooth=label.tooth) if label.tooth else "",
         unit_label(canonical_unit(getattr(entry, "unit", None) or label.unit), language()),
     ]

@@ -145,7 +145,7 @@ def _filters(choice: Content, part: Specification, layout: Layout) -> Content:
 
 
 def _form(part: Specification, own: Query, layout: Layout, gear: Gear | None) -> Content:
-    limits = list(entry_rows.limits_by_flank(part, layout))
+    limits = list(dict.fromkeys(entry_rows.limits_by_flank(part, layout)))
     due = entry_rows.shortest_way(limits, gear.unmet if gear else part.requirements)
     if gear:
         not_passed = {(c.characteristic, c.limit.flank) for c in gear.checks if not c.passed}

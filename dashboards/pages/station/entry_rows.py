@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote
 
 from dash import dcc, html
 
-from acceptance.parts.limits import Limit, Requirement, Rule
+from acceptance.parts.limits import DRAWING, Limit, Requirement, Rule
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.checks import limits_text
 from dashboards.toolkit.context import language, t
@@ -19,6 +19,7 @@ from plant.upload.entries import Typed
 from schemas.characteristics import (
     CHARACTERISTICS,
     CONTACT_DEFECTS,
+    DERIVED,
     LEFT,
     NO_FLANK,
     RIGHT,
@@ -38,31 +39,41 @@ class Layout(NamedTuple):
 
 
 def limits_by_flank(part: Specification, layout: Layout) -> Iterator[Limit]:
-    for key in dict.fromkeys(limit.characteristic for limit in part.limits):
-        flanks = (LEFT, RIGHT) if layout.has_flanks and is_per_flank(key) else (NO_FLANK,)
-        for flank in flanks:
-            if limit := part.limit_for(key, flank):
-                yield replace(limit, flank=flank)
+    """A mean or a variation follows from the teeth, so it is those that get a row."""
+    for key, section in dict.fromkeys((x.characteristic, x.section) for x in part.limits):
+        own = [x for x in part.limits if x.characteristic == key]
+        source = DERIVED[key].source if own[0].statistic else key
+        if source != key and any(part.limit_for(source, x, section) for x in (LEFT, RIGHT)):
+            continue
+        has_flanks = layout.has_flanks or any(x.flank and x.clause == DRAWING for x in own)
+        for flank in (LEFT, RIGHT) if has_flanks and is_per_flank(key) else (NO_FLANK,):
+            if limit := part.limit_for(key, flank, section):
+                yield (
+                    replace(limit, flank=flank)
+                    if source == key
+                    else Limit(source, flank, section=section)
+                )
 
 
 def shortest_way(limits: Sequence[Limit], unmet: Sequence[Requirement]) -> list[Limit]:
     """The rows that would complete a gear; on the left flank, where either will do."""
     wanted = {
-        (key, flank)
+        (name, flank)
         for each in unmet
         for key in min(each.alternatives, key=len)
+        for name in (key, DERIVED[key].source if key in DERIVED else key)
         for flank in (each.flank or LEFT, NO_FLANK)
     }
-    return [limit for limit in limits if (limit.characteristic, limit.flank) in wanted]
+    return [x for x in limits if {(x.characteristic, x.flank), (x.name, x.flank)} & wanted]
 
 
 def row(limit: Limit, layout: Layout, is_stop: bool, memory: str | None) -> Content:
     """Enter stops in a row that is ticked. The browser keeps the ticks under the name `memory`."""
-    name = SeriesKey("", limit.characteristic, limit.flank).text(language(), brief=True)
+    name = SeriesKey("", limit.name, limit.flank).text(language(), brief=True)
     stop = dcc.Checklist(
         [{"label": name, "value": "yes", "title": name_of(limit.characteristic, language())}],
         ["yes"] * is_stop,
-        id={"stop": quote(f"{limit.characteristic} {limit.flank}", safe="")},
+        id={"stop": quote(f"{limit.name} {limit.flank}", safe="")},
         className="stop",
         persistence=memory or False,
     )
@@ -80,8 +91,8 @@ def fields_of(limit: Limit, layout: Layout) -> list[str]:
     """Each name is the box's place, then `@` and all about its value, so that a part which is
     revised meanwhile cannot misread it.
     """
-    key = limit.characteristic
-    is_traced = key in CHARACTERISTICS and key.startswith(("helix", "profile"))
+    key = limit.name
+    is_traced = is_per_flank(limit.characteristic) and key.startswith(("helix", "profile", "tip"))
     teeth = layout.teeth if is_traced and not limit.takes_tester_mean else [""]
     unit = layout.unit if layout.unit and dimension(limit.unit) == "length" else limit.unit
     place = f"{_VALUE}{quote(key, safe='')}:{limit.flank or LEFT}"

@@ -5,7 +5,12 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html
 
-from dashboards.pages.station.reading_options import SETTINGS, option_box
+from dashboards.pages.station.reading_options import (
+    SETTINGS,
+    dated_batch_boxes,
+    dated_batch_keys,
+    option_box,
+)
 from dashboards.pages.station.sheet_view import sheet_view
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
 from dashboards.toolkit.context import language, store, t, visitor
@@ -30,7 +35,7 @@ from ingest.profiles.profile import IGNORE, Profile, serial_pattern
 from ingest.validation.clean_file import clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import save_profile
-from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of
+from schemas.characteristics import CHARACTERISTICS, is_per_flank, label_of, symbol_of, with_section
 from schemas.definitions import validate
 from schemas.problems import InputError
 from schemas.readings import GEAR_KEY, LONG_COLUMNS
@@ -52,6 +57,7 @@ def mapping(query: Query) -> Content:
     form = _FORM.around(
         t("judge_and_store"),
         *(option_box(_FORM, name, answers.get(name)) for name in (*_OF_ONE_FILE, *SETTINGS)),
+        *dated_batch_boxes(_FORM),
         _FORM.text("mark", t("station.serial_mark"), placeholder=t("station.mark_example")),
         *(
             _FORM.choice(f"row-{name}", t("station.row_named", name=name), meanings)
@@ -163,8 +169,9 @@ def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
     guesses = [
         replace(
             guess,
-            meaning=" ".join(
-                filter(None, (values[f"{k}-{n}"] for k in ("means", "flank", "tooth")))
+            meaning=with_section(
+                " ".join(filter(None, (values[f"{k}-{n}"] for k in ("means", "flank", "tooth")))),
+                parse_label(guess.meaning).section * is_per_flank(values[f"means-{n}"]),
             ),
         )
         for n, guess in enumerate(_guesses(query))
@@ -172,6 +179,7 @@ def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
     settings = {name: values[name] for name in SETTINGS if values[name]}
     settings["serials"] = [serial_pattern(values["mark"])] * bool(values["mark"])
     settings["rows"] = {k[4:]: said for k, said in values.items() if k.startswith("row-") and said}
+    settings |= dated_batch_keys(values)
     profile = validate(Profile, draft_profile(guesses).to_dict() | settings, "")
     own = {name: values[name] or None for name in _OF_ONE_FILE}
     return ReadOptions(profile="own", **own), profile

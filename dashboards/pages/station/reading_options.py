@@ -1,7 +1,11 @@
 """The boxes in which a person says what a file does not."""
 
+import re
+from collections.abc import Mapping
+from typing import Any
+
 from dashboards.toolkit.context import language, store, t
-from dashboards.toolkit.forms import Form
+from dashboards.toolkit.forms import Form, Values
 from dashboards.toolkit.page_words import label_for
 from dashboards.toolkit.registry import Content
 from plant.setup.parts import list_parts
@@ -29,3 +33,26 @@ def option_box(form: Form, name: str, value: str | None = None) -> Content:
     else:
         return form.text(name, label, value or "")
     return form.choice(name, label, choices, value if value in choices else None, clearable=True)
+
+
+def dated_batch_boxes(form: Form, profile: Mapping[str, Any] | None = None) -> list[Content]:
+    """For files that name no batch."""
+    own = profile or {}
+    periods = {name: t(f"station.batch_by_{name}") for name in ("shift", "day", "week")}
+    recurring = {"never": t("station.serials_never_recur"), "often": t("station.serials_recur")}
+    serials = {True: "never", False: "often", None: None}[own.get("unique_serials")]
+    starts = " ".join(each[:5] for each in own.get("shifts", ()))
+    return [
+        form.choice(
+            "batch_by", t("station.batch_by"), periods, own.get("batch_by"), clearable=True
+        ),
+        form.text("shifts", t("station.shifts"), starts, placeholder="06:00 14:00 22:00"),
+        form.choice("recurring", t("station.serials"), recurring, serials, clearable=True),
+    ]
+
+
+def dated_batch_keys(values: Values) -> dict[str, Any]:
+    starts = [f"{each:0>5}" for each in re.split(r"[\s,;]+", values.get("shifts", "")) if each]
+    is_unique = {"never": True, "often": False}.get(values.get("recurring", ""))
+    keys = {"batch_by": values.get("batch_by") or None, "shifts": starts or None}
+    return {k: v for k, v in (keys | {"unique_serials": is_unique}).items() if v is not None}

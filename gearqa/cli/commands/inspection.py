@@ -33,7 +33,7 @@ from schemas.problems import InputError
 
 app = typer.Typer()
 
-Files = Annotated[list[Path], typer.Argument(help="Measurement files.")]
+Files = Annotated[list[Path], typer.Argument(help="Measurement files, or folders of them.")]
 
 
 @app.command()
@@ -69,7 +69,7 @@ def check(
     db: Database = None,
 ) -> None:
     """Judge files without storing them. Exits 1 unless every gear is accepted."""
-    with progress(files):
+    with progress(files := _with_folders(files)):
         judged = gearqa.check(files, parts, options, db=db)
     report(judged.warnings)
     _show_verdicts(judged, format, lang)
@@ -83,7 +83,7 @@ def ingest(
 ) -> None:
     """Validate, judge and store files, each whole or not at all."""
     rows, refused = [], False
-    for file in files:
+    for file in _with_folders(files):
         try:
             with progress([file]):
                 upload = gearqa.ingest(file, options, db=db, by=by)
@@ -98,6 +98,12 @@ def ingest(
         columns = ("file", "upload", "readings", "accepted", "rejected", "incomplete")
         show(format, "uploads", rows, columns)
     raise typer.Exit(BAD_INPUT if refused else 0)
+
+
+def _with_folders(paths: list[Path]) -> list[Path]:
+    from plant.watch.folder import files_in
+
+    return [file for path in paths for file in (files_in(path) if path.is_dir() else [path])]
 
 
 @app.command()

@@ -1,10 +1,12 @@
 """ZEISS CALYPSO table files: `_chr.txt`, with its `_hdr.txt`."""
 
 from ingest.options import ReadOptions
+from ingest.profiles.profile import ProfiledOptions
 from ingest.raw import RawReadings
+from ingest.readers.machines import gear_pro
 from ingest.readers.machines.items import Item
 from ingest.readers.machines.lines import damaged, lines_of, number_in
-from ingest.readers.machines.pieces import Piece, Value, raw_readings
+from ingest.readers.machines.pieces import Piece, Value, profile_for, raw_readings
 from ingest.source import SourceFile
 from schemas.problems import Problem, refusal
 
@@ -38,10 +40,35 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
         )
         item = items.setdefault(tuple(map(cells.get, _OF_THE_ITEM)), _item(cells, header))
         values.append(Value(line, piece, item, cells.get("actual", "")))
+    software = next(iter(headers.values()), {}).get("dmeswi", "")
+    if is_of_a_gear := gear_pro.is_gear_pro(software, [item.name for item in items.values()]):
+        values = _as_characteristics(values, options)
     raw = raw_readings("calypso", values, source, options)
+    if is_of_a_gear:
+        raw.frame["repeat"] = _side_by_side(values)
     if not headers:
         raw.warnings.append(Problem("formats.no_header"))
     return raw
+
+
+def _as_characteristics(values: list[Value], options: ReadOptions) -> list[Value]:
+    """But for a name that a profile maps, or that its part limits as the file writes it."""
+    items = list(dict.fromkeys(value.item for value in values))
+    meant = {item: gear_pro.understood(item) for item in items}
+    profile = profile_for(list(meant.values()), options)[1]
+    parts = options.parts if isinstance(options, ProfiledOptions) else {}
+    for item in items:
+        part = parts.get(options.part or item.part or profile.constants.get("part", ""))
+        if profile.entry(item.name) or (part and item.name in part.definition.limits):
+            meant[item] = item
+    return [value._replace(item=meant[value.item]) for value in values]
+
+
+def _side_by_side(values: list[Value]) -> list[int]:
+    """Two results may be of one characteristic, as a thickness and its deviation. Both count."""
+    written: dict[tuple[str, str | None], dict[str, int]] = {}
+    kinds = (written.setdefault((x.item.name, x.item.tooth), {}) for x in values)
+    return [own.setdefault(x.item.written, len(own)) for x, own in zip(values, kinds, strict=True)]
 
 
 def _run(cells: Cells) -> tuple[str | None, str | None]:

@@ -38,6 +38,7 @@ class Item:
     most: Decimal | None = None
     flank: str = ""
     tooth: str | None = None  # None leaves it to the name, or to the order of the values
+    written: str = ""  # the file's own name for it, where `name` is gearqa's
 
     def feature(self, origin: Decimal) -> Feature:
         nominal, least, most = (

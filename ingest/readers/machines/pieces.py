@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile, ProfiledOptions
-from ingest.raw import RawReadings, frame_from_rows
+from ingest.raw import Feature, RawReadings, frame_from_rows
 from ingest.readers.machines.items import Item, as_feature, is_namesake, labels_of, origin_of
 from ingest.readers.machines.lines import number_in
 from ingest.source import SourceFile
 from ingest.text.numbers import plain_number
 from schemas.problems import Problem
 from schemas.spelling import parse_label
+from schemas.units import to_scaled
 
 _MOST_NAMES = 30
 
@@ -39,6 +40,7 @@ class Value(NamedTuple):
 def raw_readings(
     format: str, values: Sequence[Value], source: SourceFile, options: ReadOptions
 ) -> RawReadings:
+    """A piece with no serial is named after the bytes of `source`."""
     items = list(dict.fromkeys(value.item for value in values))
     profile_name, profile = profile_for(items, options)
     labels = labels_of(items, profile)
@@ -58,8 +60,14 @@ def raw_readings(
         }
         rows.append((line, texts))
 
-    features = {(item.part, labels[item]): item.feature(origins[item]) for item in items}
+    features: dict[tuple[str, str], Feature] = {}
+    for item in items:
+        own = item.feature(origins[item])
+        features[item.part, labels[item]] = own.within(features.get((item.part, labels[item]), own))
     raw = RawReadings(frame_from_rows(rows), format, features=features, profile=profile_name)
+    raw.origins = {
+        labels[x]: to_scaled(size, x.feature(size).unit) for x, size in origins.items() if size
+    }
     blanks = naming("no_value", (labels[value.item] for value in values if not value.text))
     (raw.warnings if any(value.text for value in values) else raw.problems).extend(blanks)
     namesakes = (labels[item] for item in items if is_namesake(item, profile))
@@ -80,7 +88,7 @@ def naming(code: str, names: Iterable[str]) -> list[Problem]:
 
 
 def profile_for(items: Sequence[Item], options: ReadOptions) -> tuple[str, Profile]:
-    names = {name for item in items for name in (item.name, as_feature(item.name))}
+    names = {name for item in items for name in (item.name, item.written, as_feature(item.name))}
     if isinstance(options, ProfiledOptions) and (name := options.choose(names)):
         return name, options.profiles[name]
     return "", Profile()

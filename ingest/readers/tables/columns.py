@@ -46,7 +46,7 @@ def find_fields(headings: list[str], profile: Profile) -> dict[int, str]:
             fields[at] = name
     if "characteristic" not in fields.values():
         # In a wide table these words head readings or remarks, such as a `Result` of OK.
-        unfit = (*OF_FEATURE_ROWS, *["value"] * is_wide)
+        unfit = (*OF_FEATURE_ROWS, "section", *["value"] * is_wide)
         return {i: name for i, name in fields.items() if name not in unfit}
     return fields | {i: "value" for i in guessed if is_value_heading(headings[i])}
 
@@ -69,7 +69,9 @@ def join_repeats(grid: Grid, profile: Profile, own: Collection[str]) -> None:
             # A symbol that a draft copied from its heading settles no doubt about letter case.
             is_copied = label.rests_on_case and (meaning == heading or is_unexplained(heading))
             is_meant = at in grid.covers or bool(meaning and not is_copied)
-            groups[label.characteristic.casefold(), label.flank, label.tooth].append((at, is_meant))
+            groups[label.characteristic.casefold(), label.flank, label.tooth, label.section].append(
+                (at, is_meant)
+            )
     repeats = set(grid.repeats)
     for group in groups.values():
         unmeant = [at for at, is_meant in group if not is_meant and at not in repeats]

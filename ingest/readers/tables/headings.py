@@ -20,6 +20,7 @@ _NAMES = {
     "характеристика; элемент; merkmal",
     "tooth": "tooth no; tooth number; зуб; номер зуба; no зуба; zahn; zahn nr",
     "flank": "side; сторона; flanke; seite",
+    "section": "сечение; schnitt",
     "value": "meas; measured; measured value; actual; result; значение; результат; факт; измерено; "
     "wert; messwert; ist; istwert; istmass",
     "unit": "units; ед; ед изм; единица; единицы; единица измерения; einheit",

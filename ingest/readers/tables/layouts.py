@@ -173,7 +173,9 @@ def _melt(grid: Grid, columns: Columns, measured: list[int]) -> pd.DataFrame:
 def _add_unexplained(raw: RawReadings, grid: Grid, columns: Columns, options: ReadOptions) -> None:
     """Each such number becomes a reading named by its column, and that holds its gear."""
     frames = [raw.frame]
-    names = {name: columns[name] for name in columns if name not in ("tooth", "flank", "unit")}
+    names = {
+        name: columns[name] for name in columns if name not in ("tooth", "flank", "section", "unit")
+    }
     for at in (at for at, fate in grid.column_fates.items() if fate is Fate.UNEXPLAINED):
         name = constant(f"#{at + grid.first_column + 1}", len(grid.lines))
         frame = text_frame(names | {"characteristic": name, "value": grid.columns[at]}, grid.lines)

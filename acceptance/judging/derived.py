@@ -1,0 +1,63 @@
+"""Readings that follow from others: the teeth again for a mean or a variation, and twist."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from acceptance.parts import editions
+from acceptance.parts.specification import Specification
+from schemas.characteristics import DERIVED, Characteristic
+from schemas.columns import Array, categorical, constant, is_text
+
+_A_SET = ["gear", "upload", "flank", "section"]
+_A_TOOTH = ["gear", "upload", "flank", "tooth", "turn"]
+# Where a file does not say how far apart its sections lie: bottom and top, root and tip.
+_BY_LETTER = {"u": -1e9, "o": 1e9, "f": -1e9, "k": 1e9}
+
+
+def derived_readings(
+    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification]
+) -> Iterator[pd.DataFrame]:
+    """Only what a part limits. Each keeps its teeth, so a failure is cleared only on those."""
+    owners: dict[str, set[int]] = {}
+    for at, each in enumerate(specifications):
+        if each.edition > editions.FIRST:
+            for key in DERIVED.keys() & each.definition.limits.keys():
+                owners.setdefault(key, set()).add(at)
+    for key, own in sorted(owners.items()):
+        known = DERIVED[key]
+        is_own = np.isin(held_to[readings.gear.to_numpy()], list(own))
+        teeth = readings[
+            is_own & is_text(readings.characteristic, known.source) & (readings.tooth > 0)
+        ]
+        rows = (
+            _twists(teeth) if known.statistic == "twist" else _for_statistic(teeth, readings, known)
+        )
+        yield rows.assign(characteristic=constant(key, len(rows)))
+
+
+def _for_statistic(teeth: pd.DataFrame, every: pd.DataFrame, known: Characteristic) -> pd.DataFrame:
+    """Not where the machine gave the figure itself, nor of a further trace on one tooth."""
+    given = every[is_text(every.characteristic, known.key)]
+    is_given = pd.MultiIndex.from_frame(teeth[_A_SET]).isin(pd.MultiIndex.from_frame(given[_A_SET]))
+    count = teeth.groupby(_A_SET, observed=True).tooth.transform("nunique")
+    return teeth[~is_given & ((count > 1) | (teeth.section == ""))]
+
+
+def _twists(teeth: pd.DataFrame) -> pd.DataFrame:
+    """The slope at a tooth's highest section less that at its lowest, named for both."""
+    height = pd.to_numeric(
+        teeth.section.astype("str").map(lambda x: _BY_LETTER.get(x, x)), "coerce"
+    )
+    teeth = teeth.assign(height=height).dropna(subset="height").sort_values(["measured_at", "line"])
+    teeth["turn"] = teeth.groupby([*_A_SET, "tooth"], observed=True).cumcount()
+    in_order = teeth.sort_values("height", kind="stable")
+    low, high = (in_order.drop_duplicates(_A_TOOTH, keep=end) for end in ("first", "last"))
+    both = high.merge(low[[*_A_TOOTH, "section", "value"]], on=_A_TOOTH, suffixes=("", "_low"))
+    both = both[both.section.astype("str") != both.section_low.astype("str")]
+    spans = [f"{low}…{high}" for low, high in zip(both.section_low, both.section, strict=True)]
+    twists = both.assign(
+        value=both.value - both.value_low, section=categorical(np.arange(len(both)), spans)
+    )
+    return twists[teeth.columns.drop(["height", "turn"])]

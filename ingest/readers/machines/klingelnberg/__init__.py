@@ -1,0 +1,1 @@
+"""Klingelnberg's files: `.mew` holds the printed results, and `.mka` the traces."""
