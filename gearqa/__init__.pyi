@@ -81,6 +81,10 @@ from .api.statistics import gauge_studies as gauge_studies
 from .api.statistics import gauge_study as gauge_study
 from .api.statistics import trend as trend
 from .api.statistics import write_study as write_study
+from .api.traces import GearChart as GearChart
+from .api.traces import Together as Together
+from .api.traces import gear_chart as gear_chart
+from .api.traces import overlay as overlay
 from .api.types import Batch as Batch
 from .api.types import Check as Check
 from .api.types import Gear as Gear

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from acceptance.traces.trace import Trace
 from schemas.columns import Array, categorical, constant
 from schemas.problems import Problem
 from schemas.readings import LONG_COLUMNS
@@ -58,6 +59,8 @@ class RawReadings:
     profile: str = ""
     settled: Collection[str] = ()
     from_name: Mapping[str, str] = field(default_factory=dict)
+    # By the line of one of the readings that came of them.
+    traces: dict[int, Sequence[Trace]] = field(default_factory=dict)
     formed_batches: Collection[str] = ()
     # By label, the file's own nominal that was taken from its sizes, as a scaled integer.
     origins: Mapping[str, int] = field(default_factory=dict)

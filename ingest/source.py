@@ -19,6 +19,7 @@ _PAIRS = ((".dfx", ".dfd"), ("_chr.txt", "_hdr.txt"))
 HEAD_BYTES = 4000
 _MARKS = {
     "klingelnberg": r"HEADER\s+KS\.MW\.FILE",
+    "klingelnberg_traces": r"HEADER\s+KS\.MK\.FILE",
     "qdas": r"K[0-9]{4}[ /]|[-+0-9.,Ee ]*[\x14\x0f]",
     "calypso": r"(?=[^\r\n]*\bplanid\t)(?=[^\r\n]*\bpartnb\b)",
     "qif": r"<(\?xml|!DOCTYPE|!--|(\w+:)?QIFDocument)",

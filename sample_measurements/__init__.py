@@ -16,4 +16,4 @@ ASSEMBLY_EXAMPLE = {
 
 def measurement_files() -> list[Path]:
     """The good files, in the order in which the shop would have uploaded them."""
-    return sorted((FOLDER / "synthetic_month").glob("*.csv"))
+    return sorted((FOLDER / "synthetic_month").glob("week*"))

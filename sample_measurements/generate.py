@@ -3,11 +3,15 @@
 import csv
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from sample_measurements import FOLDER
+from sample_measurements.flanks import Spur, as_curve, as_mka
 
 SEED = 38
 FIRST_MONDAY = datetime(2026, 11, 2, 7, 30)
@@ -149,6 +153,35 @@ def _write(path: Path, headings: Row, rows: list[Row]) -> None:
         csv.writer(file, lineterminator="\n").writerows([headings, *rows])
 
 
+def _ground_gears() -> Iterator[Row]:
+    """The last has one tooth's slope too steep, at one height."""
+    rng = random.Random(f"{SEED} ground")
+    for number in range(12):
+        head = Piece("GROUND-4TH", "2611-01", f"{number + 1:04}", 17 + number / 4).head("GMM-1")
+        yield *head, "size_over_balls", "", "", f"{rng.gauss(119.225, 0.008):.4f}", "mm", ""
+        for flank, tooth, height in product(("left", "right"), (1, 12, 23, 34), (2, 9, 16)):
+            slope = rng.gauss((flank == "left") + (height - 9) / 10, 0.6)
+            slope = 4.7 if (number, flank, tooth, height) == (11, "right", 23, 16) else slope
+            yield *head, "profile_slope", tooth, flank, f"{slope:.1f}", "um", height
+
+
+def _write_traces(folder: Path) -> None:
+    """The fixture wobbles from the fourth gear on, and the second has a nick."""
+    rng, plain = np.random.default_rng(SEED), Spur(crowning=5, tip_relief=10, eccentricity=2)
+    for number in range(1, 6):
+        gear = replace(
+            plain,
+            wobble=7.0 * (number > 3),
+            towards=100,
+            nick=19.0 * (number == 2),
+            nicked_tooth=23,
+        )
+        at, serial = datetime(2026, 11, 26, 7 + number), f"{number:04}"
+        for ending, written in (("flanks.mka", as_mka), ("tester.csv", as_curve)):
+            text = written(gear, rng, "2611-01", serial, at)
+            (folder / f"week4_4_{serial}_{ending}").write_text(text, "utf-8", newline="\n")
+
+
 def generate(folder: Path) -> None:
     pieces = {(piece.part, piece.serial): piece for piece in _production()}
     # A burr fails a pinion, which passes when measured again after deburring.
@@ -165,6 +198,9 @@ def generate(folder: Path) -> None:
         _write(folder / "synthetic_month" / f"week{week + 1}_1_tester.csv", WIDE_HEADINGS, wide)
         _write(folder / "synthetic_month" / f"week{week + 1}_2_cmm.csv", LONG_HEADINGS, long)
     _write(folder / "synthetic_month" / "week2_3_remeasured.csv", WIDE_HEADINGS, [deburred])
+    ground = list(_ground_gears())
+    _write(folder / "synthetic_month" / "week4_3_ground.csv", (*LONG_HEADINGS, "section"), ground)
+    _write_traces(folder / "synthetic_month")
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ class Characteristic:
     # A smaller value than this is beyond any gear and any gauge, so its unit must be wrong.
     floor: float = 0
     can_be_zero: bool = True
-    # Where it follows from another one's teeth: that key, and `mean`, `variation` or `twist`.
+    # Where it follows from another: that key, and `mean`, `variation`, `twist` or `band`.
     source: str = ""
     statistic: str = ""
 
@@ -105,6 +105,10 @@ _ALL = (
     _C("adjacent_pitch", "fu", "Adjacent pitch difference", "Разность соседних шагов", _U, True),
     _C("pitch_variation", "", "Pitch variation", "Размах отклонений шага", _U, True),
     _C("thickness_variation", "", "Variation of tooth thickness", "Колебание толщины зуба"),
+    _C("profile_band", "", "Profile beyond its K-chart", "Выход профиля за K-диаграмму", _S, True,
+       source="profile", statistic="band"),
+    _C("helix_band", "", "Helix beyond its K-chart", "Выход линии зуба за K-диаграмму", _S, True,
+       source="helix", statistic="band"),
     _C("profile_twist", "", "Profile twist", "Скручивание по профилю", _Z, True,
        source="profile_slope", statistic="twist"),
     _C("helix_twist", "", "Helix twist", "Скручивание по линии зуба", _Z, True,

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt
 
 from schemas.distributions import DistributionName
 
@@ -12,6 +12,16 @@ Shape = Literal["external", "internal", "rack", "housing", "pair"]
 Number = Annotated[Decimal, Field(allow_inf_nan=False, gt=-(10**8), lt=10**8)]
 Positive = Annotated[Decimal, Field(allow_inf_nan=False, gt=0, lt=10**8)]
 Count = Annotated[StrictInt, Field(gt=0, lt=10**4)]
+
+
+def _rising(band: "Band") -> "Band":
+    places = [place for place, _, _ in band]
+    if len(band) < 2 or places != sorted(set(places)) or any(low > high for _, low, high in band):
+        raise ValueError("give two or more points as [place, min, max], with rising places")
+    return band
+
+
+Band = Annotated[tuple[tuple[Number, Number, Number], ...], AfterValidator(_rising)]
 
 
 class Definition(BaseModel):
@@ -48,6 +58,8 @@ class Part(Definition):
         "diameter": 81.7,
         "same_run_seconds": 30,
         "attempts": 2,
+        "pressure_angle": 20,
+        "profile_length": 11.5,
     }
 
     name: str = ""
@@ -64,7 +76,20 @@ class Part(Definition):
     decision_rule: Literal["simple", "guarded"] = "simple"
     same_run_seconds: Annotated[StrictInt, Field(ge=0, le=86_400)] = 30
     attempts: Count | None = None
+    pressure_angle: Annotated[Decimal, Field(ge=10, le=45)] | None = None
+    profile_length: Positive | None = None
+    k_chart: dict[Literal["profile", "helix"], Band | dict[Flank, Band]] = Field(
+        default_factory=dict
+    )
     capability: dict[str, CapabilityTerms] = Field(default_factory=dict)
+
+    def band(self, kind: str, flank: str) -> "Band | None":
+        own = next((x for name, x in self.k_chart.items() if name == kind), None)
+        return (
+            next((x for name, x in own.items() if name == flank), None)
+            if isinstance(own, dict)
+            else own
+        )
 
     def capability_terms(self, key: str) -> dict[str, Any]:
         """What the part fixes for this characteristic, as arguments of `spc.capability`."""

@@ -1,15 +1,20 @@
-"""Readings that follow from others: the teeth again for a mean or a variation, and twist."""
+"""Readings that follow from others: the teeth again for a mean or a variation, twist, K-charts."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.trail import Trail
 from acceptance.parts import editions
 from acceptance.parts.specification import Specification
+from acceptance.traces.bands import best_place
+from acceptance.traces.trace import DECIMALS, Trace
 from schemas.characteristics import DERIVED, Characteristic
 from schemas.columns import Array, categorical, constant, is_text
+from schemas.units import MICROMETRE, to_scaled
 
+_OF_TEETH = {key for key, each in DERIVED.items() if each.statistic != "band"}
 _A_SET = ["gear", "upload", "flank", "section"]
 _A_TOOTH = ["gear", "upload", "flank", "tooth", "turn"]
 # Where a file does not say how far apart its sections lie: bottom and top, root and tip.
@@ -23,7 +28,7 @@ def derived_readings(
     owners: dict[str, set[int]] = {}
     for at, each in enumerate(specifications):
         if each.edition > editions.FIRST:
-            for key in DERIVED.keys() & each.definition.limits.keys():
+            for key in _OF_TEETH & each.definition.limits.keys():
                 owners.setdefault(key, set()).add(at)
     for key, own in sorted(owners.items()):
         known = DERIVED[key]
@@ -35,6 +40,38 @@ def derived_readings(
             _twists(teeth) if known.statistic == "twist" else _for_statistic(teeth, readings, known)
         )
         yield rows.assign(characteristic=constant(key, len(rows)))
+
+
+def band_readings(
+    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification], trail: Trail
+) -> Iterator[pd.DataFrame]:
+    """How far each trace leaves its K-chart. One that is too short leaves its flank unmeasured."""
+    if not (trail.traces and any(each.definition.k_chart for each in specifications)):
+        return
+    keys = pd.MultiIndex.from_frame(readings[["upload", "line"]])
+    found: list[tuple[int, Trace, float]] = []
+    for row in np.flatnonzero(keys.isin(list(trail.traces)) & ~keys.duplicated()).tolist():
+        part = specifications[held_to[readings.gear.iloc[row]]].definition
+        places = [
+            (x, best_place(band, x))
+            for x in trail.traces[keys[row]]
+            if (band := part.band(x.kind, x.flank))
+        ]
+        short = {(x.kind, x.flank) for x, place in places if place is None}
+        found += [
+            (row, x, place[0]) for x, place in places if place and (x.kind, x.flank) not in short
+        ]
+    if found:
+        rows, traces, beyond = zip(*found, strict=True)
+        at = np.arange(len(rows))
+        yield readings.iloc[list(rows)].assign(
+            characteristic=categorical(at, [f"{each.kind}_band" for each in traces]),
+            flank=categorical(at, [each.flank for each in traces]),
+            section=categorical(at, [each.section for each in traces]),
+            tooth=np.array([each.tooth for each in traces], np.int16),
+            unit=constant(MICROMETRE, len(rows)),
+            value=np.array([to_scaled(round(each, DECIMALS)) for each in beyond], np.int64),
+        )
 
 
 def _for_statistic(teeth: pd.DataFrame, every: pd.DataFrame, known: Characteristic) -> pd.DataFrame:

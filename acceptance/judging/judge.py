@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import Moments, moments_of
-from acceptance.judging.derived import derived_readings
+from acceptance.judging.derived import band_readings, derived_readings
 from acceptance.judging.features import match_features
 from acceptance.judging.history import Facts, Fate, Outcome, follow
 from acceptance.judging.limits_of import find_limits
 from acceptance.judging.measured_sets import MeasuredSets
+from acceptance.judging.recomputed import printed_too
 from acceptance.judging.sets import Sets, split_into_sets, worse_of_each_tooth
 from acceptance.judging.trail import Trail
 from acceptance.parts import editions
@@ -75,7 +76,14 @@ def judge(
     """
     trail, arrived, held_to = trail or Trail(), readings, gears.held_to.to_numpy()
     origins, given = np.arange(len(readings), dtype=np.int32), readings
-    if derived := list(derived_readings(given, held_to, specifications)):
+    if (twice := printed_too(arrived, trail)) is not None:
+        origins = np.setdiff1d(origins, twice.row)
+        given = arrived.iloc[origins].reset_index(drop=True)
+    derived = [
+        *derived_readings(given, held_to, specifications),
+        *band_readings(arrived, held_to, specifications, trail),
+    ]
+    if derived:
         given = concatenate([given, *derived])
     gear = given.gear.to_numpy()
     readings = match_features(given, held_to[gear], specifications)

@@ -51,11 +51,12 @@ def chosen_by_clock(judgement: Judgement, trail: Trail, upload: int) -> list[Set
     """The sets that would have cleared this upload's failures, had it come before all others."""
     readings, gears = judgement.readings, judgement.verdicts.gear_table
     first = readings.assign(upload=readings.upload.mask(readings.upload == upload, 0))
+    traces = {(n * (n != upload), line): own for (n, line), own in trail.traces.items()}
     in_order = judge(
         gears.assign(held_to=judgement.held_to),
         first,
         judgement.specifications,
-        replace(trail, arrivals={**trail.arrivals, 0: trail.arrivals[upload]}),
+        replace(trail, arrivals={**trail.arrivals, 0: trail.arrivals[upload]}, traces=traces),
     )
     now, then = _described(judgement), _described(in_order)
     in_doubt = now[(now.upload == upload) & now.fails & (now.fate <= Fate.STANDS)]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.traces.trace import Trace
 from schemas.columns import Array, is_text
 
 
@@ -16,6 +17,7 @@ class Arrival(NamedTuple):
     log: int  # the first upload of the file that this one grew from, or else its own number
     readings: int
     sha256: str  # of its first file
+    format: str = ""
 
 
 class Settlement(NamedTuple):
@@ -35,6 +37,8 @@ class Trail:
     settlements: Sequence[Settlement] = ()
     # Uploads' names that a profile has since mapped or ignored.
     explained: Collection[tuple[int, str]] = ()
+    # By upload, and by the line of one of the readings that came of them. Only K-charts need them.
+    traces: Mapping[tuple[int, int], Sequence[Trace]] = field(default_factory=dict)
 
     def arrival_times(self, uploads: Array) -> Array:
         distinct, position = np.unique(uploads, return_inverse=True)

@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from schemas.columns import Array
 from schemas.messages import say
 from schemas.units import format_number
 
-Style = Literal["line", "joined", "dots", "bars", "center", "limit", "tolerance", "signal"]
+Style = Literal[
+    "line", "joined", "dots", "bars", "center", "limit", "tolerance", "signal", "faint", "other"
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +69,11 @@ def worded_facts(facts: Iterable[tuple[str, Any]], lang: str) -> list[tuple[str,
         return fact.text(lang) if hasattr(fact, "text") else str(fact)
 
     return [(say(f"papers.{name}", lang), text(x)) for name, x in facts if x not in (None, "")]
+
+
+def outline(positions: Array, heights: Array, width: float = 0.8) -> Line:
+    """Bars, as one line round them all."""
+    sides = np.column_stack([positions - width / 2] * 2 + [positions + width / 2] * 2).ravel()
+    return Line(
+        "", "bars", sides, np.column_stack([0 * heights, heights, heights, 0 * heights]).ravel()
+    )

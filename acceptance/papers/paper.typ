@@ -4,6 +4,7 @@
 #let hair = 0.3pt + luma(150)
 #let strokes = (
   line: 0.7pt + ink, joined: 0.4pt + ink, center: 0.7pt + rgb("#1a7f45"), tolerance: 0.9pt + red,
+  faint: 0.25pt + luma(185), other: 0.9pt + rgb("#b86e00"),
   limit: (dash: "dashed", thickness: 0.7pt, paint: luma(70)),
 )
 // A long word, such as a serial, breaks anywhere rather than overflow.

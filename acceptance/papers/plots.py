@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from acceptance.papers.paper import Line, Plot
+from acceptance.papers.paper import Line, Plot, outline
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.units import format_number
@@ -49,8 +49,7 @@ def histogram_plot(
     lang: str,
 ) -> Plot:
     counts, edges = bars(values)
-    outline = np.column_stack([0 * counts, counts, counts, 0 * counts]).ravel()
-    lines = [Line("", "bars", np.repeat(edges, 4)[2:-2], outline)]
+    lines = [outline((edges[1:] + edges[:-1]) / 2, counts, edges[1] - edges[0])]
     if model:
         curve = expected_counts(model, edges, len(values), zero_bounded)
         lines.append(Line(say("papers.fit", lang), "line", *curve))

@@ -22,7 +22,14 @@ from spc.thinning import thin
 FORMATS = ("pdf", "xlsx")
 _TEMPLATE = Path(__file__).with_name("paper.typ")
 _MOST_POINTS = 1500
-_COLOURS = {"center": "#1a7f45", "limit": "#555555", "tolerance": "#c0281d", "signal": "#c0281d"}
+_COLOURS = {
+    "center": "#1a7f45",
+    "limit": "#555555",
+    "tolerance": "#c0281d",
+    "signal": "#c0281d",
+    "faint": "#bbbbbb",
+    "other": "#b86e00",
+}
 _INK = "#17324d"
 
 
@@ -78,7 +85,7 @@ def _plot(plot: Plot, lang: str) -> dict[str, Any]:
     every = np.concatenate(points)
     low, high = np.nanmin(every, axis=0), np.nanmax(every, axis=0)
     margin = np.where(high > low, (high - low) * [0.03, 0.06], 1)
-    has_bars = any(line.style == "bars" for line in plot.lines)
+    has_bars = any(line.style == "bars" for line in plot.lines) and low[1] == 0
     low, high = low - margin * [1, not has_bars], high + margin
     drawn = {
         "lines": [
@@ -102,7 +109,9 @@ def _plot(plot: Plot, lang: str) -> dict[str, Any]:
 
 def _points(line: Line) -> Array:
     points = np.column_stack([line.x, line.y]).astype(float)
-    is_whole = line.style == "signal" or np.isnan(points).any() or len(points) <= _MOST_POINTS
+    is_whole = (
+        line.style in ("signal", "bars") or np.isnan(points).any() or len(points) <= _MOST_POINTS
+    )
     return points if is_whole else points[thin(points[:, 1], _MOST_POINTS)]
 
 
@@ -148,7 +157,6 @@ def _sheet_name(title: str, taken: dict[str, Any]) -> str:
 
 def _add_charts(plots: dict[str, Plot], book: Any) -> None:
     for name, plot in plots.items():
-        is_histogram = any(line.style == "bars" for line in plot.lines)
         chart = book.add_chart({"type": "scatter"})
         for n, line in enumerate(plot.lines):
             if not (count := np.size(line.x)):
@@ -170,6 +178,6 @@ def _add_charts(plots: dict[str, Plot], book: Any) -> None:
         # A title that is given as text could be read as a formula.
         chart.set_title({"none": True})
         chart.set_x_axis({"name": [name, 0, 0], "label_position": "low"})
-        chart.set_y_axis({"label_position": "low"} | ({"min": 0} if is_histogram else {}))
+        chart.set_y_axis({"label_position": "low"})
         chart.set_size({"width": 860, "height": 400})
         book.get_worksheet_by_name(name).insert_chart(1, 2 * len(plot.lines) + 1, chart)

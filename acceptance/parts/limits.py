@@ -85,7 +85,7 @@ class Limit:
     def statistic(self) -> str:
         """`mean` or `variation`, where it bounds that of the teeth's values."""
         known = DERIVED.get(self.characteristic)
-        return known.statistic if known and known.statistic != "twist" else ""
+        return known.statistic if known and known.statistic in ("mean", "variation") else ""
 
     @property
     def bounds(self) -> tuple[float | None, float | None]:

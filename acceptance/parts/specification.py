@@ -4,6 +4,7 @@ import difflib
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, product
 from typing import Any
@@ -193,6 +194,14 @@ def _with_keys(part_id: str, part: Part, edition: int) -> Part:
         raise refusal("parts.limit_twice", part=part_id)
     uncertainty = {key(name): amount for name, amount in part.uncertainty.items()}
     require = tuple(map(key, part.require))
+    for kind, band in part.k_chart.items():
+        inside = DrawingLimit(max=Decimal(0))
+        by_flank = (
+            DrawingLimit.model_validate(dict.fromkeys(band, inside))
+            if isinstance(band, dict)
+            else inside
+        )
+        limits.setdefault(f"{kind}_band", by_flank)
     capability = {key(name): terms for name, terms in part.capability.items()}
     keyed = {"limits": limits, "uncertainty": uncertainty, "capability": capability}
     return part.model_copy(update=keyed | {"require": require})
@@ -251,7 +260,8 @@ def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:
 
 def _also_required(part: Part) -> Collection[str]:
     # With no standard there is no control complex, and an unmeasured part must not pass.
-    return part.require if part.standard or part.require else part.limits
+    bands = (f"{kind}_band" for kind in part.k_chart)
+    return [*part.require, *bands] if part.standard or part.require else part.limits
 
 
 def _unjudgeable(

@@ -16,7 +16,7 @@ from schemas.problems import refusal
 
 Kind = Literal["text", "number", "integer", "boolean", "choice", "several"]
 
-_NOT_FIELDS = ("standard", "limits", "uncertainty", "require", "capability")
+_NOT_FIELDS = ("standard", "limits", "uncertainty", "require", "capability", "k_chart")
 _PLAIN_KINDS: dict[type, Kind] = {str: "text", Decimal: "number", int: "integer", bool: "boolean"}
 
 

@@ -72,6 +72,11 @@ class Check:
         return self.cause.result
 
     @property
+    def outcome(self) -> str:
+        """What people are shown: the result, unless it is a failure that only warns."""
+        return "process_warning" if self.result == FAIL and not self.decides else self.result
+
+    @property
     def passed(self) -> bool:
         return self.result in (PASS, PASS_BY_ALLOWANCE)
 

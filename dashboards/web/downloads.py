@@ -12,6 +12,7 @@ from flask import Blueprint, Response, request, send_file
 from acceptance.papers.paper import Paper
 from acceptance.reports.workbooks import workbook
 from dashboards.pages.assembly.chosen_pair import chosen_pair
+from dashboards.pages.control.traces import together_of
 from dashboards.pages.control.viewed import record_of, selection_of, trend_of
 from dashboards.toolkit.context import language, store, t, visitor
 from dashboards.web.guard import requires
@@ -20,9 +21,11 @@ from plant.control.capability import study_stored
 from plant.control.chart_paper import trend_paper
 from plant.control.gauges import stored_gauge_study
 from plant.export.tables import export
+from plant.look_up.traces import gear_chart, runs_of
 from plant.look_up.trail import original_file
 from plant.report import on_paper
 from plant.setup.database import back_up
+from schemas.readings import GEAR_KEY
 
 routes = Blueprint("downloads", __name__, url_prefix="/files")
 
@@ -69,6 +72,22 @@ def gauge_study(number: int, format: str) -> Response:
     record = stored_gauge_study(store(), number)
     data = on_paper(store(), record.paper, format, language(), visitor().name)
     return attachment(f"{record.gauge} {number}.{format}", data)
+
+
+@routes.get("/gear.<format>")
+def gear(format: str) -> Response:
+    part, batch, serial = (request.args.get(name, "") for name in GEAR_KEY)
+    chart = gear_chart(store(), part, batch, serial, request.args.get("run", type=int))
+    data = on_paper(store(), chart.paper, format, language(), visitor().name)
+    return attachment(f"{part} {batch} {serial}.{format}", data)
+
+
+@routes.get("/traces.<format>")
+def traces(format: str) -> Response:
+    part = request.args.get("part", "")
+    together = together_of(part, runs_of(store(), part), request.args)
+    data = on_paper(store(), together.paper, format, language(), visitor().name)
+    return attachment(f"{part} {together.kind}.{format}", data)
 
 
 @routes.get("/backup")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from acceptance.papers.capability import CapabilityStudy
+from acceptance.papers.gear import GearChart
 from acceptance.papers.paper import Paper
 from gearqa.api.arguments import PathLike, actor, write_file
 from ingest.options import ReadOptions
@@ -26,6 +27,7 @@ from plant.control.gauges import (
 from plant.control.series import Selection, parse_time
 from plant.control.studies import study_column
 from plant.control.trends import Trend, named_series, series_record, study_series
+from plant.look_up.traces import Together
 from plant.report import on_paper
 from spc.agreement import AgreementStudy
 from spc.capability import USUAL_TARGET
@@ -160,7 +162,7 @@ def capability_of_file(
 
 
 def write_study(
-    study: CapabilityStudy | GaugeRecord | Trend | Study,
+    study: CapabilityStudy | GaugeRecord | Trend | Study | GearChart | Together,
     output: PathLike,
     *,
     lang: str = "en",

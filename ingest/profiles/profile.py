@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import time
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -48,6 +48,7 @@ class Profile(Definition):
     batch_by: Literal["shift", "day", "week"] | None = None
     shifts: tuple[time, ...] = Field(default=(time(6), time(14), time(22)), min_length=1)
     unique_serials: bool | None = None
+    points_a_turn: Annotated[int, Field(gt=0)] | None = None
 
     @property
     def has_unique_serials(self) -> bool | None:

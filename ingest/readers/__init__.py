@@ -3,12 +3,13 @@
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from ingest.readers.machines import calypso, qdas, qif
-from ingest.readers.machines.klingelnberg import results
+from ingest.readers.machines.klingelnberg import results, traces
 from ingest.readers.tables.reader import read_tabular
 from ingest.source import SourceFile, machine_format, refuse_if_too_large
 
 _READERS = {
     "klingelnberg": results.read,
+    "klingelnberg_traces": traces.read,
     "qdas": qdas.read,
     "calypso": calypso.read,
     "qif": qif.read,

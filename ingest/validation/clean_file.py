@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.features import match_features
+from acceptance.traces.trace import Trace
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Profile
 from ingest.raw import RawReadings
 from ingest.source import SourceFile
+from ingest.validation.curves import read_curves
 from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.letter_case import doubtful_symbols
 from ingest.validation.nominals import from_part_nominals
@@ -53,6 +55,7 @@ class CleanFile:
     profiled: Mapping[str, bool] = field(default_factory=dict)
     # The lines of each reading that has no time and is given twice: the first, and the second.
     given_twice: Sequence[tuple[int, int]] = ()
+    traces: Mapping[int, Sequence[Trace]] = field(default_factory=dict)  # as in `RawReadings`
     formed_batches: Collection[str] = ()  # that its profile made from dates
     has_unique_serials: bool | None = None
 
@@ -84,7 +87,9 @@ def clean_file(
     named = tuple(tidy(warnings, source.name))
     file = CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
     is_unique = profiles[raw.profile].has_unique_serials if profiles and raw.profile else None
-    return replace(file, formed_batches=raw.formed_batches, has_unique_serials=is_unique)
+    return replace(
+        file, traces=raw.traces, formed_batches=raw.formed_batches, has_unique_serials=is_unique
+    )
 
 
 def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
@@ -101,6 +106,7 @@ def _clean(
     raw: RawReadings, options: ReadOptions, parts: Catalogue | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[tuple[int, int]]]:
     identify(raw, options)
+    read_curves(raw, options, parts, general_features(parts or {}))
     if is_text(raw.frame.value, "").all():
         raise InputError(raw.problems or [Problem("readings.no_readings")])
     absent = [name for name in (*GEAR_KEY, "characteristic") if is_text(raw.frame[name], "").all()]

@@ -16,6 +16,7 @@ from storage.database import Connection, Store
 from storage.measurements.gears import find_gear
 from storage.measurements.names import as_stored
 from storage.measurements.readings import load_readings
+from storage.measurements.traces import Run, load_runs
 from storage.measurements.uploads import load_uploads
 from storage.results.batches import find_batch
 from storage.results.verdicts import load_gears, load_verdicts, verdict_history
@@ -29,6 +30,7 @@ class GearHistory(NamedTuple):
     uploads: list[dict[str, Any]]
     judgement: Judgement
     present: Verdicts  # empty if every upload that named it is void
+    runs: list[Run]  # of its traces
 
 
 def gear_record(store: Store, part: str, batch: str, serial: str) -> GearHistory:
@@ -56,6 +58,7 @@ def gear_history(connection: Connection, part: str, batch: str, serial: str) -> 
         own_uploads,
         judgement,
         load_verdicts(connection, part, batch, serial),
+        load_runs(connection, gear.batch_id.to_numpy(), gear.gear_id.to_numpy()),
     )
 
 
@@ -76,13 +79,15 @@ def verdicts_of_upload(store: Store, upload: int) -> Verdicts:
 
 def list_attempts(store: Store, part: str | None, batch: str, serial: str | None) -> list[Attempt]:
     with store.reading() as connection:
-        return list(attempts_of(judge_stored(connection, _gears(connection, part, batch, serial))))
+        return list(
+            attempts_of(judge_stored(connection, gears_of_batch(connection, part, batch, serial)))
+        )
 
 
 def compare_stored(store: Store, part: str | None, batch: str, serial: str | None) -> list[Grading]:
     """The degrees and classes that a batch, or one gear of it, would meet under each standard."""
     with store.reading() as connection:
-        gears = _gears(connection, part, batch, serial)
+        gears = gears_of_batch(connection, part, batch, serial)
         own = current_parts(connection)[gears.part[0]]
         judgement = judge_stored(connection, gears)
     if not own.definition.is_gear:
@@ -90,7 +95,7 @@ def compare_stored(store: Store, part: str | None, batch: str, serial: str | Non
     return list(compare(own.definition, judgement, part_id=own.part))
 
 
-def _gears(
+def gears_of_batch(
     connection: Connection, part: str | None, batch: str, serial: str | None
 ) -> pd.DataFrame:
     own = find_batch(connection, part, batch)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement, judge
+from acceptance.judging.recomputed import printed_too
 from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
@@ -18,8 +19,9 @@ from ingest.validation.clean_file import CleanFile
 from schemas.characteristics import CHARACTERISTICS, DERIVED, symbol_of
 from schemas.columns import Array, concatenate, per_text
 from schemas.problems import Problem
-from schemas.spelling import awaited_by, is_unexplained
+from schemas.spelling import Label, awaited_by, is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
+from schemas.units import from_scaled, to_scaled
 
 _OF_A_READING = [
     "gear",
@@ -33,6 +35,7 @@ _OF_A_READING = [
     "operator",
 ]
 NO_READINGS = pd.DataFrame({"gear": np.zeros(0, int)})
+_AGREES = to_scaled(0.2)
 _SET_ASIDE = (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR)
 
 
@@ -61,7 +64,18 @@ class Admitted:
 
     @property
     def warnings(self) -> list[Problem]:
-        return [*_unjudged(self.judgement), *_not_counted(self.judgement, len(self.readings))]
+        own, twice = (
+            np.arange(len(self.readings)),
+            printed_too(self.judgement.readings, self.past.trail),
+        )
+        if twice is None:
+            return [*_unjudged(self.judgement), *_not_counted(self.judgement, own)]
+        others = _not_counted(self.judgement, np.setdiff1d(own, twice.row))
+        return [
+            *_unjudged(self.judgement),
+            *others,
+            *_disagreements(twice, self.readings.upload.iloc[0]),
+        ]
 
     @property
     def is_news(self) -> Array:
@@ -77,12 +91,13 @@ def admit(
     if position is not None:
         readings["gear"] = position[readings.gear.to_numpy()]
     log = _log_of(readings, file.given_twice, past) or upload
-    arrival = Arrival(now.replace(tzinfo=None), log, len(readings), sha256)
+    arrival = Arrival(now.replace(tzinfo=None), log, len(readings), sha256, file.format)
     explains = [*_explained(file, readings, past, sha256), *_calculated(readings, past)]
     trail = replace(
         past.trail,
         arrivals={**past.trail.arrivals, upload: arrival},
         explained={*past.trail.explained, *explains},
+        traces={**past.trail.traces, **{(upload, line): own for line, own in file.traces.items()}},
     )
     return Admitted(readings, arrival, explains, replace(past, trail=trail))
 
@@ -177,6 +192,16 @@ def _unjudged(judgement: Judgement) -> Iterator[Problem]:
         yield Problem("readings.not_judged", {"part": part, "keys": ", ".join(keys)})
 
 
+def _disagreements(twice: pd.DataFrame, upload: int) -> Iterator[Problem]:
+    is_new = (twice.upload == upload) | (twice.upload_printed == upload)
+    for row in twice[is_new & ((twice.value - twice.value_printed).abs() > _AGREES)].itertuples():
+        name = Label(
+            symbol_of(row.characteristic), row.flank, row.tooth, section=row.section
+        ).as_keys()
+        values = {"printed": from_scaled(row.value_printed), "recomputed": from_scaled(row.value)}
+        yield Problem("readings.trace_differs", values, column=name)
+
+
 def _sources(limits: Sequence[Limit]) -> set[str]:
     """The characteristics that are judged through their mean, their variation or their twist."""
     return {
@@ -186,8 +211,8 @@ def _sources(limits: Sequence[Limit]) -> set[str]:
     }
 
 
-def _not_counted(judgement: Judgement, arrived: int) -> Iterator[Problem]:
-    counts = np.bincount(judgement.fates[:arrived], minlength=len(Fate))
+def _not_counted(judgement: Judgement, arrived: Array) -> Iterator[Problem]:
+    counts = np.bincount(judgement.fates[arrived], minlength=len(Fate))
     for code, fates in (("repeats_stored", (Fate.REPEAT,)), ("superseded", _SET_ASIDE)):
         if count := int(counts[list(fates)].sum()):
             yield Problem(f"readings.{code}", {"count": count})

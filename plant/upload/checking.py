@@ -59,7 +59,10 @@ def check_files(
         new = admit(file, named.position, past, upload, sha256(source.data).hexdigest(), now)
         readings = concatenate([new.readings.assign(gear=own[new.readings.gear]), readings])
         trail = Trail(
-            {**trail.arrivals, upload: new.arrival}, (), {*trail.explained, *new.explains}
+            {**trail.arrivals, upload: new.arrival},
+            (),
+            {*trail.explained, *new.explains},
+            new.past.trail.traces,
         )
         warnings += [*file.warnings, *tidy([*named.warnings, *new.warnings], file.name)]
     judged = (

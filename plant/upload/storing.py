@@ -32,6 +32,7 @@ from storage.measurements.gears import register_gears, specifications_of
 from storage.measurements.history import load_trail
 from storage.measurements.names import batches_to_match, known_gears
 from storage.measurements.readings import load_readings, save_readings
+from storage.measurements.traces import save_traces
 from storage.results.scrap import scrapped
 from storage.results.verdicts import load_verdicts, save_judgement
 from storage.setup.catalogue import current_parts
@@ -144,8 +145,11 @@ def store_file(
         judging = beside.submit(lambda: new.judgement)
         uploads.add_upload(connection, summary, packed, actor, new.arrival.at)
         save_readings(connection, gears, new.readings)
+        if file.traces:
+            save_traces(connection, gears, new.readings, file.traces)
     verdicts = judging.result().verdicts
     news = new.readings if new.is_news.all() else new.readings[new.is_news]
+    news = new.readings if file.traces else news  # for a K-chart, though the results were printed
     has_news = np.bincount(news.gear.to_numpy(), minlength=len(gears)) > 0
     as_before = codes(gears.was) - 1 == verdicts.severity
     save_judgement(connection, upload_id, verdicts, ~has_news & as_before)

@@ -9,6 +9,7 @@ import pandas as pd
 from acceptance.judging.trail import Arrival, Settlement, Trail
 from storage.database import Connection
 from storage.frames import among, append, records
+from storage.measurements.traces import for_k_charts
 from storage.measurements.uploads import NOT_VOID
 from storage.trail import audit
 
@@ -20,7 +21,7 @@ def load_trail(connection: Connection, gears: pd.DataFrame, readings: pd.DataFra
     uploads = readings.upload.unique()
     arrivals = connection.execute(
         f"""SELECT upload_id, happened_at, coalesce(grown_from, upload_id), readings,
-                   arg_min(sha256, upload_files.rowid)
+                   arg_min(sha256, upload_files.rowid), format
             FROM uploads JOIN events ON event_id = upload_id JOIN upload_files USING (upload_id)
             WHERE {among("upload_id", uploads)} GROUP BY ALL"""
     ).fetchall()
@@ -39,6 +40,7 @@ def load_trail(connection: Connection, gears: pd.DataFrame, readings: pd.DataFra
             for event, gear_id, *rest in connection.execute(sql).fetchall()
         ],
         {each for each in explained if each[0] in uploads},
+        for_k_charts(connection, gears),
     )
 
 

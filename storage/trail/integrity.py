@@ -13,6 +13,7 @@ from schemas.messages import Message
 from schemas.problems import InputError, Problem
 from storage.database import Connection, Store
 from storage.frames import among, query, records, scalar
+from storage.measurements import traces
 from storage.measurements.kept_files import load_file
 from storage.results.batches import DECIDED, JUDGED_TALLIES
 from storage.results.verdicts import tallies_now
@@ -174,11 +175,13 @@ def broken_seals(store: Store, batches: Array, events: Array) -> Iterator[Proble
         events, hashes = np.union1d(events, verdicts.event_id), seals.text_hashes(connection)
         sealed = {
             subject: seals.load_seals(connection, subject, events, batches)
-            for subject in (seals.READINGS, seals.JUDGED)
+            for subject in (seals.READINGS, seals.JUDGED, traces.SEAL)
         }
+        of_traces = traces.trace_digests(connection, batches)
     found = {
         seals.READINGS: seals.reading_digests(readings, hashes),
         seals.JUDGED: seals.verdict_digests(verdicts),
+        traces.SEAL: of_traces,
     }
     for subject, digests in found.items():
         if broken := sorted({key for key, _ in sealed[subject].items() ^ digests.items()}):

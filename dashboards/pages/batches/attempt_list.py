@@ -9,7 +9,6 @@ from dash import dcc, html
 from acceptance.judging.history import Fate
 from acceptance.judging.settling import Choice
 from acceptance.verdicts.attempts import Attempt
-from dashboards.pages.batches.check_views import outcome_of
 from dashboards.toolkit.context import language, may, store, t
 from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in
 from dashboards.toolkit.registry import Content, Query
@@ -44,7 +43,7 @@ def attempts_card(attempts: Sequence[Attempt]) -> Content:
             html.Span(each.time_text(language())),
             each.upload,
             _values(each),
-            badge(outcome_of(each.check)),
+            badge(each.check.outcome),
             (html.Strong if each.fate is Fate.COUNTS else html.Span)(each.fate_text(language())),
         ]
         for each in shown

@@ -7,7 +7,6 @@ from dash import dcc, html
 
 from acceptance.parts.limits import Rule
 from acceptance.verdicts.checks import Check, clause_text, limits_text
-from acceptance.verdicts.outcomes import FAIL
 from dashboards.pages.control.alarm_list import series_url
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.plotting import AMBER, BLUE, GREEN, RED, axis_title, graph, rule
@@ -16,10 +15,6 @@ from dashboards.toolkit.widgets import badge, card, facts, muted, precise, tone_
 from plant.control.series import SeriesKey
 from schemas.characteristics import label_of
 from schemas.units import WORD, scale, unit_label
-
-
-def outcome_of(check: Check) -> str:
-    return "process_warning" if check.result == FAIL and not check.decides else check.result
 
 
 def check_row(part: str, check: Check) -> Content:
@@ -41,7 +36,7 @@ def check_row(part: str, check: Check) -> Content:
             html.Div(name if limit.unit == WORD else dcc.Link(name, href=series_url(key))),
             html.Div(amounts[:1] if limit.unit == WORD else amounts, className="amounts"),
             _bar(check),
-            badge(outcome_of(check)),
+            badge(check.outcome),
             muted([*reason, html.Small(" · ".join(filter(None, notes)))]),
         ],
         className="check",
@@ -64,7 +59,7 @@ def _bar(check: Check) -> Content:
 
     allowed = span(low if least is None else least, high if most is None else most)
     limits = [html.Div(className="limit", style=span(s, s)) for s in (least, most) if s is not None]
-    shown = f"{'fill' if from_zero else 'mark'} {tone_of(outcome_of(check))}"
+    shown = f"{'fill' if from_zero else 'mark'} {tone_of(check.outcome)}"
     fill = html.Div(className=shown, style=span(0 if from_zero else value, value))
     return html.Div([html.Div(className="allowed", style=allowed), fill, *limits], className="bar")
 
@@ -110,7 +105,7 @@ def teeth_chart(check: Check, readings: Sequence[tuple[int, int]]) -> Content:
     flank = f", {t(f'common.{limit.flank}_flank')}" if limit.flank else ""
     return card(
         label_of(limit.name, language()) + flank,
-        badge(outcome_of(check)),
+        badge(check.outcome),
         graph(
             [bars],
             280,

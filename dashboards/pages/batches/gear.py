@@ -8,22 +8,29 @@ from dash import html
 
 from acceptance.comparison import Grading, compare
 from acceptance.judging.history import Fate
+from acceptance.papers.gear import GearChart
 from acceptance.parts.limits import Rule
+from acceptance.traces.plots import trace_plots
+from acceptance.traces.trace import COMPOSITE
 from acceptance.verdicts.attempts import attempts_of
 from acceptance.verdicts.outcomes import INCOMPLETE
 from dashboards.pages.batches.attempt_list import attempts_card
 from dashboards.pages.batches.check_views import check_row, teeth_chart
 from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
 from dashboards.pages.batches.upload_list import upload_table
-from dashboards.toolkit.context import language, store, t
+from dashboards.toolkit.context import language, store, t, url
+from dashboards.toolkit.paper_plots import plot_cards
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import (
     badge,
     batch_link,
+    button_link,
     card,
     columns,
+    download_link,
     entry_link,
     folded,
+    muted,
     notice,
     precise,
     table,
@@ -31,7 +38,8 @@ from dashboards.toolkit.widgets import (
     when,
 )
 from ingest.long_form import long_form
-from plant.look_up.gears import gear_record
+from plant.look_up.gears import GearHistory, gear_record
+from plant.look_up.traces import chart_of
 from plant.setup.parts import list_parts
 from schemas.characteristics import symbol_of, with_section
 from schemas.readings import GEAR_KEY
@@ -55,12 +63,19 @@ def gear(query: Query) -> Content:
         return [title(t("gear_title", serial=serial), under=t("only_void")), *record]
     [own] = verdicts
     attempts = list(attempts_of(history.judgement))
+    asked = query.get("run", "")[:9]
+    chart = chart_of(history, int(asked) if asked.isdecimal() else None)
     place = [f"{part}, {t('revision_n', revision=own.revision)} · ", batch_link(part, batch)]
     averaged = [
         x for x in attempts if x.fate is Fate.COUNTS and x.check.limit.rule is Rule.AVERAGED
     ]
     return [
-        title(t("gear_title", serial=serial), badge(own.state, large=True), under=place),
+        title(
+            t("gear_title", serial=serial),
+            download_link("PDF", url("/files/gear.pdf", **query)),
+            badge(own.state, large=True),
+            under=place,
+        ),
         notice(t("attempts.scrapped"), "bad") if own.scrapped else None,
         *(
             notice(t("attempts.old_rules_gear", verdict=t(f"common.{each.after}")), "bad")
@@ -72,12 +87,36 @@ def gear(query: Query) -> Content:
         html.Div(entry_link(part, batch, serial), className="row")
         if own.verdict == INCOMPLETE
         else None,
+        _causes(chart),
         card(t("checks"), *(check_row(part, check) for check in own.checks)),
+        _other_runs(history, query),
+        *plot_cards(trace_plots(chart.traces, chart.part, language())),
         attempts_card(attempts),
         columns(*(teeth_chart(each.check, each.readings) for each in averaged)),
         _comparison(compare(definition, history.judgement)),
         *record,
     ]
+
+
+def _causes(chart: GearChart) -> Content:
+    hints = html.Ul([html.Li(each.text(language())) for each in chart.causes])
+    return card(t("traces.causes"), hints, muted(t("traces.are_hints"))) if chart.causes else None
+
+
+def _other_runs(history: GearHistory, query: Query) -> Content:
+    if not history.runs:
+        return None
+    kinds = [run.traces()[0].kind == COMPOSITE for run in history.runs]
+    links = [
+        button_link(
+            t("traces_of_run", at=t("report.time", at=run.measured_at), upload=run.upload),
+            url("/gear", **{**query, "run": run.upload}),
+        )
+        for run, kind in zip(history.runs, kinds, strict=True)
+        if kinds.count(kind) > 1
+    ]
+    together = url("/traces", part=query.get("part"), batch=query.get("batch"))
+    return html.Div([*links, button_link(t("traces_of_batch"), together)], className="row")
 
 
 def _comparison(gradings: Iterable[Grading]) -> Content:

@@ -47,6 +47,7 @@ def spc(query: Query) -> Content:
     heading = title(
         t("spc_title"),
         button_link(t("capability"), "/capability"),
+        button_link(t("traces.overlay"), url("/traces", part=query.get("part"))),
         button_link(t("gauge_title"), "/gauge"),
     )
     if not (keys := list_series(store())):

@@ -10,6 +10,7 @@ from acceptance.standards import STANDARDS
 from acceptance.verdicts.checks import clause_text, limits_text
 from dashboards.pages.batches.attempt_list import change_table
 from dashboards.pages.parts.capability_rows import capability_boxes
+from dashboards.pages.parts.k_chart_boxes import k_chart_boxes
 from dashboards.pages.parts.limit_rows import Definition, limit_boxes
 from dashboards.pages.parts.part_form import FORM, definition_from, fields_for, in_words
 from dashboards.toolkit.context import language, may, store, t, url
@@ -80,6 +81,7 @@ def part(query: Query) -> Content:
         *fields_for(None if chosen == _NO_STANDARD else chosen, before),
         limit_boxes(FORM, before, blank),
         html.Div(more_rows, className="row whole"),
+        k_chart_boxes(FORM, before),
         capability_boxes(FORM, before),
         FORM.signature(),
     )

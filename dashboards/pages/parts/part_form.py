@@ -9,6 +9,7 @@ from acceptance.standards import find_standard
 from acceptance.standards.form import FormField, form_fields
 from acceptance.verdicts.checks import clause_text
 from dashboards.pages.parts.capability_rows import capability_keys, capability_words
+from dashboards.pages.parts.k_chart_boxes import k_chart_keys, k_chart_words
 from dashboards.pages.parts.limit_rows import Definition, in_local_form, limit_keys, rows_of
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Form, Values, integer_in, number_in
@@ -32,7 +33,12 @@ def definition_from(values: Values, standard: str | None, before: Definition) ->
     table = {field.key: _value(field, values) for field in filled}
     if standard:
         table["standard"] = standard
-    return limit_keys(values, before, bool(standard)) | capability_keys(values, before) | table
+    return (
+        limit_keys(values, before, bool(standard))
+        | capability_keys(values, before)
+        | k_chart_keys(values)
+        | table
+    )
 
 
 def in_words(own: Definition) -> dict[str, str]:
@@ -51,7 +57,7 @@ def in_words(own: Definition) -> dict[str, str]:
             t("part.row_is_required").lower() * row.is_required,
         ]
         words[row.name] = ", ".join(filter(None, said))
-    return words | capability_words(own)
+    return words | capability_words(own) | k_chart_words(own)
 
 
 def _value(field: FormField, values: Values) -> Any:

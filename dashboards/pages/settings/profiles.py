@@ -7,9 +7,9 @@ from dash import dcc, html
 from dashboards.pages.settings.sections import settings_title
 from dashboards.pages.station.reading_options import (
     SETTINGS,
-    dated_batch_boxes,
-    dated_batch_keys,
     option_box,
+    profile_boxes,
+    profile_keys,
 )
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor
@@ -63,9 +63,9 @@ def edit(values: Values, query: Query) -> Done:
         "serials": [serial_pattern(x.strip()) for x in values["marks"].split(";") if x.strip()],
         "constants": {key: given for key, given in constants.items() if given},
     }
-    dated = ("batch_by", "shifts", "unique_serials")
-    kept = {key: value for key, value in before.to_dict().items() if key not in dated}
-    profile = validate(Profile, kept | changed | dated_batch_keys(values))
+    boxed = ("batch_by", "shifts", "unique_serials", "points_a_turn")
+    kept = {key: value for key, value in before.to_dict().items() if key not in boxed}
+    profile = validate(Profile, kept | changed | profile_keys(values))
     profile.name_pattern()
     profile.serial_patterns()
     save_profile(store(), name, profile, actor(values))
@@ -89,7 +89,7 @@ def _profile(name: str, profile: Profile) -> Content:
         t("save_revision"),
         *(option_box(_EDIT, key, getattr(profile, key)) for key in SETTINGS),
         _EDIT.text("marks", t("station.serial_mark"), "; ".join(map(_mark, profile.serials))),
-        *dated_batch_boxes(_EDIT, profile.to_dict()),
+        *profile_boxes(_EDIT, profile.to_dict()),
         _EDIT.text("file_name", t("settings.file_name"), profile.file_name or ""),
         muted(t("settings.constants_hint")),
         *(_EDIT.text(f"constant-{key}", t(key), constants.get(key, "")) for key in _CONSTANTS),

@@ -43,6 +43,8 @@ def limits_by_flank(part: Specification, layout: Layout) -> Iterator[Limit]:
     for key, section in dict.fromkeys((x.characteristic, x.section) for x in part.limits):
         own = [x for x in part.limits if x.characteristic == key]
         source = DERIVED[key].source if own[0].statistic else key
+        if key in DERIVED and DERIVED[key].statistic == "band":
+            continue
         if source != key and any(part.limit_for(source, x, section) for x in (LEFT, RIGHT)):
             continue
         has_flanks = layout.has_flanks or any(x.flank and x.clause == DRAWING for x in own)

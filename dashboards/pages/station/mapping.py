@@ -5,11 +5,12 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html
 
+from acceptance.traces.trace import COMPOSITE
 from dashboards.pages.station.reading_options import (
     SETTINGS,
-    dated_batch_boxes,
-    dated_batch_keys,
     option_box,
+    profile_boxes,
+    profile_keys,
 )
 from dashboards.pages.station.sheet_view import sheet_view
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
@@ -57,7 +58,7 @@ def mapping(query: Query) -> Content:
     form = _FORM.around(
         t("judge_and_store"),
         *(option_box(_FORM, name, answers.get(name)) for name in (*_OF_ONE_FILE, *SETTINGS)),
-        *dated_batch_boxes(_FORM),
+        *profile_boxes(_FORM),
         _FORM.text("mark", t("station.serial_mark"), placeholder=t("station.mark_example")),
         *(
             _FORM.choice(f"row-{name}", t("station.row_named", name=name), meanings)
@@ -148,6 +149,7 @@ def _row(number: int, guess: Guess, features: list[str]) -> list[Content]:
     meant = guess.meaning if guess.meaning in (*fields, IGNORE) else label.characteristic
     choices = {meant: meant} | {name: t(name) for name in (IGNORE, *fields)}
     choices |= {key: label_of(key, language()) for key in (*CHARACTERISTICS, *features)}
+    choices |= {"angle": t("traces.degrees"), COMPOSITE: t("traces.radial_composite")}
     flanks = {flank: t(f"common.{flank}") for flank in ("left", "right")}
     return [
         html.Strong(guess.name),
@@ -179,7 +181,7 @@ def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
     settings = {name: values[name] for name in SETTINGS if values[name]}
     settings["serials"] = [serial_pattern(values["mark"])] * bool(values["mark"])
     settings["rows"] = {k[4:]: said for k, said in values.items() if k.startswith("row-") and said}
-    settings |= dated_batch_keys(values)
+    settings |= profile_keys(values)
     profile = validate(Profile, draft_profile(guesses).to_dict() | settings, "")
     own = {name: values[name] or None for name in _OF_ONE_FILE}
     return ReadOptions(profile="own", **own), profile

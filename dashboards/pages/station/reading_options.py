@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dashboards.toolkit.context import language, store, t
-from dashboards.toolkit.forms import Form, Values
+from dashboards.toolkit.forms import Form, Values, integer_in
 from dashboards.toolkit.page_words import label_for
 from dashboards.toolkit.registry import Content
 from plant.setup.parts import list_parts
@@ -35,8 +35,8 @@ def option_box(form: Form, name: str, value: str | None = None) -> Content:
     return form.choice(name, label, choices, value if value in choices else None, clearable=True)
 
 
-def dated_batch_boxes(form: Form, profile: Mapping[str, Any] | None = None) -> list[Content]:
-    """For files that name no batch."""
+def profile_boxes(form: Form, profile: Mapping[str, Any] | None = None) -> list[Content]:
+    """For files that name no batch, and for curves with no angles."""
     own = profile or {}
     periods = {name: t(f"station.batch_by_{name}") for name in ("shift", "day", "week")}
     recurring = {"never": t("station.serials_never_recur"), "often": t("station.serials_recur")}
@@ -48,11 +48,13 @@ def dated_batch_boxes(form: Form, profile: Mapping[str, Any] | None = None) -> l
         ),
         form.text("shifts", t("station.shifts"), starts, placeholder="06:00 14:00 22:00"),
         form.choice("recurring", t("station.serials"), recurring, serials, clearable=True),
+        form.number("points_a_turn", t("station.points_a_turn"), own.get("points_a_turn", "")),
     ]
 
 
-def dated_batch_keys(values: Values) -> dict[str, Any]:
+def profile_keys(values: Values) -> dict[str, Any]:
     starts = [f"{each:0>5}" for each in re.split(r"[\s,;]+", values.get("shifts", "")) if each]
     is_unique = {"never": True, "often": False}.get(values.get("recurring", ""))
-    keys = {"batch_by": values.get("batch_by") or None, "shifts": starts or None}
+    keys: dict[str, Any] = {"batch_by": values.get("batch_by") or None, "shifts": starts or None}
+    keys["points_a_turn"] = integer_in(values, "points_a_turn", t("station.points_a_turn"))
     return {k: v for k, v in (keys | {"unique_serials": is_unique}).items() if v is not None}

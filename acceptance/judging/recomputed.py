@@ -1,0 +1,21 @@
+"""Results worked out from traces give way to those that the machine printed for the same run."""
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.trail import Trail
+from schemas.times import MISSING
+
+RECOMPUTED_FORMAT = "klingelnberg_traces"
+_THE_SAME = ["gear", "characteristic", "flank", "section", "tooth", "measured_at"]
+
+
+def printed_too(readings: pd.DataFrame, trail: Trail) -> pd.DataFrame | None:
+    """Each recomputed `row` that was printed as well, with `value_printed` and `upload_printed`."""
+    uploads = [n for n, each in trail.arrivals.items() if each.format == RECOMPUTED_FORMAT]
+    if not uploads or (is_recomputed := readings.upload.isin(uploads)).all():
+        return None
+    rows = readings[[*_THE_SAME, "value", "upload"]].assign(row=np.arange(len(readings)))
+    is_timed = readings.timing & MISSING == 0
+    printed = rows[~is_recomputed & is_timed].drop(columns="row")
+    return rows[is_recomputed & is_timed].merge(printed, on=_THE_SAME, suffixes=("", "_printed"))

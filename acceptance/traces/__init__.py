@@ -1,0 +1,1 @@
+"""Raw traces: what they give as results, and what they say of the cause."""

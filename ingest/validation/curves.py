@@ -1,0 +1,159 @@
+"""A table of a double-flank tester's points becomes a trace for each gear, with F″ir and f″ir."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from acceptance.traces.composite import largest_in_a_pitch, mesh_order
+from acceptance.traces.trace import COMPOSITE, DECIMALS, Trace
+from ingest.options import ReadOptions
+from ingest.profiles.profile import ProfiledOptions
+from ingest.raw import RawReadings
+from ingest.text.numbers import parse_numbers
+from ingest.validation.row_rules import Catalogue
+from schemas.columns import Array, categorical, codes, concatenate, is_text, per_text
+from schemas.problems import InputError, Problem
+from schemas.readings import GEAR_KEY
+from schemas.spelling import parse_label, plain_words, stated_unit, unit_and_factor
+from schemas.units import MICROMETRE, canonical_unit, dimension, scale
+
+_ANGLE = re.compile(r"(angle|winkel|угол)( (in )?(deg|degrees?|grad|град\w*))?")
+_FEWEST_A_TOOTH, _FEWEST_POINTS, _MOST_POINTS = 8, 40, 1_000_000
+_WIDEST_RANGE = 5000  # µm
+
+
+def read_curves(
+    raw: RawReadings, options: ReadOptions, parts: Catalogue | None, features: Collection[str]
+) -> None:
+    frame = raw.frame
+    if not (is_point := per_text(frame.characteristic, _is_of_a_curve)).any():
+        return
+    is_angle = per_text(
+        frame.characteristic, lambda name: bool(_ANGLE.fullmatch(plain_words(name)))
+    )
+    if COMPOSITE in features and not is_angle.any():
+        return
+    if not (is_angle.any() or set(frame.characteristic[is_point].unique()) & set(raw.settled)):
+        if frame[is_point].duplicated([*GEAR_KEY, "measured_at"]).sum() >= _FEWEST_POINTS:
+            raise InputError([Problem("formats.curve_needs_angles")])
+        return
+    if raw.problems:  # a row that was not read would be a gap
+        raise InputError(raw.problems)
+    rows = frame.assign(is_point=is_point)[is_point | is_angle]
+    results = []
+    for (part, *_), own in rows.groupby(list(GEAR_KEY), observed=True, sort=False):
+        teeth = parts[part].definition.teeth if parts and part in parts else None
+        if parts and part in parts and not teeth:
+            raise InputError([Problem("formats.curve_needs_teeth", {"part": part})])
+        results.append(_results(raw, own, teeth, options, has_angles=bool(is_angle.any())))
+    rest = frame[~(is_point | is_angle)]
+    raw.frame = concatenate([rest, *(each[frame.columns] for each in results)])
+
+
+def _is_of_a_curve(name: str) -> bool:
+    return plain_words(parse_label(name).characteristic) == plain_words(COMPOSITE)
+
+
+def _results(
+    raw: RawReadings, rows: pd.DataFrame, teeth: int | None, options: ReadOptions, has_angles: bool
+) -> pd.DataFrame:
+    """With no part to give the teeth, only F″ir."""
+    points, line = _numbers(rows[rows.is_point]), rows.line.iloc[0]
+    if not 1 < len(points) <= _MOST_POINTS:
+        raise _fault("curve_too_coarse", line, fewest=_FEWEST_A_TOOTH)
+    own = rows[rows.is_point].iloc[0]
+    unit = (
+        parse_label(own.characteristic).unit
+        or stated_unit(own.unit)
+        or own.unit
+        or options.unit
+        or ""
+    )
+    name, factor = unit_and_factor(canonical_unit(unit) or MICROMETRE)
+    if dimension(name) != "length":
+        raise InputError([Problem("readings.bad_unit", line=int(own.line), value=unit)])
+    values = (points - points.median()).to_numpy() * factor * scale(name) / scale(MICROMETRE)
+    if not np.ptp(values) <= _WIDEST_RANGE:
+        raise _fault("curve_garbled", points.index[np.abs(values).argmax()])
+    if has_angles:
+        angles = _rising(_numbers(rows[~rows.is_point]), points.index)
+    else:
+        _check_even_turn(raw, values, teeth, options, line)
+        angles = 360 * np.arange(len(values)) / len(values)
+    _check_coverage(angles, points.index, teeth)
+    found = {"radial_composite_total": float(np.ptp(values))}
+    if teeth:
+        found["radial_composite_tooth"] = largest_in_a_pitch(angles, values, teeth).size
+    turn = angles < 360 - 1e-6
+    even = np.interp(
+        360 * np.arange(turn.sum()) / turn.sum(), angles[turn], values[turn], period=360
+    )
+    raw.traces[int(own.line)] = [Trace.of_a_turn(COMPOSITE, even.round(DECIMALS))]
+    at = np.arange(len(found))
+    # With its unit unstated, a curve in millimetres is refused as any such value is.
+    return (
+        rows[rows.is_point]
+        .iloc[0 * at]
+        .assign(
+            characteristic=categorical(at, list(found)),
+            value=categorical(at, [f"{each:.3f}" for each in found.values()]),
+            unit=categorical(0 * at, [MICROMETRE if unit else ""]),
+        )
+    )
+
+
+def _numbers(rows: pd.DataFrame) -> pd.Series:
+    """By line."""
+    rows = rows[~is_text(rows.value, "")]
+    numbers = parse_numbers(rows.value.cat.categories)[codes(rows.value)]
+    for line, text in rows.loc[~np.isfinite(numbers), ["line", "value"]].head(1).to_numpy():
+        raise InputError([Problem("readings.not_a_number", line=int(line), value=text)])
+    if (twice := rows.line.duplicated()).any():
+        raise _fault("curve_garbled", rows.line[twice].iloc[0])
+    return pd.Series(numbers, rows.line.to_numpy())
+
+
+def _rising(angles: pd.Series, lines: pd.Index) -> Array:
+    """From zero, whichever way the tester turned, and through any return to 0°."""
+    if len(lacking := lines.difference(angles.index)):
+        raise _fault("curve_garbled", lacking[0])
+    turned = np.unwrap(angles[lines].to_numpy(), period=360)
+    turned = (turned - turned[0]) * (1 if turned[-1] >= turned[0] else -1)
+    if len(back := np.flatnonzero(np.diff(turned) <= 0)):
+        raise _fault("curve_garbled", lines[back[0] + 1])
+    return turned
+
+
+def _check_coverage(angles: Array, lines: pd.Index, teeth: int | None) -> None:
+    steps = np.diff(angles)
+    usual = float(np.median(steps))
+    if angles[-1] + 1.5 * usual < 360:
+        raise _fault("curve_not_a_turn", lines[-1], degrees=int(angles[-1] + usual))
+    widest = 360 / max(_FEWEST_A_TOOTH * (teeth or 0), _FEWEST_POINTS)
+    if usual > widest * 1.01 or steps.max() > 2.01 * widest:
+        raise _fault("curve_too_coarse", lines[steps.argmax() + 1], fewest=_FEWEST_A_TOOTH)
+
+
+def _check_even_turn(
+    raw: RawReadings, values: Array, teeth: int | None, options: ReadOptions, line: int
+) -> None:
+    """With no angles, the profile's count tells a whole turn, or else the teeth in the curve do."""
+    profile = options.profiles.get(raw.profile) if isinstance(options, ProfiledOptions) else None
+    if profile and profile.points_a_turn:
+        if len(values) != profile.points_a_turn:
+            raise _fault("curve_other_count", line, count=len(values), due=profile.points_a_turn)
+    elif teeth and len(values) >= _FEWEST_A_TOOTH * teeth:
+        if (order := mesh_order(values, teeth)) not in (teeth, None):
+            raise _fault("curve_other_teeth", line, teeth=teeth, order=order)
+        # Where no teeth show, the two ends must at least meet as neighbours do.
+        if order is None and abs(values[0] - values[-1]) > 1.5 * np.percentile(
+            np.abs(np.diff(values)), 99
+        ):
+            raise _fault("curve_open", line)
+        raw.warnings += [Problem("formats.curve_unproven")] * (order is None)
+
+
+def _fault(code: str, line: int, **params: object) -> InputError:
+    return InputError([Problem(f"formats.{code}", params, line=int(line))])
