@@ -117,7 +117,7 @@ def parse_flank(text: str) -> str | None:
 
 def plain_section(text: str) -> str:
     """A height or a diameter in one spelling, so that `-2.00` and `−2` are one section."""
-    number = text.strip().replace("−", "-").replace(",", ".")
+    number = text.strip().removeprefix("'").replace("−", "-").replace(",", ".")
     if re.fullmatch(r"[-+]?([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)", number):
         return f"{Decimal(number).normalize() + 0:f}"
     return "_".join(text.casefold().replace("@", " ").split())

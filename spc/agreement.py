@@ -82,6 +82,8 @@ def attribute_agreement(
     elif not is_good.any():
         raise refusal("spc.which_is_good", known=", ".join(words))
     else:
+        if unknown := sorted(set(said.tolist()) - set(truth.tolist())):
+            warnings.append(Problem("spc.words_differ", {"words": ", ".join(unknown)}))
         is_small |= min(is_good[right].sum(), (~is_good[right]).sum()) < _FEWEST_OF_A_KIND
     warnings += [Problem("spc.study_decides_nothing")] * bool(is_small)
     warnings += [Problem("spc.one_operator")] * (judged.shape[1] == 1)

@@ -153,6 +153,7 @@ def cusum_chart(
     *,
     allowance: float = 0.5,
     threshold: float = 5.0,
+    ceiling: float = math.inf,
 ) -> CusumChart:
     """The tabular CUSUM in sigmas of a point, with no head start and no reset after a signal."""
     require_between("allowance", allowance, 0)
@@ -161,7 +162,8 @@ def cusum_chart(
     if parameters.sigma == 0:
         warnings += (Problem("spc.no_variation"),)
     scores = _scores(means, parameters.center, sigma, threshold + allowance)
-    upper, lower = _floored_sum(scores - allowance), 0 - _floored_sum(-scores - allowance)
+    upper = _floored_sum(scores - allowance, ceiling)
+    lower = 0 - _floored_sum(-scores - allowance, ceiling)
     ones = np.ones(len(means))
     return CusumChart(
         kind="cusum",
@@ -242,7 +244,11 @@ def _decaying_sum(terms: Floats, decay: float) -> Floats:
     return sums
 
 
-def _floored_sum(terms: Floats) -> Floats:
+def _floored_sum(terms: Floats, ceiling: float) -> Floats:
     """s = max(0, s + term), which is the plain sum's height above its lowest point so far."""
+    if ceiling < math.inf:
+        steps = np.nan_to_num(terms).tolist()
+        held = accumulate(steps, lambda sum_, new: min(max(sum_ + new, 0), ceiling), initial=0.0)
+        return np.array(list(held)[1:]) + 0 * terms
     sums = np.nancumsum(terms)
     return np.where(np.isnan(terms), np.nan, sums - np.minimum.accumulate(np.minimum(sums, 0)))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -116,8 +116,23 @@ def forecast_drift(
     count = int((left_out >= start).sum())
     warnings = (*missing_warnings(series), *[Problem("spc.burrs", {"count": count})] * (count > 0))
     result = Forecast(outcome="too_few", start=start, warnings=warnings)
+
+    def too_few() -> Forecast:
+        if (
+            not start
+            or (known >= start).any()
+            or not len(before := series[:start][~np.isnan(series[:start])])
+        ):
+            return result
+        given: dict[str, Any] = {"usl": usl} if series[present[-1]] > before[-1] else {"lsl": lsl}
+        if None in given.values():
+            return result
+        given |= {"item_numbers": numbers[:start], "changes": known, "batches": labels[:start]}
+        earlier = forecast_drift(series[:start], confidence=confidence, **given)
+        return _after_a_jump(earlier, float(series[present[-1]])) or result
+
     if len(present) < _SHORTEST_STRETCH:
-        return result
+        return too_few() if len(present) else result
 
     x, y = numbers[present] - numbers[-1], series[present]
     line = _fit_line(x, y)
@@ -126,7 +141,7 @@ def forecast_drift(
         line, result = learnt, replace(result, earlier_lives=len(lives))
         p_value = _slope_p_value(line)
     elif len(present) < FEWEST_POINTS:
-        return result
+        return too_few()
     else:
         p_value = max(_slope_p_value(line), _p_value_between_batches(x, y, labels[present]))
     level = line.mean - line.slope * line.middle
@@ -145,6 +160,16 @@ def forecast_drift(
         to_limit=_remaining(line, limit, 0, confidence),
         to_first_rejects=_remaining(line, limit, 3, confidence),
     )
+
+
+def _after_a_jump(earlier: Forecast, level: float) -> Forecast | None:
+    """A worn tool that jumps towards its limit is failing: the old trend goes on from there."""
+    if earlier.limit is None or not earlier.slope:
+        return None
+    left = max((earlier.limit - level) / earlier.slope, 0)
+    warnings = (*(x for x in earlier.warnings if x.code != "spc.jumped"), Problem("spc.jumped"))
+    at_most = Remaining(left, 0, left)
+    return replace(earlier, level=level, to_limit=at_most, to_first_rejects=None, warnings=warnings)
 
 
 def sure_trends(p_values: Sequence[float], false_share: float = 0.05) -> Flags:
@@ -197,7 +222,7 @@ def _p_value_between_batches(x: Floats, y: Floats, labels: np.ndarray) -> float:
 
 def _with_earlier(line: _Line, x: Floats, earlier: list[_Line]) -> _Line | None:
     """The slope, weighed with that of earlier lives, if they wore and this one may do the same."""
-    if not earlier or not line.variance:
+    if not any(each.variance for each in earlier):
         return None
     slopes = np.array([each.slope for each in earlier])
     usual = float(slopes.mean())

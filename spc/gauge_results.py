@@ -73,7 +73,8 @@ def _by_figures(study: AnyStudy) -> str:
     if isinstance(study, AgreementStudy):
         # Each further judgement makes it harder for all to be right, so that share is not pooled.
         every = [replace(study.overall, percent_right=None), *study.operators.values()]
-        return "undecided" if study.overall.kappa is None else _RATINGS[max(map(_rank, every))]
+        rating = _RATINGS[max(map(_rank, every))]
+        return "undecided" if study.overall.kappa is None and rating != "not_capable" else rating
     if isinstance(study, Type1Study):
         if study.cgk is None:
             return "undecided"

@@ -231,5 +231,5 @@ def _missing(
     texts = []
     for gear in firsts:
         own = [limits[i] for i in first_limit[held_to[gear]] + np.flatnonzero(checked[gear])]
-        texts.append(requirements_to_json(specifications[held_to[gear]].missing(own)))
+        texts.append(requirements_to_json(specifications[held_to[gear]].missing((), own)))
     return categorical(pattern, texts)

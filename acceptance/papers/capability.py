@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,17 @@ _NAMES = {
     "machine": {"pp": "Cm", "ppk": "Cmk", "cp": "Cp", "cpk": "Cpk"},
     "process": {"pp": "Pp", "ppk": "Ppk", "cp": "Cp", "cpk": "Cpk"},
 }
+
+
+class Tolerance(NamedTuple):
+    least: float | None
+    most: float | None
+    unit: str
+
+    def text(self, lang: str) -> str:
+        sides = (("≥", self.least), ("≤", self.most))
+        limits = ", ".join(f"{sign} {format_number(x, lang)}" for sign, x in sides if x is not None)
+        return f"{limits} {unit_label(self.unit, lang)}" if limits else "—"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +72,8 @@ class CapabilityStudy:
         model = model_of(result)
         index, target = _NAMES[self.kind]["ppk"], format_number(result.target, lang, 2)
         found = _rounded_down(result.ppk.value, lang) if result.ppk else "—"
-        sides = zip(("≥", "≤"), self.tolerance, strict=True)
-        limits = ", ".join(f"{sign} {format_number(x, lang)}" for sign, x in sides if x is not None)
-        facts = [*self.about, ("tolerance", f"{limits} {unit}"), ("target", f"{index} ≥ {target}")]
+        limits = Tolerance(*self.tolerance, self.unit)
+        facts = [*self.about, ("tolerance", limits), ("target", f"{index} ≥ {target}")]
         decimals = next(
             (n for n in range(8) if np.allclose(self.values.round(n), self.values, 0, 1e-9)), 8
         )
@@ -108,8 +118,11 @@ class CapabilityStudy:
         headings = [say(f"papers.{name}", lang) for name in ("index", "value", "low", "high")]
         stable = {True: "stable", False: "not_stable", None: "stability_unknown"}[result.is_stable]
         note = say(f"papers.{stable}", lang)
+        if result.is_stable and (count := sum(map(len, self.study.chart.signals.values()))):
+            note += " " + say("papers.signals_by_chance", lang, count=count)
         if result.fit and result.distribution != "empirical":
-            p_value = format_number(round(result.fit.p_value, 3), lang, 3)
+            sign = "<" if result.fit.p_value < 0.001 else "="
+            p_value = f"{sign} {format_number(round(max(result.fit.p_value, 0.001), 3), lang, 3)}"
             note += " " + say(
                 f"papers.{'fits' if result.fit.fits else 'fits_not'}", lang, p=p_value
             )

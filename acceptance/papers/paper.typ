@@ -62,7 +62,7 @@
 })
 
 #let listed(s, rows) = table(
-  columns: s.figures.enumerate().map(((i, figure)) => if s.columns > 1 and i != 1 { auto } else if s.columns > 1 or i == 0 { 1fr } else { auto }),
+  columns: s.figures.enumerate().map(((i, figure)) => if s.columns == 1 and s.figures.len() > 6 { if i == 0 { auto } else { 1fr } } else if s.columns > 1 and i != 1 { auto } else if s.columns > 1 or i == 0 { 1fr } else { auto }),
   align: s.figures.map(figure => if figure { right } else { left }),
   inset: (x: if s.columns > 1 { 3pt } else { 6pt }, y: if s.columns > 1 { 2.4pt } else { 3.2pt }),
   table.header(..s.headings.map(h => table.cell(fill: luma(236), strong(h)))), ..rows.flatten())

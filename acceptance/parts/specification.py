@@ -65,10 +65,14 @@ class Specification:
         has_flanks = editions.has_flanks(characteristic, self.edition)
         return flank or (self.working_flank if has_flanks else NO_FLANK)
 
-    def missing(self, checked: Collection[Limit]) -> list[Requirement]:
-        """What a gear still lacks, whose checks were held to these limits."""
+    def missing(
+        self, measured: Collection[tuple[str, str]], checked: Collection[Limit] = ()
+    ) -> list[Requirement]:
+        """What a gear still lacks, by its characteristics and flanks or by its checks' limits."""
+        deciding = [x for x in checked if x.decides]
         measured = {
-            (name, x.flank) for x in checked if x.decides for name in (x.characteristic, x.name)
+            *measured,
+            *((n, x.flank) for x in deciding for n in (x.characteristic, x.name)),
         }
         if not self.definition.require_flanks:
             # Where a flank must be whole and any will do, a value with no flank is of that one.

@@ -10,12 +10,12 @@
   }
 
   function rowsOf(trace) {
-    const { name, x = [], y = [], text } = trace;
+    const { name, meta, x = [], y = [], text } = trace;
     if (trace.type === "box") {
       const parts = ["lowerfence", "q1", "median", "q3", "upperfence"];
       return parts.map((part) => [part, x[0], trace[part][0], ""]);
     }
-    const series = /^trace \d+$/.test(name) ? "" : name;
+    const series = meta ?? (/^trace \d+$/.test(name) ? "" : name);
     return Array.from(x, (at, n) => [series, at, y[n], Array.isArray(text) ? text[n] : ""]);
   }
 

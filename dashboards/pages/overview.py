@@ -148,7 +148,9 @@ def _yield(days: pd.DataFrame) -> Content:
         "mode": "lines+markers",
         "line": {"color": BLUE},
     }
-    axes = {"xaxis": {"tickformat": "%d.%m"}, "yaxis": {"tickformat": ".1%"}}
+    least = min([0.95, *share])
+    span = [least - (1 - least) / 10, 1 + (1 - least) / 20]
+    axes = {"xaxis": {"tickformat": "%d.%m"}, "yaxis": {"tickformat": ".1%", "range": span}}
     return card(
         t("first_pass_yield"), graph([line], 240, None, **axes), muted(t("first_pass_hint"))
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from plant.control.series import SeriesKey
 from schemas.messages import say
-from schemas.problems import refusal
+from schemas.problems import Problem, refusal
 from spc.episodes import SPREAD
 from spc.rules import rule_name
 from storage.control.alarms import alarm_rows, save_acknowledgement
@@ -35,6 +35,10 @@ class Alarm:
     def is_open(self) -> bool:
         return self.acknowledged_at is None
 
+    @property
+    def reminder(self) -> Problem:
+        return Problem("control.alarm_continues", self.wording() | {"count": self.points})
+
     def description(self, lang: str = "en") -> str:
         return "; ".join(
             say("control.rule_spread", lang) if rule == SPREAD else rule_name(rule).text(lang)
@@ -43,7 +47,9 @@ class Alarm:
 
     def wording(self) -> dict[str, Any]:
         """The fields of a message about this alarm."""
-        place = f"{self.batch}/{self.serial}".rstrip("/")
+        place = f"{self.batch}/{self.serial}".rstrip("/") + f" ({self.machine})" * bool(
+            self.machine
+        )
         return {"alarm": self.id, "part": self.key.part, "series": self.key, "place": place}
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:

@@ -18,6 +18,7 @@ from storage.trail import audit
 # A jump, a lasting shift and a near miss. Each further rule adds false alarms.
 ALARM_RULES = ("1", "2", "5")
 DEFAULT_SUBGROUP_SIZE = 5
+LONG_AGO = datetime(1970, 1, 1)  # the range of typed limits that have none
 _SHORTEST_GAP_HOURS = 8.0
 
 
@@ -64,7 +65,9 @@ class Baseline:
     def to_dict(self) -> dict[str, Any]:
         parameters = {k: v for k, v in vars(self.parameters).items() if k != "warnings"}
         times = {
-            k: getattr(self, k).isoformat(" ", "seconds") for k in ("since", "until", "frozen_at")
+            name: None if at == LONG_AGO else at.isoformat(" ", "seconds")
+            for name in ("since", "until", "frozen_at")
+            if (at := getattr(self, name))
         }
         own = {k: v for k, v in vars(self).items() if k not in ("key", "parameters")}
         return (

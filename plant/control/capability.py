@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from acceptance.papers.capability import CapabilityStudy
+from acceptance.papers.capability import CapabilityStudy, Tolerance
 from ingest.readers.plain_table import PlainTable
 from plant.control.series import REJECTS, Series
 from schemas.columns import Array
@@ -16,6 +16,7 @@ from spc.analysis import study_values
 from spc.rules import BEYOND_LIMITS
 from spc.scheme import Scheme
 from spc.series import require_limits, require_values
+from spc.stability import too_many_signals
 from spc.subgroups import subgroups_of_size
 from spc.zones import shape_of, with_zones
 
@@ -42,9 +43,13 @@ def study_stored(series: Series, kind: str, **settings: Any) -> CapabilityStudy:
     own = {**series.terms, "lsl": lsl, "usl": usl, "or_best": "distribution" not in given} | given
     names = (points.batch + "/" + points.serial).tolist()
     unit = series.limit.unit if series.limit else ""
-    return _study(
-        kind, facts_of(series), names, series.values, unit, series.zero_bounded, faults, **own
-    )
+    about = facts_of(series)
+    if (own["lsl"], own["usl"]) != (lsl, usl):
+        about.append(("part_tolerance", Tolerance(lsl, usl, unit)))
+        is_lower = lsl is not None and own["lsl"] < lsl
+        is_higher = usl is not None and own["usl"] > usl
+        faults += [Problem("control.study_looser")] * (is_lower or is_higher)
+    return _study(kind, about, names, series.values, unit, series.zero_bounded, faults, **own)
 
 
 def study_table(
@@ -98,6 +103,8 @@ def _study(
         raise refusal("batches.bad_choice", name="kind", given=kind, known=", ".join(GEARS_NEEDED))
     require_limits(lsl, usl)
     require_values(len(values), 2)
+    if not 1 <= subgroup_size <= len(values) / 2:
+        raise refusal("spc.bad_setting", name="subgroup size", value=subgroup_size)
     if len(values) < (needed := GEARS_NEEDED[kind]):
         faults = [
             Problem("control.study_too_short", {"count": len(values), "needed": needed}),
@@ -113,7 +120,11 @@ def _study(
     study = study_values(
         values, data, scheme, frozen=limits, lsl=lsl, usl=usl, target=target, **terms
     )
-    assert study.capability
+    result = study.capability
+    assert result
+    if too_many_signals(len(study.chart.signals[BEYOND_LIMITS]), len(study.chart.points)):
+        result = replace(result, is_stable=False)
+        study = replace(study, capability=result)
     return CapabilityStudy(
         kind,
         about,
@@ -123,6 +134,6 @@ def _study(
         (lsl, usl),
         zero_bounded,
         study,
-        study.capability,
+        result,
         tuple(faults),
     )

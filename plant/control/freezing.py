@@ -10,12 +10,14 @@ import pandas as pd
 
 from plant.control.baselines import (
     ALARM_RULES,
+    LONG_AGO,
     Baseline,
     chart_for,
     load_baselines,
     subgroup_size_for,
 )
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
+from schemas.characteristics import Sign, sign_of
 from schemas.problems import InputError, Problem, refusal
 from spc.baseline import Parameters
 from spc.rules import BEYOND_LIMITS
@@ -25,8 +27,6 @@ from spc.zones import shape_of, with_zones
 from storage.control.baselines import save_baseline
 from storage.control.points import count_misdated
 from storage.database import Connection, Store
-
-_LONG_AGO = datetime(1970, 1, 1)
 
 
 def freeze_baseline(
@@ -54,7 +54,10 @@ def freeze_baseline(
         parameters, source = _estimated(store, key, selection, scheme, size, excluded or {})
     else:
         parameters = _typed(key, center, sigma)
-        since = (selection.since or _LONG_AGO).isoformat()
+        with store.reading() as connection:
+            doubts = _of_typed(load_series(connection, key), parameters, machine)
+        parameters = replace(parameters, warnings=tuple(doubts))
+        since = (selection.since or LONG_AGO).isoformat()
         source = {"since": since, "until": since, "excluded": {}}
     definition = source | {
         "chart": scheme.chart,
@@ -74,7 +77,20 @@ def _typed(key: SeriesKey, center: float | None, sigma: float | None) -> Paramet
         return Parameters(center, (center * (1 - center)) ** 0.5)
     if key.characteristic == REJECTS or center is None or not (sigma or 0) > 0:
         raise refusal("control.needs_center_and_sigma")
+    if center < 0 and sign_of(key.characteristic) is Sign.UNSIGNED:
+        raise refusal("control.center_below_zero")
     return Parameters(center, sigma or 0)
+
+
+def _of_typed(series: Series, typed: Parameters, machine: str) -> Iterator[Problem]:
+    if series.key.characteristic == REJECTS or series.points.empty:
+        return
+    if machine and not (series.points.machine == machine).any():
+        yield Problem("control.unknown_machine", {"machine": machine})
+    reach, most = 3 * typed.sigma, series.tolerance[1]
+    is_wide = most is not None and typed.center + reach > most
+    if is_wide or np.mean(np.abs(series.values - typed.center) > reach) > 0.5:
+        yield Problem("control.typed_far")
 
 
 def _estimated(

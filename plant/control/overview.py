@@ -1,7 +1,8 @@
 """The plant at a glance. Only recent gears are read, so history does not slow it."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 from itertools import compress
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ class Overview(NamedTuple):
     causes: list[tuple[str, int]]
     outlooks: list[Outlook]
     pending: Message | None  # while some parts' outlooks are missing or out of date
-    warnings: list[Problem]  # of the baselines in force
+    warnings: list[Problem]  # of the baselines in force, and of acknowledged alarms that go on
 
     @property
     def drifting(self) -> list[Outlook]:
@@ -72,7 +73,7 @@ class Surveyor:
 
     def survey(self) -> Overview:
         with self._store.reading() as connection:
-            batches, alarms = load_batches(connection), load_alarms(connection, only_open=True)
+            batches, alarms = load_batches(connection), load_alarms(connection)
             days, causes = first_pass_yield(connection), reject_causes(connection)
             baselines, revised = in_force(load_baselines(connection)), last_changes(connection)
         judged: dict[str, int] = {}
@@ -88,6 +89,8 @@ class Surveyor:
         outlooks = [each for part in sorted(judged) for each in self._known.get(part, (0, []))[1]]
         pending = self._progress if self._stale(judged) else None
         warnings = [warning for each in baselines.values() for warning in each.warnings]
+        warnings = [*_still_running(alarms, batches), *warnings]
+        alarms = [each for each in alarms if each.is_open]
         return Overview(batches, alarms, days, causes, outlooks, pending, warnings)
 
     def _stale(self, judged: Mapping[str, int]) -> dict[str, int]:
@@ -107,6 +110,14 @@ class Surveyor:
             self._known |= {part: (stale[part], own) for part, own in by_part.items()}
         finally:
             self._fitting.release()
+
+
+def _still_running(alarms: Sequence[Alarm], batches: Sequence[Batch]) -> Iterator[Problem]:
+    """Acknowledged, and with signals within a day of the part's last gear."""
+    for alarm in (each for each in alarms if each.continues):
+        times = (each.last_measured_at for each in batches if each.part == alarm.key.part)
+        if all(at - alarm.last_at < timedelta(days=1) for at in times if at):
+            yield alarm.reminder
 
 
 def _outlooks(store: Store, batches: Sequence[int]) -> list[Outlook]:

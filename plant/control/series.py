@@ -16,8 +16,11 @@ from plant.control.changes import ProcessChange, load_changes
 from plant.control.first_values import as_first_measured
 from schemas.characteristics import (
     DERIVED,
+    LEFT,
+    RIGHT,
     Sign,
     display_order,
+    is_per_flank,
     label_of,
     sign_of,
     split_section,
@@ -158,10 +161,10 @@ class Series:
             kept &= points.measured_at >= selection.since
         if selection.until:
             kept &= points.measured_at <= selection.until
-        if kept.all() and not selection.last:
-            return self
-        points = points[kept].tail(selection.last or len(points))
-        return replace(self, points=points.reset_index(drop=True))
+        changes = [each for each in self.changes if each.at <= (selection.until or each.at)]
+        if not kept.all() or selection.last:
+            points = points[kept].tail(selection.last or len(points)).reset_index(drop=True)
+        return replace(self, points=points, changes=changes)
 
     def grouped(self, size: int) -> tuple["Series", Data, Array]:
         """The series in the chart's order, the chart's data, and each point's chart position.
@@ -190,7 +193,7 @@ def find_series(
     connection: Connection, part: str, name: str | None, flank: str | None
 ) -> SeriesKey:
     """The series that a user means; the flank may be left out where only one was measured."""
-    keys = series_keys(connection, part)
+    keys = series_keys(connection, part) or _defined_keys(connection, part)
     if not keys:
         raise refusal("control.nothing_stored", part=part)
     if not name:
@@ -211,6 +214,16 @@ def find_series(
             known=known,
         )
     return found[0]
+
+
+def _defined_keys(connection: Connection, part: str) -> list[SeriesKey]:
+    """Before a part's first gear, so that control limits can be typed in."""
+    own = current_parts(connection, [part]).get(part)
+    return [
+        SeriesKey(part, each.characteristic, flank)
+        for each in (own.limits if own else ())
+        for flank in ((LEFT, RIGHT) if is_per_flank(each.characteristic) else ("",))
+    ]
 
 
 def load_series(

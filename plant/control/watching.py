@@ -18,9 +18,9 @@ from schemas.columns import Array, per_text
 from schemas.problems import Problem
 from schemas.spelling import feature_key
 from schemas.times import AHEAD
-from spc.episodes import SPREAD, Episode, find_episodes, strength_of
+from spc.episodes import SPREAD, WITH_MEMORY, Episode, find_episodes, strength_of
 from spc.scheme import Scheme
-from storage.control.alarms import live_signals, next_alarm_id, save_signals
+from storage.control.alarms import alarms_signalled_by, live_signals, next_alarm_id, save_signals
 from storage.control.points import recent_batches
 from storage.database import Connection
 
@@ -51,9 +51,19 @@ def check_points(
                 *_review(connection, event_id, baseline, earliest, machines),
                 *baseline.warnings,
             ]
-    if next_alarm_id(connection) == first_new_id:
+            notes += _without_flank(baseline.key, readings[is_own], baselines)
+    if not (signalled := alarms_signalled_by(connection, event_id)):
         return [], notes
-    return [alarm for alarm in load_alarms(connection) if alarm.id >= first_new_id], notes
+    alarms = [each for each in load_alarms(connection) if each.id in signalled]
+    notes += [each.reminder for each in alarms if each.continues]
+    return [each for each in alarms if each.id >= first_new_id], notes
+
+
+def _without_flank(key: SeriesKey, own: pd.DataFrame, baselines: list[Baseline]) -> list[Problem]:
+    is_watched = key._replace(flank="") in (each.key for each in baselines)
+    count = 0 if is_watched else own.gear[own.flank == ""].nunique()
+    names = {"part": key.part, "series": key, "count": count}
+    return [Problem("control.unchecked_flank", names)] * bool(count)
 
 
 def _feeds(names: pd.Series, key: SeriesKey) -> Array:
@@ -89,6 +99,11 @@ def _review(
         earliest = min(earliest, new.measured_at.min().to_pydatetime())
     if is_of_batches:
         earliest = baseline.since
+    elif size > 1:  # new gears may fill a short subgroup, or end its batch
+        old = whole.select(Selection(baseline.machine, until=earliest)).points
+        touched = [*new.batch.unique(), *old.batch[old.arrived != event_id].tail(1)]
+        ends = old[old.batch.isin(touched)].groupby("batch").tail(size + 1).measured_at
+        earliest = ends.min().to_pydatetime() if len(ends) else earliest
 
     points, episodes = _episodes(series, baseline)
     is_gain = [
@@ -103,9 +118,10 @@ def _review(
 
 
 def _in_whole_subgroups(series: Series, size: int) -> tuple[Series, pd.DataFrame]:
-    """And the points that wait for the rest of theirs. Part of a subgroup has other limits."""
+    """And the points that wait for the rest of theirs, until the next batch begins."""
     by_batch = series.points.groupby("batch")
     is_whole = by_batch.cumcount() < by_batch.point_id.transform("size") // size * size
+    is_whole |= by_batch.measured_at.transform("max") < by_batch.measured_at.min().max()
     kept = series.points[is_whole].reset_index(drop=True)
     return replace(series, points=kept), series.points[~is_whole]
 
@@ -120,9 +136,12 @@ def _episodes(series: Series, baseline: Baseline) -> tuple[pd.DataFrame, list[Ep
     watched = (arrived > baseline.id) & (points.measured_at >= baseline.since).to_numpy()
     times = points.measured_at.to_numpy()
     pauses = np.diff(times, prepend=times[0]) / np.timedelta64(1, "h")
-    charts = Scheme(baseline.chart, baseline.rules).draw(data, baseline.parameters)
+    is_afresh = pauses > baseline.gap_hours * baseline.subgroup_size
+    is_afresh[[position[at] for at, _ in series.restarts if at < len(position)]] = True
+    memory = baseline.chart * (baseline.chart in WITH_MEMORY)
+    scheme = Scheme("individuals" if memory else baseline.chart, baseline.rules)
     return points, find_episodes(
-        *charts, watched, pauses > baseline.gap_hours * baseline.subgroup_size
+        *scheme.draw(data, baseline.parameters), watched, is_afresh, memory
     )
 
 

@@ -41,6 +41,11 @@ def next_alarm_id(connection: Connection) -> int:
     return scalar(connection, "SELECT coalesce(max(alarm_id), 0) + 1 FROM signals")
 
 
+def alarms_signalled_by(connection: Connection, event_id: int) -> set[int]:
+    sql = "SELECT DISTINCT alarm_id FROM signals WHERE upload_id = ?"
+    return {alarm_id for (alarm_id,) in connection.execute(sql, [event_id]).fetchall()}
+
+
 def live_signals(connection: Connection, baseline_id: int, since: datetime) -> pd.DataFrame:
     """All of each alarm that has any from this time on."""
     return query(

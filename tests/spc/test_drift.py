@@ -105,3 +105,17 @@ def test_offsets_between_batches_and_many_series_list_few_false_trends(rng):
     found = [forecast_drift(each, lsl=-9, usl=9, batches=batches).p_value for each in series]
     listed = sure_trends([1 if p is None else p for p in found])
     assert listed[100] and listed[:100].sum() <= 5
+
+
+def test_a_worn_tool_that_jumps_towards_its_limit_keeps_a_forecast():
+    worn = np.arange(60) * 0.1 + np.tile([0.1, -0.1], 30)
+    result = forecast_drift([*worn, 12, 12.8, 13.6], usl=16)
+    assert result.to_limit.estimate == approx((16 - 13.6) / 0.1, rel=0.02)
+    assert "jumped" in codes(result.warnings)
+    assert forecast_drift([*worn, 0, 0.2, 0.1], usl=14).to_limit is None
+
+
+def test_three_equal_readings_borrow_the_scatter_of_earlier_lives(rng):
+    lives = np.rint(10 + np.tile(np.arange(50) * 0.2, 4) + rng.normal(0, 0.7, 200))
+    result = forecast_drift([*lives, 10, 10, 10], usl=30, changes=[50, 100, 150, 200])
+    assert result.to_limit.estimate == approx((30 - 10) / 0.2, rel=0.1)

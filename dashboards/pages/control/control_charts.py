@@ -52,7 +52,7 @@ def control_chart(
 ) -> Content:
     at = shown_positions(trend, chart)
     is_location = chart.kind in ("individuals", "xbar")
-    points = _points(trend, at)
+    points = _points(trend, at) | {"meta": t("value")}
     line = {"mode": "lines+markers", "line": {"color": BLUE, "width": 1}, "marker": {"size": 5}}
     traces = [*_limits(chart, at, zones=is_location), points | line | {"y": chart.points[at]}]
     if isinstance(chart, CusumChart):
@@ -157,10 +157,13 @@ def histogram(series: Series, capability: Capability) -> Content:
                 "name": plain(t("papers.fit")),
             }
         )
+    limits, middle = tolerance_lines(series, upright=True), np.median(values)
+    for side in limits:  # written inwards, where no edge cuts it off
+        side["label"]["xanchor"] = "right" if side["x0"] > middle else "left"
     return graph(
         traces,
         260,
-        shapes=tolerance_lines(series, upright=True),
+        shapes=limits,
         bargap=0.05,
         xaxis=axis_title(unit_of(series)),
         yaxis=axis_title(t("gears")),
@@ -269,7 +272,9 @@ def _limits(chart: Chart, at: Array, zones: bool) -> list[Trace]:
         ]
     return [
         *traces,
-        line(chart.center, GREEN, "solid"),
-        line(chart.lcl, GREY, "dash"),
-        line(chart.ucl, GREY, "dash", name=t("control_limits"), showlegend=True),
+        line(chart.center, GREEN, "solid", meta=t("line_center")),
+        line(chart.lcl, GREY, "dash", meta=t("line_lcl")),
+        line(
+            chart.ucl, GREY, "dash", meta=t("line_ucl"), name=t("control_limits"), showlegend=True
+        ),
     ]

@@ -239,12 +239,12 @@ def _drift(trend: Trend) -> Content:
     summary = forecast.summary.text(language())
     is_trend = forecast.slope is not None and forecast.outcome != "no_trend"
     slope = f"{precise(100 * (forecast.slope or 0), 3)} {unit_of(trend.series)}"
-    early = forecast.to_first_rejects
+    early, times = forecast.to_first_rejects, trend.series.points.measured_at[forecast.start :]
     return card(
         t("drift"),
         marked(summary, "open" if forecast.to_limit else "plain"),
         facts(
-            (t("drift_from"), when(trend.series.points.measured_at.iloc[forecast.start])),
+            (t("drift_from"), when(times.iloc[0]) if len(times) else None),
             (t("drift_slope"), slope if is_trend else None),
             (t("earlier_lives"), forecast.earlier_lives or None),
             (t("first_rejects"), early and t("about_gears", **vars(early))),

@@ -119,7 +119,12 @@ def list_alarms(
 ) -> None:
     """List the open alarms, newest first."""
     rows = [alarm.to_dict(lang) for alarm in gearqa.alarms(part, only_open=not every, db=db)]
-    show(format, "alarms", rows, (*_ALARM_COLUMNS, *(("cause", "action") if every else ())))
+    show(
+        format,
+        "alarms",
+        rows,
+        (*_ALARM_COLUMNS, *(("cause", "action", "continues") if every else ())),
+    )
 
 
 @alarms.command()

@@ -38,8 +38,11 @@ def gauge(
     db: Database = None,
 ) -> None:
     """Gauge R&R, a type 1 study (Cg, Cgk), or attribute agreement."""
+    from acceptance.papers.printing import check_form
     from spc.gauge_results import gauge_figures
 
+    if output:  # before the study is stored, or a second try would store it twice
+        check_form(output.suffix.lower().removeprefix("."), lang)
     options = ReadOptions(encoding=encoding)
     record = gearqa.gauge_record(
         file,

@@ -150,7 +150,7 @@ def test_out_of_range_is_refused_by_name(part, named):
 
 def test_comparison(cli, db, write):
     gearqa.ingest(write("a.csv", gear_csv(GOOD)), db=db)
-    ost, flank, radial = cli("compare", "B1", "--format", "json").json["standards"]
+    ost, flank, radial, _ = cli("compare", "B1", "--format", "json").json["standards"]
     assert ost["overall"] == "7-6-5"  # 52 ≤ 56 and 21 ≤ 24; 15 ≤ 16; 7 ≤ 7
     assert (flank["overall"], flank["by_characteristic"]) == (None, {"helix": 5})
     assert radial["overall"] == "8"  # grade 7 allows 43 and 13; grade 8 allows 61 and 19
@@ -219,3 +219,38 @@ def test_an_unconfirmed_limit_is_marked_in_commands_and_reports(cli, write, tmp_
     first_page = pypdfium2.PdfDocument(tmp_path / "r.pdf")[0].get_textpage().get_text_range()
     cells = [str(list(sheet.values)) for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx")]
     assert "unconfirmed" in first_page and "unconfirmed" in "".join(cells)
+
+
+OLD_ISO = ISO | {"standard": "ISO 1328-1:1995"}
+
+
+@pytest.mark.parametrize("name", ["ISO 1328-1:1995", "GB/T 10095.1-2008", "JIS B 1702-1:1998"])
+def test_iso_1995_check_values(name):
+    part = OLD_ISO | {"standard": name, "module": 45, "teeth": 19}  # d = 855
+    assert [limit(part, key)[1] for key in ("single_pitch", "cumulative_pitch")] == [33, 81]
+
+
+def test_iso_1995_band_edges():
+    part = OLD_ISO | {"accuracy": "5", "module": 2, "teeth": 25, "face_width": 20}
+    # 0.3 m + 1.25 √d + 7, with m = √(0.5·2) and d = √(20·50); then d = √(50·125).
+    assert [limit(part, "cumulative_pitch", teeth=z)[1] for z in (25, 26)] == [14, 18]
+    # 3.2 √m + 0.22 √d + 0.7 = 5.14; with m = √(2·3.5) it is 7.14.
+    assert [limit(part, "profile", module=m, teeth=20)[1] for m in (2, 2.25)] == [5, 7]
+    # 0.1 √d + 0.63 √b + 4.2 = 7.13 with b = √(10·20), and 8.11 with b = √(20·40).
+    assert [limit(part, "helix", face_width=b)[1] for b in (20, 20.5)] == [7, 8]
+    assert limit(part, "cumulative_pitch", accuracy="0")[1] == 2.5  # 14.33 / √2⁵
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"module": 0.4}, {"module": 71}, {"face_width": 3}, {"teeth": 3400}, {"accuracy": "13"}],
+)
+def test_iso_1995_refuses_what_it_does_not_cover(keys):
+    assert len(problems_of(specify, "P", OLD_ISO | keys)) == 1
+
+
+def test_iso_1995_is_compared(cli, db, write):
+    gearqa.ingest(write("a.csv", gear_csv(GOOD | {"Fβr L3": 8})), db=db)
+    *_, old = cli("compare", "B1", "--format", "json").json["standards"]
+    # d = √(50·125), b = √(10·20): grade 5 allows 7.46, so 7.5, and grade 6 allows 11.
+    assert (old["standard"], old["by_characteristic"]) == ("ISO 1328-1:1995", {"helix": 6})

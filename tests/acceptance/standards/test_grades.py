@@ -99,7 +99,7 @@ def test_a_batch_takes_its_coarsest_gear_in_each_norm(compared):
 
 
 def test_one_unfinished_gear_leaves_a_batch_ungraded(compared, cli):
-    ost, _, radial = compared(GOOD, GOOD | {"Fβr L3": ""})
+    ost, _, radial, _ = compared(GOOD, GOOD | {"Fβr L3": ""})
     assert (ost["overall"], ost["gears"], ost["graded"], ost["missing"]) == (None, 2, 1, ["helix"])
     assert radial["overall"] == "8"
     assert "Fβr" in cli("compare", "B1", "--lang", "ru").out
@@ -124,7 +124,7 @@ def test_an_ost_gear_keeps_its_corrections(compared, cli, write):
 
 def test_a_standard_that_does_not_cover_the_gear_says_why(compared, cli, write):
     define(cli, write, ISO | {"module": 12})
-    ost, flank, _ = compared(FLANK)
+    ost, flank, *_ = compared(FLANK)
     assert ost["overall"] is None and "module 12" in ost["outside"][0]
     assert flank["overall"] == "5"  # fp: 0.48 + 4.8 + 5 → 10 at class 5, and 7.5 at class 4
 

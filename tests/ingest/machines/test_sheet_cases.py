@@ -3,7 +3,8 @@
 import pytest
 
 import gearqa
-from tests.ingest.tables.sheets import SHEETS, judge, values
+from acceptance.parts.specification import specify
+from tests.ingest.tables.sheets import PARTS, SHEETS, judge, values
 from tests.support import problems_of
 
 WK = {"characteristic": "base_tangent_deviation", "holds": "actual", "unit": "mm"}
@@ -36,9 +37,28 @@ def test_a_span_with_no_nominal_holds_its_gear():
     assert [gear.verdict for gear in judge(data, part="AN")] == ["incomplete"]
 
 
-def test_an_extra_trace_is_named_as_such():
-    [warning] = gearqa.read(SHEETS / "15_extra_trace.mew").warnings
-    assert warning.params["names"] == "Fb links k 1k"
+def test_the_parts_nominal_outranks_the_files():
+    limits = {"base_tangent_deviation": {"nominal": 41.54, "min": -21, "max": 0}}
+    part = specify(
+        "AN", PARTS["AN"].definition.model_dump(exclude_defaults=True) | {"limits": limits}
+    )
+    whole = (SHEETS / "05_thin_teeth.mew").read_bytes()
+    for data in (whole, whole.replace(b"WKT:41.535", b"")):
+        [gear] = judge(data, part="AN", parts={"AN": part})
+        assert (gear.verdict, values(gear)["base_tangent_deviation"]) == ("rejected", -50)
+
+
+def test_an_extra_trace_is_a_section_of_its_tooth():
+    read = gearqa.read(SHEETS / "15_extra_trace.mew")
+    extra = read.table[read.table.section != ""]
+    assert extra[["characteristic", "flank", "tooth"]].to_numpy().tolist() == [["helix", "left", 1]]
+    assert not read.warnings
+
+
+def test_a_suffix_rule_makes_two_files_one_rejected_gear():
+    profile = {"serials": ["{serial}-neu*"]}
+    [gear] = judge("06_501.mew", "06_501-neu.mew", part="AN", profile=profile)
+    assert (gear.serial, gear.verdict) == ("501", "rejected")
 
 
 def test_qif_names_what_it_cannot_read():

@@ -9,7 +9,12 @@ import pytest
 from pytest import approx
 
 import gearqa
+from dashboards.app import create_server
+from dashboards.toolkit.context import Site
+from plant import Store
+from plant.control.overview import Surveyor
 from sample_measurements import PARTS, measurement_files
+from tests.dashboards.calls import drawn
 from tests.support import problems_of
 
 # Mean 50 and a mean moving range of 2, so sigma is 1.773 and the upper limit is 55.3.
@@ -240,3 +245,57 @@ def test_the_forecast_restarts_at_a_recorded_change_until_that_is_withdrawn(cli,
     assert cli("changes", "withdraw", added.json["changes"][0]["id"], "--reason", "slip").code == 0
     assert (start(), gearqa.process_changes(db=db)) == (0, [])
     assert cli("changes", "add", "set-up", "--part", "CAR", "--at", "2999-01-01").code == 2
+
+
+def test_an_acknowledged_alarm_that_goes_on_is_said_until_a_change_ends_it(db, measure):
+    measure(STEADY)
+    gearqa.freeze_baseline("CAR", "F″ir", rules="1", db=db)
+    gearqa.acknowledge(measure([57]).alarms[0].id, cause="wear", action="none", db=db)
+    assert "control.alarm_continues" in {each.code for each in measure([58]).warnings}
+    assert [each.code for each in Surveyor(Store(db)).survey().warnings] == [
+        "control.alarm_continues"
+    ]
+    gearqa.record_change("CAR", "tool_change", at=START + timedelta(minutes=22.5), db=db)
+    assert [alarm.serial for alarm in measure([58]).alarms] == ["23"]
+
+
+def test_a_change_after_the_last_gear_or_the_range_leaves_the_page_whole(db, measure):
+    measure(np.arange(30) / 2 + 40)
+    gearqa.record_change("CAR", "tool_change", at=START + timedelta(days=1), db=db)
+    client = create_server(Site(Store(db), "local")).test_client()
+    assert "Too few points" in drawn(client, "/spc")
+    # From 54.5 to the limit of 70, in steps of 0.5.
+    earlier = gearqa.trend("CAR", "F″ir", until="2026-03-02", db=db)
+    assert earlier.study.forecast.to_limit.estimate == approx(31)
+
+
+@pytest.mark.parametrize("chart", ["cusum", "ewma"])
+def test_a_chart_with_memory_raises_one_alarm_for_each_shift(db, measure, chart):
+    measure(STEADY)
+    gearqa.freeze_baseline("CAR", "F″ir", chart=chart, db=db)
+    runs = ([60] * 30, STEADY * 2, [60] * 10)
+    assert [len(measure(values).alarms) for values in runs] == [1, 0, 1]
+
+
+def test_a_short_subgroup_is_checked_when_the_next_batch_begins(db, measure):
+    measure(STEADY)
+    gearqa.freeze_baseline("CAR", "F″ir", chart="xbar-r", subgroup_size=5, db=db)
+    assert measure([60, 61, 60, 61], batch="C").alarms == ()
+    assert [alarm.batch for alarm in measure([50], batch="D").alarms] == ["C"]
+
+
+def test_typed_limits_may_precede_the_first_gear_and_nonsense_is_doubted(db, measure):
+    def typed(center, sigma, **more):
+        return gearqa.freeze_baseline("CAR", "F″ir", center=center, sigma=sigma, db=db, **more)
+
+    assert typed(50, 2).to_dict()["since"] is None
+    assert len(measure([*STEADY, 57]).alarms) == 1
+    assert problems_of(typed, -5, 1)[0].code == "control.center_below_zero"
+    doubts = typed(0.05, 0.002, machine="ZZ", preview=True).parameters.warnings
+    assert [each.code for each in doubts] == ["control.unknown_machine", "control.typed_far"]
+
+
+def test_a_reading_with_no_flank_is_said_to_be_unchecked(db, add):
+    gearqa.freeze_baseline("CAR", "Fβr", flank="left", center=6, sigma=1, db=db)
+    upload = add({f"Fβr {tooth}": 8 for tooth in (1, 2, 3)})
+    assert "control.unchecked_flank" in {each.code for each in upload.warnings}

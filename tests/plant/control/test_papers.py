@@ -117,3 +117,35 @@ def test_attribute_agreement(cli, write):
     # Cohen: 38 of 40 match, and chance gives 0.5. Fleiss: 18 of 20 agree, and chance 0.55² + 0.45².
     assert (boris["kappa_to_reference"], boris["kappa"]) == approx((0.9, 0.395 / 0.495))
     assert "Boris" in pdf_pages("eye.pdf")[0]
+
+
+def test_a_study_with_a_wider_tolerance_says_so_and_proves_nothing(study):
+    assert study("--usl", 26, "-o", "s.pdf", "--format", "json").json["rating"] == "unproven"
+    assert "own tolerance ≥ 24.98, ≤ 25.03 mm" in pdf_pages("s.pdf")[0]
+
+
+def test_strays_and_stray_subgroups_are_not_stable(cli, write):
+    def is_stable(values, *flags):
+        file = write("v.csv", "value\n" + "".join(f"{x:.4f}\n" for x in values))
+        return cli("capability", "--file", file, "--usl", 26, "--format", "json", *flags).json[
+            "stable"
+        ]
+
+    at = np.arange(125)
+    assert is_stable(BORES)
+    assert not is_stable(np.where(at % 45 == 9, 25.024 + at / 1e5, BORES))  # three at 6 sigmas
+    assert not is_stable(BORES + 0.009 * np.isin(at // 5, (4, 17)), "--subgroup-size", 5)
+
+
+@pytest.mark.parametrize(("word", "warned"), [("ok", False), ("nok", True)])
+def test_operators_who_never_say_what_the_reference_says_of_bad_parts(cli, write, word, warned):
+    rows = (
+        f"{part},{who},{'ok' if part > 9 else word},{'ok' if part > 9 else 'bad'}\n"
+        for part in range(30)
+        for who in "AABB"
+    )
+    file = write("a.csv", "part,operator,value,reference\n" + "".join(rows))
+    run = cli("gauge", "--method", "attribute", "--file", file, "--format", "json")
+    assert (run.json["rating"], "words_differ" in run.err) == ("not_capable", warned)
+    refused = cli("gauge", "--method", "attribute", "--file", file, "--gauge", "G", "-o", "a.docx")
+    assert (refused.code, cli("gauges", "list", "--format", "json").json["studies"]) == (2, [])
