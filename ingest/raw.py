@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,11 @@ class RawReadings:
     formed_batches: Collection[str] = ()
     # By label, the file's own nominal that was taken from its sizes, as a scaled integer.
     origins: Mapping[str, int] = field(default_factory=dict)
+    # By a size's key: a profile's nominal, and the extremes behind its mean. Both are in mm.
+    nominals: Mapping[str, Decimal] = field(default_factory=dict)
+    extremes: Mapping[str, Sequence[Decimal]] = field(default_factory=dict)
+    # Where a gear measuring machine has a result with no value.
+    blank_lines: Collection[int] = ()
 
 
 def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:

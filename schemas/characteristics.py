@@ -101,7 +101,7 @@ _ALL = (
     _C("helix_form", "ffβ", "Helix form deviation", "Отклонение формы линии зуба", _U, True),
     _C("profile_slope", "fHα", "Profile slope deviation", "Отклонение наклона профиля", _Z, True),
     _C("profile_form", "ffα", "Profile form deviation", "Отклонение формы профиля", _U, True),
-    _C("tip_relief", "fKo Cαa", "Tip relief", "Срез головки зуба", _S, True),
+    _C("tip_relief", "fKo Cαa", "Tip relief", "Срез головки зуба", _Z, True),
     _C("adjacent_pitch", "fu", "Adjacent pitch difference", "Разность соседних шагов", _U, True),
     _C("pitch_variation", "", "Pitch variation", "Размах отклонений шага", _U, True),
     _C("thickness_variation", "", "Variation of tooth thickness", "Колебание толщины зуба"),

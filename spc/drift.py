@@ -164,7 +164,9 @@ def forecast_drift(
 
 def _after_a_jump(earlier: Forecast, level: float) -> Forecast | None:
     """A worn tool that jumps towards its limit is failing: the old trend goes on from there."""
-    if earlier.limit is None or not earlier.slope:
+    if earlier.limit is None or not earlier.slope or earlier.level is None:
+        return None
+    if (level - earlier.level) * earlier.slope <= 0:
         return None
     left = max((earlier.limit - level) / earlier.slope, 0)
     warnings = (*(x for x in earlier.warnings if x.code != "spc.jumped"), Problem("spc.jumped"))

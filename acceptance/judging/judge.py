@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.blanks import filled_blanks
 from acceptance.judging.clock import Moments, moments_of
-from acceptance.judging.derived import band_readings, derived_readings
+from acceptance.judging.derived import band_readings, derived_readings, outdated_twists
 from acceptance.judging.features import match_features
 from acceptance.judging.history import Facts, Fate, Outcome, follow
 from acceptance.judging.limits_of import find_limits
 from acceptance.judging.measured_sets import MeasuredSets
-from acceptance.judging.recomputed import printed_too
+from acceptance.judging.recomputed import as_first_arrived, printed_too
 from acceptance.judging.sets import Sets, split_into_sets, worse_of_each_tooth
 from acceptance.judging.trail import Trail
 from acceptance.parts import editions
@@ -75,8 +76,12 @@ def judge(
     position in `gears`, and `upload`, which rises with the order of arrival.
     """
     trail, arrived, held_to = trail or Trail(), readings, gears.held_to.to_numpy()
-    origins, given = np.arange(len(readings), dtype=np.int32), readings
-    if (twice := printed_too(arrived, trail)) is not None:
+    origins, given, twice = (
+        np.arange(len(readings), dtype=np.int32),
+        readings,
+        printed_too(arrived, trail),
+    )
+    if twice is not None:
         origins = np.setdiff1d(origins, twice.row)
         given = arrived.iloc[origins].reset_index(drop=True)
     derived = [
@@ -85,12 +90,19 @@ def judge(
     ]
     if derived:
         given = concatenate([given, *derived])
+    if (is_filled := filled_blanks(given)).any():
+        origins, given = (
+            origins[~is_filled[: len(origins)]],
+            given[~is_filled].reset_index(drop=True),
+        )
     gear = given.gear.to_numpy()
     readings = match_features(given, held_to[gear], specifications)
     limit, limits, owners = find_limits(readings, held_to[gear], specifications)
     parts = _Parts(specifications, held_to)
     moments = moments_of(
-        readings, trail, None if parts.has_history.all() else ~parts.has_history[gear]
+        as_first_arrived(readings, twice),
+        trail,
+        None if parts.has_history.all() else ~parts.has_history[gear],
     )
     tooth, value = readings.tooth.to_numpy(), readings.value.to_numpy()
 
@@ -105,6 +117,8 @@ def judge(
     outcome = _history(given, readings, sets, measured, moments, parts, trail)
     if (explained := trail.explained_rows(given)) is not None:
         outcome.fate[explained[sets.first]] = Fate.EXPLAINED
+    stale = outdated_twists(measured, moments.upload[sets.first], outcome.fate == Fate.COUNTS)
+    outcome.fate[stale] = Fate.SUPERSEDED
     counts = outcome.fate == Fate.COUNTS
     measured.pool_flanks(counts, outcome.is_uncovered)
     measured.excuse_further_sections(counts)

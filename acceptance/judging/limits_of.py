@@ -13,7 +13,7 @@ from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import display_order
 from schemas.columns import Array, codes, number_groups
-from schemas.spelling import is_unexplained
+from schemas.spelling import BLANK, is_unexplained
 from schemas.units import WORD, dimension
 
 
@@ -60,6 +60,17 @@ def _limit_for(
     near = resembled(key, (each.characteristic for each in deciding))
     if is_unexplained(key):  # it may be anything
         near = key
+    elif key.startswith(BLANK):
+        near = key.removeprefix(BLANK) * specification.draws(key.removeprefix(BLANK), flank)
+    elif any(_wants_a_place(each, unlimited) for each in deciding):
+        near = key
     elif unit == WORD:  # a column of pattern defects, whatever its heading
         near = next((each.characteristic for each in deciding if each.unit == WORD), "")
     return replace(unlimited, decides=bool(near), resembles=near)
+
+
+def _wants_a_place(limit: Limit, value: Limit) -> bool:
+    """Whether the limit may be the value's, which does not name its flank or its section."""
+    places = ((value.flank, limit.flank), (value.section, limit.section))
+    may_fit = all(own in ("", drawn) or not drawn for own, drawn in places)
+    return limit.characteristic == value.characteristic and may_fit

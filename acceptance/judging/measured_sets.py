@@ -78,7 +78,10 @@ class MeasuredSets:
     def excuse_further_sections(self, counts: Array) -> None:
         """Where one section has all its teeth, another may be measured on fewer."""
         is_short = has_result(self.reason, INCOMPLETE)
-        if not len(short := np.flatnonzero(counts & is_short & self.of_limit("section"))):
+        is_further = (
+            self.of_limit("section") & ~self.of_limit("statistic") & ~self.of_limit("resembles")
+        )
+        if not len(short := np.flatnonzero(counts & is_short & is_further)):
             return
         kind = pd.factorize(pd.Index([f"{x.characteristic} {x.flank}" for x in self.limits]))[0]
         series = sort_key(self.gear, kind[self.limit])

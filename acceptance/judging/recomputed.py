@@ -6,7 +6,7 @@ import pandas as pd
 from acceptance.judging.trail import Trail
 from schemas.times import MISSING
 
-RECOMPUTED_FORMAT = "klingelnberg_traces"
+RECOMPUTED_FORMAT, PRINTED_FORMAT = "klingelnberg_traces", "klingelnberg"
 _THE_SAME = ["gear", "characteristic", "flank", "section", "tooth", "measured_at"]
 
 
@@ -17,5 +17,15 @@ def printed_too(readings: pd.DataFrame, trail: Trail) -> pd.DataFrame | None:
         return None
     rows = readings[[*_THE_SAME, "value", "upload"]].assign(row=np.arange(len(readings)))
     is_timed = readings.timing & MISSING == 0
-    printed = rows[~is_recomputed & is_timed].drop(columns="row")
+    prints = [n for n, each in trail.arrivals.items() if each.format == PRINTED_FORMAT]
+    printed = rows[readings.upload.isin(prints) & is_timed].drop(columns="row")
     return rows[is_recomputed & is_timed].merge(printed, on=_THE_SAME, suffixes=("", "_printed"))
+
+
+def as_first_arrived(readings: pd.DataFrame, twice: pd.DataFrame | None) -> pd.DataFrame:
+    """Printed values that come late take their traces' place in the order of arrival."""
+    if twice is None or not len(late := twice[twice.upload < twice.upload_printed]):
+        return readings
+    firsts = late.groupby("upload_printed").upload.min()
+    earlier = readings.upload.map(firsts).fillna(readings.upload)
+    return readings.assign(upload=earlier.astype(readings.upload.dtype))

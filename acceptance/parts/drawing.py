@@ -131,6 +131,11 @@ def _fault(limit: Limit, drawing: DrawingLimit) -> str:
     is_length = dimension(drawing_unit(limit.characteristic, drawing)) == "length"
     if drawing.nominal and not (limit.characteristic in MEASURED_AS_SIZES if known else is_length):
         return "nominal_without_size"
+    if drawing.nominal:
+        unit = drawing_unit(limit.characteristic, drawing)
+        reach = max(abs(to_scaled(x or 0, unit)) for x in (drawing.min, drawing.max))
+        if not to_scaled(0.5) <= reach < to_scaled(drawing.nominal, "mm") / 2:
+            return "not_deviations"
     if limit.rule is not Rule.AVERAGED and drawing.tooth_max is not None:
         return "tooth_max_without_averaging"
     merged = with_drawing_limit(limit, drawing)

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.standards.interface import Norms
-from schemas.characteristics import CHARACTERISTICS, Sign, sign_of
+from schemas.characteristics import CHARACTERISTICS, SIZES, Sign, sign_of
 from schemas.messages import say
 from schemas.problems import Problem
+from schemas.spelling import feature_key
 from schemas.units import PERCENT, format_number, scale, unit_label
 
 # A slip of the unit or of the decimal point is at least this large.
@@ -78,6 +79,18 @@ def absurd_limits(
         elif 0 < _SLIP * coarsest < abs(each.drawing.amount):
             faults[key, "limit"] = each.problem("parts.absurd_limit", part_id)
     return list(faults.values())
+
+
+def is_near_zero(limit: Limit) -> bool:
+    """Of a gear's size, whose limits can then only be meant as deviations."""
+    return feature_key(limit.characteristic) in SIZES and abs(limit.max or limit.min or 0) < scale(
+        "mm"
+    )
+
+
+def sizes_near_zero(part_id: str, limits: Sequence[Limit]) -> Iterator[Problem]:
+    for limit in filter(is_near_zero, limits):
+        yield Problem("parts.size_near_zero", {"part": part_id, "key": limit.characteristic})
 
 
 def _sides(tabled: Limit) -> Iterator[tuple[str, int, int]]:

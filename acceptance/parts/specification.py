@@ -12,7 +12,7 @@ from typing import Any
 from acceptance.parts import editions
 from acceptance.parts.drawing import by_place, drawing_problems, drawing_unit, with_drawing_limits
 from acceptance.parts.limits import DRAWING, Coverage, Limit, Requirement, Rule, required
-from acceptance.parts.loose_limits import Looser, absurd_limits, looser_limits
+from acceptance.parts.loose_limits import Looser, absurd_limits, looser_limits, sizes_near_zero
 from acceptance.standards import STANDARDS, find_standard
 from acceptance.standards.interface import Norms
 from schemas.characteristics import (
@@ -20,7 +20,9 @@ from schemas.characteristics import (
     DERIVED,
     FLANKS,
     NO_FLANK,
+    Sign,
     display_order,
+    sign_of,
 )
 from schemas.definitions import parse_toml, validate
 from schemas.parts import DrawingLimit, Part
@@ -60,6 +62,15 @@ class Specification:
         limit = max(fitting, key=lambda x: (x.section, x.flank), default=None)
         return limit and replace(limit, flank=flank, section=section)
 
+    def draws(self, characteristic: str, flank: str) -> bool:
+        """Whether the drawing limits it on this flank, itself or what follows from it."""
+        return any(
+            x.clause == DRAWING
+            and characteristic in (x.characteristic, _source(x))
+            and (x.flank == flank or not (x.flank and flank))
+            for x in self.limits
+        )
+
     def flank_meant(self, characteristic: str, flank: str) -> str:
         """A reading with no flank stands for the working flank."""
         has_flanks = editions.has_flanks(characteristic, self.edition)
@@ -91,10 +102,16 @@ class Specification:
             x for x in self.limits if x.clause == DRAWING and self.edition > editions.FIRST
         ):
             sources = {limit.characteristic} if limit.section or limit.flank else set()
-            sources |= {DERIVED[limit.characteristic].source} if limit.statistic else set()
-            for flank in sorted({x.flank for x in checked if x.characteristic in sources}):
+            # A twist is begun only where sections are measured.
+            begun = (x for x in checked if x.characteristic == _source(limit))
+            flanks = {x.flank for x in begun if limit.statistic or x.section}
+            for flank in sorted(flanks | {x.flank for x in checked if x.characteristic in sources}):
                 if not (flank and limit.flank) or flank == limit.flank:
                     yield Requirement(((limit.name,),), limit.flank or flank)
+
+
+def _source(limit: Limit) -> str:
+    return DERIVED[limit.characteristic].source if limit.characteristic in DERIVED else ""
 
 
 def parse_parts(data: bytes, file: str) -> dict[str, Specification]:
@@ -159,6 +176,7 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
         warnings=(
             *norms.warnings,
             *(each.problem("parts.looser", part_id) for each in looser),
+            *sizes_near_zero(part_id, limits),
             *(Problem("parts.maybe_misspelt", x) for x in _near_keys(part_id, part, has_unit=True)),
         ),
         interpretations=tuple(norms.interpretations),
@@ -250,6 +268,8 @@ def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:
         if edition == editions.FIRST:
             own = unit if key in editions.CHARACTERISTICS_SINCE else limit.unit
             limit, unit = replace(limit, signed=False, unit=own), own
+        elif limit.min == 0 and limit.max and sign_of(key) is Sign.UNSIGNED:
+            limit = replace(limit, min=None)  # or the best tooth would stand for its flank
         uncertainty = to_scaled(part.uncertainty.get(key, 0), unit)
         limits.append(
             replace(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,19 +21,18 @@ def sides_of(band: Band, trace: Trace) -> tuple[Array, Array]:
     return low, high
 
 
-def best_place(band: Band, trace: Trace) -> tuple[float, float] | None:
-    """How far the trace leaves the band, negative if it has room; and what to add to the band.
+class Place(NamedTuple):
+    beyond: float  # how far the trace leaves the band; negative if it has room
+    offset: float  # what to add to the band
+    is_whole: bool  # whether the trace reaches all along the band
 
-    None if the trace does not reach along the band.
-    """
+
+def best_place(band: Band, trace: Trace) -> Place:
     low, high = sides_of(band, trace)
     over, under = trace.values - high, trace.values - low
-    drawn, length = (
-        trace.as_drawn(trace.positions)[~np.isnan(over)],
-        float(band[-1][0] - band[0][0]),
-    )
-    stops = np.sort([float(band[0][0]), *drawn, float(band[-1][0])])
-    if len(drawn) < 2 or np.diff(stops).max() > _MAY_LACK * length:
-        return None
+    if len(drawn := trace.as_drawn(trace.positions)[~np.isnan(over)]) < 2:
+        return Place(0, 0, False)
+    first, last = float(band[0][0]), float(band[-1][0])
+    is_whole = np.diff(np.sort([first, *drawn, last])).max() <= _MAY_LACK * (last - first)
     highest, lowest = float(np.nanmax(over)), float(np.nanmin(under))
-    return (highest - lowest) / 2, (highest + lowest) / 2
+    return Place((highest - lowest) / 2, (highest + lowest) / 2, bool(is_whole))

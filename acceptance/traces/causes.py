@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acceptance.judging.history import Fate
-from acceptance.parts.limits import Limit
+from acceptance.parts.limits import DRAWING, Limit
 from acceptance.standards.geometry import reference_diameter
 from acceptance.traces.composite import Mark, find_nick, once_a_turn
 from acceptance.traces.trace import COMPOSITE, HELIX, PROFILE, RUNOUT, Trace, roll_length
@@ -35,6 +35,7 @@ class Cause:
     figures: dict[str, Any] = field(default_factory=dict)
     angle: float | None = None
     tooth: int | None = None
+    flank: str = ""  # where it is of one alone
 
     def text(self, lang: str = "en") -> str:
         figures = {"size": self.size, "correction": -self.size} | self.figures
@@ -43,14 +44,14 @@ class Cause:
             for k, x in figures.items()
         }
         place = {"tooth": self.tooth, "angle": round(self.angle or 0)}
-        return " ".join(
-            say(f"traces.{x}", lang, **shown, **place) for x in (self.kind, self.evidence)
-        )
+        words = [say(f"traces.{x}", lang, **shown, **place) for x in (self.kind, self.evidence)]
+        side = [say(f"common.{self.flank}_flank", lang).capitalize() + ":"] if self.flank else []
+        return " ".join([*side, *words])
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         unit = "arcmin" if self.kind.endswith("_angle") else "um"
         own = {"cause": self.kind, "size": self.size, "unit": unit, "angle": self.angle}
-        return own | {"tooth": self.tooth, "hint": self.text(lang)}
+        return own | {"tooth": self.tooth, "flank": self.flank or None, "hint": self.text(lang)}
 
 
 class _Flank(NamedTuple):
@@ -67,7 +68,7 @@ def likely_causes(part: Part, attempts: Iterable[Attempt], traces: Sequence[Trac
     if not (part.is_gear and part.teeth):
         return []
     counted = [each for each in attempts if each.fate is Fate.COUNTS]
-    profile, helix = (_flanks(counted, f"{kind}_slope", part.teeth) for kind in (PROFILE, HELIX))
+    profile, helix = (_flanks(counted, kind, part, traces) for kind in (PROFILE, HELIX))
     found = [*_of_a_turn(part.teeth, traces, counted)]
     found += _of_the_profile(
         part, profile, traces, has_eccentricity=any(x.kind in (RUNOUT, COMPOSITE) for x in traces)
@@ -75,19 +76,25 @@ def likely_causes(part: Part, attempts: Iterable[Attempt], traces: Sequence[Trac
     return [*found, *_of_the_helix(part, helix, traces)]
 
 
-def _flanks(attempts: Sequence[Attempt], key: str, teeth: int) -> dict[str, _Flank]:
+def _flanks(
+    attempts: Sequence[Attempt], kind: str, part: Part, traces: Sequence[Trace]
+) -> dict[str, _Flank]:
     """Of several sections, the middle one of those with most teeth."""
-    found = {}
+    found, key, is_traced = {}, f"{kind}_slope", any(each.kind == kind for each in traces)
     for flank in sorted({x.check.limit.flank for x in attempts if x.check.characteristic == key}):
         own = [x for x in attempts if (x.check.characteristic, x.check.limit.flank) == (key, flank)]
         most = max(len(dict(x.readings)) for x in own)
         fullest = sorted((x for x in own if len(dict(x.readings)) == most), key=_height)
         chosen = fullest[len(fullest) // 2]
         numbers, values = np.array(list(dict(chosen.readings).items()), float).T
-        # Teeth 1 to n are positions, spread round the gear.
-        turn = 2 * np.pi * (numbers - 1) / (most if numbers.max() == most else teeth)
+        # Typed teeth 1 to n are positions, spread round the gear.
+        are_positions = numbers.max() == most and not is_traced
+        turn = 2 * np.pi * (numbers - 1) / (most if are_positions else part.teeth or most)
         if most >= 3 and numbers.min() > 0 and np.diff(turn, append=turn[0] + 2 * np.pi).max() < 3:
             found[flank] = _fitted(turn, values / scale("um"), chosen.check.limit)
+            # A K-chart may ask for a slope, and says nothing of its middle.
+            if part.band(kind, flank) and chosen.check.limit.clause != DRAWING:
+                found[flank] = found[flank]._replace(mean=0.0)
     return found
 
 
@@ -121,6 +128,12 @@ def _stands_out(size: float, flanks: Sequence[_Flank], weight: float = 1) -> boo
     return abs(size) >= max(
         min(x.least for x in flanks), _SIGMAS * scatter * (weight / teeth) ** 0.5
     )
+
+
+def _is_shared(size: float, flanks: Sequence[_Flank]) -> bool:
+    """On three teeth, one bad tooth gives a mean too, and a wave of twice its size."""
+    is_of_one = all(x.teeth == 3 and 1.7 < abs(x.wave) / abs(size or 1) < 2.4 for x in flanks)
+    return _stands_out(size, flanks) and not is_of_one
 
 
 def _wave(flanks: Sequence[_Flank], pressure_angle: float) -> Mark | None:
@@ -174,22 +187,15 @@ def _of_the_profile(
         roll_length(diameter + 2 * module, base) - roll_length(diameter - 1.7 * module, base)
     )
     length, suffix = known[0] or usual, "" if known[0] else "_guessed"
-    mean = float(np.mean([each.mean for each in flanks]))
-    if _stands_out(mean, flanks) and all(each.mean * mean > 0 for each in flanks):
-        # More material at the tip means too small a pressure angle.
-        transverse = -mean / 1000 / (length * math.tan(angle))
-        normal = math.radians(part.pressure_angle or _USUAL_PRESSURE_ANGLE)
-        error = (
-            transverse
-            * math.cos(math.radians(part.helix_angle))
-            * (math.cos(normal) / math.cos(angle)) ** 2
-        )
-        yield Cause(
-            "pressure_angle",
-            60 * math.degrees(error),
-            f"by_profile_mean{suffix}",
-            {"mean": mean, "length": length},
-        )
+    normal = math.radians(part.pressure_angle or _USUAL_PRESSURE_ANGLE)
+    to_normal = math.cos(math.radians(part.helix_angle)) * (math.cos(normal) / math.cos(angle)) ** 2
+    is_alike = not _stands_out((flanks[0].mean - flanks[-1].mean) / 2, flanks)
+    for side, own in ({"": flanks} if is_alike else {k: [x] for k, x in by_flank.items()}).items():
+        if _is_shared(mean := float(np.mean([each.mean for each in own])), own):
+            # More material at the tip means too small a pressure angle.
+            error = 60 * math.degrees(-mean / 1000 / (length * math.tan(angle)) * to_normal)
+            figures = {"mean": mean, "length": length}
+            yield Cause("pressure_angle", error, f"by_profile_mean{suffix}", figures, flank=side)
     if not has_eccentricity and (wave := _wave(flanks, math.degrees(angle))):
         size = wave.size / (2 * math.sin(length / base))
         figures = {"swing": 2 * wave.size, "length": length}
@@ -213,7 +219,7 @@ def _of_the_helix(
     if not (flanks and (width := widths[0])):
         return
     mean = float(np.mean([each.mean for each in flanks]))
-    if _stands_out(mean, flanks):
+    if _is_shared(mean, flanks):
         error = (
             mean
             / 1000

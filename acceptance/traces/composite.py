@@ -65,11 +65,13 @@ def find_nick(values: Array, teeth: int) -> Mark | None:
     return Mark(float(left[peak]), 360 * peak / len(values))
 
 
-def mesh_order(values: Array, teeth: int) -> int | None:
-    """How many teeth the curve shows, if it shows them clearly."""
-    spectrum = amplitudes(values)
-    first = max(_LOW_ORDERS + 1, teeth // 3)
-    near = spectrum[first : teeth + teeth // 2]
-    if len(near) < 5 or near.max() < max(8 * np.median(near), 0.2):
+def mesh_order(values: Array, teeth: int) -> float | None:
+    """How many teeth the curve shows, to a sixteenth of one, if it shows them clearly."""
+    tapered = (values - values.mean()) * np.hanning(len(values))
+    spectrum = 4 * np.abs(np.fft.rfft(tapered, 16 * len(values))) / len(values)
+    first = 16 * max(_LOW_ORDERS + 1, teeth // 3)
+    near = spectrum[first : 24 * teeth]
+    # At an end of the range, it is only the skirt of a slower wave.
+    if len(near) < 80 or near.max() < max(8 * np.median(near), 0.2) or not near.argmax():
         return None
-    return first + int(near.argmax())
+    return (first + int(near.argmax())) / 16

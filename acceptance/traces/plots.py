@@ -96,8 +96,7 @@ def _side_by_side(traces: Sequence[Trace], part: Specification, lang: str) -> Pl
 def _band(trace: Trace, part: Specification) -> list[Array]:
     """The K-chart where it fits best; or else the total's limit, or the form's about the line."""
     if band := part.definition.band(trace.kind, trace.flank):
-        place = best_place(band, trace)
-        return [side + place[1] for side in sides_of(band, trace)] if place else []
+        return [side + best_place(band, trace).offset for side in sides_of(band, trace)]
     inside = trace.within(trace.evaluated)
     for key, line in (
         (trace.kind, 0 * trace.positions),

@@ -8,7 +8,7 @@ from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
 from schemas.characteristics import CONTACT_DEFECTS, label_of
 from schemas.messages import say
-from schemas.spelling import awaited_by, is_unexplained
+from schemas.spelling import BLANK, awaited_by, is_unexplained
 from schemas.units import WORD, format_number, scale, unit_label
 
 _RESTS_ON_ALLOWANCE = (
@@ -181,13 +181,13 @@ class Check:
 def doubt_about(limit: Limit) -> str:
     """Why a value that is not judged holds its gear."""
     name = limit.characteristic
-    return (
-        "unexplained"
-        if is_unexplained(name)
-        else "uncalculated"
-        if awaited_by(name)
-        else "near_name"
-    )
+    doubts = {
+        "unexplained": is_unexplained(name),
+        "uncalculated": awaited_by(name),
+        "left_blank": name.startswith(BLANK),
+        "no_place": name == limit.resembles,
+    }
+    return next((code for code, holds in doubts.items() if holds), "near_name")
 
 
 def check_from(row: Any, limit: Limit) -> Check:

@@ -11,6 +11,7 @@ from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Measured, Profile, is_deviation
 from ingest.raw import Feature, RawReadings
 from ingest.source import SourceFile
+from schemas.characteristics import Sign, sign_of
 from schemas.messages import say
 from schemas.problems import InputError, tidy
 from schemas.spelling import parse_label
@@ -86,6 +87,8 @@ def _sides(key: str, feature: Feature, in_micrometres: bool) -> dict[str, Any]:
     """Drawings give a flank's deviations in µm, whatever the machine writes."""
     converts = in_micrometres and is_deviation(key) and dimension(feature.unit) == "length"
     factor = scale(feature.unit) / scale(MICROMETRE) if converts else 1
-    sides = {"min": feature.min, "max": feature.max}
+    # A machine writes the tolerance of a magnitude as 0 to its limit.
+    is_magnitude = in_micrometres and feature.min == 0 and sign_of(key) is not Sign.SIGNED
+    sides = {"min": None if is_magnitude and feature.max else feature.min, "max": feature.max}
     limit: dict[str, Any] = {k: round(v * factor, 6) for k, v in sides.items() if v is not None}
     return limit | ({"unit": feature.unit} if feature.unit and not converts else {})

@@ -16,7 +16,7 @@ from ingest.source import SourceFile
 from ingest.text.numbers import as_decimal
 from schemas.columns import categorical, codes, is_text, map_text, per_text, where_text
 from schemas.problems import Problem, refusal
-from schemas.spelling import parse_label, split_unit
+from schemas.spelling import feature_key, parse_label, split_unit
 
 
 def with_profiles(
@@ -79,6 +79,12 @@ def _map_names(raw: RawReadings, profile: Profile) -> None:
         characteristic=map_text(labels, mapped), value=where_text(ignored, blank, frame.value.array)
     )
     raw.origins = {mapped(label): size for label, size in raw.origins.items() if label in entries}
+    raw.blank_lines = set(raw.blank_lines) - set(frame.line[ignored]) if raw.blank_lines else ()
+    raw.nominals = {
+        feature_key(each.characteristic): each.nominal
+        for each in entries.values()
+        if isinstance(each, Measured) and each.nominal
+    }
     # These were named by a person, and do not depend on the file's letter case.
     raw.settled = {mapped(label) for label, entry in entries.items() if entry}
 

@@ -30,7 +30,7 @@ from ingest.validation.row_rules import (
 )
 from ingest.validation.superseded import out_of_place
 from ingest.validation.typed_columns import parse_columns
-from ingest.validation.uncalculated import hold_places
+from ingest.validation.uncalculated import hold_blanks, hold_places
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
 from schemas.problems import InputError, Problem, tidy
@@ -111,7 +111,7 @@ def _clean(
         raise InputError(raw.problems or [Problem("readings.no_readings")])
     absent = [name for name in (*GEAR_KEY, "characteristic") if is_text(raw.frame[name], "").all()]
     # Without parts the readings are only shown, and a file need not say whose they are.
-    problems = raw.problems + [
+    problems = [
         Problem(f"readings.no_{name}")
         for name in absent
         if parts is not None or name not in GEAR_KEY
@@ -128,6 +128,7 @@ def _clean(
     if parts is not None:
         known = [parts.get(part) for part in frame.part.cat.categories]
         frame = from_part_nominals(raw, match_features(frame, codes(frame.part), known), parts)
+        frame = hold_blanks(raw, frame, parts)
         problems += _unknown_parts(raw, frame, first_rows, parts)
         rules += part_rules(parts)
     frame = _rows(frame, sound & frame.has_value.to_numpy())
@@ -141,7 +142,7 @@ def _clean(
         for problem in find_problems(raw, frame, rules, is_typed=True)[0]
         if not ("serial" in absent and problem.code.startswith("readings.conflict"))
     ]
-    if problems:
+    if problems := raw.problems + problems:
         raise InputError(problems)
 
     repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)

@@ -11,6 +11,7 @@ from acceptance.traces.trace import COMPOSITE, DECIMALS, Trace
 from ingest.options import ReadOptions
 from ingest.profiles.profile import ProfiledOptions
 from ingest.raw import RawReadings
+from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers
 from ingest.validation.row_rules import Catalogue
 from schemas.columns import Array, categorical, codes, concatenate, is_text, per_text
@@ -22,6 +23,8 @@ from schemas.units import MICROMETRE, canonical_unit, dimension, scale
 _ANGLE = re.compile(r"(angle|winkel|угол)( (in )?(deg|degrees?|grad|град\w*))?")
 _FEWEST_A_TOOTH, _FEWEST_POINTS, _MOST_POINTS = 8, 40, 1_000_000
 _WIDEST_RANGE = 5000  # µm
+_ENDS_A_RUN = pd.Timedelta(seconds=30)
+_DEGREES = re.compile(r"|°|deg|degrees?|grad|град\w*\.?", re.IGNORECASE)
 
 
 def read_curves(
@@ -41,9 +44,13 @@ def read_curves(
         return
     if raw.problems:  # a row that was not read would be a gap
         raise InputError(raw.problems)
-    rows = frame.assign(is_point=is_point)[is_point | is_angle]
+    rows = frame.assign(is_point=is_point)[is_point | is_angle].sort_values("line", kind="stable")
     results = []
-    for (part, *_), own in rows.groupby(list(GEAR_KEY), observed=True, sort=False):
+    times = parse_times(rows.measured_at.cat.categories, options.date_order).local
+    rows["time"] = times[codes(rows.measured_at)]
+    pauses = rows.groupby(list(GEAR_KEY), observed=True).time.diff().abs() >= _ENDS_A_RUN
+    run = pauses.groupby([rows[name] for name in GEAR_KEY], observed=True).cumsum()
+    for (part, *_), own in rows.groupby([*GEAR_KEY, run], observed=True, sort=False):
         teeth = parts[part].definition.teeth if parts and part in parts else None
         if parts and part in parts and not teeth:
             raise InputError([Problem("formats.curve_needs_teeth", {"part": part})])
@@ -71,6 +78,10 @@ def _results(
         or options.unit
         or ""
     )
+    others = rows.is_point & (rows.unit != own.unit)
+    others |= ~rows.is_point & ~per_text(rows.unit, lambda text: bool(_DEGREES.fullmatch(text)))
+    for line, text in rows.loc[others, ["line", "unit"]].head(1).to_numpy():
+        raise InputError([Problem("readings.bad_unit", line=int(line), value=text)])
     name, factor = unit_and_factor(canonical_unit(unit) or MICROMETRE)
     if dimension(name) != "length":
         raise InputError([Problem("readings.bad_unit", line=int(own.line), value=unit)])
@@ -83,13 +94,20 @@ def _results(
         _check_even_turn(raw, values, teeth, options, line)
         angles = 360 * np.arange(len(values)) / len(values)
     _check_coverage(angles, points.index, teeth)
+    _check_signal(angles, values, points.index)
     found = {"radial_composite_total": float(np.ptp(values))}
+    worst = largest_in_a_pitch(angles, values, teeth or 1)
     if teeth:
-        found["radial_composite_tooth"] = largest_in_a_pitch(angles, values, teeth).size
-    turn = angles < 360 - 1e-6
+        found["radial_composite_tooth"] = worst.size
+    # Of several turns, the one with the worst tooth is kept.
+    start = max(0, min(worst.angle // 360 * 360, angles[-1] - 360 + np.median(np.diff(angles))))
+    turn = (angles > start - 1e-6) & (angles < start + 360 - 1e-6)
     even = np.interp(
         360 * np.arange(turn.sum()) / turn.sum(), angles[turn], values[turn], period=360
     )
+    # As when the angles are in gon, or the gear is of a neighbouring part.
+    if teeth and 0.8 < abs((order := mesh_order(even, teeth) or teeth) - teeth) < 0.12 * teeth:
+        raise _fault("curve_other_teeth", line, teeth=teeth, order=round(order, 1))
     raw.traces[int(own.line)] = [Trace.of_a_turn(COMPOSITE, even.round(DECIMALS))]
     at = np.arange(len(found))
     # With its unit unstated, a curve in millimetres is refused as any such value is.
@@ -117,7 +135,7 @@ def _numbers(rows: pd.DataFrame) -> pd.Series:
 
 def _rising(angles: pd.Series, lines: pd.Index) -> Array:
     """From zero, whichever way the tester turned, and through any return to 0°."""
-    if len(lacking := lines.difference(angles.index)):
+    if len(lacking := lines.symmetric_difference(angles.index)):
         raise _fault("curve_garbled", lacking[0])
     turned = np.unwrap(angles[lines].to_numpy(), period=360)
     turned = (turned - turned[0]) * (1 if turned[-1] >= turned[0] else -1)
@@ -136,6 +154,17 @@ def _check_coverage(angles: Array, lines: pd.Index, teeth: int | None) -> None:
         raise _fault("curve_too_coarse", lines[steps.argmax() + 1], fewest=_FEWEST_A_TOOTH)
 
 
+def _check_signal(angles: Array, values: Array, lines: pd.Index) -> None:
+    """A probe that sticks, or reaches the end of its range, hides the true extremes."""
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    lengths = np.diff(angles[starts], append=angles[-1])
+    if lengths.max() > 120 or (len(starts) > _FEWEST_POINTS and lengths.max() > 45):
+        raise _fault("curve_stuck", lines[starts[lengths.argmax()]])
+    for end in (values.min(), values.max()):
+        if len(np.unique(values)) > 20 and np.mean(values == end) > 0.15:
+            raise _fault("curve_stuck", lines[(values == end).argmax()])
+
+
 def _check_even_turn(
     raw: RawReadings, values: Array, teeth: int | None, options: ReadOptions, line: int
 ) -> None:
@@ -145,14 +174,10 @@ def _check_even_turn(
         if len(values) != profile.points_a_turn:
             raise _fault("curve_other_count", line, count=len(values), due=profile.points_a_turn)
     elif teeth and len(values) >= _FEWEST_A_TOOTH * teeth:
-        if (order := mesh_order(values, teeth)) not in (teeth, None):
-            raise _fault("curve_other_teeth", line, teeth=teeth, order=order)
-        # Where no teeth show, the two ends must at least meet as neighbours do.
-        if order is None and abs(values[0] - values[-1]) > 1.5 * np.percentile(
-            np.abs(np.diff(values)), 99
-        ):
-            raise _fault("curve_open", line)
-        raw.warnings += [Problem("formats.curve_unproven")] * (order is None)
+        if (order := mesh_order(values, teeth)) is None:
+            raise _fault("curve_unproven", line)
+        if abs(order - teeth) > 0.2:
+            raise _fault("curve_other_teeth", line, teeth=teeth, order=round(order, 1))
 
 
 def _fault(code: str, line: int, **params: object) -> InputError:

@@ -72,6 +72,10 @@ def _fraction(frame: pd.DataFrame) -> Array:
     return is_text(frame.unit, PERCENT) & _under_floor(frame)
 
 
+def _of_a_k_chart(frame: pd.DataFrame) -> Array:
+    return _of_known(frame, lambda known: known.statistic == "band", False)
+
+
 def _as_read(frame: pd.DataFrame, position: int) -> dict[str, Any]:
     key, unit = frame.characteristic.iloc[position], frame.unit.iloc[position]
     amount = from_scaled(int(frame.value.iloc[position]), unit)
@@ -83,5 +87,6 @@ PLAUSIBILITY_RULES = [
     RowRule("readings.too_small", "value", _too_small, _as_read),
     RowRule("readings.fraction", "value", _fraction, _as_read),
     RowRule("readings.negative", "value", _negative, _as_read),
+    RowRule("readings.only_from_traces", "characteristic", _of_a_k_chart),
     RowRule("readings.zero", "value", _zero, _as_read),
 ]

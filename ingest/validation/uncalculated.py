@@ -1,13 +1,16 @@
-"""Formulas that were never calculated. Read as empty, they would let an unjudged value pass."""
+"""Formulas never calculated, and machines' blanks. Read as empty, they would let a gear pass."""
 
 from collections.abc import Collection
 
+import pandas as pd
+
 from acceptance.judging.near_names import resembled
 from ingest.raw import RawReadings
+from ingest.validation.row_rules import Catalogue
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import codes, constant, join_text, map_text, matching, per_text, where_text
 from schemas.problems import Problem
-from schemas.spelling import VALUELESS_CELL, parse_label
+from schemas.spelling import BLANK, VALUELESS_CELL, parse_label
 
 
 def hold_places(raw: RawReadings, features: Collection[str]) -> None:
@@ -35,4 +38,18 @@ def hold_places(raw: RawReadings, features: Collection[str]) -> None:
     raw.frame = frame.assign(
         characteristic=where_text(holds, names, frame.characteristic.array),
         value=where_text(holds, zero, where_text(is_open, blank, frame.value.array)),
+    )
+
+
+def hold_blanks(raw: RawReadings, frame: pd.DataFrame, parts: Catalogue) -> pd.DataFrame:
+    """Each that the drawing limits becomes a reading of 0 named like `#blank? tip_relief`."""
+    if not raw.blank_lines:
+        return frame
+    holds = (frame.line.isin(raw.blank_lines) & ~frame.has_value).to_numpy().copy()
+    names = frame.loc[holds, ["part", "characteristic", "flank"]].itertuples(index=False)
+    holds[holds] = [part in parts and parts[part].draws(key, flank) for part, key, flank in names]
+    named = map_text(frame.characteristic, lambda key: BLANK + key)
+    return frame.assign(
+        characteristic=where_text(holds, named, frame.characteristic.array),
+        has_value=frame.has_value | holds,
     )

@@ -30,7 +30,7 @@ from schemas.characteristics import (
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
-from schemas.spelling import feature_key, parse_label
+from schemas.spelling import BLANK, feature_key, parse_label
 from schemas.units import dimension, scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
@@ -185,7 +185,8 @@ class Series:
 
 def series_keys(connection: Connection, part: str | None = None) -> list[SeriesKey]:
     """Each part, characteristic and flank that has numbers to plot."""
-    keys = map(SeriesKey._make, load_series_names(connection, part))
+    names = load_series_names(connection, part)
+    keys = (SeriesKey._make(each) for each in names if not each[1].startswith(BLANK))
     return sorted(keys, key=lambda key: (key.part, display_order(key.characteristic), key.flank))
 
 

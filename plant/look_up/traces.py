@@ -14,6 +14,7 @@ from acceptance.traces.composite import amplitudes
 from acceptance.traces.overlay import Overlay
 from acceptance.traces.trace import COMPOSITE, HELIX, PITCH, PROFILE, RUNOUT, Trace
 from acceptance.verdicts.attempts import attempts_of
+from acceptance.verdicts.outcomes import FAIL
 from plant.look_up.gears import GearHistory, gear_history, gears_of_batch
 from schemas.messages import say
 from schemas.problems import refusal
@@ -46,12 +47,18 @@ def gear_chart(
 
 
 def chart_of(history: GearHistory, upload: int | None = None) -> GearChart:
-    """Of several runs, that of `upload`; or else the one that counts, or else the latest."""
+    """Of several runs, that of `upload`; or else one that fails or counts, or the latest."""
     [gear], [part] = history.present, history.judgement.specifications
     counted = {check.measured_at for check in gear.checks}
+    failed = {x.measured_at for x in gear.checks if x.decides and x.result == FAIL}
     by_kind: dict[str, list[Trace]] = {}
     for run in sorted(
-        history.runs, key=lambda run: (run.upload == upload, run.measured_at in counted)
+        history.runs,
+        key=lambda run: (
+            run.upload == upload,
+            run.measured_at in failed,
+            run.measured_at in counted,
+        ),
     ):
         own = run.traces()
         by_kind |= {kind: [x for x in own if x.kind == kind] for kind in {x.kind for x in own}}

@@ -13,6 +13,7 @@ from storage.frames import append, next_ids, scalar
 # DuckDB writes a table's last 122,880 rows again at every checkpoint. With a file a row, each
 # upload would rewrite all the files before it; with pieces this small, 8 MB at most.
 _PIECE_SIZE = 64
+_SMALL = 200_000  # one gear's traces, which the slow level makes two fifths smaller
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class PackedFile:
 
 
 def pack(name: str, data: bytes) -> PackedFile:
-    return PackedFile(name, hashlib.sha256(data).hexdigest(), len(data), pa.compress(data, "zstd"))
+    codec = pa.Codec("zstd", 19 if len(data) < _SMALL else 1)
+    return PackedFile(name, hashlib.sha256(data).hexdigest(), len(data), codec.compress(data))
 
 
 def keep_file(connection: Connection, file: PackedFile) -> None:

@@ -112,7 +112,7 @@ def test_a_worn_tool_that_jumps_towards_its_limit_keeps_a_forecast():
     result = forecast_drift([*worn, 12, 12.8, 13.6], usl=16)
     assert result.to_limit.estimate == approx((16 - 13.6) / 0.1, rel=0.02)
     assert "jumped" in codes(result.warnings)
-    assert forecast_drift([*worn, 0, 0.2, 0.1], usl=14).to_limit is None
+    assert "jumped" not in codes(forecast_drift([*worn, 0, 0.8, 1.6], usl=16).warnings)
 
 
 def test_three_equal_readings_borrow_the_scatter_of_earlier_lives(rng):

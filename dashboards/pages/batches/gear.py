@@ -1,6 +1,6 @@
 """One gear: its checks against their limits, its teeth, and its history."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,7 +13,8 @@ from acceptance.parts.limits import Rule
 from acceptance.traces.plots import trace_plots
 from acceptance.traces.trace import COMPOSITE
 from acceptance.verdicts.attempts import attempts_of
-from acceptance.verdicts.outcomes import INCOMPLETE
+from acceptance.verdicts.checks import Check
+from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, NOT_JUDGED
 from dashboards.pages.batches.attempt_list import attempts_card
 from dashboards.pages.batches.check_views import check_row, teeth_chart
 from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
@@ -44,6 +45,8 @@ from plant.setup.parts import list_parts
 from schemas.characteristics import symbol_of, with_section
 from schemas.readings import GEAR_KEY
 from schemas.units import unit_label
+
+_UNJUDGED_SHOWN = 3
 
 
 @page("/gear", "batches")
@@ -88,7 +91,7 @@ def gear(query: Query) -> Content:
         if own.verdict == INCOMPLETE
         else None,
         _causes(chart),
-        card(t("checks"), *(check_row(part, check) for check in own.checks)),
+        *_checks(part, own.checks),
         _other_runs(history, query),
         *plot_cards(trace_plots(chart.traces, chart.part, language())),
         attempts_card(attempts),
@@ -96,6 +99,18 @@ def gear(query: Query) -> Content:
         _comparison(compare(definition, history.judgement)),
         *record,
     ]
+
+
+def _checks(part: str, checks: Sequence[Check]) -> list[Content]:
+    """What decides against the gear comes first, and a long list of unjudged values is folded."""
+    ordered = sorted(
+        checks, key=lambda x: (not x.decides or x.passed, x.result != FAIL or not x.decides)
+    )
+    rows = [(check_row(part, x), x.result == NOT_JUDGED) for x in ordered]
+    if sum(is_unjudged for _, is_unjudged in rows) <= _UNJUDGED_SHOWN:
+        return [card(t("checks"), *(row for row, _ in rows))]
+    rest = folded(t("common.not_judged"), *(row for row, is_unjudged in rows if is_unjudged))
+    return [card(t("checks"), *(row for row, is_unjudged in rows if not is_unjudged)), rest]
 
 
 def _causes(chart: GearChart) -> Content:

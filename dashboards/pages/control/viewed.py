@@ -7,6 +7,7 @@ from dashboards.toolkit.forms import integer_in
 from dashboards.toolkit.registry import Query
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, parse_time
 from plant.control.trends import SeriesRecord, Trend, list_series, series_record, study_series
+from schemas.characteristics import split_section
 from schemas.problems import refusal
 from spc.scheme import KINDS
 
@@ -46,11 +47,9 @@ def _chosen_key(keys: list[SeriesKey], query: Query) -> SeriesKey:
         if field == "characteristic" and query.get(field) == REJECTS_IN_URL:
             return SeriesKey(keys[0].part, REJECTS)
         wanted = query.get(field, "")
-        wanted = (
-            wanted
-            if any(getattr(key, field) == wanted for key in keys)
-            else getattr(keys[0], field)
-        )
+        own = [getattr(key, field) for key in keys]
+        at_sections = (name for name in own if split_section(name)[0] == wanted)
+        wanted = wanted if wanted in own else next(at_sections, own[0])
         keys = [key for key in keys if getattr(key, field) == wanted]
     return keys[0]
 

@@ -14,7 +14,7 @@ from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import folded, muted
 from schemas.problems import refusal
 
-_KINDS, _FLANKS = ("profile", "helix"), ("left", "right")
+_KINDS, _FLANKS = ("profile", "helix"), ("", "left", "right")  # with none, any one flank will do
 
 
 def k_chart_boxes(form: Form, own: Definition) -> Content:
@@ -36,10 +36,10 @@ def k_chart_keys(values: Values) -> dict[str, Any]:
         lines = filter(str.strip, values.get(f"band-{kind}-{flank}", "").splitlines())
         if points := [_point(line, _label(kind, flank)) for line in lines]:
             found.setdefault(kind, {})[flank] = points
-    shared = {
-        kind: own["left"] for kind, own in found.items() if own.get("left") == own.get("right")
-    }
-    return {"k_chart": found | shared} if found else {}
+    for kind, own in found.items():
+        if shared := own.pop("", None):
+            found[kind] = dict.fromkeys(_FLANKS[1:], shared) | own if own else shared
+    return {"k_chart": found} if found else {}
 
 
 def k_chart_words(own: Definition) -> dict[str, str]:
@@ -51,12 +51,13 @@ def k_chart_words(own: Definition) -> dict[str, str]:
 def _texts(own: Definition) -> Iterator[tuple[str, str, str]]:
     for kind, flank in product(_KINDS, _FLANKS):
         band = own.get("k_chart", {}).get(kind, ())
-        points = band.get(flank, ()) if isinstance(band, dict) else band
+        points = (band if isinstance(band, dict) else {"": band}).get(flank, ())
         yield kind, flank, "\n".join(" ".join(map(in_local_form, point)) for point in points)
 
 
 def _label(kind: str, flank: str) -> str:
-    return f"{t('traces.k_chart')}: {t(f'traces.{kind}').lower()}, {t(f'common.{flank}_flank')}"
+    side = f", {t(f'common.{flank}_flank')}" if flank else ""
+    return f"{t('traces.k_chart')}: {t(f'traces.{kind}').lower()}{side}"
 
 
 def _point(line: str, label: str) -> list[float | None]:

@@ -33,7 +33,8 @@ def tolerances(
     if format == "json":
         show_json({"part": part, "limits": limits, "required": required})
         return
-    show_rows(format, limits, (*_LIMIT_COLUMNS, "unconfirmed"))
+    sections = ["section"] * any(each["section"] for each in limits)
+    show_rows(format, limits, (*_LIMIT_COLUMNS, "unconfirmed", *sections))
     if format == "table":
         print(printable(f"Required: {'; '.join(required)}."))
 

@@ -46,6 +46,7 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     raw = raw_readings("calypso", values, source, options)
     if is_of_a_gear:
         raw.frame["repeat"] = _side_by_side(values)
+        raw.blank_lines = [each.line for each in values if not each.text]
     if not headers:
         raw.warnings.append(Problem("formats.no_header"))
     return raw

@@ -30,24 +30,26 @@ _SEPARATORS = ("\t", ";", ",", "|")
 _HEAD_BYTES = 2 * LONGEST_LINE
 
 
-def read_delimited(data: bytes, encoding: str | None, known: Collection[str] = ()) -> Grid:
+def read_delimited(
+    data: bytes, encoding: str | None, known: Collection[str] = (), decimal: str | None = None
+) -> Grid:
     # Checking in place spares a large file two copies.
     is_utf8 = encoding is None and 0 not in data[:2] and _is_utf8(data)
     utf8 = data if is_utf8 else decode(data, encoding).encode(errors="replace")
-    grid = _read_text(utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), known)
+    grid = _read_text(utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), known, decimal)
     if encoding is None and not is_utf8 and (strays := stray_lines(data)):
         grid.warnings.append(Problem("tables.stray_byte", line=strays[0], more=len(strays) - 1))
     return grid
 
 
-def _read_text(data: bytes, known: Collection[str]) -> Grid:
+def _read_text(data: bytes, known: Collection[str], decimal: str | None) -> Grid:
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if "\0" in head:
         raise refusal("tables.not_text")
     if is_report(head[:50_000]):
         return read_report(data.decode())
     lines = list(islice(_lines(head), HEAD_ROWS))
-    separator, rows, heading = _choose_separator(lines, known)
+    separator, rows, heading = _choose_separator(lines, known, decimal)
     grid = None if heading is None else _read_regular(data, separator, rows, heading)
     if grid is None:
         strict_after = rows[heading or 0][0]
@@ -117,7 +119,7 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 
 
 def _choose_separator(
-    lines: list[str], known: Collection[str]
+    lines: list[str], known: Collection[str], decimal: str | None
 ) -> tuple[str, list[Row], int | None]:
     """The separator under which the heading says most, and the rows below match it best."""
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
@@ -125,6 +127,10 @@ def _choose_separator(
     # In a table of one column, a comma can only be a decimal mark.
     if present == [","] and "," not in lines[0]:
         present.append(";")
+    elif decimal == "comma" and all(
+        re.fullmatch(r"\s*([-+−]?\d*,?\d*)\s*", x[:100]) for x in lines
+    ):
+        present = [";"]
     candidates, errors = [], []
     for separator in [declared[1]] if declared and declared[1] not in '" \r' else present:
         try:

@@ -77,7 +77,7 @@ def read_sheets(
     """`known` are further headings by which to recognise the heading row."""
     if is_workbook(source.data):
         return read_workbook(source.data, options.sheet, known)
-    return [read_delimited(source.data, options.encoding, known)]
+    return [read_delimited(source.data, options.encoding, known, options.decimal)]
 
 
 def _expected(options: ProfiledOptions) -> set[str]:

@@ -100,3 +100,50 @@ def test_sections_reach_the_chart_the_report_and_exports(cli, write, export):
     assert cli("export", "-o", export).code == 0
     assert sorted(gearqa.read(export).table.section) == [""] * 3 + ["-2"] * 3 + ["9"] * 3
     assert gearqa.verify() == []
+
+
+def test_a_value_with_no_flank_beside_good_flanks_holds_its_gear():
+    values = slopes(0) | slopes(0, flank="R") | {"fHα 5": 70}
+    gear = judge_gear(values, part(profile_slope=BY_FLANK))
+    assert (gear.verdict, "names no flank" in gear.remarks()[0]) == ("incomplete", True)
+
+
+def test_a_given_mean_does_not_hide_the_teeths_own():
+    gear = judge_gear(slopes(8, 9, 10) | {"fHαm L": 1}, part(profile_slope_mean={"max": 5}))
+    assert (check_of(gear, "profile_slope_mean").value, gear.verdict) == (9, "rejected")
+
+
+def test_a_mean_needs_three_teeth_at_each_section():
+    values = slopes(0, 0, 0, at=" @2") | slopes(0, 0, at=" @9")
+    assert judge_gear(values, part(profile_slope_mean={"max": 4})).verdict == "incomplete"
+
+
+@pytest.mark.parametrize("key", ["profile_twist", "profile_slope_variation"])
+def test_a_later_part_measurement_outdates_what_followed_from_the_whole(key):
+    first = gear_csv(slopes(0, 0, 0, at=" @2") | slopes(0, 0, 0, at=" @9"))
+    later = gear_csv(slopes(7, at=" @2"), time="2026-03-17 10:00:00")
+    own = part(**{key: {"max": 6}})
+    assert [x.verdict for x in check_text(first, part=own)] == ["accepted"]
+    assert [x.verdict for x in check_text(first, later, part=own)] == ["incomplete"]
+
+
+def test_zero_is_no_limit_so_the_worst_tooth_is_shown():
+    gear = judge_gear({"ffα L1": 0.8, "ffα L11": 1.6}, part(profile_form={"min": 0, "max": 4}))
+    assert check_of(gear, "profile_form").value == 1.6
+
+
+def test_a_lone_maximum_bounds_a_tip_relief_of_either_sign():
+    assert judge_gear({"fKo L1": -60}, part(tip_relief={"max": 26})).verdict == "rejected"
+
+
+def test_sizes_and_deviations_are_not_mixed_up():
+    ball = {"nominal": 52.2, "min": -20, "max": 20}
+    assert judge_gear({"MdK [µm]": -12}, part(size_over_balls=ball)).verdict == "accepted"
+    for sides in ({"min": -0.05, "max": 0.05}, {"min": 52.1, "max": 52.3, "unit": "mm"}):
+        [problem] = problems_of(specify, "P", part(size_over_balls=ball | sides))
+        assert problem.code == "parts.not_deviations"
+    assert (
+        specify("P", part(size_over_balls={"max": 20})).warnings[0].code == "parts.size_near_zero"
+    )
+    span = part(base_tangent_deviation=ball | {"nominal": 16.83})
+    assert problems_of(judge_gear, {"AWmr": 16.7}, span)[0].code == "readings.size_or_deviation"

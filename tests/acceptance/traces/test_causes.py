@@ -78,6 +78,7 @@ def test_results_by_tooth_are_enough(cli, measure, write):
         ("[93, -3, 3], [94.7, -13, -6]", 10, "accepted"),
         ("[93, -3, 3], [94.7, -13, -6]", 0, "rejected"),
         ("[99, -3, 3]", 0, "incomplete"),  # the teeth end at 95
+        ("[99, -3, 3]", 10, "rejected"),
     ],
 )
 def test_a_k_chart_decides(cli, write, measure, band, relief, verdict):
@@ -111,3 +112,17 @@ def test_an_altered_trace_is_found(measure):
     with duckdb.connect("gearqa.duckdb") as connection:
         connection.execute("DELETE FROM traces")
     assert gearqa.verify() != []
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "flanks"),
+    [((12, 12, 12), (0, 0, 0), ["left"]), ((0, 15, 0), (0, 15, 0), [])],
+)
+def test_a_pressure_angle_may_be_of_one_flank_but_not_of_one_tooth(
+    cli, measure, write, left, right, flanks
+):
+    sides = (("L", left), ("R", right))
+    slopes = {f"fHα {side}{1 + 12 * n}": x for side, own in sides for n, x in enumerate(own)}
+    cli("ingest", write("a.csv", gear_csv(slopes, part="G")))
+    causes = gearqa.gear_chart("B1", "001").causes
+    assert [each.flank for each in causes if each.kind == "pressure_angle"] == flanks

@@ -89,3 +89,31 @@ def test_a_compact_line_inherits_what_it_leaves_out(write):
     table = gearqa.read(write("a.dfq", text)).table
     assert table.batch.tolist() == ["B1"] * 6 + ["B2"] * 2
     assert table.measured_at.dt.strftime("%T").tolist() == ["08:05:03"] * 4 + ["09:00:00"] * 4
+
+
+def with_limits(**limits):
+    own = PARTS["AN"].definition.model_dump(exclude_defaults=True)
+    return {"part": "AN", "parts": {"AN": specify("AN", own | {"limits": limits})}}
+
+
+THIN = (SHEETS / "05_thin_teeth.mew").read_text("latin-1")
+
+
+def test_a_blank_that_the_drawing_limits_holds_its_gear_until_it_is_measured():
+    blank, given = (THIN + f"26740 : Kopf m : {size}\n" for size in ("8999.0", "126.000"))
+    own = with_limits(tip_diameter={"min": 125.9, "max": 126, "unit": "mm"})
+    assert [x.verdict for x in judge(blank.encode("latin-1"), **with_limits())] == ["accepted"]
+    for files, verdict in (
+        ([blank], "incomplete"),
+        ([THIN + "26780 : Kopf max : 125.950\n"], "incomplete"),
+        ([blank, given], "accepted"),
+    ):
+        assert [x.verdict for x in judge(*(x.encode("latin-1") for x in files), **own)] == [verdict]
+
+
+def test_a_profiles_nominal_turns_a_size_into_its_deviation():
+    data = (THIN + "32810 : MdK : 130.012\n").encode("latin-1")
+    entry = {"characteristic": "size_over_balls", "holds": "actual", "nominal": 130}
+    own = with_limits(size_over_balls={"min": -20, "max": 20})
+    [gear] = judge(data, profile={"columns": {"size_over_balls": entry}}, **own)
+    assert (gear.verdict, values(gear)["size_over_balls"]) == ("accepted", 12)

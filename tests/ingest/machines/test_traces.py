@@ -106,7 +106,7 @@ def curve(heights, angles=None):
 
 
 def test_the_tooth_value_is_of_any_window_also_across_the_join():
-    heights = np.zeros(720)
+    heights = np.tile([0.1, -0.1], 360)
     heights[[717, 4, 300]] = 6, -5, 8  # the first two are 3.5° apart, and a pitch is 10°
     [gear] = judge(curve(heights), parts=RADIAL, serial="1")
     assert values(gear) == {"radial_composite_total": 13, "radial_composite_tooth": 11}
@@ -138,4 +138,54 @@ def test_one_column_by_a_profile(count):
 
     [gear] = judged(TURN)
     assert values(gear)["radial_composite_total"] == approx(np.ptp(TURN), abs=0.002)
-    assert problems_of(judged, TURN[:600])[0].code.startswith("formats.curve_other")
+    assert problems_of(judged, TURN[:710])[0].code.startswith("formats.curve_other")
+
+
+def test_one_column_with_decimal_commas():
+    text = "".join(f"{x:.2f}\n" for x in TURN).replace(".", ",")
+    profile = {"columns": {"#1": "radial_composite"}, "decimal": "comma"}
+    [gear] = judge(text, profile=profile, parts=RADIAL, serial="1")
+    assert values(gear)["radial_composite_total"] == approx(np.ptp(TURN), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (curve(np.where(np.arange(720) > 100, 3, TURN)), "formats.curve_stuck"),
+        (curve(np.clip(TURN, -3, 3)), "formats.curve_stuck"),
+        (curve(TURN).replace(f"\n90,{TURN[180]:.3f}", "\n90,"), "formats.curve_garbled"),
+        (curve(TURN, np.arange(720) / 1.8), "formats.curve_other_teeth"),
+        ("profile_band L1\n-1\n", "readings.only_from_traces"),
+    ],
+    ids=["stuck", "clipped", "blank", "gon", "typed K-chart"],
+)
+def test_a_signal_that_proves_nothing_is_refused(text, code):
+    assert [each.code for each in problems_of(judge, text, parts=RADIAL, serial="1")] == [code]
+
+
+@pytest.mark.parametrize(("sizes", "verdict"), [((1, 9), "rejected"), ((9, 1), "accepted")])
+def test_two_runs_in_one_file_are_two_attempts(sizes, verdict):
+    rows = (
+        f"2026-03-17 0{n}:00:00,{row}\n"
+        for n, size in enumerate(sizes)
+        for row in curve(size * TURN).splitlines()[1:]
+    )
+    [gear] = judge("measured_at,angle,radial_composite\n" + "".join(rows), parts=RADIAL, serial="1")
+    assert (gear.verdict, gear.checks[0].attempts) == (verdict, 2)
+
+
+def test_only_printed_results_outrank_a_trace_and_they_may_come_late():
+    def run(hour, **faults):
+        return as_mka(
+            Spur("DF", **faults), np.random.default_rng(1), "B", "1", AT.replace(hour=hour)
+        )
+
+    bad, good = run(8, helix_error=6), run(9)
+    slopes = [f"{key} {side}{n}" for key in ("fHβ", "Fβ") for side in "LR" for n in (1, 13, 25)]
+    typed = f"serial,measured_at,{','.join(slopes)}\n1,{AT}{',3' * len(slopes)}\n"
+    assert [x.verdict for x in judge(bad, typed, parts=FLANK)] == ["rejected"]
+    header = bad.partition("Flankenlinie")[0].replace("KS.MK.FILE", "KS.MW.FILE")
+    printed = header + "".join(
+        f"104{s}{n} : Fb x {1 + 12 * (n - 1)} : 30.0\n" for s in "12" for n in (1, 2, 3)
+    )
+    assert [x.verdict for x in judge(bad, good, printed, parts=FLANK)] == ["accepted"]

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
+from acceptance.judging.recomputed import PRINTED_FORMAT
 from ingest.options import ReadOptions
 from ingest.raw import SPAN_AS_A_SIZE, RawReadings
 from ingest.readers.machines.items import Item, Naming
@@ -42,6 +43,12 @@ _OF_THE_GEAR = {
 }
 _FLANKS = {"1": "left", "2": "right"}
 _MEAN_SPAN, _LEAST_SPAN, _MOST_SPAN = "34610", "34910", "35210"
+_EXTREMES = {
+    _MEAN_SPAN: (_LEAST_SPAN, _MOST_SPAN),
+    "32810": ("33110", "33410"),
+    "26430": ("26490", "26470"),
+    "26740": ("26700", "26780"),
+}
 # Single diameters are printed to 0.1 mm, so only their means are read; nor are extremes readings.
 _SUMMED_UP = ("264", "267", "331", "334", "346", "349", "352")
 _NOMINAL_SPAN = "115"
@@ -51,20 +58,33 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     lines = lines_of(source, options)
     header = Header(lines)
     results, piece = _results(source, lines, header), header.piece
+    for mean, codes in _EXTREMES.items():  # where they stand alone, the mean is a blank
+        for each in (results[code] for code in codes if code in results):
+            results.setdefault(mean, each._replace(text=""))
     values = [
         Value(line, piece, item, text)
         for code, (line, label, text) in results.items()
         if (item := _item(header, code, label))
     ]
-    if (span := results.get(_MEAN_SPAN, Entry())).text:
+    if (span := results.get(_MEAN_SPAN, Entry())).line:
         item = _span(header, [value.item for value in values], options)
+        item = item if span.text else replace(item, name="base_tangent_deviation")
         values.append(Value(span.line, piece, item, span.text))
     least, most = (results.get(code, Entry()) for code in (_LEAST_SPAN, _MOST_SPAN))
     if least.line or most.line:
         spread = f"{Decimal(most.text) - Decimal(least.text):f}" if least.text and most.text else ""
         item = Item(header.part, "base_tangent_variation", "mm", Naming.EXACT)
         values.append(Value(most.line or least.line, piece, item, spread))
-    return header.raw_readings("klingelnberg", values, source, options)
+    raw = header.raw_readings(PRINTED_FORMAT, values, source, options)
+    raw.blank_lines = [each.line for each in values if not each.text]
+    raw.extremes = {
+        _OF_THE_GEAR[mean][0]: [
+            Decimal(results[x].text) for x in codes if results.get(x, Entry()).text
+        ]
+        for mean, codes in _EXTREMES.items()
+        if mean in _OF_THE_GEAR
+    }
+    return raw
 
 
 def _results(source: SourceFile, lines: list[str], header: Header) -> dict[str, Entry]:

@@ -194,6 +194,7 @@ def _of_a_flank(block: _Block, header: Header) -> tuple[list[Trace], dict[str, f
     if (
         known < max(_FEWEST_POINTS, (1 - _MAY_LACK) * len(own) - 2)
         or np.nanmax(np.abs(values)) > _LARGEST
+        or np.nanmax(own) == np.nanmin(own)  # a probe that touches nothing
     ):
         raise InputError([Problem("formats.trace_has_gaps", line=block.line)])
     return [replace(trace, values=values.round(DECIMALS))], flank_results(trace)
