@@ -30,7 +30,9 @@ def set_up(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         set_up("[dev]")
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
+        )
     set_up("")
     try:
         return subprocess.call([PYTHON, "-m", "gearqa", *arguments])

@@ -155,6 +155,7 @@ SIZES = {
         _C("root_diameter", "df", "Root diameter", "Диаметр впадин"),
     )
 }
+BLANK = "#blank? "  # before a key: it only holds the place of a value that a machine left out
 _POSITIONS = {key: position for position, key in enumerate(CHARACTERISTICS)}
 
 
@@ -170,6 +171,7 @@ def split_section(name: str) -> tuple[str, str]:
 
 def name_of(key: str, lang: str = "en") -> str:
     """The full name; a general feature, such as a bore, keeps the name that the drawing gave it."""
+    key = key.removeprefix(BLANK)
     known = CHARACTERISTICS.get(key) or SIZES.get(key)
     if known is None:
         return key
@@ -178,7 +180,7 @@ def name_of(key: str, lang: str = "en") -> str:
 
 def symbol_of(name: str, lang: str = "en") -> str:
     """The shortest label: the symbol if there is one, or else the name."""
-    key, section = split_section(name)
+    key, section = split_section(name.removeprefix(BLANK))
     known = CHARACTERISTICS.get(key) or SIZES.get(key)
     return with_section(known.symbol if known and known.symbol else name_of(key, lang), section)
 

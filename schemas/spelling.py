@@ -22,7 +22,6 @@ _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys
 _LOOK_ALIKES = str.maketrans("АаВвьЕеСсРрНнХхУуІігМмпТтΒΑ", "AaBbbEeCcPpHhXxYyIirMmnTtβα")
 
 VALUELESS_CELL = r"#[A-Z]+[0-9]+\?"
-BLANK = "#blank? "  # before a key: it only holds the place of a value that a machine left out
 _LONGEST_KNOWN_NAME = 200
 _SCALE = r"(?:[x×х*] ?[0-9]{1,4}(?:[.,][0-9]{1,6})?|[x×х*]? ?1/10{1,4}|0[.,]0{0,3}1) ?"
 _SCALED = re.compile(rf'({_SCALE})([^\W\d]+|["″])')

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from schemas.characteristics import BLANK
 from schemas.columns import Array, map_text, per_text
-from schemas.spelling import BLANK, feature_key
+from schemas.spelling import feature_key
 
 
 def filled_blanks(readings: pd.DataFrame) -> Array:

@@ -12,9 +12,8 @@ from acceptance.parts.specification import Specification
 from acceptance.traces.bands import best_place
 from acceptance.traces.trace import DECIMALS, Trace
 from acceptance.verdicts.outcomes import passes
-from schemas.characteristics import DERIVED, Characteristic
+from schemas.characteristics import BLANK, DERIVED, Characteristic
 from schemas.columns import Array, categorical, constant, is_text
-from schemas.spelling import BLANK
 from schemas.units import MICROMETRE, to_scaled
 
 _OF_TEETH = {key for key, each in DERIVED.items() if each.statistic != "band"}

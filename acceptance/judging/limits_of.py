@@ -11,9 +11,9 @@ from acceptance.judging.near_names import resembled
 from acceptance.parts import editions
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
-from schemas.characteristics import display_order
+from schemas.characteristics import BLANK, display_order
 from schemas.columns import Array, codes, number_groups
-from schemas.spelling import BLANK, is_unexplained
+from schemas.spelling import is_unexplained
 from schemas.units import WORD, dimension
 
 

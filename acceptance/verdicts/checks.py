@@ -6,9 +6,9 @@ from typing import Any
 
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
-from schemas.characteristics import CONTACT_DEFECTS, label_of
+from schemas.characteristics import BLANK, CONTACT_DEFECTS, label_of
 from schemas.messages import say
-from schemas.spelling import BLANK, awaited_by, is_unexplained
+from schemas.spelling import awaited_by, is_unexplained
 from schemas.units import WORD, format_number, scale, unit_label
 
 _RESTS_ON_ALLOWANCE = (

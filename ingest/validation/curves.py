@@ -78,8 +78,8 @@ def _results(
         or options.unit
         or ""
     )
-    others = rows.is_point & (rows.unit != own.unit)
-    others |= ~rows.is_point & ~per_text(rows.unit, lambda text: bool(_DEGREES.fullmatch(text)))
+    is_of_angle = ~rows.is_point & per_text(rows.unit, lambda x: bool(_DEGREES.fullmatch(x)))
+    others = (rows.unit != own.unit) & ~is_of_angle
     for line, text in rows.loc[others, ["line", "unit"]].head(1).to_numpy():
         raise InputError([Problem("readings.bad_unit", line=int(line), value=text)])
     name, factor = unit_and_factor(canonical_unit(unit) or MICROMETRE)

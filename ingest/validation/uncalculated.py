@@ -7,10 +7,10 @@ import pandas as pd
 from acceptance.judging.near_names import resembled
 from ingest.raw import RawReadings
 from ingest.validation.row_rules import Catalogue
-from schemas.characteristics import CHARACTERISTICS
+from schemas.characteristics import BLANK, CHARACTERISTICS
 from schemas.columns import codes, constant, join_text, map_text, matching, per_text, where_text
 from schemas.problems import Problem
-from schemas.spelling import BLANK, VALUELESS_CELL, parse_label
+from schemas.spelling import VALUELESS_CELL, parse_label
 
 
 def hold_places(raw: RawReadings, features: Collection[str]) -> None:

@@ -15,6 +15,7 @@ from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, has_result
 from plant.control.changes import ProcessChange, load_changes
 from plant.control.first_values import as_first_measured
 from schemas.characteristics import (
+    BLANK,
     DERIVED,
     LEFT,
     RIGHT,
@@ -30,7 +31,7 @@ from schemas.characteristics import (
 from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
-from schemas.spelling import BLANK, feature_key, parse_label
+from schemas.spelling import feature_key, parse_label
 from schemas.units import dimension, scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
