@@ -127,6 +127,7 @@ def _add_browser_callbacks(dashboard: Dash) -> None:
         Output("files", "contents"),
         Input("files", "contents"),
         State("files", "filename"),
+        State("files", "last_modified"),
         prevent_initial_call=True,
     )
 

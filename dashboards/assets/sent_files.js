@@ -51,10 +51,19 @@ function retryFiles(held) {
   );
   document.addEventListener("change", ({ target }) => begin(target.files, true), true);
 
+  // Dash lists files as their reading happens to end, but the order of arrival bears on verdicts.
+  function oldestFirst(names, contents, savedAt) {
+    const byName = new Intl.Collator("en", { numeric: true }).compare;
+    const order = [...names.keys()].sort(
+      (a, b) => savedAt[a] - savedAt[b] || byName(names[a], names[b]),
+    );
+    return { names: order.map((n) => names[n]), contents: order.map((n) => contents[n]) };
+  }
+
   window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     files: {
       // Empties the box at once, so that the same file counts as new whatever becomes of this try.
-      handOver(contents, names) {
+      handOver(contents, names, savedAt) {
         if (!contents) return [dash_clientside.no_update, dash_clientside.no_update];
         // A folder was dropped under its own name, and its files come under their paths.
         const key = keyOf(names.map((name) => name.split("/")[0]));
@@ -62,7 +71,7 @@ function retryFiles(held) {
         unread.delete(key);
         notices.remove(key);
         document.querySelector("#files input").value = "";
-        return [{ names, contents, drop: ++drops }, null];
+        return [{ ...oldestFirst(names, contents, savedAt), drop: ++drops }, null];
       },
     },
   });

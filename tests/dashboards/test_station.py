@@ -1,5 +1,6 @@
 """The station, in a real browser: questions about files, and entry with no hand on the mouse."""
 
+import os
 import re
 
 import pytest
@@ -144,6 +145,18 @@ def test_a_gear_with_nothing_measured_or_a_doubt_is_not_counted_as_passed_here(p
     drop(page, write("a.csv", heading + good + one_tooth + empty))
     expect(page.locator(".gear-card .serial")).to_have_text(["2", "3"])
     expect(page.locator(".gear-line summary")).to_contain_text("Passed here, incomplete: 1")
+
+
+def test_files_dropped_together_are_stored_oldest_first_and_then_by_name(page, db, write):
+    saved_at = {"a.csv": 1_700_000_060, "z10.csv": 1_700_000_000, "z9.csv": 1_700_000_000}
+    files = [write(name, gear_csv(GOOD, serial=n)) for n, name in enumerate(saved_at)]
+    for file in files:
+        os.utime(file, (saved_at[file.name],) * 2)
+    page.goto("/station")
+    drop(page, *files)
+    expect(page.locator(".gear-card")).to_have_count(3)
+    uploads = sorted(gearqa.uploads(db=db), key=lambda upload: upload["upload"])
+    assert [upload["files"][0]["name"] for upload in uploads] == ["z9.csv", "z10.csv", "a.csv"]
 
 
 def test_questions_come_one_after_another_and_outlast_a_change_of_language(page, db, write):
