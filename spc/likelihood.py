@@ -33,15 +33,14 @@ class Sample:
         step = max(resolution(ordered[starts]), _FINEST_CLASS * sd)
         if len(starts) > _MOST_DISTINCT:
             step *= np.ceil(4 * _FINEST_CLASS * sd / step)
-            counts = np.unique(comparable((ordered - ordered[0]) / step) // 1, return_counts=True)[
-                1
-            ]
+            classes = comparable((ordered - ordered[0]) / step) // 1
+            counts = np.unique(classes, return_counts=True)[1]
             means = np.add.reduceat(ordered, np.cumsum(counts) - counts) / counts
-            return Sample(means, counts.astype(np.float64), step / 2 * (abs(ordered[0]) < step))
+            return Sample(means, counts.astype(float), float(step / 2 * (abs(ordered[0]) < step)))
         # A zero has no density in a family that begins there, but its class has a share.
         is_rounded = exceeds(step / sd, COARSE) or abs(ordered[0]) < step / 2
         ties = np.diff(starts, append=len(values)).astype(float)
-        return Sample(ordered[starts], ties, step / 2 * is_rounded)
+        return Sample(ordered[starts], ties, float(step / 2 * is_rounded))
 
     def log_likelihoods(self, model: Model) -> Floats:
         """One for each distinct value, along the last axis."""

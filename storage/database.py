@@ -62,20 +62,20 @@ class Store:
         return tuple(marks)
 
     @contextmanager
-    def kept_open(self) -> Iterator[None]:
-        """For a server: the file stays open until it is idle, or another program wants it."""
+    def kept_open(self, writes: bool = True) -> Iterator[None]:
+        """For many turns: the file stays open until it is idle, or another program wants it."""
         turns, stopped = turns_at(self.path), threading.Event()
 
         def watch() -> None:
             while not stopped.wait(_WATCH_SECONDS):
                 turns.close_if_idle()
 
-        watcher = threading.Thread(target=watch, daemon=True)
-        turns.keepers += 1
-        watcher.start()
+        threading.Thread(target=watch, daemon=True).start()
+        turns.keepers.append(writes)
         try:
             yield
         finally:
             stopped.set()
-            turns.keepers -= 1
-            turns.close_if_idle(at_once=True)
+            turns.keepers.remove(writes)
+            if not turns.keepers:
+                turns.close_if_idle(at_once=True)

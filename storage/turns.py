@@ -60,7 +60,8 @@ class Turns:
         self._last_turns: set[object] | None = None
         self._ended_at = 0.0
         self._stand_in: tuple[object, tempfile.TemporaryDirectory[str]] | None = None
-        self.keepers = 0  # while there are any, it stays open between turns that follow closely
+        # While there are any, it stays open between turns. Each says whether it means to write.
+        self.keepers: list[bool] = []
 
     @contextmanager
     def turn(self, writes: bool, creates: bool = False) -> Iterator[Connection]:
@@ -113,7 +114,7 @@ class Turns:
             raise gone(self._path)
         is_locked = self._take_lock(needed=writes)
         try:
-            self._database = self._connect(writes or (self.keepers > 0 and is_locked), is_locked)
+            self._database = self._connect(writes or (any(self.keepers) and is_locked), is_locked)
             self._inode = self._path.stat().st_ino
             if os.name == "posix" and self._is_writable:
                 self._handle = os.open(self._path, os.O_RDONLY)

@@ -54,7 +54,8 @@ class Refusal(InputError):
 
 def answer_place(id: str, stores: bool, content: Content = None, **settings: Any) -> Content:
     """The browser follows a request that `stores` to its end, and says so if it was not stored."""
-    return html.Div(content, id=id, **settings | ({"data-stores": ""} if stores else {}))
+    settings |= {"data-stores": ""} if stores else {}
+    return html.Div(content, id=id, **settings)
 
 
 def action(

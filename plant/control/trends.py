@@ -110,6 +110,7 @@ def study_series(
     least, most = series.tolerance if series.has_room else (None, None)
     terms = {**series.terms, "or_best": distribution == "auto"}
     terms |= {} if distribution == "auto" else {"distribution": distribution}
+    terms |= {} if target is None else {"target": target}
     study = study_values(
         series.values,
         data,
@@ -118,7 +119,7 @@ def study_series(
         frozen=baseline.parameters if baseline else None,
         lsl=least if lsl is None else lsl,
         usl=most if usl is None else usl,
-        **terms | ({} if target is None else {"target": target}),
+        **terms,
         **series.history,
     )
     return Trend(series, positions, scheme.chart, size, study, baseline)

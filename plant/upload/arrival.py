@@ -178,7 +178,7 @@ def _unjudged(judgement: Judgement) -> Iterator[Problem]:
     limits, unjudged = judgement.verdicts.limits, dict[str, dict[str, None]]()
     if all(limit.rule is not Rule.NONE for limit in limits):
         return
-    for position in np.unique(judgement.verdicts.check_table.limit):
+    for position in np.unique(judgement.verdicts.check_table.limit).tolist():
         limit, part = (
             limits[position],
             judgement.specifications[judgement.limit_owners[position]].part,

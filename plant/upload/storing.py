@@ -5,7 +5,7 @@ import json
 import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -87,7 +87,10 @@ def ingest_file(
 
     `profiles` stand in for the stored ones.
     """
-    with _one_at_a_time if len(source.data) < _SMALL_BYTES else nullcontext():
+    with ExitStack() as held:
+        if len(source.data) < _SMALL_BYTES:
+            held.enter_context(store.kept_open())  # opening costs more than reading such a file
+            held.enter_context(_one_at_a_time)
         with ThreadPoolExecutor(1) as beside:
             # Hashing and compressing release the interpreter, so they run beside the parsing.
             packing = beside.submit(pack_source, source)

@@ -28,19 +28,20 @@ from storage.trail.integrity import (
 
 def verify(store: Store, head: str | None = None) -> list[Problem]:
     """`head` is one that the trail had earlier, and so must still pass through."""
-    with store.reading() as connection:
-        if not audit.last_event(connection):
-            raise refusal("batches.no_gears")
-        is_lost = head is not None and not audit.passes_through(connection, head)
-    problems = [Problem("batches.lost_head", {"head": head})] if is_lost else []
-    tell("progress.trail")
-    problems += [*altered_trail(store), *altered_files(store)]
-    can_read_again = not problems
-    problems += _altered_batches(store)
-    if can_read_again:
-        broken = {p.params["event"] for p in problems if p.code == "batches.unsealed_readings"}
-        for upload in sorted(broken)[:SHOWN_PER_KIND]:
-            problems += altered_readings(store, upload)
+    with store.kept_open(writes=False):
+        with store.reading() as connection:
+            if not audit.last_event(connection):
+                raise refusal("batches.no_gears")
+            is_lost = head is not None and not audit.passes_through(connection, head)
+        problems = [Problem("batches.lost_head", {"head": head})] if is_lost else []
+        tell("progress.trail")
+        problems += [*altered_trail(store), *altered_files(store)]
+        can_read_again = not problems
+        problems += _altered_batches(store)
+        if can_read_again:
+            broken = {p.params["event"] for p in problems if p.code == "batches.unsealed_readings"}
+            for upload in sorted(broken)[:SHOWN_PER_KIND]:
+                problems += altered_readings(store, upload)
     return tidy(problems, store.path.name)
 
 

@@ -28,13 +28,16 @@ def expected_faults():
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = os.environ.get("GEARQA_CHROMIUM") or shutil.which("chromium")
+    # The shell is the same engine with no window code, and takes a third less time.
+    on_path = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    chromium = os.environ.get("GEARQA_CHROMIUM") or on_path
     if not chromium:
         if os.environ.get("CI"):
             pytest.fail("Chromium is not installed")
         pytest.skip("Chromium is not on PATH, and GEARQA_CHROMIUM is not set")
     with sync_playwright() as playwright:
-        yield (browser := playwright.chromium.launch(executable_path=chromium))
+        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+        yield browser
         browser.close()
 
 

@@ -21,9 +21,8 @@ _BLANK_ROWS = 3
 def capability_boxes(form: Form, own: Definition) -> Content:
     fits = {name: t(f"spc.distribution_{name}") for name in DISTRIBUTIONS if name != "auto"}
     rows = []
-    for n, (name, terms) in enumerate(
-        [*own.get("capability", {}).items(), *[("", {})] * _BLANK_ROWS]
-    ):
+    blank: tuple[str, Definition] = ("", {})
+    for n, (name, terms) in enumerate([*own.get("capability", {}).items(), *[blank] * _BLANK_ROWS]):
         fit = terms.get("distribution") if terms.get("distribution") in fits else None
         boxes = [
             form.text(
