@@ -7,6 +7,7 @@ from hypothesis import Phase, settings
 
 import gearqa
 from gearqa.cli import main
+from plant import Store
 from tests.support import CASES, GOOD, Run, gear_csv
 
 # Shrinking a failure through the whole pipeline takes minutes, so it is left out.
@@ -69,6 +70,13 @@ def catalogued(tmp_path_factory):
 def db(tmp_path, catalogued):
     """A database that knows the parts CAR and TRUCK. It is also the one that `cli` uses."""
     return shutil.copy(catalogued, tmp_path / "gearqa.duckdb")
+
+
+@pytest.fixture
+def kept_open(tmp_path):
+    """Holds the database open as a server does, which halves the time of many small acts."""
+    with Store(tmp_path / "gearqa.duckdb").kept_open():
+        yield
 
 
 @pytest.fixture

@@ -9,6 +9,8 @@ from plant.look_up.gears import gear_history
 from storage.database import Store
 from tests.support import CAR, CASES, COMPOSITE, GOOD, check_of, judge_gear
 
+pytestmark = pytest.mark.usefixtures("kept_open")
+
 BAD = GOOD | {"Vwr": 31}
 
 

@@ -10,6 +10,8 @@ import gearqa
 from acceptance.reports.workbooks import workbook
 from tests.support import CASES, COMPOSITE, GOOD, gear_csv, problems_of
 
+pytestmark = pytest.mark.usefixtures("kept_open")
+
 
 @pytest.mark.parametrize("ending", ["dfq", "csv", "xlsx"])
 def test_an_export_reads_back_to_the_same_readings(cli, db, tmp_path, ending):

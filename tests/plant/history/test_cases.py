@@ -5,6 +5,8 @@ import pytest
 import gearqa
 from tests.support import CASES, check_of, pdf_pages
 
+pytestmark = pytest.mark.usefixtures("kept_open")
+
 HISTORY = CASES / "history"
 
 

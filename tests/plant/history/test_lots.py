@@ -6,6 +6,8 @@ import pytest
 import gearqa
 from tests.support import COMPOSITE, GOOD, pdf_pages, problems_of
 
+pytestmark = pytest.mark.usefixtures("kept_open")
+
 BAD = GOOD | {"Vwr": 31}
 EARLY, LATE = "2021-03-17 08:00:00", "2021-03-17 09:00:00"
 
