@@ -1,6 +1,7 @@
 """No page speaks of a flag, a command, a file format or a raw key."""
 
 import re
+from itertools import product
 from string import Formatter
 
 import pytest
@@ -72,17 +73,16 @@ def test_keys_become_labels_and_users_names_stay(key, label):
     assert label_for(key, "en") == label
 
 
-@pytest.mark.parametrize("lang", LANGUAGES)
-def test_no_page_of_the_samples_shows_a_raw_key(tmp_path, lang):
-    gearqa.load_samples(db := tmp_path / "samples.duckdb")
+def test_no_page_of_the_samples_shows_a_raw_key(tmp_path, kept_open):
+    gearqa.load_samples(db := tmp_path / "gearqa.duckdb")
     client = create_server(Site(Store(db), "local")).test_client()
     batch = gearqa.batches(db=db)[0]
     about = f"?part={batch.part}&batch={batch.batch}&serial=0001&q=1"
     of_parts = [f"/part?part={part}" for part in gearqa.parts(db=db)]
-    for address in (*(path + about for path in PAGES), *of_parts):
+    for lang, address in product(LANGUAGES, (*(path + about for path in PAGES), *of_parts)):
         text = drawn(client, address, **{"Accept-Language": lang})
         # The samples' own files have names such as week1_1_tester.csv.
-        assert not OF_THE_TERMINAL.findall(re.sub(r"\S+\.csv", "", text)), address
+        assert not OF_THE_TERMINAL.findall(re.sub(r"\S+\.csv", "", text)), (lang, address)
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
