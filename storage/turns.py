@@ -24,6 +24,8 @@ from storage.migrations import Connection, migrate, pending_migrations
 
 SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "storage_compatibility_version": "v2.0.0",
+    # For new files. Every table takes whole blocks, and an upload writes those of many tables.
+    "default_block_size": 65536,
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
