@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
 import waitress
 from flask import Flask
 from waitress.channel import HTTPChannel
@@ -49,6 +50,8 @@ def serve(
     site.store.must_exist = True
     # Waiting for a thread is normal when stations take turns at the database.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    # Arrow's own allocator keeps a heap for each thread, which comes to 400 MB.
+    pa.set_memory_pool(pa.system_memory_pool())
     with ExitStack() as running:
         listener = running.enter_context(_listen(host, port))
         running.enter_context(site.store.kept_open())

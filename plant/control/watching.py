@@ -119,6 +119,8 @@ def _review(
 
 def _in_whole_subgroups(series: Series, size: int) -> tuple[Series, pd.DataFrame]:
     """And the points that wait for the rest of theirs, until the next batch begins."""
+    if size == 1:
+        return series, series.points[:0]
     by_batch = series.points.groupby("batch")
     is_whole = by_batch.cumcount() < by_batch.point_id.transform("size") // size * size
     is_whole |= by_batch.measured_at.transform("max") < by_batch.measured_at.min().max()
