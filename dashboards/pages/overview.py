@@ -167,6 +167,7 @@ def _pareto(causes: list[tuple[str, int]]) -> Content:
         "x": names,
         "y": counts,
         "text": counts,
+        "textangle": 0,
         "marker": {"color": RED},
         "width": 0.5,
     }
