@@ -100,8 +100,9 @@ gearqa.batches(db=sys.argv[1])
 def run_after(setting, *arguments):
     imports = "import gearqa.api.parts, os, resource\nfrom gearqa.cli import main"
     script = f"{imports}\n{setting}\nmain()"
+    # -B: under a limit on file size, Python would leave cut-off bytecode for every later run.
     return subprocess.run(
-        [sys.executable, "-c", script, *arguments], capture_output=True, text=True
+        [sys.executable, "-Bc", script, *arguments], capture_output=True, text=True
     )
 
 
