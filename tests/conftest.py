@@ -74,7 +74,7 @@ def db(tmp_path, catalogued):
 
 @pytest.fixture
 def kept_open(tmp_path):
-    """Holds the database open as a server does, which halves the time of many small acts."""
+    """Holds the database open as a server does, which saves opening it for each act."""
     with Store(tmp_path / "gearqa.duckdb").kept_open():
         yield
 

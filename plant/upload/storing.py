@@ -89,8 +89,8 @@ def ingest_file(
     """
     with ExitStack() as held:
         if len(source.data) < _SMALL_BYTES:
-            held.enter_context(store.kept_open())  # opening costs more than reading such a file
             held.enter_context(_one_at_a_time)
+            held.enter_context(store.kept_open())  # opening costs more than reading such a file
         with ThreadPoolExecutor(1) as beside:
             # Hashing and compressing release the interpreter, so they run beside the parsing.
             packing = beside.submit(pack_source, source)
