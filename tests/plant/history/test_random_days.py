@@ -222,11 +222,10 @@ class Day:
 @pytest.mark.parametrize("seed", range(4))
 def test_a_stored_day_agrees_with_the_model_and_verifies(seed, write, tmp_path):
     day = Day(seed, write, tmp_path / "plant.duckdb")
-    for step in range(14):
+    for _ in range(14):
         day.act()
         gears = day.plant.gears()
         assert as_the_model_has_them(gearqa.verdicts(db=day.db)) == gears
         lot = model.lot_verdict([gear[:2] for gear in gears.values()], day.plant.plans)
         assert [batch.verdict for batch in gearqa.batches(db=day.db)] == [lot] * bool(gears)
-        if step % 7 == 6:
-            assert gearqa.verify(db=day.db) == []
+        assert gearqa.verify(db=day.db) == []
