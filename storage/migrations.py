@@ -20,13 +20,21 @@ def upgrade_to_format_2(connection: Connection) -> None:
     _run_scripts(connection, "format_2")
 
 
+def upgrade_to_format_3(connection: Connection) -> None:
+    _run_scripts(connection, "format_3")
+
+
 def _run_scripts(connection: Connection, folder: str) -> None:
     for script in sorted(Path(__file__).with_name(folder).glob("*.sql")):
         connection.execute(script.read_text(encoding="utf-8"))
 
 
 # The migration at position n makes format version n + 1.
-MIGRATIONS: list[Callable[[Connection], None]] = [create_format_1, upgrade_to_format_2]
+MIGRATIONS: list[Callable[[Connection], None]] = [
+    create_format_1,
+    upgrade_to_format_2,
+    upgrade_to_format_3,
+]
 
 
 def pending_migrations(connection: Connection, path: Path) -> range:

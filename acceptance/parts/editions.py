@@ -11,7 +11,8 @@ from acceptance.parts.limits import Coverage, Limit, Requirement, required
 from acceptance.standards.interface import Norms
 from schemas.characteristics import DERIVED, is_per_flank
 
-FIRST, PRESENT = 1, 2
+FIRST, SECOND, THIRD = 1, 2, 3
+PRESENT = THIRD
 
 # Before its edition, such a characteristic was a general feature under whatever name it was given.
 CHARACTERISTICS_SINCE = dict.fromkeys(
@@ -32,7 +33,8 @@ _FIRST_TERMS = (
     *("tooth_degree", "one_excess_tooth", "takes_tester_mean", "allowance_clause"),
     *("uncertainty", "guarded", "unconfirmed"),
 )
-_TERMS = {1: _FIRST_TERMS, 2: (*_FIRST_TERMS, "coverage", "signed", "resembles", "section")}
+_SECOND_TERMS = (*_FIRST_TERMS, "coverage", "signed", "resembles", "section")
+_TERMS = {FIRST: _FIRST_TERMS, SECOND: _SECOND_TERMS, THIRD: _SECOND_TERMS}
 
 
 def has_flanks(key: str, edition: int) -> bool:

@@ -42,7 +42,7 @@ def add_upload(
     options = json.dumps(summary.options, sort_keys=True, ensure_ascii=False)
     explains = json.dumps(summary.explains, ensure_ascii=False) if summary.explains else None
     connection.execute(
-        "INSERT INTO uploads VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT INTO uploads VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL)",
         [upload_id, *summary._replace(options=options, explains=explains)],  # type: ignore[arg-type]
     )
     for file in files:
