@@ -160,13 +160,14 @@ _POSITIONS = {key: position for position, key in enumerate(CHARACTERISTICS)}
 
 
 def with_section(key: str, section: str) -> str:
-    """One name for a characteristic at one height or diameter."""
+    """One name for a characteristic at one height, diameter or named place."""
     return f"{key} @{section}" if section else key
 
 
 def split_section(name: str) -> tuple[str, str]:
+    """The key and the section. A general feature's name stays whole, since it may hold an `@`."""
     key, _, section = name.partition(" @")
-    return (key, section) if is_per_flank(key) else (name, "")
+    return (key, section) if key in CHARACTERISTICS or key in SIZES else (name, "")
 
 
 def name_of(key: str, lang: str = "en") -> str:
@@ -195,6 +196,8 @@ def label_of(name: str, lang: str = "en") -> str:
 
 def sign_of(name: str) -> Sign:
     key = split_section(name)[0]
+    if not is_per_flank(key):  # a part may have a general feature named `runout @top`
+        key = name
     return CHARACTERISTICS[key].sign if key in CHARACTERISTICS else Sign.SIGNED
 
 

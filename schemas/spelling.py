@@ -116,7 +116,7 @@ def parse_flank(text: str) -> str | None:
 
 
 def plain_section(text: str) -> str:
-    """A height or a diameter in one spelling, so that `-2.00` and `−2` are one section."""
+    """A height, a diameter or a place in one spelling, so that `-2.00` and `−2` are one section."""
     number = text.strip().removeprefix("'").replace("−", "-").replace(",", ".")
     if re.fullmatch(r"[-+]?([0-9]{1,9}(\.[0-9]*)?|\.[0-9]+)", number):
         return f"{Decimal(number).normalize() + 0:f}"
@@ -138,7 +138,9 @@ def parse_label(text: str) -> Label:
     name, unit = split_unit(" ".join(text.split()))
     if (at := re.search(r" ?@ ?([^\s@]+)", name)) and len(name) < _LONGEST_KNOWN_NAME:
         label = parse_label(name[: at.start()] + name[at.end() :])
-        if is_per_flank(label.characteristic) and not label.section:
+        # Whether `bore @top` is a feature or a place on one, only its part can tell.
+        is_set_off = at[0].startswith(" ") and label.characteristic in CHARACTERISTICS
+        if (is_per_flank(label.characteristic) or is_set_off) and not label.section:
             return replace(label, unit=unit or label.unit, section=plain_section(at[1]))
     for stem, flank, tooth in _splits(name) if len(name) < _LONGEST_KNOWN_NAME else ():
         if found := _identify(stem):

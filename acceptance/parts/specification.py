@@ -22,6 +22,7 @@ from schemas.characteristics import (
     NO_FLANK,
     Sign,
     display_order,
+    is_per_flank,
     sign_of,
 )
 from schemas.definitions import parse_toml, validate
@@ -234,7 +235,8 @@ def _stays_general(name: str, limits: Mapping[str, DrawingLimit], edition: int) 
     label = parse_label(name)
     since = editions.CHARACTERISTICS_SINCE.get(label.characteristic)
     if label.section:  # a name such as `Fβ @1` was a general feature, and has its unit
-        return edition == editions.FIRST or bool(name in limits and limits[name].unit)
+        has_unit = bool(name in limits and limits[name].unit)
+        return edition == editions.FIRST or has_unit or not is_per_flank(label.characteristic)
     if since is None:
         return False
     own = CHARACTERISTICS[label.characteristic]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, cached_property
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from acceptance.verdicts.achieved import Achieved, achieved
 from acceptance.verdicts.checks import Check, check_from
 from acceptance.verdicts.outcomes import (
     ACCEPTED,
+    FAIL,
     INCOMPLETE,
     NOT_JUDGED,
     PASS,
@@ -91,7 +92,25 @@ class Gear:
             f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}"
             for check in sorted(notable, key=lambda check: (check.passed, not check.decides))
         ]
+        lines += self.passes_elsewhere(lang)
         return [*lines, self.still_to_measure(lang)] if self.unmet else lines
+
+    def passes_elsewhere(self, lang: str = "en") -> list[str]:
+        """Why a later pass of a failed characteristic, at another place, did not clear it."""
+        failures = [check for check in self.checks if check.decides and check.result == FAIL]
+        lines = []
+        for failed, good in product(failures, self.checks):
+            is_alike = (good.characteristic, good.flank) == (failed.characteristic, failed.flank)
+            if not (is_alike and good.passed and good.measured_at > failed.measured_at):
+                continue
+            if failed.section and good.section:
+                continue  # both name their places, which says it all
+            code = (
+                "attempts.pass_has_no_place" if failed.section else "attempts.failure_has_no_place"
+            )
+            name = symbol_of(failed.characteristic, lang)
+            lines.append(say(code, lang, name=name, section=failed.section or good.section))
+        return list(dict.fromkeys(lines))
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         return {

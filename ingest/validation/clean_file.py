@@ -19,6 +19,7 @@ from ingest.validation.curves import read_curves
 from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.letter_case import doubtful_symbols
 from ingest.validation.nominals import from_part_nominals
+from ingest.validation.places import with_named_places
 from ingest.validation.plausibility import PLAUSIBILITY_RULES
 from ingest.validation.row_rules import (
     Catalogue,
@@ -119,6 +120,7 @@ def _clean(
 
     may_be_blank = [*absent, *(GEAR_KEY if parts is None else ())]
     frame = parse_columns(raw.frame, options, general_features(parts or {}))
+    frame = with_named_places(frame, parts or {})
     frame["gear"], first_rows = number_groups(*(codes(frame[name]) for name in GEAR_KEY))
     gears = frame[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
     found, sound = find_problems(raw, frame, [*spelling_rules(may_be_blank), _case_rule(raw)])

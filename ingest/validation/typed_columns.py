@@ -10,12 +10,11 @@ from acceptance.judging.near_names import holds_defects
 from ingest.options import ReadOptions
 from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers
-from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, is_per_flank
+from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import (
     Array,
     categorical,
     codes,
-    constant,
     is_text,
     map_text,
     per_text,
@@ -61,7 +60,6 @@ def parse_columns(
     section, sections_differ = _merge(
         map_text(text.section, plain_section), labelled(lambda label: label.section)
     )
-    has_sections = per_text(characteristic, is_per_flank) | is_text(section, "")
     tooth = per_text(text.tooth, _tooth, np.int16)
     label_tooth = np.array([label.tooth for label in labels], np.int16)[codes(text.characteristic)]
     teeth_differ = (tooth > 0) & (label_tooth > 0) & (tooth != label_tooth)
@@ -99,7 +97,7 @@ def parse_columns(
         "characteristic": characteristic,
         "tooth": np.where(tooth == 0, label_tooth, tooth),
         "flank": flank,
-        "section": where_text(~has_sections, constant("", len(text)), section.array),
+        "section": section,
         "value": scaled.astype(np.int64),
         "unit": unit,
         "has_value": ~is_text(text.value, ""),
@@ -130,7 +128,8 @@ def _may_be_tolerance(characteristic: pd.Series, unit: pd.Series, number: Array)
 def _label(text: str, features: Collection[str]) -> Label:
     for set_off in (True, False):
         name, unit = split_unit(" ".join(text.split()), set_off)
-        if name in features:
+        # In any letter case, a part's own `Fr @top` is that feature, and no runout at a place.
+        if name in features or ("@" in name and name.casefold() in map(str.casefold, features)):
             return Label(name, unit=unit)
     return parse_label(text)
 

@@ -60,13 +60,18 @@ class SeriesKey(NamedTuple):
     def sources(self) -> set[str]:
         """The characteristics whose readings make its points, as `feature_key` spells them."""
         key = split_section(self.characteristic)[0]
-        return {feature_key(key), *([DERIVED[key].source] if key in DERIVED else [])}
+        names = {feature_key(key), feature_key(_without_place(key))}
+        return names | {DERIVED[key].source} if key in DERIVED else names
 
     def text(self, lang: str = "en", brief: bool = False) -> str:
         if self.characteristic == REJECTS:
             return say("control.rejects_by_batch", lang)
         flank = [say(f"common.{self.flank}_flank", lang)] if self.flank else []
         return ", ".join([(symbol_of if brief else label_of)(self.characteristic, lang), *flank])
+
+
+def _without_place(name: str) -> str:
+    return name.rpartition(" @")[0] or name
 
 
 class Selection(NamedTuple):
@@ -203,7 +208,9 @@ def find_series(
     label = parse_label(name)
     meant = feature_key(with_section(label.characteristic, label.section))
     named = [key for key in keys if feature_key(key.characteristic) == meant]
-    named = named or [key for key in keys if split_section(key.characteristic)[0] == meant]
+    named = named or [
+        key for key in keys if feature_key(_without_place(key.characteristic)) == meant
+    ]
     wanted = label.flank or flank
     found = [key for key in named if key.flank == (wanted or "")] or ([] if wanted else named)
     if len(found) != 1:

@@ -24,6 +24,7 @@ from plant.control.alarms import Alarm
 from plant.control.watching import check_points
 from plant.setup.profiles import load_profiles
 from plant.upload.arrival import NO_READINGS, Past, admit
+from plant.upload.grown_logs import with_stored_pieces
 from schemas.columns import codes, is_text
 from schemas.problems import Problem, tidy
 from storage.database import Connection, Store
@@ -123,6 +124,7 @@ def store_file(
         verdicts = load_verdicts(connection, upload=earlier)
         return Upload(earlier, name, 0, verdicts, (already_stored(earlier, name),), duplicate=True)
 
+    file = with_stored_pieces(connection, file, packed)
     batches = batches_to_match(connection, file.gears)
     named = as_known(file, batches, partial(known_gears, connection, like=file.gears.serial))
     gears = register_gears(connection, named.gears)

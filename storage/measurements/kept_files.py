@@ -23,6 +23,9 @@ class PackedFile:
     size: int
     compressed: pa.Buffer
 
+    def unpacked(self) -> bytes:
+        return bytes(pa.decompress(self.compressed, self.size, "zstd", asbytes=True))
+
 
 def pack(name: str, data: bytes) -> PackedFile:
     codec = pa.Codec("zstd", 19 if len(data) < _SMALL else 1)

@@ -86,6 +86,7 @@ def gear(query: Query) -> Content:
             if each.after != each.before
         ),
         earlier_revision_notice(part, verdicts),
+        *(notice(line, "bad") for line in own.passes_elsewhere(language())),
         notice(own.still_to_measure(language()), "open") if own.unmet else None,
         html.Div(entry_link(part, batch, serial), className="row")
         if own.verdict == INCOMPLETE

@@ -7,7 +7,6 @@ from dashboards.toolkit.forms import integer_in
 from dashboards.toolkit.registry import Query
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, parse_time
 from plant.control.trends import SeriesRecord, Trend, list_series, series_record, study_series
-from schemas.characteristics import split_section
 from schemas.problems import refusal
 from spc.scheme import KINDS
 
@@ -48,7 +47,7 @@ def _chosen_key(keys: list[SeriesKey], query: Query) -> SeriesKey:
             return SeriesKey(keys[0].part, REJECTS)
         wanted = query.get(field, "")
         own = [getattr(key, field) for key in keys]
-        at_sections = (name for name in own if split_section(name)[0] == wanted)
+        at_sections = (name for name in own if name.startswith(f"{wanted} @"))
         wanted = wanted if wanted in own else next(at_sections, own[0])
         keys = [key for key in keys if getattr(key, field) == wanted]
     return keys[0]

@@ -36,7 +36,7 @@ from ingest.profiles.profile import IGNORE, Profile, serial_pattern
 from ingest.validation.clean_file import clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import save_profile
-from schemas.characteristics import CHARACTERISTICS, is_per_flank, label_of, symbol_of, with_section
+from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of, with_section
 from schemas.definitions import validate
 from schemas.problems import InputError
 from schemas.readings import GEAR_KEY, LONG_COLUMNS
@@ -173,7 +173,9 @@ def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
             guess,
             meaning=with_section(
                 " ".join(filter(None, (values[f"{k}-{n}"] for k in ("means", "flank", "tooth")))),
-                parse_label(guess.meaning).section * is_per_flank(values[f"means-{n}"]),
+                parse_label(guess.meaning).section
+                if values[f"means-{n}"] in CHARACTERISTICS
+                else "",
             ),
         )
         for n, guess in enumerate(_guesses(query))

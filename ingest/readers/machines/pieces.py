@@ -16,6 +16,7 @@ from schemas.problems import Problem
 from schemas.spelling import parse_label
 from schemas.units import to_scaled
 
+STAND_IN = "[0-9a-f]{8}-.*"  # the serial of a piece that has none
 _MOST_NAMES = 30
 
 

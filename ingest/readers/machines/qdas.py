@@ -13,7 +13,7 @@ from ingest.readers.machines.pieces import Piece, Value, naming, raw_readings
 from ingest.readers.machines.qdas_keys import Key, KeyFile, Record
 from ingest.source import SourceFile
 from ingest.validation.superseded import MARK
-from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
+from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, with_section
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
 
@@ -135,7 +135,9 @@ def _item(file: KeyFile, index: int) -> Item:
     label, quantity = parse_label(name), QUANTITIES.get(file.key(index, Key.QUANTITY))
     is_open = label.rests_on_case or label.characteristic not in CHARACTERISTICS
     if quantity and (is_open or label.characteristic == quantity):
-        name, named, unit = quantity, Naming.EXACT, unit or label.unit
+        name = with_section(quantity, label.section)
+        named = Naming.EXACT
+        unit = unit or label.unit
     least, most = (
         None if file.key(index, kind) == _NATURAL_BOUND else number_in(file.key(index, side))
         for side, kind in ((Key.LEAST, Key.LEAST_TYPE), (Key.MOST, Key.MOST_TYPE))

@@ -21,6 +21,7 @@ from ingest.readers.tables.fates import Fate
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
 from ingest.readers.tables.other_rows import sift
+from ingest.readers.tables.place_column import place_column
 from ingest.readers.tables.titles import obey_titles
 from ingest.text.numbers import plain_values
 from ingest.validation.superseded import MARK
@@ -54,6 +55,7 @@ def read_table(
     join_repeats(grid, profile, features)
     as_read = grid.headings
     fields = find_fields(as_read, profile) | dict.fromkeys(grid.value_columns, "value")
+    fields |= place_column(grid, fields, profile, features)
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)
     fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not Fate.READING])

@@ -1,0 +1,28 @@
+"""Stored files from which a machine's log may have grown."""
+
+import pandas as pd
+
+from storage.database import Connection
+from storage.frames import query
+from storage.measurements.uploads import NOT_VOID
+
+
+def files_of_format(connection: Connection, format: str) -> pd.DataFrame:
+    """`upload`, `name`, `sha256` and `size` of each file of the uploads that are not void."""
+    return query(
+        connection,
+        f"""SELECT upload_id AS upload, name, sha256, size
+            FROM upload_files JOIN uploads USING (upload_id) WHERE format = ? AND {NOT_VOID}""",
+        [format],
+    )
+
+
+def first_lines(connection: Connection, upload: int) -> pd.DataFrame:
+    """Part, batch and serial of an upload's gears, with the `line` on which each begins."""
+    return query(
+        connection,
+        """SELECT part, batch, serial, min(line) AS line
+           FROM readings JOIN gears USING (gear_id, batch_id) JOIN batches USING (batch_id)
+           WHERE upload_id = ? GROUP BY ALL""",
+        [upload],
+    )
