@@ -12,8 +12,10 @@ from schemas.columns import Array, categorical, constant
 from schemas.problems import Problem
 from schemas.readings import LONG_COLUMNS
 
-# With no nominal a span is only a size, and this name holds a gear whose deviation decides.
-SPAN_AS_A_SIZE = "WK for base tangent deviation"
+# Optional columns. The file's or the profile's own nominal, where a value is a size less that:
+ORIGIN = "origin"
+# And for f″ir, the tooth count by which it was worked out from a curve.
+CURVE_TEETH = "curve_teeth"
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,6 @@ class RawReadings:
     # By the line of one of the readings that came of them.
     traces: dict[int, Sequence[Trace]] = field(default_factory=dict)
     formed_batches: Collection[str] = ()
-    # By label, the file's own nominal that was taken from its sizes, as a scaled integer.
-    origins: Mapping[str, int] = field(default_factory=dict)
     # By a size's key: a profile's nominal, and the extremes behind its mean. Both are in mm.
     nominals: Mapping[str, Decimal] = field(default_factory=dict)
     extremes: Mapping[str, Sequence[Decimal]] = field(default_factory=dict)

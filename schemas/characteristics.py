@@ -20,6 +20,9 @@ MEASURED_AS_SIZES = (
     "measuring_centre_distance",
     "centre_distance_deviation",
 )
+SPAN = "base_tangent_deviation"
+# With no nominal a span is only a size, and this name holds a gear whose deviation decides.
+SPAN_AS_A_SIZE = "WK for base tangent deviation"
 
 
 class Sign(Enum):
@@ -156,7 +159,33 @@ SIZES = {
     )
 }
 BLANK = "#blank? "  # before a key: it only holds the place of a value that a machine left out
+# Before a key: the gear's revision cannot take this reading. Each has the code of its wording.
+UNFIT_SIZE = "#size? "
+UNFIT_CURVE = "#curve? "
+NO_SUCH_TOOTH = "#tooth? "
+LOST_VALUE = "#lost? "
+MISFITS = {
+    UNFIT_SIZE: "unfit_size",
+    UNFIT_CURVE: "unfit_curve",
+    NO_SUCH_TOOTH: "unfit_tooth",
+    LOST_VALUE: "lost_value",
+}
 _POSITIONS = {key: position for position, key in enumerate(CHARACTERISTICS)}
+
+
+def misfit_of(name: str) -> str:
+    """The mark of `MISFITS` with which a name begins, or ""."""
+    return next((mark for mark in MISFITS if name.startswith(mark)), "")
+
+
+def is_placeholder(name: str) -> bool:
+    """Whether a reading of this name only holds its gear, and has no value to judge."""
+    return name.startswith((BLANK, *MISFITS))
+
+
+def unmarked(name: str) -> str:
+    """The key of a placeholder; any other name as it is."""
+    return name.removeprefix(misfit_of(name) or BLANK)
 
 
 def with_section(key: str, section: str) -> str:
@@ -172,7 +201,7 @@ def split_section(name: str) -> tuple[str, str]:
 
 def name_of(key: str, lang: str = "en") -> str:
     """The full name; a general feature, such as a bore, keeps the name that the drawing gave it."""
-    key = key.removeprefix(BLANK)
+    key = unmarked(key)
     known = CHARACTERISTICS.get(key) or SIZES.get(key)
     if known is None:
         return key
@@ -181,7 +210,7 @@ def name_of(key: str, lang: str = "en") -> str:
 
 def symbol_of(name: str, lang: str = "en") -> str:
     """The shortest label: the symbol if there is one, or else the name."""
-    key, section = split_section(name.removeprefix(BLANK))
+    key, section = split_section(unmarked(name))
     known = CHARACTERISTICS.get(key) or SIZES.get(key)
     return with_section(known.symbol if known and known.symbol else name_of(key, lang), section)
 

@@ -26,6 +26,7 @@ LONG_COLUMNS = (
 )
 
 # `tooth` is 0 where there is none, `value` is a scaled integer, and `line` is the file's own.
+# Until they are judged, readings also have the column `basis` of `schemas.bases`.
 DTYPES = dict.fromkeys(LONG_COLUMNS, "category") | {
     "measured_at": "datetime64[us]",
     "tooth": "int16",

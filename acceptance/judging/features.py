@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.parts import editions
+from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, categorical, codes, number_groups, per_text
@@ -28,12 +29,7 @@ def match_features(
         strict=True,
     ):
         specification = specifications[position]
-        limits = specification.limits if specification else ()
-        limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
-        if limit is None and specification and specification.edition > editions.FIRST:
-            limit = next(
-                (x for x in limits if feature_key(x.characteristic) == feature_key(name)), None
-            )
+        limit = limit_named(specification, name) if specification else None
         key = limit.characteristic if limit else _known_since(name, unit, specification)
         default = limit.unit if limit else CHARACTERISTICS[key].unit if key != name else unit
         names.append(key)
@@ -45,6 +41,15 @@ def match_features(
         unit=categorical(group, units),
         value=np.where(factor == 1, value, np.rint(value * factor).astype(np.int64)),
     )
+
+
+def limit_named(specification: Specification, name: str) -> Limit | None:
+    """A limit on the characteristic or the feature that a file calls `name`."""
+    limits = specification.limits
+    limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
+    if limit or specification.edition == editions.FIRST:
+        return limit
+    return next((x for x in limits if feature_key(x.characteristic) == feature_key(name)), None)
 
 
 def _known_since(name: str, unit: str, specification: Specification | None) -> str:

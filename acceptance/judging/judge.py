@@ -9,6 +9,7 @@ import pandas as pd
 
 from acceptance.judging.blanks import filled_blanks
 from acceptance.judging.clock import Moments, moments_of
+from acceptance.judging.conversion import convert, missing_teeth, undrawn_blanks
 from acceptance.judging.derived import band_readings, derived_readings, outdated_twists
 from acceptance.judging.features import match_features
 from acceptance.judging.history import Facts, Fate, Outcome, follow
@@ -36,7 +37,7 @@ class Judgement:
     specifications: Sequence[Specification]
     held_to: Array  # for each gear, the position of its specification
     limit_owners: Array  # for each of the verdicts' limits, the position of its specification
-    readings: pd.DataFrame  # as they were given
+    readings: pd.DataFrame  # in the order given, and converted by each gear's revision
     in_sets: pd.DataFrame  # as `sets` refer to them: those that are judged, then derived ones
     origins: Array  # of the first rows of `in_sets`, their positions in `readings`
     sets: Sets
@@ -75,6 +76,7 @@ def judge(
     `readings` has the columns of `schemas.readings` and `schemas.times`, with `gear` as a
     position in `gears`, and `upload`, which rises with the order of arrival.
     """
+    readings = convert(readings, gears.held_to.to_numpy(), specifications, trail or Trail())
     trail, arrived, held_to = trail or Trail(), readings, gears.held_to.to_numpy()
     origins, given, twice = (
         np.arange(len(readings), dtype=np.int32),
@@ -87,10 +89,11 @@ def judge(
     derived = [
         *derived_readings(given, held_to, specifications),
         *band_readings(arrived, held_to, specifications, trail),
+        *missing_teeth(given, held_to, specifications),
     ]
     if derived:
         given = concatenate([given, *derived])
-    if (is_filled := filled_blanks(given)).any():
+    if (is_filled := filled_blanks(given) | undrawn_blanks(given, held_to, specifications)).any():
         origins, given = (
             origins[~is_filled[: len(origins)]],
             given[~is_filled].reset_index(drop=True),

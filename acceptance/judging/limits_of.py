@@ -11,7 +11,7 @@ from acceptance.judging.near_names import resembled
 from acceptance.parts import editions
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
-from schemas.characteristics import BLANK, display_order
+from schemas.characteristics import BLANK, display_order, misfit_of, unmarked
 from schemas.columns import Array, codes, number_groups
 from schemas.spelling import is_unexplained
 from schemas.units import WORD, dimension
@@ -60,6 +60,8 @@ def _limit_for(
     near = resembled(key, (each.characteristic for each in deciding))
     if is_unexplained(key):  # it may be anything
         near = key
+    elif misfit_of(key):
+        near = unmarked(key)
     elif key.startswith(BLANK):
         near = key.removeprefix(BLANK) * specification.draws(key.removeprefix(BLANK), flank)
     elif any(_wants_a_place(each, unlimited) for each in deciding):

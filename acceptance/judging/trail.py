@@ -37,7 +37,7 @@ class Trail:
     settlements: Sequence[Settlement] = ()
     # Uploads' names that a profile has since mapped or ignored.
     explained: Collection[tuple[int, str]] = ()
-    # By upload, and by the line of one of the readings that came of them. Only K-charts need them.
+    # By upload, and by the line of one of the readings that came of them. Few parts need them.
     traces: Mapping[tuple[int, int], Sequence[Trace]] = field(default_factory=dict)
 
     def arrival_times(self, uploads: Array) -> Array:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from acceptance.traces.curve import Curve
 from schemas.columns import Array
 
 PROFILE, HELIX, PITCH, RUNOUT, COMPOSITE = "profile", "helix", "pitch", "runout", "radial_composite"
@@ -28,6 +29,7 @@ class Trace:
     slope_length: float = 0  # the printed slope is the gradient times this, which may be negative
     relief: tuple[float, float] | None = None
     base_diameter: float = 0
+    curve: Curve | None = None  # of a double-flank test: all its turns, as they were recorded
 
     @staticmethod
     def of_a_turn(kind: str, values: Array, flank: str = "") -> "Trace":

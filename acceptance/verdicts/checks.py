@@ -6,7 +6,7 @@ from typing import Any
 
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
-from schemas.characteristics import BLANK, CONTACT_DEFECTS, label_of
+from schemas.characteristics import BLANK, CONTACT_DEFECTS, MISFITS, label_of, misfit_of
 from schemas.messages import say
 from schemas.spelling import awaited_by, is_unexplained
 from schemas.units import WORD, format_number, scale, unit_label
@@ -181,6 +181,8 @@ class Check:
 def doubt_about(limit: Limit) -> str:
     """Why a value that is not judged holds its gear."""
     name = limit.characteristic
+    if mark := misfit_of(name):
+        return MISFITS[mark]
     doubts = {
         "unexplained": is_unexplained(name),
         "uncalculated": awaited_by(name),

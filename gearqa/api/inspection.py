@@ -39,7 +39,7 @@ def read(
     clean = clean_file(
         SourceFile.load(Path(file)), options or ReadOptions(), None, _profiles(options, db)
     )
-    return Readings(long_form(clean.gears, clean.readings), clean.warnings)
+    return Readings(long_form(clean.gears, clean.shown), clean.warnings)
 
 
 def explain(

@@ -10,11 +10,12 @@ import pandas as pd
 from ingest.options import ReadOptions
 from ingest.profiles.dated_batches import form_batches
 from ingest.profiles.profile import IGNORE, Measured, Profile, ProfiledOptions, is_deviation
-from ingest.raw import RawReadings
+from ingest.raw import ORIGIN, RawReadings
 from ingest.readers import read_raw
 from ingest.source import SourceFile
 from ingest.text.numbers import as_decimal
-from schemas.columns import categorical, codes, is_text, map_text, per_text, where_text
+from schemas.characteristics import MEASURED_AS_SIZES
+from schemas.columns import categorical, codes, constant, is_text, map_text, per_text, where_text
 from schemas.problems import Problem, refusal
 from schemas.spelling import feature_key, parse_label, split_unit
 
@@ -63,7 +64,7 @@ def _map_names(raw: RawReadings, profile: Profile) -> None:
     entries = {label: profile.entry(label) for label in labels.cat.categories}
     for label, entry in entries.items():
         if isinstance(entry, Measured) and entry.holds:
-            frame = frame.assign(value=_converted(raw, frame, label, entry))
+            frame = _converted(raw, frame, label, entry)
 
     def mapped(label: str) -> str:
         entry = entries[label]
@@ -78,7 +79,6 @@ def _map_names(raw: RawReadings, profile: Profile) -> None:
     raw.frame = frame.assign(
         characteristic=map_text(labels, mapped), value=where_text(ignored, blank, frame.value.array)
     )
-    raw.origins = {mapped(label): size for label, size in raw.origins.items() if label in entries}
     raw.blank_lines = set(raw.blank_lines) - set(frame.line[ignored]) if raw.blank_lines else ()
     raw.nominals = {
         feature_key(each.characteristic): each.nominal
@@ -89,19 +89,28 @@ def _map_names(raw: RawReadings, profile: Profile) -> None:
     raw.settled = {mapped(label) for label, entry in entries.items() if entry}
 
 
-def _converted(
-    raw: RawReadings, frame: pd.DataFrame, label: str, entry: Measured
-) -> pd.Categorical:
-    """Gear characteristics are judged as deviations, and general features as sizes."""
-    wants_deviation = is_deviation(parse_label(entry.characteristic).characteristic)
-    if wants_deviation == (entry.holds == "deviation"):
-        return frame.value.array
-    in_file = {each.nominal for (_, name), each in raw.features.items() if name == label} - {None}
-    if entry.nominal is None and len(in_file) != 1:
+def _converted(raw: RawReadings, frame: pd.DataFrame, label: str, entry: Measured) -> pd.DataFrame:
+    """Gear characteristics are read as deviations, and general features as sizes."""
+    key = parse_label(entry.characteristic).characteristic
+    rows = is_text(frame.characteristic, label)
+    nominal = _nominal(raw, label, entry)
+    if nominal and key in MEASURED_AS_SIZES:
+        others = frame[ORIGIN].array if ORIGIN in frame else constant("", len(frame))
+        frame = frame.assign(origin=where_text(rows, constant(f"{nominal:f}", len(frame)), others))
+    if is_deviation(key) == (entry.holds == "deviation"):
+        return frame
+    if nominal is None:
         raise refusal("profiles.needs_nominal", name=label)
-    nominal = Decimal(str(in_file.pop())) if entry.nominal is None else entry.nominal
-    shift = -nominal if wants_deviation else nominal
+    shift = -nominal if is_deviation(key) else nominal
     numbers = [(text, as_decimal(text, "point")) for text in frame.value.cat.categories]
     shifted = [text if number is None else f"{number + shift:f}" for text, number in numbers]
-    own = is_text(frame.characteristic, label)
-    return where_text(own, categorical(codes(frame.value), shifted), frame.value.array)
+    values = where_text(rows, categorical(codes(frame.value), shifted), frame.value.array)
+    return frame.assign(value=values)
+
+
+def _nominal(raw: RawReadings, label: str, entry: Measured) -> Decimal | None:
+    """The profile's own, or else the file's, if that gives just one."""
+    if entry.nominal is not None:
+        return entry.nominal
+    in_file = {each.nominal for (_, name), each in raw.features.items() if name == label} - {None}
+    return Decimal(str(in_file.pop())) if len(in_file) == 1 else None

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.features import match_features
 from acceptance.traces.trace import Trace
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
@@ -18,7 +17,7 @@ from ingest.source import SourceFile
 from ingest.validation.curves import read_curves
 from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.letter_case import doubtful_symbols
-from ingest.validation.nominals import from_part_nominals
+from ingest.validation.nominals import as_measured, by_newest_revision
 from ingest.validation.places import with_named_places
 from ingest.validation.plausibility import PLAUSIBILITY_RULES
 from ingest.validation.row_rules import (
@@ -31,7 +30,7 @@ from ingest.validation.row_rules import (
 )
 from ingest.validation.superseded import out_of_place
 from ingest.validation.typed_columns import parse_columns
-from ingest.validation.uncalculated import hold_blanks, hold_places
+from ingest.validation.uncalculated import are_undrawn, hold_blanks, hold_places
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
 from schemas.problems import InputError, Problem, tidy
@@ -40,14 +39,17 @@ from schemas.spelling import parse_label
 from schemas.times import MISSING
 
 _CLOCKS_MAY_DIFFER = timedelta(minutes=10)
+_COLUMNS = ["gear", *(x for x in DTYPES if x not in GEAR_KEY), "timing", "utc_offset", "basis"]
 
 
 @dataclass(frozen=True)
 class CleanFile:
     name: str
     gears: pd.DataFrame  # part, batch and serial, in order of appearance
-    # The other columns of `schemas.readings`, and `gear`, a position in `gears`.
+    # As they were measured: the other columns of `schemas.readings`, and `gear`, a position in
+    # `gears`.
     readings: pd.DataFrame
+    shown: pd.DataFrame  # the same, as the parts' newest revisions understand them
     format: str
     # All that shaped the reading besides the bytes. The same bytes and options are one upload.
     options: Mapping[str, Any]
@@ -75,7 +77,7 @@ def clean_file(
         raw, filled = read_mapped(source, replace(profiled_options, parts=parts or {}))
         hold_places(raw, features)
         filled.check()
-        gears, readings, twice = _clean(raw, filled, parts)
+        gears, readings, shown, twice = _clean(raw, filled, parts)
     except InputError as error:
         raise InputError(tidy(error.problems, source.name)) from None
     shaped_by = options.given()
@@ -86,7 +88,9 @@ def clean_file(
         shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
     warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {}), *marked_serials(gears)]
     named = tuple(tidy(warnings, source.name))
-    file = CleanFile(source.name, gears, readings, raw.format, shaped_by, named, profiled, twice)
+    file = CleanFile(
+        source.name, gears, readings, shown, raw.format, shaped_by, named, profiled, twice
+    )
     is_unique = profiles[raw.profile].has_unique_serials if profiles and raw.profile else None
     return replace(
         file, traces=raw.traces, formed_batches=raw.formed_batches, has_unique_serials=is_unique
@@ -105,7 +109,7 @@ def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> 
 
 def _clean(
     raw: RawReadings, options: ReadOptions, parts: Catalogue | None
-) -> tuple[pd.DataFrame, pd.DataFrame, list[tuple[int, int]]]:
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, list[tuple[int, int]]]:
     identify(raw, options)
     read_curves(raw, options, parts, general_features(parts or {}))
     if is_text(raw.frame.value, "").all():
@@ -127,13 +131,15 @@ def _clean(
     problems += found
 
     rules = [*PLAUSIBILITY_RULES, *duplicate_rules(raw)]
+    measured = as_measured(raw, frame, options, parts or {})
     if parts is not None:
-        known = [parts.get(part) for part in frame.part.cat.categories]
-        frame = from_part_nominals(raw, match_features(frame, codes(frame.part), known), parts)
-        frame = hold_blanks(raw, frame, parts)
+        measured = hold_blanks(raw, measured)
         problems += _unknown_parts(raw, frame, first_rows, parts)
         rules += part_rules(parts)
-    frame = _rows(frame, sound & frame.has_value.to_numpy())
+    frame = by_newest_revision(raw, measured, parts or {})
+    is_converted = frame is not measured
+    is_spare = sound & are_undrawn(raw, frame, parts or {})
+    frame = _rows(frame, sound & frame.has_value.to_numpy() & ~is_spare)
     if raw.superseded_lines and (left_out := out_of_place(frame, raw.superseded_lines)).any():
         raw.warnings.append(_at_first("readings.superseded_left_out", frame, left_out))
         frame = frame[~left_out]
@@ -149,10 +155,28 @@ def _clean(
 
     repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)
     raw.warnings += _warnings(frame, repeats)
-    columns = ["gear", *(name for name in DTYPES if name not in GEAR_KEY), "timing", "utc_offset"]
     line, again = frame.line.to_numpy(), repeats & (frame.timing.to_numpy() == MISSING)
     twice = list(zip(line[frame.twin.to_numpy()[again]], line[again], strict=True))
-    return gears, _rows(frame[columns], ~repeats).reset_index(drop=True), twice
+    shown = _rows(frame[_COLUMNS], ~repeats).reset_index(drop=True)
+    if not (is_converted or is_spare.any()):
+        return gears, shown, shown, twice
+    return gears, _to_store(measured, frame, repeats, is_spare), shown, twice
+
+
+def _to_store(
+    measured: pd.DataFrame, valid: pd.DataFrame, repeats: Array, is_spare: Array
+) -> pd.DataFrame:
+    """The rows of `valid` as they were measured, and the blanks that no drawing limits yet.
+
+    A size and its deviation repeat each other only under one nominal, so both are kept.
+    """
+    rows = measured.index.get_indexer(valid.index)
+    twins = rows[valid.twin.to_numpy()]
+    for column in (measured.value.to_numpy(), codes(measured.basis)):
+        repeats = repeats & (column[rows] == column[twins])
+    is_kept = is_spare.copy()
+    is_kept[rows[~repeats]] = True
+    return _rows(measured[_COLUMNS], is_kept).reset_index(drop=True)
 
 
 def general_features(parts: Catalogue) -> set[str]:

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from acceptance.traces.composite import largest_in_a_pitch, mesh_order
+from acceptance.traces.curve import FEWEST_A_TOOTH, FEWEST_POINTS, Curve, Misfit
 from acceptance.traces.trace import COMPOSITE, DECIMALS, Trace
 from ingest.options import ReadOptions
 from ingest.profiles.profile import ProfiledOptions
-from ingest.raw import RawReadings
+from ingest.raw import CURVE_TEETH, RawReadings
 from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers
 from ingest.validation.row_rules import Catalogue
@@ -21,7 +22,7 @@ from schemas.spelling import parse_label, plain_words, stated_unit, unit_and_fac
 from schemas.units import MICROMETRE, canonical_unit, dimension, scale
 
 _ANGLE = re.compile(r"(angle|winkel|угол)( (in )?(deg|degrees?|grad|град\w*))?")
-_FEWEST_A_TOOTH, _FEWEST_POINTS, _MOST_POINTS = 8, 40, 1_000_000
+_MOST_POINTS = 1_000_000
 _WIDEST_RANGE = 5000  # µm
 _ENDS_A_RUN = pd.Timedelta(seconds=30)
 _DEGREES = re.compile(r"|°|deg|degrees?|grad|град\w*\.?", re.IGNORECASE)
@@ -39,7 +40,7 @@ def read_curves(
     if COMPOSITE in features and not is_angle.any():
         return
     if not (is_angle.any() or set(frame.characteristic[is_point].unique()) & set(raw.settled)):
-        if frame[is_point].duplicated([*GEAR_KEY, "measured_at"]).sum() >= _FEWEST_POINTS:
+        if frame[is_point].duplicated([*GEAR_KEY, "measured_at"]).sum() >= FEWEST_POINTS:
             raise InputError([Problem("formats.curve_needs_angles")])
         return
     if raw.problems:  # a row that was not read would be a gap
@@ -55,8 +56,8 @@ def read_curves(
         if parts and part in parts and not teeth:
             raise InputError([Problem("formats.curve_needs_teeth", {"part": part})])
         results.append(_results(raw, own, teeth, options, has_angles=bool(is_angle.any())))
-    rest = frame[~(is_point | is_angle)]
-    raw.frame = concatenate([rest, *(each[frame.columns] for each in results)])
+    rest = frame[~(is_point | is_angle)].assign(curve_teeth=np.int16(0))
+    raw.frame = concatenate([rest, *(each[[*frame.columns, CURVE_TEETH]] for each in results)])
 
 
 def _is_of_a_curve(name: str) -> bool:
@@ -69,7 +70,7 @@ def _results(
     """With no part to give the teeth, only F″ir."""
     points, line = _numbers(rows[rows.is_point]), rows.line.iloc[0]
     if not 1 < len(points) <= _MOST_POINTS:
-        raise _fault("curve_too_coarse", line, fewest=_FEWEST_A_TOOTH)
+        raise _fault("curve_too_coarse", line, fewest=FEWEST_A_TOOTH)
     own = rows[rows.is_point].iloc[0]
     unit = (
         parse_label(own.characteristic).unit
@@ -89,26 +90,16 @@ def _results(
     if not np.ptp(values) <= _WIDEST_RANGE:
         raise _fault("curve_garbled", points.index[np.abs(values).argmax()])
     if has_angles:
-        angles = _rising(_numbers(rows[~rows.is_point]), points.index)
+        curve = Curve.of(_rising(_numbers(rows[~rows.is_point]), points.index), values, True)
     else:
-        _check_even_turn(raw, values, teeth, options, line)
-        angles = 360 * np.arange(len(values)) / len(values)
-    _check_coverage(angles, points.index, teeth)
-    _check_signal(angles, values, points.index)
-    found = {"radial_composite_total": float(np.ptp(values))}
-    worst = largest_in_a_pitch(angles, values, teeth or 1)
+        is_counted = _has_due_count(raw, len(values), options, line)
+        curve = Curve.of(360 * np.arange(len(values)) / len(values), values, is_counted)
+    _check_curve(curve, points.index, teeth or 0, line)
+    found = {"radial_composite_total": float(np.ptp(curve.values))}
     if teeth:
-        found["radial_composite_tooth"] = worst.size
-    # Of several turns, the one with the worst tooth is kept.
-    start = max(0, min(worst.angle // 360 * 360, angles[-1] - 360 + np.median(np.diff(angles))))
-    turn = (angles > start - 1e-6) & (angles < start + 360 - 1e-6)
-    even = np.interp(
-        360 * np.arange(turn.sum()) / turn.sum(), angles[turn], values[turn], period=360
-    )
-    # As when the angles are in gon, or the gear is of a neighbouring part.
-    if teeth and 0.8 < abs((order := mesh_order(even, teeth) or teeth) - teeth) < 0.12 * teeth:
-        raise _fault("curve_other_teeth", line, teeth=teeth, order=round(order, 1))
-    raw.traces[int(own.line)] = [Trace.of_a_turn(COMPOSITE, even.round(DECIMALS))]
+        found["radial_composite_tooth"] = curve.worst_pitch(teeth).size
+    drawn = Trace.of_a_turn(COMPOSITE, curve.worst_turn(teeth or 1).round(DECIMALS))
+    raw.traces[int(own.line)] = [replace(drawn, curve=curve)]
     at = np.arange(len(found))
     # With its unit unstated, a curve in millimetres is refused as any such value is.
     return (
@@ -118,6 +109,7 @@ def _results(
             characteristic=categorical(at, list(found)),
             value=categorical(at, [f"{each:.3f}" for each in found.values()]),
             unit=categorical(0 * at, [MICROMETRE if unit else ""]),
+            curve_teeth=np.array([0, teeth or 0], np.int16)[at],
         )
     )
 
@@ -144,40 +136,48 @@ def _rising(angles: pd.Series, lines: pd.Index) -> Array:
     return turned
 
 
-def _check_coverage(angles: Array, lines: pd.Index, teeth: int | None) -> None:
+def _check_curve(curve: Curve, lines: pd.Index, teeth: int, line: int) -> None:
+    """`teeth` is 0 where no part gives them."""
+    if teeth:
+        _refuse_misfit(curve.span_misfit(teeth), teeth, line)
+    angles = curve.angles
     steps = np.diff(angles)
     usual = float(np.median(steps))
     if angles[-1] + 1.5 * usual < 360:
         raise _fault("curve_not_a_turn", lines[-1], degrees=int(angles[-1] + usual))
-    widest = 360 / max(_FEWEST_A_TOOTH * (teeth or 0), _FEWEST_POINTS)
-    if usual > widest * 1.01 or steps.max() > 2.01 * widest:
-        raise _fault("curve_too_coarse", lines[steps.argmax() + 1], fewest=_FEWEST_A_TOOTH)
+    if curve.is_too_coarse(teeth):
+        raise _fault("curve_too_coarse", lines[steps.argmax() + 1], fewest=FEWEST_A_TOOTH)
+    _check_signal(angles, curve.values, lines)
+    if teeth:
+        _refuse_misfit(curve.teeth_misfit(teeth), teeth, line)
+
+
+def _refuse_misfit(misfit: Misfit | None, teeth: int, line: int) -> None:
+    if misfit is None:
+        return
+    if misfit.order is None:
+        raise _fault("curve_unproven", line)
+    raise _fault("curve_other_teeth", line, teeth=teeth, order=round(misfit.order, 1))
 
 
 def _check_signal(angles: Array, values: Array, lines: pd.Index) -> None:
     """A probe that sticks, or reaches the end of its range, hides the true extremes."""
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     lengths = np.diff(angles[starts], append=angles[-1])
-    if lengths.max() > 120 or (len(starts) > _FEWEST_POINTS and lengths.max() > 45):
+    if lengths.max() > 120 or (len(starts) > FEWEST_POINTS and lengths.max() > 45):
         raise _fault("curve_stuck", lines[starts[lengths.argmax()]])
     for end in (values.min(), values.max()):
         if len(np.unique(values)) > 20 and np.mean(values == end) > 0.15:
             raise _fault("curve_stuck", lines[(values == end).argmax()])
 
 
-def _check_even_turn(
-    raw: RawReadings, values: Array, teeth: int | None, options: ReadOptions, line: int
-) -> None:
-    """With no angles, the profile's count tells a whole turn, or else the teeth in the curve do."""
+def _has_due_count(raw: RawReadings, count: int, options: ReadOptions, line: int) -> bool:
+    """Whether the profile's count of points tells that a curve with no angles is a whole turn."""
     profile = options.profiles.get(raw.profile) if isinstance(options, ProfiledOptions) else None
-    if profile and profile.points_a_turn:
-        if len(values) != profile.points_a_turn:
-            raise _fault("curve_other_count", line, count=len(values), due=profile.points_a_turn)
-    elif teeth and len(values) >= _FEWEST_A_TOOTH * teeth:
-        if (order := mesh_order(values, teeth)) is None:
-            raise _fault("curve_unproven", line)
-        if abs(order - teeth) > 0.2:
-            raise _fault("curve_other_teeth", line, teeth=teeth, order=round(order, 1))
+    due = profile.points_a_turn if profile else None
+    if due and count != due:
+        raise _fault("curve_other_count", line, count=count, due=due)
+    return bool(due)
 
 
 def _fault(code: str, line: int, **params: object) -> InputError:

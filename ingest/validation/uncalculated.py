@@ -2,13 +2,23 @@
 
 from collections.abc import Collection
 
+import numpy as np
 import pandas as pd
 
 from acceptance.judging.near_names import resembled
 from ingest.raw import RawReadings
 from ingest.validation.row_rules import Catalogue
 from schemas.characteristics import BLANK, CHARACTERISTICS
-from schemas.columns import codes, constant, join_text, map_text, matching, per_text, where_text
+from schemas.columns import (
+    Array,
+    codes,
+    constant,
+    join_text,
+    map_text,
+    matching,
+    per_text,
+    where_text,
+)
 from schemas.problems import Problem
 from schemas.spelling import VALUELESS_CELL, parse_label
 
@@ -41,15 +51,29 @@ def hold_places(raw: RawReadings, features: Collection[str]) -> None:
     )
 
 
-def hold_blanks(raw: RawReadings, frame: pd.DataFrame, parts: Catalogue) -> pd.DataFrame:
-    """Each that the drawing limits becomes a reading of 0 named like `#blank? tip_relief`."""
+def hold_blanks(raw: RawReadings, frame: pd.DataFrame) -> pd.DataFrame:
+    """Each becomes a reading of 0 named like `#blank? tip_relief`.
+
+    It holds its gear under any revision whose drawing limits it.
+    """
     if not raw.blank_lines:
         return frame
-    holds = (frame.line.isin(raw.blank_lines) & ~frame.has_value).to_numpy().copy()
-    names = frame.loc[holds, ["part", "characteristic", "flank"]].itertuples(index=False)
-    holds[holds] = [part in parts and parts[part].draws(key, flank) for part, key, flank in names]
+    holds = (frame.line.isin(raw.blank_lines) & ~frame.has_value).to_numpy()
     named = map_text(frame.characteristic, lambda key: BLANK + key)
     return frame.assign(
         characteristic=where_text(holds, named, frame.characteristic.array),
         has_value=frame.has_value | holds,
     )
+
+
+def are_undrawn(raw: RawReadings, frame: pd.DataFrame, parts: Catalogue) -> Array:
+    """For each reading, whether it is a blank that its part's drawing does not limit."""
+    if not raw.blank_lines:
+        return np.zeros(len(frame), bool)
+    undrawn = per_text(frame.characteristic, lambda name: name.startswith(BLANK))
+    blanks = frame.loc[undrawn, ["part", "characteristic", "flank"]].itertuples(index=False)
+    undrawn[undrawn] = [
+        not (part in parts and parts[part].draws(name.removeprefix(BLANK), flank))
+        for part, name, flank in blanks
+    ]
+    return undrawn

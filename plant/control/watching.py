@@ -14,6 +14,7 @@ import pandas as pd
 from plant.control.alarms import Alarm, load_alarms
 from plant.control.baselines import Baseline, in_force, load_baselines
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
+from schemas.characteristics import SPAN, SPAN_AS_A_SIZE
 from schemas.columns import Array, per_text
 from schemas.problems import Problem
 from schemas.spelling import feature_key
@@ -67,8 +68,11 @@ def _without_flank(key: SeriesKey, own: pd.DataFrame, baselines: list[Baseline])
 
 
 def _feeds(names: pd.Series, key: SeriesKey) -> Array:
-    """A general feature is stored as its file spelt it."""
-    return per_text(names, lambda name: feature_key(name) in key.sources)
+    """A general feature may be stored as its file spelt it, and a span as a size."""
+    sources = key.sources
+    if SPAN in sources:
+        sources = sources | {feature_key(SPAN_AS_A_SIZE)}
+    return per_text(names, lambda name: feature_key(name) in sources)
 
 
 def _review(

@@ -9,13 +9,12 @@ from acceptance.comparison import Grading, compare
 from acceptance.judging.judge import Judgement
 from acceptance.verdicts.attempts import Attempt, attempts_of
 from acceptance.verdicts.gears import Verdicts
-from plant.look_up.judging import judge_stored, marked_readings
+from plant.look_up.judging import judge_stored, marked_readings, void_readings
 from schemas.columns import concatenate
 from schemas.problems import refusal
 from storage.database import Connection, Store
 from storage.measurements.gears import find_gear
 from storage.measurements.names import as_stored
-from storage.measurements.readings import load_readings
 from storage.measurements.traces import Run, load_runs
 from storage.measurements.uploads import load_uploads
 from storage.results.batches import find_batch
@@ -46,7 +45,7 @@ def gear_history(connection: Connection, part: str, batch: str, serial: str) -> 
     gear = gear.assign(revision=verdicts[0]["revision"], edition=verdicts[0]["edition"])
     judgement = judge_stored(connection, gear)
     standing = marked_readings(judgement).assign(void=False)
-    void = load_readings(connection, gear, void=True).assign(superseded=False, void=True)
+    void = void_readings(connection, gear, judgement).assign(superseded=False, void=True)
     readings = concatenate([standing, void]).sort_values(["upload", "line"], kind="stable")
     events = {each["event_id"] for each in verdicts}
     uploads = load_uploads(connection, gear.batch_id.to_numpy())

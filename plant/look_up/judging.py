@@ -5,7 +5,9 @@ from functools import partial
 
 import pandas as pd
 
+from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.judge import Judgement, judge
+from acceptance.judging.sizes import convert_sizes
 from acceptance.parts import editions
 from storage.database import Connection
 from storage.measurements.gears import specifications_of
@@ -28,7 +30,16 @@ def ready_to_judge(connection: Connection, gears: pd.DataFrame) -> Callable[[], 
 
 def marked_readings(judgement: Judgement) -> pd.DataFrame:
     """With `superseded` for the readings on which no verdict rests."""
-    return judgement.readings.assign(superseded=~judgement.counted)
+    readings = judgement.readings.assign(superseded=~judgement.counted)
+    return readings[~undrawn_blanks(readings, judgement.held_to, judgement.specifications)]
+
+
+def void_readings(connection: Connection, gears: pd.DataFrame, judged: Judgement) -> pd.DataFrame:
+    """The gears' void readings, converted as the others were in `judged`, but for f″ir."""
+    stored = load_readings(connection, gears, void=True)
+    held_to = judged.held_to[stored.gear.to_numpy()]
+    readings = convert_sizes(stored, held_to, judged.specifications).readings
+    return readings[~undrawn_blanks(readings, judged.held_to, judged.specifications)]
 
 
 def judge_today(connection: Connection, gears: pd.DataFrame) -> Judgement:

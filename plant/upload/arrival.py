@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.recomputed import printed_too
@@ -212,6 +213,8 @@ def _sources(limits: Sequence[Limit]) -> set[str]:
 
 
 def _not_counted(judgement: Judgement, arrived: Array) -> Iterator[Problem]:
+    is_spare = undrawn_blanks(judgement.readings, judgement.held_to, judgement.specifications)
+    arrived = arrived[~is_spare[arrived]]
     counts = np.bincount(judgement.fates[arrived], minlength=len(Fate))
     for code, fates in (("repeats_stored", (Fate.REPEAT,)), ("superseded", _SET_ASIDE)):
         if count := int(counts[list(fates)].sum()):

@@ -12,6 +12,7 @@ from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
 from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import as_known
+from schemas.bases import CONVERTED
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem
 from schemas.readings import GEAR_KEY
 from storage.database import Store
@@ -38,9 +39,13 @@ def altered_readings(store: Store, upload: int) -> Iterator[Problem]:
     except InputError:
         gears, position = file.gears, None
     gears = gears if position is None else gears.iloc[position].reset_index(drop=True)
-    read = file.readings.join(gears, on="gear")
+    # Earlier formats stored what a file's readings came to under the revisions of the day.
+    is_converted = (stored.basis == CONVERTED).any()
+    read = (file.shown if is_converted else file.readings).join(gears, on="gear")
     # A reading with no time took that of the upload, which the file cannot confirm.
     compared = _COMPARED if read.measured_at.hasnans else [*_COMPARED, "measured_at"]
+    if not is_converted:
+        compared = [*compared, "basis"]
     both = pd.concat([read[compared].assign(side=1), stored[compared].assign(side=-1)])
     balance = both.groupby(compared, observed=True, sort=False).side.sum()
     differing = balance[balance != 0].reset_index()[_NAMING].drop_duplicates()

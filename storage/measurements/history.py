@@ -9,7 +9,7 @@ import pandas as pd
 from acceptance.judging.trail import Arrival, Settlement, Trail
 from storage.database import Connection
 from storage.frames import among, append, records
-from storage.measurements.traces import for_k_charts
+from storage.measurements.traces import for_judging
 from storage.measurements.uploads import NOT_VOID
 from storage.trail import audit
 
@@ -40,7 +40,7 @@ def load_trail(connection: Connection, gears: pd.DataFrame, readings: pd.DataFra
             for event, gear_id, *rest in connection.execute(sql).fetchall()
         ],
         {each for each in explained if each[0] in uploads},
-        for_k_charts(connection, gears),
+        for_judging(connection, gears),
     )
 
 

@@ -26,7 +26,7 @@ def station_ids(connection: Connection, rows: pd.DataFrame) -> Array:
 def save_readings(connection: Connection, gears: pd.DataFrame, readings: pd.DataFrame) -> None:
     gear, features = (
         readings.gear.to_numpy(),
-        {name: readings[name] for name in ("characteristic", "flank", "unit", "section")},
+        {name: readings[name] for name in ("characteristic", "flank", "unit", "section", "basis")},
     )
     ids = {
         "upload_id": readings.upload,

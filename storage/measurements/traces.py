@@ -2,19 +2,22 @@
 
 A run's traces are four bytes of length and one frame of Zstandard. That holds a line of JSON that
 describes them, and then the steps from each value to the next, in hundredths of a micrometre, as
-32-bit integers, byte plane by plane.
+32-bit integers, byte plane by plane. The points of any whole curves follow in the same way:
+for each, the steps of its scaled angles, and then its scaled values.
 """
 
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from acceptance.traces.curve import Curve
 from acceptance.traces.trace import DECIMALS, Trace
 from schemas.columns import Array
 from storage.database import Connection
@@ -76,10 +79,11 @@ def load_runs(connection: Connection, batches: Array, gears: Array | None = None
     return list(map(Run._make, rows))
 
 
-def for_k_charts(connection: Connection, gears: pd.DataFrame) -> dict[tuple[int, int], list[Trace]]:
-    """Nothing, unless one of these gears' parts has ever had a K-chart."""
-    sql = """SELECT count(*) FROM part_revisions
-             WHERE contains(definition, 'k_chart') AND list_contains(?::VARCHAR[], part)"""
+def for_judging(connection: Connection, gears: pd.DataFrame) -> dict[tuple[int, int], list[Trace]]:
+    """Nothing, unless one of these gears' parts has ever had a K-chart or another tooth count."""
+    sql = """SELECT part FROM part_revisions WHERE list_contains(?::VARCHAR[], part) GROUP BY part
+             HAVING bool_or(contains(definition, 'k_chart'))
+                 OR count(DISTINCT coalesce(definition ->> 'teeth', '')) > 1"""
     if not scalar(connection, sql, [list(gears.part.unique())]):
         return {}
     runs = load_runs(connection, gears.batch_id.to_numpy(), gears.gear_id.to_numpy())
@@ -104,13 +108,22 @@ def _digests(rows: Iterable[tuple]) -> dict[tuple[int, int], str]:
     return {key: each.hexdigest() for key, each in hashes.items()}
 
 
+def _described(trace: Trace) -> dict[str, Any]:
+    described = {k: v for k, v in vars(trace).items() if k not in ("values", "curve")}
+    described["count"] = len(trace.values)
+    described["gaps"] = np.flatnonzero(np.isnan(trace.values)).tolist()
+    if trace.curve:
+        described["curve"] = [len(trace.curve.scaled_values), trace.curve.has_known_span]
+    return described
+
+
 def _pack(traces: Sequence[Trace]) -> bytes:
-    described = [
-        {k: v for k, v in vars(each).items() if k != "values"}
-        | {"count": len(each.values), "gaps": np.flatnonzero(np.isnan(each.values)).tolist()}
-        for each in traces
-    ]
-    whole = np.rint(np.nan_to_num(np.concatenate([each.values for each in traces])) * 10**DECIMALS)
+    described = list(map(_described, traces))
+    drawn = np.rint(np.nan_to_num(np.concatenate([each.values for each in traces])) * 10**DECIMALS)
+    curves = [each.curve for each in traces if each.curve]
+    # The angles of many turns would not fit in 32 bits, but their steps do.
+    points = [(np.diff(each.scaled_angles, prepend=0), each.scaled_values) for each in curves]
+    whole = np.concatenate([drawn, *chain.from_iterable(points)])
     steps = np.diff(whole, prepend=0).astype("<i4")
     # Zigzag, so that a small step down leaves the upper bytes zero too.
     planes = ((steps << 1) ^ (steps >> 31)).view(np.uint8).reshape(-1, 4).T.tobytes()
@@ -122,13 +135,19 @@ def _unpack(packed: bytes, kind: str | None) -> list[Trace]:
     plain = pa.decompress(packed[4:], int.from_bytes(packed[:4], "little"), "zstd", asbytes=True)
     described, _, planes = plain.partition(b"\n")
     zigzag = np.frombuffer(planes, np.uint8).reshape(4, -1).T.copy().view("<i4")[:, 0]
-    every = np.cumsum((zigzag >> 1) ^ -(zigzag & 1)) / 10**DECIMALS
-    traces, end = [], 0
-    for each in json.loads(described):
-        start, end = end, end + each.pop("count")
-        values, gaps = every[start:end], each.pop("gaps")
+    whole = np.cumsum((zigzag >> 1) ^ -(zigzag & 1), dtype=np.int64)
+    listed = json.loads(described)
+    points = whole[sum(each["count"] for each in listed) :]
+    traces = []
+    for each in listed:
+        values, whole = np.split(whole, [each.pop("count")])
+        values = values / 10**DECIMALS
+        values[each.pop("gaps")] = np.nan
+        if "curve" in each:
+            count, has_known_span = each["curve"]
+            angle_steps, recorded, points = np.split(points, [count, 2 * count])
+            each["curve"] = Curve(np.cumsum(angle_steps), recorded, has_known_span)
         if kind in (None, each["kind"]):
-            values[gaps] = np.nan
             spans = {name: each[name] and tuple(each[name]) for name in ("evaluated", "relief")}
             traces.append(Trace(values=values, **each | spans))
     return traces

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.verdicts.outcomes import VERDICTS
+from schemas.bases import CONVERTED
 from schemas.columns import Array, changes, number_groups, positions_among
 from storage.database import Connection
 from storage.frames import among, query
@@ -18,7 +19,10 @@ READINGS, JUDGED = "readings", "verdicts"
 Digests = dict[tuple[int, int], str]  # by event and batch
 Numbers = dict[int, int]  # by id
 
-_OF_A_FEATURE = "[characteristic, flank, unit]"  # and a section only where there is one
+# What a later format added counts only where it is used, so that earlier seals still hold.
+_OF_A_FEATURE = f"""[characteristic, flank, unit] || CASE
+    WHEN basis IS DISTINCT FROM '{CONVERTED}' THEN [section, basis]
+    WHEN section = '' THEN [] ELSE [section] END"""
 _OF_A_READING = {"gear_id": "<i4", "line": "<i4", "tooth": "<i2", "value": "<i8"}
 
 
@@ -30,7 +34,7 @@ def text_hashes(connection: Connection) -> tuple[Numbers, Numbers]:
         return dict(connection.execute(f"SELECT {id_column}, {number} FROM {table}").fetchall())
 
     return (
-        of("features", "feature_id", f"{_OF_A_FEATURE} || if(section = '', [], [section])"),
+        of("features", "feature_id", _OF_A_FEATURE),
         of("stations", "station_id", "[machine, operator]"),
     )
 

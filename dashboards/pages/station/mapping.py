@@ -94,13 +94,13 @@ def preview(fields: list[Any], search: str) -> Content:
         file = clean_file(source, options, parts, {"own": profile})
     except InputError as error:
         return [problem_table(error.problems), sheet]
-    shown = long_form(file.gears, file.readings.head(_PREVIEWED)).astype(object).fillna("")
+    shown = long_form(file.gears, file.shown.head(_PREVIEWED)).astype(object).fillna("")
     shown["characteristic"] = [symbol_of(key, language()) for key in shown.characteristic]
     shown["flank"] = [flank and t(f"common.{flank}") for flank in shown.flank]
     shown["unit"] = [unit_label(unit, language()) for unit in shown.unit]
     names = LONG_COLUMNS[:9]
     return [
-        marked(t("reads_as", readings=len(file.readings), gears=len(file.gears)), "good"),
+        marked(t("reads_as", readings=len(file.shown), gears=len(file.gears)), "good"),
         problem_list(file.warnings, "open"),
         table([t(name) for name in names], shown[list(names)].map(str).to_numpy().tolist()),
         sheet,

@@ -3,18 +3,22 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile, ProfiledOptions
-from ingest.raw import Feature, RawReadings, frame_from_rows
+from ingest.raw import ORIGIN, Feature, RawReadings, frame_from_rows
 from ingest.readers.machines.items import Item, as_feature, is_namesake, labels_of, origin_of
 from ingest.readers.machines.lines import number_in
 from ingest.source import SourceFile
 from ingest.text.numbers import plain_number
+from schemas.columns import categorical
 from schemas.problems import Problem
 from schemas.spelling import parse_label
-from schemas.units import to_scaled
 
 STAND_IN = "[0-9a-f]{8}-.*"  # the serial of a piece that has none
 _MOST_NAMES = 30
@@ -66,9 +70,8 @@ def raw_readings(
         own = item.feature(origins[item])
         features[item.part, labels[item]] = own.within(features.get((item.part, labels[item]), own))
     raw = RawReadings(frame_from_rows(rows), format, features=features, profile=profile_name)
-    raw.origins = {
-        labels[x]: to_scaled(size, x.feature(size).unit) for x, size in origins.items() if size
-    }
+    if any(origins.values()):
+        raw.frame[ORIGIN] = _origin_column(values, labels, origins)
     blanks = naming("no_value", (labels[value.item] for value in values if not value.text))
     (raw.warnings if any(value.text for value in values) else raw.problems).extend(blanks)
     namesakes = (labels[item] for item in items if is_namesake(item, profile))
@@ -78,6 +81,16 @@ def raw_readings(
             Problem("formats.no_serials", {"first": next(iter(stand_ins.values()))})
         )
     return raw
+
+
+def _origin_column(
+    values: Sequence[Value], labels: dict[Item, str], origins: dict[Item, Decimal]
+) -> pd.Categorical:
+    """A deviation that is given beside its size is from the same nominal."""
+    shared = {(x.part, labels[x], x.unit): origin for x, origin in origins.items() if origin}
+    items = (value.item for value in values)
+    found = [origins[x] or shared.get((x.part, labels[x], x.unit)) for x in items]
+    return categorical(np.arange(len(found)), [f"{each:f}" if each else "" for each in found])
 
 
 def naming(code: str, names: Iterable[str]) -> list[Problem]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.profiles.profile import Measured, Profile
-from ingest.raw import Feature, RawReadings
+from ingest.raw import ORIGIN, Feature, RawReadings
 from ingest.text.numbers import as_decimal
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
 from schemas.columns import categorical, constant
@@ -27,6 +27,7 @@ def read_feature_rows(
     # The minus tolerance is printed with its sign by some programs, and without by others.
     lower_sign = 1 if min(lowers, default=0) < 0 else -1
     labels, values, features = [], [], {}
+    origins = []
     name = ""
     for row in table.itertuples():
         name = row.characteristic or (name if row.axis else "")  # further axes of one feature
@@ -45,6 +46,7 @@ def read_feature_rows(
         # Where the profile says what the values are, it also converts them.
         origin = centre if is_size and centre > 0 and not holds else 0
         labels.append(label)
+        origins.append(f"{origin:f}" if origin else "")
         values.append(row.value or row.deviation if actual is None else f"{actual - origin:f}")
         features[row.part, label] = Feature(
             None if nominal is None else float(centre - origin),
@@ -56,4 +58,6 @@ def read_feature_rows(
     raw.frame = raw.frame.assign(
         characteristic=categorical(rows, labels), value=categorical(rows, values)
     )
+    if any(origins):
+        raw.frame[ORIGIN] = categorical(rows, origins)
     raw.features = features

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
-from ingest.raw import RawReadings, text_frame
+from ingest.raw import ORIGIN, RawReadings, text_frame
 from ingest.readers.tables.columns import (
     OF_FEATURE_ROWS,
     fate_of_column,
@@ -191,6 +191,8 @@ def _add_unexplained(raw: RawReadings, grid: Grid, columns: Columns, options: Re
 def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     if len(frames) == 1:
         return frames[0]
+    if any(ORIGIN in each for each in frames):
+        frames = [each.assign(origin=each.get(ORIGIN, constant("", len(each)))) for each in frames]
     return concatenate([each.assign(repeat=each.get("repeat", np.int32(0))) for each in frames])
 
 

@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from acceptance.judging.recomputed import PRINTED_FORMAT
 from ingest.options import ReadOptions
-from ingest.raw import SPAN_AS_A_SIZE, RawReadings
+from ingest.raw import RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.klingelnberg.header import ENTRY, Entry, Header
 from ingest.readers.machines.lines import damaged, lines_of, number_in
 from ingest.readers.machines.pieces import Value, profile_for
 from ingest.source import SourceFile
-from schemas.characteristics import is_per_flank, with_section
+from schemas.characteristics import SPAN_AS_A_SIZE, is_per_flank, with_section
 from schemas.problems import refusal
 from schemas.spelling import parse_label
 

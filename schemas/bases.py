@@ -1,0 +1,26 @@
+"""The column `basis` of readings: what judging must know of a value to convert it.
+
+Readings are stored as they were measured. Most need nothing more, and their basis is empty.
+"""
+
+from typing import NamedTuple
+
+# Stored formats 1 and 2 converted each value at upload, by the part's newest revision.
+CONVERTED = "converted"
+# Such a value that another revision would read otherwise, and that its file no longer gives.
+LOST = "lost"
+
+
+class Basis(NamedTuple):
+    nominal: int = 0  # the file's or the profile's own for a size, as a scaled integer
+    teeth: int = 0  # for f″ir, the count by which it was worked out from its curve
+    unit_assumed: int = 0  # 1 if the file gave no unit for what may be a size
+
+    def text(self) -> str:
+        """The stored form, such as `nominal=41535000`."""
+        return " ".join(f"{name}={number}" for name, number in self._asdict().items() if number)
+
+    @staticmethod
+    def parse(text: str) -> "Basis":
+        pairs = (term.split("=") for term in text.split() if "=" in term)
+        return Basis(**{name: int(number) for name, number in pairs})
