@@ -12,6 +12,8 @@ Shape = Literal["external", "internal", "rack", "housing", "pair"]
 Number = Annotated[Decimal, Field(allow_inf_nan=False, gt=-(10**8), lt=10**8)]
 Positive = Annotated[Decimal, Field(allow_inf_nan=False, gt=0, lt=10**8)]
 Count = Annotated[StrictInt, Field(gt=0, lt=10**4)]
+# A height or a diameter may be written as a number.
+Section = Annotated[str, Field(pattern=r"[^\s@]", coerce_numbers_to_str=True)]
 
 
 def _rising(band: "Band") -> "Band":
@@ -36,6 +38,8 @@ class DrawingLimit(Definition):
     tooth_max: Number | None = None
     unit: str | None = None
     nominal: Positive | None = None  # a size in mm, from which `min` and `max` are deviations
+    least_teeth: Count | None = None  # numbered ones, on each flank and in each required section
+    require_sections: tuple[Section, ...] | None = None
     # These take whatever they leave out from the table that holds them.
     left: "DrawingLimit | None" = None
     right: "DrawingLimit | None" = None

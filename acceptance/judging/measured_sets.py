@@ -81,6 +81,7 @@ class MeasuredSets:
         is_further = (
             self.of_limit("section") & ~self.of_limit("statistic") & ~self.of_limit("resembles")
         )
+        is_further &= ~self.of_limit("is_of_required_section")
         if not len(short := np.flatnonzero(counts & is_short & is_further)):
             return
         kind = pd.factorize(pd.Index([f"{x.characteristic} {x.flank}" for x in self.limits]))[0]

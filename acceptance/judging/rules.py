@@ -63,15 +63,34 @@ def passes_as_far_as_measured(limit: Limit, sets: SetStatistics) -> Array:
 
 
 def margin_to(limit: Limit, value: Array) -> Array:
-    """How far each value is inside the nearer side; negative beyond it."""
+    """How far each value is inside the nearer side; negative beyond it.
+
+    A value in doubt ranks between the worst that passes and the best that fails.
+    """
     least, most = _tooth_sides(limit)
-    return np.minimum(most - value, value - least)
+    margin: Array = np.minimum(most - value, value - least)
+    if limit.doubt_under is None and limit.doubt_over is None:
+        return margin
+    in_doubt = _is_under_doubt(limit, value) | _is_over_doubt(limit, value)
+    return np.where(in_doubt, -1, margin - (margin < 0))
+
+
+def _is_under_doubt(limit: Limit, value: Array) -> Array:
+    return value < (-_OPEN if limit.doubt_under is None else limit.doubt_under)
+
+
+def _is_over_doubt(limit: Limit, value: Array) -> Array:
+    return value > _or_open(limit.doubt_over)
 
 
 def worst_value(limit: Limit, sets: SetStatistics) -> Array:
     """The signed reading that is nearest to a limit, or farthest beyond it."""
     least, most = _tooth_sides(limit)
     is_high = most - sets.highest <= sets.lowest - least
+    if limit.doubt_under is not None:
+        is_high = (sets.lowest >= limit.doubt_under) | (sets.highest > most)
+    if limit.doubt_over is not None:
+        is_high = (sets.highest > limit.doubt_over) & (sets.lowest >= least)
     if limit.signed:  # a tooth may exceed `max`, but not `min`
         is_high &= (sets.lowest >= least) | (sets.highest > _or_open(limit.tooth_max))
     return np.where(is_high, sets.highest, sets.lowest)
@@ -128,6 +147,8 @@ def _each(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
         (outside & over, Reason.OVER_MAX),
         (outside, Reason.UNDER_MIN),
         (sets.spread > _or_open(bounds.spread_max), Reason.WIDE_SPREAD),
+        (_is_under_doubt(limit, sets.lowest), Reason.NO_MIN_GIVEN),
+        (_is_over_doubt(limit, sets.highest), Reason.NO_MAX_GIVEN),
         (sets.count - sets.unnumbered < limit.least_teeth, Reason.TOO_FEW_TEETH),
         (~sets.round_the_gear & (limit.coverage is Coverage.SPREAD), Reason.TEETH_ON_ONE_SIDE),
         (~is_whole & (limit.coverage is Coverage.WHOLE), Reason.NOT_EVERY_TOOTH),
@@ -160,6 +181,8 @@ def _first_that_holds(*steps: tuple[Array, Reason], otherwise: Reason) -> Array:
 
 
 def _bounds_magnitude(limit: Limit, least: int | None, most: int | None) -> bool:
+    if limit.signed and limit.rule is Rule.EACH:
+        return False
     return least is None and most is not None and sign_of(limit.characteristic) is Sign.ABOUT_ZERO
 
 

@@ -24,7 +24,7 @@ from schemas.units import MICROMETRE, WORD, canonical_unit, dimension, to_scaled
 
 Place = tuple[str, str]  # a flank and a section, either of which may be empty
 _TEETH_OF_A_STATISTIC = 3
-_INHERITED = ("min", "max", "tooth_max", "unit", "nominal")
+_INHERITED = ("min", "max", "tooth_max", "unit", "nominal", "least_teeth", "require_sections")
 
 
 def by_place(drawing: DrawingLimit) -> dict[Place, DrawingLimit]:
@@ -57,10 +57,55 @@ def with_drawing_limits(tabled: Sequence[Limit], drawing: DrawingLimit) -> list[
     """`tabled` are the standard's for one characteristic. They stay where nothing is drawn."""
     places = by_place(drawing)
     general = places.pop((NO_FLANK, ""), None)
-    limits = {(x.flank, ""): with_drawing_limit(x, general) if general else x for x in tabled}
-    for base, place, own in _laid_over(tabled, places):
-        limits[place] = replace(with_drawing_limit(base, own), flank=place[0], section=place[1])
+    limits = {(x.flank, ""): _drawn(x, general) if general else x for x in tabled}
+    for base, place, drawn in _laid_over(tabled, places):
+        limits[place] = _drawn(replace(base, flank=place[0], section=place[1]), drawn)
     return list(limits.values())
+
+
+def _drawn(limit: Limit, drawing: DrawingLimit) -> Limit:
+    """Lay over a limit the drawing's numbers, and the teeth and sections that it demands."""
+    if drawing.min is not None or drawing.max is not None:
+        limit = with_drawing_limit(limit, drawing)
+    sections = [plain_section(each) for each in drawing.require_sections or ()]
+    if drawing.least_teeth and limit.section:
+        sections.append(limit.section)  # or it could be measured on fewer teeth
+    return replace(
+        limit,
+        decides=True,
+        least_teeth=max(limit.least_teeth, drawing.least_teeth or 0),
+        takes_tester_mean=limit.takes_tester_mean and not drawing.least_teeth,
+        required_sections=tuple(dict.fromkeys(sections)),
+    )
+
+
+def drawn_for(limit: Limit, drawing: DrawingLimit) -> DrawingLimit | None:
+    """Find the table of a characteristic's `drawing` that gave this limit, if any did."""
+    places = by_place(drawing)
+    nearest_first = product((limit.section, ""), (limit.flank, NO_FLANK))
+    return next((places[f, s] for s, f in nearest_first if (f, s) in places), None)
+
+
+def takes_sections(key: str) -> bool:
+    return is_per_flank(key) or key not in CHARACTERISTICS
+
+
+def mixed_units(part_id: str, part: Part) -> Iterator[Problem]:
+    """Find the limits in which a flank or a section would take a number of another unit."""
+    for key, drawing in part.limits.items():
+        if _mixes_units(key, drawing):
+            yield Problem("parts.mixed_units", {"part": part_id, "key": key})
+
+
+def _mixes_units(key: str, outer: DrawingLimit) -> bool:
+    for inner in filter(None, (outer.left, outer.right, *outer.sections.values())):
+        merged = _over(outer, inner)
+        inherits = any(getattr(merged, x) != getattr(inner, x) for x in ("min", "max", "tooth_max"))
+        if inherits and drawing_unit(key, merged) != drawing_unit(key, outer):
+            return True
+        if _mixes_units(key, merged):
+            return True
+    return False
 
 
 def _laid_over(
@@ -113,19 +158,32 @@ def drawing_problems(part_id: str, part: Part, norms: Norms) -> Iterator[Problem
         limits = [limit for limit in norms.limits if limit.characteristic == key] or [Limit(key)]
         places = by_place(drawing)
         faults = {_fault(base, own) for base, _, own in _laid_over(limits, places)}
-        faults |= {"limit_by_flank"} if any(map(any, places)) and not is_per_flank(key) else set()
+        faults |= {_place_fault(key, part, place, drawn) for place, drawn in places.items()}
         named = [place for place, _ in _places(drawing, (NO_FLANK, ""))]
         faults |= {"limit_twice"} if len(set(named)) < len(named) else set()
         for code in sorted(faults - {""}):
             yield Problem(f"parts.{code}", {"part": part_id, "key": key, "unit": drawing.unit})
 
 
+def _place_fault(key: str, part: Part, place: Place, drawing: DrawingLimit) -> str:
+    flank, section = place
+    if flank and not is_per_flank(key):
+        return "limit_by_flank"
+    if (section or drawing.require_sections) and not takes_sections(key):
+        return "limit_by_flank"
+    if key in CHARACTERISTICS and part.teeth and (drawing.least_teeth or 0) > part.teeth:
+        return "more_teeth_than_gear"
+    return ""
+
+
 def _fault(limit: Limit, drawing: DrawingLimit) -> str:
     known = CHARACTERISTICS.get(limit.characteristic)
+    if drawing.min is None and drawing.max is None:
+        has_demands = drawing.least_teeth or drawing.require_sections
+        is_tabled = limit.clause and drawing.tooth_max is None and drawing.nominal is None
+        return "" if has_demands and is_tabled else "empty_limit"
     if known and known.unit == WORD:
         return "limit_on_word"
-    if drawing.min is None and drawing.max is None:
-        return "empty_limit"
     if known and dimension(drawing_unit(known.key, drawing)) != dimension(known.unit):
         return "limit_unit"
     is_length = dimension(drawing_unit(limit.characteristic, drawing)) == "length"

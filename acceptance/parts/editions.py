@@ -34,7 +34,8 @@ _FIRST_TERMS = (
     *("uncertainty", "guarded", "unconfirmed"),
 )
 _SECOND_TERMS = (*_FIRST_TERMS, "coverage", "signed", "resembles", "section")
-_TERMS = {FIRST: _FIRST_TERMS, SECOND: _SECOND_TERMS, THIRD: _SECOND_TERMS}
+_THIRD_TERMS = (*_SECOND_TERMS, "required_sections", "doubt_under", "doubt_over")
+_TERMS = {FIRST: _FIRST_TERMS, SECOND: _SECOND_TERMS, THIRD: _THIRD_TERMS}
 
 
 def has_flanks(key: str, edition: int) -> bool:

@@ -73,9 +73,17 @@ class Limit:
     unconfirmed: bool = False
     # New fields go last, since programs may give these by position.
     coverage: Coverage = Coverage.ANY
-    signed: bool = False  # for AVERAGED: `min` and `max` bound their own sides, not the magnitude
+    signed: bool = False  # `min` and `max` bound their own sides, not the magnitude
     resembles: str = ""  # for NONE: the deciding characteristic that this name nearly matches
     section: str = ""  # a height or a diameter; with none, it holds for any
+    required_sections: tuple[str, ...] = ()  # once any is measured on a flank, all must be
+    # Beyond these, on a side that the drawing left open, a value neither passes nor fails.
+    doubt_under: int | None = None
+    doubt_over: int | None = None
+
+    @property
+    def is_of_required_section(self) -> bool:
+        return self.section in self.required_sections
 
     @property
     def name(self) -> str:
@@ -123,6 +131,7 @@ class Limit:
             "rule": Rule(stored["rule"]),
             "coverage": Coverage(stored.get("coverage", Coverage.ANY)),
             "degrees": tuple(Degree(*degree) for degree in stored["degrees"]),
+            "required_sections": tuple(stored.get("required_sections", ())),
         }
         return Limit(**{f.name: stored[f.name] for f in fields(Limit) if f.name in stored})
 

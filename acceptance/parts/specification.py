@@ -10,9 +10,18 @@ from itertools import chain, product
 from typing import Any
 
 from acceptance.parts import editions
-from acceptance.parts.drawing import by_place, drawing_problems, drawing_unit, with_drawing_limits
+from acceptance.parts.drawing import (
+    by_place,
+    drawing_problems,
+    drawing_unit,
+    drawn_for,
+    mixed_units,
+    with_drawing_limits,
+)
 from acceptance.parts.limits import DRAWING, Coverage, Limit, Requirement, Rule, required
 from acceptance.parts.loose_limits import Looser, absurd_limits, looser_limits, sizes_near_zero
+from acceptance.parts.meaning import limit_label, limit_meaning
+from acceptance.parts.open_sides import with_open_side
 from acceptance.standards import STANDARDS, find_standard
 from acceptance.standards.interface import Norms
 from schemas.characteristics import (
@@ -24,6 +33,7 @@ from schemas.characteristics import (
     display_order,
     is_per_flank,
     sign_of,
+    with_section,
 )
 from schemas.definitions import parse_toml, validate
 from schemas.parts import DrawingLimit, Part
@@ -63,6 +73,16 @@ class Specification:
         limit = max(fitting, key=lambda x: (x.section, x.flank), default=None)
         return limit and replace(limit, flank=flank, section=section)
 
+    def understood(self, lang: str = "en") -> dict[str, str]:
+        """Say each of the drawing's limits in plain words, by its symbol and place."""
+        said = {}
+        for limit in self.limits:
+            table = self.definition.limits.get(limit.characteristic)
+            drawing = table and drawn_for(limit, table)
+            if drawing and limit.rule is not Rule.DEFECT:
+                said[limit_label(limit, lang)] = limit_meaning(limit, drawing, lang)
+        return said
+
     def draws(self, characteristic: str, flank: str) -> bool:
         """Whether the drawing limits it on this flank, itself or what follows from it."""
         return any(
@@ -93,7 +113,11 @@ class Specification:
             measured = {*measured, *product(unflanked, FLANKS)}
         remainders = (
             requirement.remainder(measured, name_flank=self.edition > editions.FIRST)
-            for requirement in (*self.requirements, *self._begun(checked))
+            for requirement in (
+                *self.requirements,
+                *self._begun(checked),
+                *_other_sections(deciding),
+            )
         )
         return list(dict.fromkeys(filter(None, remainders)))
 
@@ -109,6 +133,12 @@ class Specification:
             for flank in sorted(flanks | {x.flank for x in checked if x.characteristic in sources}):
                 if not (flank and limit.flank) or flank == limit.flank:
                     yield Requirement(((limit.name,),), limit.flank or flank)
+
+
+def _other_sections(checked: Iterable[Limit]) -> Iterator[Requirement]:
+    for limit in checked:
+        for section in limit.required_sections:
+            yield Requirement(((with_section(limit.characteristic, section),),), limit.flank)
 
 
 def _source(limit: Limit) -> str:
@@ -184,7 +214,7 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
         guaranteed_backlash=norms.guaranteed_backlash,
         edition=edition,
         looser=looser,
-        absurd=tuple(absurd_limits(part_id, limits, looser, norms)),
+        absurd=(*absurd_limits(part_id, limits, looser, norms), *mixed_units(part_id, part)),
     )
 
 
@@ -272,6 +302,8 @@ def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:
             limit, unit = replace(limit, signed=False, unit=own), own
         elif limit.min == 0 and limit.max and sign_of(key) is Sign.UNSIGNED:
             limit = replace(limit, min=None)  # or the best tooth would stand for its flank
+        if edition >= editions.THIRD:
+            limit = with_open_side(limit)
         uncertainty = to_scaled(part.uncertainty.get(key, 0), unit)
         limits.append(
             replace(

@@ -36,6 +36,8 @@ class Reason(IntEnum):
     NEAR_NAME = 34
     NOT_EVERY_TOOTH = 35
     TEETH_ON_ONE_SIDE = 36
+    NO_MIN_GIVEN = 37
+    NO_MAX_GIVEN = 38
     NO_LIMIT = 40
 
     @property

@@ -1,5 +1,6 @@
 """The drawing's limits as rows of boxes, and those rows as keys of a definition."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from itertools import chain, count, takewhile
@@ -7,16 +8,16 @@ from typing import Any, NamedTuple
 
 from dash import html
 
-from acceptance.parts.drawing import by_place
+from acceptance.parts.drawing import Place, by_place, drawing_unit
 from acceptance.parts.notation import about_nominal, limit_notation, parse_limit, size_notation
 from dashboards.toolkit.context import language, t
-from dashboards.toolkit.forms import Form, Values, number_in
+from dashboards.toolkit.forms import Form, Values, integer_in, number_in
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import muted
 from schemas.characteristics import CHARACTERISTICS, SIZES, name_of, symbol_of, with_section
 from schemas.parts import DrawingLimit
 from schemas.problems import refusal
-from schemas.spelling import Label, parse_label, split_unit
+from schemas.spelling import Label, parse_label, plain_section, split_unit
 from schemas.units import MICROMETRE, canonical_unit, scale, unit_label
 
 Definition = Mapping[str, Any]
@@ -28,39 +29,58 @@ class Row(NamedTuple):
     unit: str = ""
     tooth_max: str = ""
     uncertainty: str = ""
+    least_teeth: str = ""
+    sections: str = ""
     is_required: bool = True
 
 
-def rows_of(own: Definition) -> dict[str, list[Row]]:
+def rows_of(definition: Definition) -> dict[str, list[Row]]:
     """By the name that the definition uses: a row for each of its flanks and sections."""
-    limits, uncertainty = own.get("limits", {}), own.get("uncertainty", {})
-    required = own.get("require") or (() if own.get("standard") else limits)
+    limits = definition.get("limits", {})
+    uncertainty = definition.get("uncertainty", {})
+    required = definition.get("require") or (() if definition.get("standard") else limits)
     rows: dict[str, list[Row]] = {}
     for name in dict.fromkeys([*limits, *required, *uncertainty]):
-        for (flank, section), limit in by_place(DrawingLimit(**limits.get(name, {}))).items():
+        key = parse_label(name).characteristic
+        drawing = DrawingLimit(**limits.get(name, {}))
+        for (flank, section), limit in by_place(drawing).items():
             place = f"{symbol_of(name, language())} {flank and t(f'common.{flank}')}".strip()
-            amount = "" if name in rows else in_local_form(uncertainty.get(name, ""))
-            row = _row(with_section(place, section), parse_label(name).characteristic, limit)
-            rows.setdefault(name, []).append(
-                row._replace(uncertainty=amount, is_required=name in required)
-            )
+            row = _row(with_section(place, section), key, limit)
+            if name in uncertainty and name not in rows:
+                shown_in = "mm" if limit.nominal else drawing_unit(key, limit)
+                amount = _converted(uncertainty[name], drawing_unit(key, drawing), shown_in)
+                row = row._replace(uncertainty=_in_box(amount))
+            rows.setdefault(name, []).append(row._replace(is_required=name in required))
     return rows
 
 
 def _row(name: str, key: str, limit: DrawingLimit) -> Row:
     unit = ("" if key in CHARACTERISTICS else MICROMETRE) if limit.unit is None else limit.unit
     typed = limit_notation(limit.min, limit.max)
+    tooth_max = limit.tooth_max
     if limit.nominal:
-        factor = Decimal(scale(canonical_unit(unit) or MICROMETRE)) / scale("mm")
-        sides = [None if side is None else side * factor for side in (limit.min, limit.max)]
-        typed, unit = size_notation(limit.nominal, *sides), "mm"
-    tooth_max = "" if limit.tooth_max is None else limit.tooth_max
+        least, most, tooth_max = (
+            _converted(amount, drawing_unit(key, limit), "mm")
+            for amount in (limit.min, limit.max, tooth_max)
+        )
+        typed = size_notation(limit.nominal, least, most)
+        unit = "mm"
     return Row(
-        name,
-        in_local_form(typed),
-        unit_label(canonical_unit(unit), language()),
-        in_local_form(tooth_max),
+        name=name,
+        limit=in_local_form(typed),
+        unit=unit_label(canonical_unit(unit), language()),
+        tooth_max=_in_box(tooth_max),
+        least_teeth=str(limit.least_teeth or ""),
+        sections=" ".join(map(plain_section, limit.require_sections or ())),
     )
+
+
+def _converted(amount: Decimal | float | None, unit: str, into: str) -> Decimal | None:
+    return None if amount is None else Decimal(str(amount)) * scale(unit) / scale(into)
+
+
+def _in_box(amount: Decimal | None) -> str:
+    return "" if amount is None else in_local_form(f"{amount:f}")
 
 
 def limit_boxes(form: Form, own: Definition, blank_rows: int) -> Content:
@@ -100,7 +120,7 @@ def limit_keys(values: Values, before: Definition, has_standard: bool) -> dict[s
     for name, rows in typed.items():
         limit, amount = (before.get(key, {}).get(name) for key in ("limits", "uncertainty"))
         is_untouched = [row[:-1] for row in rows] == [row[:-1] for row in stored.get(name, ())]
-        if is_untouched and limit and not rows[0].limit:
+        if is_untouched and limit and limit.keys() == {"unit"}:
             continue  # a feature that a file offered, and that was given no limit
         if not is_untouched or (limit and limit.get("unit") == ""):
             limit, amount = _parsed(rows)
@@ -117,7 +137,7 @@ def limit_keys(values: Values, before: Definition, has_standard: bool) -> dict[s
 
 def _typed_rows(values: Values) -> list[Row]:
     numbers = takewhile(lambda n: f"name-{n}" in values, count())
-    rows = [Row(*(values[f"{name}-{n}"] for name in Row._fields)) for n in numbers]
+    rows = [Row(*(values.get(f"{name}-{n}", "") for name in Row._fields)) for n in numbers]
     if any(not row.name and any(row[1:-1]) for row in rows):
         raise refusal("part.row_without_name")
     return [row._replace(is_required=bool(row.is_required)) for row in rows if row.name]
@@ -132,35 +152,59 @@ def _named(row: Row) -> tuple[str, Label, str]:
 
 def _parsed(rows: list[Row]) -> tuple[dict[str, Any], float | None]:
     """One characteristic's limit, with its flanks and sections, and its uncertainty."""
-    table: dict[str, Any] = {}
-    amounts, places = [], set()
+    key = _named(rows[0])[0]
+    usual_unit = drawing_unit(key, None)
+    limits: dict[Place, dict[str, Any]] = {}
+    amounts = []
     for row in rows:
-        key, label, unit = _named(row)
-        tooth_max, amount = (
-            number_in(row._asdict(), box, f"{row.name}, {t(f'part.row_{box}')}")
-            for box in ("tooth_max", "uncertainty")
-        )
-        if (label.flank, label.section) in places:
+        label = _named(row)[1]
+        if (label.flank, label.section) in limits:
             raise refusal("parts.limit_twice", part="")
-        places.add((label.flank, label.section))
-        amounts += [] if amount is None else [amount]
-        limit: dict[str, Any] = {"tooth_max": tooth_max}
-        if row.limit:
-            *sides, own_unit = typed = parse_limit(key, row.limit, row.unit or unit)
-            sizes: dict[str, Any] = dict(zip(("min", "max"), sides, strict=True)) | {
-                "unit": own_unit
-            }
-            sizes = about_nominal(key, row.limit, typed) or sizes
-            limit |= {k: float(v) if isinstance(v, Decimal) else v for k, v in sizes.items()}
-        if limit := {k: v for k, v in limit.items() if v is not None}:
-            own = table.setdefault(label.flank, {}) if label.flank else table
-            own = (
-                own.setdefault("sections", {}).setdefault(label.section, {})
-                if label.section
-                else own
-            )
-            own |= limit
-    return table, max(amounts, default=None)
+        limits[label.flank, label.section], typed_in = _limit_in(row)
+        if (amount := _number(row, "uncertainty")) is not None:
+            amounts.append((amount, typed_in))
+    unit = limits.get(("", ""), {}).get("unit", usual_unit)
+    table: dict[str, Any] = {}
+    for (flank, section), limit in limits.items():
+        if unit != usual_unit and limit.keys() & {"min", "max"}:
+            limit.setdefault("unit", usual_unit)  # or it would take another row's
+        if limit:
+            place = table.setdefault(flank, {}) if flank else table
+            if section:
+                place = place.setdefault("sections", {}).setdefault(section, {})
+            place |= limit
+    return table, max((float(_converted(*each, unit) or 0) for each in amounts), default=None)
+
+
+def _limit_in(row: Row) -> tuple[dict[str, Any], str]:
+    """Read one row. Returns its keys, and the unit in which its numbers were typed."""
+    key, _, named_unit = _named(row)
+    typed_in = drawing_unit(key, None)
+    limit: dict[str, Any] = {}
+    if row.limit:
+        typed = parse_limit(key, row.limit, row.unit or named_unit)
+        limit = about_nominal(key, row.limit, typed) or typed._asdict()
+        typed_in = typed.unit or typed_in
+    elif row.unit:
+        typed_in = canonical_unit(row.unit)
+    stored_in = limit.get("unit") or drawing_unit(key, None)
+    # A comma between two digits is a decimal one.
+    sections = re.split(r"[\s;@]+|,(?![0-9])", row.sections)
+    limit |= {
+        "tooth_max": _converted(_number(row, "tooth_max"), typed_in, stored_in),
+        "least_teeth": integer_in(row._asdict(), "least_teeth", _label(row, "least_teeth")),
+        "require_sections": [plain_section(each) for each in sections if each] or None,
+    }
+    given = {name: value for name, value in limit.items() if value is not None}
+    return {k: float(v) if isinstance(v, Decimal) else v for k, v in given.items()}, typed_in
+
+
+def _number(row: Row, box: str) -> float | None:
+    return number_in(row._asdict(), box, _label(row, box))
+
+
+def _label(row: Row, box: str) -> str:
+    return f"{row.name}, {t(f'part.row_{box}')}"
 
 
 def in_local_form(number: object) -> str:

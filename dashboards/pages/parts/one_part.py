@@ -11,7 +11,7 @@ from acceptance.verdicts.checks import clause_text, limits_text
 from dashboards.pages.batches.attempt_list import change_table
 from dashboards.pages.parts.capability_rows import capability_boxes
 from dashboards.pages.parts.k_chart_boxes import k_chart_boxes
-from dashboards.pages.parts.limit_rows import Definition, limit_boxes
+from dashboards.pages.parts.limit_rows import Definition, limit_boxes, limit_keys
 from dashboards.pages.parts.part_form import FORM, definition_from, fields_for, in_words
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import (
@@ -81,6 +81,7 @@ def part(query: Query) -> Content:
         *fields_for(None if chosen == _NO_STANDARD else chosen, before),
         limit_boxes(FORM, before, blank),
         html.Div(more_rows, className="row whole"),
+        html.Div(id="understood", className="whole stack"),
         k_chart_boxes(FORM, before),
         capability_boxes(FORM, before),
         FORM.signature(),
@@ -107,6 +108,29 @@ def preview(fields: list[str], search: str) -> Content:
         return _tolerances(_specified(values, values["id"] or "…", query))
     except InputError as error:
         return [muted(t("tolerances_hint")), problem_list(error.problems, "plain")]
+
+
+@callback(
+    "engineer",
+    Output("understood", "children"),
+    Input({"form": FORM.name, "field": ALL}, "value"),
+    State("url", "search"),
+)
+def show_understood(fields: list[str], search: str) -> Content:
+    """Say under the rows how each limit was understood, or why one was not."""
+    if not fields:
+        return None
+    values = form_values(ctx.inputs_list[0])
+    query = parse_query(search)
+    try:
+        limit_keys(values, _as_drawn(query), values["standard"] != _NO_STANDARD)
+    except InputError as error:
+        return problem_list(error.problems, "open", announced=False)
+    try:
+        understood = _specified(values, values["id"] or "…", query).understood(language())
+    except InputError:
+        return None  # the preview of the tolerances says why
+    return [html.H2(t("part.understood")), facts(*understood.items())] if understood else None
 
 
 @action(FORM.name, "engineer")

@@ -54,6 +54,8 @@ def in_words(own: Definition) -> dict[str, str]:
             f"{row.limit} {row.unit}".strip() if row.limit else "",
             row.tooth_max and f"{t('part.row_tooth_max')} {row.tooth_max}".lower(),
             row.uncertainty and f"{t('part.row_uncertainty')} {row.uncertainty}".lower(),
+            row.least_teeth and f"{t('part.row_least_teeth')} {row.least_teeth}".lower(),
+            row.sections and f"{t('part.row_sections')} {row.sections}".lower(),
             t("part.row_is_required").lower() * row.is_required,
         ]
         words[row.name] = ", ".join(filter(None, said))

@@ -31,12 +31,14 @@ def tolerances(
     limits = [limit.to_dict() for limit in specification.limits]
     required = [requirement.text() for requirement in specification.requirements]
     if format == "json":
-        show_json({"part": part, "limits": limits, "required": required})
+        understood = specification.understood()
+        show_json({"part": part, "limits": limits, "required": required, "understood": understood})
         return
     sections = ["section"] * any(each["section"] for each in limits)
     show_rows(format, limits, (*_LIMIT_COLUMNS, "unconfirmed", *sections))
     if format == "table":
         print(printable(f"Required: {'; '.join(required)}."))
+        _print_understood(specification)
 
 
 @parts.command()
@@ -51,6 +53,10 @@ def add(
     report(warning for part in added for warning in part.specification.warnings)
     rows = [_summary(part.specification) | {"changed": part.changed} for part in added]
     show(format, "parts", rows, (*_PART_COLUMNS, "changed"))
+    if format == "table":
+        for part in added:
+            if part.changed:
+                _print_understood(part.specification)
 
 
 @parts.command()
@@ -68,6 +74,13 @@ def draft(
 def list_parts(format: Format = "table", db: Database = None) -> None:
     """List the catalogue."""
     show(format, "parts", [_summary(part) for part in gearqa.parts(db=db).values()], _PART_COLUMNS)
+
+
+def _print_understood(specification: "gearqa.Specification") -> None:
+    if understood := specification.understood():
+        print(printable(f"The drawing's limits of {specification.part}, as understood:"))
+    for label, meaning in understood.items():
+        print(printable(f"  {label}: {meaning}."))
 
 
 def _summary(specification: "gearqa.Specification") -> dict[str, Any]:
