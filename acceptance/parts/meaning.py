@@ -21,7 +21,7 @@ def limit_meaning(limit: Limit, drawing: DrawingLimit, lang: str) -> str:
     if limit.least_teeth > 1:
         terms.append(say("parts.means_teeth", lang, count=limit.least_teeth))
     if limit.required_sections and not limit.section:
-        sections = " ".join(f"@{each}" for each in limit.required_sections)
+        sections = ", ".join(limit.required_sections)
         terms.append(say("parts.means_sections", lang, sections=sections))
     return "; ".join(terms)
 

@@ -64,7 +64,7 @@ def test_the_form_says_each_limit_before_it_is_saved(page, db):
         page.get_by_label(label, exact=True).fill(text)
     expect(understood).to_contain_text("from −21 µm to 0 µm")
     expect(understood).to_contain_text(
-        "−8 µm to 0 µm; on at least 3 teeth; in each of the sections @-2 @-9"
+        "−8 µm to 0 µm; on at least 3 teeth; required sections: -2, -9"
     )
     page.get_by_role("button", name="Save").click()
     expect(page).to_have_title("SPAN · gearqa")
