@@ -35,7 +35,7 @@ def parse_limit(key: str, text: str, unit: str = "") -> TypedLimit:
         raise refusal("parts.unread_limit", key=key, given=text)
     if not units:
         return TypedLimit(sides.min, sides.max, _unit_left_out(key, text, sides))
-    if sides.nominal and key not in CHARACTERISTICS:
+    if sides.nominal and (key not in CHARACTERISTICS or key in MEASURED_AS_SIZES):
         # In 35 +25 µm, the size is surely in mm. In 35 ±1 %, it is in anything but per cent.
         if units == {MICROMETRE}:
             raise refusal("parts.size_in_micrometres", key=key, given=text)

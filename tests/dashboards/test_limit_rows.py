@@ -19,6 +19,7 @@ LIMITS = [
     ("base_tangent_deviation", {"nominal": 41.535, "min": -21, "max": 0}),
     ("base_tangent_deviation", {"nominal": 41.535, "max": -10}),
     ("bore", {"nominal": 35, "min": -10, "max": 15}),
+    ("bore", {"min": 35, "max": 35.5, "unit": "mm", "sections": {"top": {"max": 35.75}}}),
     ("flatness", {"max": 20}),
 ]
 

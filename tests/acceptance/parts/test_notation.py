@@ -103,6 +103,7 @@ def test_a_sign_is_read_as_typed(key, text, expected):
         ("runout", ("0 −8", "3 −5")),
         ("helix_crowning", ("6",)),
         ("backlash", ("100",)),
+        ("base_tangent_deviation", ("41.535 ±20 µm", "41.535 0/−21 µm")),
         ("tooth_thickness", ("20 −5", "10 ±5", "−0.35 … −0.6", "41.514 … 41.535", "max 41.535")),
         ("bore", ("35 f7 −0.025", "35 H7 −0.025", "35/0.02 mm", "35/−0.02 mm", "35 ±1 %")),
         ("bore", ("100 −20 µm", "1.6-0.4 µm", "58 −62 HRC", "58-60-62 HRC", "2x45 ±1°")),

@@ -63,3 +63,17 @@ def test_a_draft_keeps_the_files_limit_and_demands_what_it_held(db, write, name,
     assert limit.required_sections == ("-2", "-9", "-16")
     [gear] = gearqa.ingest(CASE / f"{name}_chr.txt", options, db=db).verdicts
     assert gear.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("cells", "verdict"),
+    [
+        ({"bore @top": 35.01, "bore @bottom": 35.03}, "accepted"),
+        ({"bore @top": 35.03, "bore @bottom": 35.03}, "rejected"),
+        ({"bore @bottom": 35.01}, "incomplete"),
+    ],
+)
+def test_a_bore_may_have_sections(cells, verdict):
+    bore = {"min": 35, "max": 35.02, "unit": "mm", "require_sections": ["top", "bottom"]}
+    limits = {"bore": bore | {"sections": {"bottom": {"max": 35.04}}}}
+    assert judge_gear(cells, {"limits": limits}).verdict == verdict
