@@ -86,10 +86,6 @@ def drawn_for(limit: Limit, drawing: DrawingLimit) -> DrawingLimit | None:
     return next((places[f, s] for s, f in nearest_first if (f, s) in places), None)
 
 
-def takes_sections(key: str) -> bool:
-    return is_per_flank(key) or key not in CHARACTERISTICS
-
-
 def mixed_units(part_id: str, part: Part) -> Iterator[Problem]:
     """Find the limits in which a flank or a section would take a number of another unit."""
     for key, drawing in part.limits.items():
@@ -158,18 +154,15 @@ def drawing_problems(part_id: str, part: Part, norms: Norms) -> Iterator[Problem
         limits = [limit for limit in norms.limits if limit.characteristic == key] or [Limit(key)]
         places = by_place(drawing)
         faults = {_fault(base, own) for base, _, own in _laid_over(limits, places)}
-        faults |= {_place_fault(key, part, place, drawn) for place, drawn in places.items()}
+        faults |= {_place_fault(key, part, flank, drawn) for (flank, _), drawn in places.items()}
         named = [place for place, _ in _places(drawing, (NO_FLANK, ""))]
         faults |= {"limit_twice"} if len(set(named)) < len(named) else set()
         for code in sorted(faults - {""}):
             yield Problem(f"parts.{code}", {"part": part_id, "key": key, "unit": drawing.unit})
 
 
-def _place_fault(key: str, part: Part, place: Place, drawing: DrawingLimit) -> str:
-    flank, section = place
+def _place_fault(key: str, part: Part, flank: str, drawing: DrawingLimit) -> str:
     if flank and not is_per_flank(key):
-        return "limit_by_flank"
-    if (section or drawing.require_sections) and not takes_sections(key):
         return "limit_by_flank"
     if key in CHARACTERISTICS and part.teeth and (drawing.least_teeth or 0) > part.teeth:
         return "more_teeth_than_gear"

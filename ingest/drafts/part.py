@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from acceptance.parts.drawing import Place, takes_sections
+from acceptance.parts.drawing import Place
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Measured, Profile, is_deviation
@@ -126,7 +126,7 @@ def _by_place(
             by_flank.setdefault(flank, {})[section] = limit
     table: dict[str, Any] = {}
     for flank, sections in sorted(by_flank.items()):
-        limit = _by_section(key, sections)
+        limit = _by_section(sections)
         table |= {flank: limit} if flank else limit
     return table
 
@@ -135,11 +135,11 @@ def _covers(limited: Place, measured: Place) -> bool:
     return all(named in ("", found) for named, found in zip(limited, measured, strict=True))
 
 
-def _by_section(key: str, sections: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _by_section(sections: dict[str, dict[str, Any]]) -> dict[str, Any]:
     """Write one limit that requires its sections, or one for each where they differ."""
     first = next(iter(sections.values()))
     named = {section: limit for section, limit in sections.items() if section}
-    if not named or not takes_sections(key):
+    if not named:
         return first
     if all(limit == first for limit in sections.values()):
         return first | {"require_sections": list(named)}

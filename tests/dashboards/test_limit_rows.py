@@ -20,6 +20,7 @@ LIMITS = [
     ("base_tangent_deviation", {"nominal": 41.535, "max": -10}),
     ("bore", {"nominal": 35, "min": -10, "max": 15}),
     ("bore", {"min": 35, "max": 35.5, "unit": "mm", "sections": {"top": {"max": 35.75}}}),
+    ("runout", {"max": 30, "require_sections": ["top"], "sections": {"end": {"max": 40}}}),
     ("flatness", {"max": 20}),
 ]
 
@@ -70,3 +71,11 @@ def test_the_form_says_each_limit_before_it_is_saved(page, db):
     page.get_by_role("button", name="Save").click()
     expect(page).to_have_title("SPAN · gearqa")
     assert [limit.bounds for limit in gearqa.parts(db=db)["SPAN"].limits] == [(-21, 0), (-8, 0)]
+
+
+@pytest.mark.usefixtures("in_language")
+def test_a_stored_feature_with_a_place_in_its_name_keeps_that_name():
+    stored = {"limits": {"bore @top": {"min": 35, "max": 35.5, "unit": "mm"}}}
+    [row] = limit_rows.rows_of(stored)["bore @top"]
+    edited = limit_rows.limit_keys(boxes(row._replace(limit="35 … 36")), stored, False)
+    assert edited == {"limits": {"bore @top": {"min": 35, "max": 36, "unit": "mm"}}}

@@ -123,7 +123,7 @@ def limit_keys(values: Values, before: Definition, has_standard: bool) -> dict[s
         if is_untouched and limit and limit.keys() == {"unit"}:
             continue  # a feature that a file offered, and that was given no limit
         if not is_untouched or (limit and limit.get("unit") == ""):
-            limit, amount = _parsed(rows)
+            limit, amount = _parsed(rows, name)
         limits |= {name: limit} if limit else {}
         uncertainty |= {} if amount is None else {name: amount}
         required += [name] * any(row.is_required for row in rows)
@@ -147,17 +147,21 @@ def _named(row: Row) -> tuple[str, Label, str]:
     """The characteristic, the whole label, and any unit that was typed with it."""
     name, unit = split_unit(row.name, set_off=True)
     label = parse_label(name)
+    feature, _, place = label.characteristic.partition(" @")
+    if feature and place:  # of a general feature, such as a bore's top
+        label = Label(feature, section=plain_section(place))
     return name if label.tooth else label.characteristic, label, unit
 
 
-def _parsed(rows: list[Row]) -> tuple[dict[str, Any], float | None]:
+def _parsed(rows: list[Row], name: str) -> tuple[dict[str, Any], float | None]:
     """One characteristic's limit, with its flanks and sections, and its uncertainty."""
     key = _named(rows[0])[0]
     usual_unit = drawing_unit(key, None)
     limits: dict[Place, dict[str, Any]] = {}
     amounts = []
     for row in rows:
-        label = _named(row)[1]
+        # A stored feature may have an `@` in its very name.
+        label = Label(name) if row.name == name else _named(row)[1]
         if (label.flank, label.section) in limits:
             raise refusal("parts.limit_twice", part="")
         limits[label.flank, label.section], typed_in = _limit_in(row)

@@ -43,7 +43,7 @@ def test_more_teeth_may_be_demanded_under_the_standards_limit():
     [
         ({"helix": {"max": 8, "least_teeth": 31}}, "more_teeth_than_gear"),
         ({"helix": {"least_teeth": 3}}, "empty_limit"),
-        ({"runout": {"max": 8, "require_sections": ["top"]}}, "limit_by_flank"),
+        ({"runout": {"left": {"max": 8}}}, "limit_by_flank"),
     ],
 )
 def test_what_could_never_be_met_is_refused(limits, code):
