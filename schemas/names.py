@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 LOOK_ALIKES = ("АВЕКМНОРСТУХІЈЅ", "ABEKMHOPCTYXIJS")
+WHOLE_WITH_FRACTION = "^([0-9]+)[.,]0+$"  # a whole number as a spreadsheet retypes it
 _TO_LATIN = str.maketrans(*LOOK_ALIKES)
 
 
@@ -13,15 +14,17 @@ def as_latin_capitals(text: str) -> str:
 
 
 def name_keys(names: pd.Index) -> pd.Index:
-    """Equal for names that differ only by case, look-alikes, outer spaces or leading zeros.
+    """Equal for names that differ only by case, look-alikes, outer spaces or a number's zeros.
 
-    >>> name_keys(pd.Index(["007", "b7 ", "A07"])).tolist()
-    ['7', 'B7', 'A07']
+    >>> name_keys(pd.Index(["007", "7.0", "b7 ", "A07", "7.10"])).tolist()
+    ['7', '7', 'B7', 'A07', '7.10']
     """
     keys = pc.utf8_trim_whitespace(pa.array(names, pa.large_string()))
     if pc.all(pc.string_is_ascii(keys)).as_py() is False:
         keys = pa.array(map(as_latin_capitals, keys.to_pylist()), pa.large_string())
     keys = pc.ascii_upper(keys)
+    if pc.any(pc.ends_with(keys, "0")).as_py():
+        keys = pc.replace_substring_regex(keys, WHOLE_WITH_FRACTION, r"\1")
     if pc.any(pc.starts_with(keys, "0")).as_py():
         keys = pc.replace_substring_regex(keys, r"^0+([0-9]+)$", r"\1")
     return pd.Index(keys, dtype="str")

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+import pandas as pd
+
 from acceptance.batches.batch import Batch
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
-from schemas.names import as_latin_capitals
+from schemas.names import as_latin_capitals, name_keys
 from storage.database import Store
 from storage.measurements.gears import batch_ids
 from storage.measurements.names import gears_like, newest_gears
@@ -29,9 +31,15 @@ def search(store: Store, text: str) -> Found:
     with store.reading() as connection:
         parts, batches = current_parts(connection).values(), load_batches(connection)
         gears = verdicts_of(connection, gears_like(connection, text, MOST_FOUND))
+    keys = name_keys(pd.Index([text, *(batch.batch for batch in batches)]))
+    found = [
+        batch
+        for batch, key in zip(batches, keys[1:], strict=True)
+        if key == keys[0] or wanted in as_latin_capitals(batch.batch)
+    ]
     return Found(
         [p for p in parts if wanted in as_latin_capitals(f"{p.part}\n{p.definition.name}")],
-        [batch for batch in reversed(batches) if wanted in as_latin_capitals(batch.batch)],
+        found[::-1],
         gears,
         batches,
     )

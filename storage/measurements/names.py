@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from schemas.columns import Array
-from schemas.names import LOOK_ALIKES, as_latin_capitals, name_keys
+from schemas.names import LOOK_ALIKES, WHOLE_WITH_FRACTION, as_latin_capitals, name_keys
 from schemas.problems import Problem, refusal
 from storage.database import Connection
 from storage.frames import among, query
@@ -62,9 +62,10 @@ def gears_like(connection: Connection, text: str, most: int) -> pd.DataFrame:
         connection,
         """SELECT batch_id, gear_id FROM (
                SELECT *, translate(upper(serial), $2, $3) AS name,
-                      ltrim(name, '0') = ltrim($1, '0') AS is_whole FROM gears)
+                      ltrim(regexp_replace(name, $5, '\\1'), '0') = ltrim($6, '0') AS is_whole
+               FROM gears)
            WHERE is_whole OR contains(name, $1) ORDER BY is_whole DESC, gear_id DESC LIMIT $4""",
-        [wanted, *LOOK_ALIKES, most],
+        [wanted, *LOOK_ALIKES, most, WHOLE_WITH_FRACTION, name_keys(pd.Index([wanted]))[0]],
     )
 
 

@@ -5,6 +5,8 @@ import pytest
 import gearqa
 from acceptance.judging.near_names import resembles
 from acceptance.parts.specification import specify
+from plant.look_up.search import search
+from storage.database import Store
 from tests.support import CAR, GOOD, check_text, gear_csv, judge_gear, problems_of
 
 BAD = GOOD | {"Vwr": 31}
@@ -20,6 +22,11 @@ def two_gears(one, other):
     [
         ("007", "7", 1),
         ("0", "000", 1),
+        ("7", "7.0", 1),
+        ("7.00", "007", 1),
+        ("70", "7.0", 2),
+        ("7.1", "7.10", 2),
+        ("A7", "A7.0", 2),
         ("ab-1", "AB-1", 1),
         ("KM-12", "КМ-12", 1),  # the second is Cyrillic
         ("ЖД5", "жд5", 1),
@@ -48,6 +55,23 @@ def test_names_stored_apart_stay_apart(db, write):
     assert [gear.verdict for gear in again.verdicts] == ["accepted", "rejected"]
     [problem] = problems_of(gearqa.ingest, write("c.csv", gear_csv(GOOD, serial="07")), db=db)
     assert (problem.code, problem.file) == ("readings.which_name", "c.csv")
+
+
+def test_a_retyped_whole_number_names_the_same_gear_and_batch(db, write):
+    gearqa.ingest(write("a.csv", gear_csv(GOOD, batch="12", serial="7")), db=db)
+    retyped = gear_csv(BAD, batch="12.0", serial="7.0", time=LATE)
+    gearqa.ingest(write("b.csv", retyped), db=db)
+    [gear] = gearqa.verdicts(batch="12.0", serial="7.0", db=db)
+    assert (gear.batch, gear.serial, gear.verdict) == ("12", "7", "rejected")
+    assert [gear.serial for gear in search(Store(db), "7.0").gears] == ["7"]
+    assert [batch.batch for batch in search(Store(db), "12.0").batches] == ["12"]
+
+
+def test_a_whole_number_stored_apart_from_its_retyped_form_stays_apart(db, write):
+    apart = gearqa.ReadOptions(similar_names="differ")
+    gearqa.ingest(write("a.csv", two_gears("7", "7.0")), apart, db=db)
+    again = gearqa.ingest(write("b.csv", two_gears("7", "7.0") + "\n"), db=db)
+    assert [gear.verdict for gear in again.verdicts] == ["accepted", "rejected"]
 
 
 def test_a_void_uploads_spelling_is_forgotten(db, add):
