@@ -1,20 +1,34 @@
 """Values that no gear could have: mostly a wrong unit, or a placeholder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from acceptance.parts.limits import Limit
+from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Characteristic, Sign, symbol_of
-from schemas.columns import Array, codes, is_text, per_text
+from schemas.columns import Array, codes, is_text, number_groups, per_text
 from schemas.readings import RowRule
-from schemas.units import MICROMETRE, PERCENT, WORD, from_scaled, scale, to_scaled, unit_label
+from schemas.units import (
+    MICROMETRE,
+    PERCENT,
+    WORD,
+    dimension,
+    from_scaled,
+    scale,
+    to_scaled,
+    unit_label,
+)
 
 # Gear testers read to 0.1 µm, so finer digits on a tiny value suggest millimetres.
 _RESOLUTION = to_scaled(0.1)
 _SUSPECT_COLUMN = to_scaled(0.5)
 _ONE_MICROMETRE = to_scaled(1)
+# Limits are those of a size if they lie this many tolerances from zero, and above the least size.
+_FAR_APART = 10
+_LEAST_SIZE = to_scaled(1, "mm")
 
 
 def _of_known(frame: pd.DataFrame, what: Callable[[Characteristic], Any], otherwise: Any) -> Array:
@@ -80,6 +94,55 @@ def _as_read(frame: pd.DataFrame, position: int) -> dict[str, Any]:
     key, unit = frame.characteristic.iloc[position], frame.unit.iloc[position]
     amount = from_scaled(int(frame.value.iloc[position]), unit)
     return {"symbol": symbol_of(key), "amount": f"{amount:g} {unit_label(unit)}"}
+
+
+def deviation_rule(parts: Mapping[str, Specification]) -> RowRule:
+    """Refuse a size that is given as its deviation, which would be rejected as far too small."""
+
+    def limit_at(frame: pd.DataFrame, position: int) -> Limit | None:
+        part = parts.get(frame.part.iloc[position])
+        return part.limit_for(frame.characteristic.iloc[position]) if part else None
+
+    def broken(frame: pd.DataFrame) -> Array:
+        is_deviation = np.zeros(len(frame), bool)
+        general = per_text(frame.characteristic, lambda key: key not in CHARACTERISTICS)
+        rows = np.flatnonzero(general)
+        if not len(rows):
+            return is_deviation
+        names = ("part", "characteristic", "unit")
+        group, firsts = number_groups(*(codes(frame[name])[rows] for name in names))
+        values = frame.value.to_numpy()
+        has_unit = frame.unit_stated.to_numpy()
+        for number, first in enumerate(rows[firsts]):
+            limit = limit_at(frame, first)
+            if limit and dimension(limit.unit) == dimension(frame.unit.iloc[first]) == "length":
+                alike = rows[group == number]
+                is_deviation[alike] = _are_deviations(values[alike], has_unit[alike], limit)
+        return is_deviation
+
+    def params(frame: pd.DataFrame, position: int) -> dict[str, Any]:
+        limit = limit_at(frame, position)
+        sides = {"least": limit.min, "most": limit.max} if limit else {}
+        sizes = {name: from_scaled(side, "mm") for name, side in sides.items()}
+        return _as_read(frame, position) | sizes
+
+    return RowRule("readings.deviation_for_size", "value", broken, params)
+
+
+def _are_deviations(values: Array, has_unit: Array, limit: Limit) -> Array:
+    """Of one feature's values, those of the order of its tolerance and not of its size."""
+    least = limit.min or 0
+    tolerance = (limit.max or 0) - least
+    if least < _LEAST_SIZE or not 0 < tolerance * _FAR_APART <= least:
+        return np.zeros(len(values), bool)
+    amounts = np.abs(values)
+    is_tiny = amounts <= min(least / _FAR_APART, tolerance * _FAR_APART)
+    if (2 * values >= least).any():
+        # Among true sizes, a zero is a feature that was not cut.
+        return is_tiny & (values != 0)
+    # With no unit, 12 µm has been taken for 12 mm.
+    fits_as_micrometres = amounts / scale(limit.unit) * scale(MICROMETRE) <= 2 * tolerance
+    return is_tiny | (~has_unit & fits_as_micrometres)
 
 
 PLAUSIBILITY_RULES = [

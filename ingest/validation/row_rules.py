@@ -9,6 +9,7 @@ import pandas as pd
 from acceptance.parts.specification import Specification
 from ingest.raw import RawReadings
 from ingest.validation.given_names import is_only_signs
+from ingest.validation.plausibility import deviation_rule
 from ingest.validation.typed_columns import BAD_TOOTH, UNPARSED
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, codes, is_text, number_groups, per_text
@@ -149,6 +150,7 @@ def part_rules(parts: Catalogue) -> list[RowRule]:
             lambda frame, position: {"teeth": teeth(frame.part.iloc[position])},
         ),
         RowRule("readings.other_unit", "unit", other_unit, lambda f, i: {"unit": limit_unit(f, i)}),
+        deviation_rule(parts),
     ]
 
 
