@@ -16,6 +16,7 @@ from schemas.readings import LONG_COLUMNS
 ORIGIN = "origin"
 # And for f″ir, the tooth count by which it was worked out from a curve.
 CURVE_TEETH = "curve_teeth"
+WORKBOOKS = ("xlsx", "xls")  # the formats that have formulas
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ from schemas.units import MICROMETRE, UNSTATED, dimension, known_unit
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})
 _LOOK_ALIKES = str.maketrans("АаВвьЕеСсРрНнХхУуІігМмпТтΒΑ", "AaBbbEeCcPpHhXxYyIirMmnTtβα")
 
-VALUELESS_CELL = r"#[A-Z]+[0-9]+\?"
+VALUELESS_CELL = r"#[A-Z]+[0-9]+\?\??"
+UNFINISHED_CELL = r"#[A-Z]+[0-9]+\?\?"  # one kind of valueless cell
 _LONGEST_KNOWN_NAME = 200
 _SCALE = r"(?:[x×х*] ?[0-9]{1,4}(?:[.,][0-9]{1,6})?|[x×х*]? ?1/10{1,4}|0[.,]0{0,3}1) ?"
 _SCALED = re.compile(rf'({_SCALE})([^\W\d]+|["″])')
@@ -79,6 +80,11 @@ class Label:
 def valueless_cell(address: str) -> str:
     """What stands for a formula that was never calculated."""
     return f"#{address}?"
+
+
+def unfinished_cell(address: str) -> str:
+    """What stands for a formula that lacks some of its cells, or for a number that is not shown."""
+    return f"#{address}??"
 
 
 def is_unexplained(name: str) -> bool:

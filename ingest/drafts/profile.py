@@ -92,7 +92,7 @@ def _guess_table(grid: Grid, is_alone: bool) -> list[Guess]:
         is_unique = heading and grid.headings.count(heading) == 1
         if not is_unique and not (is_alone or any(column.categories)):
             continue
-        name = heading if is_unique else f"#{position + grid.first_column + 1}"
+        name = heading if is_unique else grid.position_name(position)
         is_known = parse_label(heading).characteristic in CHARACTERISTICS
         is_measured = is_known or looks_numeric(column.categories[:50]).any()
         is_wide = "characteristic" not in fields.values()

@@ -1,4 +1,4 @@
-"""Formulas never calculated, and machines' blanks. Read as empty, they would let a gear pass."""
+"""Formulas with no result, and machines' blanks. Read as empty, they would let a gear pass."""
 
 from collections.abc import Collection
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.near_names import resembled
-from ingest.raw import RawReadings
+from ingest.raw import WORKBOOKS, RawReadings
 from ingest.validation.row_rules import Catalogue
 from schemas.characteristics import BLANK, CHARACTERISTICS
 from schemas.columns import (
@@ -25,7 +25,7 @@ from schemas.spelling import VALUELESS_CELL, parse_label
 
 def hold_places(raw: RawReadings, features: Collection[str]) -> None:
     """Each becomes a reading of 0 under a name such as `#D3? runout`, which holds its gear."""
-    if raw.format != "xlsx":
+    if raw.format not in WORKBOOKS:
         return
     frame = raw.frame
     is_open = matching(frame.value.cat.categories, VALUELESS_CELL)[codes(frame.value)]
@@ -33,7 +33,7 @@ def hold_places(raw: RawReadings, features: Collection[str]) -> None:
         return
     cells = frame.value[is_open].unique()
     raw.warnings.append(
-        Problem("tables.valueless_cell", {"cell": cells[0][1:-1]}, more=len(cells) - 1)
+        Problem("tables.valueless_cell", {"cell": cells[0].strip("#?")}, more=len(cells) - 1)
     )
 
     def key_of(name: str) -> str:

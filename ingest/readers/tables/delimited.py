@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 import pyarrow as pa
@@ -27,6 +27,7 @@ from schemas.problems import InputError, Problem, refusal
 
 LONGEST_LINE = 1_000_000
 _SEPARATORS = ("\t", ";", ",", "|")
+_EMPTY_LINE = re.compile(r'(?:[\s;,|]|"")*')
 _HEAD_BYTES = 2 * LONGEST_LINE
 
 
@@ -48,12 +49,15 @@ def _read_text(data: bytes, known: Collection[str], decimal: str | None) -> Grid
         raise refusal("tables.not_text")
     if is_report(head[:50_000]):
         return read_report(data.decode())
-    lines = list(islice(_lines(head), HEAD_ROWS))
+    empty_lines = sum(1 for _ in takewhile(_EMPTY_LINE.fullmatch, _lines(head)))
+    lines = list(islice(_lines(head), empty_lines, empty_lines + HEAD_ROWS))
     separator, rows, heading = _choose_separator(lines, known, decimal)
+    rows = [(empty_lines + line, cells) for line, cells in rows]
     grid = None if heading is None else _read_regular(data, separator, rows, heading)
     if grid is None:
         strict_after = rows[heading or 0][0]
-        grid = grid_of_rows(list(_rows(_lines(data.decode()), separator, strict_after)), heading)
+        every_row = _rows(_lines(data.decode()), separator, strict_after)
+        grid = grid_of_rows([row for row in every_row if row[0] > empty_lines], heading)
     grid.separator = separator
     if not data.endswith((b"\n", b"\r")):
         _check_ending(grid, data)

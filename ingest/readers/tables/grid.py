@@ -58,6 +58,8 @@ class Grid:
     # Of each visible sheet that is not read, the cells with which its rows of numbers begin.
     unread_sheets: Mapping[str, set[str]] = field(default_factory=dict)
     column_fates: Mapping[int, Fate] = field(default_factory=dict)  # in the rows of data
+    # The empty columns that were cut off the sheet's left. Other positions do not count them.
+    margin: int = 0
     first_column: int = 0  # in the sheet
     # Of the titles over a neighbouring table: those that hold for this one too, and those that may.
     shared_titles: Sequence[Row] = ()
@@ -98,12 +100,22 @@ class Grid:
             return self.true_lines[position], self.true_columns[line]
         return line, position + self.first_column
 
+    def true_position(self, position: int) -> int:
+        """A column's position as people and profiles count it, but from 0."""
+        if self.true_lines:
+            return position
+        return self.margin + self.first_column + position
+
+    def position_name(self, position: int) -> str:
+        """What a column is called by its position, such as `#5`."""
+        return f"#{self.true_position(position) + 1}"
+
     def mark(self, row: Row, fate: Fate, but: Collection[int] = ()) -> None:
         line, cells = row
         self.fates |= {self.place(line, at): fate for at in range(len(cells)) if at not in but}
 
     def from_the_sheet_of(self, other: "Grid") -> "Grid":
-        names = ("separator", "format", "sheet", "merged", "unread_sheets")
+        names = ("separator", "format", "sheet", "merged", "unread_sheets", "margin")
         return replace(self, **{name: getattr(other, name) for name in names})
 
 

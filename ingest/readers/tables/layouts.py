@@ -7,7 +7,7 @@ import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
-from ingest.raw import ORIGIN, RawReadings, text_frame
+from ingest.raw import ORIGIN, WORKBOOKS, RawReadings, text_frame
 from ingest.readers.tables.columns import (
     OF_FEATURE_ROWS,
     fate_of_column,
@@ -32,12 +32,13 @@ from schemas.columns import (
     concatenate,
     constant,
     join_text,
+    matching,
     number_groups,
     per_text,
     where_text,
 )
 from schemas.problems import InputError, Problem
-from schemas.spelling import VALUELESS_CELL, split_unit
+from schemas.spelling import UNFINISHED_CELL, VALUELESS_CELL, split_unit
 
 Columns = dict[str, pd.Categorical]
 
@@ -49,7 +50,7 @@ def read_table(
     if not grid.true_lines:
         grid.mark((grid.heading_line, grid.headings), Fate.HEADING)
     grid.headings = [
-        profile.own_name(heading, at + grid.first_column)
+        profile.own_name(heading, grid.true_position(at))
         for at, heading in enumerate(grid.headings)
     ]
     join_repeats(grid, profile, features)
@@ -58,6 +59,7 @@ def read_table(
     fields |= place_column(grid, fields, profile, features)
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)
+    _clear_unfinished(grid, fields)
     fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not Fate.READING])
     shared, titles, problems = sift(grid, fields, profile.rows)
     fates = grid.column_fates = {
@@ -87,7 +89,7 @@ def read_table(
             raw.superseded_lines = set(grid.lines[is_marked].tolist())
         elif any(grid.columns[at].categories) and not profile.meaning(as_read[at]):
             raw.warnings.append(
-                Problem("tables.column_ignored", column=as_read[at] or f"#{at + 1}")
+                Problem("tables.column_ignored", column=as_read[at] or grid.position_name(at))
             )
     return raw
 
@@ -109,6 +111,23 @@ def _fill_merged(grid: Grid, fields: Mapping[int, str]) -> None:
             sources.setdefault(at, np.arange(len(grid.lines)))[first:end] = first
     for at, rows in sources.items():
         grid.columns[at] = grid.columns[at][rows]
+
+
+def _clear_unfinished(grid: Grid, fields: Mapping[int, str]) -> None:
+    """Empty such cells where they hold no gear's place: among names, and in a form's spare rows."""
+    if grid.format not in WORKBOOKS:
+        return
+    is_spare = np.zeros(len(grid.lines), bool)
+    for at, name in fields.items():
+        if name == "serial":
+            is_spare = np.asarray(grid.columns[at] == "")
+    for at, column in enumerate(grid.columns):
+        is_cleared = matching(column.categories, UNFINISHED_CELL)[codes(column)]
+        if fields.get(at, "value") == "value":
+            is_cleared = is_cleared & is_spare
+        if is_cleared.any():
+            cleared = where_text(is_cleared, constant("", len(column)), column)
+            grid.columns[at] = cleared.remove_unused_categories()
 
 
 def _named_columns(grid: Grid, fields: Mapping[int, str], shared: Columns) -> Columns:
@@ -179,7 +198,7 @@ def _add_unexplained(raw: RawReadings, grid: Grid, columns: Columns, options: Re
         name: columns[name] for name in columns if name not in ("tooth", "flank", "section", "unit")
     }
     for at in (at for at, fate in grid.column_fates.items() if fate is Fate.UNEXPLAINED):
-        name = constant(f"#{at + grid.first_column + 1}", len(grid.lines))
+        name = constant(grid.position_name(at), len(grid.lines))
         frame = text_frame(names | {"characteristic": name, "value": grid.columns[at]}, grid.lines)
         frame = frame.assign(repeat=frame.line)[holds_number(grid.columns[at])]
         frame["value"] = frame.value.cat.remove_unused_categories()
@@ -205,7 +224,7 @@ def _hidden_gears(
     gears = len(number_groups(codes(shared["serial"]))[1])
     numbered = [at for at in unread if grid.columns[at].categories.str.contains("[0-9]").all()]
     return [
-        Problem("tables.whose_serial", column=grid.headings[at] or f"#{at + 1}")
+        Problem("tables.whose_serial", column=grid.headings[at] or grid.position_name(at))
         for at in numbered
         if len(number_groups(codes(shared["serial"]), codes(grid.columns[at]))[1]) > gears
     ][:1]

@@ -170,10 +170,12 @@ def _suspects(grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]) ->
     filled = np.zeros(len(grid.lines), np.int16)
     suspect = np.zeros(len(grid.lines), bool)
     suspect[:1] = suspect[-_LIMITS_ROWS:] = True
+    # A title may stand further left than its table, and a label under either.
+    first_headed = next((at for at, heading in enumerate(grid.headings) if heading), 0)
     for position, column in enumerate(grid.columns):
         texts = column.categories
         filled += np.asarray(texts != "")[codes(column)]
-        if position == 0 or fields.get(position) in ("part", "batch", "serial"):
+        if position <= first_headed or fields.get(position) in ("part", "batch", "serial"):
             headings = {row[position] for row in (grid.headings_as_read, *grid.other_headings)}
             odd = [i for i in _wordy(texts) if _may_label(texts[i])]
             odd += [*np.flatnonzero(texts.isin([*headings - {""}, *told]))]

@@ -15,6 +15,7 @@ from ingest.readers.tables.delimited import read_delimited
 from ingest.readers.tables.fates import Cell, Fate
 from ingest.readers.tables.grid import NO_HEADING, Grid, has_number
 from ingest.readers.tables.layouts import joined, read_table
+from ingest.readers.tables.margins import without_margin
 from ingest.readers.tables.workbook import is_workbook, read_workbook
 from ingest.source import SourceFile
 from ingest.text.numbers import NOT_MEASURED
@@ -55,13 +56,12 @@ def explain_tabular(source: SourceFile, options: ProfiledOptions) -> Iterator[Ce
         with suppress(InputError):
             read_table(table, profile.defaults_for(options), profile, options.features)
         fates[table.sheet] |= table.fates | dict(_fates_of_data(table))
-    for name, own in rows.items():
-        for line, cells in own:
+    for sheet in sheets:
+        for line, cells in rows[sheet.sheet]:
             for at, text in enumerate(cells):
                 if text:
-                    yield Cell(
-                        name, line, at + 1, text, fates[name].get((line, at), Fate.UNEXPLAINED)
-                    )
+                    fate = fates[sheet.sheet].get((line, at), Fate.UNEXPLAINED)
+                    yield Cell(sheet.sheet, line, sheet.margin + at + 1, text, fate)
 
 
 def read_tables(
@@ -76,8 +76,10 @@ def read_sheets(
 ) -> list[Grid]:
     """`known` are further headings by which to recognise the heading row."""
     if is_workbook(source.data):
-        return read_workbook(source.data, options.sheet, known)
-    return [read_delimited(source.data, options.encoding, known, options.decimal)]
+        sheets = read_workbook(source.data, options.sheet, known)
+    else:
+        sheets = [read_delimited(source.data, options.encoding, known, options.decimal)]
+    return [without_margin(sheet) for sheet in sheets]
 
 
 def _expected(options: ProfiledOptions) -> set[str]:
@@ -102,8 +104,8 @@ def _refuse_unplaced_positions(tables: list[Grid], mapped: Mapping[str, object])
         there = {
             heading
             for table in tables
-            for at, heading in enumerate(table.headings, table.first_column + 1)
-            if f"#{at}" == name
+            for at, heading in enumerate(table.headings)
+            if table.position_name(at) == name
         }
         if len(there) > 1:
             raise refusal("tables.position_in_several", name=name)

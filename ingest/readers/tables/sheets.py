@@ -2,12 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import datetime
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ingest.text.scales import unit_in
-from schemas.spelling import stated_unit
+from ingest.readers.tables.formulas.syntax import column_letters
+from ingest.readers.tables.formulas.tracing import Basis
+from schemas.spelling import unfinished_cell
 
 Row = tuple[int, list[str]]  # the file's own line, and the trimmed cells
 
@@ -28,40 +27,20 @@ class Sheet:
     merged: list[Merged]
     rows: list[Row] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)  # the addresses of cells such as #DIV/0!
+    margin: int = 0  # empty columns on the left that `rows` and `merged` leave out
 
 
-def shapes_a_number(number_format: str) -> bool:
-    is_padded = re.fullmatch("00+", number_format)
-    return _is_percent(number_format) or bool(is_padded or _scale_in(number_format))
+def address_of(line: int, column: int) -> str:
+    """Such as `C2`. Both count from 1."""
+    return f"{column_letters(column)}{line}"
 
 
-def as_shown(value: Any, number_format: str = "") -> str:
-    """With all its digits: 0.65 in a percent format is `65%`, and 7 in the format 000 is `007`."""
-    if type(value) not in (float, int):
-        return value.isoformat(" ") if isinstance(value, datetime) else str(value).strip()
-    if not number_format:
-        return f"{value:.15g}"
-    if _is_percent(number_format):
-        return f"{100 * value:.14g}%"
-    text = f"{value:.15g}"
-    if scale := _scale_in(number_format):
-        return f"{text} ×{scale}"
-    return text.zfill(len(number_format)) if text.isdecimal() else text
+def in_place_of_formula(result: str, basis: Basis, address: str) -> str | None:
+    """What stands for a formula that rests on an empty cell. None if its result is to be read.
 
-
-@lru_cache(maxsize=1000)
-def _scale_in(number_format: str) -> str:
-    """What the format `0" ×0.01 mm"` prints after the number. If not understood, as it stands."""
-    pieces = re.findall(r'"([^"]*)"|\\(.)', number_format.split(";")[0])
-    label = "".join(map("".join, pieces)).strip(" x×х*")
-    if unit := stated_unit(f"×{label}"):
-        return unit.removeprefix("×")
-    said = unit_in([f"Values in {label}"])
-    if said and said.unit:
-        return "" if said.scale == 1 else f"{said.scale:f} {said.unit}"
-    return label if said else ""
-
-
-def _is_percent(number_format: str) -> bool:
-    """A quoted or escaped % is only a label."""
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+    With nothing typed it is an empty cell. With a part typed, it holds its gear's place.
+    """
+    is_word = result and not re.fullmatch(r"[-+0-9.,:e ]*[0-9]%?", result)
+    if is_word or not basis.lacks_cell:
+        return None
+    return unfinished_cell(address) if basis.has_reading else ""

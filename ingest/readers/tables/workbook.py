@@ -1,6 +1,7 @@
 """Which sheets of a workbook hold measurements."""
 
 from collections.abc import Collection
+from itertools import dropwhile
 
 from ingest.readers.tables.grid import HEAD_ROWS, Grid, find_heading, grid_of_rows, has_number
 from ingest.readers.tables.headings import field_of
@@ -20,12 +21,16 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, wanted: str | None, known: Collection[str] = ()) -> list[Grid]:
     """A grid for each sheet that is to be read."""
     sheets = _load(data)
+    for sheet in sheets:
+        sheet.rows = list(dropwhile(lambda row: not any(row[1]), sheet.rows))
     chosen = _with_tables(sheets, known) if wanted is None else [_named(sheets, wanted)]
     grids = []
     for sheet in chosen:
         grid = grid_of_rows(sheet.rows, find_heading(sheet.rows[:HEAD_ROWS], known)[0])
         grid.format = "xlsx" if data.startswith(_ZIP) else "xls"
-        grid.sheet, grid.merged = sheet.name, sheet.merged
+        grid.sheet = sheet.name
+        grid.merged = sheet.merged
+        grid.margin = sheet.margin
         if sheet.errors:
             cell, more = {"cell": sheet.errors[0]}, len(sheet.errors) - 1
             grid.warnings.append(Problem("tables.valueless_cell", cell, more=more))

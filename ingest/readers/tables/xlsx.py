@@ -5,23 +5,48 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from dataclasses import dataclass
 from posixpath import basename
+from typing import Any, NamedTuple
 
 from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook
 
-from ingest.readers.tables.sheets import Merged, Sheet, as_shown, shapes_a_number
+from ingest.readers.tables.formulas.cells import Address, Cells
+from ingest.readers.tables.formulas.of_xlsx import FORMULA, defined_names, formulas_in, tables_in
+from ingest.readers.tables.formulas.syntax import column_number
+from ingest.readers.tables.formulas.tracing import Tracer
+from ingest.readers.tables.gaps import ClosedSheet, closed_up
+from ingest.readers.tables.number_formats import as_shown, plain_text, shapes_a_number
+from ingest.readers.tables.sheets import Merged, Sheet, address_of, in_place_of_formula
 from schemas.problems import refusal
-from schemas.spelling import valueless_cell
+from schemas.spelling import unfinished_cell, valueless_cell
 
-MOST_CELLS = 30_000_000
-_FAR = 100  # rows or columns; a wider gap is closed up, since a sheet is held as a full rectangle
-_ADDRESS = re.compile(rb'(<(?:\w+:)?(?:c|row)\b[^>]*? r=")([A-Z]*)([0-9]{1,9})"')
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*?)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)"')
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+
+
+class _MarkedCell(NamedTuple):
+    """An error, a formula or a specially shown number."""
+
+    address: Address  # the true one
+    row: int  # from 0, in calamine's values
+    position: int
+    kind: bytes  # `e` for an error, `str` for a formula's text
+    number_format: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A sheet before its formulas and formats are looked at."""
+
+    name: str
+    is_hidden: bool
+    closed: ClosedSheet
+    values: list[list[Any]]
+    marked: list[_MarkedCell]
 
 
 def unpack(data: bytes, most_bytes: int) -> dict[str, bytes]:
@@ -39,75 +64,87 @@ def unpack(data: bytes, most_bytes: int) -> dict[str, bytes]:
 
 
 def read_xlsx(data: bytes, members: Mapping[str, bytes]) -> list[Sheet]:
-    closed = {name: _closed_up(xml) for name, xml in members.items() if b"sheetData" in xml}
-    if any(lines for _, lines in closed.values()):
-        data = _packed({**members, **{name: xml for name, (xml, _) in closed.items()}})
-    paths, formats = _sheet_paths(members), _formats(members.get("xl/styles.xml"))
+    sources = list(_sources(data, members))
+    tracer = Tracer(_cells(sources, members))
     # A program that cannot calculate caches 0, and asks the spreadsheet to calculate on opening.
     zero_is_fake = bool(
         re.search(rb'fullCalcOnLoad="(1|true)"', members.get("xl/workbook.xml", b""))
     )
-    sheets = []
+    return [_sheet(source, tracer, zero_is_fake) for source in sources]
+
+
+def _sources(data: bytes, members: Mapping[str, bytes]) -> Iterator[_Source]:
+    by_path = {path: closed_up(xml) for path, xml in members.items() if b"sheetData" in xml}
+    if any(closed.had_gap for closed in by_path.values()):
+        data = _packed({**members, **{path: closed.xml for path, closed in by_path.items()}})
+    paths = _sheet_paths(members)
+    formats = _formats(members.get("xl/styles.xml"))
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         for each in workbook.sheets_metadata:
+            values: list[list[Any]]
             values = workbook.get_sheet_by_name(each.name).to_python(skip_empty_area=False)
-            cells = [list(map(as_shown, row)) for row in values]
-            xml, lines = closed.get(paths.get(each.name, ""), (b"", {}))
-            sheet = Sheet(each.name, each.visible != type(each.visible).Visible, list(_merged(xml)))
-            for line, column, attributes, content in _marked_cells(xml, formats):
-                address = f"{column.decode()}{lines.get(line, line)}"
-                cells += [[] for _ in range(line - len(cells))]
-                row, at = cells[line - 1], _number_of(column) - 1
-                row += [""] * (at + 1 - len(row))
-                is_fake = row[at] == "0" and zero_is_fake
-                has_value = row[at] or (attributes.get(b"t") == b"str" and not zero_is_fake)
-                if attributes.get(b"t") == b"e":
-                    sheet.errors.append(address)
-                elif _FORMULA.search(content) and (is_fake or not has_value):
-                    row[at] = valueless_cell(address)
-                elif row[at] and (shape := formats.get(attributes.get(b"s", b""))):
-                    row[at] = as_shown(values[line - 1][at], shape)
-            width = max(map(len, cells), default=0)
-            sheet.rows = [
-                (lines.get(line, line), row + [""] * (width - len(row)))
-                for line, row in enumerate(cells, 1)
-            ]
-            sheets.append(sheet)
-    return sheets
+            closed = by_path.get(paths.get(each.name, "")) or closed_up(b"")
+            marked = list(_marked_cells(each.name, closed, formats))
+            for cell in marked:  # calamine leaves out those with no value
+                values += [[] for _ in range(cell.row + 1 - len(values))]
+                values[cell.row] += [""] * (cell.position + 1 - len(values[cell.row]))
+            is_hidden = each.visible != type(each.visible).Visible
+            yield _Source(each.name, is_hidden, closed, values, marked)
 
 
-def _number_of(column: bytes) -> int:
-    return reduce(lambda number, letter: 26 * number + letter - ord("@"), column, 0)
+def _cells(sources: list[_Source], members: Mapping[str, bytes]) -> Cells:
+    cells = Cells()
+    for source in sources:
+        cells.formulas.update(formulas_in((cell.address, cell.content) for cell in source.marked))
+    if not cells.formulas:
+        return cells
+    for source in sources:
+        true_column = source.closed.columns.true
+        cells.values[source.name] = {
+            source.closed.lines.true(line): {
+                true_column(column): value for column, value in enumerate(row, 1) if value != ""
+            }
+            for line, row in enumerate(source.values, 1)
+        }
+    for cell in cells.formulas:
+        cells.values[cell.sheet][cell.line].setdefault(cell.column, "")
+    cells.names = defined_names(members)
+    cells.tables = tables_in(members)
+    return cells
 
 
-def _letters(number: int) -> bytes:
-    return _letters((number - 1) // 26) + bytes([ord("A") + (number - 1) % 26]) if number else b""
+def _sheet(source: _Source, tracer: Tracer, zero_is_fake: bool) -> Sheet:
+    closed = source.closed
+    sheet = Sheet(source.name, source.is_hidden, list(_merged(closed)))
+    sheet.margin = closed.columns.margin
+    texts = [list(map(plain_text, row)) for row in source.values]
+    for cell in source.marked:
+        if cell.kind == b"e":
+            sheet.errors.append(address_of(cell.address.line, cell.address.column))
+        else:
+            value = source.values[cell.row][cell.position]
+            texts[cell.row][cell.position] = _text(cell, value, tracer, zero_is_fake)
+    width = max(map(len, texts), default=0)
+    sheet.rows = [
+        (closed.lines.true(line), row + [""] * (width - len(row)))
+        for line, row in enumerate(texts, 1)
+    ]
+    return sheet
 
 
-def _closed_up(xml: bytes) -> tuple[bytes, dict[int, int]]:
-    """The sheet without its wide gaps and, if it had any, the true line of each of its rows."""
-    columns = _ranks({_number_of(name) for name in set(re.findall(rb' r="([A-Z]{1,3})[0-9]', xml))})
-    rows = _ranks(set(map(int, re.findall(rb'row\b[^>]*? r="([0-9]{1,9})"', xml))))
-    if max(columns.values()) * max(rows.values()) > MOST_CELLS:
-        raise refusal("tables.sheet_too_large", most=MOST_CELLS)
-    if all(max(ranks) == max(ranks.values()) for ranks in (rows, columns)):
-        return xml, {}
-
-    def moved(match: re.Match[bytes]) -> bytes:
-        return b'%b%b%d"' % (match[1], _letters(columns[_number_of(match[2])]), rows[int(match[3])])
-
-    lines = {new: old for old, new in rows.items()}
-    for line in range(1, max(lines)):
-        lines.setdefault(line, lines[line - 1] + 1)
-    return _ADDRESS.sub(moved, xml), lines
-
-
-def _ranks(numbers: set[int]) -> dict[int, int]:
-    ranks, last = {0: 0}, 0
-    for number in sorted(numbers):
-        ranks[number] = ranks[last] + (number - last if number - last <= _FAR else 2)
-        last = number
-    return ranks
+def _text(cell: _MarkedCell, value: Any, tracer: Tracer, zero_is_fake: bool) -> str:
+    address = address_of(cell.address.line, cell.address.column)
+    if cell.address in tracer.cells.formulas:
+        result = plain_text(value)
+        if not result and cell.kind == b"str" and not zero_is_fake:
+            return ""
+        instead = in_place_of_formula(result, tracer.basis(cell.address), address)
+        if instead is not None:
+            return instead
+        if not result or (result == "0" and zero_is_fake):
+            return valueless_cell(address)
+    shown = as_shown(value, cell.number_format)
+    return unfinished_cell(address) if shown is None else shown
 
 
 def _packed(members: Mapping[str, bytes]) -> bytes:
@@ -137,27 +174,39 @@ def _formats(styles: bytes | None) -> dict[bytes, str]:
     if styles is None:
         return {}
     root = fromstring(styles)
-    own = {x.get("numFmtId"): x.get("formatCode") for x in root.iterfind("{*}numFmts/{*}numFmt")}
+    custom = {x.get("numFmtId"): x.get("formatCode") for x in root.iterfind("{*}numFmts/{*}numFmt")}
     used = (
-        (_BUILT_IN_FORMATS | own).get(x.get("numFmtId"), "") for x in root.iterfind("{*}cellXfs/*")
+        (_BUILT_IN_FORMATS | custom).get(x.get("numFmtId"), "")
+        for x in root.iterfind("{*}cellXfs/*")
     )
     return {b"%d" % number: code for number, code in enumerate(used) if shapes_a_number(code)}
 
 
-def _merged(xml: bytes) -> Iterator[Merged]:
-    for left, top, right, bottom in _MERGED.findall(xml):
-        yield Merged(int(top), int(bottom), _number_of(left) - 1, _number_of(right) - 1)
+def _merged(sheet: ClosedSheet) -> Iterator[Merged]:
+    for left, top, right, bottom in _MERGED.findall(sheet.xml):
+        first = sheet.columns.closed(column_number(left.decode())) - 1
+        width = column_number(right.decode()) - column_number(left.decode())
+        yield Merged(int(top), int(bottom), first, first + width)
 
 
 def _marked_cells(
-    xml: bytes, formats: Mapping[bytes, str]
-) -> Iterator[tuple[int, bytes, dict[bytes, bytes], bytes]]:
-    """The line, column, attributes and content of errors, formulas and specially shown numbers."""
+    name: str, sheet: ClosedSheet, formats: Mapping[bytes, str]
+) -> Iterator[_MarkedCell]:
     signs = re.compile(b"|".join([b' t="e"', *(b' s="%b"' % style for style in formats)]))
-    if not (signs.search(xml) or _FORMULA.search(xml)):
+    if not (signs.search(sheet.xml) or FORMULA.search(sheet.xml)):
         return
-    for head, content in _CELL.findall(xml):
-        if signs.search(head) or _FORMULA.search(content):
-            attributes = dict(re.findall(rb'(\w+)="([^"]*)"', head))
-            if address := re.fullmatch(rb"([A-Z]+)([0-9]+)", attributes.get(b"r", b"")):
-                yield int(address[2]), address[1], attributes, content
+    for head, content in _CELL.findall(sheet.xml):
+        if not (signs.search(head) or FORMULA.search(content)):
+            continue
+        attributes = dict(re.findall(rb'(\w+)="([^"]*)"', head))
+        if place := re.fullmatch(rb"([A-Z]+)([0-9]+)", attributes.get(b"r", b"")):
+            line = int(place[2])
+            column = column_number(place[1].decode())
+            yield _MarkedCell(
+                address=Address(name, sheet.lines.true(line), sheet.columns.true(column)),
+                row=line - 1,
+                position=column - 1,
+                kind=attributes.get(b"t", b""),
+                number_format=formats.get(attributes.get(b"s", b""), ""),
+                content=content,
+            )

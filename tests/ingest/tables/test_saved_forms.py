@@ -231,7 +231,7 @@ def zipped(content):
 
 def test_limits(monkeypatch):
     monkeypatch.setattr("ingest.readers.tables.workbook.MOST_UNPACKED_BYTES", 1000)
-    monkeypatch.setattr("ingest.readers.tables.xlsx.MOST_CELLS", 1000)
+    monkeypatch.setattr("ingest.readers.tables.gaps.MOST_CELLS", 1000)
     for data, code in [
         (b"a," * 5001, "too_many_columns"),
         (b"a" * 1_000_001, "line_too_long"),

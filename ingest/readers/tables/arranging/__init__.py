@@ -7,10 +7,12 @@ from ingest.readers.tables.arranging.several_tables import stacked
 from ingest.readers.tables.arranging.side_by_side import side_by_side
 from ingest.readers.tables.arranging.turning import turn, with_serials_as_heading
 from ingest.readers.tables.grid import Grid, heads_gears
+from ingest.readers.tables.margins import counted_from_margin
 
 
 def arrange(sheet: Grid, known: Collection[str]) -> list[Grid]:
     """`known` are the names that profiles expect, which must reach them as they are written."""
+    known = counted_from_margin(known, sheet.margin)
     tables = []
     for each in stacked(sheet, known):
         table = with_serials_as_heading(each, known)

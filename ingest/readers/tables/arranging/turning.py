@@ -80,7 +80,11 @@ def turn(grid: Grid) -> Grid:
         if at > corner and at not in gears and not (field_of(heading) or is_summary(heading))
     ]
     if problems := [
-        Problem("tables.unnamed_gear", line=grid.heading_line, column=headings[at] or f"#{at + 1}")
+        Problem(
+            "tables.unnamed_gear",
+            line=grid.heading_line,
+            column=headings[at] or grid.position_name(at),
+        )
         for at in unnamed
         if any(has_number([cells[at]]) for _, cells in rows)
     ]:
