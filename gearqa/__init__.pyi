@@ -54,6 +54,7 @@ from .api.inspection import check as check
 from .api.inspection import explain as explain
 from .api.inspection import ingest as ingest
 from .api.inspection import read as read
+from .api.inspection import replace as replace
 from .api.inspection import verdicts as verdicts
 from .api.parts import add_parts as add_parts
 from .api.parts import parts as parts

@@ -1,18 +1,25 @@
 """What people decide of a batch: its plan, its resubmission, and its disposition."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
+from typing import Any
 
-from acceptance.batches.batch import CONCESSION, DECISIONS, RELEASE, Batch, Disposition
+import pandas as pd
+
+from acceptance.batches.batch import CONCESSION, DECISIONS, RELEASE, REWORK, Batch, Disposition
 from acceptance.batches.lots import make_plan
 from acceptance.batches.sampling import next_severity, should_stop
+from acceptance.parts.rework import parse_touches
 from acceptance.verdicts.outcomes import ACCEPTED
+from plant.look_up.judging import judge_today
 from schemas.problems import Problem, refusal
 from storage.database import Store
-from storage.measurements.gears import last_gear_id
+from storage.measurements.gears import last_gear_id, specifications_of
+from storage.measurements.history import save_rework
 from storage.measurements.names import as_stored
 from storage.migrations import Connection
 from storage.results.batches import empty_batch, find_batch, load_batches, save_decision
-from storage.results.verdicts import load_verdicts
+from storage.results.verdicts import load_gears, load_verdicts, save_judgement
 from storage.setup.catalogue import current_parts
 from storage.trail import audit
 
@@ -71,8 +78,15 @@ def dispose(
     decision: str,
     reason: str,
     actor: str,
+    touches: Sequence[str] = (),
 ) -> Disposition:
-    """Releasing what was not accepted is recorded as a concession."""
+    """Record a decision on a batch, or on one of its gears.
+
+    Releasing what was not accepted is recorded as a concession. A rework may name what it
+    `touches`, and the earlier passes of those characteristics then lapse.
+    """
+    if touches and decision != REWORK:
+        raise refusal("batches.touches_need_rework")
     if decision not in DECISIONS:
         raise refusal(
             "batches.bad_choice", name="decision", given=decision, known=", ".join(DECISIONS)
@@ -91,9 +105,23 @@ def dispose(
             decision = CONCESSION
         what = {"serial": serial or None, "gear_id": gear_id, "verdict": verdict}
         detail = what | {"decision": decision, "reason": reason}
+        if touches:
+            gears = load_gears(connection, own.part, own.batch, serial or None)
+            detail["touches"] = parse_touches(touches, specifications_of(connection, gears)[1])
         save_decision(connection, actor, "disposition", own, detail)
+        if detail.get("touches"):
+            named = {"batch_id": own.id, "part": own.part, "batch": own.batch}
+            _let_passes_lapse(connection, gears, named | detail, actor)
         now = find_batch(connection, own.part, own.batch).dispositions
         return next(each for each in now if each.serial == what["serial"])
+
+
+def _let_passes_lapse(
+    connection: Connection, gears: pd.DataFrame, detail: dict[str, Any], actor: str
+) -> None:
+    """It has an event of its own, since a decision's event never judges."""
+    event_id = save_rework(connection, detail, actor)
+    save_judgement(connection, event_id, judge_today(connection, gears).verdicts)
 
 
 def _stored_or_new(connection: Connection, part: str | None, batch: str) -> Batch:

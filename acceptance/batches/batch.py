@@ -5,12 +5,17 @@ from datetime import datetime
 from typing import Any
 
 from acceptance.batches.lots import Declaration, Lot, Plan
+from acceptance.parts.rework import touches_text
 from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED, SCRAPPED, apart_from_scrap
 from schemas.messages import say
 from schemas.problems import Problem
 
-RELEASE, HOLD, SCRAP, CONCESSION = "release", "hold", "scrap", "concession"
-DECISIONS = (RELEASE, HOLD, "rework", SCRAP, CONCESSION)
+RELEASE = "release"
+HOLD = "hold"
+REWORK = "rework"
+SCRAP = "scrap"
+CONCESSION = "concession"
+DECISIONS = (RELEASE, HOLD, REWORK, SCRAP, CONCESSION)
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,17 @@ class Disposition:
     by: str
     at: datetime
     outdated: bool  # a release whose gears have been judged again since
+    touches: tuple[str, ...] = ()  # of a rework: what must be measured again
 
     def text(self, lang: str = "en", longest: int | None = None) -> str:
         """With `longest`, the reason is on one line and cut to that many characters."""
         reason = self.reason if longest is None else " ".join(self.reason.split())
         reason = f"{reason[:longest]}…" if longest and len(reason) > longest else reason
-        decision, at = say(f"batches.{self.decision}", lang), say("report.time", lang, at=self.at)
+        decision = say(f"batches.{self.decision}", lang)
+        if self.touches:
+            what = touches_text(self.touches, lang)
+            decision = say("batches.touching", lang, decision=decision, what=what)
+        at = say("report.time", lang, at=self.at)
         return f"{decision}: {reason} ({self.by}, {at})"
 
 

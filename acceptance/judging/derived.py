@@ -1,59 +1,57 @@
 """Readings that follow from others: the teeth again for a mean or a variation, twist, K-charts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.measured_sets import MeasuredSets
+from acceptance.judging.clock import moments_of
+from acceptance.judging.sets import number_runs
+from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
-from acceptance.parts import editions
-from acceptance.parts.specification import Specification
 from acceptance.traces.bands import best_place
 from acceptance.traces.trace import DECIMALS, Trace
-from acceptance.verdicts.outcomes import passes
 from schemas.characteristics import BLANK, DERIVED, Characteristic
-from schemas.columns import Array, categorical, constant, is_text
+from schemas.columns import Array, categorical, constant, is_text, sort_key
 from schemas.units import MICROMETRE, to_scaled
 
 _OF_TEETH = {key for key, each in DERIVED.items() if each.statistic != "band"}
 _A_SET = ["gear", "upload", "flank", "section"]
-_A_TOOTH = ["gear", "upload", "flank", "tooth", "turn"]
+_A_TOOTH = ["gear", "upload", "flank", "tooth", "run"]
+_OF_AN_END = ["section", "height", "value", "measured_at"]
 # Where a file does not say how far apart its sections lie: bottom and top, root and tip.
 _BY_LETTER = {"u": -1e9, "o": 1e9, "f": -1e9, "k": 1e9}
 
 
-def derived_readings(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification]
-) -> Iterator[pd.DataFrame]:
-    """Only what a part limits. Each keeps its teeth, so a failure is cleared only on those."""
-    owners: dict[str, set[int]] = {}
-    for at, each in enumerate(specifications):
-        if each.edition > editions.FIRST:
-            for key in _OF_TEETH & each.definition.limits.keys():
-                owners.setdefault(key, set()).add(at)
-    for key, own in sorted(owners.items()):
+def derived_readings(readings: pd.DataFrame, terms: Terms) -> Iterator[pd.DataFrame]:
+    """Give the readings of each mean, variation and twist that a part limits.
+
+    Each keeps its teeth, so a failure is cleared only on those.
+    """
+    limited = [_OF_TEETH & each.definition.limits.keys() for each in terms.specifications]
+    gear = readings.gear.to_numpy()
+    for key in sorted(set().union(*limited)):
         known = DERIVED[key]
-        is_own = np.isin(held_to[readings.gear.to_numpy()], list(own))
-        teeth = readings[
-            is_own & is_text(readings.characteristic, known.source) & (readings.tooth > 0)
-        ]
-        rows = (
-            _twists(teeth) if known.statistic == "twist" else _for_statistic(teeth, readings, known)
-        )
+        is_limited = np.array([key in keys for keys in limited])[terms.held_to] & terms.has_history
+        is_source = is_text(readings.characteristic, known.source) & (readings.tooth.to_numpy() > 0)
+        is_source &= is_limited[gear]
+        if known.statistic == "twist":
+            runs = _runs_of(readings, terms)[is_source]
+            rows = _twists(readings[is_source], runs, terms)
+        else:
+            rows = _for_statistic(readings[is_source], readings, known)
         yield rows.assign(characteristic=constant(key, len(rows)))
 
 
-def band_readings(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification], trail: Trail
-) -> Iterator[pd.DataFrame]:
+def band_readings(readings: pd.DataFrame, terms: Terms, trail: Trail) -> Iterator[pd.DataFrame]:
     """How far each trace leaves its K-chart. One that is too short to show it is a blank."""
+    specifications = terms.specifications
     if not (trail.traces and any(each.definition.k_chart for each in specifications)):
         return
     keys = pd.MultiIndex.from_frame(readings[["upload", "line"]])
     found: list[tuple[int, Trace, str, float]] = []
     for row in np.flatnonzero(keys.isin(list(trail.traces)) & ~keys.duplicated()).tolist():
-        part = specifications[held_to[readings.gear.iloc[row]]].definition
+        part = specifications[terms.held_to[readings.gear.iloc[row]]].definition
         for trace in trail.traces[keys[row]]:
             if band := part.band(trace.kind, trace.flank):
                 beyond, _, is_whole = best_place(band, trace)
@@ -72,23 +70,6 @@ def band_readings(
         )
 
 
-def outdated_twists(measured: MeasuredSets, upload: Array, counts: Array) -> list[int]:
-    """The passing sets of a twist, one of whose two sections has since been measured alone."""
-    limits, found = measured.limits, []
-    for at, twist in enumerate(limits):
-        if (known := DERIVED.get(twist.characteristic)) and known.statistic == "twist":
-            ends = [(known.source, twist.flank, each) for each in twist.section.split("…")]
-            own = [
-                n for n, x in enumerate(limits) if (x.characteristic, x.flank, x.section) in ends
-            ]
-            is_end = counts & np.isin(measured.limit, own)
-            newest = np.zeros(measured.gear.max() + 1, upload.dtype)
-            np.maximum.at(newest, measured.gear[is_end], upload[is_end])
-            is_good = counts & (measured.limit == at) & passes(measured.reason)
-            found += np.flatnonzero(is_good & (upload < newest[measured.gear])).tolist()
-    return found
-
-
 def _for_statistic(teeth: pd.DataFrame, every: pd.DataFrame, known: Characteristic) -> pd.DataFrame:
     """Not of a further trace on one tooth. Beside a given figure, the teeth's own."""
     count = teeth.groupby(_A_SET, observed=True).tooth.transform("nunique")
@@ -105,19 +86,39 @@ def _for_statistic(teeth: pd.DataFrame, every: pd.DataFrame, known: Characterist
     return pd.concat([teeth[~is_given], figures[runs.cumcount() == 2]])  # one, of three or more
 
 
-def _twists(teeth: pd.DataFrame) -> pd.DataFrame:
-    """The slope at a tooth's highest section less that at its lowest, named for both."""
-    height = pd.to_numeric(
-        teeth.section.astype("str").map(lambda x: _BY_LETTER.get(x, x)), "coerce"
-    )
-    teeth = teeth.assign(height=height).dropna(subset="height").sort_values(["measured_at", "line"])
-    teeth["turn"] = teeth.groupby([*_A_SET, "tooth"], observed=True).cumcount()
-    in_order = teeth.sort_values("height", kind="stable")
-    low, high = (in_order.drop_duplicates(_A_TOOTH, keep=end) for end in ("first", "last"))
-    both = high.merge(low[[*_A_TOOTH, "section", "value"]], on=_A_TOOTH, suffixes=("", "_low"))
-    both = both[both.section.astype("str") != both.section_low.astype("str")]
+def _runs_of(readings: pd.DataFrame, terms: Terms) -> Array:
+    """The number of each reading's run."""
+    gear = readings.gear.to_numpy()
+    moments = moments_of(readings, Trail(), None)
+    time = moments.comparable(moments.stated, sort_key(gear, moments.upload))
+    return number_runs(gear, moments.upload, time, terms.pause.take)
+
+
+def _twists(slopes: pd.DataFrame, runs: Array, terms: Terms) -> pd.DataFrame:
+    """The slope at a tooth's highest section less that at its lowest, named for both.
+
+    Both come from one run. Where a tooth was read twice in it, each pair is given.
+    """
+    heights = slopes.section.astype("str").map(lambda section: _BY_LETTER.get(section, section))
+    placed = slopes.assign(height=pd.to_numeric(heights, "coerce"), run=runs)
+    placed = placed.dropna(subset="height").sort_values(["measured_at", "line"])
+    # The second edition paired a file's n-th values of the two sections, whatever their runs.
+    nth_value = placed.groupby([*_A_SET, "tooth"], observed=True).cumcount()
+    is_by_run = terms.has_lapses[placed.gear.to_numpy()]
+    placed["run"] = np.where(is_by_run, placed.run, nth_value)
+
+    heights_of_tooth = placed.groupby(_A_TOOTH, observed=True).height
+    lowest = placed[placed.height == heights_of_tooth.transform("min")]
+    highest = placed[placed.height == heights_of_tooth.transform("max")]
+    highest = highest.sort_values("height", kind="stable")
+    both = highest.merge(lowest[[*_A_TOOTH, *_OF_AN_END]], on=_A_TOOTH, suffixes=("", "_low"))
+    both = both[both.height > both.height_low]
+
     spans = [f"{low}…{high}" for low, high in zip(both.section_low, both.section, strict=True)]
+    ends_low = terms.has_lapses[both.gear.to_numpy()] & (both.measured_at_low > both.measured_at)
     twists = both.assign(
-        value=both.value - both.value_low, section=categorical(np.arange(len(both)), spans)
+        value=both.value - both.value_low,
+        section=categorical(np.arange(len(both)), spans),
+        measured_at=both.measured_at.mask(ends_low, both.measured_at_low),
     )
-    return twists[teeth.columns.drop(["height", "turn"])]
+    return twists[slopes.columns]

@@ -3,159 +3,272 @@
 tests/plant/history/model.py states the same rules for one gear at a time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.clock import Moments, why_not_later
-from acceptance.judging.repeats import find_repeats
+from acceptance.judging.clock import Moments
+from acceptance.judging.grouping import Grouped
+from acceptance.judging.order import Order
+from acceptance.judging.repeats import Repeats, Source, find_repeats
 from acceptance.judging.sets import Sets
+from acceptance.judging.terms import Terms
+from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared
 from schemas.columns import Array, changes, over_groups, pairs_within, sort_key, spans
-from schemas.times import DAY
+from schemas.times import DAY, OF_UPLOAD
 
 
 class Fate(IntEnum):
-    COUNTS = 0
+    """What became of a set."""
+
+    COUNTS = 0  # the gear's check is made from it
     STANDS = 1  # a failure that is not cleared, behind a later one that counts
-    CLEARED = 2
-    SUPERSEDED = 3
+    CLEARED = 2  # a failure that a later good set covers
+    SUPERSEDED = 3  # a later set counts in its place
     DOES_NOT_CLEAR = 4  # a good set, while a failure stands
-    REPEAT = 5
-    SETTLED_AWAY = 6
+    REPEAT = 5  # it was stored already
+    SETTLED_AWAY = 6  # an engineer chose another
     EXPLAINED = 7  # its name has since been mapped or ignored
-
-
-@dataclass(frozen=True)
-class Facts:
-    """What is known of each set by itself."""
-
-    series: Array
-    fails: Array  # a deciding limit
-    is_good: Array  # as far as it goes: it may have too few teeth to pass
-    values: Array  # how many count
-    log: Array
-    attempts_allowed: Array
-    settled_by: Array  # the last event that chose it, or 0
-    has_history: Array  # False under the first edition of the rules
-    pools_flanks: Array  # its values also decide through the other flank's spread
+    LAPSED = 8  # it would count, but the gear was reworked or its source was measured again
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One entry a set; the last three speak of its whole series."""
+    """What the history says of each set. The last three fields speak of its whole series."""
 
     fate: Array
     attempt: Array
     uncleared: Array
     is_uncovered: Array  # nothing has measured its teeth again
+    rests_on_arrival: Array  # a cleared failure, though no clock says that the pass is later
+    chosen_by: Array  # the event at which an engineer made it count, or 0
     attempts: Array
     has_failed: Array
     is_settled: Array
 
     @staticmethod
     def of_lone_sets(count: int) -> "Outcome":
-        fate, uncleared = np.zeros((2, count), np.int8)
-        attempt, attempts = np.ones((2, count), np.int32)
-        uncovered, failed, settled = np.zeros((3, count), bool)
-        return Outcome(fate, attempt, uncleared, uncovered, attempts, failed, settled)
+        """Each set counts, as the only attempt of its series."""
+        return Outcome(
+            fate=np.zeros(count, np.int8),
+            attempt=np.ones(count, np.int32),
+            uncleared=np.zeros(count, np.int8),
+            is_uncovered=np.zeros(count, bool),
+            rests_on_arrival=np.zeros(count, bool),
+            chosen_by=np.zeros(count, np.int32),
+            attempts=np.ones(count, np.int32),
+            has_failed=np.zeros(count, bool),
+            is_settled=np.zeros(count, bool),
+        )
 
 
-def follow(sets: Sets, facts: Facts, tooth: Array, value: Array, moments: Moments) -> Outcome:
-    """`tooth`, `value` and `moments` have one entry a reading."""
-    opens = changes(facts.series)
-    begins, ends = moments.of(sets.first), moments.of(sets.last)
-    repeats = find_repeats(sets, facts.series, facts.fails, facts.log, tooth, value, moments)
-    settled_by = over_groups(np.maximum, facts.settled_by, opens)
-    is_chosen = (facts.settled_by > 0) & (facts.settled_by == settled_by)
-    is_repeat = repeats.adds_nothing & facts.has_history & ~is_chosen
-    gave_way = (ends.upload < settled_by) & ~is_chosen
-    live = ~is_repeat & ~gave_way
-    attempt = _attempt_numbers(facts.series, ends, ~is_repeat)
+@dataclass(frozen=True)
+class _Rivals:
+    """The sets of the series that have several, in order of series and arrival."""
 
-    fails = live & facts.fails
-    earlier = np.flatnonzero(fails | (live & facts.pools_flanks))
-    good = np.flatnonzero(live & facts.is_good)
-    left, right = pairs_within(facts.series[earlier], facts.series[good])
-    old, new = earlier[left], good[right]
-    why = _first_missed(
-        uploads_later=repeats.known_since[new] - ends.upload[old],
-        clock=why_not_later(begins.of(new), ends.of(old)),
-        lacks_teeth=_lacks_teeth(sets, tooth, old, new),
-        fewer_values=facts.values[new] < facts.values[old],
-        out_of_attempts=facts.fails[old] & (attempt[new] > facts.attempts_allowed[new]),
+    sets: Sets
+    tooth: Array  # follows `sets.rows`; all other arrays have one entry a set
+    series: Array
+    order: Order
+    repeats: Repeats
+    fails: Array  # a deciding limit
+    holds_gear: Array  # until it is cleared: it fails, or may
+    is_good: Array  # as far as it goes: it may have too few teeth to pass
+    values: Array  # how many count
+    attempts_allowed: Array
+    settled_by: Array  # the last event that chose it, or 0
+    has_history: Array  # False under the first edition of the rules
+    pools_flanks: Array  # its values also decide through the other flank's spread
+
+
+class _Clearing(NamedTuple):
+    """One entry a set."""
+
+    is_covered: Array  # a later good set has measured all its teeth again
+    rests_on_arrival: Array
+    uncleared: Array  # why the newest good set did not cover it
+    was_compared: Array  # it is a good set that was held against an earlier one
+
+
+def follow_history(grouped: Grouped, order: Order, terms: Terms, trail: Trail) -> Outcome:
+    """Say what became of each set."""
+    opens_series = changes(grouped.measured.gear, grouped.measured.limit)
+    outcome = Outcome.of_lone_sets(len(opens_series))
+    is_alone = opens_series & np.append(opens_series[1:], True)
+    if is_alone.all():  # as it is for most gears
+        return outcome
+
+    series = np.cumsum(opens_series)
+    chosen = np.flatnonzero(~is_alone)
+    chosen = chosen[np.lexsort((order.place[chosen], series[chosen]))]
+    followed = _follow_with_orderings(_rivals(grouped, order, terms, trail, series, chosen))
+    for name, column in vars(followed).items():
+        getattr(outcome, name)[chosen] = column
+    return outcome
+
+
+def _rivals(
+    grouped: Grouped, order: Order, terms: Terms, trail: Trail, series: Array, chosen: Array
+) -> _Rivals:
+    measured = grouped.measured
+    has_history = terms.has_history[measured.gear]
+    decides = measured.of_limit("decides") & has_history
+    # Flanks that were measured together fail together, so that each must be measured again.
+    measured.pool_flanks(decides, decides, order.upload, measured.ordinal_in_upload(order.upload))
+    fails = (grouped.fails & has_history)[chosen]
+    holds_gear = fails | grouped.is_in_doubt[chosen]
+
+    sets = grouped.sets.of(chosen)
+    tooth = grouped.readings.tooth.to_numpy()[sets.rows]
+    value = grouped.readings.value.to_numpy()[sets.rows]
+    places = np.repeat(order.place[chosen], sets.sizes)
+    moments = grouped.moments.of(sets.rows)._replace(upload=places)
+    source = _source_of(grouped, sets, terms.has_lapses[measured.gear[chosen]], trail)
+
+    settled_by = np.zeros(len(chosen), np.int64)
+    if (events := trail.settling_events(grouped.as_stored)) is not None:
+        settled_by = grouped.highest_in_each_set(events)[chosen]
+    return _Rivals(
+        sets=sets,
+        tooth=tooth,
+        series=series[chosen],
+        order=order.of(chosen),
+        repeats=find_repeats(sets, series[chosen], holds_gear, source, tooth, value, moments),
+        fails=fails,
+        holds_gear=holds_gear,
+        is_good=measured.are_good(chosen),
+        values=measured.statistics.count[chosen],
+        attempts_allowed=terms.attempts_allowed[measured.gear[chosen]],
+        settled_by=settled_by,
+        has_history=has_history[chosen],
+        pools_flanks=(decides & measured.of_limit("spread_over_both_flanks"))[chosen],
     )
-    is_covered, uncleared = np.zeros(len(live), bool), np.zeros(len(live), np.int8)
-    is_covered[old[why == 0]] = True
-    newest_pair = changes(old[::-1])[::-1]
-    uncleared[old[newest_pair]] = why[newest_pair]
 
-    stands = fails & ~is_covered
-    any_stands = over_groups(np.logical_or, stands, opens)
-    counts = _latest(facts.series, ends, np.where(any_stands, stands, live & ~fails))
-    fate = np.select(
-        [
-            counts,
-            is_repeat,
-            gave_way,
-            stands,
-            fails,
-            any_stands & np.isin(np.arange(len(live)), new),
-        ],
-        [
-            Fate.COUNTS,
-            Fate.REPEAT,
-            Fate.SETTLED_AWAY,
-            Fate.STANDS,
-            Fate.CLEARED,
-            Fate.DOES_NOT_CLEAR,
-        ],
-        Fate.SUPERSEDED,
+
+def _source_of(grouped: Grouped, sets: Sets, heeds_lines: Array, trail: Trail) -> Source:
+    upload = grouped.moments.upload[sets.first]
+    log = trail.logs(upload)
+    lines = grouped.readings.line.to_numpy()[sets.rows]
+    again = trail.lines_written_again(grouped.moments.upload[sets.rows], lines)
+    return Source(
+        log=log,
+        is_continued=(log != upload) & (log != trail.places(upload)) & heeds_lines,
+        line=np.maximum.reduceat(np.maximum(lines, again), sets.starts) * heeds_lines,
+        line_again=np.maximum.reduceat(again, sets.starts) * heeds_lines,
     )
-    attempts = over_groups(np.maximum, attempt, opens)
+
+
+def _follow_with_orderings(rivals: _Rivals) -> Outcome:
+    """A series counts as settled where an engineer's word on an upload made a difference."""
+    outcome = _follow(rivals)
+    order = rivals.order
+    if not (order.ordered_by.any() or (order.place < 0).any()):
+        return outcome
+    by_clock = _follow(replace(rivals, order=order.without_orderings()))
+    differs = over_groups(np.logical_or, outcome.fate != by_clock.fate, changes(rivals.series))
+    return replace(outcome, is_settled=outcome.is_settled | differs)
+
+
+def _follow(rivals: _Rivals) -> Outcome:
+    opens_series = changes(rivals.series)
+    order = rivals.order
+
+    settled_by = over_groups(np.maximum, rivals.settled_by, opens_series)
+    is_chosen = (rivals.settled_by > 0) & (rivals.settled_by == settled_by)
+    is_repeat = rivals.repeats.adds_nothing & rivals.has_history & ~is_chosen
+    gave_way = (order.known_by < settled_by) & ~is_chosen
+    is_live = ~is_repeat & ~gave_way
+    attempt = _attempt_numbers(rivals.series, order.ends, ~is_repeat)
+
+    clearing = _clearing(rivals, is_live, attempt)
+    fails = is_live & rivals.fails
+    holds_gear = is_live & rivals.holds_gear
+    stands = holds_gear & ~clearing.is_covered
+    any_stands = over_groups(np.logical_or, stands, opens_series)
+    any_failure_stands = over_groups(np.logical_or, stands & fails, opens_series)
+    may_count = np.select(
+        [any_failure_stands, any_stands], [stands & fails, stands], is_live & ~holds_gear
+    )
+    counts = _latest(rivals, may_count)
+
+    fates = {
+        Fate.COUNTS: counts,
+        Fate.REPEAT: is_repeat,
+        Fate.SETTLED_AWAY: gave_way,
+        Fate.STANDS: stands,
+        Fate.CLEARED: holds_gear,
+        Fate.DOES_NOT_CLEAR: any_stands & clearing.was_compared,
+    }
+    attempts = over_groups(np.maximum, attempt, opens_series)
     # The first edition only told whether anything was superseded.
-    any_superseded = over_groups(np.logical_or, ~counts, opens)
+    any_superseded = over_groups(np.logical_or, ~counts, opens_series)
     return Outcome(
-        fate=fate,
+        fate=np.select(list(fates.values()), list(fates), Fate.SUPERSEDED),
         attempt=attempt,
-        uncleared=uncleared * stands,
-        is_uncovered=live & facts.pools_flanks & ~is_covered,
-        attempts=np.where(facts.has_history, attempts, 1 + any_superseded),
-        has_failed=over_groups(np.logical_or, fails, opens) & ~any_stands,
+        uncleared=clearing.uncleared * stands,
+        is_uncovered=is_live & rivals.pools_flanks & ~clearing.is_covered,
+        rests_on_arrival=fails & clearing.rests_on_arrival,
+        chosen_by=settled_by * is_chosen,
+        attempts=np.where(rivals.has_history, attempts, 1 + any_superseded),
+        has_failed=over_groups(np.logical_or, fails, opens_series) & ~any_failure_stands,
         is_settled=settled_by > 0,
     )
 
 
-def _first_missed(
-    uploads_later: Array,
-    clock: Array,
-    lacks_teeth: Array,
-    fewer_values: Array,
-    out_of_attempts: Array,
-) -> Array:
-    """0 where the good set of a pair clears the other."""
+def _clearing(rivals: _Rivals, is_live: Array, attempt: Array) -> _Clearing:
+    """Hold each good set against each failure of its series."""
+    to_cover = np.flatnonzero(is_live & (rivals.holds_gear | rivals.pools_flanks))
+    good = np.flatnonzero(is_live & rivals.is_good)
+    left, right = pairs_within(rivals.series[to_cover], rivals.series[good])
+    old = to_cover[left]
+    new = good[right]
+    why_not = _first_missed_condition(rivals, old, new, attempt)
+
+    def any_pair(sets: Array) -> Array:
+        return np.bincount(sets, minlength=len(is_live)) > 0
+
+    order = rivals.order
+    has_clock = (order.begins.timing[new] & OF_UPLOAD == 0) | (order.ordered_by[new] > 0)
+    is_covered = any_pair(old[why_not == 0])
+    is_newest_pair = changes(old[::-1])[::-1]
+    uncleared = np.zeros(len(is_live), np.int8)
+    uncleared[old[is_newest_pair]] = why_not[is_newest_pair]
+    return _Clearing(
+        is_covered=is_covered,
+        rests_on_arrival=is_covered & ~any_pair(old[(why_not == 0) & has_clock]),
+        uncleared=uncleared,
+        was_compared=any_pair(new),
+    )
+
+
+def _first_missed_condition(rivals: _Rivals, old: Array, new: Array, attempt: Array) -> Array:
+    """For each pair, an `Uncleared`; or 0 where the good set clears the other."""
+    lead, clock, was_sent_before = rivals.order.compare(new, old, rivals.repeats.known_since)
+    is_beyond_attempts = attempt[new] > rivals.attempts_allowed[new]
     conditions = {
-        Uncleared.CAME_BEFORE: (uploads_later <= 0) & (clock == Uncleared.DATED_EARLIER),
+        Uncleared.CAME_BEFORE: (lead <= 0) & (clock == Uncleared.DATED_EARLIER),
         Uncleared.SAME_TIME: clock == Uncleared.SAME_TIME,
         Uncleared.SAME_DAY: clock == Uncleared.SAME_DAY,
         Uncleared.DATED_EARLIER: clock == Uncleared.DATED_EARLIER,
-        Uncleared.LACKS_TEETH: lacks_teeth,
-        Uncleared.FEWER_VALUES: fewer_values,
-        Uncleared.ARRIVED_EARLIER: uploads_later < 0,
-        Uncleared.OUT_OF_ATTEMPTS: out_of_attempts,
+        Uncleared.LACKS_TEETH: _lacks_teeth(rivals.sets, rivals.tooth, old, new),
+        Uncleared.FEWER_VALUES: rivals.values[new] < rivals.values[old],
+        Uncleared.SENT_BEFORE: was_sent_before,
+        Uncleared.ARRIVED_EARLIER: lead < 0,
+        Uncleared.OUT_OF_ATTEMPTS: rivals.fails[old] & is_beyond_attempts,
     }
     return np.select(list(conditions.values()), list(conditions), 0)
 
 
 def _lacks_teeth(sets: Sets, tooth: Array, old: Array, new: Array) -> Array:
     """For each pair, whether the old set has a numbered tooth that the new one has not."""
-    own_tooth = tooth[sets.rows].astype(np.int64)
-    held = sets.set_of_rows() * 2**16 + own_tooth
+    held = sets.set_of_rows() * 2**16 + tooth
     sizes = sets.sizes[old]
     pair = np.repeat(np.arange(len(old)), sizes)
-    wanted_tooth = own_tooth[spans(sets.starts[old], sizes)]
+    wanted_tooth = tooth[spans(sets.starts[old], sizes)]
     wanted = new[pair] * 2**16 + wanted_tooth
     is_held = held.take(np.searchsorted(held, wanted), mode="clip") == wanted
     return np.bincount(pair[(wanted_tooth > 0) & ~is_held], minlength=len(old)) > 0
@@ -163,27 +276,43 @@ def _lacks_teeth(sets: Sets, tooth: Array, old: Array, new: Array) -> Array:
 
 def _attempt_numbers(series: Array, ends: Moments, is_attempt: Array) -> Array:
     """From 1 in each series, in order of arrival and then of time; 0 for a repeat."""
-    own = np.flatnonzero(is_attempt)
     time = ends.comparable(ends.stated, sort_key(series, ends.upload))
-    own = own[np.argsort(sort_key(series[own], ends.upload[own], time[own]), kind="stable")]
-    running = np.cumsum(changes(series[own], ends.upload[own], time[own]))
+    sets = np.flatnonzero(is_attempt)
+    sets = sets[np.argsort(sort_key(series[sets], ends.upload[sets], time[sets]), kind="stable")]
+    running = np.cumsum(changes(series[sets], ends.upload[sets], time[sets]))
     numbers = np.zeros(len(series), np.int32)
-    numbers[own] = running - over_groups(np.minimum, running, changes(series[own])) + 1
+    numbers[sets] = running - over_groups(np.minimum, running, changes(series[sets])) + 1
     return numbers
 
 
-def _latest(series: Array, ends: Moments, eligible: Array) -> Array:
+def _latest(rivals: _Rivals, eligible: Array) -> Array:
     """The latest eligible set of each series, by the clock and then by arrival."""
-    own = np.flatnonzero(eligible)
-    series, ends = series[own], ends.of(own)
+    sets = np.flatnonzero(eligible)
+    series = rivals.series[sets]
+    order = rivals.order.of(sets)
+    fails = rivals.holds_gear[sets]
+    ends = order.ends._replace(
+        counted=np.where(fails, order.ends.counted, order.first_time),
+        upload=np.where(fails, order.place, order.first_place),
+    )
     time = ends.comparable(ends.counted, series)
-    if ends.is_date.any():
-        # A date is as late as whatever came before it on that day.
-        day = ends.counted // DAY
-        order = np.lexsort((~ends.is_date, ends.upload, day, series))
-        so_far = pd.Series(time[order]).groupby([series[order], day[order]]).cummax().to_numpy()
-        time[order] = np.where(ends.is_date[order], so_far, time[order])
-    recency = sort_key(time, ends.upload, ends.stated)
+    # A date is as late as whatever came before it on that day.
+    time = _no_earlier_than_before(time, ends.is_date, ends.upload, series, ends.counted // DAY)
+    # So is a settled upload, whatever the day.
+    time = _no_earlier_than_before(time, order.ordered_by > 0, ends.upload, series)
+
+    recency = sort_key(time, ends.upload, ends.stated, order.upload)
     latest = np.zeros(len(eligible), bool)
-    latest[own] = recency == over_groups(np.maximum, recency, changes(series))
+    latest[sets] = recency == over_groups(np.maximum, recency, changes(series))
     return latest
+
+
+def _no_earlier_than_before(time: Array, is_raised: Array, place: Array, *groups: Array) -> Array:
+    """Raise the marked times to the latest of their group that arrived before them."""
+    if not is_raised.any():
+        return time
+    rows = np.lexsort((time, ~is_raised, place, *groups[::-1]))
+    so_far = pd.Series(time[rows]).groupby([each[rows] for each in groups]).cummax().to_numpy()
+    raised = time.copy()
+    raised[rows] = np.where(is_raised[rows], so_far, time[rows])
+    return raised

@@ -11,48 +11,80 @@ from schemas.columns import Array, number_groups, pairs_within
 from schemas.times import DATE_ONLY, MISSING
 
 
+class Source(NamedTuple):
+    """Where each set was written. With no time of day, only this tells two failures apart."""
+
+    log: Array  # the first upload of the log that holds it
+    is_continued: Array  # its file is that log, grown
+    line: Array  # the last one that gives it
+    line_again: Array  # the same, but 0 unless its file gives it more than once
+
+    def of(self, sets: Array) -> "Source":
+        return Source(*(column[sets] for column in self))
+
+
 class Repeats(NamedTuple):
     """One entry a set."""
 
     adds_nothing: Array
-    known_since: Array  # the first upload that held any of its exactly timed readings
+    known_since: Array  # the first place of arrival of any of its exactly timed readings
 
 
 def find_repeats(
-    sets: Sets, series: Array, fails: Array, log: Array, tooth: Array, value: Array, all_: Moments
+    sets: Sets,
+    series: Array,
+    fails: Array,
+    source: Source,
+    tooth: Array,
+    value: Array,
+    moments: Moments,
 ) -> Repeats:
-    """`series`, `fails` and `log` have one entry a set; the others one a reading."""
-    owner, moments = sets.set_of_rows(), all_.of(sets.rows)
+    """Find the sets that an earlier or a larger one holds already.
+
+    `series` and `fails` have one entry a set. `tooth`, `value` and `moments` follow `sets.rows`.
+    """
+    set_of_row = sets.set_of_rows()
     is_untimed = moments.timing & MISSING > 0
     time = np.where(is_untimed, 0, moments.stated)
-    reading, firsts = number_groups(series[owner], time, tooth[sets.rows], value[sets.rows])
+    reading, first_rows = number_groups(series[set_of_row], time, tooth, value)
     hashes = np.add.reduceat(pd.util.hash_array(reading.astype(np.int64) + 1), sets.starts)
     content = pd.factorize(hashes)[0]
 
-    def is_copy(*keys: Array) -> Array:
-        group, first_sets = number_groups(*keys)
-        return first_sets[group] < np.arange(len(group))
-
-    # With no time to tell them apart, the same failing value may well be a new measurement.
-    in_doubt = fails & np.logical_or.reduceat(is_untimed, sets.starts)
-    copies = np.where(in_doubt, is_copy(content, log), is_copy(content))
+    # With no time of day, the same failing value may well be a new measurement.
+    has_no_time = np.logical_or.reduceat(is_untimed, sets.starts)
+    has_only_date = np.logical_or.reduceat(moments.timing & DATE_ONLY > 0, sets.starts)
+    copies = np.select(
+        [fails & (has_no_time | (has_only_date & source.is_continued)), fails & has_only_date],
+        [_is_copy(content, source.log, source.line), _is_copy(content, source.line_again)],
+        _is_copy(content),
+    )
 
     is_exact = moments.timing & (MISSING | DATE_ONLY) == 0
-    fragments = _fragments(owner, reading, is_exact & ~copies[owner], sets.sizes, fails)
-    since = np.where(is_exact, moments.upload[firsts][reading], moments.upload)
+    usable = is_exact & ~copies[set_of_row]
+    fragments = _fragments(set_of_row, reading, usable, sets.sizes, fails)
+    since = np.where(is_exact, moments.upload[first_rows][reading], moments.upload)
     return Repeats(copies | fragments, np.minimum.reduceat(since, sets.starts))
 
 
-def _fragments(owner: Array, reading: Array, usable: Array, sizes: Array, fails: Array) -> Array:
+def _is_copy(*keys: Array) -> Array:
+    """Whether an earlier set has the same keys."""
+    group, first_sets = number_groups(*keys)
+    return first_sets[group] < np.arange(len(group))
+
+
+def _fragments(
+    set_of_row: Array, reading: Array, usable: Array, sizes: Array, fails: Array
+) -> Array:
     """Sets that a larger one holds whole: an export began or ended in the middle of a run."""
-    fragments = np.zeros(len(sizes), bool)
     rows = np.flatnonzero(usable)
     rows = rows[np.argsort(reading[rows], kind="stable")]
     left, right = pairs_within(reading[rows], reading[rows])
-    part, whole = owner[rows[left]], owner[rows[right]]
+    part = set_of_row[rows[left]]
+    whole = set_of_row[rows[right]]
     # A failure is never dropped for a set that does not fail.
     possible = (sizes[part] < sizes[whole]) & (fails[whole] | ~fails[part])
-    part, whole = part[possible], whole[possible]
-    pair, firsts = number_groups(part, whole)
+    part = part[possible]
+    pair, firsts = number_groups(part, whole[possible])
+    fragments = np.zeros(len(sizes), bool)
     fragments[part[firsts][np.bincount(pair) == sizes[part[firsts]]]] = True
     return fragments

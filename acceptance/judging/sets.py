@@ -53,7 +53,7 @@ def split_into_sets(
     opens_set = changes(series[rows], upload[rows], flank[rows])
     spread_over_time = (changes(time[rows]) & ~opens_set).any()
     if spread_over_time:
-        opens_run = opens_set | changes(_runs(gear, upload, time, pause_of)[rows])
+        opens_run = opens_set | changes(number_runs(gear, upload, time, pause_of)[rows])
         opens_set = _split_at_repeated_teeth(opens_set, opens_run, tooth[rows])
     starts = np.flatnonzero(opens_set)
     first = last = rows[starts]
@@ -90,7 +90,9 @@ def worse_of_each_tooth(
     return sets._replace(rows=rows[kept], starts=(np.cumsum(kept) - kept)[sets.starts])
 
 
-def _runs(gear: Array, upload: Array, time: Array, pause_of: Callable[[Array], Array]) -> Array:
+def number_runs(
+    gear: Array, upload: Array, time: Array, pause_of: Callable[[Array], Array]
+) -> Array:
     """A number for each reading. A run goes on, through any characteristics, until a pause."""
     order = np.argsort(sort_key(gear, upload, time), kind="stable")
     since_last = np.diff(time[order], prepend=0)

@@ -1,15 +1,13 @@
-"""Which sets an engineer's settling makes count."""
+"""Which sets an engineer's settling of one gear makes count."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from acceptance.judging.history import Fate
-from acceptance.judging.judge import Judgement, judge
-from acceptance.judging.trail import Settlement, Trail
-from acceptance.verdicts.outcomes import FAIL, has_result
+from acceptance.judging.judge import Judgement
+from acceptance.judging.trail import Settlement
 from schemas.columns import Array
 
 _SERIES = ["gear", "limit"]
@@ -35,37 +33,6 @@ def chosen_for_gear(judgement: Judgement, upload: int, choice: Choice) -> Array:
     return _last_of_each(sets[wanted])
 
 
-def chosen_for_upload(judgement: Judgement, upload: int) -> Array:
-    """Only where a failure is at stake. One that is later in every way is no doubt, and stays."""
-    sets = _described(judgement)
-    own = sets.loc[_last_of_each(sets[(sets.upload == upload) & (sets.fate != Fate.REPEAT)])]
-    own = own[own.fate != Fate.COUNTS].reset_index(names="position")
-    standing = sets[sets.fails & (sets.fate <= Fate.STANDS)]
-    pairs = own.merge(standing, on=_SERIES, suffixes=("", "_failed"))
-    is_newer = (pairs.upload_failed > upload) & (pairs.measured_at_failed > pairs.measured_at)
-    at_stake = own.fails | own.position.isin(pairs.position)
-    return own.position[at_stake & ~own.position.isin(pairs.position[is_newer])].to_numpy()
-
-
-def chosen_by_clock(judgement: Judgement, trail: Trail, upload: int) -> list[Settlement]:
-    """The sets that would have cleared this upload's failures, had it come before all others."""
-    readings, gears = judgement.readings, judgement.verdicts.gear_table
-    first = readings.assign(upload=readings.upload.mask(readings.upload == upload, 0))
-    traces = {(n * (n != upload), line): own for (n, line), own in trail.traces.items()}
-    in_order = judge(
-        gears.assign(held_to=judgement.held_to),
-        first,
-        judgement.specifications,
-        replace(trail, arrivals={**trail.arrivals, 0: trail.arrivals[upload]}, traces=traces),
-    )
-    now, then = _described(judgement), _described(in_order)
-    in_doubt = now[(now.upload == upload) & now.fails & (now.fate <= Fate.STANDS)]
-    good = then[(then.fate == Fate.COUNTS) & ~then.fails].reset_index(names="position")
-    chosen = good.merge(in_doubt[_SERIES].drop_duplicates()).position.to_numpy()
-    as_stored = in_order.in_sets.assign(upload=in_order.in_sets.upload.replace(0, upload))
-    return settlements(replace(in_order, in_sets=as_stored), chosen)
-
-
 def settlements(judgement: Judgement, chosen: Array) -> list[Settlement]:
     """Each chosen set, by one of its readings. `event` is left for the store to fill in."""
     rows = judgement.in_sets.iloc[judgement.sets.first[chosen]]
@@ -86,7 +53,6 @@ def _described(judgement: Judgement) -> pd.DataFrame:
         upload=judgement.in_sets.upload.to_numpy()[judgement.sets.first],
         characteristic=of_limit("characteristic"),
         flank=of_limit("flank"),
-        fails=of_limit("decides").astype(bool) & has_result(sets.reason.to_numpy(), FAIL),
     )
 
 

@@ -32,6 +32,7 @@ class Attempt:
     check: Check  # the set against its limit, as if it counted
     readings: tuple[tuple[int, int], ...]  # each tooth, 0 for none, with its scaled value
     timing: int
+    rests_on_arrival: bool = False  # it is cleared, but no clock says that the pass is later
 
     def values_text(self, lang: str = "en") -> str:
         unit = self.check.limit.unit
@@ -50,6 +51,8 @@ class Attempt:
         return say("attempts.at_upload", lang, time=time) if self.timing & OF_UPLOAD else time
 
     def fate_text(self, lang: str = "en") -> str:
+        if self.rests_on_arrival:
+            return say("attempts.cleared_by_arrival", lang)
         return say(f"attempts.fate_{self.fate.name.lower()}", lang)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
@@ -93,6 +96,7 @@ def attempts_of(judgement: Judgement) -> Iterator[Attempt]:
             check=check_from(row, verdicts.limits[row.limit]),
             readings=tuple(zip(tooth[rows].tolist(), value[rows].tolist(), strict=True)),
             timing=int(timing[position]),
+            rests_on_arrival=bool(row.rests_on_arrival),
         )
 
 

@@ -57,6 +57,7 @@ class Uncleared(IntEnum):
     LACKS_TEETH = 6
     FEWER_VALUES = 7
     OUT_OF_ATTEMPTS = 8
+    SENT_BEFORE = 9  # in an upload that came before the failure, and is void
 
 
 def has_result(reasons: Array, result: str) -> Array:

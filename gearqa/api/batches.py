@@ -1,5 +1,6 @@
 """Batches: plans, dispositions and reports."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from acceptance.batches.batch import Batch, Disposition
@@ -58,10 +59,17 @@ def dispose(
     *,
     part: str | None = None,
     serial: str | None = None,
+    touches: str | Sequence[str] = (),
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Disposition:
-    return decide.dispose(Store(db), part, batch, serial, decision, reason, actor(by))
+    """Record a decision on a batch, or on one gear of it.
+
+    A `rework` may name what it `touches`: characteristics, "teeth" or "all". Their earlier passes
+    then lapse, and must be measured again.
+    """
+    names = [touches] if isinstance(touches, str) else touches
+    return decide.dispose(Store(db), part, batch, serial, decision, reason, actor(by), names)
 
 
 def report(

@@ -22,7 +22,7 @@ from ingest.validation.clean_file import clean_file, general_features
 from plant import Store
 from plant.look_up.gears import list_attempts, list_verdicts
 from plant.upload.checking import check_files, rehearse_files
-from plant.upload.storing import Upload, ingest_file
+from plant.upload.storing import Replacing, Upload, ingest_file
 from schemas.problems import Problem
 
 
@@ -83,6 +83,30 @@ def ingest(
         options or ReadOptions(),
         actor(by),
         profile_from_file(options),
+    )
+
+
+def replace(
+    upload: int,
+    file: PathLike,
+    reason: str,
+    options: ReadOptions | None = None,
+    *,
+    db: PathLike | None = None,
+    by: str | None = None,
+) -> Upload:
+    """Store a corrected file in place of an upload, as one act.
+
+    The upload becomes void, and the file takes its place in the order of arrival. If the file is
+    refused, `InputError` is raised and the upload stays as it is.
+    """
+    return ingest_file(
+        Store(db),
+        SourceFile.load(Path(file)),
+        options or ReadOptions(),
+        actor(by),
+        profile_from_file(options),
+        replacing=Replacing(upload, reason),
     )
 
 

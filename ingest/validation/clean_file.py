@@ -36,7 +36,6 @@ from schemas.columns import Array, codes, is_text, number_groups, per_text, sort
 from schemas.problems import InputError, Problem, tidy
 from schemas.readings import DTYPES, GEAR_KEY, RowRule
 from schemas.spelling import parse_label
-from schemas.times import MISSING
 
 _CLOCKS_MAY_DIFFER = timedelta(minutes=10)
 _COLUMNS = ["gear", *(x for x in DTYPES if x not in GEAR_KEY), "timing", "utc_offset", "basis"]
@@ -56,7 +55,7 @@ class CleanFile:
     warnings: tuple[Problem, ...]
     # The names that its profile has an entry for, and whether that is to ignore them.
     profiled: Mapping[str, bool] = field(default_factory=dict)
-    # The lines of each reading that has no time and is given twice: the first, and the second.
+    # The lines of each reading that has no time of day and is given twice.
     given_twice: Sequence[tuple[int, int]] = ()
     traces: Mapping[int, Sequence[Trace]] = field(default_factory=dict)  # as in `RawReadings`
     formed_batches: Collection[str] = ()  # that its profile made from dates
@@ -155,7 +154,7 @@ def _clean(
 
     repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)
     raw.warnings += _warnings(frame, repeats)
-    line, again = frame.line.to_numpy(), repeats & (frame.timing.to_numpy() == MISSING)
+    line, again = frame.line.to_numpy(), repeats & (frame.timing.to_numpy() != 0)
     twice = list(zip(line[frame.twin.to_numpy()[again]], line[again], strict=True))
     shown = _rows(frame[_COLUMNS], ~repeats).reset_index(drop=True)
     if not (is_converted or is_spare.any()):

@@ -1,17 +1,22 @@
-"""Settling which of a gear's attempts counts."""
+"""Settling: which of a gear's attempts counts, or where an upload belongs in time."""
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from acceptance.judging import settling
+from acceptance.judging.trail import Ordering
 from plant.control.watching import check_points
 from plant.correct.changes import Change, changes_of
+from plant.correct.differences import differing_gears
 from plant.correct.void import require_live
-from plant.look_up.judging import judge_today
+from plant.look_up.judging import judge_if_ordered, judge_today
 from schemas.problems import refusal
 from schemas.readings import GEAR_KEY
 from schemas.spelling import parse_label
-from storage.database import Store
-from storage.measurements.history import load_trail, save_settlements
+from storage.database import Connection, Store
+from storage.measurements.history import save_ordering, save_settlements
 from storage.measurements.names import as_stored, spelt_as
 from storage.results.verdicts import load_gears, save_judgement
 from storage.trail import audit
@@ -26,10 +31,11 @@ def settle(
     choice: settling.Choice = settling.Choice(),  # noqa: B008 - it is a tuple
     as_history: bool = False,
 ) -> list[Change]:
-    """Makes an upload's sets count, and gives each gear that this touches.
+    """Settle one gear or a whole upload, and give each gear that this touches.
 
-    `gear` is a part, a batch and a serial, which narrow it. `as_history` says instead that the
-    upload is older than what came before it. With no `reason` it is only a preview.
+    `gear` is a part, a batch and a serial, which narrow it. With a serial, the upload's sets count
+    and the gear's others were false. Without one, only the order is given: the upload is later
+    than what arrived before it or, `as_history`, older. With no `reason` it is only a preview.
     """
     reason = None if reason is None else audit.require_reason(reason)
     part, batch, serial = gear
@@ -38,29 +44,57 @@ def settle(
     with store.writing(keep=reason is not None) as connection:
         require_live(connection, upload)
         gears = load_gears(connection, part, as_stored(connection, part, batch)[0], upload=upload)
+        detail = {"upload": upload, "as_history": as_history, "reason": reason}
         if serial:
-            gears = gears[gears.serial == spelt_as(gears.serial, serial)].reset_index(drop=True)
-        if serial and len(gears) > 1:
-            raise refusal("batches.which_gear", upload=upload, serial=serial)
-        judged = judge_today(connection, gears)
-        if serial:
-            chosen = settling.chosen_for_gear(judged, upload, _by_key(choice))
-            sets = settling.settlements(judged, chosen)
-        elif as_history and (judged.readings.upload == upload).any():
-            trail = load_trail(connection, gears, judged.readings)
-            sets = settling.chosen_by_clock(judged, trail, upload)
+            touched = _one_gear(gears, serial, upload)
+            event_id = _choose_sets(connection, touched, choice, detail, actor)
         else:
-            sets = settling.settlements(judged, settling.chosen_for_upload(judged, upload))
-        if not sets:
-            raise refusal("batches.nothing_to_settle", upload=upload)
-        touched = gears.iloc[np.unique([each.gear for each in sets])].reset_index(drop=True)
-        named = {name: touched[name][0] for name in GEAR_KEY if touched[name].nunique() == 1}
-        detail = named | {"upload": upload, "as_history": as_history, "reason": reason}
-        event_id = save_settlements(connection, gears, sets, detail, actor)
+            touched = _changed_by_order(connection, gears, upload, as_history)
+            detail = _shared_names(touched) | detail
+            event_id = save_ordering(connection, gears.batch_id.to_numpy(), detail, actor)
         settled = judge_today(connection, touched)
         save_judgement(connection, event_id, settled.verdicts)
         check_points(connection, event_id, touched, settled.readings)
         return changes_of(connection, touched, settled.verdicts.gear_table)
+
+
+def _one_gear(gears: pd.DataFrame, serial: str, upload: int) -> pd.DataFrame:
+    found = gears[gears.serial == spelt_as(gears.serial, serial)].reset_index(drop=True)
+    if len(found) > 1:
+        raise refusal("batches.which_gear", upload=upload, serial=serial)
+    return found
+
+
+def _choose_sets(
+    connection: Connection,
+    gear: pd.DataFrame,
+    choice: settling.Choice,
+    detail: dict[str, Any],
+    actor: str,
+) -> int:
+    """Record which of the gear's sets count, and return the event."""
+    judged = judge_today(connection, gear)
+    chosen = settling.chosen_for_gear(judged, detail["upload"], _by_key(choice))
+    if not (sets := settling.settlements(judged, chosen)):
+        raise refusal("batches.nothing_to_settle", upload=detail["upload"])
+    return save_settlements(connection, gear, sets, _shared_names(gear) | detail, actor)
+
+
+def _changed_by_order(
+    connection: Connection, gears: pd.DataFrame, upload: int, as_history: bool
+) -> pd.DataFrame:
+    """The gears that are judged otherwise once the upload is put in order."""
+    ordering = Ordering(audit.last_event(connection) + 1, upload, np.arange(len(gears)), as_history)
+    before = judge_today(connection, gears).verdicts
+    after = judge_if_ordered(connection, gears, ordering).verdicts
+    if not len(changed := differing_gears(before, after)):
+        raise refusal("batches.nothing_to_settle", upload=upload)
+    return gears.iloc[changed].reset_index(drop=True)
+
+
+def _shared_names(gears: pd.DataFrame) -> dict[str, str]:
+    """The part, the batch and the serial, as far as all these gears have the same."""
+    return {name: gears[name][0] for name in GEAR_KEY if gears[name].nunique() == 1}
 
 
 def _by_key(choice: settling.Choice) -> settling.Choice:

@@ -44,10 +44,20 @@ def withdraw_entry(store: Store, upload: int, reason: str, actor: str) -> list[C
 def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[Change]:
     require_live(connection, upload)
     gears = load_gears(connection, upload=upload)
+    return void_and_judge(connection, upload, gears, reason, actor)
+
+
+def void_and_judge(
+    connection: Connection, upload: int, gears: pd.DataFrame, reason: str, actor: str
+) -> list[Change]:
+    """Void an upload, and judge `gears` again without it. Give the verdicts that change."""
     readings = load_readings(connection, gears)
     event_id = save_void(connection, upload, reason, actor)
+    if gears.empty:
+        return []
     remains = still_named(connection, gears)
-    gone, kept = gears[~remains], gears[remains].reset_index(drop=True)
+    gone = gears[~remains]
+    kept = gears[remains].reset_index(drop=True)
     after = gone.assign(verdict=None, measured_at=pd.NaT, has_failed=False)
     if len(kept):
         judgement = judge_today(connection, kept)

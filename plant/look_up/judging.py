@@ -1,6 +1,7 @@
 """Judging stored gears from their stored readings."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.sizes import convert_sizes
+from acceptance.judging.trail import Ordering
 from acceptance.parts import editions
 from storage.database import Connection
 from storage.measurements.gears import specifications_of
@@ -44,3 +46,13 @@ def void_readings(connection: Connection, gears: pd.DataFrame, judged: Judgement
 
 def judge_today(connection: Connection, gears: pd.DataFrame) -> Judgement:
     return judge_stored(connection, gears.assign(edition=editions.PRESENT))
+
+
+def judge_if_ordered(connection: Connection, gears: pd.DataFrame, ordering: Ordering) -> Judgement:
+    """Judge by today's rules, as if an upload had been settled."""
+    gears = gears.assign(edition=editions.PRESENT)
+    held_to, specifications, _ = specifications_of(connection, gears)
+    readings = load_readings(connection, gears)
+    trail = load_trail(connection, gears, readings)
+    trail = replace(trail, orderings=[*trail.orderings, ordering])
+    return judge(gears.assign(held_to=held_to), readings, specifications, trail)

@@ -17,27 +17,22 @@ from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.checks import doubt_about
 from ingest.validation.clean_file import CleanFile
+from plant.upload.untimed_logs import continued_log, lines_written_again
 from schemas.characteristics import CHARACTERISTICS, DERIVED, symbol_of
 from schemas.columns import Array, concatenate, per_text
-from schemas.problems import Problem
-from schemas.spelling import Label, awaited_by, is_unexplained
+from schemas.problems import SHOWN_PER_KIND, Problem
+from schemas.spelling import Label, is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
 from schemas.units import from_scaled, to_scaled
+from storage.measurements.uploads import Replaced
 
-_OF_A_READING = [
-    "gear",
-    "line",
-    "characteristic",
-    "flank",
-    "section",
-    "tooth",
-    "value",
-    "machine",
-    "operator",
-]
 NO_READINGS = pd.DataFrame({"gear": np.zeros(0, int)})
 _AGREES = to_scaled(0.2)
-_SET_ASIDE = (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR)
+_NOT_COUNTED = {
+    "repeats_stored": (Fate.REPEAT,),
+    "superseded": (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR),
+    "lapsed": (Fate.LAPSED,),
+}
 
 
 @dataclass(frozen=True)
@@ -65,17 +60,18 @@ class Admitted:
 
     @property
     def warnings(self) -> list[Problem]:
-        own, twice = (
-            np.arange(len(self.readings)),
-            printed_too(self.judgement.readings, self.past.trail),
-        )
-        if twice is None:
-            return [*_unjudged(self.judgement), *_not_counted(self.judgement, own)]
-        others = _not_counted(self.judgement, np.setdiff1d(own, twice.row))
+        judgement = self.judgement
+        upload = self.readings.upload.iloc[0]
+        arrived = np.arange(len(self.readings))
+        disagreements = []
+        if (twice := printed_too(judgement.readings, self.past.trail)) is not None:
+            arrived = np.setdiff1d(arrived, twice.row)
+            disagreements = list(_disagreements(twice, upload))
         return [
-            *_unjudged(self.judgement),
-            *others,
-            *_disagreements(twice, self.readings.upload.iloc[0]),
+            *_unjudged(judgement),
+            *_not_counted(judgement, arrived),
+            *disagreements,
+            *_cleared_by_arrival(judgement, upload),
         ]
 
     @property
@@ -85,15 +81,34 @@ class Admitted:
 
 
 def admit(
-    file: CleanFile, position: Array | None, past: Past, upload: int, sha256: str, now: datetime
+    file: CleanFile,
+    position: Array | None,
+    past: Past,
+    upload: int,
+    sha256: str,
+    now: datetime,
+    replaced: Replaced | None = None,
 ) -> Admitted:
-    """`position` takes the file's gears to those of `past`. `now` has its time zone."""
-    readings = _timed(file.readings, now).assign(upload=np.int32(upload))
+    """Give a file's readings their upload and its time, and join them to the past.
+
+    `position` takes the file's gears to those of `past`. `now` has its time zone.
+    """
+    arrived_at = replaced.at if replaced else now.replace(tzinfo=None)
+    readings = _timed(file.readings, now, arrived_at).assign(upload=np.int32(upload))
     if position is not None:
         readings["gear"] = position[readings.gear.to_numpy()]
-    log = _log_of(readings, file.given_twice, past) or upload
-    arrival = Arrival(now.replace(tzinfo=None), log, len(readings), sha256, file.format)
-    explains = [*_explained(file, readings, past, sha256), *_calculated(readings, past)]
+    log = continued_log(file, readings, past.readings, past.trail)
+    arrival = Arrival(
+        at=arrived_at,
+        log=log or (replaced.log if replaced else upload),
+        readings=len(readings),
+        sha256=sha256,
+        format=file.format,
+        name=file.name,
+        place=replaced and replaced.place,
+        written_again=lines_written_again(file),
+    )
+    explains = _explained(file, readings, past, sha256)
     trail = replace(
         past.trail,
         arrivals={**past.trail.arrivals, upload: arrival},
@@ -103,7 +118,8 @@ def admit(
     return Admitted(readings, arrival, explains, replace(past, trail=trail))
 
 
-def _timed(readings: pd.DataFrame, now: datetime) -> pd.DataFrame:
+def _timed(readings: pd.DataFrame, now: datetime, arrived_at: datetime) -> pd.DataFrame:
+    """Mark the times that are later than `now`, and fill in the missing ones."""
     time, timing = readings.measured_at.to_numpy(), readings.timing.to_numpy()
     offset, own_offset = readings.utc_offset.to_numpy(), offset_minutes(now)
     local = np.datetime64(now.replace(tzinfo=None))
@@ -115,28 +131,10 @@ def _timed(readings: pd.DataFrame, now: datetime) -> pd.DataFrame:
     if not of_upload.any():
         return readings
     return readings.assign(
-        measured_at=readings.measured_at.fillna(now.replace(tzinfo=None, microsecond=0)),
+        measured_at=readings.measured_at.fillna(arrived_at.replace(microsecond=0)),
         timing=timing | (AHEAD * is_ahead).astype(np.int8),
         utc_offset=np.where(of_upload, own_offset, offset).astype(np.int16),
     )
-
-
-def _log_of(readings: pd.DataFrame, twice: Sequence[tuple[int, int]], past: Past) -> int | None:
-    """The log that this file continues: a stored file whose readings are its first lines."""
-    earlier = past.readings
-    if not len(earlier) or not (readings.timing == MISSING).any():
-        return None
-    sizes = earlier.groupby("upload").line.agg(["size", "max"]).sort_values("size")
-    for upload, size, last_line in sizes[::-1].itertuples():
-        arrival, head = past.trail.arrivals[upload], readings.line.to_numpy() <= last_line
-        if not size == arrival.readings == head.sum() < len(readings):
-            continue
-        both = concatenate([readings[head], earlier[earlier.upload == upload]])[_OF_A_READING]
-        # An old line that is written again further down was measured again.
-        again = any(first <= last_line < second for first, second in twice)
-        if both.duplicated(keep=False).all() and not again:
-            return arrival.log
-    return None
 
 
 def _explained(
@@ -156,23 +154,6 @@ def _explained(
         if (file.profiled[name] and not is_unexplained(name))
         or past.trail.arrivals[upload].sha256 == sha256
     )
-
-
-def _calculated(readings: pd.DataFrame, past: Past) -> list[tuple[int, str]]:
-    """Earlier uploads' uncalculated formulas for which these readings bring the value."""
-    if not len(past.readings):
-        return []
-    open_ = past.readings[per_text(past.readings.characteristic, awaited_by)]
-    if not len(open_):
-        return []
-    brought = set(
-        zip(readings.gear, readings.characteristic.astype("str").str.casefold(), strict=True)
-    )
-    waits: dict[tuple[int, str], bool] = {}
-    for upload, name, gear in open_[["upload", "characteristic", "gear"]].to_numpy().tolist():
-        is_brought = (gear, awaited_by(name).casefold()) in brought
-        waits[upload, name] = waits.get((upload, name), False) or not is_brought
-    return sorted({key for key, still in waits.items() if not still} - set(past.trail.explained))
 
 
 def _unjudged(judgement: Judgement) -> Iterator[Problem]:
@@ -216,6 +197,21 @@ def _not_counted(judgement: Judgement, arrived: Array) -> Iterator[Problem]:
     is_spare = undrawn_blanks(judgement.readings, judgement.held_to, judgement.specifications)
     arrived = arrived[~is_spare[arrived]]
     counts = np.bincount(judgement.fates[arrived], minlength=len(Fate))
-    for code, fates in (("repeats_stored", (Fate.REPEAT,)), ("superseded", _SET_ASIDE)):
+    for code, fates in _NOT_COUNTED.items():
         if count := int(counts[list(fates)].sum()):
             yield Problem(f"readings.{code}", {"count": count})
+
+
+def _cleared_by_arrival(judgement: Judgement, upload: int) -> Iterator[Problem]:
+    """Say where this upload's passes clear a failure only because they came later."""
+    sets = judgement.set_table
+    if not sets.rests_on_arrival.any():
+        return
+    is_of_upload = judgement.in_sets.upload.to_numpy()[judgement.sets.first] == upload
+    passes = sets[is_of_upload & (sets.fate == Fate.COUNTS) & sets.has_failed]
+    cleared = sets.loc[sets.rests_on_arrival, ["gear", "limit"]].merge(passes)
+    serials = judgement.verdicts.gear_table.serial.iloc[cleared.gear.unique()].tolist()
+    if serials:
+        named = {"serials": ", ".join(serials[:SHOWN_PER_KIND])}
+        more = max(0, len(serials) - SHOWN_PER_KIND)
+        yield Problem("readings.cleared_by_arrival", named, more=more)

@@ -9,10 +9,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+import pandas as pd
 
+from acceptance.judging.trail import Trail
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import REJECTED
 from ingest.options import ReadOptions
@@ -22,11 +24,12 @@ from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import as_known
 from plant.control.alarms import Alarm
 from plant.control.watching import check_points
+from plant.correct.void import require_live, void_and_judge
 from plant.setup.profiles import load_profiles
 from plant.upload.arrival import NO_READINGS, Past, admit
 from plant.upload.grown_logs import with_stored_pieces
-from schemas.columns import codes, is_text
-from schemas.problems import Problem, tidy
+from schemas.columns import codes, concatenate
+from schemas.problems import Problem, refusal, tidy
 from storage.database import Connection, Store
 from storage.measurements import kept_files, uploads
 from storage.measurements.gears import register_gears, specifications_of
@@ -35,7 +38,7 @@ from storage.measurements.names import batches_to_match, known_gears
 from storage.measurements.readings import load_readings, save_readings
 from storage.measurements.traces import save_traces
 from storage.results.scrap import scrapped
-from storage.results.verdicts import load_verdicts, save_judgement
+from storage.results.verdicts import load_gears, load_verdicts, save_judgement
 from storage.setup.catalogue import current_parts
 from storage.trail import audit
 
@@ -70,6 +73,13 @@ class Upload:
         }
 
 
+class Replacing(NamedTuple):
+    """The upload that a corrected file replaces, and why."""
+
+    upload: int
+    reason: str
+
+
 class Listener(Protocol):
     def keep(self, connection: Connection, upload: Upload) -> None: ...
 
@@ -83,10 +93,12 @@ def ingest_file(
     actor: str,
     profiles: Mapping[str, Profile] | None = None,
     listener: Listener | None = None,
+    replacing: Replacing | None = None,
 ) -> Upload:
     """Stores the file whole, in one transaction, or raises `InputError` and stores nothing.
 
-    `profiles` stand in for the stored ones.
+    `profiles` stand in for the stored ones. An upload that it is `replacing` is voided in the
+    same transaction, and the file takes its place in the order of arrival.
     """
     with ExitStack() as held:
         if len(source.data) < _SMALL_BYTES:
@@ -102,7 +114,7 @@ def ingest_file(
             packed = packing.result()
         del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
         with store.writing() as connection:
-            upload = store_file(connection, file, packed, actor)
+            upload = store_file(connection, file, packed, actor, replacing)
             if listener and not upload.duplicate:
                 listener.keep(connection, upload)
     if listener:
@@ -115,12 +127,18 @@ def pack_source(source: SourceFile) -> list[kept_files.PackedFile]:
 
 
 def store_file(
-    connection: Connection, file: CleanFile, packed: Sequence[kept_files.PackedFile], actor: str
+    connection: Connection,
+    file: CleanFile,
+    packed: Sequence[kept_files.PackedFile],
+    actor: str,
+    replacing: Replacing | None = None,
 ) -> Upload:
     name = packed[0].name
     identity = json.dumps([[each.sha256 for each in packed], file.options], sort_keys=True)
     fingerprint = hashlib.sha256(identity.encode()).hexdigest()
     if earlier := uploads.find_upload(connection, fingerprint):
+        if replacing:
+            raise refusal("batches.replacement_is_stored", upload=earlier)
         verdicts = load_verdicts(connection, upload=earlier)
         return Upload(earlier, name, 0, verdicts, (already_stored(earlier, name),), duplicate=True)
 
@@ -129,11 +147,13 @@ def store_file(
     named = as_known(file, batches, partial(known_gears, connection, like=file.gears.serial))
     gears = register_gears(connection, named.gears)
     gears["held_to"], specifications, outdated = specifications_of(connection, gears)
-    are_new = is_text(gears.was, "").all()
-    readings = NO_READINGS if are_new else load_readings(connection, gears)
-    past = Past(gears, specifications, readings, load_trail(connection, gears, readings))
+    replaced = replacing and _make_way(connection, replacing, gears, actor)
+    past = Past(gears, specifications, NO_READINGS, Trail())
+    if not gears.is_new.all():
+        readings = load_readings(connection, gears)
+        past = Past(gears, specifications, readings, load_trail(connection, gears, readings))
     upload_id, now = audit.last_event(connection) + 1, datetime.now().astimezone()
-    new = admit(file, named.position, past, upload_id, packed[0].sha256, now)
+    new = admit(file, named.position, past, upload_id, packed[0].sha256, now, replaced)
 
     grown_from = None if new.arrival.log == upload_id else new.arrival.log
     summary = uploads.UploadSummary(
@@ -144,17 +164,22 @@ def store_file(
         len(gears),
         grown_from,
         new.explains,
+        replaced and replaced.upload,
+        new.arrival.place,
+        list(new.arrival.written_again.items()),
     )
     with ThreadPoolExecutor(1) as beside:
         # Inserting releases the interpreter, so the judging runs beside it.
         judging = beside.submit(lambda: new.judgement)
-        uploads.add_upload(connection, summary, packed, actor, new.arrival.at)
+        uploads.add_upload(connection, summary, packed, actor, now.replace(tzinfo=None))
         save_readings(connection, gears, new.readings)
         if file.traces:
             save_traces(connection, gears, new.readings, file.traces)
     verdicts = judging.result().verdicts
     news = new.readings if new.is_news.all() else new.readings[new.is_news]
     news = new.readings if file.traces else news  # for a K-chart, though the results were printed
+    if replaced and (voided := past.trail.voided) is not None:  # what it takes away is news too
+        news = concatenate([news, voided[voided.upload == replaced.upload]])
     has_news = np.bincount(news.gear.to_numpy(), minlength=len(gears)) > 0
     as_before = codes(gears.was) - 1 == verdicts.severity
     save_judgement(connection, upload_id, verdicts, ~has_news & as_before)
@@ -175,6 +200,18 @@ def store_file(
     return Upload(
         upload_id, name, count, verdicts, all_warnings, tuple(alarms), news_of_rejects=rejects
     )
+
+
+def _make_way(
+    connection: Connection, replacing: Replacing, gears: pd.DataFrame, actor: str
+) -> uploads.Replaced:
+    """Void the upload that a file replaces. The file's own `gears` are judged later, with it."""
+    reason = audit.require_reason(replacing.reason)
+    require_live(connection, replacing.upload)
+    named = load_gears(connection, upload=replacing.upload)
+    left_out = named[~named.gear_id.isin(gears.gear_id)].reset_index(drop=True)
+    void_and_judge(connection, replacing.upload, left_out, reason, actor)
+    return uploads.to_replace(connection, replacing.upload)
 
 
 def already_stored(upload: int, name: str) -> Problem:

@@ -16,6 +16,7 @@ Stamp = tuple[int, int]  # the time of the last change, and the size
 _FOLLOWED_SECONDS = 24 * 3600
 _NOTES = (".warnings.txt", ".problems.txt")
 _SEPARATORS = (b";", b"\t", b",")
+_LINE_BREAKS = {BOM_UTF16_LE: b"\n\0", BOM_UTF16_BE: b"\0\n"}
 _TEXTS = (".csv", ".tsv", ".txt", ".log", ".dat")
 
 
@@ -42,13 +43,18 @@ def is_unfinished(name: str, data: bytes) -> bool:
 
 
 def parted_at(data: bytes, line: int) -> tuple[bytes, bytes]:
-    """The lines before this one, and the rest under the same first line."""
-    lines, rest = [], data
-    mark = b"\n\0" if data.startswith(BOM_UTF16_LE) else b"\n"
+    """The lines before this one, and the rest under the same first line.
+
+    Empty lines keep the rest at its own line numbers. So a line that is written again further
+    down is never taken for the one that was stored before.
+    """
+    line_break = _LINE_BREAKS.get(data[:2], b"\n")
+    lines = []
+    rest = data
     for _ in range(line - 1):
-        first, found, rest = rest.partition(mark)
+        first, found, rest = rest.partition(line_break)
         lines.append(first + found)
-    return b"".join(lines), lines[0] + rest
+    return b"".join(lines), lines[0] + line_break * (line - 2) + rest
 
 
 def with_beginning(path: Path, data: bytes, folders: Sequence[Path]) -> bytes | None:

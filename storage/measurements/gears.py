@@ -41,7 +41,10 @@ def current_verdicts(batches: Array) -> str:
 
 
 def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
-    """Adds `batch_id`, `gear_id`, `revision` and `was`; 0 and "" for a gear with no verdict yet."""
+    """Add `batch_id`, `gear_id`, `is_new`, `revision` and `was`, the present verdict.
+
+    The last two are 0 and "" for a gear with no verdict.
+    """
     batch_id = intern(connection, "batches", "batch_id", {"part": named.part, "batch": named.batch})
     serial = pa.array(named.serial).cast(pa.string())
     gear_id, revision = np.zeros(len(named), np.int32), np.zeros(len(named), np.int32)
@@ -68,7 +71,7 @@ def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
     }
     append(connection, "gears", new_gears)
     ids = {"batch_id": batch_id, "gear_id": gear_id}
-    return named.assign(**ids, revision=revision, was=categorical(was, _STATES))
+    return named.assign(**ids, is_new=is_new, revision=revision, was=categorical(was, _STATES))
 
 
 def specifications_of(

@@ -23,6 +23,18 @@ class UploadSummary(NamedTuple):
     gears: int
     grown_from: int | None
     explains: Sequence[tuple[int, str]]
+    replaces: int | None
+    place: int | None
+    written_again: Sequence[tuple[int, int]]
+
+
+class Replaced(NamedTuple):
+    """An upload that is being replaced."""
+
+    upload: int
+    place: int  # in the order of arrival; it may have taken that of another itself
+    at: datetime  # the time that goes with that place
+    log: int  # the first upload of the file that it grew from
 
 
 def find_upload(connection: Connection, fingerprint: str) -> int | None:
@@ -39,12 +51,14 @@ def add_upload(
 ) -> int:
     named = [{"name": file.name, "sha256": file.sha256} for file in files]
     upload_id = audit.record(connection, actor, "upload", summary._asdict() | {"files": named}, at)
-    options = json.dumps(summary.options, sort_keys=True, ensure_ascii=False)
-    explains = json.dumps(summary.explains, ensure_ascii=False) if summary.explains else None
-    connection.execute(
-        "INSERT INTO uploads VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL)",
-        [upload_id, *summary._replace(options=options, explains=explains)],  # type: ignore[arg-type]
-    )
+    row = summary._asdict() | {
+        "upload_id": upload_id,
+        "options": json.dumps(summary.options, sort_keys=True, ensure_ascii=False),
+        "explains": _as_json(summary.explains),
+        "written_again": _as_json(summary.written_again),
+    }
+    marks = ", ".join("?" * len(row))
+    connection.execute(f"INSERT INTO uploads ({', '.join(row)}) VALUES ({marks})", [*row.values()])
     for file in files:
         keep_file(connection, file)
         connection.execute(
@@ -52,6 +66,20 @@ def add_upload(
             [upload_id, file.name, file.sha256, file.size],
         )
     return upload_id
+
+
+def _as_json(pairs: Sequence[tuple[Any, Any]]) -> str | None:
+    return json.dumps(pairs, ensure_ascii=False) if pairs else None
+
+
+def to_replace(connection: Connection, upload: int) -> Replaced:
+    """What an upload hands on to the one that replaces it."""
+    [row] = connection.execute(
+        """SELECT upload_id, event_id, happened_at, coalesce(grown_from, upload_id)
+           FROM uploads JOIN events ON event_id = coalesce(place, upload_id) WHERE upload_id = ?""",
+        [upload],
+    ).fetchall()
+    return Replaced(*row)
 
 
 def load_uploads(connection: Connection, batches: Array | None = None) -> list[dict[str, Any]]:
@@ -63,7 +91,7 @@ def load_uploads(connection: Connection, batches: Array | None = None) -> list[d
         connection,
         f"""SELECT upload_id AS upload, files, format, readings, gears,
                    e.happened_at AS uploaded_at, e.actor AS uploaded_by,
-                   v.detail ->> 'reason' AS void_reason
+                   v.detail ->> 'reason' AS void_reason, replaces
             FROM uploads JOIN events e ON e.event_id = upload_id
             JOIN (SELECT upload_id, list({{'name': name, 'sha256': sha256}} ORDER BY rowid) AS files
                   FROM upload_files WHERE {chosen} GROUP BY upload_id) USING (upload_id)

@@ -185,4 +185,5 @@ def _disposition(event: dict[str, Any], last_changed: int) -> Disposition:
         event["actor"],
         event["happened_at"],
         outdated,
+        tuple(detail.get("touches", ())),
     )

@@ -22,6 +22,15 @@ from storage.trail import audit, seals
 _EVENTS_A_TURN = 20_000
 _BYTES_A_TURN = 1 << 25
 
+# What the events of earlier formats lack.
+_OF_AN_OLDER_UPLOAD: dict[str, Any] = {
+    "grown_from": None,
+    "explains": [],
+    "replaces": None,
+    "place": None,
+    "written_again": [],
+}
+
 # What each small table must say exactly as its event said it.
 _COPIES = {
     "part_revision": "FROM part_revisions",
@@ -32,6 +41,9 @@ _COPIES = {
     "settlement": """SELECT event_id, list({'gear_id': gear_id, 'upload_id': upload_id,
         'line': line, 'characteristic': characteristic, 'flank': flank} ORDER BY rowid) AS sets
         FROM settlements GROUP BY event_id""",
+    "ordering": """SELECT event_id, upload_id AS upload, as_history,
+        list(batch_id ORDER BY batch_id) AS batch_ids FROM orderings GROUP BY ALL""",
+    "rework": "FROM reworks",
     "upload": """SELECT * RENAME (upload_id AS event_id) FROM uploads FULL JOIN (
         SELECT upload_id, list({'name': name, 'sha256': sha256} ORDER BY rowid) AS files
         FROM upload_files GROUP BY upload_id) USING (upload_id)""",
@@ -92,6 +104,8 @@ def _events(connection: Connection, first: int, last: int) -> Iterator[Problem]:
             what = _described(kind, _parsed(event[4]))
             yield Problem("batches.altered_event", {"event": event_id, "what": what})
             continue
+        if kind == "settlement" and "batch_ids" in _parsed(event[4]):
+            kind = "ordering"  # it is of a whole upload, and has a table of its own
         for copied in sorted(own_copies.keys() | ({kind} & _COPIES.keys())):
             detail = _parsed(event[4])
             if copied != kind or not _agrees(kind, own_copies.get(kind), detail):
@@ -103,9 +117,10 @@ def _agrees(kind: str, row: dict[str, Any] | None, detail: dict[str, Any]) -> bo
     if row is None:
         return False
     said = {k: _parsed(v) if k in ("definition", "options") else v for k, v in row.items()}
-    if kind == "upload":  # the events of format 1 lack these two
-        said["explains"] = _parsed(f'{{"list": {said["explains"] or []}}}').get("list")
-        detail = {"grown_from": None, "explains": []} | detail
+    if kind == "upload":
+        for name in ("explains", "written_again"):
+            said[name] = _parsed(f'{{"list": {said[name] or []}}}').get("list")
+        detail = _OF_AN_OLDER_UPLOAD | detail
     if kind == "baseline":
         said |= said.pop("definition")
         return said == detail

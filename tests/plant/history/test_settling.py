@@ -93,12 +93,23 @@ def test_what_cannot_be_settled_is_refused(db, add, upload, which, code):
     ]
 
 
-def test_verify_finds_a_settlement_that_nobody_made(db, add):
+@pytest.mark.parametrize(
+    ("which", "sql"),
+    [
+        (
+            {"serial": "1"},
+            "INSERT INTO settlements SELECT * REPLACE (2 AS gear_id) FROM settlements",
+        ),
+        ({}, "INSERT INTO orderings SELECT * REPLACE (2 AS batch_id) FROM orderings"),
+        ({}, "UPDATE orderings SET as_history = true"),
+        ({}, "INSERT INTO reworks VALUES (1, 1, NULL, ['all'])"),
+        ({}, "UPDATE uploads SET place = 1"),
+    ],
+)
+def test_verify_finds_an_act_that_nobody_made(db, add, which, sql):
     good = add(GOOD, time=at(9))
     add(BAD, time=at(8))
-    gearqa.settle(good.id, reason="Clock", db=db)
+    gearqa.settle(good.id, reason="Clock", db=db, **which)
     with duckdb.connect(db) as connection:
-        connection.execute(
-            "INSERT INTO settlements SELECT * REPLACE (2 AS gear_id) FROM settlements"
-        )
+        connection.execute(sql)
     assert "batches.altered_record" in [problem.code for problem in gearqa.verify(db=db)]

@@ -1,0 +1,123 @@
+"""Passes that no longer speak of the gear: it was reworked, or their source was measured again."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from acceptance.judging.grouping import Grouped
+from acceptance.judging.history import Fate, Outcome
+from acceptance.judging.order import Order
+from acceptance.judging.terms import Terms
+from acceptance.judging.trail import Rework
+from acceptance.parts.limits import Limit
+from acceptance.parts.rework import is_touched
+from acceptance.verdicts.outcomes import passes
+from schemas.characteristics import DERIVED
+from schemas.columns import Array, changes, pairs_within
+
+# Any of these results tells that the flank was traced again.
+_OF_A_TRACE = {
+    "profile": ("profile", "profile_slope", "profile_form", "profile_crowning", "tip_relief"),
+    "helix": ("helix", "helix_slope", "helix_form", "helix_crowning"),
+}
+
+
+def reworked_since(
+    grouped: Grouped, order: Order, terms: Terms, reworks: Sequence[Rework]
+) -> Array:
+    """Whether each set was measured before a rework that touches its characteristic."""
+    measured = grouped.measured
+    is_reworked = np.zeros(len(measured.gear), bool)
+    for rework in reworks:
+        sets = np.flatnonzero(np.isin(measured.gear, rework.gears[terms.has_lapses[rework.gears]]))
+        touched = np.array(
+            [is_touched(x.characteristic, rework.touches) for x in measured.limits], bool
+        )
+        is_earlier = _precedes(rework.event, measured.gear[sets], order.of(sets))
+        is_reworked[sets] |= is_earlier & touched[measured.limit[sets]]
+    return is_reworked
+
+
+def _precedes(event: int, gear: Array, order: Order) -> Array:
+    """Whether each set came before the event, or is no later than the gear's last one that did.
+
+    The event's own time does not tell: a rework is often recorded after it is done.
+    """
+    came_before = order.first_place < event
+    earlier = np.flatnonzero(came_before)
+    earlier = earlier[np.lexsort((order.first_time[earlier], gear[earlier]))]
+    last_of_gear = earlier[changes(gear[earlier][::-1])[::-1]]
+
+    newer = np.flatnonzero(~came_before)
+    left, right = pairs_within(gear[newer], gear[last_of_gear])
+    came_before[newer[left]] = order.compare(newer[left], last_of_gear[right]).clock != 0
+    return came_before
+
+
+def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, terms: Terms) -> Array:
+    """Whether each set is a mean, a variation, a twist or a K-chart's result of an earlier run."""
+    measured = grouped.measured
+    is_stale = np.zeros(len(measured.gear), bool)
+    counts = outcome.fate == Fate.COUNTS
+    for derived, sources in _derived_limits(measured.limits, grouped.limit_owners):
+        is_of_limit = (measured.limit == derived) & terms.has_lapses[measured.gear]
+        # A newer result may equal the one that counts, and so be known as its repeat.
+        results = np.flatnonzero(is_of_limit & (counts | _is_good_repeat(grouped, outcome)))
+        newest = np.flatnonzero(counts & np.isin(measured.limit, sources))
+        left, right = pairs_within(measured.gear[newest], measured.gear[results])
+        is_newer = _is_another_run(grouped, order, newest[left], results[right])
+        has_no_result = np.bincount(left[~is_newer], minlength=len(newest)) == 0
+        is_stale |= is_of_limit & np.isin(measured.gear, measured.gear[newest[has_no_result]])
+    return is_stale
+
+
+def twists_of_earlier_uploads(grouped: Grouped, outcome: Outcome, terms: Terms) -> Array:
+    """The second edition's only lapse: a passing twist, one of whose sections came again."""
+    measured = grouped.measured
+    is_stale = np.zeros(len(measured.gear), bool)
+    counts = (outcome.fate == Fate.COUNTS) & ~terms.has_lapses[measured.gear]
+    for position, twist in enumerate(measured.limits):
+        known = DERIVED.get(twist.characteristic)
+        if known is None or known.statistic != "twist":
+            continue
+        ends = [(known.source, twist.flank, each) for each in twist.section.split("…")]
+        is_end = np.array([(x.characteristic, x.flank, x.section) in ends for x in measured.limits])
+        sources = counts & is_end[measured.limit]
+        newest = np.zeros(len(terms.held_to), np.int64)
+        np.maximum.at(newest, measured.gear[sources], grouped.uploads[sources])
+        is_good = counts & (measured.limit == position) & passes(measured.reason)
+        is_stale |= is_good & (grouped.uploads < newest[measured.gear])
+    return is_stale
+
+
+def _is_good_repeat(grouped: Grouped, outcome: Outcome) -> Array:
+    return (outcome.fate == Fate.REPEAT) & passes(grouped.measured.reason)
+
+
+def _is_another_run(grouped: Grouped, order: Order, source: Array, result: Array) -> Array:
+    """For each pair, whether the source was measured again after the result."""
+    measured = grouped.measured
+    is_first_in_file = measured.ordinal_in_upload(order.upload)[source] == 0
+    # A machine may print a result a little before the values that it comes from.
+    is_of_the_run = (order.upload[source] == order.upload[result]) & is_first_in_file
+    return (order.compare(source, result).clock == 0) & ~is_of_the_run
+
+
+def _derived_limits(limits: Sequence[Limit], owners: Array) -> Iterator[tuple[int, list[int]]]:
+    """The position of each limit on a derived result, with those of the limits of its sources."""
+    for position, derived in enumerate(limits):
+        if derived.decides and derived.characteristic in DERIVED:
+            of_the_part = np.flatnonzero(owners == owners[position]).tolist()
+            yield position, [each for each in of_the_part if _is_source(limits[each], derived)]
+
+
+def _is_source(limit: Limit, derived: Limit) -> bool:
+    known = DERIVED[derived.characteristic]
+    keys = _OF_A_TRACE[known.source] if known.statistic == "band" else (known.source,)
+    if limit.characteristic not in keys:
+        return False
+    if limit.flank and derived.flank and limit.flank != derived.flank:
+        return False
+    if known.statistic == "twist" and "…" not in derived.section:  # the machine's own figure
+        return True
+    return limit.section in derived.section.split("…")

@@ -1,0 +1,48 @@
+"""What a rework touches: characteristics by name, the teeth as a whole, or everything."""
+
+from collections.abc import Iterable, Sequence
+
+from acceptance.parts.specification import Specification
+from schemas.characteristics import CHARACTERISTICS, DERIVED, SIZES, symbol_of
+from schemas.messages import say
+from schemas.problems import refusal
+from schemas.spelling import feature_key, parse_label, plain_words
+
+TEETH = "teeth"  # every gear characteristic, and the gear's sizes
+EVERYTHING = "all"
+_GROUPS = {TEETH: TEETH, "зубья": TEETH, EVERYTHING: EVERYTHING, "все": EVERYTHING}
+
+
+def parse_touches(names: Iterable[str], revisions: Sequence[Specification]) -> list[str]:
+    """The keys for what a person named. A name that the part does not limit is refused."""
+    limited = {limit.characteristic for revision in revisions for limit in revision.limits}
+    return list(dict.fromkeys(_key_for(name, limited) for name in names if name.strip()))
+
+
+def is_touched(characteristic: str, touches: Sequence[str]) -> bool:
+    """Whether a rework that names `touches` may change this characteristic."""
+    is_placeholder = characteristic.startswith("#")
+    if EVERYTHING in touches:
+        return not is_placeholder
+    key = feature_key(characteristic)
+    if TEETH in touches and (characteristic in CHARACTERISTICS or key in SIZES):
+        return True
+    source = DERIVED[characteristic].source if characteristic in DERIVED else key
+    return any(feature_key(name) in (key, source) for name in touches)
+
+
+def touches_text(touches: Sequence[str], lang: str = "en") -> str:
+    return ", ".join(
+        say(f"batches.touches_{name}", lang) if name in _GROUPS else symbol_of(name, lang)
+        for name in touches
+    )
+
+
+def _key_for(name: str, limited: set[str]) -> str:
+    if group := _GROUPS.get(plain_words(name)):
+        return group
+    label = parse_label(name)
+    for key in (" ".join(name.split()), label.characteristic):
+        if any(is_touched(each, [key]) for each in limited):
+            return next((each for each in limited if feature_key(each) == feature_key(key)), key)
+    raise refusal("batches.unknown_touch", given=name, known=", ".join(sorted(limited)))
