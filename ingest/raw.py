@@ -37,6 +37,14 @@ class Feature:
         return replace(self, min=least, max=most)
 
 
+@dataclass(frozen=True)
+class ExportMarks:
+    """The lines that an export of gearqa marks."""
+
+    superseded: Collection[int] = ()  # no verdict rests on them
+    left_out: Collection[int] = ()  # read again, they would improve a verdict
+
+
 @dataclass
 class RawReadings:
     """`frame` has `line` and the long columns as categories of text, "" where the file is silent.
@@ -53,8 +61,7 @@ class RawReadings:
     # Faults that let reading go on, so that the user hears of everything at once.
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
-    # The lines of readings that an export of gearqa marks as not counting.
-    superseded_lines: Collection[int] = ()
+    export_marks: ExportMarks | None = None  # only an export of gearqa has them
     # By the part and the label, as they stand in `frame`.
     features: Mapping[tuple[str, str], Feature] = field(default_factory=dict)
     # The gear's sizes, under the keys of a part definition.

@@ -14,7 +14,7 @@ from acceptance.assembly.pair import GEARS, MemberName
 from acceptance.batches.batch import CONCESSION, RELEASE, Batch
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import ACCEPTED
-from plant.look_up.judging import judge_stored, marked_readings
+from plant.look_up.judging import judge_stored
 from schemas.columns import Array
 from schemas.problems import Problem, refusal
 from storage.database import Connection, Store
@@ -68,8 +68,9 @@ def resolve_pair(
             if member.batch:
                 raise refusal("assembly.no_such_batch", part=member.part, batch=member.batch)
             continue
-        readings = marked_readings(judge_stored(connection, gears))
-        frame = one_row_a_part(readings[~readings.superseded], parts[member.part], len(gears))
+        judgement = judge_stored(connection, gears)
+        readings = judgement.readings[judgement.counted]
+        frame = one_row_a_part(readings, parts[member.part], len(gears))
         frame.index = gears.serial if member.batch else gears.batch + "/" + gears.serial
         withheld = _withheld(gears, load_batches(connection, member.part, member.batch))
         withheld |= scrapped(connection, gears)

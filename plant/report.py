@@ -9,6 +9,7 @@ from datetime import datetime
 import numpy as np
 
 from acceptance.batches.batch import Batch
+from acceptance.judging.evidence import measured_between
 from acceptance.papers.paper import Paper
 from acceptance.papers.printing import check_form, print_paper
 from acceptance.reports.content import Content
@@ -129,6 +130,7 @@ def _subject(store: Store, part: str | None, batch: str) -> Subject:
         gears = verdicts.gear_table
         held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
         judge = ready_to_judge(connection, gears[gears.remeasured].reset_index(drop=True))
+        judge_all = ready_to_judge(connection, gears)
         subject = Subject(
             plant=_plant_name(connection),
             batch=own,
@@ -140,4 +142,5 @@ def _subject(store: Store, part: str | None, batch: str) -> Subject:
             to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
         )
     attempts = [each for each in attempts_of(judge()) if each.check.remeasured and each.number]
-    return replace(subject, gears=list(verdicts), attempts=attempts)
+    between = measured_between(judge_all())
+    return replace(subject, gears=list(verdicts), attempts=attempts, measured_between=between)

@@ -76,8 +76,7 @@ class Content(Wording):
     def _facts(self) -> Iterator[list[str]]:
         batch, revisions = self.subject.batch, self.subject.specifications
         definitions = [each.definition for each in revisions]
-        times = (batch.first_measured_at, batch.last_measured_at)
-        days = [self.say("day", at=each) for each in times if each]
+        days = [self.say("day", at=each) for each in self.subject.measured_between]
         facts = {
             "part": [batch.part, *(each.name for each in definitions)],
             "revision": [str(each.revision) for each in revisions],

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from acceptance.batches.batch import Batch
@@ -20,3 +21,4 @@ class Subject:
     attempts: Sequence[Attempt]  # of whatever was measured more than once
     settlements: Sequence[Mapping[str, Any]] = ()
     to_judge_again: Sequence[str] = ()  # serials that today's rules would judge otherwise
+    measured_between: Sequence[datetime] = ()  # the first and the last reading that counts

@@ -28,7 +28,7 @@ from ingest.validation.row_rules import (
     part_rules,
     spelling_rules,
 )
-from ingest.validation.superseded import out_of_place
+from ingest.validation.superseded import not_read_back
 from ingest.validation.typed_columns import parse_columns
 from ingest.validation.uncalculated import are_undrawn, hold_blanks, hold_places
 from schemas.characteristics import CHARACTERISTICS
@@ -138,10 +138,7 @@ def _clean(
     frame = by_newest_revision(raw, measured, parts or {})
     is_converted = frame is not measured
     is_spare = sound & are_undrawn(raw, frame, parts or {})
-    frame = _rows(frame, sound & frame.has_value.to_numpy() & ~is_spare)
-    if raw.superseded_lines and (left_out := out_of_place(frame, raw.superseded_lines)).any():
-        raw.warnings.append(_at_first("readings.superseded_left_out", frame, left_out))
-        frame = frame[~left_out]
+    frame = _read_back(raw, _rows(frame, sound & frame.has_value.to_numpy() & ~is_spare))
     frame["twin"] = _twins(frame)
     # With no serials every row looks like a repeat of the first; saying so would only confuse.
     problems += [
@@ -176,6 +173,17 @@ def _to_store(
     is_kept = is_spare.copy()
     is_kept[rows[~repeats]] = True
     return _rows(measured[_COLUMNS], is_kept).reset_index(drop=True)
+
+
+def _read_back(raw: RawReadings, frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows to take, if the file is an export of gearqa."""
+    if raw.export_marks is None:
+        return frame
+    if (left_out := not_read_back(frame, raw.export_marks)).any():
+        raw.warnings.append(_at_first("readings.superseded_left_out", frame, left_out))
+    frame = _rows(frame, ~left_out)
+    # Failures from two uploads may both stand, with one time. That is no conflict.
+    return frame.assign(repeat=frame.value, is_exported=True)
 
 
 def general_features(parts: Catalogue) -> set[str]:

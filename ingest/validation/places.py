@@ -41,7 +41,9 @@ def _split(name: str, part: Specification | None) -> tuple[str, str]:
     limited = {feature_key(limit.characteristic) for limit in part.limits} if part else set()
     if feature_key(name.removeprefix(BLANK)) in limited or not plain_section(place):
         return name, ""
+    if feature.startswith(BLANK):
+        return feature, plain_section(place)
     # Without its space, `runout@top` has not been read as a runout, nor given that one's unit.
-    if feature in CHARACTERISTICS or feature_key(feature.removeprefix(BLANK)) not in limited:
+    if feature in CHARACTERISTICS or feature_key(feature) not in limited:
         return name, ""
     return feature, plain_section(place)

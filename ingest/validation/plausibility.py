@@ -87,7 +87,10 @@ def _fraction(frame: pd.DataFrame) -> Array:
 
 
 def _of_a_k_chart(frame: pd.DataFrame) -> Array:
-    return _of_known(frame, lambda known: known.statistic == "band", False)
+    is_band = _of_known(frame, lambda known: known.statistic == "band", False)
+    if "is_exported" in frame:  # an export has no traces, and must not lose their failures
+        return is_band & (frame.value.to_numpy() <= 0)
+    return is_band
 
 
 def _as_read(frame: pd.DataFrame, position: int) -> dict[str, Any]:

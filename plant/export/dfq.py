@@ -7,7 +7,7 @@ import pandas as pd
 
 from ingest.readers.machines.qdas import INVALID, NO_VALUE, OWN_REMARK, QUANTITIES
 from ingest.readers.machines.qdas_keys import Key
-from ingest.validation.superseded import MARK
+from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.characteristics import CONTACT_DEFECTS, with_section
 
 _SERIES = ["characteristic", "flank", "tooth", "unit"]
@@ -24,7 +24,7 @@ Numbers = dict[str, dict[str, int]]
 
 
 def write_dfq(readings: pd.DataFrame) -> bytes:
-    """`readings` is the long form, with `superseded`."""
+    """`readings` is the long form, with `superseded` and `left_out`."""
     names = zip(readings.characteristic, readings.get("section", [""] * len(readings)), strict=True)
     readings = readings.assign(
         characteristic=[with_section(*each) for each in names],
@@ -81,8 +81,8 @@ def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
     for name, (key, _) in _CATALOGUES.items():
         if text := getattr(row, name):
             yield _line(key, index, numbers[name][text])
-    if row.superseded:
-        yield _line(Key.TEXT, index, MARK)
+    if marks := [mark for mark in (MARK, LEFT_OUT) if getattr(row, mark)]:
+        yield _line(Key.TEXT, index, " ".join(marks))
 
 
 def _placeholder(index: int, piece: Any) -> list[str]:

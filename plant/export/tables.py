@@ -10,8 +10,10 @@ import pandas as pd
 
 from acceptance.reports.workbooks import refuse_if_too_long, workbook
 from ingest.long_form import long_form
+from ingest.validation.superseded import LEFT_OUT, MARK
 from plant.export.dfq import write_dfq
-from plant.look_up.judging import marked_readings, ready_to_judge
+from plant.export.read_back import exported_readings
+from plant.look_up.judging import ready_to_judge
 from schemas.columns import map_text
 from schemas.problems import refusal
 from schemas.progress import tell
@@ -21,6 +23,7 @@ from storage.results.verdicts import load_gears, load_verdicts
 
 FORMATS = ("csv", "xlsx", "parquet", "dfq")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_TIME_UNITS = {"dfq": "s", "xlsx": "s"}
 _ROWS_AT_ONCE = 50_000
 
 
@@ -30,19 +33,23 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
     if format == "dfq" and what == "verdicts":
         raise refusal("formats.dfq_is_readings")
     tell("progress.loading")
-    table = _readings(store, part, batch) if what == "readings" else _verdicts(store, part, batch)
+    if what == "readings":
+        table = _readings(store, part, batch, _TIME_UNITS.get(format, "us"))
+    else:
+        table = _verdicts(store, part, batch)
     if table.empty:
         raise refusal("formats.nothing_to_export")
     tell("progress.writing_rows", rows=len(table))
     if format == "dfq":
         return write_dfq(table)
+    if format == "parquet" and what == "readings":
+        table = _with_words_apart(table)
+    if LEFT_OUT in table and not table[LEFT_OUT].any():
+        table = table.drop(columns=LEFT_OUT)
     if format == "xlsx":
         refuse_if_too_long(len(table) + 1)
         return workbook({what: _rows(table)}, streamed=True)
     if format == "parquet":
-        if what == "readings":  # a column there has one type, so a defect's word gets its own
-            word = table.value.where(table.characteristic == "contact_defect").astype("str")
-            table = table.assign(value=table.value.where(word.isna()).astype(float), word=word)
         return table.to_parquet(index=False)
     return _csv(table)
 
@@ -64,14 +71,22 @@ def export_by_part(
         yield name, export(store, what, format, each, batch)
 
 
-def _readings(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:
+def _readings(store: Store, part: str | None, batch: str | None, time_unit: str) -> pd.DataFrame:
     with store.reading() as connection:
         gears = load_gears(connection, part, batch)
         judge = ready_to_judge(connection, gears)
-    readings = marked_readings(judge())
+    readings = exported_readings(judge(), time_unit)
     if readings.empty:
         return readings
-    return long_form(gears, readings).assign(superseded=readings.superseded)
+    return long_form(gears, readings).assign(**readings[[MARK, LEFT_OUT]])
+
+
+def _with_words_apart(table: pd.DataFrame) -> pd.DataFrame:
+    """A column of Parquet has one type, so a defect's word gets its own."""
+    word = table.value.where(table.characteristic == "contact_defect").astype("str")
+    table = table.assign(value=table.value.where(word.isna()).astype(float))
+    table.insert(len(table.columns) - 1, "word", word)
+    return table
 
 
 def _verdicts(store: Store, part: str | None, batch: str | None) -> pd.DataFrame:

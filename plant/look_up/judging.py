@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from acceptance.judging.conversion import undrawn_blanks
+from acceptance.judging.evidence import relied_on
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.sizes import convert_sizes
 from acceptance.judging.trail import Ordering
@@ -32,7 +33,7 @@ def ready_to_judge(connection: Connection, gears: pd.DataFrame) -> Callable[[], 
 
 def marked_readings(judgement: Judgement) -> pd.DataFrame:
     """With `superseded` for the readings on which no verdict rests."""
-    readings = judgement.readings.assign(superseded=~judgement.counted)
+    readings = judgement.readings.assign(superseded=~relied_on(judgement))
     return readings[~undrawn_blanks(readings, judgement.held_to, judgement.specifications)]
 
 

@@ -52,18 +52,18 @@ def test_general_features_and_words_read_back_from_dfq(cli, db, write, tmp_path)
 
 
 def test_superseded_readings_are_marked_and_void_ones_left_out(cli, db, write, tmp_path):
-    for value, hour in ((71, 8), (72, 9), (73, 9), (74, 10)):
+    for value, hour in ((61, 8), (62, 9), (63, 9), (64, 10)):
         text = gear_csv({"F″ir": value}, time=f"2026-03-17 {hour:02}:00:00")
         upload = gearqa.ingest(write("a.csv", text), db=db)
     assert cli("void", upload.id, "--reason", "Wrong gear").code == 0
     gearqa.export(tmp_path / "r.csv", db=db)
     table = pd.read_csv(tmp_path / "r.csv")
-    assert dict(zip(table.value, table.superseded, strict=True)) == {71: True, 72: True, 73: False}
+    assert dict(zip(table.value, table.superseded, strict=True)) == {61: True, 62: True, 63: False}
     gearqa.export(tmp_path / "r.dfq", db=db)
     values = (tmp_path / "r.dfq").read_text(encoding="utf-8").split("K0001/1 ")[1:]
     marks = {text[:2]: ("superseded" in text, "K0002/1 290" in text) for text in values}
-    assert marks == {"71": (True, False), "72": (True, True), "73": (False, False)}
-    assert gearqa.read(tmp_path / "r.dfq").table.value.tolist() == [71, 73]
+    assert marks == {"61": (True, False), "62": (True, True), "63": (False, False)}
+    assert gearqa.read(tmp_path / "r.dfq").table.value.tolist() == [61, 63]
 
 
 def test_more_rows_than_a_sheet_holds_are_refused(db, write, tmp_path, monkeypatch):

@@ -145,3 +145,11 @@ def test_an_unconfirmed_limit_is_shown(db, write):
     content = Content(subject, "en").to_dict()
     assert content["before"][0]["rows"][0][1] == "≤ 30; unconfirmed"
     assert "unconfirmed" in content["cautions"][0]
+
+
+def test_measured_is_the_range_of_the_readings_that_count(db, write, tmp_path):
+    days = {10: {"Vwr": 99}, 12: GOOD, 14: {"Frr": 20}}  # the failure of the 10th is cleared
+    for day, values in days.items():
+        gearqa.ingest(write("a.csv", gear_csv(values, time=f"2026-03-{day} 08:00")), db=db)
+    gearqa.report("B1", tmp_path / "r.pdf", db=db)
+    assert "Measured 2026-03-12 – 2026-03-14" in pdf_pages(tmp_path / "r.pdf")[0]

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from functools import cache
 
 from ingest.options import ReadOptions
-from ingest.raw import RawReadings
+from ingest.raw import ExportMarks, RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.lines import iso_time, lines_of, number_in
 from ingest.readers.machines.pieces import Piece, Value, naming, raw_readings
 from ingest.readers.machines.qdas_keys import Key, KeyFile, Record
 from ingest.source import SourceFile
-from ingest.validation.superseded import MARK
+from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, with_section
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
@@ -68,9 +68,15 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     values.sort(key=lambda value: value.line)
     raw = raw_readings("qdas", values, source, options)
     raw.warnings += unread
-    marked = (each for each in file.records if each.keys.get(Key.TEXT) == MARK)
-    raw.superseded_lines = {each.line for each in marked if not each.is_compact}
+    if any(_OWN_REMARK.fullmatch(file.key(index, Key.REMARK)) for index in items):
+        raw.export_marks = ExportMarks(_marked(file, MARK), _marked(file, LEFT_OUT))
     return raw
+
+
+def _marked(file: KeyFile, mark: str) -> set[int]:
+    """The lines of the values whose text holds this word."""
+    records = (each for each in file.records if not each.is_compact)
+    return {each.line for each in records if mark in each.keys.get(Key.TEXT, "").split()}
 
 
 def _pieces(file: KeyFile) -> Iterator[list[Record]]:

@@ -1,13 +1,14 @@
 """The long form (a value a row), the wide form (a gear a row) and CMM tables (a feature a row)."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
-from ingest.raw import ORIGIN, WORKBOOKS, RawReadings, text_frame
+from ingest.raw import ORIGIN, WORKBOOKS, ExportMarks, RawReadings, text_frame
 from ingest.readers.tables.columns import (
     OF_FEATURE_ROWS,
     fate_of_column,
@@ -24,7 +25,7 @@ from ingest.readers.tables.other_rows import sift
 from ingest.readers.tables.place_column import place_column
 from ingest.readers.tables.titles import obey_titles
 from ingest.text.numbers import plain_values
-from ingest.validation.superseded import MARK
+from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.columns import (
     Array,
     categorical,
@@ -84,9 +85,10 @@ def read_table(
     obey_titles(raw, titles, grid.titles_beside, has_unit=options.unit is not None)
     _add_unexplained(raw, grid, _named_columns(grid, fields, shared), options)
     for at in unread:
-        if as_read[at].lower() == MARK:
+        if (mark := as_read[at].lower()) in (MARK, LEFT_OUT):
             is_marked = per_text(pd.Series(grid.columns[at]), lambda text: text.lower() == "true")
-            raw.superseded_lines = set(grid.lines[is_marked].tolist())
+            lines = {mark: set(grid.lines[is_marked].tolist())}
+            raw.export_marks = replace(raw.export_marks or ExportMarks(), **lines)
         elif any(grid.columns[at].categories) and not profile.meaning(as_read[at]):
             raw.warnings.append(
                 Problem("tables.column_ignored", column=as_read[at] or grid.position_name(at))
