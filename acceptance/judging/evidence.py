@@ -49,8 +49,10 @@ def readings_behind(judgement: Judgement, chosen: Array) -> Array:
     is_given = rows < len(judgement.origins)
     behind = np.zeros(len(judgement.readings), bool)
     behind[judgement.origins[rows[is_given]]] = True
-    if not is_given.all():
-        behind[_sources(judgement.in_sets.iloc[rows[~is_given]], judgement.readings)] = True
+    derived = judgement.in_sets.iloc[rows[~is_given]]
+    derived = derived[derived.characteristic.isin(DERIVED)]  # the others are placeholders
+    if len(derived):
+        behind[_sources(derived, judgement.readings)] = True
     return behind
 
 
@@ -91,8 +93,15 @@ def _other_flanks(judgement: Judgement, chosen: Array) -> Array:
     widens = (pairs.pooled > pairs.highest - pairs.lowest) & (pairs.pooled <= pairs.spread)
     pairs = pairs[widens & (pairs.flank != pairs.flank_2)]
     is_widest = pairs.pooled == pairs.spread
-    is_explained = is_widest.groupby(pairs.set).transform("any")
-    found[pairs.set_2[is_widest | ~is_explained]] = True
+    found[pairs.set_2[is_widest]] = True
+    # Otherwise the highest and the lowest value come from two runs of the other flank.
+    rest = pairs[~is_widest.groupby(pairs.set).transform("any")]
+    ends = rest[["set", "spread", "set_2", "highest_2"]].merge(
+        rest[["set", "set_2", "lowest_2"]], on="set", suffixes=("_high", "_low")
+    )
+    ends = ends[ends.highest_2 - ends.lowest_2 == ends.spread].drop_duplicates("set")
+    found[ends.set_2_high] = True
+    found[ends.set_2_low] = True
     return found
 
 
@@ -139,8 +148,6 @@ def _sources(derived: pd.DataFrame, readings: pd.DataFrame) -> Array:
 
 def _source_keys(key: str) -> list[str]:
     """What a derived characteristic follows from. For a K-chart, all the results of its trace."""
-    if key not in DERIVED:  # the placeholder of a trace that is too short
-        return []
     source = DERIVED[key].source
     if DERIVED[key].statistic != "band":
         return [source]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from acceptance.parts.specification import Specification
 from ingest.validation.row_rules import Catalogue
-from schemas.characteristics import BLANK, CHARACTERISTICS
+from schemas.characteristics import BLANK, CHARACTERISTICS, is_placeholder
 from schemas.columns import categorical, codes, number_groups
 from schemas.spelling import feature_key, plain_section
 
@@ -41,7 +41,7 @@ def _split(name: str, part: Specification | None) -> tuple[str, str]:
     limited = {feature_key(limit.characteristic) for limit in part.limits} if part else set()
     if feature_key(name.removeprefix(BLANK)) in limited or not plain_section(place):
         return name, ""
-    if feature.startswith(BLANK):
+    if is_placeholder(feature):
         return feature, plain_section(place)
     # Without its space, `runout@top` has not been read as a runout, nor given that one's unit.
     if feature in CHARACTERISTICS or feature_key(feature) not in limited:

@@ -123,6 +123,16 @@ def test_both_ends_of_a_failing_twist_are_not_superseded(plant):
     assert plant.read_again("dfq") == {("TWIST", "1"): "rejected"}
 
 
+def test_the_other_flank_of_a_failing_spread_is_not_superseded(plant):
+    plant.start()
+    plant.send(complex_of("PITCH", 1))
+    plant.send(run("PITCH", "2026-03-17 08:00", "fpb", {1: -11, 11: -9, 21: -9}, "right"))
+    plant.send(run("PITCH", "2026-03-17 09:00", "fpb", {11: 1, 21: 1}, "right"))
+    plant.send(run("PITCH", "2026-03-17 10:00", "fpb", {1: 10, 11: 9, 21: 9}))
+    assert not plant.exported().superseded.any()  # 10 − (−11) = 21 is over 20
+    assert plant.read_again("csv") == {("PITCH", "1"): "rejected"}
+
+
 def test_a_pass_that_arrived_first_does_not_clear_once_uploads_are_merged(plant):
     plant.start()
     plant.send(run("SLOPE", "2026-03-17 09:00", "fHα", {1: 1, 11: 1, 21: 1}))
