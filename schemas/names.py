@@ -1,5 +1,7 @@
 """Serials and batches that people mean alike: spreadsheets strip zeros, keyboards change layout."""
 
+from unicodedata import normalize
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,6 +9,7 @@ import pyarrow.compute as pc
 LOOK_ALIKES = ("АВЕКМНОРСТУХІЈЅ", "ABEKMHOPCTYXIJS")
 WHOLE_WITH_FRACTION = "^([0-9]+)[.,]0+$"  # a whole number as a spreadsheet retypes it
 _TO_LATIN = str.maketrans(*LOOK_ALIKES)
+_TO_NARROW = {ord("！") + step: ord("!") + step for step in range(ord("~") - ord("!") + 1)}
 
 
 def as_latin_capitals(text: str) -> str:
@@ -21,7 +24,9 @@ def name_keys(names: pd.Index) -> pd.Index:
     """
     keys = pc.utf8_trim_whitespace(pa.array(names, pa.large_string()))
     if pc.all(pc.string_is_ascii(keys)).as_py() is False:
-        keys = pa.array(map(as_latin_capitals, keys.to_pylist()), pa.large_string())
+        # A Mac writes é as two characters, and an East Asian keyboard has wider digits.
+        plain = (normalize("NFC", name).translate(_TO_NARROW) for name in keys.to_pylist())
+        keys = pa.array(map(as_latin_capitals, plain), pa.large_string())
     keys = pc.ascii_upper(keys)
     if pc.any(pc.ends_with(keys, "0")).as_py():
         keys = pc.replace_substring_regex(keys, WHOLE_WITH_FRACTION, r"\1")

@@ -43,7 +43,8 @@ def hold_places(raw: RawReadings, features: Collection[str]) -> None:
         )
 
     holds = is_open & per_text(frame.characteristic, key_of)
-    names = join_text(frame.value.array, map_text(frame.characteristic, key_of))
+    places = map_text(frame.value, lambda text: text.replace("??", "?"))
+    names = join_text(places, map_text(frame.characteristic, key_of))
     blank, zero = constant("", len(frame)), constant("0", len(frame))
     raw.frame = frame.assign(
         characteristic=where_text(holds, names, frame.characteristic.array),
