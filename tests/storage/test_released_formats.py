@@ -42,6 +42,40 @@ def test_format_2_keeps_a_gears_history(write):
     ]
 
 
+def test_format_3_keeps_sizes_and_the_order_of_events(write):
+    db = write("old.duckdb", released("format_3"))
+    assert gearqa.rejudge("SPAN", db=db) == []
+    assert {gear.serial: gear.verdict for gear in gearqa.verdicts(batch="S", db=db)} == {
+        "typo": "accepted",
+        "stands": "rejected",
+        "slow": "accepted",
+        "reworked": "incomplete",
+    }
+
+
+def test_the_second_editions_verdicts_stay_until_they_are_judged_again(write, kept_open):
+    """The second release accepted every gear and every lot of this store."""
+    db = write("gearqa.duckdb", released("format_2_old_rules"))
+    assert gearqa.verdicts(db=db).counts == {"accepted": 11, "incomplete": 0, "rejected": 0}
+    assert {batch.verdict for batch in gearqa.batches(db=db)} == {"accepted"}
+    assert gearqa.verify(db=db) == []
+
+    changes = gearqa.rejudge(reason="New rules", db=db)
+    assert {(each.part, each.serial): each.after for each in changes} == {
+        ("SKIPS", "2"): "rejected",
+        ("LOT", "1"): "accepted",  # these two had failed, which their sampled lot now learns
+        ("LOT", "2"): "accepted",
+        ("RESENT", "1"): "rejected",
+        ("HOLLOW", "1"): "incomplete",
+        ("TWIST", "1"): "rejected",
+        ("CHART", "1"): "incomplete",
+        ("BLANK", "1"): "incomplete",
+    }
+    [lot] = gearqa.batches("LOT", db=db)
+    assert (lot.verdict, lot.changed_after_release) == ("rejected", True)
+    assert (gearqa.rejudge(db=db), gearqa.verify(db=db)) == ([], [])
+
+
 @pytest.fixture
 def old(write):
     """The first release accepted all of its gears but `cyclic`, and five of them wrongly."""
