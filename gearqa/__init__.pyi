@@ -8,6 +8,8 @@ from .api.assembly import backlash as backlash
 from .api.assembly import final_drive as final_drive
 from .api.assembly import pairing as pairing
 from .api.audit import Change as Change
+from .api.audit import Changes as Changes
+from .api.audit import LotChange as LotChange
 from .api.audit import audit_head as audit_head
 from .api.audit import audit_trail as audit_trail
 from .api.audit import rejudge as rejudge

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 # Stored formats 1 and 2 converted each value at upload, by the part's newest revision.
 CONVERTED = "converted"
-# Such a value that another revision would read otherwise, and that its file no longer gives.
-LOST = "lost"
 
 
 class Basis(NamedTuple):

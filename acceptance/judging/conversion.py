@@ -15,11 +15,10 @@ from acceptance.judging.trail import Trail
 from acceptance.parts import editions
 from acceptance.parts.specification import Specification
 from acceptance.traces.curve import Curve
-from schemas.bases import CONVERTED, LOST, Basis
+from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import (
     BLANK,
     CHARACTERISTICS,
-    LOST_VALUE,
     MEASURED_AS_SIZES,
     NO_SUCH_TOOTH,
     UNFIT_CURVE,
@@ -50,8 +49,6 @@ def convert(
     readings = _held(readings, np.union1d(unclear, _sizes_left(readings)), UNFIT_SIZE)
     readings = _with_own_teeth(readings, owner, specifications, trail)
     readings = _with_blanks_named(readings, owner, specifications)
-    if LOST in readings.basis.cat.categories:
-        readings = _held(readings, np.flatnonzero(is_text(readings.basis, LOST)), LOST_VALUE)
     return readings.drop(columns="basis")
 
 

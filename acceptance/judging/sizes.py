@@ -9,7 +9,7 @@ import pandas as pd
 from acceptance.judging.features import limit_named, match_features
 from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
-from schemas.bases import CONVERTED, LOST, Basis
+from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import MEASURED_AS_SIZES, SIZES, SPAN, SPAN_AS_A_SIZE
 from schemas.columns import Array, codes, constant, is_text, number_groups, per_text, where_text
 from schemas.spelling import feature_key
@@ -70,17 +70,13 @@ def nominal_of(part: Specification | None, name: str) -> int:
     return to_scaled(drawn.nominal, "mm") if drawn and drawn.nominal else 0
 
 
-def _is_as_measured(readings: pd.DataFrame) -> Array:
-    return per_text(readings.basis, lambda text: text not in (CONVERTED, LOST))
-
-
 def _with_default_units(
     readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification | None]
 ) -> pd.DataFrame:
     """A general feature whose file gave no unit has that of its limit."""
     if UNSTATED not in readings.unit.cat.categories:
         return readings
-    lacks_unit = is_text(readings.unit, UNSTATED) & _is_as_measured(readings)
+    lacks_unit = is_text(readings.unit, UNSTATED) & ~is_text(readings.basis, CONVERTED)
     if not lacks_unit.any():
         return readings
     matched = match_features(readings, held_to, specifications)
@@ -92,7 +88,7 @@ def _with_default_units(
 
 def _alike(readings: pd.DataFrame, held_to: Array) -> Iterator[Array]:
     """The positions of each group of possible sizes that are all converted in one way."""
-    is_size = per_text(readings.characteristic, may_be_size) & _is_as_measured(readings)
+    is_size = per_text(readings.characteristic, may_be_size) & ~is_text(readings.basis, CONVERTED)
     rows = np.flatnonzero(is_size)
     if len(rows):
         texts = (codes(readings[name])[rows] for name in ("characteristic", "unit", "basis"))

@@ -7,7 +7,8 @@ from gearqa.api.arguments import PathLike, actor
 from plant import Store
 from plant.correct import rejudge as rejudging
 from plant.correct import settle as settling
-from plant.correct.changes import Change
+from plant.correct.changes import Change, Changes
+from plant.correct.changes import LotChange as LotChange
 from plant.correct.void import void_upload
 from plant.look_up.trail import list_events, list_uploads, trail_head
 from plant.verify import store as verification
@@ -56,8 +57,12 @@ def rejudge(
     keep_revision: bool = False,
     db: PathLike | None = None,
     by: str | None = None,
-) -> list[Change]:
-    """What today's rules and the newest revision change. Only with a `reason` is it stored."""
+) -> Changes:
+    """Judge again by today's rules and the newest revision. Only with a `reason` is it stored.
+
+    Returns a list of `Change`, one for each gear that changes. The list's attribute `lots` has a
+    `LotChange` for each batch whose own verdict changes.
+    """
     return rejudging.rejudge(Store(db), part, batch, reason, actor(by), keep_revision)
 
 

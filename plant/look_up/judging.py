@@ -12,6 +12,7 @@ from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.sizes import convert_sizes
 from acceptance.judging.trail import Ordering
 from acceptance.parts import editions
+from plant.look_up.older_readings import load_measured
 from storage.database import Connection
 from storage.measurements.gears import specifications_of
 from storage.measurements.history import load_trail
@@ -26,7 +27,7 @@ def judge_stored(connection: Connection, gears: pd.DataFrame) -> Judgement:
 def ready_to_judge(connection: Connection, gears: pd.DataFrame) -> Callable[[], Judgement]:
     """Loads all that `judge_stored` needs, so that the judging can follow when the turn is over."""
     held_to, specifications, _ = specifications_of(connection, gears)
-    readings = load_readings(connection, gears)
+    readings = load_measured(connection, gears)
     trail = load_trail(connection, gears, readings)
     return partial(judge, gears.assign(held_to=held_to), readings, specifications, trail)
 
@@ -53,7 +54,7 @@ def judge_if_ordered(connection: Connection, gears: pd.DataFrame, ordering: Orde
     """Judge by today's rules, as if an upload had been settled."""
     gears = gears.assign(edition=editions.PRESENT)
     held_to, specifications, _ = specifications_of(connection, gears)
-    readings = load_readings(connection, gears)
+    readings = load_measured(connection, gears)
     trail = load_trail(connection, gears, readings)
     trail = replace(trail, orderings=[*trail.orderings, ordering])
     return judge(gears.assign(held_to=held_to), readings, specifications, trail)

@@ -25,6 +25,7 @@ from ingest.validation.look_alikes import as_known
 from plant.control.alarms import Alarm
 from plant.control.watching import check_points
 from plant.correct.void import require_live, void_and_judge
+from plant.look_up.older_readings import load_measured
 from plant.setup.profiles import load_profiles
 from plant.upload.arrival import NO_READINGS, Past, admit
 from plant.upload.grown_logs import with_stored_pieces
@@ -35,7 +36,7 @@ from storage.measurements import kept_files, uploads
 from storage.measurements.gears import register_gears, specifications_of
 from storage.measurements.history import load_trail
 from storage.measurements.names import batches_to_match, known_gears
-from storage.measurements.readings import load_readings, save_readings
+from storage.measurements.readings import save_readings
 from storage.measurements.traces import save_traces
 from storage.results.scrap import scrapped
 from storage.results.verdicts import load_gears, load_verdicts, save_judgement
@@ -150,7 +151,7 @@ def store_file(
     replaced = replacing and _make_way(connection, replacing, gears, actor)
     past = Past(gears, specifications, NO_READINGS, Trail())
     if not gears.is_new.all():
-        readings = load_readings(connection, gears)
+        readings = load_measured(connection, gears)
         past = Past(gears, specifications, readings, load_trail(connection, gears, readings))
     upload_id, now = audit.last_event(connection) + 1, datetime.now().astimezone()
     new = admit(file, named.position, past, upload_id, packed[0].sha256, now, replaced)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from acceptance.batches.batch import CONCESSION, RELEASE, SCRAP, Batch, Disposition
 from acceptance.batches.lots import Declaration, Lot, NewSample, Plan, Resubmission
-from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED
+from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED, VERDICTS
 from schemas.problems import refusal
 from storage.database import Connection
 from storage.frames import among, intern, records
@@ -21,6 +21,8 @@ DECISIONS_OF_PEOPLE = ("plan", "resubmission", "disposition")
 DECIDED = f"SELECT event_id FROM events WHERE kind IN {DECISIONS_OF_PEOPLE}"
 JUDGED_TALLIES = f"""(FROM tallies WHERE event_id NOT IN ({DECIDED})
                       QUALIFY event_id = max(event_id) OVER (PARTITION BY batch_id))"""
+
+_APART_FROM_COUNTS = ("id", "event_id", "part", "batch", "first_measured_at", "last_measured_at")
 
 Event = dict[str, Any]
 
@@ -47,6 +49,23 @@ def load_batches(
         _batch(row, by_batch[row["id"]], counts, changed, singled_out.get(row["id"]))
         for row in rows
     ]
+
+
+def batch_if_judged(connection: Connection, batch: Batch, judged: pd.DataFrame) -> Batch:
+    """The batch as it would be, if some of its gears had the verdicts in `judged`."""
+    present = gears_in(connection, np.array([batch.id]))
+    columns = ["batch_id", "gear_id", "verdict", "remeasured", "has_failed"]
+    others = present[~present.gear_id.isin(judged.gear_id)]
+    gears = pd.concat([each[columns].astype({"verdict": "str"}) for each in (others, judged)])
+    row = {name: getattr(batch, name) for name in _APART_FROM_COUNTS}
+    row |= {verdict: int((gears.verdict == verdict).sum()) for verdict in VERDICTS}
+    row["first_pass"] = int(((gears.verdict == ACCEPTED) & ~gears.remeasured).sum())
+    row["mended"] = int(((gears.verdict != REJECTED) & gears.has_failed).sum())
+    events = audit.load_events(connection, *DECISIONS_OF_PEOPLE, part=batch.part, batch=batch.batch)
+    decisions = [event["detail"] for event in _of_kind(events, "disposition")]
+    gears = gears.reset_index(drop=True)
+    gears["scrapped"] = scrapped_by(decisions, gears)
+    return _batch(row, events, _counts_at_plans(connection, events), {}, gears)
 
 
 def _of_kind(events: list[Event], kind: str) -> list[Event]:

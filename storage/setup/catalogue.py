@@ -7,8 +7,9 @@ from typing import Any
 
 from acceptance.parts import editions
 from acceptance.parts.specification import Specification, specify_stored
+from schemas.columns import Array
 from storage.database import Connection
-from storage.frames import records, scalar
+from storage.frames import among, records, scalar
 from storage.trail import audit
 
 
@@ -34,6 +35,16 @@ def part_revision(
     sql = "SELECT definition FROM part_revisions WHERE part = ? AND revision = ?"
     [(definition,)] = connection.execute(sql, [part, revision]).fetchall()
     return _specification(part, revision, definition, edition)
+
+
+def revisions_at_uploads(
+    connection: Connection, part: str, uploads: Array
+) -> list[tuple[int, str, int]]:
+    """Each of these uploads with its format, and the part's newest revision when it came."""
+    sql = f"""SELECT upload_id, format, max(revision) FROM uploads
+              JOIN part_revisions ON part = ? AND event_id < upload_id
+              WHERE {among("upload_id", uploads)} GROUP BY ALL ORDER BY 1"""
+    return connection.execute(sql, [part]).fetchall()
 
 
 def revision_history(connection: Connection, part: str) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, ctx, html
 from acceptance.parts.specification import Specification, specify
 from acceptance.standards import STANDARDS
 from acceptance.verdicts.checks import clause_text, limits_text
-from dashboards.pages.batches.attempt_list import change_table
+from dashboards.pages.batches.old_verdicts import rejudge_preview, rejudged
 from dashboards.pages.parts.capability_rows import capability_boxes
 from dashboards.pages.parts.k_chart_boxes import k_chart_boxes
 from dashboards.pages.parts.limit_rows import Definition, limit_boxes, limit_keys
@@ -156,8 +156,8 @@ def judge_again(values: Values, query: Query) -> Content:
         store(), query.get("part", ""), values["batch"] or None, reason, actor(values)
     )
     if reason:
-        return Done(t("rejudged", count=len(changes)))
-    return change_table(changes)
+        return rejudged(changes)
+    return rejudge_preview(changes)
 
 
 def _as_drawn(query: Query) -> Definition:

@@ -12,6 +12,7 @@ from gearqa.cli.output import note, progress, report, show, show_json, show_rows
 app = typer.Typer()
 
 _CHANGE = ("part", "batch", "serial", "before", "after")
+_PREVIEW = "This is a preview. Give --reason to store the new verdicts."
 Previewing = Annotated[str | None, typer.Option(help="Why. Without it, only a preview.")]
 
 
@@ -93,9 +94,29 @@ def rejudge(
 ) -> None:
     """Show what today's rules and the newest revision change; with --reason, store it."""
     changes = gearqa.rejudge(part, batch, reason=reason, keep_revision=keep_revision, db=db, by=by)
-    _show_changes(changes, format, is_preview=reason is None)
+    if format == "json":
+        show_json({"changes": list(map(vars, changes)), "lots": list(map(vars, changes.lots))})
+    else:
+        _show_changes(changes, format)
+    _show_lots(changes.lots, format, is_preview=reason is None)
     if any(change.has_failed and change.before == change.after for change in changes):
         note("A gear with the same verdict had failed at first; its sampled lot is judged by that.")
+    if reason is None:
+        note(_PREVIEW)
+
+
+def _show_lots(lots: "list[gearqa.LotChange]", format: str, is_preview: bool) -> None:
+    """A CSV holds one table, so there the lots are notes."""
+    if lots and format == "table":
+        print("\nLots")
+        show_rows(format, list(map(vars, lots)), ("part", "batch", "before", "after", "released"))
+    goes = "would go" if is_preview else "went"
+    for lot in lots:
+        change = f"{lot.batch} of {lot.part} {goes} from {lot.before} to {lot.after}."
+        if lot.released:
+            note(f"The released lot {change}")
+        elif format == "csv":
+            note(f"The lot {change}")
 
 
 def _show_changes(changes: "list[gearqa.Change]", format: str, is_preview: bool = False) -> None:
@@ -104,7 +125,7 @@ def _show_changes(changes: "list[gearqa.Change]", format: str, is_preview: bool 
         rows = [vars(c) | dict(zip(("before", "after"), c.states, strict=True)) for c in changes]
     show(format, "changes", rows, _CHANGE)
     if is_preview:
-        note("This is a preview. Give --reason to store the new verdicts.")
+        note(_PREVIEW)
 
 
 @app.command()

@@ -1,0 +1,195 @@
+"""Readings of stored formats 1 and 2, under a revision other than the one at their upload.
+
+Those formats kept only what a value came to under the part's newest revision. Where the gear's own
+revision would make something else of it, what was measured is read from the kept original.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.conversion import convert
+from acceptance.judging.features import limit_named
+from acceptance.judging.recomputed import PRINTED_FORMAT
+from acceptance.judging.sizes import convert_sizes, may_be_size, nominal_of
+from acceptance.judging.trail import Trail
+from acceptance.parts import editions
+from acceptance.parts.limits import DRAWING
+from acceptance.parts.loose_limits import is_near_zero
+from acceptance.parts.specification import Specification
+from ingest.validation.clean_file import CleanFile
+from plant.look_up.originals import load_original
+from schemas.bases import CONVERTED, Basis
+from schemas.characteristics import BLANK, CHARACTERISTICS, LOST_VALUE, is_placeholder
+from schemas.columns import Array, codes, concatenate, constant, is_text, map_text, per_text
+from schemas.spelling import feature_key
+from storage.database import Connection
+from storage.measurements.gears import specifications_of
+from storage.measurements.readings import load_readings
+from storage.measurements.traces import load_runs
+from storage.setup.catalogue import part_revision, revisions_at_uploads
+
+_FORMATS_WITH_BLANKS = (PRINTED_FORMAT, "calypso")
+_PLACE = ["line", "key", "flank", "section", "tooth"]
+_MEASURED = ["characteristic", "value", "unit", "basis"]
+
+
+class _Revised(NamedTuple):
+    """An upload's readings of the gears that are now under one other revision."""
+
+    rows: Array
+    upload: int
+    format: str
+    then: Specification
+    now: Specification
+
+
+def load_measured(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
+    """These gears' readings for `judge`, which converts all but those of the earlier formats.
+
+    One that must be read again and cannot be is named like `#lost? bore`, and holds its gear.
+    """
+    readings = load_readings(connection, gears)
+    if CONVERTED not in readings.basis.cat.categories:
+        return readings
+    is_kept = np.ones(len(readings), bool)
+    recovered = []
+    files: dict[int, CleanFile | None] = {}
+    for revised in _revised(connection, gears, readings):
+        stored = readings.iloc[revised.rows]
+        is_outdated = _are_outdated(stored, revised) | _of_curves(
+            connection, gears, stored, revised
+        )
+        if not (is_outdated.any() or _may_lack_blanks(revised)):
+            continue
+        if revised.upload not in files:
+            original = load_original(connection, revised.upload)
+            files[revised.upload] = original.read() if original else None
+        recovered += _recovered(stored, is_outdated, files[revised.upload], revised)
+        is_kept[revised.rows[is_outdated]] = False
+    if not recovered:
+        return readings
+    every = concatenate([readings[is_kept], *recovered])
+    return every.sort_values(["upload", "line"], kind="stable", ignore_index=True)
+
+
+def _revised(
+    connection: Connection, gears: pd.DataFrame, readings: pd.DataFrame
+) -> Iterator[_Revised]:
+    held_to, specifications, _ = specifications_of(connection, gears)
+    is_older = is_text(readings.basis, CONVERTED)
+    for position, now in enumerate(specifications):
+        if now.edition < editions.THIRD:
+            continue
+        rows = np.flatnonzero(is_older & (held_to == position)[readings.gear.to_numpy()])
+        uploads = readings.upload.to_numpy()[rows]
+        for upload, format, revision in revisions_at_uploads(connection, now.part, uploads):
+            if revision != now.revision:
+                then = part_revision(connection, now.part, revision)
+                yield _Revised(rows[uploads == upload], upload, format, then, now)
+
+
+def _are_outdated(stored: pd.DataFrame, revised: _Revised) -> Array:
+    """For each reading, whether the two revisions may make different values of it."""
+
+    def is_outdated(name: str) -> bool:
+        if is_placeholder(name):
+            return False
+        if may_be_size(name) and _size_terms(revised.then, name) != _size_terms(revised.now, name):
+            return True
+        then = limit_named(revised.then, name)
+        now = limit_named(revised.now, name)
+        # Its unit may have been the limit's.
+        return bool(name not in CHARACTERISTICS and then and now and then.unit != now.unit)
+
+    return per_text(stored.characteristic, is_outdated)
+
+
+def _size_terms(part: Specification, name: str) -> tuple[int, bool]:
+    limit = limit_named(part, name)
+    return nominal_of(part, name), bool(limit and is_near_zero(limit))
+
+
+def _of_curves(
+    connection: Connection, gears: pd.DataFrame, stored: pd.DataFrame, revised: _Revised
+) -> Array:
+    """For each reading, whether it is an f″ir that was worked out with another tooth count."""
+    is_of_a_tooth = is_text(stored.characteristic, "radial_composite_tooth")
+    if revised.then.definition.teeth == revised.now.definition.teeth or not is_of_a_tooth.any():
+        return np.zeros(len(stored), bool)
+    named = gears.iloc[stored.gear.unique()]
+    runs = load_runs(connection, named.batch_id.to_numpy(), named.gear_id.to_numpy())
+    lines = [run.line for run in runs if run.upload == revised.upload]
+    return is_of_a_tooth & stored.line.isin(lines).to_numpy()
+
+
+def _may_lack_blanks(revised: _Revised) -> bool:
+    """A machine's blanks were kept only where the drawing limited them."""
+    then, now = (
+        {(x.characteristic, x.flank) for x in part.limits if x.clause == DRAWING}
+        for part in (revised.then, revised.now)
+    )
+    return revised.format in _FORMATS_WITH_BLANKS and bool(now - then)
+
+
+def _recovered(
+    stored: pd.DataFrame, is_outdated: Array, file: CleanFile | None, revised: _Revised
+) -> Iterator[pd.DataFrame]:
+    """What stands in for the outdated readings, and then the blanks that were not kept."""
+    is_found = np.zeros(len(stored), bool)
+    if file:
+        is_of_part = is_text(file.gears.part, revised.now.part)[file.readings.gear.to_numpy()]
+        read = file.readings[is_of_part]
+        source = _find_in_file(stored, read, revised.then)
+        is_found = source >= 0
+        chosen = is_outdated & is_found
+        measured = stored[chosen].assign(**{x: read[x].array[source[chosen]] for x in _MEASURED})
+        yield _converted(measured, file, revised)
+        yield _blanks(stored[is_found], source[is_found], read)
+    lost = stored[is_outdated & ~is_found]
+    yield lost.assign(characteristic=map_text(lost.characteristic, lambda name: LOST_VALUE + name))
+
+
+def _find_in_file(stored: pd.DataFrame, read: pd.DataFrame, then: Specification) -> Array:
+    """For each stored reading, its position in `read`, or −1.
+
+    Where one line holds several gears, the value tells them apart.
+    """
+    shown = convert_sizes(read, np.zeros(len(read), np.int32), [then]).readings
+    # The earlier formats did not always let the part's nominal outrank the file's.
+    by_file = read.value - per_text(read.basis, lambda text: Basis.parse(text).nominal, np.int64)
+    wanted = _places(stored)
+    offered = _places(shown).assign(position=np.arange(len(read)))
+    valued = pd.concat([offered, offered.assign(value=by_file.to_numpy())])
+    by_value = wanted.merge(valued.drop_duplicates([*_PLACE, "value"]), how="left")
+    alone = offered.drop(columns="value").drop_duplicates(_PLACE, keep=False)
+    by_place = wanted.merge(alone, how="left")
+    return by_value.position.fillna(by_place.position).fillna(-1).to_numpy(np.int64)
+
+
+def _places(readings: pd.DataFrame) -> pd.DataFrame:
+    keyed = readings.assign(key=map_text(readings.characteristic, feature_key))
+    return keyed[[*_PLACE, "value"]].astype(dict.fromkeys(("key", "flank", "section"), "str"))
+
+
+def _converted(measured: pd.DataFrame, file: CleanFile, revised: _Revised) -> pd.DataFrame:
+    """Here and not in `judge`, since only the file has the whole of each curve."""
+    held_to = np.zeros(measured.gear.to_numpy().max(initial=0) + 1, np.int32)
+    traces = {(revised.upload, line): each for line, each in file.traces.items()}
+    converted = convert(measured, held_to, [revised.now], Trail(traces=traces))
+    return converted.assign(basis=constant(CONVERTED, len(converted)))
+
+
+def _blanks(stored: pd.DataFrame, source: Array, read: pd.DataFrame) -> pd.DataFrame:
+    """The file's blanks that were not stored, each with the gear and the time of its run."""
+    is_blank = per_text(read.characteristic, lambda name: name.startswith(BLANK))
+    is_blank[source] = False
+    runs = pd.MultiIndex.from_arrays([read.gear, read.measured_at, codes(read.machine)])
+    run = runs.factorize()[0]
+    stored_runs, firsts = np.unique(run[source], return_index=True)
+    is_blank &= np.isin(run, stored_runs)
+    beside = stored.iloc[firsts[np.searchsorted(stored_runs, run[is_blank])]]
+    columns = [*_MEASURED, "line", "flank", "section", "tooth"]
+    return beside.assign(**{name: read[name].array[is_blank] for name in columns})

@@ -1,0 +1,59 @@
+"""Reading an upload's kept files again, as they were read when they came."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from acceptance.parts.specification import Specification, specify_stored
+from ingest.options import ReadOptions
+from ingest.profiles.profile import Profile
+from ingest.source import SourceFile
+from ingest.validation.clean_file import CleanFile, clean_file
+from schemas.problems import InputError
+from storage.database import Connection
+from storage.measurements.kept_files import load_file
+from storage.trail import audit
+
+
+@dataclass(frozen=True)
+class Original:
+    source: SourceFile
+    options: dict[str, Any]  # as the upload's event has them
+    definitions: dict[str, Any]  # by part, the newest at the time
+
+    def parts(self) -> dict[str, Specification]:
+        return {
+            part: specify_stored(part, json.dumps(definition))
+            for part, definition in self.definitions.items()
+        }
+
+    def read(self) -> CleanFile | None:
+        """None if this version refuses what an earlier one took."""
+        options = {name: value for name, value in self.options.items() if name != "from_name"}
+        profiles = {}
+        if "profile" in options:
+            profiles["kept"] = Profile.model_validate(options["profile"])
+            options["profile"] = "kept"
+        try:
+            return clean_file(self.source, ReadOptions(**options), self.parts(), profiles)
+        except InputError:
+            return None
+
+
+def load_original(connection: Connection, upload: int) -> Original | None:
+    """None if there is no such upload, or if its files are not kept whole."""
+    events = audit.load_events(connection, "upload", event_id=upload)
+    if not events:
+        return None
+    detail = events[0]["detail"]
+    try:
+        first, *companions = (
+            SourceFile(file["name"], load_file(connection, file["sha256"]))
+            for file in detail["files"]
+        )
+    except InputError:
+        return None
+    revisions = audit.load_events(connection, "part_revision", between=(1, upload))
+    definitions = {each["detail"]["part"]: each["detail"]["definition"] for each in revisions}
+    source = SourceFile(first.name, first.data, tuple(companions))
+    return Original(source, detail["options"], definitions)
