@@ -13,6 +13,7 @@ class Basis(NamedTuple):
     nominal: int = 0  # the file's or the profile's own for a size, as a scaled integer
     teeth: int = 0  # for f″ir, the count by which it was worked out from its curve
     unit_assumed: int = 0  # 1 if the file gave no unit for what may be a size
+    too_fine: int = 0  # 1 if it gave none for a general feature, and µm would not be believed
 
     def text(self) -> str:
         """The stored form, such as `nominal=41535000`."""

@@ -161,11 +161,13 @@ SIZES = {
 BLANK = "#blank? "  # before a key: it only holds the place of a value that a machine left out
 # Before a key: the gear's revision cannot take this reading. Each has the code of its wording.
 UNFIT_SIZE = "#size? "
+UNFIT_UNIT = "#unit? "
 UNFIT_CURVE = "#curve? "
 NO_SUCH_TOOTH = "#tooth? "
 LOST_VALUE = "#lost? "
 MISFITS = {
     UNFIT_SIZE: "unfit_size",
+    UNFIT_UNIT: "unfit_unit",
     UNFIT_CURVE: "unfit_curve",
     NO_SUCH_TOOTH: "unfit_tooth",
     LOST_VALUE: "lost_value",

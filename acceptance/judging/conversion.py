@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.features import limit_named
+from acceptance.judging.features import limit_named, split_place
 from acceptance.judging.sizes import convert_sizes
 from acceptance.judging.trail import Trail
 from acceptance.parts import editions
@@ -23,10 +23,20 @@ from schemas.characteristics import (
     NO_SUCH_TOOTH,
     UNFIT_CURVE,
     UNFIT_SIZE,
+    UNFIT_UNIT,
     is_placeholder,
 )
-from schemas.columns import Array, categorical, is_text, map_text, per_text, where_text
-from schemas.units import scale, to_scaled
+from schemas.columns import (
+    Array,
+    categorical,
+    codes,
+    is_text,
+    map_text,
+    number_groups,
+    per_text,
+    where_text,
+)
+from schemas.units import MICROMETRE, scale, to_scaled
 
 _LARGEST_DEVIATION = min(
     CHARACTERISTICS[key].ceiling * scale(CHARACTERISTICS[key].unit) for key in MEASURED_AS_SIZES
@@ -45,8 +55,10 @@ def convert(
     if "basis" not in readings:
         return readings
     owner = held_to[readings.gear.to_numpy()]
+    readings = _with_places(readings, owner, specifications)
     readings, unclear = convert_sizes(readings, owner, specifications)
     readings = _held(readings, np.union1d(unclear, _sizes_left(readings)), UNFIT_SIZE)
+    readings = _held(readings, _too_fine(readings), UNFIT_UNIT)
     readings = _with_own_teeth(readings, owner, specifications, trail)
     readings = _with_blanks_named(readings, owner, specifications)
     return readings.drop(columns="basis")
@@ -105,6 +117,33 @@ def _sizes_left(readings: pd.DataFrame) -> Array:
         return np.zeros(0, np.int64)
     rows = np.flatnonzero(per_text(readings.characteristic, MEASURED_AS_SIZES.__contains__))
     return rows[np.abs(readings.value.to_numpy()[rows]) > _LARGEST_DEVIATION]
+
+
+def _too_fine(readings: pd.DataFrame) -> Array:
+    """The positions of values that took µm from their limit, but look like millimetres."""
+    if not any(Basis.parse(text).too_fine for text in readings.basis.cat.categories):
+        return np.zeros(0, np.int64)
+    is_fine = per_text(readings.basis, lambda text: Basis.parse(text).too_fine)
+    return np.flatnonzero(is_fine & is_text(readings.unit, MICROMETRE))
+
+
+def _with_places(
+    readings: pd.DataFrame, owner: Array, specifications: Sequence[Specification]
+) -> pd.DataFrame:
+    """`bore @top` was stored whole if its part had no limit on the bore at the time."""
+    if not any("@" in name for name in readings.characteristic.cat.categories):
+        return readings
+    has_places = np.array([each.edition >= editions.THIRD for each in specifications])
+    may_split = is_text(readings.section, "") & has_places[owner]
+    group, firsts = number_groups(owner, codes(readings.characteristic), may_split)
+    names = []
+    places = []
+    for row, name in zip(firsts, readings.characteristic.iloc[firsts], strict=True):
+        feature, place = split_place(name, specifications[owner[row]])
+        names.append(feature if may_split[row] else name)
+        places.append(place)
+    sections = where_text(may_split, categorical(group, places), readings.section.array)
+    return readings.assign(characteristic=categorical(group, names), section=sections)
 
 
 def _with_blanks_named(

@@ -8,9 +8,9 @@ import pandas as pd
 from acceptance.parts import editions
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
-from schemas.characteristics import CHARACTERISTICS
+from schemas.characteristics import BLANK, CHARACTERISTICS, is_placeholder
 from schemas.columns import Array, categorical, codes, number_groups, per_text
-from schemas.spelling import Label, feature_key, parse_label
+from schemas.spelling import Label, feature_key, parse_label, plain_section
 from schemas.units import UNSTATED, dimension, scale
 
 
@@ -50,6 +50,21 @@ def limit_named(specification: Specification, name: str) -> Limit | None:
     if limit or specification.edition == editions.FIRST:
         return limit
     return next((x for x in limits if feature_key(x.characteristic) == feature_key(name)), None)
+
+
+def split_place(name: str, part: Specification | None) -> tuple[str, str]:
+    """The feature and its place, if the part limits the feature and not the whole name."""
+    feature, _, place = name.rpartition("@")
+    feature = feature.strip()
+    limited = {feature_key(limit.characteristic) for limit in part.limits} if part else set()
+    if feature_key(name.removeprefix(BLANK)) in limited or not plain_section(place):
+        return name, ""
+    if is_placeholder(feature):
+        return feature, plain_section(place)
+    # Without its space, `runout@top` has not been read as a runout, nor given that one's unit.
+    if feature in CHARACTERISTICS or feature_key(feature) not in limited:
+        return name, ""
+    return feature, plain_section(place)
 
 
 def _known_since(name: str, unit: str, specification: Specification | None) -> str:

@@ -11,6 +11,7 @@ from acceptance.judging.sizes import convert_sizes, may_be_size, nominal_of
 from acceptance.parts.loose_limits import is_near_zero
 from ingest.options import ReadOptions
 from ingest.raw import CURVE_TEETH, ORIGIN, RawReadings
+from ingest.validation.plausibility import too_fine_for_micrometres
 from ingest.validation.row_rules import Catalogue
 from ingest.validation.typed_columns import parse_columns
 from schemas.bases import Basis
@@ -42,7 +43,9 @@ def as_measured(
     """
     frame = _named_as_limited(frame, parts)
     names = frame.characteristic
-    if CURVE_TEETH not in frame and not any(map(may_be_size, names.cat.categories)):
+    too_fine = too_fine_for_micrometres(frame)
+    has_sizes = any(map(may_be_size, names.cat.categories))
+    if not (has_sizes or CURVE_TEETH in frame or too_fine.any()):
         return frame.assign(basis=constant("", len(frame)))
     is_deviation = per_text(names, MEASURED_AS_SIZES.__contains__)
     origin = _origins(raw, frame, options, is_deviation)
@@ -51,6 +54,7 @@ def as_measured(
         origin + by_profile,
         np.asarray(frame.get(CURVE_TEETH, np.zeros(len(frame), np.int16))),
         is_deviation & ~frame.unit_stated.to_numpy(),
+        too_fine,
     )
     group, firsts = number_groups(*terms)
     texts = [Basis(*(int(term[row]) for term in terms)).text() for row in firsts]

@@ -9,11 +9,12 @@ import pandas as pd
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Characteristic, Sign, symbol_of
-from schemas.columns import Array, codes, is_text, number_groups, per_text
+from schemas.columns import Array, codes, constant, is_text, number_groups, per_text
 from schemas.readings import RowRule
 from schemas.units import (
     MICROMETRE,
     PERCENT,
+    UNSTATED,
     WORD,
     dimension,
     from_scaled,
@@ -76,6 +77,18 @@ def _looks_like_millimetres(frame: pd.DataFrame) -> Array:
     reads_finely = rows_in_column((size >= _ONE_MICROMETRE) & (size % _RESOLUTION > 0)) > 0
     unlike_the_rest = (size < _RESOLUTION) & ~reads_finely
     return small & np.where(frame.unit_stated, all_tiny, all_small | unlike_the_rest)
+
+
+def too_fine_for_micrometres(frame: pd.DataFrame) -> Array:
+    """For each value with no unit, whether it would be refused if its limit were in µm."""
+    lacks_unit = is_text(frame.unit, UNSTATED)
+    too_fine = np.zeros(len(frame), bool)
+    if lacks_unit.any():
+        bare = frame.loc[lacks_unit, ["characteristic", "value", "unit_stated"]]
+        values = np.rint(bare.value * scale(MICROMETRE) / scale(UNSTATED)).astype(np.int64)
+        bare = bare.assign(value=values, unit=constant(MICROMETRE, len(bare)))
+        too_fine[lacks_unit] = _looks_like_millimetres(bare)
+    return too_fine
 
 
 def _too_small(frame: pd.DataFrame) -> Array:

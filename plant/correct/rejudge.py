@@ -91,7 +91,7 @@ class OldVerdicts:
     def of(self, store: Store, part: str | None = None, batch: str | None = None) -> Changes:
         with store.reading() as connection:
             batches = load_batches(connection, part, batch)
-            stamps = {each.id: (each.event_id, each.plan, each.scrapped) for each in batches}
+            stamps = {b.id: (b.event_id, b.lot, b.scrapped, b.disposition) for b in batches}
             stale = [b for b in batches if self._known.get(b.id, (None,))[0] != stamps[b.id]]
             changes = judged_by_old_rules(connection, stale)
         found = {(each.part, each.batch): Changes() for each in stale}

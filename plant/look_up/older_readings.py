@@ -22,9 +22,10 @@ from acceptance.parts.specification import Specification
 from ingest.validation.clean_file import CleanFile
 from plant.look_up.originals import load_original
 from schemas.bases import CONVERTED, Basis
-from schemas.characteristics import BLANK, CHARACTERISTICS, LOST_VALUE, is_placeholder
+from schemas.characteristics import BLANK, CHARACTERISTICS, LOST_VALUE
 from schemas.columns import Array, codes, concatenate, constant, is_text, map_text, per_text
 from schemas.spelling import feature_key
+from schemas.units import UNSTATED
 from storage.database import Connection
 from storage.measurements.gears import specifications_of
 from storage.measurements.readings import load_readings
@@ -94,17 +95,24 @@ def _revised(
 def _are_outdated(stored: pd.DataFrame, revised: _Revised) -> Array:
     """For each reading, whether the two revisions may make different values of it."""
 
-    def is_outdated(name: str) -> bool:
-        if is_placeholder(name):
-            return False
-        if may_be_size(name) and _size_terms(revised.then, name) != _size_terms(revised.now, name):
-            return True
-        then = limit_named(revised.then, name)
-        now = limit_named(revised.now, name)
-        # Its unit may have been the limit's.
-        return bool(name not in CHARACTERISTICS and then and now and then.unit != now.unit)
+    def has_other_nominal(name: str) -> bool:
+        is_size = may_be_size(name)
+        return is_size and _size_terms(revised.then, name) != _size_terms(revised.now, name)
 
-    return per_text(stored.characteristic, is_outdated)
+    def has_other_unit(name: str) -> bool:
+        now = _unit_of(revised.now, name)
+        return name not in CHARACTERISTICS and now not in (UNSTATED, _unit_of(revised.then, name))
+
+    # Only these may have come with no unit.
+    names = stored.characteristic
+    default = map_text(names, lambda name: _unit_of(revised.then, name))
+    has_default = np.asarray(default) == np.asarray(stored.unit)
+    return per_text(names, has_other_nominal) | (per_text(names, has_other_unit) & has_default)
+
+
+def _unit_of(part: Specification, name: str) -> str:
+    limit = limit_named(part, name)
+    return limit.unit if limit else UNSTATED
 
 
 def _size_terms(part: Specification, name: str) -> tuple[int, bool]:

@@ -185,11 +185,11 @@ def with_unjudged_values(connection: Connection, gears: pd.DataFrame) -> Array:
 
 
 def with_a_past(connection: Connection, gears: pd.DataFrame) -> Array:
-    """For each gear, whether several events judged it, or it has had a placeholder."""
+    """For each gear, whether several events judged it, or it has a placeholder or a place."""
     within = among("batch_id", gears.batch_id.to_numpy())
     sql = f"""SELECT gear_id FROM verdicts WHERE {within} GROUP BY gear_id HAVING count(*) > 1
               UNION SELECT gear_id FROM readings WHERE {within} AND feature_id IN (
-                  SELECT feature_id FROM features WHERE starts_with(characteristic, '#'))"""
+                  SELECT feature_id FROM features WHERE regexp_matches(characteristic, '^#|@'))"""
     return gears.gear_id.isin(query(connection, sql).gear_id).to_numpy()
 
 

@@ -9,8 +9,11 @@ from tests.support import CASES
 LONG = "part,batch,serial,measured_at,characteristic,tooth,value,unit\n"
 PROFILE = """
 headings = ["Weite"]
-[columns]
-Weite = { characteristic = "base_tangent_deviation", holds = "actual", nominal = 41.53, unit = "mm" }
+[columns.Weite]
+characteristic = "base_tangent_deviation"
+holds = "actual"
+nominal = 41.53
+unit = "mm"
 """
 
 
@@ -51,7 +54,9 @@ def long_file(serial, *rows, part="G"):
 
 
 def curve_file(serial, degrees, values, part="G"):
-    lines = (f"{part},B,{serial},{x:.3f},{y:.2f},20\n" for x, y in zip(degrees, values, strict=True))
+    lines = (
+        f"{part},B,{serial},{x:.3f},{y:.2f},20\n" for x, y in zip(degrees, values, strict=True)
+    )
     return "part,batch,serial,angle,radial_composite,runout\n" + "".join(lines)
 
 
@@ -78,11 +83,12 @@ def random_files(rng):
     head = "part: G\nbatch: B\nserial: cmm\nFEATURE,NOMINAL,MEAS,UNIT\nrunout,0,0.02,mm\n"
     return {
         "size.csv": long_file("size", f"AWmr,,{span():.3f},mm"),
-        "deviation.csv": long_file("deviation", f"AWmr,,-{rng.integers(1, 30)},um"),
+        "minus.csv": long_file("minus", f"AWmr,,-{rng.integers(1, 30)},um"),
         "unclear.csv": long_file("unclear", "AWmr,,41.5,"),
         "balls.csv": long_file("balls", f"MdK,,{119.2 + rng.integers(99) / 1000:.3f},mm"),
         "offset.csv": long_file("offset", f"MdK,,{rng.integers(-60, 60)},um"),
         "bare.csv": long_file("bare", f"Flatness,,{rng.choice([0.015, 15])},"),
+        "place.csv": long_file("place", "flatness @top,,15,um", "flatness @bottom,,25,um"),
         "tooth.csv": long_file("tooth", "profile,1,5,um", "profile,30,5,um"),
         "mapped.csv": f"part,batch,serial,runout,Weite\nG,B,mapped,20,{span():.3f}\n",
         "cmm.csv": f"{head}AWmr,41.52,{span():.3f},mm\n",
