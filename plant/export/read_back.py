@@ -5,6 +5,7 @@ it would be read again. Where a gear would gain by that, readings are marked to 
 """
 
 from collections.abc import Iterator
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from acceptance.judging import evidence
 from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement, judge
+from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.limits import requirements_from_json
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from ingest.validation.superseded import LEFT_OUT, out_of_place
@@ -20,7 +22,7 @@ from schemas.characteristics import BLANK, DERIVED, split_section
 from schemas.columns import Array, concatenate, per_text
 from schemas.readings import GEAR_KEY
 from schemas.spelling import feature_key
-from schemas.times import NO_OFFSET
+from schemas.times import AHEAD, DATE_ONLY, NO_OFFSET
 
 _BANDS = {key for key, each in DERIVED.items() if each.statistic == "band"}
 
@@ -63,11 +65,12 @@ class _Export:
         """Those of `gears` that would read back with a better verdict, or with a failure less."""
         if not len(gears):
             return gears
-        again = self._judged_again(gears)
-        gains = again.verdicts.severity < self.judgement.verdicts.severity[gears]
-        if by_failures:
-            kept = {(gears[gear], *place) for gear, *place in _failures(again)}
-            gains |= np.isin(gears, [gear for gear, *_ in _failures(self.judgement) - kept])
+        gains = np.zeros(len(gears), bool)
+        for again in self._judged_again(gears):
+            gains |= again.verdicts.severity < self.judgement.verdicts.severity[gears]
+            if by_failures:
+                kept = {(gears[gear], *place) for gear, *place in _failures(again)}
+                gains |= np.isin(gears, [gear for gear, *_ in _failures(self.judgement) - kept])
         return gears[gains]
 
     def remedies(self) -> Iterator[tuple[Array, bool]]:
@@ -91,20 +94,24 @@ class _Export:
         yield self._of_families(self._missing()), False
         yield np.ones(len(self.rows), bool), False
 
-    def _judged_again(self, gears: Array) -> Judgement:
+    def _judged_again(self, gears: Array) -> Iterator[Judgement]:
+        """The gears as one upload would leave them, for each way to take its times."""
         rows = self.rows[self.rows.gear.isin(gears) & ~self.left_out]
         rows = rows.assign(
-            gear=pd.Index(gears).get_indexer(rows.gear).astype(np.int32),
+            gear=pd.Index(gears).get_indexer(pd.Index(rows.gear)).astype(np.int32),
             measured_at=rows.measured_at.dt.floor(self.time_unit),
             upload=np.int32(1),
             line=np.arange(len(rows), dtype=np.int32),
-            timing=np.int8(0),
             utc_offset=np.int16(NO_OFFSET),
         )
         rows = rows[~out_of_place(rows, rows.superseded.to_numpy())].reset_index(drop=True)
         named = self.judgement.verdicts.gear_table[list(GEAR_KEY)]
         named = named.assign(held_to=self.judgement.held_to).iloc[gears].reset_index(drop=True)
-        return judge(named, rows.drop(columns="superseded"), self.judgement.specifications)
+        rows = rows.drop(columns="superseded")
+        now = datetime.now()
+        trail = Trail({1: Arrival(now, 1, len(rows), "")})
+        for timing in _possible_timings(rows.measured_at, now):
+            yield judge(named, rows.assign(timing=timing), self.judgement.specifications, trail)
 
     def _rivals_of(self, chosen: Array) -> Array:
         """The rows that could clear, join or fill the `chosen` sets: all others of their kind."""
@@ -136,6 +143,16 @@ class _Export:
     def _of_families(self, families: set[tuple[int, str]]) -> Array:
         family = per_text(self.rows.characteristic, _family, object)
         return pd.MultiIndex.from_arrays([self.rows.gear, family]).isin(families)
+
+
+def _possible_timings(times: pd.Series, now: datetime) -> list[Array]:
+    """Midnight may be read as a date alone, and a future time may have passed by then."""
+    timings = [np.zeros(len(times), np.int8)]
+    for flag, applies in ((DATE_ONLY, times == times.dt.normalize()), (AHEAD, times > now)):
+        if applies.any():
+            flags = np.where(applies, flag, 0).astype(np.int8)
+            timings += [each | flags for each in timings]
+    return timings
 
 
 def _family(name: str) -> str:

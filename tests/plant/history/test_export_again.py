@@ -33,6 +33,11 @@ limits.profile_twist = {{ max = 6 }}
 [parts.BORE]
 limits.bore = {{ min = -7, max = 7, unit = "um" }}
 
+[parts.GROUND]
+{GEOMETRY}
+limits.runout = {{ max = 40 }}
+limits.tooth_thickness = {{ min = -100, max = -50 }}
+
 [parts.PITCH]
 {GEOMETRY}{OST}
 limits.base_pitch = {{ max = 20 }}
@@ -153,6 +158,14 @@ def test_a_trace_beyond_its_k_chart_still_fails(plant, ending):
     assert plant.read_again(ending) == plant.verdicts()
 
 
+def test_a_pass_that_lapsed_by_rework_is_still_wanted(plant):
+    plant.start()
+    plant.send(run("GROUND", "2026-03-17 08:00", "tooth_thickness", {"": -70}, ""))
+    gearqa.dispose("B1", "rework", "Regrind", serial="1", touches="tooth_thickness", db=plant.db)
+    plant.send(run("GROUND", "2026-03-17 09:00", "runout", {"": 20}, ""))
+    assert plant.read_again("csv") == plant.verdicts() == {("GROUND", "1"): "incomplete"}
+
+
 def random_time(dice):
     clock = dice.choice(["08:00:00", "08:00:10", "08:00:40", "09:00:00", "14:00:00"])
     day = f"2026-03-{dice.randint(16, 18)}"
@@ -197,7 +210,9 @@ def test_reading_an_export_again_never_improves_a_verdict(plant, seed, ending):
     gears = [(x, n) for x in ("SLOPE", "TWIST", "BORE", "PITCH", "HELIX") for n in range(1, 41)]
     plant.send(row for gear in gears if gear[0] in ("PITCH", "HELIX") for row in complex_of(*gear))
     gearqa.ingest(EVIDENCE / "stale-k-chart" / "1.mka", db=plant.db)
-    for _ in range(4):
+    for reworked in (None, "SLOPE", "TWIST", None):
+        if reworked:
+            gearqa.dispose("B1", "rework", "Regrind", part=reworked, touches="fHα", db=plant.db)
         plant.send(row for gear in gears if dice.random() < 0.7 for row in random_run(dice, *gear))
     before = plant.verdicts()
     after = plant.read_again(ending)
