@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 
 from acceptance.batches.batch import Batch
 from acceptance.judging.evidence import measured_between
@@ -16,6 +17,7 @@ from acceptance.reports.content import Content
 from acceptance.reports.rendering import as_pdf, as_xlsx
 from acceptance.reports.subject import Subject
 from acceptance.verdicts.attempts import attempts_of
+from acceptance.verdicts.outcomes import ACCEPTED
 from plant.correct.rejudge import judged_by_old_rules
 from plant.look_up.judging import ready_to_judge
 from schemas.messages import say
@@ -23,7 +25,7 @@ from schemas.problems import refusal
 from schemas.progress import tell
 from schemas.version import software_version
 from storage.database import Connection, Store
-from storage.measurements.history import load_settlements
+from storage.measurements.history import load_reworks, load_settlements
 from storage.measurements.uploads import load_uploads
 from storage.results.batches import find_batch
 from storage.results.reports import (
@@ -123,13 +125,21 @@ def issued_report(store: Store, number: int) -> Report:
         return load_report(connection, number)
 
 
+def _with_a_history(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
+    """The gears that were measured again, or of which a pass may have lapsed."""
+    is_chosen = (gears.remeasured | (gears.verdict != ACCEPTED)).to_numpy(copy=True)
+    for rework in load_reworks(connection, gears):
+        is_chosen[rework.gears] = True
+    return gears[is_chosen].reset_index(drop=True)
+
+
 def _subject(store: Store, part: str | None, batch: str) -> Subject:
     with store.reading() as connection:
         own = find_batch(connection, part, batch)
         verdicts = load_verdicts(connection, own.part, own.batch)
         gears = verdicts.gear_table
         held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
-        judge = ready_to_judge(connection, gears[gears.remeasured].reset_index(drop=True))
+        judge = ready_to_judge(connection, _with_a_history(connection, gears))
         judge_all = ready_to_judge(connection, gears)
         subject = Subject(
             plant=_plant_name(connection),
@@ -141,6 +151,6 @@ def _subject(store: Store, part: str | None, batch: str) -> Subject:
             settlements=load_settlements(connection, gears),
             to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
         )
-    attempts = [each for each in attempts_of(judge()) if each.check.remeasured and each.number]
+    attempts = [each for each in attempts_of(judge()) if each.is_notable]
     between = measured_between(judge_all())
     return replace(subject, gears=list(verdicts), attempts=attempts, measured_between=between)

@@ -34,12 +34,16 @@ class Disposition:
         """With `longest`, the reason is on one line and cut to that many characters."""
         reason = self.reason if longest is None else " ".join(self.reason.split())
         reason = f"{reason[:longest]}…" if longest and len(reason) > longest else reason
-        decision = say(f"batches.{self.decision}", lang)
-        if self.touches:
-            what = touches_text(self.touches, lang)
-            decision = say("batches.touching", lang, decision=decision, what=what)
         at = say("report.time", lang, at=self.at)
-        return f"{decision}: {reason} ({self.by}, {at})"
+        return f"{self.decision_text(lang)}: {reason} ({self.by}, {at})"
+
+    def decision_text(self, lang: str = "en") -> str:
+        """The decision in words, with what a rework touches."""
+        decision = say(f"batches.{self.decision}", lang)
+        if not self.touches:
+            return decision
+        what = touches_text(self.touches, lang)
+        return say("batches.touching", lang, decision=decision, what=what)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
 from schemas.columns import Array, concatenate
 
-_OF_A_SET_ONLY = ["fate", "attempt", "rests_on_arrival"]
+_OF_A_SET_ONLY = ["fate", "attempt", "rests_on_arrival", "is_reworked"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +105,8 @@ def judge(
     evidence = _gather_evidence(readings, terms, trail)
     evidence = _drop_filled_placeholders(evidence, voided, terms, trail)
     followed = _follow_sets(evidence, voided, terms, trail)
-    _let_passes_lapse(followed, terms, trail)
-    set_table = _finish_checks(followed)
+    is_reworked = _let_passes_lapse(followed, terms, trail)
+    set_table = _finish_checks(followed, is_reworked)
     verdicts = _give_verdicts(gears, set_table, followed.grouped, terms)
 
     return Judgement(
@@ -176,20 +176,25 @@ def _follow_sets(
     return _Followed(grouped, order, outcome)
 
 
-def _let_passes_lapse(followed: _Followed, terms: Terms, trail: Trail) -> None:
-    """Take out the passes that no longer speak of the gear. A failure never lapses."""
+def _let_passes_lapse(followed: _Followed, terms: Terms, trail: Trail) -> Array:
+    """Take out the passes that no longer speak of the gear. A failure never lapses.
+
+    Returns whether each set was measured before a rework that touches it.
+    """
     grouped, order, outcome = followed
     outcome.fate[lapses.twists_of_earlier_uploads(grouped, outcome, terms)] = Fate.SUPERSEDED
 
     is_stale = lapses.sources_measured_since(grouped, order, outcome, terms)
-    is_stale |= lapses.reworked_since(grouped, order, terms, trail.reworks)
+    is_reworked = lapses.reworked_since(grouped, order, terms, trail.reworks)
+    is_stale |= is_reworked
     if is_stale.any():
         is_stale &= ~(grouped.fails | grouped.is_in_doubt)
         outcome.fate[is_stale & (outcome.fate == Fate.COUNTS)] = Fate.LAPSED
         outcome.is_uncovered[is_stale] = False
+    return is_reworked
 
 
-def _finish_checks(followed: _Followed) -> pd.DataFrame:
+def _finish_checks(followed: _Followed, is_reworked: Array) -> pd.DataFrame:
     """Apply the rules that look across the counting sets, and give every set as a check."""
     grouped, order, outcome = followed
     counts = outcome.fate == Fate.COUNTS
@@ -205,6 +210,7 @@ def _finish_checks(followed: _Followed) -> pd.DataFrame:
         "fate": outcome.fate,
         "attempt": outcome.attempt,
         "rests_on_arrival": outcome.rests_on_arrival,
+        "is_reworked": is_reworked,
     }
     return pd.DataFrame(grouped.measured.columns() | history, copy=False)
 

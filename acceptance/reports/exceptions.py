@@ -53,11 +53,7 @@ class Exceptions(Wording):
             for each in subject.batch.dispositions
             if each.decision == CONCESSION
         ]
-        void = [
-            f"{each['upload']}: {each['void_reason']}"
-            for each in subject.uploads
-            if each["void_reason"]
-        ]
+        by_arrival = (each.serial for each in subject.attempts if each.rests_on_arrival)
         always = {
             "remeasured": self._remeasured(),
             "settled": self._settled(),
@@ -70,12 +66,21 @@ class Exceptions(Wording):
             "changed_plans": self._changed_plans(),
         }
         rare = {
+            "cleared_by_arrival": _counted(list(dict.fromkeys(by_arrival))),
             "old_rules": _counted(list(subject.to_judge_again)),
             "process_warnings": self._gears(lambda c: not c.decides and c.result == FAIL),
             "part_warnings": _counted(list(dict.fromkeys(self._part_warnings()))),
-            "void": _counted(void),
+            "void": _counted(list(self._void())),
         }
         return always | {name: found for name, found in rare.items() if found[0]}
+
+    def _void(self) -> Iterator[str]:
+        for each in self.subject.uploads:
+            name = each["upload"]
+            if each["replaced_by"]:
+                name = f"{name} ({self.say('replaced_by', upload=each['replaced_by']).lower()})"
+            if each["void_reason"]:
+                yield f"{name}: {each['void_reason']}"
 
     def _gears(self, holds: Callable[[Check], bool]) -> Found:
         return _counted([g.serial for g in self.subject.gears if any(map(holds, g.checks))])
@@ -96,10 +101,12 @@ class Exceptions(Wording):
     def _settled(self) -> Found:
         by_reason: dict[str, dict[str, None]] = {}
         for each in self.subject.settlements:
-            if not each["lapsed"]:
-                by_reason.setdefault(f"{each['reason']} ({each['actor']})", {})[each["serial"]] = (
-                    None
-                )
+            if each["lapsed"]:
+                continue
+            why = f"{each['reason']} ({each['actor']})"
+            if each["gives_order"]:
+                why = f"{why}, {self.say('order_only')}"
+            by_reason.setdefault(why, {})[each["serial"]] = None
         serials = {serial for own in by_reason.values() for serial in own}
         return len(serials), [f"{reason}: {', '.join(own)}" for reason, own in by_reason.items()]
 

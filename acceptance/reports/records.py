@@ -1,9 +1,23 @@
 """The report's last sections: what was done to the batch, by whom, and from which files."""
 
+from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 from acceptance.reports.wording import Table, Wording, mark
 from schemas.characteristics import symbol_of
+from schemas.messages import say
+
+
+def upload_remarks(upload: Mapping[str, Any], lang: str) -> list[str]:
+    """Which upload it replaces, and why it no longer counts."""
+    said = []
+    if upload["replaces"]:
+        said.append(say("report.replaces", lang, upload=upload["replaces"]))
+    if reason := upload["void_reason"]:
+        name = "report.replaced_because" if upload["replaced_by"] else "report.void_because"
+        said.append(say(name, lang, upload=upload["replaced_by"], reason=reason))
+    return said
 
 
 class Records(Wording):
@@ -47,14 +61,20 @@ class Records(Wording):
             [
                 each["serial"],
                 ", ".join(symbol_of(key, self.lang) for key in each["characteristics"]),
-                ", ".join(map(str, each["uploads"])),
+                self._what_was_settled(each),
                 each["reason"] + f"\n{self.say('attempts.lapsed')}" * each["lapsed"],
                 self._signed(each["actor"], each["happened_at"]),
             ]
             for each in self.subject.settlements
         ]
-        columns = "serial:2 characteristic:3 upload_that_counts:2 reason:6 decided:3"
+        columns = "serial:2 characteristic:3 what_was_settled:5 reason:5 decided:3"
         return self._table("settlements", columns, rows)
+
+    def _what_was_settled(self, settlement: Mapping[str, Any]) -> str:
+        name = "settled_gear"
+        if settlement["gives_order"]:
+            name = "settled_as_history" if settlement["as_history"] else "settled_as_later"
+        return self.say(name, upload=", ".join(map(str, settlement["uploads"])))
 
     def _plans(self) -> Table:
         lot = self.subject.batch.lot
@@ -78,7 +98,7 @@ class Records(Wording):
         rows = [
             [
                 each.serial or self.say("whole_batch"),
-                self.say(f"batches.{each.decision}"),
+                each.decision_text(self.lang),
                 each.reason,
                 self._signed(each.by, each.at),
             ]
@@ -95,8 +115,7 @@ class Records(Wording):
         rows = []
         for upload in self.subject.uploads:
             came = [self.say("time", at=upload["uploaded_at"]), upload["uploaded_by"]]
-            if reason := upload["void_reason"]:
-                came.append(self.say("void_because", reason=reason))
+            came += upload_remarks(upload, self.lang)
             rows += [
                 [upload["upload"], f"{file['name']}\n{file['sha256']}", "\n".join(came)]
                 for file in upload["files"]

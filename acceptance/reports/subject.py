@@ -18,7 +18,7 @@ class Subject:
     gears: Sequence[Gear]
     specifications: Sequence[Specification]  # each revision that judged a gear
     uploads: Sequence[Mapping[str, Any]]
-    attempts: Sequence[Attempt]  # of whatever was measured more than once
+    attempts: Sequence[Attempt]  # of whatever was measured more than once, or has lapsed
     settlements: Sequence[Mapping[str, Any]] = ()
     to_judge_again: Sequence[str] = ()  # serials that today's rules would judge otherwise
     measured_between: Sequence[datetime] = ()  # the first and the last reading that counts

@@ -33,6 +33,12 @@ class Attempt:
     readings: tuple[tuple[int, int], ...]  # each tooth, 0 for none, with its scaled value
     timing: int
     rests_on_arrival: bool = False  # it is cleared, but no clock says that the pass is later
+    is_reworked: bool = False  # it was measured before a rework that touches it
+
+    @property
+    def is_notable(self) -> bool:
+        """Whether it is one of several attempts, or a pass that has lapsed."""
+        return self.fate is Fate.LAPSED or bool(self.check.remeasured and self.number)
 
     def values_text(self, lang: str = "en") -> str:
         unit = self.check.limit.unit
@@ -53,6 +59,8 @@ class Attempt:
     def fate_text(self, lang: str = "en") -> str:
         if self.rests_on_arrival:
             return say("attempts.cleared_by_arrival", lang)
+        if self.fate is Fate.LAPSED and self.is_reworked:
+            return say("attempts.lapsed_by_rework", lang)
         return say(f"attempts.fate_{self.fate.name.lower()}", lang)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
@@ -97,6 +105,7 @@ def attempts_of(judgement: Judgement) -> Iterator[Attempt]:
             readings=tuple(zip(tooth[rows].tolist(), value[rows].tolist(), strict=True)),
             timing=int(timing[position]),
             rests_on_arrival=bool(row.rests_on_arrival),
+            is_reworked=bool(row.is_reworked),
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, MATCH, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from dashboards.toolkit.context import language, t, visitor
 from dashboards.toolkit.registry import Content, Query, callback
@@ -27,6 +27,7 @@ class Done:
 
     message: str
     address: str | None = None
+    tone: str = "good"
 
 
 @dataclass(frozen=True)
@@ -59,16 +60,23 @@ def answer_place(id: str, stores: bool, content: Content = None, **settings: Any
 
 
 def action(
-    name: str, role: Role, *, stores: bool | None = None, overlaps: bool = False
+    name: str,
+    role: Role,
+    *,
+    stores: bool | None = None,
+    overlaps: bool = False,
+    takes_files: bool = False,
 ) -> Callable[[Handler], Handler]:
     """Runs the function when the form `name` is sent. It returns `Done`, or what to show.
 
     It raises `InputError` only if it has stored nothing. Unless `stores` says otherwise, a viewer's
     form only calculates. One that `overlaps` can be sent again before it has been answered.
+    One that `takes_files` gets each file's name and data URL under "files".
     """
     stores = role != "viewer" if stores is None else stores
     if stores:
         _STORING.add(name)
+    of_files = ("filename", "contents") if takes_files else ()
 
     def register(handle: Handler) -> Handler:
         @callback(
@@ -77,14 +85,18 @@ def action(
             Input(f"{name}-send", "n_clicks"),
             State({"form": name, "field": ALL}, "value"),
             State("url", "search"),
+            *(State({"files": name}, each) for each in of_files),
             prevent_initial_call=True,
             running=None if overlaps else [(Output(f"{name}-send", "disabled"), True, False)],
         )
-        def send(clicks: int | None, values: list[Any], search: str) -> Content:
+        def send(clicks: int | None, values: list[Any], search: str, *files: Any) -> Content:
             if not clicks:
                 return no_update
+            typed = form_values(ctx.states_list[0])
+            if takes_files:
+                typed["files"] = list(zip(*(each or () for each in files), strict=True))
             try:
-                answer = handle(form_values(ctx.states_list[0]), parse_query(search))
+                answer = handle(typed, parse_query(search))
             except InputError as error:
                 return _not_stored(error) if stores else problem_list(error.problems)
             if not isinstance(answer, Done):
@@ -92,12 +104,23 @@ def action(
             Receipt([answer.message], address=answer.address).send()
             if answer.address:
                 set_props("url", {"href": answer.address})
-            set_props("done", {"data": {"message": answer.message, "clicks": clicks}})
+            done = {"message": answer.message, "tone": answer.tone, "clicks": clicks}
+            set_props("done", {"data": done})
             return None
 
         return handle
 
     return register
+
+
+@callback(
+    "viewer",
+    Output({"files": MATCH, "shows": "names"}, "children"),
+    Input({"files": MATCH}, "filename"),
+    prevent_initial_call=True,
+)
+def name_chosen_files(names: list[str] | None) -> str:
+    return ", ".join(names or ()) or t("choose_file")
 
 
 def _not_stored(error: InputError) -> Content:
@@ -185,6 +208,12 @@ class Form:
         self, field: str, label: str, choices: Choices, value: Any = None, **settings: Any
     ) -> Content:
         return labelled(label, dropdown(self.id(field), choices, value, **settings))
+
+    def files(self, label: str) -> Content:
+        """A box to choose or drop files, for an action that `takes_files`."""
+        chosen = html.Span(t("choose_file"), id={"files": self.name, "shows": "names"})
+        box = dcc.Upload(chosen, id={"files": self.name}, multiple=True, className="drop")
+        return html.Div([html.Span(label), box], className="field")
 
     def signature(self) -> Content:
         return None if visitor().signed_in else self.text("by", t("your_name"), visitor().name)

@@ -64,7 +64,8 @@ def show_page(path: str, search: str, done: dict[str, str] | None) -> tuple[Cont
     except InputError as error:
         content = problem_list(error.problems)
     message = done.get("message") if done and "done.data" in ctx.triggered_prop_ids else None
-    just_done = html.Div(notice(message, "good"), id="just-done") if message else None
+    tone = (done or {}).get("tone", "good")
+    just_done = html.Div(notice(message, tone), id="just-done") if message else None
     header = _header(page.section if page else "", g.address)
     # It tells the browser that the fields now hold what was drawn, and not what was typed.
     drawing = dcc.Store(id={"drawing": 0}, data=secrets.token_hex(4))

@@ -13,12 +13,14 @@ from dashboards.web.guard import requires
 from dashboards.web.long_work import by_size
 from dashboards.web.uploading import named_file, refuse_if_garbled, take_in
 from ingest.options import ReadOptions
-from ingest.source import bundle
+from ingest.source import SourceFile, bundle
 from plant.control.alarms import list_alarms
+from plant.correct.replace import replace_upload
 from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
 from plant.report import issue_report, issued_report
 from plant.setup.database import check_readable
+from plant.upload.storing import Replacing
 from schemas.problems import InputError, refusal
 from schemas.version import software_version
 
@@ -38,9 +40,13 @@ def status_of(error: InputError) -> int:
     return 503 if code in _UNAVAILABLE else 404 if ".no_such_" in code else 422
 
 
+def _given() -> dict[str, str]:
+    return request.args.to_dict() | (request.form.to_dict() if request.files else {})
+
+
 def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
     """A misspelt filter or option must not be taken for an absent one."""
-    given = request.args.to_dict() | (request.form.to_dict() if request.files else {})
+    given = _given()
     for name in [*(given.keys() - {*names, "lang"}), *(set(needed) - given.keys())]:
         raise refusal("access.bad_parameter", name=name)
     refuse_if_garbled(*given.values())
@@ -64,11 +70,32 @@ def description() -> Response:
 @routes.post("/api/v1/uploads")
 @requires("inspector", or_uploader=True)
 def post_upload() -> tuple[Response, int]:
+    source, options = _sent_file()
+    upload = take_in(source, ReadOptions(**options), visitor().name)
+    answer = upload.to_dict(language()) | upload.verdicts.to_dict(language())
+    return jsonify(answer), 200 if upload.duplicate else 201
+
+
+@routes.post("/api/v1/uploads/<int(max=2000000000):number>/replacement")
+@requires("engineer")
+def post_replacement(number: int) -> tuple[Response, int]:
+    source, said = _sent_file("reason")
+    replacing = Replacing(number, said.pop("reason") or "")
+    # An option that is given empty is left out, and not taken from the upload.
+    options = ReadOptions(**{name: said[name] or "" for name in said.keys() & _given().keys()})
+    upload = replace_upload(
+        store(), replacing, source, options, visitor().name, listener=site().notifier
+    )
+    return jsonify(upload.to_dict(language()) | upload.verdicts.to_dict(language())), 201
+
+
+def _sent_file(*more: str) -> tuple[SourceFile, dict[str, Any]]:
+    """The request's file, with its reading options and `more` parameters."""
     # curl labels a raw body as a form, so it is read before anything can parse it as one.
     body = b"" if request.mimetype == "multipart/form-data" else request.get_data()
     if request.mimetype == "multipart/form-data" and not (request.files or request.form):
         raise refusal("access.unread_form")
-    options = _parameters("name", *_READ_OPTIONS)
+    options = _parameters("name", *_READ_OPTIONS, *more)
     name = options.pop("name") or "upload"
     files = [
         named_file(file.filename or name, file.read()) for _, file in request.files.items(True)
@@ -76,9 +103,7 @@ def post_upload() -> tuple[Response, int]:
     sources = bundle(files) or [named_file(name, body)]
     if len(sources) != 1 or not sources[0].data:
         raise refusal("access.no_file")
-    upload = take_in(sources[0], ReadOptions(**options), visitor().name)
-    answer = upload.to_dict(language()) | upload.verdicts.to_dict(language())
-    return jsonify(answer), 200 if upload.duplicate else 201
+    return sources[0], options
 
 
 @routes.get("/api/v1/verdicts")

@@ -20,6 +20,7 @@ from ingest.readers.tables.fates import Cell as Cell
 from ingest.source import SourceFile
 from ingest.validation.clean_file import clean_file, general_features
 from plant import Store
+from plant.correct.replace import replace_upload
 from plant.look_up.gears import list_attempts, list_verdicts
 from plant.upload.checking import check_files, rehearse_files
 from plant.upload.storing import Replacing, Upload, ingest_file
@@ -99,14 +100,17 @@ def replace(
 
     The upload becomes void, and the file takes its place in the order of arrival. If the file is
     refused, `InputError` is raised and the upload stays as it is.
+
+    The file is read with the upload's options and profile, but for those that `options` give; an
+    empty text leaves one out. The result's `left_out` has the gears that the file no longer names.
     """
-    return ingest_file(
+    return replace_upload(
         Store(db),
+        Replacing(upload, reason),
         SourceFile.load(Path(file)),
         options or ReadOptions(),
         actor(by),
         profile_from_file(options),
-        replacing=Replacing(upload, reason),
     )
 
 

@@ -9,7 +9,7 @@ GROUPS = {
     "Set up": "plant parts tolerances profiles",
     "Inspect": "read check ingest watch verdicts attempts",
     "Accept a batch": "batches plan declare resubmit dispose report reports",
-    "Correct a mistake": "uploads void settle rejudge",
+    "Correct a mistake": "uploads replace void settle rejudge",
     "Watch the process": "spc baselines alarms changes capability gauge gauges",
     "Find the cause": "gear overlay",
     "Predict and compare": "backlash pairing final-drive compare",

@@ -13,6 +13,7 @@ from schemas.progress import listening
 
 NOT_ALL_ACCEPTED = 1
 BAD_INPUT = 2
+UPLOAD_COLUMNS = ("file", "upload", "readings", "accepted", "rejected", "incomplete")
 _LARGE_BYTES = 20 * 2**20
 
 Row = Mapping[str, Any]

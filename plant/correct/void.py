@@ -44,13 +44,14 @@ def withdraw_entry(store: Store, upload: int, reason: str, actor: str) -> list[C
 def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[Change]:
     require_live(connection, upload)
     gears = load_gears(connection, upload=upload)
-    return void_and_judge(connection, upload, gears, reason, actor)
+    changes = void_and_judge(connection, upload, gears, reason, actor)
+    return [change for change in changes if change.before != change.after]
 
 
 def void_and_judge(
     connection: Connection, upload: int, gears: pd.DataFrame, reason: str, actor: str
 ) -> list[Change]:
-    """Void an upload, and judge `gears` again without it. Give the verdicts that change."""
+    """Void an upload, and judge `gears` again without it. Give what becomes of each."""
     readings = load_readings(connection, gears)
     event_id = save_void(connection, upload, reason, actor)
     if gears.empty:
@@ -66,8 +67,7 @@ def void_and_judge(
     after = after.astype({"verdict": "str", "missing": "str"}).assign(unchanged=False)
     save_verdicts(connection, event_id, after)
     check_points(connection, event_id, gears, readings[readings.upload == upload])
-    changes = changes_of(connection, pd.concat([gone, kept]), after)
-    return [change for change in changes if change.before != change.after]
+    return changes_of(connection, pd.concat([gone, kept]), after)
 
 
 def require_live(connection: Connection, upload: int) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from storage.database import Store
-from storage.measurements.uploads import load_original, load_uploads
+from storage.measurements.uploads import load_original, load_replacements, load_uploads
 from storage.trail import audit
 
 
@@ -23,6 +23,12 @@ def trail_head(store: Store) -> str:
 def list_uploads(store: Store) -> list[dict[str, Any]]:
     with store.reading() as connection:
         return load_uploads(connection)
+
+
+def replacements(store: Store) -> dict[int, int]:
+    """For each upload that was replaced, the one that replaced it."""
+    with store.reading() as connection:
+        return load_replacements(connection)
 
 
 def original_file(store: Store, upload: int, name: str) -> bytes:

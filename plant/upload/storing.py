@@ -24,6 +24,7 @@ from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import as_known
 from plant.control.alarms import Alarm
 from plant.control.watching import check_points
+from plant.correct.changes import Change
 from plant.correct.void import require_live, void_and_judge
 from plant.look_up.older_readings import load_measured
 from plant.setup.profiles import load_profiles
@@ -61,6 +62,8 @@ class Upload:
     duplicate: bool = False  # it was stored before, and nothing was added
     # Places in `verdicts`. A growing log brings its earlier rejects again, and they are no news.
     news_of_rejects: tuple[int, ...] = field(default=(), repr=False)
+    replaces: int | None = None  # the upload in whose place it was stored
+    left_out: tuple[Change, ...] = ()  # the gears of that upload which this file does not name
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         return {
@@ -71,6 +74,8 @@ class Upload:
             "counts": self.verdicts.counts,
             "alarms": [alarm.to_dict(lang) for alarm in self.alarms],
             "warnings": [warning.to_dict(lang) for warning in self.warnings],
+            "replaces": self.replaces,
+            "left_out": [vars(change) for change in self.left_out],
         }
 
 
@@ -148,7 +153,8 @@ def store_file(
     named = as_known(file, batches, partial(known_gears, connection, like=file.gears.serial))
     gears = register_gears(connection, named.gears)
     gears["held_to"], specifications, outdated = specifications_of(connection, gears)
-    replaced = replacing and _make_way(connection, replacing, gears, actor)
+    left_out = _make_way(connection, replacing, gears, actor) if replacing else []
+    replaced = uploads.to_replace(connection, replacing.upload) if replacing else None
     past = Past(gears, specifications, NO_READINGS, Trail())
     if not gears.is_new.all():
         readings = load_measured(connection, gears)
@@ -197,22 +203,31 @@ def store_file(
     all_warnings = (*file.warnings, *tidy(warnings, name))
     is_rejected = (verdicts.gear_table.verdict == REJECTED).to_numpy()
     rejects = tuple(np.flatnonzero(is_rejected & (has_news | ~as_before)).tolist())
-    count = len(new.readings)
     return Upload(
-        upload_id, name, count, verdicts, all_warnings, tuple(alarms), news_of_rejects=rejects
+        upload_id,
+        name,
+        len(new.readings),
+        verdicts,
+        all_warnings,
+        tuple(alarms),
+        news_of_rejects=rejects,
+        replaces=summary.replaces,
+        left_out=tuple(left_out),
     )
 
 
 def _make_way(
     connection: Connection, replacing: Replacing, gears: pd.DataFrame, actor: str
-) -> uploads.Replaced:
-    """Void the upload that a file replaces. The file's own `gears` are judged later, with it."""
+) -> list[Change]:
+    """Void the upload that a file replaces, and give what becomes of the gears that it leaves out.
+
+    The file's own `gears` are judged later, with it.
+    """
     reason = audit.require_reason(replacing.reason)
     require_live(connection, replacing.upload)
     named = load_gears(connection, upload=replacing.upload)
     left_out = named[~named.gear_id.isin(gears.gear_id)].reset_index(drop=True)
-    void_and_judge(connection, replacing.upload, left_out, reason, actor)
-    return uploads.to_replace(connection, replacing.upload)
+    return void_and_judge(connection, replacing.upload, left_out, reason, actor)
 
 
 def already_stored(upload: int, name: str) -> Problem:

@@ -39,7 +39,7 @@ def load_trail(connection: Connection, gears: pd.DataFrame, readings: pd.DataFra
         explained=_explained(connection, uploads),
         traces=for_judging(connection, gears),
         orderings=[*older_orderings, *orderings],
-        reworks=_reworks(connection, gears) if has_reworks else [],
+        reworks=load_reworks(connection, gears) if has_reworks else [],
         voided=voided,
     )
 
@@ -109,7 +109,7 @@ def _orderings(connection: Connection, gears: pd.DataFrame) -> list[Ordering]:
     ]
 
 
-def _reworks(connection: Connection, gears: pd.DataFrame) -> list[Rework]:
+def load_reworks(connection: Connection, gears: pd.DataFrame) -> list[Rework]:
     sql = f"FROM reworks WHERE {among('batch_id', gears.batch_id.to_numpy())} ORDER BY event_id"
     reworks = []
     for event, batch_id, gear_id, touches in connection.execute(sql).fetchall():
@@ -179,7 +179,8 @@ def load_settlements(connection: Connection, gears: pd.DataFrame) -> list[dict[s
         connection,
         f"""SELECT event_id, serial, happened_at, actor, detail ->> 'reason' AS reason,
                    characteristics, uploads, lapsed,
-                   event_id IN (SELECT event_id FROM orderings) AS gives_order
+                   event_id IN (SELECT event_id FROM orderings) AS gives_order,
+                   event_id IN (SELECT event_id FROM orderings WHERE as_history) AS as_history
             FROM (SELECT event_id, gear_id, NOT bool_or({NOT_VOID}) AS lapsed,
                          list_sort(list_distinct(list(characteristic))) AS characteristics,
                          list_sort(list(DISTINCT upload_id)) AS uploads

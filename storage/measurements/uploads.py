@@ -91,13 +91,20 @@ def load_uploads(connection: Connection, batches: Array | None = None) -> list[d
         connection,
         f"""SELECT upload_id AS upload, files, format, readings, gears,
                    e.happened_at AS uploaded_at, e.actor AS uploaded_by,
-                   v.detail ->> 'reason' AS void_reason, replaces
+                   v.detail ->> 'reason' AS void_reason, replaces, replaced_by
             FROM uploads JOIN events e ON e.event_id = upload_id
             JOIN (SELECT upload_id, list({{'name': name, 'sha256': sha256}} ORDER BY rowid) AS files
                   FROM upload_files WHERE {chosen} GROUP BY upload_id) USING (upload_id)
             LEFT JOIN (FROM voids JOIN events USING (event_id)) v USING (upload_id)
+            LEFT JOIN (SELECT replaces AS upload_id, upload_id AS replaced_by FROM uploads)
+                USING (upload_id)
             ORDER BY upload_id""",
     )
+
+
+def load_replacements(connection: Connection) -> dict[int, int]:
+    sql = "SELECT replaces, upload_id FROM uploads WHERE replaces IS NOT NULL"
+    return dict(connection.execute(sql).fetchall())
 
 
 def is_live(connection: Connection, upload: int) -> bool:

@@ -96,6 +96,23 @@ def test_a_station_posts_a_file_until_its_token_is_revoked(client, db):
     assert client.post("/api/v1/uploads", headers=headers, data=data).status_code == 401
 
 
+def test_only_an_engineer_replaces_an_upload(client, db, add):
+    old = add(GOOD | {"Vwr": 31}).id
+    route = f"/api/v1/uploads/{old}/replacement"
+
+    def post(role, query):
+        token = gearqa.add_token(f"{role}{len(query)}", role, db=db)
+        headers = {"Authorization": f"Bearer {token}"}
+        return client.post(route + query, headers=headers, data=gear_csv(GOOD))
+
+    assert post("inspector", "?reason=Typo").status_code == 403
+    assert post("engineer", "").json["problems"][0]["code"] == "batches.needs_reason"
+    answer = post("engineer", "?reason=Typo")
+    assert (answer.status_code, answer.json["replaces"]) == (201, old)
+    assert answer.json["gears"][0]["verdict"] == "accepted"
+    assert post("engineer", "?reason=Again").status_code == 404
+
+
 def test_the_description_lists_every_route(client):
     rules = {
         re.sub(r"<.*:(\w+)>", r"{\1}", each.rule)

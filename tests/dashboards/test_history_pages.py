@@ -37,7 +37,7 @@ def test_an_upload_is_settled_and_a_lot_resubmitted_on_the_batchs_page(page, db,
     choose(page, "This upload", "4: a.csv")
     page.get_by_role("button", name="Settle the upload").click()
     expect(page.locator("#settle-upload-answer tbody tr")).to_contain_text("Rejected✓Accepted")
-    page.get_by_label("Why it counts").fill("Slow clock")
+    page.get_by_label("Why this order").fill("Slow clock")
     page.get_by_role("button", name="Settle the upload").click()
     expect(page.get_by_text("Gears judged again: 1.")).to_be_visible()
     page.get_by_label("What was done to the lot").fill("Sorted")
@@ -86,3 +86,40 @@ def test_the_mapping_page_shows_each_cells_fate(page, db, write):
     expect(page.locator(".sheet td .skipped")).to_have_text("95")
     page.get_by_role("button", name="Judge and store").click()
     expect(page.locator(".gear-card")).to_contain_text("Accepted")
+
+
+def test_an_upload_is_replaced_on_the_batchs_page(page, db, add, write):
+    old = add(BAD, GOOD).id
+    page.goto("/batch?part=CAR&batch=B1")
+    page.get_by_text("Files", exact=True).click()
+    choose(page, "Upload to replace", f"{old}: a.csv")
+    page.get_by_label("What was corrected").fill("Typo")
+    page.get_by_role("button", name="Replace the upload").click()
+    expect(page.locator("#replace-answer")).to_contain_text("Choose one corrected file")
+    page.locator("input[type=file]").set_input_files(write("mended.csv", gear_csv(GOOD)))
+    expect(page.locator(".drop")).to_have_text("mended.csv")
+    page.get_by_role("button", name="Replace the upload").click()
+    expect(page.locator("#just-done")).to_contain_text("no longer names (1): B1 2")
+    expect(page.locator(".title")).to_contain_text("Accepted")
+    new = gearqa.uploads(db=db)[-1]["upload"]
+    expect(page.locator("tr", has_text="a.csv")).to_contain_text(f"Replaced by {new}: Typo")
+    page.goto("/audit")
+    expect(page.get_by_text(f"Replaces {old}")).to_be_visible()
+    expect(page.get_by_text(f"Replaced by {new}")).to_have_count(2)
+
+
+def test_a_rework_of_everything_shows_its_lapsed_passes(page, db, add):
+    add(GOOD)
+    page.goto("/batch?part=CAR&batch=B1")
+    choose(page, "Decision", "For rework")
+    choose(page, "The rework touches", "everything")
+    page.keyboard.press("Escape")
+    page.get_by_label("Reason", exact=True).fill("Regrind")
+    page.get_by_role("button", name="Record").click()
+    expect(page.locator("#just-done")).to_contain_text("touching everything")
+    page.goto("/gear?part=CAR&batch=B1&serial=1")
+    expect(page.locator(".title")).to_contain_text("Incomplete")
+    expect(page.locator("tr", has_text="measured before the rework")).to_have_count(len(GOOD))
+    expect(page.locator("tr", has_text="Regrind")).to_contain_text("Sent for rework")
+    page.goto("/audit")
+    expect(page.get_by_text("Passes lapse for a rework")).to_be_visible()

@@ -24,15 +24,18 @@ _GEAR, _UPLOAD = Form("settle"), Form("settle-upload")
 
 
 def attempts_card(attempts: Sequence[Attempt]) -> Content:
-    """Only what was measured more than once. A repeat is shown where it may be a true attempt."""
+    """Show what was measured more than once, or has lapsed.
+
+    A repeat is shown where it may be a true attempt.
+    """
     failing = {
         each.check.limit for each in attempts if each.fate is Fate.COUNTS and not each.check.passed
     }
     shown = [
         each
         for each in attempts
-        if each.check.remeasured
-        and (each.number or (each.check.passed and each.check.limit in failing))
+        if each.is_notable
+        or (each.check.remeasured and each.check.passed and each.check.limit in failing)
     ][-ROWS_A_PAGE:]
     if not shown:
         return None
@@ -50,7 +53,8 @@ def attempts_card(attempts: Sequence[Attempt]) -> Content:
     ]
     names = "characteristic attempts.attempt measured upload attempts.values attempts.result"
     headings = [t(name) for name in (*names.split(), "attempts.state")]
-    form = _settle_form(shown) if may("engineer") else None
+    rivals = [each for each in shown if each.check.remeasured]
+    form = _settle_form(rivals) if rivals and may("engineer") else None
     return card(t("attempts.attempts"), table(headings, rows), form)
 
 
@@ -60,7 +64,7 @@ def settle_upload_form(uploads: dict[str, str]) -> Content:
         t("attempts.settle_upload"),
         _UPLOAD.choice("upload", t("attempts.upload_meaning"), uploads),
         _UPLOAD.choice("meaning", t("means"), meanings, "counts"),
-        _UPLOAD.text("reason", t("attempts.why")),
+        _UPLOAD.text("reason", t("attempts.why_this_order")),
         _UPLOAD.signature(),
     )
     return html.Div([muted(t("attempts.settle_upload_hint")), form], className="stack")

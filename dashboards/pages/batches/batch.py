@@ -41,7 +41,7 @@ def batch(query: Query) -> Content:
         earlier_revision_notice(part, verdicts),
         *(notice(reason, "open") for reason in own.reasons(language())),
         notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,
-        columns(plan_card(own), disposition_card(own)),
+        columns(plan_card(own), disposition_card(own, verdicts)),
         downloads_card(own, reports),
         _gears(verdicts, query),
         uploads_card(uploads),

@@ -6,7 +6,11 @@ from dash import html
 
 from acceptance.batches.batch import DECISIONS, Batch
 from acceptance.batches.sampling import LEVELS, SEVERITIES, aqls
+from acceptance.parts.limits import Rule
+from acceptance.parts.rework import EVERYTHING, TEETH, touches_text
+from acceptance.verdicts.gears import Verdicts
 from dashboards.pages.batches.attempt_list import settle_upload_form
+from dashboards.pages.batches.replacing import replace_form
 from dashboards.pages.batches.upload_list import upload_table
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in, number_in
@@ -15,6 +19,7 @@ from dashboards.toolkit.widgets import card, download_link, folded, marked, mute
 from plant.correct.void import void_upload
 from plant.decide import declare_plan, dispose, resubmit
 from plant.report import FORMATS, Report
+from plant.setup.parts import list_parts
 from schemas.messages import LANGUAGES
 
 _PLAN, _DISPOSE, _VOID = Form("plan"), Form("dispose"), Form("void")
@@ -24,7 +29,7 @@ _RESUBMIT = Form("resubmit")
 def disposition_mark(batch: Batch) -> Content:
     if batch.changed_after_release:
         return marked(t("changed_after_release"), "open")
-    return t(f"batches.{batch.disposition.decision}") if batch.disposition else "—"
+    return batch.disposition.decision_text(language()) if batch.disposition else "—"
 
 
 def plan_card(batch: Batch) -> Content:
@@ -55,7 +60,7 @@ def plan_card(batch: Batch) -> Content:
     )
 
 
-def disposition_card(batch: Batch) -> Content:
+def disposition_card(batch: Batch, verdicts: Verdicts) -> Content:
     made = [
         html.P(f"{each.serial or t('batch')} — {each.text(language())}")
         for each in batch.dispositions
@@ -64,11 +69,21 @@ def disposition_card(batch: Batch) -> Content:
         t("record"),
         _DISPOSE.choice("decision", t("decision"), {d: t(f"batches.{d}") for d in DECISIONS}),
         _DISPOSE.text("serial", t("only_serial")),
+        _DISPOSE.choice("touches", t("rework_touches"), _touchable(batch, verdicts), multi=True),
         _DISPOSE.text("reason", t("report.reason")),
         _DISPOSE.signature(),
     )
     said = made or [muted(t("report.no_disposition"))]
     return card(t("report.disposition"), *said, form if may("engineer") else None)
+
+
+def _touchable(batch: Batch, verdicts: Verdicts) -> dict[str, str]:
+    """What a rework can name. What the batch has had measured comes first."""
+    measured = {limit.characteristic for limit in verdicts.limits}
+    limits = list_parts(store())[batch.part].limits
+    keys = [limit.characteristic for limit in limits if limit.rule is not Rule.NONE]
+    keys.sort(key=lambda key: key not in measured)
+    return {key: touches_text([key], language()) for key in (TEETH, EVERYTHING, *keys)}
 
 
 def downloads_card(batch: Batch, issued: list[Report]) -> Content:
@@ -109,7 +124,7 @@ def uploads_card(uploads: list[dict[str, Any]]) -> Content:
         _VOID.text("reason", t("why_void")),
         _VOID.signature(),
     )
-    forms = [muted(t("void_hint")), form, settle_upload_form(live)]
+    forms = [replace_form(live), muted(t("void_hint")), form, settle_upload_form(live)]
     return folded(t("files"), upload_table(uploads), *forms * may("engineer"))
 
 
@@ -138,7 +153,10 @@ def resubmit_lot(values: Values, query: Query) -> Done:
 @action(_DISPOSE.name, "engineer")
 def record_disposition(values: Values, query: Query) -> Done:
     said = (values["serial"], values["decision"], values["reason"])
-    made = dispose(store(), query.get("part"), query.get("batch", ""), *said, actor(values))
+    touches = values.get("touches") or ()
+    made = dispose(
+        store(), query.get("part"), query.get("batch", ""), *said, actor(values), touches
+    )
     return Done(made.text(language()))
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from acceptance.batches.batch import Batch
 from acceptance.verdicts.outcomes import VERDICTS
-from dashboards.toolkit.context import store, t
+from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.grid import Column, Row, grid, verdict_cell
 from dashboards.toolkit.registry import Content, Query, page
@@ -67,7 +67,7 @@ def _matches(batch: Batch, query: Query) -> bool:
 
 def _row(batch: Batch) -> Row:
     counts = (batch.gears, batch.plan.lot_size, batch.states["rejected"], batch.incomplete)
-    decision = batch.disposition and t(f"batches.{batch.disposition.decision}")
+    decision = batch.disposition and batch.disposition.decision_text(language())
     return {
         "batch": batch.batch,
         "batch_url": batch_url(batch.part, batch.batch),

@@ -104,6 +104,8 @@ def gear(query: Query) -> Content:
 
 def _checks(part: str, checks: Sequence[Check]) -> list[Content]:
     """What decides against the gear comes first, and a long list of unjudged values is folded."""
+    if not checks:
+        return []
     ordered = sorted(
         checks, key=lambda x: (not x.decides or x.passed, x.result != FAIL or not x.decides)
     )

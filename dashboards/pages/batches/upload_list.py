@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import html
 
-from dashboards.toolkit.context import t, url
+from acceptance.reports.records import upload_remarks
+from dashboards.toolkit.context import language, t, url
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import marked, table, when
 
@@ -15,12 +16,16 @@ def upload_table(uploads: list[dict[str, Any]]) -> Content:
             upload["upload"],
             [html.P(_original_link(upload["upload"], file["name"])) for file in upload["files"]],
             [when(upload["uploaded_at"]), ", ", upload["uploaded_by"]],
-            upload["void_reason"]
-            and marked(t("report.void_because", reason=upload["void_reason"]), "bad"),
+            _remarks(upload),
         ]
         for upload in uploads
     ]
     return table([t("upload"), t("original_file"), t("uploaded"), ""], rows)
+
+
+def _remarks(upload: dict[str, Any]) -> Content:
+    said = ". ".join(upload_remarks(upload, language()))
+    return marked(said, "bad") if upload["void_reason"] else said
 
 
 def _original_link(upload: int, name: str) -> Content:

@@ -1,13 +1,15 @@
 """Corrections, the audit trail, and its verification."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import gearqa
-from gearqa.cli.arguments import By, Database, Format, OnlyBatch, OnlyPart
-from gearqa.cli.output import note, progress, report, show, show_json, show_rows
+from gearqa.cli.arguments import By, Database, Format, OnlyBatch, OnlyPart, with_read_options
+from gearqa.cli.output import UPLOAD_COLUMNS, note, progress, report, show, show_json, show_rows
+from ingest.options import ReadOptions
 
 app = typer.Typer()
 
@@ -20,12 +22,36 @@ Previewing = Annotated[str | None, typer.Option(help="Why. Without it, only a pr
 def uploads(format: Format = "table", db: Database = None) -> None:
     """List the uploads."""
     rows = [row | {"file": row["files"][0]["name"]} for row in gearqa.uploads(db=db)]
-    show(
-        format,
-        "uploads",
-        rows,
-        ("upload", "file", "readings", "uploaded_at", "uploaded_by", "void_reason"),
-    )
+    columns = ("upload", "file", "readings", "uploaded_at", "uploaded_by", "void_reason")
+    show(format, "uploads", rows, (*columns, "replaces", "replaced_by"))
+
+
+@app.command()
+@with_read_options
+def replace(
+    upload: Annotated[int, typer.Argument(help="Its number, from gearqa uploads.")],
+    file: Annotated[Path, typer.Argument(help="The corrected file.")],
+    reason: Annotated[str, typer.Option(help="What was corrected.")],
+    options: ReadOptions,
+    format: Format = "table",
+    by: By = None,
+    db: Database = None,
+) -> None:
+    """Store a corrected file in place of an upload.
+
+    It is read with the upload's flags and profile, but for those given here. An empty one, as in
+    --batch "", is left out.
+    """
+    with progress([file]):
+        stored = gearqa.replace(upload, file, reason, options, db=db, by=by)
+    report(stored.warnings)
+    row = stored.to_dict() | stored.verdicts.counts
+    show(format, "uploads", [row], (*UPLOAD_COLUMNS, "replaces"))
+    for gear in stored.left_out:
+        state = gear.states[1]
+        outcome = f"by its other uploads it is {state}" if state else "it leaves the lists"
+        note(f"The file no longer names {gear.part} {gear.batch} {gear.serial}; {outcome}.")
+    _warn_of_baselines(upload, db)
 
 
 @app.command()
@@ -37,16 +63,22 @@ def void(
     db: Database = None,
 ) -> None:
     """Void an upload, and judge its gears again without it."""
+    _show_changes(gearqa.void(upload, reason, db=db, by=by), format)
+    _warn_of_baselines(upload, db)
+
+
+def _warn_of_baselines(upload: int, db: Path | None) -> None:
     from plant.control.baselines import in_force
 
-    _show_changes(gearqa.void(upload, reason, db=db, by=by), format)
     watching = in_force(gearqa.baselines(db=db)).values()
     report(x for each in watching if upload in each.voided_uploads for x in each.warnings)
 
 
 @app.command()
 def settle(
-    upload: Annotated[int, typer.Argument(help="The upload whose readings count.")],
+    upload: Annotated[
+        int, typer.Argument(help="The upload to put in order, or that counts for the gear.")
+    ],
     reason: Previewing = None,
     part: OnlyPart = None,
     batch: OnlyBatch = None,
@@ -63,7 +95,7 @@ def settle(
     by: By = None,
     db: Database = None,
 ) -> None:
-    """Say which measurement counts, for a gear or for a whole upload."""
+    """Say which measurement of a gear counts, or give a whole upload its order."""
     changes = gearqa.settle(
         upload,
         reason=reason,

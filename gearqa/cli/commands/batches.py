@@ -1,5 +1,6 @@
 """Batches: plans, dispositions and reports."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -20,6 +21,7 @@ Level = Annotated[str, typer.Option(help="The inspection level: S-1 to S-4, or I
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
 Severity = Literal["normal", "tightened", "reduced"]
 
+_BETWEEN_NAMES = re.compile(r"(?<!\d),|,(?!\d)")  # not the decimal comma of Ø35,2
 _COUNTS = ("part", "batch", "verdict", "gears", "accepted", "rejected", "incomplete")
 _COLUMNS = (*_COUNTS, "last_measured_at", "lot_size", "disposition", "changed_after_release")
 
@@ -33,6 +35,9 @@ def batches(
     rows = [each.to_dict() for each in found]
     if format == "table":
         rows = [each.to_dict() | each.states | {"verdict": each.state} for each in found]
+        for row, each in zip(rows, found, strict=True):
+            if each.disposition and each.disposition.touches:
+                row["disposition"] += f" ({', '.join(each.disposition.touches)})"
     show(format, "batches", rows, (*_COLUMNS, "scrapped", "reason"))
 
 
@@ -111,11 +116,21 @@ def dispose(
     reason: Annotated[str, typer.Option(help="Why.")],
     part: OnlyPart = None,
     serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
+    touches: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="What a rework touches, and so must be measured again: a characteristic, teeth "
+            "or all. Repeatable, or with commas."
+        ),
+    ] = None,
     by: By = None,
     db: Database = None,
 ) -> None:
     """Record a person's decision. Releasing what was not accepted is a concession."""
-    made = gearqa.dispose(batch, decision, reason, part=part, serial=serial, db=db, by=by)
+    names = [name for given in touches or () for name in _BETWEEN_NAMES.split(given)]
+    made = gearqa.dispose(
+        batch, decision, reason, part=part, serial=serial, touches=names, db=db, by=by
+    )
     print(printable(made.text()))
 
 

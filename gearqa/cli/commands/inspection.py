@@ -20,6 +20,7 @@ from gearqa.cli.arguments import (
 from gearqa.cli.output import (
     BAD_INPUT,
     NOT_ALL_ACCEPTED,
+    UPLOAD_COLUMNS,
     note,
     printable,
     progress,
@@ -95,8 +96,7 @@ def ingest(
             report(upload.warnings)
             rows.append(upload.to_dict() | upload.verdicts.counts)
     if rows:
-        columns = ("file", "upload", "readings", "accepted", "rejected", "incomplete")
-        show(format, "uploads", rows, columns)
+        show(format, "uploads", rows, UPLOAD_COLUMNS)
     raise typer.Exit(BAD_INPUT if refused else 0)
 
 

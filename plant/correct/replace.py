@@ -1,0 +1,76 @@
+"""Replacing an upload by a corrected file, which is read as the upload was."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from ingest.options import ReadOptions
+from ingest.profiles.profile import Profile
+from ingest.source import SourceFile
+from plant.correct.void import require_live
+from plant.upload.storing import Listener, Replacing, Upload, ingest_file
+from schemas.problems import InputError, Problem
+from storage.database import Store
+from storage.trail import audit
+
+_KEPT_PROFILE = "kept"  # an upload keeps its profile's definition, but not its name
+
+
+def replace_upload(
+    store: Store,
+    replacing: Replacing,
+    source: SourceFile,
+    options: ReadOptions,
+    actor: str,
+    profiles: Mapping[str, Profile] | None = None,
+    listener: Listener | None = None,
+) -> Upload:
+    """Void an upload and store `source` in its place, or raise `InputError` and do neither.
+
+    An option that is None is taken from the upload. One that is empty is left out.
+    """
+    audit.require_reason(replacing.reason)
+    kept = _options_of(store, replacing.upload)
+    kept = {name: value for name, value in kept.items() if getattr(options, name) is None}
+    if _is_utf8(source.data):  # an editor may have saved the corrected file so
+        kept.pop("encoding", None)
+    if "profile" in kept:
+        profiles = {_KEPT_PROFILE: Profile.model_validate(kept["profile"])}
+        kept["profile"] = _KEPT_PROFILE
+    given = {name: value for name, value in options.given().items() if value}
+    notes = _notes_on(kept, replacing.upload, source.name)
+    try:
+        upload = ingest_file(
+            store, source, ReadOptions(**kept, **given), actor, profiles, listener, replacing
+        )
+    except InputError as error:
+        if not (notes and error.problems[0].file):  # the fault is not in the file
+            raise
+        raise InputError([*error.problems, *notes]) from None
+    return replace(upload, warnings=(*notes, *upload.warnings))
+
+
+def _options_of(store: Store, upload: int) -> dict[str, Any]:
+    with store.reading() as connection:
+        require_live(connection, upload)
+        [event] = audit.load_events(connection, "upload", event_id=upload)
+    stored = event["detail"]["options"]
+    return {each.name: stored[each.name] for each in fields(ReadOptions) if stored.get(each.name)}
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return "\0" not in data.decode()
+    except UnicodeDecodeError:
+        return False
+
+
+def _notes_on(kept: Mapping[str, str], upload: int, file: str) -> list[Problem]:
+    """Say what was taken over from the upload, since nobody typed it."""
+    notes = []
+    if values := [value for name, value in kept.items() if name != "profile"]:
+        said = {"upload": upload, "given": ", ".join(values)}
+        notes.append(Problem("readings.options_kept", said, file))
+    if "profile" in kept:
+        notes.append(Problem("readings.profile_kept", {"upload": upload}, file))
+    return notes
