@@ -119,7 +119,8 @@ def test_a_rework_of_everything_shows_its_lapsed_passes(page, db, add):
     expect(page.locator("#just-done")).to_contain_text("touching everything")
     page.goto("/gear?part=CAR&batch=B1&serial=1")
     expect(page.locator(".title")).to_contain_text("Incomplete")
-    expect(page.locator("tr", has_text="measured before the rework")).to_have_count(len(GOOD))
+    lapsed = page.locator("tr", has_text="measured before the rework")
+    expect(lapsed).to_have_count(4)  # F″ir, f″ir, Vwr and Fβr
     expect(page.locator("tr", has_text="Regrind")).to_contain_text("Sent for rework")
     page.goto("/audit")
     expect(page.get_by_text("Passes lapse for a rework")).to_be_visible()
