@@ -24,7 +24,7 @@ from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
 from schemas.columns import Array, concatenate
 
-_OF_A_SET_ONLY = ["fate", "attempt", "rests_on_arrival", "is_reworked"]
+_OF_A_SET_ONLY = ["fate", "attempt", "rests_on_arrival", "is_reworked", "place"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,6 +211,7 @@ def _finish_checks(followed: _Followed, is_reworked: Array) -> pd.DataFrame:
         "attempt": outcome.attempt,
         "rests_on_arrival": outcome.rests_on_arrival,
         "is_reworked": is_reworked,
+        "place": order.place,
     }
     return pd.DataFrame(grouped.measured.columns() | history, copy=False)
 

@@ -92,7 +92,7 @@ def attempts_of(judgement: Judgement) -> Iterator[Attempt]:
     upload, timing = (readings[name].to_numpy()[sets.last] for name in ("upload", "timing"))
     names = verdicts.gear_table[["part", "batch", "serial"]].to_dict("records")
     gear, limit, number = (table[name].to_numpy() for name in ("gear", "limit", "attempt"))
-    order = np.argsort(sort_key(gear, limit, upload, number), kind="stable")
+    order = np.argsort(sort_key(gear, limit, table.place.to_numpy(), number), kind="stable")
     rows_of = np.split(sets.rows, sets.starts[1:])
     for position, row in zip(order, table.iloc[order].itertuples(index=False), strict=True):
         rows = rows_of[position]

@@ -114,7 +114,7 @@ def action(
 
 
 @callback(
-    "viewer",
+    "engineer",
     Output({"files": MATCH, "shows": "names"}, "children"),
     Input({"files": MATCH}, "filename"),
     prevent_initial_call=True,

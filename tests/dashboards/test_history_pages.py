@@ -5,6 +5,11 @@ import gzip
 from playwright.sync_api import expect
 
 import gearqa
+from dashboards.app import create_server
+from dashboards.toolkit.context import Site
+from dashboards.toolkit.registry import PAGES
+from plant import Store
+from tests.dashboards.calls import drawn
 from tests.support import CASES, GOOD, choose, gear_csv
 
 BAD = GOOD | {"Vwr": 31}
@@ -124,3 +129,14 @@ def test_a_rework_of_everything_shows_its_lapsed_passes(page, db, add):
     expect(page.locator("tr", has_text="Regrind")).to_contain_text("Sent for rework")
     page.goto("/audit")
     expect(page.get_by_text("Passes lapse for a rework")).to_be_visible()
+
+
+def test_every_page_copes_with_a_batch_in_which_nothing_counts(db, add, kept_open):
+    add(GOOD)
+    gearqa.dispose("B1", "rework", "Regrind", touches="all", db=db)
+    client = create_server(Site(Store(db), "local")).test_client()
+    about = "?part=CAR&batch=B1&serial=1"
+    shown = {path: drawn(client, path + about) for path in PAGES}
+    assert "touching everything" in shown["/batches"]
+    for path in ("/files/gear.pdf", "/files/readings.xlsx"):
+        assert client.get(path + about).status_code == 200

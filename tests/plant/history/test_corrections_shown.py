@@ -75,6 +75,13 @@ def test_a_replacement_keeps_the_profile_but_not_a_stale_encoding(db, write, tmp
     assert gearqa.verify(db=db) == []
 
 
+def test_a_replacement_is_listed_in_the_place_of_its_upload(db, send, write):
+    old = send(WIDE + "G,B1,1,,700\n").id
+    later = send(WIDE + "G,B1,1,,20\n").id
+    new = gearqa.replace(old, write("mended.csv", WIDE + "G,B1,1,,70\n"), "Typo", db=db).id
+    assert [(x.number, x.upload) for x in gearqa.attempts("B1", db=db)] == [(1, new), (2, later)]
+
+
 def test_a_refused_replacement_leaves_the_upload(cli, db, send, write):
     old = send(WIDE + "G,B1,1,,70\n").id
     mended = write("mended.csv", WIDE + "G,B1,1,,oops\n")
