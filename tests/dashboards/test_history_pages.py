@@ -140,3 +140,17 @@ def test_every_page_copes_with_a_batch_in_which_nothing_counts(db, add, kept_ope
     assert "touching everything" in shown["/batches"]
     for path in ("/files/gear.pdf", "/files/readings.xlsx"):
         assert client.get(path + about).status_code == 200
+
+
+def test_the_overview_says_that_a_released_lot_would_change(page, db):
+    fixture = CASES.parent / "storage" / "released" / "format_2_sizes.duckdb.gz"
+    db.with_name("old").write_bytes(gzip.decompress(fixture.read_bytes()))
+    db.with_name("old").replace(db)
+    page.goto("/")
+    listed = page.locator(".card", has_text="Gears to judge again")
+    expect(listed).to_contain_text("Released lots whose verdict would change: 1")
+    expect(listed.locator("tr", has_text="released")).to_contain_text("Rejected")
+    page.goto("/part?part=G")
+    page.get_by_text("Revisions").first.click()
+    page.get_by_role("button", name="Judge again").click()
+    expect(page.get_by_text("Released lots whose verdict would change: 1")).to_be_visible()
