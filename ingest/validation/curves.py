@@ -146,7 +146,7 @@ def _check_curve(curve: Curve, lines: pd.Index, teeth: int, line: int) -> None:
     if angles[-1] + 1.5 * usual < 360:
         raise _fault("curve_not_a_turn", lines[-1], degrees=int(angles[-1] + usual))
     if curve.is_too_coarse(teeth):
-        raise _fault("curve_too_coarse", lines[steps.argmax() + 1], fewest=FEWEST_A_TOOTH)
+        raise _fault("curve_too_coarse", lines[int(steps.argmax()) + 1], fewest=FEWEST_A_TOOTH)
     _check_signal(angles, curve.values, lines)
     if teeth:
         _refuse_misfit(curve.teeth_misfit(teeth), teeth, line)

@@ -56,7 +56,7 @@ def load_measured(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
     if CONVERTED not in readings.basis.cat.categories:
         return readings
     is_kept = np.ones(len(readings), bool)
-    recovered = []
+    recovered: list[pd.DataFrame] = []
     files: dict[int, CleanFile | None] = {}
     for revised in _revised(connection, gears, readings):
         stored = readings.iloc[revised.rows]

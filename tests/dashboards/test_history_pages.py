@@ -151,6 +151,5 @@ def test_the_overview_says_that_a_released_lot_would_change(page, db):
     expect(listed).to_contain_text("Released lots whose verdict would change: 1")
     expect(listed.locator("tr", has_text="released")).to_contain_text("Rejected")
     page.goto("/part?part=G")
-    page.get_by_text("Revisions").first.click()
     page.get_by_role("button", name="Judge again").click()
     expect(page.get_by_text("Released lots whose verdict would change: 1")).to_be_visible()

@@ -86,7 +86,7 @@ def change_table(changes: Sequence[Change]) -> Content:
         ]
         for each in changes[:ROWS_A_PAGE]
     ]
-    listed = table([t(name) for name in (*GEAR_KEY, "now", "would_be")], rows)
+    listed = table([t(name) for name in (*GEAR_KEY, "attempts.at_present", "would_be")], rows)
     return [muted(t("would_change", count=len(changes))), listed if rows else None]
 
 

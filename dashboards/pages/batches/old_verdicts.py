@@ -60,7 +60,7 @@ def _lot_table(lots: Sequence[LotChange]) -> list[Content]:
     return [
         notice(t("attempts.released_would_change", count=released), "bad") if released else None,
         muted(t("attempts.lots_would_change", count=len(lots))),
-        table([*map(t, ("part", "batch", "now", "would_be")), ""], rows),
+        table([*map(t, ("part", "batch", "attempts.at_present", "would_be")), ""], rows),
     ]
 
 
