@@ -56,7 +56,7 @@ def test_the_overview_lists_old_verdicts_until_they_are_judged_again(page, db):
     db.with_name("old").replace(db)
     page.goto("/")
     listed = page.locator(".card", has_text="Gears to judge again")
-    expect(listed.locator("tbody tr")).to_have_count(5)
+    expect(listed.locator("table", has_text="Serial").locator("tbody tr")).to_have_count(5)
     listed.get_by_label("Reason").fill("New rules")
     listed.get_by_role("button").click()
     expect(listed).to_have_count(0)
