@@ -297,3 +297,14 @@ def test_a_hollow_flank_holds_its_gear_until_its_teeth_are_measured_again(eviden
     for teeth, verdict in (((3, -5), "incomplete"), ((4, ""), "incomplete"), ((4, 5), "accepted")):
         case.send(crowning.format(*teeth))
         assert case.verdicts == {"1": verdict}
+
+
+def test_a_lapsed_pass_is_due_again_though_the_part_does_not_require_it(evidence, write):
+    case = evidence("reground")
+    definition = (case.folder / "parts.toml").read_text(encoding="utf-8")
+    optional = definition.replace("teeth = 30", 'teeth = 30\nrequire = ["runout"]')
+    gearqa.add_parts(write("optional.toml", optional), db=case.db)
+    case.ingest("1.csv")
+    gearqa.dispose("B1", "rework", "Regrind", touches="teeth", db=case.db)
+    case.ingest("2_after_regrind.csv")
+    assert (case.verdicts, case.gears["1"].missing) == ({"1": "incomplete"}, ["tooth_thickness"])
