@@ -40,6 +40,8 @@ def derived_readings(readings: pd.DataFrame, terms: Terms) -> Iterator[pd.DataFr
             rows = _twists(readings[is_source], runs, terms)
         else:
             rows = _for_statistic(readings[is_source], readings, known)
+        if known.statistic == "variation" and rows.duplicated([*_A_SET, "tooth"]).any():
+            rows = _with_widest_values(rows, readings, terms)
         yield rows.assign(characteristic=constant(key, len(rows)))
 
 
@@ -84,6 +86,25 @@ def _for_statistic(teeth: pd.DataFrame, every: pd.DataFrame, known: Characterist
     figure = runs.transform("mean") if is_mean else runs.transform("max") - runs.transform("min")
     figures = teeth[is_given].assign(value=figure.round().astype(np.int64), tooth=np.int16(0))
     return pd.concat([teeth[~is_given], figures[runs.cumcount() == 2]])  # one, of three or more
+
+
+def _with_widest_values(rows: pd.DataFrame, every: pd.DataFrame, terms: Terms) -> pd.DataFrame:
+    """Give a tooth that was read twice in a run the value that lies farthest from another tooth.
+
+    For a variation that is the worse one, though it may be the smaller.
+    """
+    a_run = [*_A_SET, "run"]
+    runs = pd.Series(_runs_of(every, terms), every.index)
+    teeth = rows.assign(run=runs[rows.index].to_numpy(), row=np.arange(len(rows)))
+    teeth = teeth.loc[terms.has_lapses[rows.gear.to_numpy()] & (rows.tooth.to_numpy() > 0)]
+    twice = teeth[teeth.duplicated([*a_run, "tooth"], keep=False)]
+    pairs = twice.merge(teeth[[*a_run, "tooth", "value"]], on=a_run, suffixes=("", "_other"))
+    pairs = pairs[pairs.tooth != pairs.tooth_other]
+    pairs = pairs.assign(distance=(pairs.value - pairs.value_other).abs())
+    by_tooth = pairs.sort_values(["distance", "value"]).groupby([*a_run, "tooth"], observed=True)
+    values = rows.value.to_numpy().copy()
+    values[pairs.row] = by_tooth.value.transform("last")[pairs.index]
+    return rows.assign(value=values)
 
 
 def _runs_of(readings: pd.DataFrame, terms: Terms) -> Array:

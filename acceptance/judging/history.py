@@ -159,6 +159,7 @@ def _source_of(grouped: Grouped, sets: Sets, heeds_lines: Array, trail: Trail) -
         is_continued=(log != upload) & (log != trail.places(upload)) & heeds_lines,
         line=np.maximum.reduceat(np.maximum(lines, again), sets.starts) * heeds_lines,
         line_again=np.maximum.reduceat(again, sets.starts) * heeds_lines,
+        reading_lines=lines * np.repeat(heeds_lines, sets.sizes),
     )
 
 
@@ -180,7 +181,9 @@ def _follow(rivals: _Rivals) -> Outcome:
     settled_by = over_groups(np.maximum, rivals.settled_by, opens_series)
     is_chosen = (rivals.settled_by > 0) & (rivals.settled_by == settled_by)
     is_repeat = rivals.repeats.adds_nothing & rivals.has_history & ~is_chosen
-    gave_way = (order.known_by < settled_by) & ~is_chosen
+    # A pass that was called false stays false in a mended sheet. A mended failure is news.
+    came_at = np.where(rivals.holds_gear, order.known_by, order.first_place)
+    gave_way = (settled_by > 0) & (came_at < settled_by) & ~is_chosen
     is_live = ~is_repeat & ~gave_way
     attempt = _attempt_numbers(rivals.series, order.ends, ~is_repeat)
 

@@ -65,7 +65,11 @@ def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, ter
         results = np.flatnonzero(is_of_limit & (counts | _is_good_repeat(grouped, outcome)))
         newest = np.flatnonzero(counts & np.isin(measured.limit, sources))
         left, right = pairs_within(measured.gear[newest], measured.gear[results])
-        is_newer = _is_another_run(grouped, order, newest[left], results[right])
+        source = newest[left]
+        result = results[right]
+        is_newer = _is_another_run(grouped, order, source, result)
+        # Any other repeat is an old file that came again, and says nothing of this source.
+        is_newer |= ~counts[result] & (order.upload[result] != order.upload[source])
         has_no_result = np.bincount(left[~is_newer], minlength=len(newest)) == 0
         is_stale |= is_of_limit & np.isin(measured.gear, measured.gear[newest[has_no_result]])
     return is_stale

@@ -18,16 +18,14 @@ class Source(NamedTuple):
     is_continued: Array  # its file is that log, grown
     line: Array  # the last one that gives it
     line_again: Array  # the same, but 0 unless its file gives it more than once
-
-    def of(self, sets: Array) -> "Source":
-        return Source(*(column[sets] for column in self))
+    reading_lines: Array  # follows `sets.rows`; 0 under rules that do not heed lines
 
 
 class Repeats(NamedTuple):
     """One entry a set."""
 
     adds_nothing: Array
-    known_since: Array  # the first place of arrival of any of its exactly timed readings
+    known_since: Array  # the first place of arrival of any of its readings
 
 
 def find_repeats(
@@ -62,8 +60,15 @@ def find_repeats(
     is_exact = moments.timing & (MISSING | DATE_ONLY) == 0
     usable = is_exact & ~copies[set_of_row]
     fragments = _fragments(set_of_row, reading, usable, sets.sizes, fails)
-    since = np.where(is_exact, moments.upload[first_rows][reading], moments.upload)
-    return Repeats(copies | fragments, np.minimum.reduceat(since, sets.starts))
+
+    # With no time of day, a reading is known again only on the same line of the same log.
+    logged, first_logged = number_groups(reading, source.log[set_of_row], source.reading_lines)
+    first_row = np.select(
+        [is_exact, source.reading_lines > 0],
+        [first_rows[reading], first_logged[logged]],
+        np.arange(len(reading)),
+    )
+    return Repeats(copies | fragments, np.minimum.reduceat(moments.upload[first_row], sets.starts))
 
 
 def _is_copy(*keys: Array) -> Array:

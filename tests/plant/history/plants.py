@@ -1,0 +1,195 @@
+"""gearqa as a random day drives it: with a store, or in memory, which is far quicker.
+
+Each act returns its number in the audit trail.
+"""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+import tomli_w
+
+import gearqa
+from acceptance.judging import settling
+from acceptance.judging.judge import judge
+from acceptance.judging.trail import Ordering, Rework, Trail
+from acceptance.parts.specification import specify
+from ingest.options import ReadOptions
+from ingest.source import SourceFile
+from ingest.validation.clean_file import clean_file
+from plant.upload.arrival import NO_READINGS, Past, admit
+from schemas.columns import concatenate
+from storage.measurements.uploads import Replaced
+from tests.plant.history.model import SLOPE, SPAN, UPLOADS_BEGIN
+
+# Judging costs about the same for many gears as for one, and each has a history of its own.
+SERIALS = [str(number) for number in range(1, 25)]
+ROUND_SPAN = 41_500  # µm
+
+
+def definition(part):
+    limits = {key: {"max": most} for key, most in part.most.items()}
+    if SPAN in limits:
+        limits[SPAN] |= {"nominal": (ROUND_SPAN + part.nominal) / 1000, "min": -50}
+    rules = {"same_run_seconds": part.same_run_seconds, "attempts": part.attempts}
+    return {"module": 2.5, "teeth": 30, "face_width": 20, "limits": limits, **rules}
+
+
+def as_csv(readings, note=""):
+    rows = ["part,batch,serial,date,feature,tooth,flank,section,value,unit" + note]
+    for serial, key, tooth, value, time, section in readings:
+        flank = "left" if key == SLOPE else ""
+        amount = f"{(ROUND_SPAN + value) / 1000:.3f},mm" if key == SPAN else f"{value},um"
+        rows.append(f"CAR,B,{serial},{time or ''},{key},{tooth or ''},{flank},{section},{amount}")
+    return "\n".join([*rows, ""])
+
+
+def summary(verdicts):
+    """Each gear's verdict, whether it ever failed, and its number of attempts."""
+    return {
+        gear.serial: (gear.verdict, gear.verdict == "rejected" or has_failed, gear.attempts)
+        for gear, has_failed in zip(verdicts, verdicts.gear_table.has_failed, strict=True)
+    }
+
+
+class Stored:
+    serials = SERIALS[:3]  # as few as the plans of its lots
+
+    def __init__(self, write, db):
+        self.write = write
+        self.db = db
+
+    def _last_act(self):
+        return gearqa.audit_trail(db=self.db)[-1]["event_id"]
+
+    def define(self, part):
+        text = tomli_w.dumps({"parts": {"CAR": definition(part)}})
+        gearqa.add_parts(self.write("parts.toml", text), db=self.db)
+
+    def rejudge(self):
+        gearqa.rejudge("CAR", reason="New drawing", db=self.db)
+
+    def send(self, text, replaces=None):
+        file = self.write("a.csv", text)
+        if replaces:
+            return gearqa.replace(replaces, file, "Typo", db=self.db).id
+        return gearqa.ingest(file, db=self.db).id
+
+    def void(self, upload):
+        gearqa.void(upload, "Wrong", db=self.db)
+
+    def settle_gear(self, upload, serial, key, attempt):
+        which = {"serial": serial, "characteristic": key, "attempt": attempt}
+        gearqa.settle(upload, reason="Checked", db=self.db, **which)
+        return self._last_act()
+
+    def settle_upload(self, upload, as_history):
+        """Give None where it is refused because it would change nothing."""
+        try:
+            gearqa.settle(upload, as_history=as_history, reason="Clock", db=self.db)
+        except gearqa.InputError as error:
+            assert error.problems[0].code == "batches.nothing_to_settle"
+            return None
+        return self._last_act()
+
+    def rework(self, serial, touches):
+        gearqa.dispose("B", "rework", "Regrind", serial=serial, touches=touches, db=self.db)
+        return self._last_act()
+
+    def declare(self, size, **plan):
+        gearqa.declare("B", size, part="CAR", db=self.db, **plan)
+
+    def gears(self):
+        return summary(gearqa.verdicts(db=self.db))
+
+    def lots(self):
+        return [batch.verdict for batch in gearqa.batches(db=self.db)]
+
+
+class InMemory:
+    """Keeps what a store would, and judges only when it is asked to. It knows no lots."""
+
+    serials = SERIALS
+
+    def __init__(self):
+        self.acts = 0
+        self.revisions = []
+        self.held_to = {}
+        self.live = {}  # the readings of each upload; `gear` is a position in SERIALS
+        self.voided = []
+        self.trail = Trail()
+
+    def _next_act(self):
+        self.acts += 1
+        return self.acts
+
+    def _note(self, name, *acts):
+        self.trail = replace(self.trail, **{name: [*getattr(self.trail, name), *acts]})
+
+    def _known(self):
+        return {SERIALS[gear] for each in self.live.values() for gear in each.gear.unique()}
+
+    def _past(self):
+        gears = pd.DataFrame({"part": "CAR", "batch": "B", "serial": SERIALS})
+        gears = gears.astype("category").assign(held_to=[self.held_to.get(x, 0) for x in SERIALS])
+        readings = concatenate(list(self.live.values())) if self.live else NO_READINGS
+        voided = concatenate(self.voided) if self.voided else None
+        return Past(gears, self.revisions, readings, replace(self.trail, voided=voided))
+
+    def _judge(self):
+        past = self._past()
+        return judge(past.gears, past.readings, past.specifications, past.trail)
+
+    def define(self, part):
+        self.revisions.append(specify("CAR", definition(part)))
+
+    def rejudge(self):
+        self.held_to = dict.fromkeys(self.held_to, len(self.revisions) - 1)
+
+    def send(self, text, replaces=None):
+        source = SourceFile("a.csv", text.encode())
+        file = clean_file(source, ReadOptions(), {"CAR": self.revisions[-1]})
+        for serial in set(file.gears.serial) - self._known():
+            self.held_to[serial] = len(self.revisions) - 1
+        replaced = None
+        if replaces:
+            self.void(replaces)
+            old = self.trail.arrivals[replaces]
+            replaced = Replaced(
+                upload=replaces, place=old.place or replaces, at=old.at, log=old.log
+            )
+        upload = self._next_act()
+        now = (UPLOADS_BEGIN + timedelta(seconds=upload)).astimezone()
+        position = np.array([SERIALS.index(serial) for serial in file.gears.serial], np.int32)
+        new = admit(file, position, self._past(), upload, "", now, replaced)
+        self.live[upload] = new.readings
+        self.trail = new.past.trail
+        return upload
+
+    def void(self, upload):
+        self.voided.append(self.live.pop(upload))
+
+    def settle_gear(self, upload, serial, key, attempt):
+        judged = self._judge()
+        chosen = settling.chosen_for_gear(judged, upload, settling.Choice(key, None, attempt))
+        [choice] = [x for x in settling.settlements(judged, chosen) if SERIALS[x.gear] == serial]
+        self._note("settlements", choice._replace(event=self._next_act()))
+        return self.acts
+
+    def settle_upload(self, upload, as_history):
+        gears = np.arange(len(SERIALS))
+        self._note("orderings", Ordering(self._next_act(), upload, gears, as_history))
+        return self.acts
+
+    def rework(self, serial, touches):
+        gears = [SERIALS.index(serial)] if serial else range(len(SERIALS))
+        self._note("reworks", Rework(self._next_act(), np.array(gears), [touches]))
+        return self.acts
+
+    def declare(self, size, **plan):
+        pass
+
+    def gears(self):
+        judged = summary(self._judge().verdicts) if self.live else {}
+        return {serial: judged[serial] for serial in self._known()}
