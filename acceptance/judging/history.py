@@ -46,13 +46,15 @@ class Outcome:
     is_uncovered: Array  # nothing has measured its teeth again
     rests_on_arrival: Array  # a cleared failure, though no clock says that the pass is later
     chosen_by: Array  # the event at which an engineer made it count, or 0
+    known_since: Array  # the first place of arrival of any of its readings
     attempts: Array
     has_failed: Array
     is_settled: Array
 
     @staticmethod
-    def of_lone_sets(count: int) -> "Outcome":
+    def of_lone_sets(places: Array) -> "Outcome":
         """Each set counts, as the only attempt of its series."""
+        count = len(places)
         return Outcome(
             fate=np.zeros(count, np.int8),
             attempt=np.ones(count, np.int32),
@@ -60,6 +62,7 @@ class Outcome:
             is_uncovered=np.zeros(count, bool),
             rests_on_arrival=np.zeros(count, bool),
             chosen_by=np.zeros(count, np.int32),
+            known_since=places.copy(),
             attempts=np.ones(count, np.int32),
             has_failed=np.zeros(count, bool),
             is_settled=np.zeros(count, bool),
@@ -97,7 +100,7 @@ class _Clearing(NamedTuple):
 def follow_history(grouped: Grouped, order: Order, terms: Terms, trail: Trail) -> Outcome:
     """Say what became of each set."""
     opens_series = changes(grouped.measured.gear, grouped.measured.limit)
-    outcome = Outcome.of_lone_sets(len(opens_series))
+    outcome = Outcome.of_lone_sets(order.place)
     is_alone = opens_series & np.append(opens_series[1:], True)
     if is_alone.all():  # as it is for most gears
         return outcome
@@ -216,6 +219,7 @@ def _follow(rivals: _Rivals) -> Outcome:
         is_uncovered=is_live & rivals.pools_flanks & ~clearing.is_covered,
         rests_on_arrival=fails & clearing.rests_on_arrival,
         chosen_by=settled_by * is_chosen,
+        known_since=rivals.repeats.known_since,
         attempts=np.where(rivals.has_history, attempts, 1 + any_superseded),
         has_failed=over_groups(np.logical_or, fails, opens_series) & ~any_failure_stands,
         is_settled=settled_by > 0,

@@ -23,7 +23,7 @@ _OF_A_TRACE = {
 
 
 def reworked_since(
-    grouped: Grouped, order: Order, terms: Terms, reworks: Sequence[Rework]
+    grouped: Grouped, order: Order, outcome: Outcome, terms: Terms, reworks: Sequence[Rework]
 ) -> Array:
     """Whether each set was measured before a rework that touches its characteristic."""
     measured = grouped.measured
@@ -34,6 +34,7 @@ def reworked_since(
             [is_touched(x.characteristic, rework.touches) for x in measured.limits], bool
         )
         is_earlier = _precedes(rework.event, measured.gear[sets], order.of(sets))
+        is_earlier |= outcome.known_since[sets] < rework.event  # a log has grown in its middle
         is_reworked[sets] |= is_earlier & touched[measured.limit[sets]]
     return is_reworked
 

@@ -29,7 +29,9 @@ def continued_log(
     """
     if not len(earlier) or not (readings.timing & (MISSING | DATE_ONLY)).any():
         return None
-    uploads = earlier.groupby("upload").line.agg(["size", "max"]).sort_values("size")[::-1]
+    uploads = (
+        earlier.groupby("upload").line.agg(["size", "max"]).sort_values(["size", "upload"])[::-1]
+    )
     for upload, size, last_line in uploads.itertuples():
         arrival = trail.arrivals[upload]
         head = readings[readings.line <= last_line]

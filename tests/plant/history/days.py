@@ -115,7 +115,7 @@ class Day:
             if upload.lines == lines[: len(upload.lines)]
             and (upload.lines != lines or has_line_again)
         ]
-        return max(logs, key=lambda upload: len(upload.lines)).log if logs else None
+        return max(logs, key=lambda each: (len(each.lines), each.number)).log if logs else None
 
     def send(self, lines, note="", replaces=None):
         text = as_csv(lines, note)

@@ -352,16 +352,18 @@ class Gear:
         return max((len(each.attempts) for each in self.checks), default=0)
 
     def has_lapsed(self, series):
-        good = series.counting
         is_derived = series.key in (VARIATION, TWIST)
         names = {"all", series.key, SLOPE} if is_derived else {"all", series.key}
-        if any(touches in names and self.precedes(good, act) for act, touches in self.reworks):
+        if any(touches in names and self.precedes(series, act) for act, touches in self.reworks):
             return True
         return is_derived and self.has_newer_source(series)
 
-    def precedes(self, good, rework):
-        """Whether it arrived before the rework, or is no later than the last result that did."""
-        sets = [each for series in self.series.values() for each in series.sets]
+    def precedes(self, series, rework):
+        """Whether its pass arrived before the rework, or is no later than a result that did."""
+        good = series.counting
+        if series.arrival_of(good) < rework:
+            return True
+        sets = [each for other in self.series.values() for each in other.sets]
         before = [each for each in sets if each.original.upload.place < rework]
         if not before:
             return False

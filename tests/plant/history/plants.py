@@ -119,8 +119,11 @@ class InMemory:
         self.live = {}  # the readings of each upload; `gear` is a position in SERIALS
         self.voided = []
         self.trail = Trail()
+        self.sets = None  # a judgement whose sets and attempts are still the present ones
+        self.settled_since = set()  # but for these gears
 
     def _next_act(self):
+        self.sets = None
         self.acts += 1
         return self.acts
 
@@ -145,6 +148,7 @@ class InMemory:
         self.revisions.append(specify("CAR", definition(part)))
 
     def rejudge(self):
+        self.sets = None
         self.held_to = dict.fromkeys(self.held_to, len(self.revisions) - 1)
 
     def send(self, text, replaces=None):
@@ -168,13 +172,19 @@ class InMemory:
         return upload
 
     def void(self, upload):
+        self.sets = None
         self.voided.append(self.live.pop(upload))
 
     def settle_gear(self, upload, serial, key, attempt):
-        judged = self._judge()
+        if self.sets is None or serial in self.settled_since:
+            self.sets = self._judge()
+            self.settled_since = set()
+        self.settled_since.add(serial)
+        judged = self.sets
         chosen = settling.chosen_for_gear(judged, upload, settling.Choice(key, None, attempt))
         [choice] = [x for x in settling.settlements(judged, chosen) if SERIALS[x.gear] == serial]
         self._note("settlements", choice._replace(event=self._next_act()))
+        self.sets = judged
         return self.acts
 
     def settle_upload(self, upload, as_history):

@@ -33,6 +33,14 @@ def test_the_old_lines_of_a_grown_log_clear_no_newer_failure(time):
     assert verdict(plant) == "accepted"
 
 
+def test_the_old_lines_of_a_grown_log_lapse_with_a_rework():
+    plant = plant_of({"runout": 20})
+    plant.send(as_csv(runout(10)))
+    plant.rework("1", "runout")
+    plant.send(as_csv(runout(10, 11)))
+    assert verdict(plant) == "incomplete"
+
+
 @pytest.mark.parametrize("is_replaced", [False, True])
 def test_a_pass_that_was_settled_as_false_stays_false_when_its_sheet_is_mended(is_replaced):
     plant = plant_of({"runout": 20})
