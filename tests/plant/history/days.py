@@ -41,6 +41,12 @@ def without_twins(readings):
     return [each for each in readings if each in kept]
 
 
+def up_to_last_new(lines):
+    """Lines at the end that only repeat earlier ones do not tell one log from another."""
+    last_new = list(dict.fromkeys(lines))[-1]
+    return lines[: lines.index(last_new) + 1]
+
+
 def places_to_measure(dice, keys):
     """The characteristic, section and tooth of each reading that one gear gets."""
     if TWIST in keys:
@@ -109,13 +115,13 @@ class Day:
         if all(model.is_exact(reading.time) for reading in lines):
             return None
         has_line_again = len(set(lines)) < len(lines)
+        heads = {upload: up_to_last_new(upload.lines) for upload in self.live}
         logs = [
             upload
-            for upload in self.live
-            if upload.lines == lines[: len(upload.lines)]
-            and (upload.lines != lines or has_line_again)
+            for upload, head in heads.items()
+            if head == lines[: len(head)] and (head != lines or has_line_again)
         ]
-        return max(logs, key=lambda each: (len(each.lines), each.number)).log if logs else None
+        return max(logs, key=lambda each: (len(heads[each]), each.number)).log if logs else None
 
     def send(self, lines, note="", replaces=None):
         text = as_csv(lines, note)

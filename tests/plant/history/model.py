@@ -365,9 +365,7 @@ class Gear:
             return True
         sets = [each for other in self.series.values() for each in other.sets]
         before = [each for each in sets if each.original.upload.place < rework]
-        if not before:
-            return False
-        return good in before or not is_later(good, latest(before))
+        return good in before or not all(is_later(good, each) for each in before)
 
     def has_newer_source(self, derived):
         """Whether a source was measured again, in a run that gave no good result."""
