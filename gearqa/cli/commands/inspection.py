@@ -139,7 +139,7 @@ def attempts(
             for each in found
         ]
     what = ("serial", "characteristic", "flank", "attempt", "upload", "measured_at")
-    show(format, "attempts", rows, (*what, "result", "fate", "values"))
+    show(format, "attempts", rows, (*what, "result", "fate", "values", "section"))
 
 
 def _show_verdicts(judged: "gearqa.Verdicts", format: str, lang: str) -> None:
