@@ -185,7 +185,7 @@ def _let_passes_lapse(followed: _Followed, terms: Terms, trail: Trail) -> Array:
     outcome.fate[lapses.twists_of_earlier_uploads(grouped, outcome, terms)] = Fate.SUPERSEDED
 
     is_stale = lapses.sources_measured_since(grouped, order, outcome, terms)
-    is_reworked = lapses.reworked_since(grouped, order, outcome, terms, trail.reworks)
+    is_reworked = lapses.reworked_since(grouped, order, outcome, terms, trail)
     is_stale |= is_reworked
     if is_stale.any():
         is_stale &= ~(grouped.fails | grouped.is_in_doubt)

@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from acceptance.judging.grouping import Grouped
 from acceptance.judging.history import Fate, Outcome
 from acceptance.judging.order import Order
 from acceptance.judging.terms import Terms
-from acceptance.judging.trail import Rework
+from acceptance.judging.trail import Trail
 from acceptance.parts.limits import Limit
 from acceptance.parts.rework import is_touched
 from acceptance.verdicts.outcomes import passes
 from schemas.characteristics import DERIVED
 from schemas.columns import Array, changes, pairs_within
+from schemas.times import DATE_ONLY, MISSING
 
 # Any of these results tells that the flank was traced again.
 _OF_A_TRACE = {
@@ -23,18 +25,21 @@ _OF_A_TRACE = {
 
 
 def reworked_since(
-    grouped: Grouped, order: Order, outcome: Outcome, terms: Terms, reworks: Sequence[Rework]
+    grouped: Grouped, order: Order, outcome: Outcome, terms: Terms, trail: Trail
 ) -> Array:
     """Whether each set was measured before a rework that touches its characteristic."""
     measured = grouped.measured
     is_reworked = np.zeros(len(measured.gear), bool)
-    for rework in reworks:
+    for rework in trail.reworks:
         sets = np.flatnonzero(np.isin(measured.gear, rework.gears[terms.has_lapses[rework.gears]]))
         touched = np.array(
             [is_touched(x.characteristic, rework.touches) for x in measured.limits], bool
         )
         is_earlier = _precedes(rework.event, measured.gear[sets], order.of(sets))
         is_earlier |= outcome.known_since[sets] < rework.event  # a log has grown in its middle
+        is_earlier |= _was_in_a_void_upload(
+            rework.event, measured.gear[sets], order.of(sets), trail
+        )
         is_reworked[sets] |= is_earlier & touched[measured.limit[sets]]
     return is_reworked
 
@@ -53,6 +58,19 @@ def _precedes(event: int, gear: Array, order: Order) -> Array:
     left, right = pairs_within(gear[newer], gear[last_of_gear])
     came_before[newer[left]] = order.compare(newer[left], last_of_gear[right]).clock != 0
     return came_before
+
+
+def _was_in_a_void_upload(event: int, gear: Array, order: Order, trail: Trail) -> Array:
+    """Whether each set begins at the very time of a void reading that came before the event.
+
+    A mended value makes a set differ from its void one, but it is still that old measurement.
+    """
+    if (voided := trail.voided) is None:
+        return np.zeros(len(gear), bool)
+    is_exact = voided.timing.to_numpy() & (MISSING | DATE_ONLY) == 0
+    old = voided[is_exact & (trail.places(voided.upload.to_numpy()) < event)]
+    known = pd.MultiIndex.from_arrays([old.gear, old.measured_at.to_numpy().view(np.int64)])
+    return pd.MultiIndex.from_arrays([gear, order.begins.stated]).isin(known)
 
 
 def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, terms: Terms) -> Array:

@@ -147,7 +147,12 @@ def latest(sets):
         elif is_date(each.ends):
             time = max([time, *(other for other in before if other.date() == each.ends)])
         times[each] = time
-    return max(sets, key=lambda each: (times[each], each.original.upload.place, stated(each.ends)))
+
+    def recency(each):
+        written = stated(each.ends or clock(None, each.upload))
+        return times[each], each.original.upload.place, written, each.upload.number
+
+    return max(sets, key=recency)
 
 
 # From a file to sets
@@ -319,6 +324,12 @@ class Gear:
         """`choices` are (act, upload, reading), and `reworks` are (act, touches), oldest first."""
         self.part = part
         self.reworks = reworks
+        self.void_times = [
+            (reading.time, upload.place)
+            for upload in uploads
+            for reading in upload.lines
+            if upload.is_void and reading.serial == serial and is_exact(reading.time)
+        ]
         every = {}
         for upload in sorted(uploads, key=lambda upload: (upload.place, upload.number)):
             for name, sets in sets_of(upload, serial, part).items():
@@ -361,11 +372,12 @@ class Gear:
     def precedes(self, series, rework):
         """Whether its pass arrived before the rework, or is no later than a result that did."""
         good = series.counting
-        if series.arrival_of(good) < rework:
+        void_times = {time for time, place in self.void_times if place < rework}
+        if series.arrival_of(good) < rework or good.begins in void_times:
             return True
         sets = [each for other in self.series.values() for each in other.sets]
         before = [each for each in sets if each.original.upload.place < rework]
-        return good in before or not all(is_later(good, each) for each in before)
+        return good in before or not all(is_later(good, each.original) for each in before)
 
     def has_newer_source(self, derived):
         """Whether a source was measured again, in a run that gave no good result."""

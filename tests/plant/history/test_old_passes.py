@@ -41,6 +41,17 @@ def test_the_old_lines_of_a_grown_log_lapse_with_a_rework():
     assert verdict(plant) == "incomplete"
 
 
+def test_a_sheet_that_is_mended_after_a_rework_is_still_of_before_it():
+    plant = plant_of({"runout": 20})
+    sheet = plant.send(as_csv(runout(10, 10, time=MORNING)))
+    plant.rework("1", "runout")
+    plant.void(sheet)
+    plant.send(as_csv(runout(10, 11, time=MORNING)))
+    assert verdict(plant) == "incomplete"
+    plant.send(as_csv(runout(10, 11, time=MORNING.replace(hour=12))))
+    assert verdict(plant) == "accepted"
+
+
 @pytest.mark.parametrize("is_replaced", [False, True])
 def test_a_pass_that_was_settled_as_false_stays_false_when_its_sheet_is_mended(is_replaced):
     plant = plant_of({"runout": 20})

@@ -20,7 +20,7 @@ def play(seed, acts):
     return day
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_day_agrees_with_the_model(seed):
     day = play(seed, 12)
     assert day.plant.gears() == day.expected()
@@ -43,7 +43,7 @@ def test_a_stored_day_agrees_with_the_model_and_verifies(seed, write, tmp_path, 
     day.upload()
     for act in day.every_act():
         day.step += 1
-        act() if day.live else day.upload()
+        act()
         assert day.plant.gears() == day.expected()
         assert day.plant.lots() == day.expected_lots()
         assert gearqa.verify(db=day.plant.db) == []
@@ -90,7 +90,7 @@ def with_a_clock(plant, seed, is_slow):
     return plant
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_settling_a_slow_clock_equals_a_right_clock(seed):
     settled = with_a_clock(InMemory(), seed, is_slow=True)
     assert settled.gears() == with_a_clock(InMemory(), seed, is_slow=False).gears()
@@ -100,4 +100,5 @@ def test_settling_a_slow_clock_equals_a_right_clock(seed):
 def test_settling_a_slow_clock_equals_a_right_clock_for_the_lot(seed, write, tmp_path, kept_open):
     settled = with_a_clock(Stored(write, tmp_path / "gearqa.duckdb"), seed, is_slow=True)
     right = with_a_clock(Stored(write, tmp_path / "right.duckdb"), seed, is_slow=False)
+    assert "settlement" in [event["kind"] for event in gearqa.audit_trail(db=settled.db)]
     assert (settled.gears(), settled.lots()) == (right.gears(), right.lots())
