@@ -286,8 +286,11 @@ class Series:
 
     def clears(self, good, failed):
         covers = good.teeth >= failed.teeth - {0} and good.size >= failed.size
-        arrived_later = self.arrival_of(good) >= failed.upload.place or overtakes(good, failed)
-        return covers and arrived_later and is_later(good, failed) and not is_old_news(good, failed)
+        lead = self.arrival_of(good) - failed.upload.place
+        arrived_later = lead >= 0 or overtakes(good, failed)
+        # Settling does not put a reading after the very upload that first brought it.
+        is_after = is_later(good, failed) if lead > 0 else is_dated_later(good, failed)
+        return covers and arrived_later and is_after and not is_old_news(good, failed)
 
 
 def written_again_at(measured):
