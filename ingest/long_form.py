@@ -5,7 +5,7 @@ import pandas as pd
 
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import is_text, map_text, per_text, where_text
-from schemas.readings import GEAR_KEY, LONG_COLUMNS
+from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.units import WORD, scale
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from acceptance.traces.trace import Trace
 from schemas.columns import Array, categorical, constant
+from schemas.frames.readings import LONG_COLUMNS
 from schemas.problems import Problem
-from schemas.readings import LONG_COLUMNS
 
 # Optional columns. The file's or the profile's own nominal, where a value is a size less that:
 ORIGIN = "origin"

@@ -11,11 +11,11 @@ import pandas as pd
 
 from acceptance.batches.batch import Batch
 from acceptance.judging.evidence import measured_between
-from acceptance.papers.paper import Paper
-from acceptance.papers.printing import check_form, print_paper
-from acceptance.reports.content import Content
-from acceptance.reports.rendering import as_pdf, as_xlsx
-from acceptance.reports.subject import Subject
+from acceptance.reports.batch.content import Content
+from acceptance.reports.batch.rendering import as_pdf, as_xlsx
+from acceptance.reports.batch.subject import Subject
+from acceptance.reports.paper import Paper
+from acceptance.reports.printing import check_form, print_paper
 from acceptance.verdicts.attempts import attempts_of
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.correct.rejudge import judged_by_old_rules

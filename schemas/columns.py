@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 
-Array = NDArray[Any]
+Array = NDArray[Any]  # of values; the next two say more
+Mask = NDArray[np.bool_]  # one truth a row
+Positions = NDArray[np.integer[Any]]  # of rows in another array or table, counted from 0
 
 # For this many texts or fewer, plain Python is done before pandas has set out.
 FEW = 100

@@ -1,9 +1,9 @@
 """Everything that a user reads is said by code, in English and Russian.
 
-The code `topic.name` is the table `name` in a file `topic.toml`. Each package keeps the words that
-it says in its folder `wording`, so one topic may have a file in several. A table holds `en` and
-`ru`, and for a problem also `remedy_en` and `remedy_ru`. Users' text only ever fills a template's
-fields, so braces in it stay text.
+The code `topic.name` is the table `name` in the file `wording/topic.toml`. Each topic has one such
+file, in the lowest package that says it. A table holds `en` and `ru`, and for a problem also
+`remedy_en` and `remedy_ru`. Users' text only ever fills a template's fields, so braces in it stay
+text.
 """
 
 import tomllib
@@ -16,7 +16,7 @@ from typing import Any
 
 LANGUAGES = ("en", "ru")
 
-CATALOGUES: dict[str, list[Path]] = {}
+CATALOGUES: dict[str, Path] = {}  # by topic
 
 Params = Mapping[str, Any]
 # A front end with no flags or files of its own gives other templates, and labels in place of keys.
@@ -35,26 +35,19 @@ class Message:
         return say(self.code, lang, **self.params)
 
 
-def add_catalogue(topic: str, path: Path) -> None:
-    CATALOGUES.setdefault(topic, []).append(path)
-
-
 def add_wording(module_file: str) -> None:
     """Adds the folder `wording` that lies beside a module."""
     for path in Path(module_file).with_name("wording").glob("*.toml"):
-        add_catalogue(path.stem, path)
+        CATALOGUES[path.stem] = path
 
 
 add_wording(__file__)
 
 
-def catalogue(topic: str) -> dict[str, dict[str, str]]:
-    return {name: entry for path in CATALOGUES[topic] for name, entry in _load(path).items()}
-
-
 @cache
-def _load(path: Path) -> dict[str, dict[str, str]]:
-    return tomllib.loads(path.read_text(encoding="utf-8"))
+def catalogue(topic: str) -> dict[str, dict[str, str]]:
+    """A topic's messages, by name."""
+    return tomllib.loads(CATALOGUES[topic].read_text(encoding="utf-8"))
 
 
 def say(code: str, lang: str = "en", /, **params: Any) -> str:

@@ -12,7 +12,7 @@ import duckdb
 from schemas.problems import refusal
 from storage.database import Connection, Store
 from storage.migrations import migrate
-from storage.turns import SETTINGS, raise_if_of_the_file, turns_at
+from storage.shared_file import SETTINGS, raise_if_of_the_file, shared_file_at
 from storage.whole_files import scratch_beside
 
 _BY_PART = ("gears", "readings", "verdicts", "checks", "tallies")
@@ -89,7 +89,7 @@ def _new(source: Store, target: Path) -> Iterator[tuple[Connection, Path]]:
         raise refusal("store.no_such_database", path=str(source.path))
     _refuse_if_taken(target)
     with scratch_beside(target) as folder:
-        turns_at(source.path).copy_to(folder / "snapshot")
+        shared_file_at(source.path).copy_to(folder / "snapshot")
         try:
             with closing(duckdb.connect(folder / "snapshot", config=SETTINGS)) as connection:
                 connection.execute("SET enable_progress_bar = false")

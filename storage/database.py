@@ -10,7 +10,7 @@ import duckdb
 
 from schemas.problems import refusal
 from storage.migrations import Connection, migrate
-from storage.turns import SETTINGS, gone, turns_at
+from storage.shared_file import SETTINGS, gone, shared_file_at
 
 __all__ = ["Connection", "Store"]
 
@@ -28,7 +28,7 @@ class Store:
     def reading(self) -> Iterator[Connection]:
         """One snapshot. A database that does not exist yet reads as empty, and is not created."""
         if self.must_exist or self.path.exists():
-            with turns_at(self.path).turn(writes=False) as connection:
+            with shared_file_at(self.path).transaction(writes=False) as connection:
                 yield connection
             return
         with closing(duckdb.connect(config=SETTINGS)) as connection:
@@ -38,7 +38,9 @@ class Store:
     @contextmanager
     def writing(self, keep: bool = True) -> Iterator[Connection]:
         """One transaction: all that the block writes is kept, or none. A preview keeps none."""
-        with turns_at(self.path).turn(writes=True, creates=not self.must_exist) as connection:
+        with shared_file_at(self.path).transaction(
+            writes=True, creates=not self.must_exist
+        ) as connection:
             yield connection
             connection.commit() if keep else connection.rollback()
 
@@ -64,18 +66,18 @@ class Store:
     @contextmanager
     def kept_open(self, writes: bool = True) -> Iterator[None]:
         """For many turns: the file stays open until it is idle, or another program wants it."""
-        turns, stopped = turns_at(self.path), threading.Event()
+        shared_file, stopped = shared_file_at(self.path), threading.Event()
 
         def watch() -> None:
             while not stopped.wait(_WATCH_SECONDS):
-                turns.close_if_idle()
+                shared_file.close_if_idle()
 
         threading.Thread(target=watch, daemon=True).start()
-        turns.keepers.append(writes)
+        shared_file.keep_open_requests.append(writes)
         try:
             yield
         finally:
             stopped.set()
-            turns.keepers.remove(writes)
-            if not turns.keepers:
-                turns.close_if_idle(at_once=True)
+            shared_file.keep_open_requests.remove(writes)
+            if not shared_file.keep_open_requests:
+                shared_file.close_if_idle(at_once=True)

@@ -46,16 +46,16 @@ def among(column: str, ids: Iterable[int]) -> str:
 
 
 @contextmanager
-def offered(connection: Connection, columns: Mapping[str, Any]) -> Iterator[None]:
-    """Makes the columns a table named `offered`, without copying them."""
-    connection.register("offered", pa.table(dict(columns)))
+def as_table(connection: Connection, columns: Mapping[str, Any]) -> Iterator[None]:
+    """Makes the columns a table named `incoming`, without copying them."""
+    connection.register("incoming", pa.table(dict(columns)))
     yield
-    connection.unregister("offered")
+    connection.unregister("incoming")
 
 
 def append(connection: Connection, table: str, columns: Mapping[str, Any]) -> None:
-    with offered(connection, columns):
-        connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM offered")
+    with as_table(connection, columns):
+        connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
 
 
 def intern(connection: Connection, table: str, id_column: str, texts: Mapping[str, Any]) -> Array:

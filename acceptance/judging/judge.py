@@ -94,7 +94,7 @@ def judge(
 ) -> Judgement:
     """Judge `gears`: part, batch, serial, and `held_to`, a position in `specifications`.
 
-    `readings` has the columns of `schemas.readings` and `schemas.times`, with `gear` as a
+    `readings` has the columns of `schemas.frames.readings` and `schemas.times`, with `gear` as a
     position in `gears`, and `upload`, which rises with the order of arrival.
     """
     trail = trail or Trail()

@@ -1,1 +1,1 @@
-"""The acceptance report: its content once, then as PDF or XLSX."""
+"""All that is printed, as PDF or XLSX: a batch's acceptance report, a gear, studies and charts."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acceptance.papers.paper import Line, Plot, Style
+from acceptance.reports.paper import Line, Plot, Style
 from acceptance.traces.plots import axis_of, joined, title_of
 from acceptance.traces.trace import HELIX, PROFILE, Trace
 from schemas.columns import Array

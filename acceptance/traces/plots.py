@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from acceptance.papers.paper import Line, Plot, Style, outline
 from acceptance.parts.specification import Specification
+from acceptance.reports.paper import Line, Plot, Style, outline
 from acceptance.traces.bands import best_place, sides_of
 from acceptance.traces.composite import Mark, amplitudes, largest_in_a_pitch, once_a_turn
 from acceptance.traces.flanks import fitted_line

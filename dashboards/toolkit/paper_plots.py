@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acceptance.papers.paper import Line, Plot
+from acceptance.reports.paper import Line, Plot
 from dashboards.toolkit.plotting import (
     AMBER,
     BLUE,

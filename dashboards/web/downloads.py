@@ -9,7 +9,7 @@ from pathlib import Path
 
 from flask import Blueprint, Response, request, send_file
 
-from acceptance.papers.paper import Paper
+from acceptance.reports.paper import Paper
 from acceptance.reports.workbooks import workbook
 from dashboards.pages.assembly.chosen_pair import chosen_pair
 from dashboards.pages.control.traces import together_of
@@ -25,7 +25,7 @@ from plant.look_up.traces import gear_chart, runs_of
 from plant.look_up.trail import original_file
 from plant.report import on_paper
 from plant.setup.database import back_up
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 
 routes = Blueprint("downloads", __name__, url_prefix="/files")
 

@@ -7,7 +7,7 @@ from dashboards.toolkit.context import language, store, t
 from dashboards.web.guard import requires
 from plant.look_up.gears import list_verdicts
 from schemas.characteristics import symbol_of
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 
 routes = Blueprint("known_gear", __name__)
 

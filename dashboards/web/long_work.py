@@ -7,7 +7,7 @@ from flask import Blueprint, Response, current_app, jsonify, request
 
 from dashboards.toolkit.context import language, store
 from plant.look_up.batches import list_batches
-from plant.serve.aside import aside
+from plant.serve.worker_process import run_in_worker
 from schemas.messages import Message
 from schemas.progress import listening
 
@@ -31,7 +31,7 @@ def in_the_background(
     name, steps = request.headers.get("X-Gearqa-Work", "")[:64], _steps()
     try:
         with listening(lambda step: steps.update({name: step})):
-            return aside(work, *args, **kwargs)
+            return run_in_worker(work, *args, **kwargs)
     finally:
         steps.pop(name, None)
 

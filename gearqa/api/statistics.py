@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from acceptance.papers.capability import CapabilityStudy
-from acceptance.papers.gear import GearChart
-from acceptance.papers.paper import Paper
+from acceptance.reports.capability import CapabilityStudy
+from acceptance.reports.gear import GearChart
+from acceptance.reports.paper import Paper
 from gearqa.api.arguments import PathLike, actor, write_file
 from ingest.options import ReadOptions
 from ingest.readers.plain_table import PlainTable

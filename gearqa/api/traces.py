@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from acceptance.papers.gear import GearChart
+from acceptance.reports.gear import GearChart
 from gearqa.api.arguments import PathLike
 from plant import Store
 from plant.control.series import parse_time

@@ -37,7 +37,7 @@ By = Annotated[
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Turns the command's `options: ReadOptions` into one flag for each field."""
+    """SharedFile the command's `options: ReadOptions` into one flag for each field."""
     fields = dataclasses.fields(ReadOptions)
     flags = [
         inspect.Parameter(

@@ -33,8 +33,8 @@ from ingest.validation.typed_columns import parse_columns
 from ingest.validation.uncalculated import are_undrawn, hold_blanks, hold_places
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
+from schemas.frames.readings import DTYPES, GEAR_KEY, RowRule
 from schemas.problems import InputError, Problem, tidy
-from schemas.readings import DTYPES, GEAR_KEY, RowRule
 from schemas.spelling import parse_label
 
 _CLOCKS_MAY_DIFFER = timedelta(minutes=10)
@@ -45,7 +45,7 @@ _COLUMNS = ["gear", *(x for x in DTYPES if x not in GEAR_KEY), "timing", "utc_of
 class CleanFile:
     name: str
     gears: pd.DataFrame  # part, batch and serial, in order of appearance
-    # As they were measured: the other columns of `schemas.readings`, and `gear`, a position in
+    # As they were measured: the other columns of `schemas.frames.readings`, and `gear`, a position in
     # `gears`.
     readings: pd.DataFrame
     shown: pd.DataFrame  # the same, as the parts' newest revisions understand them

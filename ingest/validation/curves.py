@@ -16,8 +16,8 @@ from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers
 from ingest.validation.row_rules import Catalogue
 from schemas.columns import Array, categorical, codes, concatenate, is_text, per_text
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError, Problem
-from schemas.readings import GEAR_KEY
 from schemas.spelling import parse_label, plain_words, stated_unit, unit_and_factor
 from schemas.units import MICROMETRE, canonical_unit, dimension, scale
 

@@ -6,8 +6,8 @@ import pandas as pd
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from schemas.columns import Array, codes, constant, is_text, map_text, matching
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import SHOWN_PER_KIND, Problem
-from schemas.readings import GEAR_KEY
 
 _AGAIN = (
     "neu|new|re|rep|repeat|re[- ]?(?:test|work|check|measure)(?:e?d)?|again|wdh|nach|nachmessung|"

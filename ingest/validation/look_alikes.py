@@ -9,9 +9,9 @@ import pandas as pd
 
 from ingest.validation.clean_file import CleanFile
 from schemas.columns import Array, categorical, codes, number_groups
+from schemas.frames.readings import GEAR_KEY
 from schemas.names import name_keys
 from schemas.problems import InputError, Problem, tidy
-from schemas.readings import GEAR_KEY
 
 
 class Named(NamedTuple):

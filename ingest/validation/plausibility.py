@@ -10,7 +10,7 @@ from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Characteristic, Sign, symbol_of
 from schemas.columns import Array, codes, constant, is_text, number_groups, per_text
-from schemas.readings import RowRule
+from schemas.frames.readings import RowRule
 from schemas.units import (
     MICROMETRE,
     PERCENT,

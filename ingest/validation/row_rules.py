@@ -13,8 +13,8 @@ from ingest.validation.plausibility import deviation_rule
 from ingest.validation.typed_columns import BAD_TOOTH, UNPARSED
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, codes, is_text, number_groups, per_text
+from schemas.frames.readings import GEAR_KEY, RowRule, broken_rules
 from schemas.problems import SHOWN_PER_KIND, Problem
-from schemas.readings import GEAR_KEY, RowRule, broken_rules
 from schemas.spelling import parse_label
 from schemas.units import dimension
 

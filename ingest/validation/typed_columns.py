@@ -42,7 +42,7 @@ _LARGEST_SCALED = 10**14
 def parse_columns(
     text: pd.DataFrame, options: ReadOptions, features: Collection[str] = ()
 ) -> pd.DataFrame:
-    """The columns of `schemas.readings`, with marks for the rules in `row_rules`.
+    """The columns of `schemas.frames.readings`, with marks for the rules in `row_rules`.
 
     `features` are the parts' own general features, whose names are never taken for anything else.
     """

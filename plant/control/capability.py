@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from acceptance.papers.capability import CapabilityStudy, Tolerance
+from acceptance.reports.capability import CapabilityStudy, Tolerance
 from ingest.readers.plain_table import PlainTable
 from plant.control.series import REJECTS, Series
 from schemas.columns import Array

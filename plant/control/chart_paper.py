@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.papers.paper import Paper, Table, worded_facts
-from acceptance.papers.plots import Tolerance, control_plot
+from acceptance.reports.paper import Paper, Table, worded_facts
+from acceptance.reports.plots import Tolerance, control_plot
 from plant.control.capability import facts_of
 from plant.control.trends import Trend
 from schemas.columns import Array

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from acceptance.papers.gauge import gauge_paper
-from acceptance.papers.paper import Paper
+from acceptance.reports.gauge import gauge_paper
+from acceptance.reports.paper import Paper
 from ingest.readers.plain_table import PlainTable
 from schemas.problems import refusal
 from spc.agreement import attribute_agreement

@@ -13,7 +13,7 @@ from acceptance.batches.batch import Batch
 from plant.control.alarms import Alarm, load_alarms
 from plant.control.baselines import in_force, load_baselines
 from plant.control.series import Selection, Series, SeriesKey, load_all_series
-from plant.serve.aside import aside
+from plant.serve.worker_process import run_in_worker
 from schemas.messages import Message
 from schemas.problems import Problem
 from schemas.progress import listening, tell
@@ -100,7 +100,7 @@ class Surveyor:
         try:
             with listening(lambda message: setattr(self, "_progress", message)):
                 fresh = (
-                    aside(_outlooks, self._store, batches)
+                    run_in_worker(_outlooks, self._store, batches)
                     if is_long
                     else _outlooks(self._store, batches)
                 )

@@ -12,8 +12,8 @@ from plant.correct.changes import Change, changes_of
 from plant.correct.differences import differing_gears
 from plant.correct.void import require_live
 from plant.look_up.judging import judge_if_ordered, judge_today
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import refusal
-from schemas.readings import GEAR_KEY
 from schemas.spelling import parse_label
 from storage.database import Connection, Store
 from storage.measurements.history import save_ordering, save_settlements

@@ -20,7 +20,7 @@ from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from ingest.validation.superseded import LEFT_OUT, out_of_place
 from schemas.characteristics import BLANK, DERIVED, split_section
 from schemas.columns import Array, concatenate, per_text
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 from schemas.spelling import feature_key
 from schemas.times import AHEAD, DATE_ONLY, NO_OFFSET
 

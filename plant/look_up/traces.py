@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acceptance.papers.gear import GearChart
-from acceptance.papers.paper import Line, Paper, Plot, Table, worded_facts
+from acceptance.reports.gear import GearChart
+from acceptance.reports.paper import Line, Paper, Plot, Table, worded_facts
 from acceptance.traces.causes import likely_causes
 from acceptance.traces.composite import amplitudes
 from acceptance.traces.overlay import Overlay

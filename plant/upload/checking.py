@@ -19,8 +19,8 @@ from ingest.validation.row_rules import Catalogue
 from plant.upload.arrival import NO_READINGS, Past, admit
 from plant.upload.storing import already_stored, pack_source, store_file
 from schemas.columns import codes, concatenate, number_groups
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError, Problem, tidy
-from schemas.readings import GEAR_KEY
 from storage.database import Store
 from storage.results.verdicts import verdicts_of
 from storage.setup.catalogue import current_parts

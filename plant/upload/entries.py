@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from ingest.source import SourceFile
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 from storage.database import Store
 from storage.measurements.entries import Entry, load_entries
 

@@ -13,7 +13,7 @@ import pandas as pd
 from ingest.readers.machines.pieces import STAND_IN
 from ingest.validation.clean_file import CleanFile
 from schemas.columns import Array, categorical, codes, matching
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 from schemas.times import DATE_ONLY, MISSING
 from storage.database import Connection
 from storage.measurements.kept_files import PackedFile

@@ -8,8 +8,8 @@ from ingest.validation.clean_file import CleanFile, clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import list_profiles
 from schemas.characteristics import CHARACTERISTICS
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError
-from schemas.readings import GEAR_KEY
 from storage.database import Store
 
 # The option that settles each refusal.

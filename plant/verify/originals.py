@@ -8,8 +8,8 @@ import pandas as pd
 from ingest.validation.look_alikes import as_known
 from plant.look_up.originals import load_original
 from schemas.bases import CONVERTED
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem
-from schemas.readings import GEAR_KEY
 from storage.database import Store
 from storage.measurements.readings import readings_by_name
 

@@ -9,7 +9,7 @@ from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import VERDICTS
 from schemas.columns import Array, categorical, codes, number_groups, positions_among
 from storage.database import Connection
-from storage.frames import among, append, intern, next_ids, offered, query, scalar
+from storage.frames import among, append, as_table, intern, next_ids, query, scalar
 from storage.setup.catalogue import current_parts, part_revision
 
 _READINGS_A_PORTION = 200_000
@@ -49,9 +49,9 @@ def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
     serial = pa.array(named.serial).cast(pa.string())
     gear_id, revision = np.zeros(len(named), np.int32), np.zeros(len(named), np.int32)
     was, position = np.zeros(len(named), np.int8), np.arange(len(named))
-    with offered(connection, {"position": position, "batch_id": batch_id, "serial": serial}):
+    with as_table(connection, {"position": position, "batch_id": batch_id, "serial": serial}):
         known = connection.execute(
-            f"""SELECT position, gear_id FROM offered
+            f"""SELECT position, gear_id FROM incoming
                 JOIN (FROM gears WHERE {among("batch_id", batch_id)}) USING (batch_id, serial)"""
         ).fetchnumpy()
     gear_id[known["position"]] = known["gear_id"]

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 import gearqa
-from acceptance.reports.content import Content
-from acceptance.reports.rendering import _WITHOUT_GLYPH
-from acceptance.reports.subject import Subject
+from acceptance.reports.batch.content import Content
+from acceptance.reports.batch.rendering import _WITHOUT_GLYPH
+from acceptance.reports.batch.subject import Subject
 from tests.support import CASES, GOOD, expected_verdicts, gear_csv, pdf_pages
 
 

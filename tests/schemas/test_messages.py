@@ -28,8 +28,7 @@ def fields(template):
 def codes_in(packages):
     return [
         f"{topic}.{name}"
-        for topic, paths in CATALOGUES.items()
-        for path in paths
+        for topic, path in CATALOGUES.items()
         if path.relative_to(ROOT).parts[0] in packages
         for name in tomllib.loads(path.read_text(encoding="utf-8"))
     ]
@@ -43,9 +42,9 @@ def test_every_message_is_in_both_languages_with_the_same_fields(topic):
         assert fields(entry.get("remedy_en", "")) == fields(entry.get("remedy_ru", "")), name
 
 
-def test_no_code_is_worded_twice():
-    codes = codes_in(LOWEST_FIRST)
-    assert len(codes) == len(set(codes))
+def test_a_code_tells_the_one_file_that_holds_it():
+    files = [path for package in LOWEST_FIRST for path in (ROOT / package).rglob("wording/*.toml")]
+    assert sorted(files) == sorted(CATALOGUES.values())
 
 
 @pytest.mark.parametrize("package", LOWEST_FIRST)

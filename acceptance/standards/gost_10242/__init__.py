@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 
 from acceptance.standards.gost_10242.pairs import AXES, mounting_limits, pair_norms
 from acceptance.standards.gost_10242.part import NAME, RackPart, parse_designation
 from acceptance.standards.gost_10242.racks import COMPLEXES, rack_norms
 from acceptance.standards.interface import GradedNorm, Norms, Standard
-from schemas.messages import add_catalogue
+from schemas.messages import add_wording
 
-add_catalogue("gost", Path(__file__).with_name("messages.toml"))
+add_wording(__file__)
 
 _GRADED = tuple(
     GradedNorm(

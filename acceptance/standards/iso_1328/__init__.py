@@ -1,7 +1,6 @@
 """ISO 1328-1 of 2013 and 1995 (flank tolerances), and ISO 1328-2 (radial composite deviations)."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, ClassVar
 
 from pydantic import StrictInt
@@ -15,12 +14,12 @@ from acceptance.standards.iso_1328.formulas import (
     flank_grade_5,
     radial_grade_5,
 )
-from schemas.messages import add_catalogue
+from schemas.messages import add_wording
 from schemas.parts import Part
 from schemas.problems import InputError, Problem
 from schemas.units import to_scaled
 
-add_catalogue("iso", Path(__file__).with_name("messages.toml"))
+add_wording(__file__)
 
 FLANK, RADIAL = "ISO 1328-1:2013", "ISO 1328-2:1997"
 OLD_FLANK = "ISO 1328-1:1995"

@@ -1,7 +1,6 @@
 """OST 37.001.038-72: cylindrical gears of automotive transmissions."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from acceptance.standards.geometry import sizes_of
@@ -10,10 +9,10 @@ from acceptance.standards.ost_37_001_038.assemblies import housing_norms, pair_n
 from acceptance.standards.ost_37_001_038.contact import PATTERN
 from acceptance.standards.ost_37_001_038.gears import gear_norms
 from acceptance.standards.ost_37_001_038.part import NAME, OstPart, check_scope
-from schemas.messages import add_catalogue
+from schemas.messages import add_wording
 from schemas.parts import Part
 
-add_catalogue("ost", Path(__file__).with_name("messages.toml"))
+add_wording(__file__)
 
 _TOTAL, _VARIATION = "radial_composite_total", "base_tangent_variation"
 _GRADED = (

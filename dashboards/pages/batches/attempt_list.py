@@ -16,8 +16,8 @@ from dashboards.toolkit.widgets import ROWS_A_PAGE, badge, batch_link, card, gea
 from plant.control.series import SeriesKey
 from plant.correct.changes import Change
 from plant.correct.settle import settle
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import refusal
-from schemas.readings import GEAR_KEY
 from schemas.units import unit_label
 
 _GEAR, _UPLOAD = Form("settle"), Form("settle-upload")
@@ -59,15 +59,15 @@ def attempts_card(attempts: Sequence[Attempt]) -> Content:
 
 
 def settle_upload_form(uploads: dict[str, str]) -> Content:
-    meanings = {name: t(f"attempts.upload_{name}") for name in ("counts", "is_history")}
+    meanings = {name: t(f"corrections.upload_{name}") for name in ("counts", "is_history")}
     form = _UPLOAD.around(
-        t("attempts.settle_upload"),
-        _UPLOAD.choice("upload", t("attempts.upload_meaning"), uploads),
+        t("corrections.settle_upload"),
+        _UPLOAD.choice("upload", t("corrections.upload_meaning"), uploads),
         _UPLOAD.choice("meaning", t("means"), meanings, "counts"),
-        _UPLOAD.text("reason", t("attempts.why_this_order")),
+        _UPLOAD.text("reason", t("corrections.why_this_order")),
         _UPLOAD.signature(),
     )
-    return html.Div([muted(t("attempts.settle_upload_hint")), form], className="stack")
+    return html.Div([muted(t("corrections.settle_upload_hint")), form], className="stack")
 
 
 def change_table(changes: Sequence[Change]) -> Content:
@@ -79,14 +79,14 @@ def change_table(changes: Sequence[Change]) -> Content:
             badge(each.states[0]),
             [
                 badge(each.states[1] or each.states[0]),
-                muted(t("attempts.lot_learns"))
+                muted(t("corrections.lot_learns"))
                 if each.has_failed and each.before == each.after
                 else None,
             ],
         ]
         for each in changes[:ROWS_A_PAGE]
     ]
-    listed = table([t(name) for name in (*GEAR_KEY, "attempts.at_present", "would_be")], rows)
+    listed = table([t(name) for name in (*GEAR_KEY, "corrections.at_present", "would_be")], rows)
     return [muted(t("would_change", count=len(changes))), listed if rows else None]
 
 
@@ -96,10 +96,10 @@ def settle_gear(values: Values, query: Query) -> Done:
         upload, *chosen = json.loads(values["attempt"])
         upload, choice = int(upload), Choice(*chosen)
     except (TypeError, ValueError):
-        raise refusal("pages.fill_in", label=t("attempts.which_counts")) from None
+        raise refusal("pages.fill_in", label=t("corrections.which_counts")) from None
     gear = (query.get("part"), query.get("batch"), query.get("serial"))
     changes = settle(store(), upload, values["reason"], actor(values), gear, choice)
-    return Done(t("attempts.settled_gears", count=len(changes)))
+    return Done(t("corrections.settled_gears", count=len(changes)))
 
 
 @action(_UPLOAD.name, "engineer")
@@ -109,7 +109,9 @@ def settle_upload(values: Values, query: Query) -> Content:
         store(), upload, reason, actor(values), as_history=values["meaning"] == "is_history"
     )
     return (
-        Done(t("attempts.settled_gears", count=len(changes))) if reason else change_table(changes)
+        Done(t("corrections.settled_gears", count=len(changes)))
+        if reason
+        else change_table(changes)
     )
 
 
@@ -128,14 +130,14 @@ def _settle_form(attempts: Sequence[Attempt]) -> Content:
         for each in attempts
     }
     form = _GEAR.around(
-        t("attempts.settle"),
+        t("corrections.settle"),
         html.Div(
-            _GEAR.choice("attempt", t("attempts.which_counts"), choices), className="field wide"
+            _GEAR.choice("attempt", t("corrections.which_counts"), choices), className="field wide"
         ),
-        _GEAR.text("reason", t("attempts.why")),
+        _GEAR.text("reason", t("corrections.why")),
         _GEAR.signature(),
     )
-    return html.Div([muted(t("attempts.settle_hint")), form], className="stack")
+    return html.Div([muted(t("corrections.settle_hint")), form], className="stack")
 
 
 def _name(attempt: Attempt) -> str:

@@ -37,7 +37,7 @@ def batch(query: Query) -> Content:
     return [
         title(t("batch_title", batch=name), badge(own.state, large=True), under=part),
         figures((t("gears"), own.gears), *((t(state), n) for state, n in own.states.items())),
-        notice(t("attempts.old_rules_batch", count=len(old)), "bad") if old else None,
+        notice(t("corrections.old_rules_batch", count=len(old)), "bad") if old else None,
         earlier_revision_notice(part, verdicts),
         *(notice(reason, "open") for reason in own.reasons(language())),
         notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,

@@ -44,8 +44,8 @@ def plan_card(batch: Batch) -> Content:
         _PLAN.choice("severity", t("severity"), severities, placeholder=t("by_switching")),
     )
     again = _RESUBMIT.around(
-        t("attempts.resubmit"),
-        _RESUBMIT.text("reason", t("attempts.what_was_done")),
+        t("corrections.resubmit"),
+        _RESUBMIT.text("reason", t("corrections.what_was_done")),
         _RESUBMIT.signature(),
     )
     forms = [form, again if plan.is_sampled and batch.lot.rejecting_plan else None]

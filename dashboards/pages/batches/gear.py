@@ -8,8 +8,8 @@ from dash import html
 
 from acceptance.comparison import Grading, compare
 from acceptance.judging.history import Fate
-from acceptance.papers.gear import GearChart
 from acceptance.parts.limits import Rule
+from acceptance.reports.gear import GearChart
 from acceptance.traces.plots import trace_plots
 from acceptance.traces.trace import COMPOSITE
 from acceptance.verdicts.attempts import attempts_of
@@ -43,7 +43,7 @@ from plant.look_up.gears import GearHistory, gear_record
 from plant.look_up.traces import chart_of
 from plant.setup.parts import list_parts
 from schemas.characteristics import symbol_of, with_section
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 from schemas.units import unit_label
 
 _UNJUDGED_SHOWN = 3
@@ -81,7 +81,7 @@ def gear(query: Query) -> Content:
         ),
         notice(t("attempts.scrapped"), "bad") if own.scrapped else None,
         *(
-            notice(t("attempts.old_rules_gear", verdict=t(f"common.{each.after}")), "bad")
+            notice(t("corrections.old_rules_gear", verdict=t(f"common.{each.after}")), "bad")
             for each in old
             if each.after != each.before
         ),

@@ -39,7 +39,7 @@ def rejudge_preview(changes: Changes) -> list[Content]:
 def rejudged(changes: Changes) -> Done:
     said = [t("rejudged", count=len(changes))]
     if changes.lots:
-        said.append(t("attempts.lots_changed", count=len(changes.lots)))
+        said.append(t("corrections.lots_changed", count=len(changes.lots)))
     return Done(" ".join(said))
 
 
@@ -52,15 +52,15 @@ def _lot_table(lots: Sequence[LotChange]) -> list[Content]:
             batch_link(lot.part, lot.batch),
             badge(lot.before),
             badge(lot.after),
-            t("attempts.is_released") if lot.released else "",
+            t("corrections.is_released") if lot.released else "",
         ]
         for lot in sorted(lots, key=lambda lot: not lot.released)[:ROWS_A_PAGE]
     ]
     released = sum(lot.released for lot in lots)
     return [
-        notice(t("attempts.released_would_change", count=released), "bad") if released else None,
-        muted(t("attempts.lots_would_change", count=len(lots))),
-        table([*map(t, ("part", "batch", "attempts.at_present", "would_be")), ""], rows),
+        notice(t("corrections.released_would_change", count=released), "bad") if released else None,
+        muted(t("corrections.lots_would_change", count=len(lots))),
+        table([*map(t, ("part", "batch", "corrections.at_present", "would_be")), ""], rows),
     ]
 
 
@@ -73,7 +73,7 @@ def old_verdicts_card(changes: Changes) -> Content:
     )
     return card(
         t("attempts.old_rules"),
-        notice(t("attempts.old_rules_hint"), "bad"),
+        notice(t("corrections.old_rules_hint"), "bad"),
         *rejudge_preview(changes),
         form if may("engineer") else None,
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from acceptance.reports.records import upload_remarks
+from acceptance.reports.batch.records import upload_remarks
 from dashboards.toolkit.context import language, t, url
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import marked, table, when

@@ -2,7 +2,7 @@
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
-from acceptance.papers.gauge import TONES, appraisal_table
+from acceptance.reports.gauge import TONES, appraisal_table
 from dashboards.toolkit.context import language, may, store, t
 from dashboards.toolkit.forms import (
     Done,

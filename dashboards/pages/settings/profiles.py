@@ -20,9 +20,9 @@ from plant.control.series import SeriesKey
 from plant.setup.profiles import list_profiles, remove_profile, save_profile
 from schemas.characteristics import with_section
 from schemas.definitions import validate
+from schemas.frames.readings import LONG_COLUMNS
 from schemas.messages import catalogue
 from schemas.problems import refusal
-from schemas.readings import LONG_COLUMNS
 from schemas.spelling import parse_label
 from schemas.units import canonical_unit, unit_label
 

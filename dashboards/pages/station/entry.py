@@ -37,8 +37,8 @@ from plant.setup.parts import list_parts
 from plant.upload.entries import Typed, entry_file
 from plant.upload.storing import Upload
 from schemas.characteristics import is_per_flank
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError, Problem, refusal
-from schemas.readings import GEAR_KEY
 
 _FIRST_TEETH = ("1", "2", "3")
 _MOST_TEETH = 12

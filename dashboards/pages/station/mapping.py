@@ -38,8 +38,8 @@ from plant.setup.parts import list_parts
 from plant.setup.profiles import save_profile
 from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of, with_section
 from schemas.definitions import validate
+from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.problems import InputError
-from schemas.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.spelling import parse_label
 from schemas.units import unit_label
 

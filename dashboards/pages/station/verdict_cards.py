@@ -25,7 +25,7 @@ from dashboards.toolkit.widgets import (
 )
 from plant.upload.storing import Upload
 from schemas.columns import Array
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 
 _REJECT_CARDS, _OTHER_CARDS = 24, 6
 _SERIALS_IN_A_LINE = 200

@@ -38,7 +38,7 @@ def gauge(
     db: Database = None,
 ) -> None:
     """Gauge R&R, a type 1 study (Cg, Cgk), or attribute agreement."""
-    from acceptance.papers.printing import check_form
+    from acceptance.reports.printing import check_form
     from spc.gauge_results import gauge_figures
 
     if output:  # before the study is stored, or a second try would store it twice

@@ -10,7 +10,7 @@ from ingest.readers.tables.grid import Grid
 from ingest.readers.tables.headings import field_of
 from ingest.text.numbers import looks_numeric
 from schemas.columns import codes, number_groups
-from schemas.readings import GEAR_KEY
+from schemas.frames.readings import GEAR_KEY
 from schemas.spelling import plain_words
 
 _PLACE = ("place", "messstelle", "messort", "место", "место измерения", "место замера")

@@ -19,8 +19,8 @@ from ingest.readers.tables.margins import without_margin
 from ingest.readers.tables.workbook import is_workbook, read_workbook
 from ingest.source import SourceFile
 from ingest.text.numbers import NOT_MEASURED
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError, refusal
-from schemas.readings import GEAR_KEY
 from schemas.spelling import is_unexplained, parse_label
 
 

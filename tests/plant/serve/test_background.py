@@ -9,8 +9,8 @@ import pytest
 import gearqa
 from plant import Store
 from plant.control import overview
-from plant.serve.aside import aside
 from plant.serve.backups import BackupSchedule
+from plant.serve.worker_process import run_in_worker
 from plant.verify.store import verify
 from schemas.progress import listening
 from tests.support import GOOD, problems_of
@@ -41,14 +41,16 @@ def test_work_aside_gives_its_steps_and_its_result(db, add):
     add(GOOD)
     steps = []
     with listening(lambda step: steps.append(step.text())):
-        assert aside(verify, Store(db)) == []
+        assert run_in_worker(verify, Store(db)) == []
     assert steps[-1] == "Judging again: 0 of 1 batches"
 
 
 def test_work_aside_that_is_killed_or_fails_says_so():
-    assert [each.code for each in problems_of(aside, os._exit, 9)] == ["common.out_of_memory"]
+    assert [each.code for each in problems_of(run_in_worker, os._exit, 9)] == [
+        "common.out_of_memory"
+    ]
     with pytest.raises(RuntimeError, match="ValueError"):
-        aside(int, "x")
+        run_in_worker(int, "x")
 
 
 def test_the_overview_does_not_wait_for_many_fits_and_says_that_they_are_due(db, add, monkeypatch):

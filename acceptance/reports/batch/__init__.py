@@ -1,0 +1,1 @@
+"""The acceptance report: its content once, then as PDF or XLSX."""
