@@ -2,6 +2,7 @@
 
 import gzip
 
+import pytest
 from playwright.sync_api import expect
 
 import gearqa
@@ -50,10 +51,15 @@ def test_an_upload_is_settled_and_a_lot_resubmitted_on_the_batchs_page(page, db,
     expect(page.get_by_text("neither mended nor scrapped")).to_be_visible()
 
 
-def test_the_overview_lists_old_verdicts_until_they_are_judged_again(page, db):
-    fixture = CASES.parent / "storage" / "released" / "format_1_old_rules.duckdb.gz"
-    db.with_name("old").write_bytes(gzip.decompress(fixture.read_bytes()))
-    db.with_name("old").replace(db)
+@pytest.fixture
+def released_db(request, db):
+    """Puts a store of an earlier release in place. It must come before the server starts."""
+    fixture = CASES.parent / "storage" / "released" / f"{request.param}.duckdb.gz"
+    db.write_bytes(gzip.decompress(fixture.read_bytes()))
+
+
+@pytest.mark.parametrize("released_db", ["format_1_old_rules"], indirect=True)
+def test_the_overview_lists_old_verdicts_until_they_are_judged_again(released_db, page, db):
     page.goto("/")
     listed = page.locator(".card", has_text="Gears to judge again")
     expect(listed.locator("table", has_text="Serial").locator("tbody tr")).to_have_count(5)
@@ -142,10 +148,8 @@ def test_every_page_copes_with_a_batch_in_which_nothing_counts(db, add, kept_ope
         assert client.get(path + about).status_code == 200
 
 
-def test_the_overview_says_that_a_released_lot_would_change(page, db):
-    fixture = CASES.parent / "storage" / "released" / "format_2_sizes.duckdb.gz"
-    db.with_name("old").write_bytes(gzip.decompress(fixture.read_bytes()))
-    db.with_name("old").replace(db)
+@pytest.mark.parametrize("released_db", ["format_2_sizes"], indirect=True)
+def test_the_overview_says_that_a_released_lot_would_change(released_db, page, db):
     page.goto("/")
     listed = page.locator(".card", has_text="Gears to judge again")
     expect(listed).to_contain_text("Released lots whose verdict would change: 1")
