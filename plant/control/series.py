@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.batches.counts import as_reject_points
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, has_result
@@ -38,8 +39,8 @@ from spc.subgroups import subgroups_by_label
 from storage.control.points import (
     limit_names,
     limits_of_series,
+    load_batch_counts,
     load_points,
-    load_reject_counts,
     load_series_names,
 )
 from storage.database import Connection
@@ -242,7 +243,7 @@ def load_series(
     batches = batch_ids(connection, key.part) if batches is None else batches
     changes = load_changes(connection, key.part)
     if key.characteristic == REJECTS:
-        counts = load_reject_counts(connection, batches, present)
+        counts = as_reject_points(load_batch_counts(connection, batches), present)
         return Series(key, counts, changes=changes, is_present=present)
     limits = limits_of_series(connection, key)
     points = load_points(connection, batches, limits).assign(**key._asdict())

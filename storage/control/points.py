@@ -54,12 +54,12 @@ def load_points(connection: Connection, batches: Array, limits: dict[int, Limit]
     return points.assign(**stations)
 
 
-def load_reject_counts(connection: Connection, batches: Array, present: bool) -> pd.DataFrame:
-    rejects = "rejected" if present else "least(rejected + mended, accepted + rejected)"
+def load_batch_counts(connection: Connection, batches: Array) -> pd.DataFrame:
+    """Load the counts of each batch that has a finished gear, for `as_reject_points`."""
     return query(
         connection,
         f"""SELECT batch_id AS point_id, batch, '' AS serial, first_measured_at AS measured_at,
-                   {rejects} AS value, accepted + rejected AS size, '' AS machine, '' AS operator,
+                   accepted, incomplete, rejected, mended, '' AS machine, '' AS operator,
                    event_id AS arrived
             FROM batches JOIN current_tallies USING (batch_id)
             WHERE {among("batch_id", batches)} AND accepted + rejected > 0
