@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from acceptance.assembly import Pair, Pairing, pair_gears, predict_backlash, study_backlash
-from acceptance.assembly.catalogued import with_parts
-from acceptance.assembly.measured import one_row_a_part
-from acceptance.assembly.pair import GEARS, MemberName
+from acceptance.assembly.backlash.catalogued import with_parts
+from acceptance.assembly.backlash.measured import one_row_a_part
+from acceptance.assembly.backlash.pair import GEARS, MemberName
 from acceptance.batches.batch import CONCESSION, RELEASE, Batch
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import ACCEPTED

@@ -1,11 +1,11 @@
 """What parts will do once assembled: backlash of a pair, deflection of a bevel final drive."""
 
-from acceptance.assembly.backlash import BacklashStudy, study_backlash
-from acceptance.assembly.drive import FinalDrive, parse_final_drive
-from acceptance.assembly.final_drive import FinalDriveStudy, study_final_drive
-from acceptance.assembly.pair import Pair, parse_pair
-from acceptance.assembly.prediction import Prediction, predict_backlash
-from acceptance.assembly.selective import Pairing, pair_gears
+from acceptance.assembly.backlash.pair import Pair, parse_pair
+from acceptance.assembly.backlash.prediction import Prediction, predict_backlash
+from acceptance.assembly.backlash.selective import Pairing, pair_gears
+from acceptance.assembly.backlash.study import BacklashStudy, study_backlash
+from acceptance.assembly.final_drive.drive import FinalDrive, parse_final_drive
+from acceptance.assembly.final_drive.study import FinalDriveStudy, study_final_drive
 
 __all__ = [
     "BacklashStudy",

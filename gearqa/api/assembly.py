@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from acceptance.assembly import parse_final_drive, parse_pair, study_final_drive
-from acceptance.assembly.monte_carlo import DEFAULT_SAMPLES
+from acceptance.assembly.backlash.monte_carlo import DEFAULT_SAMPLES
 from gearqa.api.arguments import PathLike
 from gearqa.api.parts import parts
 from plant import Store

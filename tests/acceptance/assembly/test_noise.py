@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from acceptance.assembly import FinalDrive, Pair, pair_gears, predict_backlash, study_final_drive
-from acceptance.assembly.measured import one_row_a_part
+from acceptance.assembly.backlash.measured import one_row_a_part
 from tests.spc.support import jittered
 
 pytestmark = pytest.mark.parametrize("seed", range(5))

@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass
 from typing import Any, get_args
 
-from acceptance.assembly.drive import FinalDrive
-from acceptance.assembly.ring_displacement import FORMULAS
-from acceptance.assembly.shaft import LoadedBearing, LoadedShaft, load_shaft
-from acceptance.assembly.tooth_forces import Direction, pinion_torque, tooth_forces
+from acceptance.assembly.final_drive.drive import FinalDrive
+from acceptance.assembly.final_drive.ring_displacement import FORMULAS
+from acceptance.assembly.final_drive.shaft import LoadedBearing, LoadedShaft, load_shaft
+from acceptance.assembly.final_drive.tooth_forces import Direction, pinion_torque, tooth_forces
 from schemas.problems import Problem
 from spc.noise import difference
 

@@ -11,9 +11,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import degrees
 
-from acceptance.assembly.drive import Bearing
-from acceptance.assembly.ring_displacement import FORMULAS
-from acceptance.assembly.tooth_forces import ToothForce
+from acceptance.assembly.final_drive.drive import Bearing
+from acceptance.assembly.final_drive.ring_displacement import FORMULAS
+from acceptance.assembly.final_drive.tooth_forces import ToothForce
 
 
 @dataclass(frozen=True)

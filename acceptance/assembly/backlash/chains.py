@@ -6,7 +6,7 @@ Formula numbers are those of the paper that docs/backlash.md names.
 from dataclasses import dataclass
 from math import cos, radians, sin
 
-from acceptance.assembly.pair import GEARS, Gear, MemberName, Pair
+from acceptance.assembly.backlash.pair import GEARS, Gear, MemberName, Pair
 
 Band = tuple[float, float]
 

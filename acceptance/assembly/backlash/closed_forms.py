@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from math import hypot
 
-from acceptance.assembly.chains import Term, error_chain, without_tolerance
-from acceptance.assembly.pair import Pair
+from acceptance.assembly.backlash.chains import Term, error_chain, without_tolerance
+from acceptance.assembly.backlash.pair import Pair
 
 
 @dataclass(frozen=True)

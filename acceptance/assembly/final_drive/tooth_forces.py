@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import cos, radians, sin, tan
 from typing import Literal
 
-from acceptance.assembly.drive import FinalDrive, Gears
+from acceptance.assembly.final_drive.drive import FinalDrive, Gears
 
 Direction = Literal["forward", "reverse"]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acceptance.assembly.monte_carlo import Values
+from acceptance.assembly.backlash.monte_carlo import Values
 
 # The outer two are where ± 3σ falls in a normal distribution.
 PERCENTILES = (0.135, 1, 5, 25, 50, 75, 95, 99, 99.865)

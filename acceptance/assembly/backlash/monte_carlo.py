@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from acceptance.assembly.chains import Term
+from acceptance.assembly.backlash.chains import Term
+from acceptance.assembly.backlash.pair import MemberName
 from acceptance.assembly.input_file import Table
-from acceptance.assembly.pair import MemberName
 from schemas.definitions import validate
 from spc.noise import comparable
 

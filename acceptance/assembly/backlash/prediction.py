@@ -6,17 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from acceptance.assembly.chains import Term, error_chain, rack_shift_chain, without_tolerance
-from acceptance.assembly.measured import Measurements, measured_terms, sign_warnings
-from acceptance.assembly.monte_carlo import (
+from acceptance.assembly.backlash.chains import (
+    Term,
+    error_chain,
+    rack_shift_chain,
+    without_tolerance,
+)
+from acceptance.assembly.backlash.measured import Measurements, measured_terms, sign_warnings
+from acceptance.assembly.backlash.monte_carlo import (
     DEFAULT_SAMPLES,
     Sampling,
     Values,
     draw_backlash,
     in_steps,
 )
-from acceptance.assembly.pair import Pair
-from acceptance.assembly.summary import Summary, summarise
+from acceptance.assembly.backlash.pair import Pair
+from acceptance.assembly.backlash.summary import Summary, summarise
 from schemas.problems import Problem, refusal
 from spc.noise import comparable, without_noise
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from acceptance.assembly.measured import per_rack_shift
-from acceptance.assembly.pair import GEARS, MemberName, Pair
+from acceptance.assembly.backlash.measured import per_rack_shift
+from acceptance.assembly.backlash.pair import GEARS, MemberName, Pair
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.problems import Problem, refusal

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from acceptance.assembly.drive import Bearing
-from acceptance.assembly.tooth_forces import NEWTONS_PER_KGF
+from acceptance.assembly.final_drive.drive import Bearing
+from acceptance.assembly.final_drive.tooth_forces import NEWTONS_PER_KGF
 
 
 def published(bearing: Bearing, load: float) -> float:

@@ -6,9 +6,9 @@ from math import radians, sin, tan
 import numpy as np
 import pandas as pd
 
-from acceptance.assembly.chains import Term
-from acceptance.assembly.monte_carlo import Values
-from acceptance.assembly.pair import MemberName, Pair
+from acceptance.assembly.backlash.chains import Term
+from acceptance.assembly.backlash.monte_carlo import Values
+from acceptance.assembly.backlash.pair import MemberName, Pair
 from acceptance.parts.limits import Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Sign, sign_of

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.assembly.chains import Term, rack_shift_chain
-from acceptance.assembly.matching import Integers, best_matching, share_within
-from acceptance.assembly.measured import Measurements, measured_terms, sign_warnings
-from acceptance.assembly.monte_carlo import STEPS_PER_UM, Values, in_steps
-from acceptance.assembly.pair import Pair
+from acceptance.assembly.backlash.chains import Term, rack_shift_chain
+from acceptance.assembly.backlash.matching import Integers, best_matching, share_within
+from acceptance.assembly.backlash.measured import Measurements, measured_terms, sign_warnings
+from acceptance.assembly.backlash.monte_carlo import STEPS_PER_UM, Values, in_steps
+from acceptance.assembly.backlash.pair import Pair
 from schemas.problems import InputError, Problem, refusal
 from spc.noise import difference
 

@@ -3,11 +3,16 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from acceptance.assembly.chains import Term, error_chain, rack_shift_chain, without_tolerance
-from acceptance.assembly.closed_forms import Extremes, extremes, max_rss, max_worst_case
-from acceptance.assembly.monte_carlo import DEFAULT_SAMPLES, Sampling, draw_backlash
-from acceptance.assembly.pair import Pair
-from acceptance.assembly.summary import Summary, summarise
+from acceptance.assembly.backlash.chains import (
+    Term,
+    error_chain,
+    rack_shift_chain,
+    without_tolerance,
+)
+from acceptance.assembly.backlash.closed_forms import Extremes, extremes, max_rss, max_worst_case
+from acceptance.assembly.backlash.monte_carlo import DEFAULT_SAMPLES, Sampling, draw_backlash
+from acceptance.assembly.backlash.pair import Pair
+from acceptance.assembly.backlash.summary import Summary, summarise
 from schemas.problems import Problem
 
 
