@@ -12,7 +12,6 @@ import pandas as pd
 from acceptance.judging.features import limit_named, split_place
 from acceptance.judging.sizes import convert_sizes
 from acceptance.judging.trail import Trail
-from acceptance.parts import editions
 from acceptance.parts.specification import Specification
 from acceptance.traces.curve import Curve
 from schemas.bases import CONVERTED, Basis
@@ -91,14 +90,14 @@ def undrawn_blanks(
     blanks = readings[is_undrawn]
     parts = (specifications[at] for at in held_to[blanks.gear.to_numpy()])
     is_undrawn[is_undrawn] = [
-        part.edition >= editions.THIRD and not part.draws(name.removeprefix(BLANK), flank)
+        part.rules.drops_undrawn_blanks and not part.draws(name.removeprefix(BLANK), flank)
         for part, name, flank in zip(parts, blanks.characteristic, blanks.flank, strict=True)
     ]
     return is_undrawn
 
 
 def _most_teeth(part: Specification) -> int:
-    return (part.definition.teeth if part.edition >= editions.THIRD else None) or _ANY_TEETH
+    return (part.definition.teeth if part.rules.holds_missing_teeth else None) or _ANY_TEETH
 
 
 def _held(readings: pd.DataFrame, rows: Array, mark: str) -> pd.DataFrame:
@@ -133,7 +132,7 @@ def _with_places(
     """`bore @top` was stored whole if its part had no limit on the bore at the time."""
     if not any("@" in name for name in readings.characteristic.cat.categories):
         return readings
-    has_places = np.array([each.edition >= editions.THIRD for each in specifications])
+    has_places = np.array([each.rules.splits_places for each in specifications])
     may_split = is_text(readings.section, "") & has_places[owner]
     group, firsts = number_groups(owner, codes(readings.characteristic), may_split)
     names = []

@@ -32,7 +32,9 @@ def derived_readings(readings: pd.DataFrame, terms: Terms) -> Iterator[pd.DataFr
     gear = readings.gear.to_numpy()
     for key in sorted(set().union(*limited)):
         known = DERIVED[key]
-        is_limited = np.array([key in keys for keys in limited])[terms.held_to] & terms.has_history
+        is_limited = (
+            np.array([key in keys for keys in limited])[terms.held_to] & terms.derives_readings
+        )
         is_source = is_text(readings.characteristic, known.source) & (readings.tooth.to_numpy() > 0)
         is_source &= is_limited[gear]
         if known.statistic == "twist":
@@ -96,7 +98,7 @@ def _with_widest_values(rows: pd.DataFrame, every: pd.DataFrame, terms: Terms) -
     a_run = [*_A_SET, "run"]
     runs = pd.Series(_runs_of(every, terms), every.index)
     teeth = rows.assign(run=runs[rows.index].to_numpy(), row=np.arange(len(rows)))
-    teeth = teeth.loc[terms.has_lapses[rows.gear.to_numpy()] & (rows.tooth.to_numpy() > 0)]
+    teeth = teeth.loc[terms.widens_variations[rows.gear.to_numpy()] & (rows.tooth.to_numpy() > 0)]
     twice = teeth[teeth.duplicated([*a_run, "tooth"], keep=False)]
     pairs = twice.merge(teeth[[*a_run, "tooth", "value"]], on=a_run, suffixes=("", "_other"))
     pairs = pairs[pairs.tooth != pairs.tooth_other]
@@ -125,7 +127,7 @@ def _twists(slopes: pd.DataFrame, runs: Array, terms: Terms) -> pd.DataFrame:
     placed = placed.dropna(subset="height").sort_values(["measured_at", "line"])
     # The second edition paired a file's n-th values of the two sections, whatever their runs.
     nth_value = placed.groupby([*_A_SET, "tooth"], observed=True).cumcount()
-    is_by_run = terms.has_lapses[placed.gear.to_numpy()]
+    is_by_run = terms.pairs_twists_by_run[placed.gear.to_numpy()]
     placed["run"] = np.where(is_by_run, placed.run, nth_value)
 
     heights_of_tooth = placed.groupby(_A_TOOTH, observed=True).height
@@ -136,7 +138,9 @@ def _twists(slopes: pd.DataFrame, runs: Array, terms: Terms) -> pd.DataFrame:
     both = both[both.height > both.height_low]
 
     spans = [f"{low}…{high}" for low, high in zip(both.section_low, both.section, strict=True)]
-    ends_low = terms.has_lapses[both.gear.to_numpy()] & (both.measured_at_low > both.measured_at)
+    ends_low = terms.pairs_twists_by_run[both.gear.to_numpy()] & (
+        both.measured_at_low > both.measured_at
+    )
     twists = both.assign(
         value=both.value - both.value_low,
         section=categorical(np.arange(len(both)), spans),

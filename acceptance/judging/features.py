@@ -47,7 +47,7 @@ def limit_named(specification: Specification, name: str) -> Limit | None:
     """A limit on the characteristic or the feature that a file calls `name`."""
     limits = specification.limits
     limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
-    if limit or specification.edition == editions.FIRST:
+    if limit or not specification.rules.knows_size_synonyms:
         return limit
     return next((x for x in limits if feature_key(x.characteristic) == feature_key(name)), None)
 
@@ -71,8 +71,8 @@ def _known_since(name: str, unit: str, specification: Specification | None) -> s
     """The key for a name that was stored as a general feature, before gearqa knew it."""
     label = parse_label(name)
     key = label.characteristic
-    edition = specification.edition if specification else editions.PRESENT
-    if editions.CHARACTERISTICS_SINCE.get(key, edition + 1) > edition or label != Label(key):
+    rules = specification.rules if specification else editions.rules_of(editions.PRESENT)
+    if key not in editions.LATE_CHARACTERISTICS or not rules.knows(key) or label != Label(key):
         return name
     fits = unit == UNSTATED or dimension(unit) == dimension(CHARACTERISTICS[key].unit)
     return key if fits else name

@@ -84,7 +84,7 @@ class _Rivals:
     values: Array  # how many count
     attempts_allowed: Array
     settled_by: Array  # the last event that chose it, or 0
-    has_history: Array  # False under the first edition of the rules
+    has_history: Array  # see `editions.Rules`
     pools_flanks: Array  # its values also decide through the other flank's spread
 
 
@@ -130,7 +130,7 @@ def _rivals(
     value = grouped.readings.value.to_numpy()[sets.rows]
     places = np.repeat(order.place[chosen], sets.sizes)
     moments = grouped.moments.of(sets.rows)._replace(upload=places)
-    source = _source_of(grouped, sets, terms.has_lapses[measured.gear[chosen]], trail)
+    source = _source_of(grouped, sets, terms.heeds_lines[measured.gear[chosen]], trail)
 
     settled_by = np.zeros(len(chosen), np.int64)
     if (events := trail.settling_events(grouped.as_stored)) is not None:
@@ -210,7 +210,7 @@ def _follow(rivals: _Rivals) -> Outcome:
         Fate.DOES_NOT_CLEAR: any_stands & clearing.was_compared,
     }
     attempts = over_groups(np.maximum, attempt, opens_series)
-    # The first edition only told whether anything was superseded.
+    # Rules with no history only told whether anything was superseded.
     any_superseded = over_groups(np.logical_or, ~counts, opens_series)
     return Outcome(
         fate=np.select(list(fates.values()), list(fates), Fate.SUPERSEDED),

@@ -10,6 +10,7 @@ from acceptance.judging.history import Fate, Outcome
 from acceptance.judging.order import Order
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
+from acceptance.parts import editions
 from acceptance.parts.limits import Limit
 from acceptance.parts.rework import is_touched
 from acceptance.verdicts.outcomes import passes
@@ -31,7 +32,9 @@ def reworked_since(
     measured = grouped.measured
     is_reworked = np.zeros(len(measured.gear), bool)
     for rework in trail.reworks:
-        sets = np.flatnonzero(np.isin(measured.gear, rework.gears[terms.has_lapses[rework.gears]]))
+        sets = np.flatnonzero(
+            np.isin(measured.gear, rework.gears[terms.passes_lapse[rework.gears]])
+        )
         touched = np.array(
             [is_touched(x.characteristic, rework.touches) for x in measured.limits], bool
         )
@@ -79,7 +82,7 @@ def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, ter
     is_stale = np.zeros(len(measured.gear), bool)
     counts = outcome.fate == Fate.COUNTS
     for derived, sources in _derived_limits(measured.limits, grouped.limit_owners):
-        is_of_limit = (measured.limit == derived) & terms.has_lapses[measured.gear]
+        is_of_limit = (measured.limit == derived) & terms.passes_lapse[measured.gear]
         # A newer result may equal the one that counts, and so be known as its repeat.
         results = np.flatnonzero(is_of_limit & (counts | _is_good_repeat(grouped, outcome)))
         newest = np.flatnonzero(counts & np.isin(measured.limit, sources))
@@ -95,22 +98,17 @@ def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, ter
 
 
 def twists_of_earlier_uploads(grouped: Grouped, outcome: Outcome, terms: Terms) -> Array:
-    """The second edition's only lapse: a passing twist, one of whose sections came again."""
+    """Whether each set is a passing twist that is out of date, where no other pass lapses."""
     measured = grouped.measured
-    is_stale = np.zeros(len(measured.gear), bool)
-    counts = (outcome.fate == Fate.COUNTS) & ~terms.has_lapses[measured.gear]
-    for position, twist in enumerate(measured.limits):
-        known = DERIVED.get(twist.characteristic)
-        if known is None or known.statistic != "twist":
-            continue
-        ends = [(known.source, twist.flank, each) for each in twist.section.split("…")]
-        is_end = np.array([(x.characteristic, x.flank, x.section) in ends for x in measured.limits])
-        sources = counts & is_end[measured.limit]
-        newest = np.zeros(len(terms.held_to), np.int64)
-        np.maximum.at(newest, measured.gear[sources], grouped.uploads[sources])
-        is_good = counts & (measured.limit == position) & passes(measured.reason)
-        is_stale |= is_good & (grouped.uploads < newest[measured.gear])
-    return is_stale
+    counts = (outcome.fate == Fate.COUNTS) & ~terms.passes_lapse[measured.gear]
+    is_stale = editions.stale_twists(
+        measured.limits,
+        limit=measured.limit,
+        gear=measured.gear,
+        upload=grouped.uploads,
+        counts=counts,
+    )
+    return is_stale & passes(measured.reason)
 
 
 def _is_good_repeat(grouped: Grouped, outcome: Outcome) -> Array:

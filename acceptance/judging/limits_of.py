@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.near_names import resembled
-from acceptance.parts import editions
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import BLANK, display_order, misfit_of, unmarked
@@ -54,7 +53,7 @@ def _limit_for(
     unlimited = Limit(
         key, specification.flank_meant(key, flank), unit=unit, rule=Rule.NONE, section=section
     )
-    if limit or specification.edition == editions.FIRST:
+    if limit or not specification.rules.holds_near_names:
         return replace(unlimited, decides=bool(limit and limit.decides))
     deciding = [each for each in specification.limits if each.decides]
     near = resembled(key, (each.characteristic for each in deciding))

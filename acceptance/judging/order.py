@@ -104,7 +104,9 @@ def order_of(grouped: Grouped, voided: Grouped | None, terms: Terms, trail: Trai
     known_by = upload.copy()
     if voided is not None:
         equal = _equal_void_sets(grouped, voided, trail)
-        equal = equal[terms.has_lapses[gear[equal.index]] & (equal.place <= place[equal.index])]
+        equal = equal[
+            terms.remembers_void_sets[gear[equal.index]] & (equal.place <= place[equal.index])
+        ]
         first_place[equal.index] = equal.place
         first_time[equal.index] = equal.time
         replaced = equal[equal.place == place[equal.index]]
@@ -118,7 +120,7 @@ def _places(gear: Array, upload: Array, terms: Terms, trail: Trail) -> tuple[Arr
     is_history = np.zeros(len(upload), bool)
     ordered_by = np.zeros(len(upload), np.int64)
     for ordering in trail.orderings:
-        gears = ordering.gears[terms.has_lapses[ordering.gears]]
+        gears = ordering.gears[terms.heeds_orderings[ordering.gears]]
         is_concerned = (upload == ordering.upload) & np.isin(gear, gears)
         is_history[is_concerned] = ordering.as_history
         ordered_by[is_concerned] = 0 if ordering.as_history else ordering.event

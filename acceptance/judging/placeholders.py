@@ -31,19 +31,18 @@ def filled_placeholders(grouped: Grouped, order: Order, outcome: Outcome, terms:
     # One that an overlapping export brings again is no later than it was the first time.
     is_repeat = (outcome.fate == Fate.REPEAT) & (order.ends.timing & MISSING == 0)
     is_filled = np.zeros(len(is_open), bool)
-    is_filled[places.row] = is_repeat[places.set] & terms.has_lapses[places.gear]
+    is_filled[places.row] = is_repeat[places.set] & terms.drops_repeated_placeholders[places.gear]
     is_filled &= is_open
 
     blanks = places[is_blank[places.row]].merge(values, on=_A_PLACE, suffixes=("", "_filling"))
     fills = _fills(blanks, order, outcome, by_the_same_file=True)
-    # Under the second edition, any value did.
-    is_filled[blanks.row[fills | ~terms.has_lapses[blanks.gear]]] = True
+    is_filled[blanks.row[fills | ~terms.fills_blanks_in_order[blanks.gear]]] = True
 
     # A formula's heading may not tell its flank or its tooth, so its own file cannot fill it.
     formulas = places[(is_open & ~is_blank)[places.row]]
     formulas = formulas.merge(values, on=["gear", "key"], suffixes=("", "_filling"))
     fills = _fills(formulas, order, outcome, by_the_same_file=False)
-    is_filled[formulas.row[fills & terms.has_lapses[formulas.gear]]] = True
+    is_filled[formulas.row[fills & terms.fills_formulas[formulas.gear]]] = True
     return is_filled
 
 

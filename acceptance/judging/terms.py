@@ -1,12 +1,13 @@
-"""What each gear is held to: its specification, and what that says of its history."""
+"""What each gear is held to: its specification, and the rules of its edition."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from acceptance.parts import editions
+from acceptance.parts.editions import Rules
 from acceptance.parts.specification import Specification
-from schemas.columns import Array
+from schemas.columns import Array, Mask, Positions
 from schemas.times import SECOND
 
 _ANY_NUMBER = 2**30
@@ -15,16 +16,38 @@ _ANY_NUMBER = 2**30
 class Terms:
     """The terms on which gears are judged. Each array has one entry a gear."""
 
-    def __init__(self, specifications: Sequence[Specification], held_to: Array) -> None:
-        definitions = [each.definition for each in specifications]
-        edition = np.array([each.edition for each in specifications], np.int8)[held_to]
-        pause = np.array([each.same_run_seconds * SECOND for each in definitions], np.int64)
-        attempts = np.array([each.attempts or _ANY_NUMBER for each in definitions], np.int32)
-
+    def __init__(self, specifications: Sequence[Specification], held_to: Positions) -> None:
         self.specifications = specifications
         self.held_to = held_to  # a position in `specifications`
-        self.has_history = edition >= editions.SECOND
-        self.has_lapses = edition >= editions.THIRD
-        self.pause = pause[held_to] * self.has_history  # the shortest that ends a run
-        self.teeth = np.array([each.teeth or 0 for each in definitions], np.int16)[held_to]
-        self.attempts_allowed = attempts[held_to]
+
+        # `Rules` says what each of these means.
+        self.derives_readings = self._under(lambda rules: rules.derives_readings)
+        self.widens_variations = self._under(lambda rules: rules.widens_variations)
+        self.pairs_twists_by_run = self._under(lambda rules: rules.pairs_twists_by_run)
+        self.drops_repeated_placeholders = self._under(
+            lambda rules: rules.drops_repeated_placeholders
+        )
+        self.fills_blanks_in_order = self._under(lambda rules: rules.fills_blanks_in_order)
+        self.fills_formulas = self._under(lambda rules: rules.fills_formulas)
+        self.has_history = self._under(lambda rules: rules.has_history)
+        self.heeds_lines = self._under(lambda rules: rules.heeds_lines)
+        self.remembers_void_sets = self._under(lambda rules: rules.remembers_void_sets)
+        self.heeds_orderings = self._under(lambda rules: rules.heeds_orderings)
+        self.passes_lapse = self._under(lambda rules: rules.passes_lapse)
+
+        self.pause = self._of_each_gear(_shortest_pause, np.int64)
+        self.teeth = self._of_each_gear(lambda part: part.definition.teeth or 0, np.int16)
+        self.attempts_allowed = self._of_each_gear(
+            lambda part: part.definition.attempts or _ANY_NUMBER, np.int32
+        )
+
+    def _under(self, rule: Callable[[Rules], bool]) -> Mask:
+        return self._of_each_gear(lambda part: rule(part.rules), bool)
+
+    def _of_each_gear(self, term: Callable[[Specification], float], dtype: DTypeLike) -> Array:
+        return np.array([term(part) for part in self.specifications], dtype)[self.held_to]
+
+
+def _shortest_pause(part: Specification) -> float:
+    """Give the shortest pause that ends a run, in microseconds."""
+    return part.definition.same_run_seconds * SECOND if part.rules.has_history else 0

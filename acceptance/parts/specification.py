@@ -58,6 +58,11 @@ class Specification:
     looser: tuple[Looser, ...] = ()  # the drawing's limits that are looser than the standard's
     absurd: tuple[Problem, ...] = ()  # only a stored definition can have any
 
+    @property
+    def rules(self) -> editions.Rules:
+        """The rules of its edition."""
+        return editions.rules_of(self.edition)
+
     def limit_for(
         self, characteristic: str, flank: str = NO_FLANK, section: str = ""
     ) -> Limit | None:
@@ -94,7 +99,7 @@ class Specification:
 
     def flank_meant(self, characteristic: str, flank: str) -> str:
         """A reading with no flank stands for the working flank."""
-        has_flanks = editions.has_flanks(characteristic, self.edition)
+        has_flanks = self.rules.has_flanks(characteristic)
         return flank or (self.working_flank if has_flanks else NO_FLANK)
 
     def missing(
@@ -112,7 +117,7 @@ class Specification:
             unflanked = {key for key, flank in measured if key in whole and not flank}
             measured = {*measured, *product(unflanked, FLANKS)}
         remainders = (
-            requirement.remainder(measured, name_flank=self.edition > editions.FIRST)
+            requirement.remainder(measured, name_flank=self.rules.names_flank_to_finish)
             for requirement in (
                 *self.requirements,
                 *self._begun(checked),
@@ -124,7 +129,7 @@ class Specification:
     def _begun(self, checked: Collection[Limit]) -> Iterator[Requirement]:
         """A value must not pass because it cannot be held to the limit that is meant for it."""
         for limit in (
-            x for x in self.limits if x.clause == DRAWING and self.edition > editions.FIRST
+            x for x in self.limits if x.clause == DRAWING and self.rules.finishes_what_is_begun
         ):
             sources = {limit.characteristic} if limit.section or limit.flank else set()
             # A twist is begun only where sections are measured.
@@ -182,13 +187,14 @@ def specify(part_id: str, table: Mapping[str, Any]) -> Specification:
 
 @lru_cache(maxsize=4096)
 def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -> Specification:
-    part, norms = _apply_standard(part_id, json.loads(source), edition)
-    if edition == editions.FIRST:
-        norms = editions.first_norms(norms)
+    rules = editions.rules_of(edition)
+    part, norms = _apply_standard(part_id, json.loads(source), rules)
+    if not rules.checks_coverage:
+        norms = editions.with_any_teeth(norms)
     misspelt = [Problem("parts.misspelt", x) for x in _near_keys(part_id, part, has_unit=False)]
     if problems := [*drawing_problems(part_id, part, norms), *misspelt]:
         raise InputError(problems)
-    limits = _limits(part, norms, edition)
+    limits = _limits(part, norms, rules)
     limited = {limit.characteristic for limit in limits}
     wanted = [*norms.control_complex, *required(*_also_required(part))]
     if problems := list(_unjudgeable(part_id, part, wanted, limited)):
@@ -201,7 +207,7 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
         source=source,
         limits=limits,
         requirements=tuple(
-            dict.fromkeys(_in_places(part, _on_flanks(wanted, limited, flanks, edition)))
+            dict.fromkeys(_in_places(part, _on_flanks(wanted, limited, flanks, rules)))
         ),
         working_flank=norms.working_flank,
         warnings=(
@@ -218,24 +224,26 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
     )
 
 
-def _apply_standard(part_id: str, table: dict[str, Any], edition: int) -> tuple[Part, Norms]:
+def _apply_standard(
+    part_id: str, table: dict[str, Any], rules: editions.Rules
+) -> tuple[Part, Norms]:
     owner = f"parts.{part_id}"
     if "standard" not in table:
-        return _with_keys(part_id, validate(Part, table, owner), edition), Norms()
+        return _with_keys(part_id, validate(Part, table, owner), rules), Norms()
     standard = find_standard(str(table["standard"]))
     if standard is None:
         known = ", ".join(known.name for known in STANDARDS)
         raise refusal("parts.unknown_standard", part=part_id, given=table["standard"], known=known)
     part = validate(standard.part_model, table | {"standard": standard.name}, owner)
-    part = _with_keys(part_id, part, edition)
+    part = _with_keys(part_id, part, rules)
     return part, standard.norms(part_id, part)
 
 
-def _with_keys(part_id: str, part: Part, edition: int) -> Part:
+def _with_keys(part_id: str, part: Part, rules: editions.Rules) -> Part:
     """Lets a definition name characteristics by symbol, as a file may."""
 
     def key(name: str) -> str:
-        if _stays_general(name, part.limits, edition):
+        if _stays_general(name, part.limits, rules):
             return " ".join(name.split())
         label = parse_label(name)
         if label.flank or label.tooth or label.unit or label.section:
@@ -260,31 +268,30 @@ def _with_keys(part_id: str, part: Part, edition: int) -> Part:
     return part.model_copy(update=keyed | {"require": require})
 
 
-def _stays_general(name: str, limits: Mapping[str, DrawingLimit], edition: int) -> bool:
+def _stays_general(name: str, limits: Mapping[str, DrawingLimit], rules: editions.Rules) -> bool:
     """A feature that was named before gearqa knew that name must go on meaning what it did."""
     label = parse_label(name)
-    since = editions.CHARACTERISTICS_SINCE.get(label.characteristic)
     if label.section:  # a name such as `Fβ @1` was a general feature, and has its unit
         has_unit = bool(name in limits and limits[name].unit)
-        return edition == editions.FIRST or has_unit or not is_per_flank(label.characteristic)
-    if since is None:
+        return not rules.has_sections or has_unit or not is_per_flank(label.characteristic)
+    if label.characteristic not in editions.LATE_CHARACTERISTICS:
         return False
     own = CHARACTERISTICS[label.characteristic]
     other_unit = dimension(drawing_unit(own.key, limits.get(name))) != dimension(own.unit)
-    return bool(edition < since or label.flank or label.tooth or other_unit)
+    return bool(not rules.knows(own.key) or label.flank or label.tooth or other_unit)
 
 
 def _near_keys(part_id: str, part: Part, has_unit: bool) -> Iterator[dict[str, str]]:
     """A misspelt key would become a general feature, and its limit would never apply."""
     # A later characteristic must not make a stored definition unreadable.
-    keys = CHARACTERISTICS.keys() - editions.CHARACTERISTICS_SINCE.keys()
+    keys = CHARACTERISTICS.keys() - editions.LATE_CHARACTERISTICS
     for key, limit in part.limits.items():
         near = difflib.get_close_matches(key.lower(), sorted(keys), 1, cutoff=0.8)
         if near and key not in CHARACTERISTICS and (limit.unit is not None) == has_unit:
             yield {"part": part_id, "key": key, "near": near[0]}
 
 
-def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:
+def _limits(part: Part, norms: Norms, rules: editions.Rules) -> tuple[Limit, ...]:
     tabled: dict[str, list[Limit]] = {}
     for limit in norms.limits:
         tabled.setdefault(limit.characteristic, []).append(limit)
@@ -297,12 +304,17 @@ def _limits(part: Part, norms: Norms, edition: int) -> tuple[Limit, ...]:
         if limit.min is None and limit.max is None and limit.rule is not Rule.DEFECT:
             continue
         unit = drawing_unit(key, part.limits.get(key))
-        if edition == editions.FIRST:
-            own = unit if key in editions.CHARACTERISTICS_SINCE else limit.unit
-            limit, unit = replace(limit, signed=False, unit=own), own
-        elif limit.min == 0 and limit.max and sign_of(key) is Sign.UNSIGNED:
+        if not rules.has_signed_means:
+            limit = editions.as_unsigned(limit, unit)
+            unit = limit.unit
+        if (
+            rules.ignores_zero_min
+            and limit.min == 0
+            and limit.max
+            and sign_of(key) is Sign.UNSIGNED
+        ):
             limit = replace(limit, min=None)  # or the best tooth would stand for its flank
-        if edition >= editions.THIRD:
+        if rules.doubts_open_sides:
             limit = with_open_side(limit)
         uncertainty = to_scaled(part.uncertainty.get(key, 0), unit)
         limits.append(
@@ -341,11 +353,11 @@ def _unjudgeable(
 
 
 def _on_flanks(
-    wanted: list[Requirement], limited: set[str], flanks: list[str], edition: int
+    wanted: list[Requirement], limited: set[str], flanks: list[str], rules: editions.Rules
 ) -> Iterator[Requirement]:
     for requirement in wanted:
         alternatives = tuple(keys for keys in requirement.alternatives if limited.issuperset(keys))
-        has_flanks = any(editions.has_flanks(key, edition) for keys in alternatives for key in keys)
+        has_flanks = any(rules.has_flanks(key) for keys in alternatives for key in keys)
         for flank in flanks if flanks and has_flanks else [NO_FLANK]:
             yield Requirement(alternatives, flank)
 

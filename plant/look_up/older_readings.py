@@ -15,7 +15,6 @@ from acceptance.judging.features import limit_named
 from acceptance.judging.recomputed import PRINTED_FORMAT
 from acceptance.judging.sizes import convert_sizes, may_be_size, nominal_of
 from acceptance.judging.trail import Trail
-from acceptance.parts import editions
 from acceptance.parts.limits import DRAWING
 from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
@@ -82,7 +81,7 @@ def _revised(
     held_to, specifications, _ = specifications_of(connection, gears)
     is_older = is_text(readings.basis, CONVERTED)
     for position, now in enumerate(specifications):
-        if now.edition < editions.THIRD:
+        if not now.rules.converts_when_judging:
             continue
         rows = np.flatnonzero(is_older & (held_to == position)[readings.gear.to_numpy()])
         uploads = readings.upload.to_numpy()[rows]

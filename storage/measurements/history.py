@@ -92,7 +92,7 @@ def _settlements(
     orderings = []
     for event, gear_id, *chosen, was_of_an_upload, upload, as_history in rows:
         gear = position.get_loc(gear_id)
-        if was_of_an_upload and edition[gear] >= editions.THIRD:
+        if was_of_an_upload and editions.rules_of(edition[gear]).heeds_orderings:
             orderings.append(Ordering(event, upload, np.array([gear]), as_history))
         else:
             settlements.append(Settlement(event, gear, *chosen))

@@ -140,7 +140,9 @@ def test_a_limit_may_gain_and_lose_fields(intact, altered, monkeypatch):
     specify_stored.cache_clear()
     catalogue._specification.cache_clear()
     # As a later release would: the standards now set a field that no stored limit has.
-    monkeypatch.setitem(editions._TERMS, editions.PRESENT, editions._FIRST_TERMS)
+    fields = editions.EDITIONS[editions.FIRST].limit_fields
+    rules = replace(editions.EDITIONS[editions.PRESENT], limit_fields=fields)
+    monkeypatch.setitem(editions.EDITIONS, editions.PRESENT, rules)
     monkeypatch.setattr(specification, "replace", with_new_field)
     try:
         assert gearqa.tolerances("CAR", db=db).limits[0].resembles
