@@ -6,18 +6,27 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from schemas.columns import Mask, codes, matching
+
 LOOK_ALIKES = ("АВЕКМНОРСТУХІЈЅ", "ABEKMHOPCTYXIJS")
 WHOLE_WITH_FRACTION = "^([0-9]+)[.,]0+$"  # a whole number as a spreadsheet retypes it
 _TO_LATIN = str.maketrans(*LOOK_ALIKES)
 _TO_NARROW = {ord("！") + step: ord("!") + step for step in range(ord("~") - ord("!") + 1)}
+_ONLY_SIGNS = r"""[-–—−_?!.,…*+=~/\\|"'«»“”„〃″()\[\] ]+"""
+
+
+def is_only_signs(serials: pd.Series) -> Mask:
+    """Whether each serial is such as `?` or `—`, which people write where they have no name."""
+    return matching(serials.cat.categories, _ONLY_SIGNS)[codes(serials)]
 
 
 def as_latin_capitals(text: str) -> str:
+    """Put text in capitals, with Latin letters in place of the Cyrillic ones that look alike."""
     return text.upper().translate(_TO_LATIN)
 
 
 def name_keys(names: pd.Index) -> pd.Index:
-    """Equal for names that differ only by case, look-alikes, outer spaces or a number's zeros.
+    """Make keys that ignore letter case, look-alikes, outer spaces and a number's zeros.
 
     >>> name_keys(pd.Index(["007", "7.0", "b7 ", "A07", "7.10"])).tolist()
     ['7', '7', 'B7', 'A07', '7.10']
@@ -32,4 +41,5 @@ def name_keys(names: pd.Index) -> pd.Index:
         keys = pc.replace_substring_regex(keys, WHOLE_WITH_FRACTION, r"\1")
     if pc.any(pc.starts_with(keys, "0")).as_py():
         keys = pc.replace_substring_regex(keys, r"^0+([0-9]+)$", r"\1")
-    return pd.Index(keys, dtype="str")
+    index: pd.Index = pd.Index(keys, dtype="str")
+    return index

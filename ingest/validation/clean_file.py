@@ -1,9 +1,12 @@
-"""From a file to validated readings, or to every problem that the file has."""
+"""From a file to validated readings, or to all its problems. `clean_file` lists the stages.
+
+The stages note their warnings, and the faults that let reading go on, in the `RawReadings`.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,41 +17,37 @@ from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Profile
 from ingest.raw import RawReadings
 from ingest.source import SourceFile
+from ingest.validation.breaches import absent_columns, check_cells, check_parts, check_values
 from ingest.validation.curves import read_curves
 from ingest.validation.given_names import identify, marked_serials
-from ingest.validation.letter_case import doubtful_symbols
 from ingest.validation.nominals import as_measured, by_newest_revision
 from ingest.validation.places import with_named_places
-from ingest.validation.plausibility import PLAUSIBILITY_RULES
-from ingest.validation.row_rules import (
-    Catalogue,
-    duplicate_rules,
-    find_problems,
-    known_part_rule,
-    part_rules,
-    spelling_rules,
-)
+from ingest.validation.repeats import are_repeats, find_twins, lines_given_twice
+from ingest.validation.row_rules import Catalogue
 from ingest.validation.superseded import not_read_back
 from ingest.validation.typed_columns import parse_columns
 from ingest.validation.uncalculated import are_undrawn, hold_blanks, hold_places
 from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import Array, codes, is_text, number_groups, per_text, sort_key
-from schemas.frames.readings import DTYPES, GEAR_KEY, RowRule
+from schemas.columns import Mask, codes, is_text, number_groups, texts_of
+from schemas.frames.gears import Gears
+from schemas.frames.parsed_readings import ParsedReadings
+from schemas.frames.readings import GEAR_KEY, FileReadingModel, FileReadings
 from schemas.problems import InputError, Problem, tidy
 from schemas.spelling import parse_label
 
 _CLOCKS_MAY_DIFFER = timedelta(minutes=10)
-_COLUMNS = ["gear", *(x for x in DTYPES if x not in GEAR_KEY), "timing", "utc_offset", "basis"]
+_SIZES_MAY_DIFFER = 0.01
+_COLUMNS = list(FileReadingModel.__fields__)
 
 
 @dataclass(frozen=True)
 class CleanFile:
+    """A file that has passed validation."""
+
     name: str
-    gears: pd.DataFrame  # part, batch and serial, in order of appearance
-    # As they were measured: the other columns of `schemas.frames.readings`, and `gear`, a position in
-    # `gears`.
-    readings: pd.DataFrame
-    shown: pd.DataFrame  # the same, as the parts' newest revisions understand them
+    gears: Gears  # in order of appearance
+    readings: FileReadings  # as they were measured, which is how they are stored
+    shown: FileReadings  # the same, as the parts' newest revisions understand them
     format: str
     # All that shaped the reading besides the bytes. The same bytes and options are one upload.
     options: Mapping[str, Any]
@@ -59,7 +58,16 @@ class CleanFile:
     given_twice: Sequence[tuple[int, int]] = ()
     traces: Mapping[int, Sequence[Trace]] = field(default_factory=dict)  # as in `RawReadings`
     formed_batches: Collection[str] = ()  # that its profile made from dates
-    has_unique_serials: bool | None = None
+    has_unique_serials: bool | None = None  # by its profile; None if that is not known
+
+
+class _Rows(NamedTuple):
+    """A file's rows in two forms, with the index of `raw.frame`."""
+
+    measured: pd.DataFrame  # every row, with sizes as they were measured
+    is_spare: Mask  # of `measured`: the blanks that no drawing limits yet, which are only stored
+    taken: pd.DataFrame  # the sound rows that have a value, with sizes converted for judging
+    is_converted: bool  # whether converting changed anything
 
 
 def clean_file(
@@ -68,176 +76,180 @@ def clean_file(
     parts: Catalogue | None,
     profiles: Mapping[str, Profile] | None = None,
 ) -> CleanFile:
-    """With no `parts`, the rules that need a part's definition are left out."""
+    """Read and validate a file, or raise `InputError` with every problem that it has.
+
+    With no `parts`, the rules that need a part's definition are left out.
+    """
+    profiles = profiles or {}
     try:
-        options.check()
-        features = general_features(parts or {})
-        profiled_options = with_profiles(options, profiles or {}, features)
-        raw, filled = read_mapped(source, replace(profiled_options, parts=parts or {}))
-        hold_places(raw, features)
-        filled.check()
-        gears, readings, shown, twice = _clean(raw, filled, parts)
+        raw, settings = _read_text(source, options, parts or {}, profiles)
+        absent = absent_columns(raw)
+        gears, parsed = _parse(raw, settings, parts or {})
+        problems, is_sound = check_cells(raw, parsed, absent, parts)
+        problems += check_parts(raw, parsed, parts)
+        rows = _convert(raw, parsed, is_sound, settings, parts)
+        problems += check_values(raw, rows.taken, absent, parts)
+        _refuse_if_any(raw.problems + problems)
     except InputError as error:
         raise InputError(tidy(error.problems, source.name)) from None
-    shaped_by = options.given()
-    profiled = {}
-    if profiles and raw.profile:
-        entries = profiles[raw.profile].columns.items()
-        profiled = {parse_label(name).characteristic: entry == IGNORE for name, entry in entries}
-        shaped_by |= {"profile": profiles[raw.profile].to_dict(), "from_name": raw.from_name}
-    warnings = [*raw.warnings, *_other_geometry(raw, gears, parts or {}), *marked_serials(gears)]
-    named = tuple(tidy(warnings, source.name))
+
+    is_repeat = are_repeats(rows.taken) & ("serial" not in absent)
+    readings, shown = _drop_repeats(rows, is_repeat)
+    warnings = _gather_warnings(raw, gears, rows.taken, is_repeat, parts or {})
     file = CleanFile(
-        source.name, gears, readings, shown, raw.format, shaped_by, named, profiled, twice
+        name=source.name,
+        gears=gears,
+        readings=readings,
+        shown=shown,
+        format=raw.format,
+        options=options.given(),
+        warnings=tuple(tidy(warnings, source.name)),
+        given_twice=lines_given_twice(rows.taken, is_repeat),
+        traces=raw.traces,
+        formed_batches=raw.formed_batches,
     )
-    is_unique = profiles[raw.profile].has_unique_serials if profiles and raw.profile else None
+    return _note_profile(file, raw, profiles)
+
+
+def general_features(parts: Catalogue) -> set[str]:
+    """Collect the names that the parts limit besides the known characteristics, such as bores."""
+    limited: set[str] = set()
+    for specification in parts.values():
+        limited.update(specification.definition.limits)
+    return limited - set(CHARACTERISTICS)
+
+
+def _read_text(
+    source: SourceFile, options: ReadOptions, parts: Catalogue, profiles: Mapping[str, Profile]
+) -> tuple[RawReadings, ReadOptions]:
+    """Read the file into one row a reading, still as text.
+
+    Also returns its settings: the options, with its profile's filled in.
+    """
+    options.check()
+    features = general_features(parts)
+    profiled_options = replace(with_profiles(options, profiles, features), parts=parts)
+    raw, settings = read_mapped(source, profiled_options)
+    hold_places(raw, features)
+    settings.check()
+    identify(raw, settings)
+    read_curves(raw, settings, parts, features)
+    if is_text(raw.frame.value, "").all():
+        raise InputError(raw.problems or [Problem("readings.no_readings")])
+    return raw, settings
+
+
+def _parse(
+    raw: RawReadings, settings: ReadOptions, parts: Catalogue
+) -> tuple[Gears, ParsedReadings]:
+    """Turn the text into numbers and times, and list the gears to which the rows point."""
+    parsed = parse_columns(raw.frame, settings, general_features(parts))
+    parsed = with_named_places(parsed, parts)
+    gear, first_rows = number_groups(*(codes(parsed[name]) for name in GEAR_KEY))
+    parsed["gear"] = gear
+    gears = parsed[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
+    return gears, parsed
+
+
+def _convert(
+    raw: RawReadings,
+    parsed: ParsedReadings,
+    is_sound: Mask,
+    settings: ReadOptions,
+    parts: Catalogue | None,
+) -> _Rows:
+    """Convert sizes as they would be for a new gear, and take the rows whose values are checked."""
+    measured = as_measured(raw, parsed, settings, parts or {})
+    if parts is not None:
+        measured = hold_blanks(raw, measured)
+    converted = by_newest_revision(raw, measured, parts or {})
+    is_spare = is_sound & are_undrawn(raw, converted, parts or {})
+    taken = _only(converted, is_sound & converted.has_value.to_numpy() & ~is_spare)
+    taken = _read_back(raw, taken)
+    taken["twin"] = find_twins(taken)
+    return _Rows(measured, is_spare, taken, is_converted=converted is not measured)
+
+
+def _read_back(raw: RawReadings, rows: pd.DataFrame) -> pd.DataFrame:
+    """If the file is an export of gearqa, leave out the rows that must not be read again."""
+    if raw.export_marks is None:
+        return rows
+    is_left_out = not_read_back(rows, raw.export_marks)
+    raw.warnings += _warning_at_first("readings.superseded_left_out", rows, is_left_out)
+    rows = _only(rows, ~is_left_out)
+    # Failures from two uploads may both stand, with one time. That is no conflict.
+    return rows.assign(repeat=rows.value, is_exported=True)
+
+
+def _refuse_if_any(problems: Sequence[Problem]) -> None:
+    if problems:
+        raise InputError(problems)
+
+
+def _drop_repeats(rows: _Rows, is_repeat: Mask) -> tuple[FileReadings, FileReadings]:
+    """Keep each reading once. Returns the readings to store, and those to show."""
+    shown = _only(rows.taken[_COLUMNS], ~is_repeat).reset_index(drop=True)
+    if not (rows.is_converted or rows.is_spare.any()):
+        return shown, shown
+
+    # A size and its deviation repeat each other only under one nominal, so both are stored.
+    measured = rows.measured
+    positions = measured.index.get_indexer(rows.taken.index)
+    twins = positions[rows.taken.twin.to_numpy()]
+    for column in (measured.value.to_numpy(), codes(measured.basis)):
+        is_repeat = is_repeat & (column[positions] == column[twins])
+    is_stored = rows.is_spare.copy()
+    is_stored[positions[~is_repeat]] = True
+    return _only(measured[_COLUMNS], is_stored).reset_index(drop=True), shown
+
+
+def _gather_warnings(
+    raw: RawReadings, gears: Gears, rows: pd.DataFrame, is_repeat: Mask, parts: Catalogue
+) -> list[Problem]:
+    """List what does not stop the file, but deserves a look."""
+    soon = np.datetime64(datetime.now() + _CLOCKS_MAY_DIFFER)
+    return [
+        *raw.warnings,
+        *_warning_at_first("readings.repeated", rows, is_repeat),
+        *_warning_at_first("readings.in_future", rows, rows.measured_at.to_numpy() > soon),
+        *_other_geometry(raw, gears, parts),
+        *marked_serials(gears),
+    ]
+
+
+def _note_profile(file: CleanFile, raw: RawReadings, profiles: Mapping[str, Profile]) -> CleanFile:
+    """Add what storing must know of the profile that the file was read with."""
+    if not raw.profile:
+        return file
+    profile = profiles[raw.profile]
+    profiled = {
+        parse_label(name).characteristic: entry == IGNORE for name, entry in profile.columns.items()
+    }
     return replace(
-        file, traces=raw.traces, formed_batches=raw.formed_batches, has_unique_serials=is_unique
+        file,
+        options={**file.options, "profile": profile.to_dict(), "from_name": raw.from_name},
+        profiled=profiled,
+        has_unique_serials=profile.has_unique_serials,
     )
 
 
-def _other_geometry(raw: RawReadings, gears: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
-    """A file that describes its gear may show that it belongs to another part."""
-    for part in parts.keys() & set(gears.part.cat.categories):
+def _other_geometry(raw: RawReadings, gears: Gears, parts: Catalogue) -> Iterator[Problem]:
+    """Warn where the file describes another gear than its part does."""
+    for part in parts.keys() & set(texts_of(gears.part)):
         for key, in_file in raw.geometry.items():
             defined = getattr(parts[part].definition, key, None)
-            if defined is not None and abs(abs(float(defined)) - abs(in_file)) > 0.01:
+            if defined is not None and abs(abs(float(defined)) - abs(in_file)) > _SIZES_MAY_DIFFER:
                 sizes = {"part": part, "key": key, "in_file": in_file, "defined": defined}
                 yield Problem("readings.other_geometry", sizes)
 
 
-def _clean(
-    raw: RawReadings, options: ReadOptions, parts: Catalogue | None
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, list[tuple[int, int]]]:
-    identify(raw, options)
-    read_curves(raw, options, parts, general_features(parts or {}))
-    if is_text(raw.frame.value, "").all():
-        raise InputError(raw.problems or [Problem("readings.no_readings")])
-    absent = [name for name in (*GEAR_KEY, "characteristic") if is_text(raw.frame[name], "").all()]
-    # Without parts the readings are only shown, and a file need not say whose they are.
-    problems = [
-        Problem(f"readings.no_{name}")
-        for name in absent
-        if parts is not None or name not in GEAR_KEY
-    ]
-
-    may_be_blank = [*absent, *(GEAR_KEY if parts is None else ())]
-    frame = parse_columns(raw.frame, options, general_features(parts or {}))
-    frame = with_named_places(frame, parts or {})
-    frame["gear"], first_rows = number_groups(*(codes(frame[name]) for name in GEAR_KEY))
-    gears = frame[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
-    found, sound = find_problems(raw, frame, [*spelling_rules(may_be_blank), _case_rule(raw)])
-    problems += found
-
-    rules = [*PLAUSIBILITY_RULES, *duplicate_rules(raw)]
-    measured = as_measured(raw, frame, options, parts or {})
-    if parts is not None:
-        measured = hold_blanks(raw, measured)
-        problems += _unknown_parts(raw, frame, first_rows, parts)
-        rules += part_rules(parts)
-    frame = by_newest_revision(raw, measured, parts or {})
-    is_converted = frame is not measured
-    is_spare = sound & are_undrawn(raw, frame, parts or {})
-    frame = _read_back(raw, _rows(frame, sound & frame.has_value.to_numpy() & ~is_spare))
-    frame["twin"] = _twins(frame)
-    # With no serials every row looks like a repeat of the first; saying so would only confuse.
-    problems += [
-        problem
-        for problem in find_problems(raw, frame, rules, is_typed=True)[0]
-        if not ("serial" in absent and problem.code.startswith("readings.conflict"))
-    ]
-    if problems := raw.problems + problems:
-        raise InputError(problems)
-
-    repeats = (frame.twin.to_numpy() != np.arange(len(frame))) & ("serial" not in absent)
-    raw.warnings += _warnings(frame, repeats)
-    line, again = frame.line.to_numpy(), repeats & (frame.timing.to_numpy() != 0)
-    twice = list(zip(line[frame.twin.to_numpy()[again]], line[again], strict=True))
-    shown = _rows(frame[_COLUMNS], ~repeats).reset_index(drop=True)
-    if not (is_converted or is_spare.any()):
-        return gears, shown, shown, twice
-    return gears, _to_store(measured, frame, repeats, is_spare), shown, twice
+def _warning_at_first(code: str, rows: pd.DataFrame, is_meant: Mask) -> Iterator[Problem]:
+    """Give one warning for all the rows that are meant, at the first of them."""
+    if is_meant.any():
+        line = int(rows.line.to_numpy()[is_meant][0])
+        yield Problem(code, line=line or None, more=int(is_meant.sum()) - 1)
 
 
-def _to_store(
-    measured: pd.DataFrame, valid: pd.DataFrame, repeats: Array, is_spare: Array
-) -> pd.DataFrame:
-    """The rows of `valid` as they were measured, and the blanks that no drawing limits yet.
-
-    A size and its deviation repeat each other only under one nominal, so both are kept.
-    """
-    rows = measured.index.get_indexer(valid.index)
-    twins = rows[valid.twin.to_numpy()]
-    for column in (measured.value.to_numpy(), codes(measured.basis)):
-        repeats = repeats & (column[rows] == column[twins])
-    is_kept = is_spare.copy()
-    is_kept[rows[~repeats]] = True
-    return _rows(measured[_COLUMNS], is_kept).reset_index(drop=True)
-
-
-def _read_back(raw: RawReadings, frame: pd.DataFrame) -> pd.DataFrame:
-    """The rows to take, if the file is an export of gearqa."""
-    if raw.export_marks is None:
-        return frame
-    if (left_out := not_read_back(frame, raw.export_marks)).any():
-        raw.warnings.append(_at_first("readings.superseded_left_out", frame, left_out))
-    frame = _rows(frame, ~left_out)
-    # Failures from two uploads may both stand, with one time. That is no conflict.
-    return frame.assign(repeat=frame.value, is_exported=True)
-
-
-def general_features(parts: Catalogue) -> set[str]:
-    return {key for part in parts.values() for key in part.definition.limits} - set(CHARACTERISTICS)
-
-
-def _rows(frame: pd.DataFrame, kept: Array) -> pd.DataFrame:
-    return frame if kept.all() else frame[kept]
-
-
-def _case_rule(raw: RawReadings) -> RowRule:
-    doubtful = doubtful_symbols(raw)
-    broken = per_text(raw.frame.characteristic, doubtful.__contains__)
-    return RowRule("readings.case_lost", "characteristic", lambda frame: broken)
-
-
-def _unknown_parts(
-    raw: RawReadings, frame: pd.DataFrame, gear_rows: Array, parts: Catalogue
-) -> list[Problem]:
-    """Once for each part, at its first line."""
-    if all(part in parts for part in frame.part.cat.categories):
-        return []
-    first_rows = gear_rows[number_groups(codes(frame.part)[gear_rows])[1]]
-    return find_problems(raw, frame.iloc[first_rows], [known_part_rule(parts)])[0]
-
-
-def _twins(frame: pd.DataFrame) -> Array:
-    key = sort_key(
-        frame.gear.to_numpy(),
-        codes(frame.characteristic),
-        codes(frame.flank),
-        codes(frame.section),
-        frame.tooth.to_numpy(),
-        frame.measured_at.to_numpy().view(np.int64),
-        frame.utc_offset.to_numpy(),
-        *([frame.repeat.to_numpy()] if "repeat" in frame else []),
-    )
-    ordered = np.sort(key)
-    if not (ordered[1:] == ordered[:-1]).any():
-        return np.arange(len(frame), dtype=np.int32)
-    group, first_rows = number_groups(key)
-    return first_rows[group]
-
-
-def _warnings(frame: pd.DataFrame, repeats: Array) -> Iterator[Problem]:
-    soon = np.datetime64(datetime.now() + _CLOCKS_MAY_DIFFER)
-    for code, rows in (
-        ("readings.repeated", repeats),
-        ("readings.in_future", frame.measured_at.to_numpy() > soon),
-    ):
-        if rows.any():
-            yield _at_first(code, frame, rows)
-
-
-def _at_first(code: str, frame: pd.DataFrame, rows: Array) -> Problem:
-    line = int(frame.line.to_numpy()[rows][0])
-    return Problem(code, line=line or None, more=int(rows.sum()) - 1)
+def _only(rows: pd.DataFrame, is_kept: Mask) -> pd.DataFrame:
+    """Select rows, with no copy where all are kept."""
+    return rows if is_kept.all() else rows[is_kept]

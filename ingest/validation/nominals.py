@@ -9,96 +9,116 @@ from acceptance.judging.features import match_features
 from acceptance.judging.rules import margin_to
 from acceptance.judging.sizes import convert_sizes, may_be_size, nominal_of
 from acceptance.parts.loose_limits import is_near_zero
+from acceptance.parts.specification import Specification
 from ingest.options import ReadOptions
 from ingest.raw import CURVE_TEETH, ORIGIN, RawReadings
-from ingest.validation.plausibility import too_fine_for_micrometres
 from ingest.validation.row_rules import Catalogue
 from ingest.validation.typed_columns import parse_columns
 from schemas.bases import Basis
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES, SIZES
 from schemas.columns import (
     Array,
+    Mask,
     categorical,
     codes,
     constant,
     is_text,
     number_groups,
     per_text,
+    texts_of,
     where_text,
 )
+from schemas.frames.parsed_readings import ParsedReadings
+from schemas.frames.plausible_readings import looks_like_millimetres
 from schemas.problems import Problem
 from schemas.spelling import feature_key
-from schemas.units import UNSTATED, to_scaled
+from schemas.units import MICROMETRE, UNSTATED, from_scaled, scale, to_scaled
 
 # A smaller nominal is no size of a gear, but a target for its deviation.
 _LEAST_SIZE = to_scaled(0.1, "mm")
 
 
 def as_measured(
-    raw: RawReadings, frame: pd.DataFrame, options: ReadOptions, parts: Catalogue
+    raw: RawReadings, rows: ParsedReadings, options: ReadOptions, parts: Catalogue
 ) -> pd.DataFrame:
-    """The readings as they are stored, with their `basis`.
+    """Give the readings as they are stored: sizes whole again, and each with its `basis`.
 
-    `frame` has typed columns, and the rows of `raw.frame`.
+    `rows` are those of `raw.frame`, parsed.
     """
-    frame = _named_as_limited(frame, parts)
-    names = frame.characteristic
-    too_fine = too_fine_for_micrometres(frame)
-    has_sizes = any(map(may_be_size, names.cat.categories))
-    if not (has_sizes or CURVE_TEETH in frame or too_fine.any()):
-        return frame.assign(basis=constant("", len(frame)))
+    rows = _named_as_limited(rows, parts)
+    names = rows.characteristic
+    is_too_fine = _too_fine_for_micrometres(rows)
+    has_sizes = any(map(may_be_size, texts_of(names)))
+    if not (has_sizes or CURVE_TEETH in rows or is_too_fine.any()):
+        return rows.assign(basis=constant("", len(rows)))
+
     is_deviation = per_text(names, MEASURED_AS_SIZES.__contains__)
-    origin = _origins(raw, frame, options, is_deviation)
-    by_profile = per_text(names, lambda name: _profile_nominal(raw, name), np.int64)
-    terms = (
-        origin + by_profile,
-        np.asarray(frame.get(CURVE_TEETH, np.zeros(len(frame), np.int16))),
-        is_deviation & ~frame.unit_stated.to_numpy(),
-        too_fine,
+    file_nominal = _nominals_taken_away(raw, rows, options, is_deviation)
+    profile_nominal = per_text(names, lambda name: _profile_nominal(raw, name), np.int64)
+    basis = _basis_column(
+        nominal=file_nominal + profile_nominal,
+        teeth=np.asarray(rows.get(CURVE_TEETH, np.zeros(len(rows), np.int16))),
+        unit_assumed=is_deviation & ~rows.unit_stated.to_numpy(),
+        too_fine=is_too_fine,
     )
-    group, firsts = number_groups(*terms)
-    texts = [Basis(*(int(term[row]) for term in terms)).text() for row in firsts]
-    return frame.assign(value=frame.value + origin, basis=categorical(group, texts))
+    return rows.assign(value=rows.value + file_nominal, basis=basis)
 
 
 def by_newest_revision(raw: RawReadings, measured: pd.DataFrame, parts: Catalogue) -> pd.DataFrame:
-    """The readings as a new gear would be judged, which is how they are validated and shown."""
-    known = [parts.get(part) for part in measured.part.cat.categories]
-    frame, unclear = convert_sizes(measured, codes(measured.part), known)
-    unclear = unclear[frame.has_value.to_numpy()[unclear]]
-    for line in frame.line.to_numpy()[unclear[:1]]:
-        raw.problems.append(Problem("readings.size_or_deviation", line=int(line)))
-    raw.warnings += [*_other_nominals(frame, parts), *_extremes_beyond(raw, frame, parts)]
-    return frame
+    """Convert the readings as a new gear's would be, which is how they are validated and shown."""
+    rows, unclear = convert_sizes(measured, codes(measured.part), _specifications(measured, parts))
+    unclear = unclear[rows.has_value.to_numpy()[unclear]]
+    if len(unclear):
+        first_line = int(rows.line.iloc[unclear[0]])
+        raw.problems.append(Problem("readings.size_or_deviation", line=first_line))
+    raw.warnings += _other_nominals(rows, parts)
+    raw.warnings += _extremes_beyond(raw, rows, parts)
+    return rows
 
 
-def _named_as_limited(frame: pd.DataFrame, parts: Catalogue) -> pd.DataFrame:
-    """General features take their part's spelling, but keep the lack of a unit."""
+def _specifications(rows: pd.DataFrame, parts: Catalogue) -> list[Specification | None]:
+    """Look up the part of each category of the column `part`."""
+    return [parts.get(part) for part in texts_of(rows.part)]
+
+
+def _named_as_limited(rows: pd.DataFrame, parts: Catalogue) -> pd.DataFrame:
+    """Give general features their part's spelling. One that came with no unit stays without."""
     if not parts:
-        return frame
-    known = [parts.get(part) for part in frame.part.cat.categories]
-    matched = match_features(frame, codes(frame.part), known)
-    if matched is frame:
-        return frame
+        return rows
+    matched = match_features(rows, codes(rows.part), _specifications(rows, parts))
+    if matched is rows:
+        return rows
     is_general = ~per_text(matched.characteristic, CHARACTERISTICS.__contains__)
-    lacks_unit = is_general & is_text(frame.unit, UNSTATED)
+    lacks_unit = is_general & is_text(rows.unit, UNSTATED)
     return matched.assign(
-        unit=where_text(lacks_unit, frame.unit.array, matched.unit.array),
-        value=np.where(lacks_unit, frame.value, matched.value),
+        unit=where_text(lacks_unit, rows.unit, matched.unit),
+        value=np.where(lacks_unit, rows.value, matched.value),
     )
 
 
-def _origins(
-    raw: RawReadings, frame: pd.DataFrame, options: ReadOptions, is_deviation: Array
+def _too_fine_for_micrometres(rows: pd.DataFrame) -> Mask:
+    """Find the values with no unit that would be refused if their limit were in µm."""
+    lacks_unit = is_text(rows.unit, UNSTATED)
+    is_too_fine = np.zeros(len(rows), bool)
+    if lacks_unit.any():
+        bare = rows.loc[lacks_unit, ["characteristic", "value", "unit_stated"]]
+        values = np.rint(bare.value * scale(MICROMETRE) / scale(UNSTATED)).astype(np.int64)
+        in_micrometres = bare.assign(value=values, unit=constant(MICROMETRE, len(bare)))
+        is_too_fine[lacks_unit] = looks_like_millimetres(in_micrometres)
+    return is_too_fine
+
+
+def _nominals_taken_away(
+    raw: RawReadings, rows: pd.DataFrame, options: ReadOptions, is_deviation: Mask
 ) -> Array:
-    """For each reading, the nominal that its reader took from it, as a scaled integer; or 0."""
-    origins = np.zeros(len(frame), np.int64)
-    if ORIGIN in frame:
-        rows = is_deviation & ~is_text(frame[ORIGIN], "") & frame.has_value.to_numpy()
-        texts = raw.frame[rows]
+    """Give each reading the nominal that its reader took from it, as a scaled integer; or 0."""
+    nominals = np.zeros(len(rows), np.int64)
+    if ORIGIN in rows:
+        has_nominal = is_deviation & ~is_text(rows[ORIGIN], "") & rows.has_value.to_numpy()
+        texts = raw.frame[has_nominal]
         # It has the unit of its value, and so is parsed as one.
-        origins[rows] = parse_columns(texts.assign(value=texts[ORIGIN]), options).value
-    return np.where(origins >= _LEAST_SIZE, origins, 0)
+        nominals[has_nominal] = parse_columns(texts.assign(value=texts[ORIGIN]), options).value
+    return np.where(nominals >= _LEAST_SIZE, nominals, 0)
 
 
 def _profile_nominal(raw: RawReadings, name: str) -> int:
@@ -106,27 +126,39 @@ def _profile_nominal(raw: RawReadings, name: str) -> int:
     return to_scaled(raw.nominals.get(key, 0), "mm") if key in SIZES else 0
 
 
-def _other_nominals(frame: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
-    if not any(Basis.parse(text).nominal for text in frame.basis.cat.categories):
+def _basis_column(**terms: Array) -> pd.Categorical:
+    """Spell each row's `Basis`, from a column for each of its fields."""
+    group, first_rows = number_groups(*terms.values())
+    texts = []
+    for row in first_rows:
+        basis = Basis(**{name: int(column[row]) for name, column in terms.items()})
+        texts.append(basis.text())
+    return categorical(group, texts)
+
+
+def _other_nominals(rows: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
+    """Warn where the file has another nominal for a size than the part has."""
+    if not any(Basis.parse(text).nominal for text in texts_of(rows.basis)):
         return
-    kinds = frame[["part", "characteristic", "basis"]].drop_duplicates()
-    for part, key, basis in kinds.itertuples(index=False):
+    distinct = rows[["part", "characteristic", "basis"]].drop_duplicates()
+    for part, key, basis in distinct.itertuples(index=False):
         in_file = Basis.parse(basis).nominal
         defined = nominal_of(parts.get(part), key)
         if key in MEASURED_AS_SIZES and in_file and defined and in_file != defined:
-            sizes = {"part": part, "key": key, "in_file": in_file / 1e6, "defined": defined / 1e6}
-            yield Problem("readings.other_nominal", sizes)
+            sizes = {"in_file": from_scaled(in_file, "mm"), "defined": from_scaled(defined, "mm")}
+            yield Problem("readings.other_nominal", {"part": part, "key": key, **sizes})
 
 
-def _extremes_beyond(raw: RawReadings, frame: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
-    """Only the mean of a diameter is judged, but its extremes may leave the limits."""
+def _extremes_beyond(raw: RawReadings, rows: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
+    """Warn where a diameter's extremes leave its limits, since only their mean is judged."""
     if not raw.extremes:
         return
-    for part in parts.keys() & set(frame.part.cat.categories):
+    for part in parts.keys() & set(texts_of(rows.part)):
         for limit in parts[part].limits:
             name = limit.characteristic
-            origin = _profile_nominal(raw, name) if is_near_zero(limit) else 0
+            nominal = _profile_nominal(raw, name) if is_near_zero(limit) else 0
             for size in raw.extremes.get(feature_key(name), ()):
-                if margin_to(limit, np.array(to_scaled(size, "mm") - origin)) < 0:
-                    names = {"part": part, "key": name, "size": size}
-                    yield Problem("readings.extreme_beyond", names)
+                value = to_scaled(size, "mm") - nominal
+                if margin_to(limit, np.array(value)) < 0:
+                    params = {"part": part, "key": name, "size": size}
+                    yield Problem("readings.extreme_beyond", params)
