@@ -20,122 +20,137 @@ from schemas.problems import InputError, tidy
 from schemas.spelling import parse_label
 from schemas.units import MICROMETRE, dimension, scale
 
+Table = dict[str, Any]  # of a part's TOML file
+Limits = dict[Place, Feature]  # the file's, for one characteristic
+Teeth = dict[Place, int]  # how many the file measured, of one characteristic
+
 
 def draft_parts(
     source: SourceFile, options: ReadOptions, *, profiles: Mapping[str, Profile] | None = None
 ) -> str:
-    parts = {
-        name or "PART": table
-        for name, table in drafted_definitions(source, options, profiles or {}).items()
-    }
+    """Draft the TOML file that defines the parts of a measurement file."""
+    definitions = drafted_definitions(source, options, profiles or {})
+    parts = {name or "PART": table for name, table in definitions.items()}
     return f"# {say('formats.draft_help')}\n{tomli_w.dumps({'parts': parts})}"
 
 
 def drafted_definitions(
     source: SourceFile, options: ReadOptions, profiles: Mapping[str, Profile]
-) -> dict[str, dict[str, Any]]:
-    """By part, which is "" where neither the file nor the options name one."""
+) -> dict[str, Table]:
+    """Draft a definition for each part. Its name is "" if neither file nor options give one."""
     try:
         options.check()
         raw, options = read_mapped(source, with_profiles(options, profiles))
     except InputError as error:
         raise InputError(tidy(error.problems, source.name)) from None
     geometry = {key: int(size) if size.is_integer() else size for key, size in raw.geometry.items()}
-    named = list(raw.frame.part.unique())
-    held = _teeth_held(raw, options)
-    parts: dict[str, Any] = {}
-    for part in named:
-        features = _features(raw, part, profiles.get(raw.profile, Profile()), options.unit)
-        name = options.part if options.part and (len(named) == 1 or not part) else part
-        parts[name] = geometry | _demands(features, held.get(part, {}))
-    return parts
+    profile = profiles.get(raw.profile, Profile())
+    parts = list(raw.frame.part.unique())
+    teeth = _count_teeth(raw, options)
+    definitions = {}
+    for part in parts:
+        limits = _file_limits(raw, part, profile, options.unit)
+        name = part
+        if options.part and (len(parts) == 1 or not part):
+            name = options.part
+        definitions[name] = geometry | _demands(limits, teeth.get(part, {}))
+    return definitions
 
 
-def _teeth_held(raw: RawReadings, options: ReadOptions) -> dict[str, dict[str, dict[Place, int]]]:
+def _count_teeth(raw: RawReadings, options: ReadOptions) -> dict[str, dict[str, Teeth]]:
     """Count the numbered teeth of the best-measured gear, by part, characteristic and place."""
     frame = parse_columns(raw.frame, options, {}).assign(part=raw.frame.part)
     frame = frame[frame.has_value]
-    series = ["part", "characteristic", "flank", "section"]
     frame = frame.assign(tooth=frame.tooth.where(frame.tooth > 0))
+    series = ["part", "characteristic", "flank", "section"]
     of_gears = frame.groupby([*series, "batch", "serial"], observed=True).tooth.nunique()
     most = of_gears.groupby(series, observed=True).max().reset_index()
-    held: dict[str, dict[str, dict[Place, int]]] = {}
-    for part, key, flank, section, teeth in most.to_numpy().tolist():
-        held.setdefault(part, {}).setdefault(key, {})[flank, section] = teeth
-    return held
+    counts: dict[str, dict[str, Teeth]] = {}
+    for part, key, flank, section, count in most.to_numpy().tolist():
+        of_part = counts.setdefault(part, {})
+        of_part.setdefault(key, {})[flank, section] = count
+    return counts
 
 
-def _demands(
-    features: Mapping[str, Mapping[Place, Feature]], held: Mapping[str, Mapping[Place, int]]
-) -> dict[str, Any]:
-    """Return the keys that hold a gear to the file's limits, and to all that the file measured."""
-    keys: dict[str, Any] = {}
-    flanks = [
-        {flank for flank, _ in places}
-        for key, places in held.items()
-        if is_per_flank(key) and key not in features
-    ]
-    # What the file does not limit is left to a standard, which would be content with one flank.
-    limits_flanks = any(map(is_per_flank, features))
-    if flanks and not limits_flanks and all(each == {LEFT, RIGHT} for each in flanks):
-        keys["require_flanks"] = [LEFT, RIGHT]
-    if features.keys() & CHARACTERISTICS.keys():
-        keys["require"] = list(features)  # so that they stay required once a standard is added
-    if features:
-        keys["limits"] = {
-            key: _by_place(key, places, held.get(key, {})) for key, places in features.items()
-        }
-    return keys
-
-
-def _features(
-    raw: RawReadings, part: str, profile: Profile, unit: str | None
-) -> dict[str, dict[Place, Feature]]:
-    """Collect the file's limits, by characteristic and place."""
-    found: dict[str, dict[Place, Feature]] = {}
+def _file_limits(
+    raw: RawReadings, part: str, profile: Profile, default_unit: str | None
+) -> dict[str, Limits]:
+    """Collect the file's limits for a part, by characteristic and place."""
+    limits: dict[str, Limits] = {}
     for (owner, name), feature in raw.features.items():
         entry = profile.entry(name)
         # Values that the profile converts no longer go with the file's limits.
         is_converted = isinstance(entry, Measured) and entry.holds
         is_limited = feature.min is not None or feature.max is not None
-        if owner in (part, "") and is_limited and entry != IGNORE and not is_converted:
-            label = parse_label(profile.meaning(name) or name)
-            mapped_unit = entry.unit if isinstance(entry, Measured) else None
-            limited = replace(
-                feature, unit=feature.unit or mapped_unit or parse_label(name).unit or unit or ""
-            )
-            places = found.setdefault(label.characteristic, {})
-            place = (label.flank, label.section)
-            places[place] = limited.within(places.get(place, limited))
-    return found
+        if owner not in (part, "") or not is_limited or entry == IGNORE or is_converted:
+            continue
+        mapped_unit = entry.unit if isinstance(entry, Measured) else None
+        unit = feature.unit or mapped_unit or parse_label(name).unit or default_unit or ""
+        limit = replace(feature, unit=unit)
+        label = parse_label(profile.meaning(name) or name)
+        place = (label.flank, label.section)
+        by_place = limits.setdefault(label.characteristic, {})
+        by_place[place] = limit.within(by_place.get(place, limit))
+    return limits
 
 
-def _by_place(
-    key: str, features: Mapping[Place, Feature], held: Mapping[Place, int]
-) -> dict[str, Any]:
+def _demands(limits: dict[str, Limits], teeth: dict[str, Teeth]) -> Table:
+    """Return the keys that hold a gear to the file's limits, and to all that the file measured."""
+    keys: Table = {}
+    # What the file does not limit is left to a standard, which would be content with one flank.
+    if not any(map(is_per_flank, limits)) and _has_both_flanks_throughout(teeth):
+        keys["require_flanks"] = [LEFT, RIGHT]
+    if limits.keys() & CHARACTERISTICS.keys():
+        keys["require"] = list(limits)  # so that they stay required once a standard is added
+    if limits:
+        keys["limits"] = {key: _by_flank(key, limits[key], teeth.get(key, {})) for key in limits}
+    return keys
+
+
+def _has_both_flanks_throughout(teeth: dict[str, Teeth]) -> bool:
+    """Whether the file has characteristics of a flank, and has each of them on both flanks."""
+    flank_sets = []
+    for key, places in teeth.items():
+        if is_per_flank(key):
+            flank_sets.append({flank for flank, _ in places})
+    return bool(flank_sets) and all(flanks == {LEFT, RIGHT} for flanks in flank_sets)
+
+
+def _by_flank(key: str, limits: Limits, teeth: Teeth) -> Table:
     """Write a characteristic's limit by flank."""
-    by_flank: dict[str, dict[str, dict[str, Any]]] = {}
-    # A table may name the flank or the section in a column, apart from the limit's own label.
-    unheld = [place for place in features if not any(_covers(place, each) for each in held)]
-    for flank, section in (*held, *unheld):
-        covering = [place for place in features if _covers(place, (flank, section))]
-        if covering:
-            limit = _sides(key, features[max(covering)], bool(flank))
-            if (teeth := held.get((flank, section), 0)) > 1:
-                limit["least_teeth"] = teeth
-            by_flank.setdefault(flank, {})[section] = limit
-    table: dict[str, Any] = {}
+    # A table may name the flank or the section in a column, apart from the limit's label.
+    unmeasured = [
+        limited for limited in limits if not any(_covers(limited, place) for place in teeth)
+    ]
+    by_flank: dict[str, dict[str, Table]] = {}
+    for place in (*teeth, *unmeasured):
+        covering = [limited for limited in limits if _covers(limited, place)]
+        if not covering:
+            continue
+        flank, section = place
+        most_exact = max(covering)  # a named flank or section sorts after ""
+        limit = _sides(key, limits[most_exact], is_of_a_flank=bool(flank))
+        if teeth.get(place, 0) > 1:
+            limit["least_teeth"] = teeth[place]
+        by_flank.setdefault(flank, {})[section] = limit
+
+    table: Table = {}
     for flank, sections in sorted(by_flank.items()):
-        limit = _by_section(sections)
-        table |= {flank: limit} if flank else limit
+        if flank:
+            table[flank] = _by_section(sections)
+        else:
+            table |= _by_section(sections)
     return table
 
 
 def _covers(limited: Place, measured: Place) -> bool:
-    return all(named in ("", found) for named, found in zip(limited, measured, strict=True))
+    """Whether a limit applies at a place. One that names no flank or section applies at any."""
+    flank, section = limited
+    measured_flank, measured_section = measured
+    return flank in ("", measured_flank) and section in ("", measured_section)
 
 
-def _by_section(sections: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _by_section(sections: dict[str, Table]) -> Table:
     """Write one limit that requires its sections, or one for each where they differ."""
     first = next(iter(sections.values()))
     named = {section: limit for section, limit in sections.items() if section}
@@ -149,13 +164,19 @@ def _by_section(sections: dict[str, dict[str, Any]]) -> dict[str, Any]:
     return outer | {"sections": named}
 
 
-def _sides(key: str, feature: Feature, in_micrometres: bool) -> dict[str, Any]:
+def _sides(key: str, feature: Feature, is_of_a_flank: bool) -> Table:
     """Write the file's sides. Drawings give a flank's deviations in µm, whatever a machine does."""
-    converts = in_micrometres and is_deviation(key) and dimension(feature.unit) == "length"
-    factor = scale(feature.unit) / scale(MICROMETRE) if converts else 1
-    decimals = 6 if converts else max(6, math.ceil(math.log10(scale(feature.unit))))
-    sides = {"min": feature.min, "max": feature.max}
-    limit: dict[str, Any] = {
-        name: round(side * factor, decimals) for name, side in sides.items() if side is not None
-    }
-    return limit | ({"unit": feature.unit} if feature.unit and not converts else {})
+    converts = is_of_a_flank and is_deviation(key) and dimension(feature.unit) == "length"
+    if converts:
+        factor = scale(feature.unit) / scale(MICROMETRE)
+        decimals = 6
+    else:
+        factor = 1
+        decimals = max(6, math.ceil(math.log10(scale(feature.unit))))
+    limit: Table = {}
+    for name, side in (("min", feature.min), ("max", feature.max)):
+        if side is not None:
+            limit[name] = round(side * factor, decimals)
+    if feature.unit and not converts:
+        limit["unit"] = feature.unit
+    return limit

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 
-import numpy as np
 import pandas as pd
 
 from ingest.options import ReadOptions
@@ -15,7 +14,7 @@ from ingest.readers import read_raw
 from ingest.source import SourceFile
 from ingest.text.numbers import as_decimal
 from schemas.characteristics import MEASURED_AS_SIZES
-from schemas.columns import categorical, codes, constant, is_text, map_text, per_text, where_text
+from schemas.columns import constant, is_text, map_text, per_text, where_text
 from schemas.problems import Problem, refusal
 from schemas.spelling import feature_key, parse_label, split_unit
 
@@ -23,94 +22,140 @@ from schemas.spelling import feature_key, parse_label, split_unit
 def with_profiles(
     options: ReadOptions, profiles: Mapping[str, Profile], features: Collection[str] = ()
 ) -> ProfiledOptions:
+    """Add the profiles to choose from, and the settings of the one that the options name.
+
+    `features` are the general features that the parts define. An unknown profile is refused.
+    """
     if options.profile:
         if options.profile not in profiles:
-            raise refusal(
-                "profiles.unknown", name=options.profile, known=", ".join(profiles) or "—"
-            )
+            known = ", ".join(profiles) or "—"
+            raise refusal("profiles.unknown", name=options.profile, known=known)
         options = profiles[options.profile].defaults_for(options)
     return ProfiledOptions(**vars(options), profiles=profiles, features=features)
 
 
 def read_mapped(source: SourceFile, options: ProfiledOptions) -> tuple[RawReadings, ReadOptions]:
-    """The raw readings, and the options with the profile's settings filled in."""
+    """Read a file, and apply the profile that fits it, if any.
+
+    Returns the raw readings, and the options with the profile's settings filled in.
+    """
     raw = read_raw(source, options)
-    raw.profile = raw.profile or options.choose(set(raw.frame.characteristic.cat.categories)) or ""
+    if not raw.profile:
+        labels = set(raw.frame.characteristic.cat.categories)
+        raw.profile = options.choose(labels) or ""
     if not raw.profile:
         return raw, options
+
     profile = options.profiles[raw.profile]
-    _map_names(raw, profile)
-    named = profile.name_pattern().fullmatch(source.name)
-    if named is None:
-        raw.problems.append(Problem("profiles.name_differs", {"pattern": profile.file_name}))
-    raw.from_name = named.groupdict() if named else {}
-    for name, text in [*raw.from_name.items(), *profile.constants.items()]:
-        raw.frame[name] = map_text(raw.frame[name], lambda own, text=text: own or text)  # type: ignore[misc]
+    _convert_values(raw, profile)
+    _blank_ignored_values(raw, profile)
+    _rename_labels(raw, profile)
+    _read_file_name(raw, profile, source.name)
+    for column, text in [*raw.from_name.items(), *profile.constants.items()]:
+        _fill_blanks(raw, column, text)
     if patterns := profile.serial_patterns():
-        raw.frame["serial"] = map_text(raw.frame.serial, lambda text: _rewritten(text, patterns))
-    filled = profile.defaults_for(options)
+        raw.frame["serial"] = map_text(raw.frame.serial, lambda text: _gear_serial(text, patterns))
+    filled_options = profile.defaults_for(options)
     if profile.batch_by and not options.batch and len(raw.frame):
-        form_batches(raw, profile, filled.date_order)
-    return raw, filled
+        form_batches(raw, profile, filled_options.date_order)
+    return raw, filled_options
 
 
-def _rewritten(serial: str, patterns: list[re.Pattern[str]]) -> str:
-    return next((found["serial"] for each in patterns if (found := each.fullmatch(serial))), serial)
+def _convert_values(raw: RawReadings, profile: Profile) -> None:
+    """Convert the values of which the profile says whether they are sizes or deviations."""
+    nominals = {}
+    for label in raw.frame.characteristic.cat.categories:
+        entry = profile.entry(label)
+        if not isinstance(entry, Measured):
+            continue
+        if entry.holds:
+            raw.frame = _converted(raw, label, entry)
+        if entry.nominal:
+            nominals[feature_key(entry.characteristic)] = entry.nominal
+    raw.nominals = nominals
 
 
-def _map_names(raw: RawReadings, profile: Profile) -> None:
+def _converted(raw: RawReadings, label: str, entry: Measured) -> pd.DataFrame:
+    """Convert one label's values: a gear characteristic to a deviation, and a feature to a size."""
     frame = raw.frame
-    labels = frame.characteristic
-    entries = {label: profile.entry(label) for label in labels.cat.categories}
-    for label, entry in entries.items():
-        if isinstance(entry, Measured) and entry.holds:
-            frame = _converted(raw, frame, label, entry)
-
-    def mapped(label: str) -> str:
-        entry = entries[label]
-        meaning = profile.meaning(label) or label
-        unit = (entry.unit if isinstance(entry, Measured) else None) or split_unit(label)[1]
-        return (
-            f"{meaning} [{unit}]" if entry and unit and not parse_label(meaning).unit else meaning
-        )
-
-    ignored = per_text(labels, lambda label: entries[label] == IGNORE)
-    blank = categorical(np.zeros(len(frame), np.int8), [""])
-    raw.frame = frame.assign(
-        characteristic=map_text(labels, mapped), value=where_text(ignored, blank, frame.value.array)
-    )
-    raw.blank_lines = set(raw.blank_lines) - set(frame.line[ignored]) if raw.blank_lines else ()
-    raw.nominals = {
-        feature_key(each.characteristic): each.nominal
-        for each in entries.values()
-        if isinstance(each, Measured) and each.nominal
-    }
-    # These were named by a person, and do not depend on the file's letter case.
-    raw.settled = {mapped(label) for label, entry in entries.items() if entry}
-
-
-def _converted(raw: RawReadings, frame: pd.DataFrame, label: str, entry: Measured) -> pd.DataFrame:
-    """Gear characteristics are read as deviations, and general features as sizes."""
     key = parse_label(entry.characteristic).characteristic
-    rows = is_text(frame.characteristic, label)
+    has_label = is_text(frame.characteristic, label)
     nominal = _nominal(raw, label, entry)
     if nominal and key in MEASURED_AS_SIZES:
-        others = frame[ORIGIN].array if ORIGIN in frame else constant("", len(frame))
-        frame = frame.assign(origin=where_text(rows, constant(f"{nominal:f}", len(frame)), others))
+        origins = frame[ORIGIN].array if ORIGIN in frame else constant("", len(frame))
+        nominal_texts = constant(f"{nominal:f}", len(frame))
+        frame = frame.assign(origin=where_text(has_label, nominal_texts, origins))
+
     if is_deviation(key) == (entry.holds == "deviation"):
         return frame
     if nominal is None:
         raise refusal("profiles.needs_nominal", name=label)
     shift = -nominal if is_deviation(key) else nominal
-    numbers = [(text, as_decimal(text, "point")) for text in frame.value.cat.categories]
-    shifted = [text if number is None else f"{number + shift:f}" for text, number in numbers]
-    values = where_text(rows, categorical(codes(frame.value), shifted), frame.value.array)
-    return frame.assign(value=values)
+    shifted = map_text(frame.value, lambda text: _shifted(text, shift))
+    return frame.assign(value=where_text(has_label, shifted, frame.value.array))
 
 
 def _nominal(raw: RawReadings, label: str, entry: Measured) -> Decimal | None:
-    """The profile's own, or else the file's, if that gives just one."""
+    """Return the profile's nominal, or else the file's, if the file gives just one."""
     if entry.nominal is not None:
         return entry.nominal
-    in_file = {each.nominal for (_, name), each in raw.features.items() if name == label} - {None}
+    in_file = {feature.nominal for (_, name), feature in raw.features.items() if name == label}
+    in_file.discard(None)
     return Decimal(str(in_file.pop())) if len(in_file) == 1 else None
+
+
+def _shifted(text: str, shift: Decimal) -> str:
+    number = as_decimal(text, "point")
+    return text if number is None else f"{number + shift:f}"
+
+
+def _blank_ignored_values(raw: RawReadings, profile: Profile) -> None:
+    """Empty the values that the profile ignores. Their rows stay, and still name their gears."""
+    frame = raw.frame
+    is_ignored = per_text(frame.characteristic, lambda label: profile.entry(label) == IGNORE)
+    blank = constant("", len(frame))
+    raw.frame = frame.assign(value=where_text(is_ignored, blank, frame.value.array))
+    if raw.blank_lines:
+        raw.blank_lines = set(raw.blank_lines) - set(frame.line[is_ignored])
+
+
+def _rename_labels(raw: RawReadings, profile: Profile) -> None:
+    labels = raw.frame.characteristic
+    renamed = map_text(labels, lambda label: _mapped_label(label, profile))
+    raw.frame = raw.frame.assign(characteristic=renamed)
+    # These were named by a person, and do not depend on the file's letter case.
+    raw.settled = {
+        _mapped_label(label, profile) for label in labels.cat.categories if profile.entry(label)
+    }
+
+
+def _mapped_label(label: str, profile: Profile) -> str:
+    """Return what the profile calls a label, with the profile's unit or else the label's."""
+    entry = profile.entry(label)
+    meaning = profile.meaning(label) or label
+    mapped_unit = entry.unit if isinstance(entry, Measured) else None
+    unit = mapped_unit or split_unit(label)[1]
+    if entry and unit and not parse_label(meaning).unit:
+        return f"{meaning} [{unit}]"
+    return meaning
+
+
+def _read_file_name(raw: RawReadings, profile: Profile, file_name: str) -> None:
+    """Take what the profile's pattern finds in the file's name, such as the batch."""
+    if match := profile.name_pattern().fullmatch(file_name):
+        raw.from_name = match.groupdict()
+    else:
+        raw.from_name = {}
+        raw.problems.append(Problem("profiles.name_differs", {"pattern": profile.file_name}))
+
+
+def _fill_blanks(raw: RawReadings, column: str, default: str) -> None:
+    raw.frame[column] = map_text(raw.frame[column], lambda text: text or default)
+
+
+def _gear_serial(serial: str, patterns: list[re.Pattern[str]]) -> str:
+    """Take a mark such as `-neu` off a serial, by the first pattern that fits."""
+    for pattern in patterns:
+        if match := pattern.fullmatch(serial):
+            return match["serial"]
+    return serial

@@ -8,27 +8,51 @@ import pandas as pd
 from ingest.profiles.profile import Profile
 from ingest.raw import RawReadings
 from ingest.text.dates import parse_times
-from schemas.columns import categorical, codes, is_text, number_groups, where_text
+from schemas.columns import Array, categorical, codes, is_text, number_groups, where_text
 from schemas.problems import Problem
+
+_LONGEST_RUN = np.timedelta64(1, "h")  # of a machine on one gear
 
 
 def form_batches(raw: RawReadings, profile: Profile, date_order: str | None) -> None:
-    """A gear goes by its first time in the file, so that a run over midnight is not split."""
+    """Give each row that names no batch one for its shift, day or week."""
     frame = raw.frame
-    times = parse_times(frame.measured_at.cat.categories, date_order)
-    is_usable = ~times.ambiguous & ~(times.date_only & (profile.batch_by == "shift"))
-    local = np.where(is_usable, times.local, np.datetime64("NaT"))[codes(frame.measured_at)]
-    gear = number_groups(codes(frame.part), codes(frame.serial))[0]
-    first = pd.Series(local).groupby(gear).transform("min")
-    # Serials may begin again in each batch of a long log, unless the profile says that they do not.
-    is_same_run = bool(profile.has_unique_serials) | (local - first < np.timedelta64(1, "h"))
-    at, distinct = pd.factorize(first.where(is_same_run, local), use_na_sentinel=False)
-    names = ["" if pd.isna(each) else _name(each.to_pydatetime(), profile) for each in distinct]
-    formed, is_blank = categorical(at, names), is_text(frame.batch, "")
-    if (is_blank & (formed == "") & ~is_text(frame.value, "")).any():
+    times = _batch_times(frame, profile, date_order)
+    positions, distinct = pd.factorize(times, use_na_sentinel=False)
+    names = ["" if pd.isna(time) else _name(time.to_pydatetime(), profile) for time in distinct]
+    formed = categorical(positions, names)
+
+    lacks_batch = is_text(frame.batch, "")
+    has_value = ~is_text(frame.value, "")
+    if (lacks_batch & has_value & (formed == "")).any():
         raw.problems.append(Problem("profiles.batch_needs_time"))
-    raw.frame["batch"] = where_text(is_blank, formed, frame.batch.array)
-    raw.formed_batches = set(formed[is_blank])
+    raw.frame["batch"] = where_text(lacks_batch, formed, frame.batch.array)
+    raw.formed_batches = set(formed[lacks_batch])
+
+
+def _batch_times(frame: pd.DataFrame, profile: Profile, date_order: str | None) -> pd.Series:
+    """Give each row the time that decides its batch.
+
+    That is its gear's first time in the file, so that a run over midnight is not split.
+    """
+    times = _usable_times(frame, profile, date_order)
+    gear, _ = number_groups(codes(frame.part), codes(frame.serial))
+    first_times = pd.Series(times).groupby(gear).transform("min")
+    if profile.has_unique_serials:
+        return first_times
+    # Serials may begin again in each batch of a long log, so a much later row is another gear's.
+    is_same_run = times - first_times < _LONGEST_RUN
+    return first_times.where(is_same_run, times)
+
+
+def _usable_times(frame: pd.DataFrame, profile: Profile, date_order: str | None) -> Array:
+    """Parse each row's time, with NaT where it does not tell the batch."""
+    times = parse_times(frame.measured_at.cat.categories, date_order)
+    is_usable = ~times.ambiguous
+    if profile.batch_by == "shift":
+        is_usable &= ~times.date_only
+    usable = np.where(is_usable, times.local, np.datetime64("NaT"))
+    return usable[codes(frame.measured_at)]
 
 
 def _name(time: datetime, profile: Profile) -> str:
@@ -36,8 +60,9 @@ def _name(time: datetime, profile: Profile) -> str:
         return f"{time:%G-W%V}"
     if profile.batch_by == "day":
         return f"{time:%Y-%m-%d}"
-    # A night shift belongs to the day on which it began.
-    begun = sum(
-        start <= time.time() for start in sorted(x.replace(tzinfo=None) for x in profile.shifts)
-    )
-    return f"{time - timedelta(days=not begun):%Y-%m-%d}-{begun or len(profile.shifts)}"
+    shift = sum(start.replace(tzinfo=None) <= time.time() for start in profile.shifts)
+    if shift == 0:
+        # Before the first shift it is still the night shift, which belongs to the day before.
+        time -= timedelta(days=1)
+        shift = len(profile.shifts)
+    return f"{time:%Y-%m-%d}-{shift}"

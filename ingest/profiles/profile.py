@@ -18,12 +18,20 @@ from schemas.spelling import Label, plain_section, split_unit
 from schemas.units import MICROMETRE
 
 IGNORE = "ignore"
-Given = Literal["part", "batch", "serial", "machine", "operator"]
+# The columns of the long form to which a profile may give a constant.
+ConstantColumn = Literal["part", "batch", "serial", "machine", "operator"]
+# The fields that a profile shares with `ReadOptions`.
 _SETTINGS = ("unit", "encoding", "date_order", "decimal", "sheet")
+# What a file's name may give.
 _IN_NAME = ("part", "batch", "serial", "machine", "operator", "measured_at")
 
 
 class Measured(Definition):
+    """What a column or a feature measures, where a name alone does not say enough.
+
+    `holds` says whether the file gives the size or its deviation, and `nominal` converts them.
+    """
+
     characteristic: str
     tooth: Count | None = None
     flank: Flank | None = None
@@ -34,6 +42,8 @@ class Measured(Definition):
 
 
 class Profile(Definition):
+    """How to read one machine's or one inspector's files. docs/profiles.md explains the keys."""
+
     headings: tuple[str, ...] = ()
     file_name: str | None = None
     unit: str | None = None
@@ -41,7 +51,7 @@ class Profile(Definition):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
-    constants: dict[Given, str] = Field(default_factory=dict)
+    constants: dict[ConstantColumn, str] = Field(default_factory=dict)
     columns: dict[str, str | Measured] = Field(default_factory=dict)
     rows: dict[str, Literal["gear", "ignore"]] = Field(default_factory=dict)
     serials: tuple[str, ...] = ()
@@ -52,57 +62,81 @@ class Profile(Definition):
 
     @property
     def has_unique_serials(self) -> bool | None:
-        """None if it is not known. A plant that marks re-measured serials does not reuse them."""
-        return (bool(self.serials) or None) if self.unique_serials is None else self.unique_serials
+        """Whether serials never repeat, or None if that is not known."""
+        if self.unique_serials is not None:
+            return self.unique_serials
+        # A plant that marks re-measured serials does not reuse them.
+        return True if self.serials else None
 
     def entry(self, name: str) -> str | Measured | None:
-        """For a heading or a feature's name, also once a units row has added to it."""
+        """Return the entry of `columns` for a heading or a feature, with or without its unit."""
         return self.columns.get(name) or self.columns.get(split_unit(name)[0])
 
     def meaning(self, name: str) -> str | None:
+        """Return what a heading or a feature is mapped to, as one label, or else None."""
         entry = self.entry(name)
         if not isinstance(entry, Measured):
             return entry
         section = "" if entry.section is None else plain_section(str(entry.section))
-        return Label(
-            entry.characteristic, entry.flank or "", entry.tooth or 0, section=section
-        ).as_keys()
+        label = Label(entry.characteristic, entry.flank or "", entry.tooth or 0, section=section)
+        return label.as_keys()
 
     def own_name(self, heading: str, position: int) -> str:
-        """`#3` maps the third column, for headings that are blank or alike."""
-        return f"#{position + 1}" if f"#{position + 1}" in self.columns else heading
+        """Return the name under which to look a column up. `position` counts from 0.
+
+        That is its heading, unless the profile maps it by position, as `#3` does the third.
+        """
+        by_position = f"#{position + 1}"
+        return by_position if by_position in self.columns else heading
 
     def defaults_for(self, options: ReadOptions) -> ReadOptions:
-        """What the user says of one file outranks the profile."""
-        own = {name: getattr(self, name) for name in _SETTINGS if getattr(options, name) is None}
-        return replace(options, **own)
+        """Fill in the options that the user left open with the profile's settings."""
+        unset = [name for name in _SETTINGS if getattr(options, name) is None]
+        return replace(options, **{name: getattr(self, name) for name in unset})
 
     def name_pattern(self) -> re.Pattern[str]:
-        names = re.findall(r"\{(\w+)\}", self.file_name or "")
-        if not set(names) <= set(_IN_NAME) or len(set(names)) < len(names):
+        """Compile `file_name`. Raise `InputError` if it has an unknown field, or one twice."""
+        names = _fields_in(self.file_name or "")
+        has_repeats = len(set(names)) < len(names)
+        if has_repeats or not set(names) <= set(_IN_NAME):
             raise refusal("profiles.bad_file_name", known=", ".join(_IN_NAME))
         return _compiled(self.file_name or "*")
 
     def serial_patterns(self) -> list[re.Pattern[str]]:
+        """Compile `serials`. Raise `InputError` unless each has one clearly bounded `{serial}`."""
         for pattern in self.serials:
-            if re.findall(r"\{(\w+)\}", pattern) != ["serial"] or re.search(r"\*\{|\}\*", pattern):
+            has_star_beside_field = "*{" in pattern or "}*" in pattern
+            if _fields_in(pattern) != ["serial"] or has_star_beside_field:
                 raise refusal("profiles.bad_serial_pattern", given=pattern)
-        return list(map(_compiled, self.serials))
+        return [_compiled(pattern) for pattern in self.serials]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the keys that differ from their defaults, as plain data for JSON or TOML."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
 
 def serial_pattern(mark: str) -> str:
-    """For serials that end in this mark, with or without a number after it."""
-    return mark if "{serial}" in mark else f"{{serial}}{mark.rstrip('*0123456789')}*"
+    """Make an entry of `serials` for serials that end in this mark, with or without a number."""
+    if "{serial}" in mark:
+        return mark
+    return "{serial}" + mark.rstrip("*0123456789") + "*"
+
+
+def _fields_in(pattern: str) -> list[str]:
+    return re.findall(r"\{(\w+)\}", pattern)
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
-    pieces = re.split(r"(\{\w+\}|\*)", pattern)
-    pieces[::2] = map(re.escape, pieces[::2])
-    pieces[1::2] = [".*" if p == "*" else f"(?P<{p[1:-1]}>.+?)" for p in pieces[1::2]]
-    return re.compile("".join(pieces), re.IGNORECASE)
+    """Compile a pattern in which `{name}` is a field and `*` is any text."""
+    expression = ""
+    for piece in re.split(r"(\{\w+\}|\*)", pattern):
+        if piece == "*":
+            expression += ".*"
+        elif named := re.fullmatch(r"\{(\w+)\}", piece):
+            expression += f"(?P<{named[1]}>.+?)"
+        else:
+            expression += re.escape(piece)
+    return re.compile(expression, re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,27 +144,33 @@ class ProfiledOptions(ReadOptions):
     """The options, with the profiles among which a file's headings may choose."""
 
     profiles: Mapping[str, Profile] = field(default_factory=dict)
-    features: Collection[str] = ()  # the parts' own, such as a bore
+    features: Collection[str] = ()  # the general features that the parts define, such as a bore
     parts: Mapping[str, Specification] = field(default_factory=dict)
 
     def choose(self, headings: Collection[str]) -> str | None:
-        """The one named, or else the one that lists most headings, all of them in the file."""
+        """Return the name of the profile for a file with these headings, or None.
+
+        It is the one that the user named. Or else, of those whose `headings` the file has, it is
+        the one that lists the most. A tie is refused.
+        """
         if self.profile:
             return self.profile
-        sizes = {
-            name: len(each.headings)
-            for name, each in self.profiles.items()
-            if each.headings and set(each.headings) <= set(headings)
+        counts = {
+            name: len(profile.headings)
+            for name, profile in self.profiles.items()
+            if profile.headings and set(profile.headings) <= set(headings)
         }
-        best = [name for name, size in sizes.items() if size == max(sizes.values())]
+        best = [name for name, count in counts.items() if count == max(counts.values())]
         if len(best) > 1:
             raise refusal("profiles.several_fit", known=", ".join(best))
         return best[0] if best else None
 
 
 def parse_profile(data: bytes, file: str) -> Profile:
+    """Read a profile from TOML. Raise `InputError`, naming `file`, if it is faulty."""
     try:
         profile = validate(Profile, parse_toml(data, file), "")
+        # Compiling the patterns checks them.
         profile.name_pattern()
         profile.serial_patterns()
     except InputError as error:

@@ -1,4 +1,4 @@
-"""One reader a format, chosen by content. Each gives `RawReadings` and judges nothing."""
+"""One reader for each format, chosen by content. Each gives `RawReadings` and judges nothing."""
 
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
@@ -7,7 +7,7 @@ from ingest.readers.machines.klingelnberg import results, traces
 from ingest.readers.tables.reader import read_tabular
 from ingest.source import SourceFile, machine_format, refuse_if_too_large
 
-_READERS = {
+_MACHINE_READERS = {
     "klingelnberg": results.read,
     "klingelnberg_traces": traces.read,
     "qdas": qdas.read,
@@ -17,8 +17,18 @@ _READERS = {
 
 
 def read_raw(source: SourceFile, options: ReadOptions) -> RawReadings:
+    """Read a file in a machine's format if it is in one, and otherwise as a table."""
     files = (source, *source.companions)
-    format = next(filter(None, (machine_format(file.data) for file in files)), None)
+    format = _first_machine_format(files)
     for file in files:
         refuse_if_too_large(file.name, len(file.data), by_lines=format is not None)
-    return (_READERS[format] if format else read_tabular)(source, options)
+    if format is None:
+        return read_tabular(source, options)
+    return _MACHINE_READERS[format](source, options)
+
+
+def _first_machine_format(files: tuple[SourceFile, ...]) -> str | None:
+    for file in files:
+        if format := machine_format(file.data):
+            return format
+    return None

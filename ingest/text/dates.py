@@ -8,89 +8,144 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from schemas.columns import Array
+from schemas.columns import Array, Mask
 from schemas.times import NO_OFFSET, offset_minutes
 
-_MONTHS = (
-    "jan янв|feb фев|mar mär mrz мар|apr апр|may mai мая май|jun июн|"
-    "jul июл|aug авг|sep сен|oct okt окт|nov ноя|dec dez дек"
-)
-_MONTH_BY_NAME = {
-    name: n for n, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()
+# How each month's name begins in English, German and Russian.
+_MONTH_NAMES = {
+    1: ("jan", "янв"),
+    2: ("feb", "фев"),
+    3: ("mar", "mär", "mrz", "мар"),
+    4: ("apr", "апр"),
+    5: ("may", "mai", "мая", "май"),
+    6: ("jun", "июн"),
+    7: ("jul", "июл"),
+    8: ("aug", "авг"),
+    9: ("sep", "сен"),
+    10: ("oct", "okt", "окт"),
+    11: ("nov", "ноя"),
+    12: ("dec", "dez", "дек"),
 }
+_MONTH_BY_NAME = {name: month for month, names in _MONTH_NAMES.items() for name in names}
 _CLOCK = re.compile(
     r"(?:^|[\sT,/]+)(\d{1,2}):(\d\d?)(?::(\d\d?)(?:[.,](\d{1,6}))?)?\s*([ap]\.?m\.?)?$",
     re.IGNORECASE,
 )
-_NUMERIC = re.compile(r"(\d{1,4})([./-])\s?(\d{1,2})\2\s?(\d{1,4})\.?")
+_NUMERIC_DATE = re.compile(r"(\d{1,4})([./-])\s?(\d{1,2})\2\s?(\d{1,4})\.?")
+_ISO = re.compile(r"\d{4}-?\d\d-?\d\d($|[T ][0-9:.,]+(Z| ?[+-][0-9:]+)?$)")
+_BEFORE_A_LONE_DIGIT = re.compile(r"(?<=[T ])(?=\d:)|(?<=:)(?=\d\b)")  # of a time, as in 8:5
+_COMPACT = re.compile(r"((?:19|20)\d{6})[-_]?(\d{4}(?:\d\d)?)(\d{3})?")  # as in 20260203101500
 _SPREADSHEET_DAYS = re.compile(r"[3-6]\d{4}([.,]\d+)?")
-_COMPACT = re.compile(r"((?:19|20)\d{6})[-_]?(\d{4}(?:\d\d)?)(\d{3})?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_SECONDS_A_DAY = 86400
 
 
 class Times(NamedTuple):
-    """One entry a text."""
+    """Parsed times, with one entry for each text."""
 
     local: Array  # NaT where a text is empty or no time
-    ambiguous: Array
-    date_only: Array
+    ambiguous: Mask  # the day and the month might be the other way round
+    date_only: Mask
     offset: Array  # the plant's, in minutes, where a text named an instant
 
 
 def parse_times(texts: pd.Index, order: str | None) -> Times:
-    """Dots are day-first. With slashes or dashes, the file's own dates must settle the order."""
-    ambiguous, offset = np.zeros(len(texts), bool), np.full(len(texts), NO_OFFSET, np.int16)
+    """Parse dates and times. `order` is "dmy", "mdy" or "ymd", if the user gave one.
+
+    Without it, dots are day-first. With slashes or dashes, the dates must settle the order.
+    """
+    ambiguous = np.zeros(len(texts), bool)
     try:
-        cells = pa.array(texts.where(texts != ""), pa.large_string())
-        local = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
+        local = _parse_plain_iso(texts)
+        offset = np.full(len(texts), NO_OFFSET, np.int16)
     except pa.ArrowInvalid:
-        times = [_parse_time(text, order, "dmy") for text in texts]
-        local, offset = _local(times), np.array([offset_minutes(time) for time in times], np.int16)
+        times = [_parse_time(text, order, slash_order="dmy") for text in texts]
+        local = _as_local(times)
+        offset = np.array([offset_minutes(time) for time in times], np.int16)
         if not order and texts.str.contains(r"^\d\d?[/-]").any():
-            month_first = _local([_parse_time(text, None, "mdy") for text in texts])
-            by_day, by_month = np.isnat(local).sum(), np.isnat(month_first).sum()
-            differ = (local != month_first) & ~(np.isnat(local) & np.isnat(month_first))
-            ambiguous = differ & (by_day == by_month)
-            local = month_first if by_month < by_day else local
+            local, ambiguous = _settle_order(texts, day_first=local)
+    # Midnight is a date alone, unless the text spells the time out.
     date_only = local == local.astype("datetime64[D]")
     date_only[date_only] = ~texts[date_only].str.contains(r":|\dT\d")
     return Times(local, ambiguous, date_only, offset)
 
 
-def _local(times: list[datetime | None]) -> Array:
-    return np.array([time and time.replace(tzinfo=None) for time in times], "datetime64[us]")
+def _parse_plain_iso(texts: pd.Index) -> Array:
+    """Parse all the texts at once, which is fast. Raise `ArrowInvalid` if any is not plain ISO."""
+    cells = pa.array(texts.where(texts != ""), pa.large_string())
+    local: Array = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
+    return local
 
 
-def _parse_time(text: str, order: str | None, slashed: str) -> datetime | None:
+def _settle_order(texts: pd.Index, day_first: Array) -> tuple[Array, Mask]:
+    """Take the order in which fewer dates are impossible. Return the times, and which are in doubt.
+
+    If both orders do equally well, each date that they read differently is in doubt.
+    """
+    month_first = _as_local([_parse_time(text, None, slash_order="mdy") for text in texts])
+    day_first_failures = np.isnat(day_first).sum()
+    month_first_failures = np.isnat(month_first).sum()
+    if day_first_failures == month_first_failures:
+        both_fail = np.isnat(day_first) & np.isnat(month_first)
+        return day_first, (day_first != month_first) & ~both_fail
+    local = month_first if month_first_failures < day_first_failures else day_first
+    return local, np.zeros(len(texts), bool)
+
+
+def _as_local(times: list[datetime | None]) -> Array:
+    naive = [time.replace(tzinfo=None) if time else None for time in times]
+    return np.array(naive, "datetime64[us]")
+
+
+def _parse_time(text: str, order: str | None, slash_order: str) -> datetime | None:
+    """Parse one text, or return None. `slash_order` is for slashes and dashes with no `order`."""
     try:
         if _SPREADSHEET_DAYS.fullmatch(text):
-            seconds = round(float(text.replace(",", ".")) * 86400)
+            seconds = round(float(text.replace(",", ".")) * _SECONDS_A_DAY)
             return _SPREADSHEET_EPOCH + timedelta(seconds=seconds)
         if compact := _COMPACT.fullmatch(text):
-            text = f"{compact[1]}T{compact[2]}" + (f".{compact[3]}" if compact[3] else "")
-        if re.match(r"\d{4}-?\d\d-?\d\d($|[T ][0-9:.,]+(Z| ?[+-][0-9:]+)?$)", text):
-            time = datetime.fromisoformat(re.sub(r"(?<=[T ])(?=\d:)|(?<=:)(?=\d\b)", "0", text))
+            date, clock, milliseconds = compact.groups()
+            text = f"{date}T{clock}.{milliseconds}" if milliseconds else f"{date}T{clock}"
+        if _ISO.match(text):
+            time = datetime.fromisoformat(_BEFORE_A_LONE_DIGIT.sub("0", text))
             return time.astimezone() if time.tzinfo else time
-        clock = _CLOCK.search(text)
-        year, month, day = _date(text[: clock.start()] if clock else text, order, slashed)
-        hour, minute, second, fraction, half = clock.groups("") if clock else ("",) * 5
-        hours = int(hour or 0)
-        if half and hours <= 12:
-            hours = hours % 12 + 12 * (half[0] in "pP")
-        rest = (int(minute or 0), int(second or 0), int(fraction.ljust(6, "0")))
-        return datetime(year + 2000 * (year < 100), month, day, hours, *rest)
+        return _parse_date_and_clock(text, order, slash_order)
     except (ValueError, KeyError, OverflowError, OSError):
         return None
 
 
-def _date(text: str, order: str | None, slashed: str) -> tuple[int, int, int]:
-    if numeric := _NUMERIC.fullmatch(text):
+def _parse_date_and_clock(text: str, order: str | None, slash_order: str) -> datetime:
+    clock = _CLOCK.search(text)
+    date_text = text[: clock.start()] if clock else text
+    year, month, day = _parse_date(date_text, order, slash_order)
+    if year < 100:
+        year += 2000
+    if not clock:
+        return datetime(year, month, day)
+
+    hour_text, minute, second, fraction, am_or_pm = clock.groups("")
+    hour = int(hour_text)
+    if am_or_pm and hour <= 12:
+        hour %= 12
+        if am_or_pm[0] in "pP":
+            hour += 12
+    microsecond = int(fraction.ljust(6, "0"))
+    return datetime(year, month, day, hour, int(minute), int(second or 0), microsecond)
+
+
+def _parse_date(text: str, order: str | None, slash_order: str) -> tuple[int, int, int]:
+    """Return the year, the month and the day. Raise `ValueError` or `KeyError` for no date."""
+    if numeric := _NUMERIC_DATE.fullmatch(text):
         first, mark, second, third = numeric.groups()
-        meant = "ymd" if len(first) == 4 else order or ("dmy" if mark == "." else slashed)
-        numbers = dict(zip(meant, map(int, (first, second, third)), strict=True))
+        if len(first) == 4:
+            order = "ymd"
+        elif not order:
+            order = "dmy" if mark == "." else slash_order
+        numbers = dict(zip(order, (int(first), int(second), int(third)), strict=True))
         return numbers["y"], numbers["m"], numbers["d"]
-    [month] = re.findall(r"[^\W\d_]{3,}", text.lower())
-    day, year = re.findall(r"\d+", text)
-    if len(day) == 4:
-        day, year = year, day
-    return int(year), _MONTH_BY_NAME[month[:3]], int(day)
+    [month_name] = re.findall(r"[^\W\d_]{3,}", text.lower())
+    month = _MONTH_BY_NAME[month_name[:3]]
+    first, second = re.findall(r"\d+", text)
+    if len(first) == 4:
+        return int(first), month, int(second)
+    return int(second), month, int(first)

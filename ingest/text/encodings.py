@@ -1,12 +1,13 @@
-"""Bytes to text. What the file marks is obeyed; a code page is told from the words it gives."""
+"""From bytes to text, in the encoding that a file marks or that its words suggest."""
 
 import codecs
 import re
+from itertools import islice
 
 from schemas.problems import refusal
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,16 +19,15 @@ _RUSSIAN = "[А-ЯЁ][а-яё]*|[а-яё]{2,}|[А-ЯЁ]+|№"
 _WESTERN = "(?=.*[A-Za-z])[A-Za-zÀ-ÖØ-öø-ÿ]+|[µ°±Ø²]m?|[A-Za-z]*[”’´][A-Za-z]*"
 _LIKELY_WORD = {"cp1252": _WESTERN, "cp1251": f"{_RUSSIAN}|µm", "cp866": _RUSSIAN}
 _SAMPLED_WORDS = 5000
-_STRAY = "[\udc80-\udcff]"
+_STRAY = "[\udc80-\udcff]"  # how Python keeps a byte that it could not decode
 
 
 def decode(data: bytes, encoding: str | None) -> str:
-    """A byte-order mark outranks `encoding`, which outranks what the bytes suggest."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    """Decode a file. A byte-order mark outranks `encoding`, which outranks a guess."""
     if not encoding and stray_lines(data):
         text = data.decode("utf-8-sig", "surrogateescape")
-        return re.sub(_STRAY, lambda byte: _alone(byte[0]), text)
-    name = marked or encoding or _unmarked(data)
+        return re.sub(_STRAY, _as_western_letter, text)
+    name = _marked_encoding(data) or encoding or _guess_encoding(data)
     try:
         return data.decode(name)
     except LookupError:
@@ -37,43 +37,63 @@ def decode(data: bytes, encoding: str | None) -> str:
 
 
 def is_whole_text(text: str) -> bool:
-    """False if it holds bytes that the system could not decode."""
+    """Whether a text is free of bytes that the system could not decode."""
     return not re.search(_STRAY, text)
 
 
 def stray_lines(data: bytes) -> list[int]:
-    """Of UTF-8 with a few bytes of a code page in it, the lines that hold those."""
+    """Find the lines of a UTF-8 file that hold stray bytes of a code page.
+
+    A file that is in another encoding altogether has none.
+    """
     text = data.decode("utf-8", "surrogateescape")
     strays = len(re.findall(_STRAY, text))
-    # Text in a code page seldom makes a valid sequence by chance.
-    if not strays or "\0" in text[:400] or len(data) - len(text) < 2 * strays:
+    if not strays or "\0" in text[:400]:
+        return []
+    # Text in a code page seldom makes a valid sequence of several bytes by chance.
+    continuation_bytes = len(data) - len(text)
+    if continuation_bytes < 2 * strays:
         return []
     return [number for number, line in enumerate(text.split("\n"), 1) if re.search(_STRAY, line)]
 
 
-def _alone(stray: str) -> str:
-    return stray.encode(errors="surrogateescape").decode("cp1252", "replace")
+def _as_western_letter(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
-def _unmarked(data: bytes) -> str:
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, name in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return name
+    return None
+
+
+def _guess_encoding(data: bytes) -> str:
     head = data[:400]
-    if head.count(0) > len(head) / 8:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if head.count(0) > len(head) / 8:  # in UTF-16, one byte of each Latin letter is zero
+        is_little_endian = head[1::2].count(0) > head[::2].count(0)
+        return "utf-16-le" if is_little_endian else "utf-16-be"
     try:
         data.decode()
     except UnicodeDecodeError:
-        return _code_page(data)
+        return _guess_code_page(data)
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
-    found = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
-    words = {word for word, _ in zip(found, range(_SAMPLED_WORDS), strict=False)}
-    scores = {
-        page: sum(len(w) for w in words if re.fullmatch(likely, w.decode(page, "replace")))
-        for page, likely in _LIKELY_WORD.items()
-    }
-    best = [page for page in scores if scores[page] == max(scores.values())]
-    if len({b" ".join(sorted(words)).decode(page, "replace") for page in best}) > 1:
+def _guess_code_page(data: bytes) -> str:
+    """Choose the code page that gives the most likely words. Refuse a tie that matters."""
+    every_word = (match[0] for match in re.finditer(rb"[A-Za-z\x80-\xff]+", data))
+    non_ascii = (word for word in every_word if not word.isascii())
+    words = set(islice(non_ascii, _SAMPLED_WORDS))
+    scores = {page: _likely_letters(words, page) for page in _LIKELY_WORD}
+    best = [page for page, score in scores.items() if score == max(scores.values())]
+    sample = b" ".join(sorted(words))
+    if len({sample.decode(page, "replace") for page in best}) > 1:
         raise refusal("tables.which_encoding", known=", ".join(best))
     return best[0]
+
+
+def _likely_letters(words: set[bytes], page: str) -> int:
+    """Count the letters of the words that a user of this code page might have written."""
+    likely = _LIKELY_WORD[page]
+    return sum(len(word) for word in words if re.fullmatch(likely, word.decode(page, "replace")))

@@ -6,21 +6,28 @@ from typing import NamedTuple
 
 from schemas.units import dimension, known_unit
 
-_SHARES = {"tenth|десят|zehntel": "0.1", "hundredth|сот|hundertstel": "0.01"}
-_SHARES |= {"thousandth|тысячн|tausendstel": "0.001"}
+_LONGEST_TEXT = 1000
+_SHARES = {
+    "tenth|десят|zehntel": "0.1",
+    "hundredth|сот|hundertstel": "0.01",
+    "thousandth|тысячн|tausendstel": "0.001",
+}
 _SHARE = rf"0?[.,]0*1|1/10+|(?:{'|'.join(_SHARES)})\w*(?: (?:of an?|of|долях))?"
 _DIVISION = r"(?:div(?:ision)?s?|дел(?:ение)?|skt|skalenteil|teilstrich)(?=\.? ?=)\.?"
 _WORDS = rf"in|в|units?(?: of)?|einheit|ед\w*\.?(?: изм\w*\.?)?|цена деления|{_DIVISION}"
 _UNIT = r" *([^\W\d]{2,})\b(?![)\]]? *[\w=:])"
+# A unit that is stated outright, as in `in mm`, `1 div = 0.01 mm` or `×0.01 mm`.
 _STATED = re.compile(
     rf"(?:\b(?:{_WORDS})(?![^\W\d])[ :=]*[x×х]?|(?<![0-9] )(?<!\w)[x×х](?= ?[0-9])) *"
     rf"({_SHARE}|[0-9]+(?:[.,][0-9]+)?)?{_UNIT}",
     re.IGNORECASE,
 )
-# With only a bracket or a comma before it, `0.1 µm` is more likely a gauge's resolution.
+# A unit with only a bracket or a comma before it. It may have a scale only if it is mm, since
+# `0.1 µm` in such a place is more likely a gauge's resolution.
 _SET_OFF = re.compile(rf"(?<![0-9])(?<![0-9] )[(\[,] *(?:(0[.,]0{{1,2}}1)(?= *[mм]{{2}}))?{_UNIT}")
 _OF_ALL = re.compile(r"\b(all|alle|все|units?|einheit|ед\w*)\b", re.IGNORECASE)
-# English `hundredths` and `tenths` are not here: they may be of an inch.
+# The shop's short forms, and what they stand for. English `hundredths` and `tenths` are not here:
+# they may be of an inch.
 _SHOP_TALK = {
     r'(?<=[0.,]1) ?["″]': " inch",
     r"\bin thous?\b": "in 0.001 inch",
@@ -29,6 +36,7 @@ _SHOP_TALK = {
 _VALUES = (
     "values|readings|results|deviations|werte|angaben|abweichungen|значения|показания|отклонения"
 )
+# Signs that a text speaks of a scale, even if none can be read from it.
 _HINT = re.compile(
     r"\b(?:(?:tenth|hundredth|thousandth)s|thous?|mils|[µμu]in|micro-?inch\w*|"
     r"(?:zehntel|hundertstel|tausendstel)\w*|сот(?:ых|ые|ках|ки)|десят(?:ых|ые|ках)|тысячн\w+|"
@@ -42,53 +50,65 @@ _HINT = re.compile(
 
 
 class TitleUnit(NamedTuple):
+    """The unit and the scale that a title gives to the values below it."""
+
     unit: str  # "" for a scale that is not understood
     scale: Decimal
     is_of_all: bool  # otherwise only of gear deviations, since a bore is a size
 
     def clashes_with(self, other: "TitleUnit") -> bool:
-        """`µm` beside `mm` is usual, for deviations and sizes. A scale must stand alone."""
-        return self[:2] != other[:2] and (self.scale, other.scale) != (1, 1)
+        """Whether the two differ and either has a scale.
+
+        Plain `µm` beside plain `mm` is usual, for deviations and sizes.
+        """
+        differs = self.unit != other.unit or self.scale != other.scale
+        return differs and (self.scale != 1 or other.scale != 1)
 
 
-NOT_UNDERSTOOD = TitleUnit("", Decimal(1), True)
+NOT_UNDERSTOOD = TitleUnit("", Decimal(1), is_of_all=True)
 
 
 def unit_in(cells: list[str]) -> TitleUnit | None:
-    text = "; ".join(_by_cell(cells))[:1000]
-    for pattern, meant in _SHOP_TALK.items():
-        text = re.sub(pattern, meant, text, flags=re.IGNORECASE)
-    stated = _units(_STATED, text)
-    if any(each.clashes_with(stated[0]) for each in stated):
+    """Find the unit that a row of text gives, if any. An unclear scale is `NOT_UNDERSTOOD`."""
+    text = _as_one_text(cells)[:_LONGEST_TEXT]
+    for short_form, meaning in _SHOP_TALK.items():
+        text = re.sub(short_form, meaning, text, flags=re.IGNORECASE)
+
+    # A unit that is stated outright, as in `Values in µm`, leaves no doubt.
+    if stated := _find_units(_STATED, text):
+        has_clash = any(unit.clashes_with(stated[0]) for unit in stated)
+        return NOT_UNDERSTOOD if has_clash else stated[0]
+    set_off = next(iter(_find_units(_SET_OFF, text)), None)
+    has_scale = set_off is not None and set_off.scale != 1
+    if not has_scale and _HINT.search(text):
         return NOT_UNDERSTOOD
-    said = next(iter(stated or _units(_SET_OFF, text)), None)
-    # A unit that is said outright, as in `Values in µm`, leaves no doubt.
-    is_settled = stated or (said and said.scale != 1)
-    return NOT_UNDERSTOOD if not is_settled and _HINT.search(text) else said
+    return set_off
 
 
-def _by_cell(cells: list[str]) -> list[str]:
-    """A cell goes on in the next, as `Unit:` does, unless each states a unit of its own."""
+def _as_one_text(cells: list[str]) -> str:
+    """Join cells. One may go on in the next, as `Unit:` does, unless several state units."""
     filled = [cell for cell in cells if cell]
-    return (
-        filled
-        if sum(bool(_units(_STATED, cell[:1000])) for cell in filled) > 1
-        else [" ".join(filled)]
-    )
+    with_units = [cell for cell in filled if _find_units(_STATED, cell[:_LONGEST_TEXT])]
+    separator = "; " if len(with_units) > 1 else " "
+    return separator.join(filled)
 
 
-def _units(pattern: re.Pattern[str], text: str) -> list[TitleUnit]:
-    return [
-        TitleUnit(unit, _scale(written), bool(written or _OF_ALL.search(text)))
-        for written, word in pattern.findall(text)
-        if (unit := known_unit(word)) and dimension(unit) == "length"
-        if written or word.lower() != "in"
-    ]
+def _find_units(pattern: re.Pattern[str], text: str) -> list[TitleUnit]:
+    """Find the units of length. `pattern` has one group for the scale and one for the unit."""
+    units = []
+    for scale_text, word in pattern.findall(text):
+        unit = known_unit(word)
+        is_preposition = word.lower() == "in" and not scale_text
+        if unit and dimension(unit) == "length" and not is_preposition:
+            is_of_all = bool(scale_text or _OF_ALL.search(text))
+            units.append(TitleUnit(unit, _parse_scale(scale_text), is_of_all))
+    return units
 
 
-def _scale(written: str) -> Decimal:
+def _parse_scale(text: str) -> Decimal:
+    """Read a scale such as `0,01`, `1/100` or `hundredths`. An empty text is 1."""
     for words, share in _SHARES.items():
-        if re.match(words, written, re.IGNORECASE):
+        if re.match(words, text, re.IGNORECASE):
             return Decimal(share)
-    over, _, under = written.replace(",", ".").partition("/")
-    return Decimal(over or 1) / Decimal(under or 1)
+    numerator, _, denominator = text.replace(",", ".").partition("/")
+    return Decimal(numerator or 1) / Decimal(denominator or 1)

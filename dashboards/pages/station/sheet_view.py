@@ -11,7 +11,7 @@ from dashboards.toolkit.widgets import muted, table
 from ingest.explaining import explain_cells
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
-from ingest.readers.tables.fates import Cell, Fate
+from ingest.readers.tables.fates import Cell, CellFate
 from ingest.source import SourceFile
 from schemas.problems import InputError
 
@@ -29,14 +29,14 @@ def sheet_view(
         cells = explain_cells(source, options, profiles, features) if is_small else []
     except InputError:  # it is no table, or the preview names the fault
         return None
-    legend = html.Div([_marked(t(f"fate_{fate}"), fate) for fate in Fate], className="row")
+    legend = html.Div([_marked(t(f"fate_{fate}"), fate) for fate in CellFate], className="row")
     sheets = [_sheet(name, list(own)) for name, own in groupby(cells, lambda cell: cell.sheet)]
     content = [html.H3(t("cell_fates")), legend, *sheets]
     return html.Div(content, className="stack sheet") if cells else None
 
 
 def _sheet(name: str, cells: list[Cell]) -> Content:
-    doubtful = [cell for cell in cells if cell.fate is Fate.UNEXPLAINED]
+    doubtful = [cell for cell in cells if cell.fate is CellFate.UNEXPLAINED]
     lines = _chosen({c.line for c in cells}, {c.line for c in doubtful}, _MOST_ROWS)
     columns = _chosen({c.column for c in cells}, {c.column for c in doubtful}, _MOST_COLUMNS)
     shown = {(c.line, c.column): _marked(c.text, c.fate) for c in cells if c.line in lines}
@@ -51,5 +51,5 @@ def _chosen(numbers: set[int], doubtful: set[int], most: int) -> list[int]:
     return sorted({*sorted(numbers)[:most], *sorted(doubtful)[:most]})
 
 
-def _marked(text: str, fate: Fate) -> Content:
+def _marked(text: str, fate: CellFate) -> Content:
     return html.Span(text, className=f"cell {fate}", title=t(f"fate_{fate}"))

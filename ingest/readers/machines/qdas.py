@@ -3,101 +3,154 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import cache
 
 from ingest.options import ReadOptions
 from ingest.raw import ExportMarks, RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.lines import iso_time, lines_of, number_in
-from ingest.readers.machines.pieces import Piece, Value, naming, raw_readings
-from ingest.readers.machines.qdas_keys import Key, KeyFile, Record
+from ingest.readers.machines.pieces import Piece, Value, problem_listing, raw_readings
+from ingest.readers.machines.qdas_keys import Key, KeyFile, Keys, Record
 from ingest.source import SourceFile
 from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, with_section
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
 
-INVALID, NO_VALUE = "290", "255"
+# Two of the flags that a value may have, in its key K0002.
+INVALID = "290"
+NO_VALUE = "255"
+# The characteristics that the format has a number for, in K2009.
 QUANTITIES = {"660": "runout", "670": "radial_composite_total", "671": "radial_composite_tooth"}
-# The format has no key for a flank or a tooth, so our own exports say them in a remark.
+# The format has no key for a flank or a tooth, so gearqa's exports give them in a remark.
 OWN_REMARK = "gearqa|{flank}|{tooth}|{characteristic}"
-_OWN_REMARK = re.compile(r"gearqa\|(left|right|)\|([0-9]*)\|(.+)")
-_NO_READING = ("129", NO_VALUE, "256", INVALID)
+_EXPORT_REMARK = re.compile(r"gearqa\|(left|right|)\|([0-9]*)\|(.+)")
+_FLAGS_OF_NO_READING = ("129", NO_VALUE, "256", INVALID)
 _INHERITED = (Key.TIME, Key.BATCH, Key.OPERATOR, Key.MACHINE)
-_NATURAL_BOUND = "2"
+_VARIABLE_TYPES = ("", "0")  # any other characteristic is counted or graded, and not measured
+_NATURAL_BOUND = "2"  # a side that no value can pass, such as zero, and so no limit
 # The format has only numbers, so a pattern defect travels as its place in the list.
 _DEFECTS = {str(number): word for number, word in enumerate(CONTACT_DEFECTS)}
 
 
 def read(source: SourceFile, options: ReadOptions) -> RawReadings:
+    """Read the variable characteristics of a Q-DAS file, and name the others in a warning."""
+    file = _parse(source, options)
+    items = {
+        index: _item(file, index)
+        for index in file.part_of
+        if file.key(index, Key.TYPE) in _VARIABLE_TYPES
+    }
+    unread_names = [_name(file, index) for index in file.part_of if index not in items]
+    unread = problem_listing("not_read", unread_names)
+    if not any(record.index in items for record in file.records):
+        raise InputError([Problem("formats.only_attributes"), *unread])
+
+    values = sorted(_values(file, items), key=lambda value: value.line)
+    raw = raw_readings("qdas", values, source, options)
+    raw.warnings += unread
+    if any(_EXPORT_REMARK.fullmatch(file.key(index, Key.REMARK)) for index in items):
+        raw.export_marks = ExportMarks(_marked_lines(file, MARK), _marked_lines(file, LEFT_OUT))
+    return raw
+
+
+def _parse(source: SourceFile, options: ReadOptions) -> KeyFile:
+    """Parse the description and then the values, and refuse them unless both are whole."""
     file = KeyFile()
-    for each in (*source.companions, source):
-        file.take(each, lines_of(each, options))
+    for source_file in (*source.companions, source):
+        file.take(source_file, lines_of(source_file, options))
     if not file.part_of:
         raise refusal("formats.needs_dfd")
     if not file.records:
         raise refusal("formats.needs_dfx")
-    if len(file.part_of) < (number_in(file.key(1, Key.CHARACTERISTICS)) or 0):
+    announced = number_in(file.key(1, Key.CHARACTERISTICS)) or 0
+    if len(file.part_of) < announced:
         raise refusal("formats.stops_early")
-    items = {i: _item(file, i) for i in file.part_of if file.key(i, Key.TYPE) in ("", "0")}
-    unread = naming("not_read", (_name(file, i) for i in file.part_of if i not in items))
-    if not any(record.index in items for record in file.records):
-        raise InputError([Problem("formats.only_attributes"), *unread])
+    return file
 
-    values, places, time_of = [], Counter[int](), cache(iso_time)
-    before: dict[tuple[int, int], str] = {}
+
+def _name(file: KeyFile, index: int) -> str:
+    return file.key(index, Key.NAME) or file.key(index, Key.NUMBER) or str(index)
+
+
+def _item(file: KeyFile, index: int) -> Item:
+    part = file.key(file.part_of[index], Key.PART)
+    unit = file.key(index, Key.UNIT)
+    if remark := _EXPORT_REMARK.fullmatch(file.key(index, Key.REMARK)):
+        flank, tooth, key = remark.groups()
+        return Item(part, key, unit, Naming.EXACT, flank=flank, tooth=tooth)
+
+    name = _name(file, index)
+    naming = Naming.FREE
+    label = parse_label(name)
+    quantity = QUANTITIES.get(file.key(index, Key.QUANTITY))
+    is_name_unsure = label.rests_on_case or label.characteristic not in CHARACTERISTICS
+    if quantity and (is_name_unsure or label.characteristic == quantity):
+        name = with_section(quantity, label.section)
+        naming = Naming.EXACT
+        unit = unit or label.unit
+    return Item(
+        part=part,
+        name=name,
+        unit=unit,
+        naming=naming,
+        nominal=number_in(file.key(index, Key.NOMINAL)),
+        least=_limit(file, index, Key.LEAST, Key.LEAST_TYPE),
+        most=_limit(file, index, Key.MOST, Key.MOST_TYPE),
+    )
+
+
+def _limit(file: KeyFile, index: int, side_key: Key, type_key: Key) -> Decimal | None:
+    if file.key(index, type_key) == _NATURAL_BOUND:
+        return None
+    return number_in(file.key(index, side_key))
+
+
+def _values(file: KeyFile, items: dict[int, Item]) -> Iterator[Value]:
+    """Yield the values of `items`, piece by piece."""
+    piece_counts: Counter[int] = Counter()  # by part
+    latest_texts: dict[tuple[int, int], str] = {}  # by characteristic and key
+    time_of = cache(iso_time)
     for records in sorted(_pieces(file), key=lambda records: records[0].line):
         part = file.part_of[records[0].index]
-        places[part] += 1
-        shared = _said_once(records)
+        piece_counts[part] += 1
+        place = str(piece_counts[part]) if part == 1 else f"{part}.{piece_counts[part]}"
+        shared = _shared_keys(records)
+        is_one_piece = Key.SERIAL in shared
         if records[0].is_compact:
-            _inherit(records, before)
-        place = str(places[part]) if part == 1 else f"{part}.{places[part]}"
+            _inherit(records, latest_texts)
         for position, record in enumerate(records, 1):
-            if item := items.get(record.index):
-                keys = shared | {key: text for key, text in record.keys.items() if text}
-                piece = Piece(
-                    place if Key.SERIAL in shared else f"{place}.{position}",
-                    keys.get(Key.SERIAL, ""),
-                    keys.get(Key.BATCH, "").removeprefix("#"),
-                    time_of(keys.get(Key.TIME, "")),
-                    _listed(file, keys.get(Key.MACHINE, ""), Key.MACHINE_NAME),
-                    _listed(file, keys.get(Key.OPERATOR, ""), Key.OPERATOR_NAME),
-                )
-                values.append(Value(record.line, piece, item, _reading(record, item)))
-    values.sort(key=lambda value: value.line)
-    raw = raw_readings("qdas", values, source, options)
-    raw.warnings += unread
-    if any(_OWN_REMARK.fullmatch(file.key(index, Key.REMARK)) for index in items):
-        raw.export_marks = ExportMarks(_marked(file, MARK), _marked(file, LEFT_OUT))
-    return raw
-
-
-def _marked(file: KeyFile, mark: str) -> set[int]:
-    """The lines of the values whose text holds this word."""
-    records = (each for each in file.records if not each.is_compact)
-    return {each.line for each in records if mark in each.keys.get(Key.TEXT, "").split()}
+            if record.index not in items:
+                continue
+            keys = shared | {key: text for key, text in record.keys.items() if text}
+            piece = Piece(
+                place=place if is_one_piece else f"{place}.{position}",
+                serial=keys.get(Key.SERIAL, ""),
+                batch=keys.get(Key.BATCH, "").removeprefix("#"),
+                measured_at=time_of(keys.get(Key.TIME, "")),
+                machine=_catalogue_name(file, keys.get(Key.MACHINE, ""), Key.MACHINE_NAME),
+                operator=_catalogue_name(file, keys.get(Key.OPERATOR, ""), Key.OPERATOR_NAME),
+            )
+            item = items[record.index]
+            yield Value(record.line, piece, item, _value_text(record, item))
 
 
 def _pieces(file: KeyFile) -> Iterator[list[Record]]:
-    """The values that are surely of one piece: those of a compact line, or each one's n-th."""
+    """Group the records that are surely of one piece.
+
+    Those are the records of one compact line, or else the n-th of each characteristic.
+    """
     groups = defaultdict(list)
     for record in file.records:
-        groups[file.part_of[record.index], record.is_compact and record.line].append(record)
+        compact_line = record.line if record.is_compact else None
+        groups[file.part_of[record.index], compact_line].append(record)
     for records in groups.values():
-        if pieces := _side_by_side(records):
-            yield from pieces
-            continue
-        # Some characteristics were measured on fewer pieces, so only the time can pair them.
-        moments = defaultdict(list)
-        for record in records:
-            moments[record.keys.get(Key.TIME)].append(record)
-        for time, own in moments.items():
-            yield from (time and _side_by_side(own)) or ([record] for record in own)
+        yield from _pair_by_order(records) or _pair_by_time(records)
 
 
-def _side_by_side(records: list[Record]) -> list[list[Record]]:
-    """Nothing, unless each characteristic has the same number of values."""
+def _pair_by_order(records: list[Record]) -> list[list[Record]]:
+    """Group the n-th records of all characteristics. Return none if their counts differ."""
     series = defaultdict(list)
     for record in records:
         series[record.index].append(record)
@@ -106,61 +159,77 @@ def _side_by_side(records: list[Record]) -> list[list[Record]]:
     return [list(piece) for piece in zip(*series.values(), strict=True)]
 
 
-def _inherit(records: list[Record], before: dict[tuple[int, int], str]) -> None:
-    """What a compact line leaves out altogether is as on the line before."""
+def _pair_by_time(records: list[Record]) -> list[list[Record]]:
+    """Group records by their time, for where some characteristics were measured on fewer pieces.
+
+    A record that cannot be paired is a piece by itself.
+    """
+    by_time = defaultdict(list)
+    for record in records:
+        by_time[record.keys.get(Key.TIME)].append(record)
+    pieces = []
+    for time, simultaneous in by_time.items():
+        paired = _pair_by_order(simultaneous) if time else []
+        pieces += paired or [[record] for record in simultaneous]
+    return pieces
+
+
+def _shared_keys(records: list[Record]) -> Keys:
+    """Find the serial, batch and time that some records give for their whole piece.
+
+    Records with different serials share nothing. Different batches are not shared, and of
+    different times the first is.
+    """
+    serials = _distinct_texts(records, Key.SERIAL)
+    if len(serials) > 1:
+        return {}
+    batches = _distinct_texts(records, Key.BATCH)
+    times = _distinct_texts(records, Key.TIME)
+    return {
+        Key.SERIAL: serials[0] if serials else "",
+        Key.BATCH: batches[0] if len(batches) == 1 else "",
+        Key.TIME: times[0] if times else "",
+    }
+
+
+def _distinct_texts(records: list[Record], key: Key) -> list[str]:
+    texts = dict.fromkeys(record.keys.get(key) for record in records)
+    return [text for text in texts if text]
+
+
+def _inherit(records: list[Record], latest_texts: dict[tuple[int, int], str]) -> None:
+    """Fill in what a compact line leaves out altogether, from the lines before it."""
     for key in _INHERITED:
-        said = next((each.keys[key] for each in records if each.keys.get(key)), "")
-        for each in records:
-            if said:
-                before[each.index, key] = each.keys.get(key) or said
+        texts = _distinct_texts(records, key)
+        for record in records:
+            if texts:
+                latest_texts[record.index, key] = record.keys.get(key) or texts[0]
             else:
-                each.keys[key] = before.get((each.index, key), "")
+                record.keys[key] = latest_texts.get((record.index, key), "")
 
 
-def _said_once(records: list[Record]) -> dict[int, str]:
-    """What one value says for its whole piece. Values that disagree say nothing for the rest."""
-    shared: dict[int, str] = {}
-    for key in (Key.SERIAL, Key.BATCH, Key.TIME):
-        texts = list(dict.fromkeys(text for each in records if (text := each.keys.get(key))))
-        if len(texts) <= 1 or key == Key.TIME:
-            shared[key] = texts[0] if texts else ""
-        elif key == Key.SERIAL:
-            break
-    return shared
-
-
-def _name(file: KeyFile, index: int) -> str:
-    return file.key(index, Key.NAME) or file.key(index, Key.NUMBER) or str(index)
-
-
-def _item(file: KeyFile, index: int) -> Item:
-    part, unit = file.key(file.part_of[index], Key.PART), file.key(index, Key.UNIT)
-    if own := _OWN_REMARK.fullmatch(file.key(index, Key.REMARK)):
-        return Item(part, own[3], unit, Naming.EXACT, flank=own[1], tooth=own[2])
-    name, named = _name(file, index), Naming.FREE
-    label, quantity = parse_label(name), QUANTITIES.get(file.key(index, Key.QUANTITY))
-    is_open = label.rests_on_case or label.characteristic not in CHARACTERISTICS
-    if quantity and (is_open or label.characteristic == quantity):
-        name = with_section(quantity, label.section)
-        named = Naming.EXACT
-        unit = unit or label.unit
-    least, most = (
-        None if file.key(index, kind) == _NATURAL_BOUND else number_in(file.key(index, side))
-        for side, kind in ((Key.LEAST, Key.LEAST_TYPE), (Key.MOST, Key.MOST_TYPE))
-    )
-    return Item(part, name, unit, named, number_in(file.key(index, Key.NOMINAL)), least, most)
-
-
-def _reading(record: Record, item: Item) -> str:
-    if record.keys.get(Key.ATTRIBUTE, "").lstrip("0") in _NO_READING:
+def _value_text(record: Record, item: Item) -> str:
+    if record.keys.get(Key.ATTRIBUTE, "").lstrip("0") in _FLAGS_OF_NO_READING:
         return ""
     text = record.keys.get(Key.VALUE, "")
-    is_defect = parse_label(item.name).characteristic == "contact_defect"
-    return _DEFECTS.get(text, text) if is_defect else text
+    if parse_label(item.name).characteristic == "contact_defect":
+        return _DEFECTS.get(text, text)
+    return text
 
 
-def _listed(file: KeyFile, number: str, name_key: int) -> str:
-    """A machine's or an operator's name from the file's catalogue, or else its number."""
+def _catalogue_name(file: KeyFile, number: str, name_key: Key) -> str:
+    """Look up a machine's or an operator's name in the file's catalogue, or keep its number."""
     if not number.isdecimal() or len(number) > 6:
         return number
-    return file.described[int(number)].get(name_key, number) if int(number) else ""
+    if int(number) == 0:
+        return ""
+    return file.described[int(number)].get(name_key, number)
+
+
+def _marked_lines(file: KeyFile, mark: str) -> set[int]:
+    """Find the lines of the values whose text holds this word."""
+    return {
+        record.line
+        for record in file.records
+        if not record.is_compact and mark in record.keys.get(Key.TEXT, "").split()
+    }

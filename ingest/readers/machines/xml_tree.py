@@ -9,15 +9,15 @@ from schemas.problems import refusal
 
 
 def parse_xml(data: bytes) -> tuple[Element, dict[Element, int]]:
-    """The root, and the line of each element."""
+    """Parse XML, and return its root and the line of each element."""
     lines: dict[Element, int] = {}
 
-    def located(tag: str, attributes: dict[str, str]) -> Element:
+    def make_element(tag: str, attributes: dict[str, str]) -> Element:
         element = Element(tag.rpartition("}")[2], attributes)
         lines[element] = parser.parser.CurrentLineNumber
         return element
 
-    parser = DefusedXMLParser(target=TreeBuilder(element_factory=located), forbid_dtd=True)
+    parser = DefusedXMLParser(target=TreeBuilder(element_factory=make_element), forbid_dtd=True)
     try:
         parser.feed(data)
         return parser.close(), lines

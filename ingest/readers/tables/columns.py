@@ -9,7 +9,7 @@ import pandas as pd
 
 from acceptance.judging.near_names import holds_defects, resembled
 from ingest.profiles.profile import IGNORE, Profile
-from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.grid import Grid
 from ingest.readers.tables.headings import (
     FIELDS,
@@ -113,36 +113,40 @@ def _is_repeat(grid: Grid, position: int, fields: Mapping[int, str]) -> bool:
 
 def fate_of_column(
     grid: Grid, position: int, fields: Mapping[int, str], meaning: str | None, own: Collection[str]
-) -> Fate:
+) -> CellFate:
     """For a column that is no field. `own` are the parts' general features."""
     heading, column = grid.headings[position], grid.columns[position]
     is_long = bool({"characteristic", "value"} & set(fields.values()))
     if meaning == IGNORE:
-        return Fate.SKIPPED
+        return CellFate.SKIPPED
     if is_unexplained(meaning or ""):  # a draft's entry that nobody has filled in
         heading = ""
     elif not is_long and (meaning or is_known(heading)):
-        return Fate.READING
+        return CellFate.READING
     if is_long and heading and not _may_decide(meaning or heading, own):
-        return Fate.SKIPPED
+        return CellFate.SKIPPED
     numbers = int(holds_number(column).sum())
     if not numbers:
         is_worded = heading and not is_long and holds_defects(heading, column.categories)
         has_digits = heading and column.categories.str.contains("[0-9]").any()
         is_own = has_digits and not is_long and heading.casefold() in map(str.casefold, own)
-        return Fate.READING if is_worded or is_own else Fate.SKIPPED
+        return CellFate.READING if is_worded or is_own else CellFate.SKIPPED
     if (may_number_rows(heading) and _runs(column, position, fields)) or _is_of_limits(
         heading, own
     ):
-        return Fate.SKIPPED
+        return CellFate.SKIPPED
     if not heading or is_long:
-        return Fate.UNEXPLAINED
+        return CellFate.UNEXPLAINED
     filled = int((~matching(column.categories, _NO_VALUE))[codes(column)].sum())
     if _may_decide(heading, own):
-        return Fate.READING
+        return CellFate.READING
     if 2 * numbers < filled:
-        return Fate.SKIPPED
-    return Fate.UNEXPLAINED if is_remark_heading(heading) and numbers < filled else Fate.READING
+        return CellFate.SKIPPED
+    return (
+        CellFate.UNEXPLAINED
+        if is_remark_heading(heading) and numbers < filled
+        else CellFate.READING
+    )
 
 
 def holds_number(column: pd.Categorical) -> Array:

@@ -69,11 +69,11 @@ def _check_ending(grid: Grid, data: bytes) -> None:
     if not len(grid.lines) or (grid.irregular and grid.irregular[-1][0] > grid.lines[-1]):
         return
     column, ending = grid.columns[-1], data[data.rfind(b"\n") + 1 :].decode()
-    last, line = column[-1], int(grid.lines[-1])
+    last, line = str(column[-1]), int(grid.lines[-1])
     is_open = ending.endswith(f'{grid.separator}"{last}')
     if not is_open and not (ending.endswith(last) and has_number([last.rstrip(".,")])):
         return
-    above = [len(_whole_part(text)) for text in column[:-1].unique() if text]
+    above = [len(_whole_part(str(text))) for text in column[:-1].unique() if text]
     lacks_digits = _whole_part(last) == last.lstrip("+-−") and len(_whole_part(last)) < min(
         above, default=0
     )

@@ -10,7 +10,7 @@ from ingest.profiles.profile import Measured, Profile
 from ingest.raw import ORIGIN, Feature, RawReadings
 from ingest.text.numbers import as_decimal
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
-from schemas.columns import categorical, constant
+from schemas.columns import categorical, constant, rows_of
 from schemas.spelling import parse_label
 from schemas.units import canonical_unit
 
@@ -29,7 +29,7 @@ def read_feature_rows(
     labels, values, features = [], [], {}
     origins = []
     name = ""
-    for row in table.itertuples():
+    for row in rows_of(table):
         name = row.characteristic or (name if row.axis else "")  # further axes of one feature
         is_known = parse_label(name).characteristic in CHARACTERISTICS
         label = name if is_known else f"{name} {row.axis}".strip()

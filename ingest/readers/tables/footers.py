@@ -30,7 +30,7 @@ def is_footer(grid: Grid, row: Row, fields: Mapping[int, str], follows_footer: b
     filled = [cell for cell in cells if cell]
     at = cells.index(filled[0])
     if not re.search("[0-9]", "".join(filled)) and follows_footer:
-        return line > grid.lines[-_NEAR:].min(initial=line)
+        return bool(line > grid.lines[-_NEAR:].min(initial=line))
     # In a column of results, `Rejected` begins a gear's own row.
     is_set_off = follows_footer or filled[0].endswith(":") or _follows_gap(grid, line)
     has_place = fields.get(at) == "serial" or (is_set_off and at not in fields)

@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 from statistics import median_low
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.headings import (
     SHARED_FIELDS,
     field_of,
@@ -54,17 +55,17 @@ class Grid:
     # Columns of values that are not headed as such, with the tooth or flank that each is of.
     value_columns: Mapping[int, str] = field(default_factory=dict)
     # By the sheet's line and position, the cells outside the rows of data.
-    fates: dict[tuple[int, int], Fate] = field(default_factory=dict)
+    fates: dict[tuple[int, int], CellFate] = field(default_factory=dict)
     # Of each visible sheet that is not read, the cells with which its rows of numbers begin.
     unread_sheets: Mapping[str, set[str]] = field(default_factory=dict)
-    column_fates: Mapping[int, Fate] = field(default_factory=dict)  # in the rows of data
+    column_fates: Mapping[int, CellFate] = field(default_factory=dict)  # in the rows of data
     # The empty columns that were cut off the sheet's left. Other positions do not count them.
     margin: int = 0
     first_column: int = 0  # in the sheet
     # Of the titles over a neighbouring table: those that hold for this one too, and those that may.
     shared_titles: Sequence[Row] = ()
     titles_beside: Sequence[Row] = ()
-    # Of a turned table: the sheet's line for each column, and its position for each line.
+    # Of a transposed table: the sheet's line for each column, and its position for each line.
     true_lines: Sequence[int] = ()
     true_columns: Mapping[int, int] = field(default_factory=dict)
 
@@ -76,7 +77,7 @@ class Grid:
         return self.heading_line > 0
 
     def row(self, position: int) -> list[str]:
-        return [column[position] for column in self.columns]
+        return [str(column[position]) for column in self.columns]
 
     def rows(self, most: int | None = None) -> list[Row]:
         """All of the sheet, or down to the `most`-th row of data."""
@@ -110,7 +111,7 @@ class Grid:
         """What a column is called by its position, such as `#5`."""
         return f"#{self.true_position(position) + 1}"
 
-    def mark(self, row: Row, fate: Fate, but: Collection[int] = ()) -> None:
+    def mark(self, row: Row, fate: CellFate, but: Collection[int] = ()) -> None:
         line, cells = row
         self.fates |= {self.place(line, at): fate for at in range(len(cells)) if at not in but}
 
@@ -121,7 +122,7 @@ class Grid:
 
 def _first_cells(column: pd.Categorical, most: int | None) -> list[str]:
     if len(column.categories) > len(own := column.codes[:most]):
-        return column[:most].tolist()
+        return cast(list[str], column[:most].tolist())
     texts = column.categories.tolist()
     return [texts[code] for code in own.tolist()]
 

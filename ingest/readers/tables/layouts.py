@@ -18,10 +18,10 @@ from ingest.readers.tables.columns import (
     refuse_repeated_headings,
 )
 from ingest.readers.tables.dittos import fill_dittos
-from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
-from ingest.readers.tables.other_rows import sift
+from ingest.readers.tables.other_rows import take_other_rows
 from ingest.readers.tables.place_column import place_column
 from ingest.readers.tables.titles import obey_titles
 from ingest.text.numbers import plain_values
@@ -49,7 +49,7 @@ def read_table(
 ) -> RawReadings:
     """`features` are the parts' own. Leaves the fate of each column in the grid."""
     if not grid.true_lines:
-        grid.mark((grid.heading_line, grid.headings), Fate.HEADING)
+        grid.mark((grid.heading_line, grid.headings), CellFate.HEADING)
     grid.headings = [
         profile.own_name(heading, grid.true_position(at))
         for at, heading in enumerate(grid.headings)
@@ -61,8 +61,8 @@ def read_table(
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)
     _clear_unfinished(grid, fields)
-    fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not Fate.READING])
-    shared, titles, problems = sift(grid, fields, profile.rows)
+    fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not CellFate.READING])
+    shared, titles, problems = take_other_rows(grid, fields, profile.rows)
     fates = grid.column_fates = {
         at: _fate_of_field(fields[at])
         if at in fields
@@ -71,11 +71,11 @@ def read_table(
     }
     columns = _named_columns(grid, fields, shared)
     headings = {name: as_read[at] for at, name in reversed(fields.items())}
-    unread = [at for at, fate in fates.items() if fate is Fate.SKIPPED and at not in fields]
+    unread = [at for at, fate in fates.items() if fate is CellFate.SKIPPED and at not in fields]
     if {"characteristic", "value"} & set(columns):
         frame, columns = _long(grid, columns, [at for at in fields if fields[at] == "value"])
     else:
-        frame = _melt(grid, columns, [at for at, fate in fates.items() if fate is Fate.READING])
+        frame = _melt(grid, columns, [at for at, fate in fates.items() if fate is CellFate.READING])
         problems += _hidden_gears(grid, fields, shared, unread)
     raw = RawReadings(frame, grid.format, headings, problems, grid.warnings)
     raw.problems += _uncalculated_names(grid, fields)
@@ -96,10 +96,10 @@ def read_table(
     return raw
 
 
-def _fate_of_field(name: str) -> Fate:
+def _fate_of_field(name: str) -> CellFate:
     if name in ("value", "deviation"):
-        return Fate.READING
-    return Fate.SKIPPED if name in ("nominal", "upper", "lower") else Fate.NAME
+        return CellFate.READING
+    return CellFate.SKIPPED if name in ("nominal", "upper", "lower") else CellFate.NAME
 
 
 def _fill_merged(grid: Grid, fields: Mapping[int, str]) -> None:
@@ -108,7 +108,7 @@ def _fill_merged(grid: Grid, fields: Mapping[int, str]) -> None:
     for span in () if grid.true_lines else grid.merged:
         at = span.left - grid.first_column
         first, end = np.searchsorted(grid.lines, [span.top, span.bottom + 1])
-        is_name = at in fields and _fate_of_field(fields[at]) is not Fate.READING
+        is_name = at in fields and _fate_of_field(fields[at]) is not CellFate.READING
         if is_name and end > first and grid.lines[first] == span.top:
             sources.setdefault(at, np.arange(len(grid.lines)))[first:end] = first
     for at, rows in sources.items():
@@ -199,7 +199,7 @@ def _add_unexplained(raw: RawReadings, grid: Grid, columns: Columns, options: Re
     names = {
         name: columns[name] for name in columns if name not in ("tooth", "flank", "section", "unit")
     }
-    for at in (at for at, fate in grid.column_fates.items() if fate is Fate.UNEXPLAINED):
+    for at in (at for at, fate in grid.column_fates.items() if fate is CellFate.UNEXPLAINED):
         name = constant(grid.position_name(at), len(grid.lines))
         frame = text_frame(names | {"characteristic": name, "value": grid.columns[at]}, grid.lines)
         frame = frame.assign(repeat=frame.line)[holds_number(grid.columns[at])]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.readers.tables.column_numbers import take_column_numbers
-from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.footers import begins_footer, is_footer, is_legend
 from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
@@ -40,10 +40,12 @@ _LIMITS_ROWS = 5  # at most, between the heading and the first gear
 _MOST_ALIKE = 1000
 
 
-def sift(
+def take_other_rows(
     grid: Grid, fields: Mapping[int, str], told: Mapping[str, str]
 ) -> tuple[dict[str, pd.Categorical], list[Row], list[Problem]]:
-    """Takes them out of the grid. Returns what notes say of each row, the titles, and faults.
+    """Take the rows that are no gears out of the grid.
+
+    Returns what notes say of each row, the titles, and faults.
 
     `told` says of rows, by their first cell or serial, whether each is a gear or to be ignored.
     """
@@ -54,17 +56,19 @@ def sift(
         said = said_by(row[1])
         is_stray = not said and has_number(row[1]) and sum(map(bool, row[1])) > 2
         grid.warnings += [_ignored(row)] * is_stray
-        grid.mark(row, Fate.NAME if said else Fate.UNEXPLAINED if is_stray else Fate.HEADING)
+        grid.mark(
+            row, CellFate.NAME if said else CellFate.UNEXPLAINED if is_stray else CellFate.HEADING
+        )
     problems, kept = [], np.ones(len(grid.lines), bool)
     suspects = {int(grid.lines[i]): i for i in _suspects(grid, fields, told)}
     headings = [list(filter(None, row)) for row in (grid.headings_as_read, *grid.other_headings)]
     footer_end, loose_notes = -1, []
     for row in sorted([*grid.irregular, *((line, grid.row(i)) for line, i in suspects.items())]):
         line, cells = row
-        filled, fate = [cell for cell in cells if cell], Fate.SKIPPED
+        filled, fate = [cell for cell in cells if cell], CellFate.SKIPPED
         meant = next((told[cell] for cell in filled if cell in told), None)
         if not filled or filled in headings:
-            fate = Fate.HEADING
+            fate = CellFate.HEADING
         elif (
             line in suspects
             and meant != "ignore"
@@ -75,10 +79,10 @@ def sift(
             pass
         elif is_note(filled) and said_by(filled):
             noted.append(row)
-            fate = Fate.NAME
+            fate = CellFate.NAME
         elif _states_unit(filled):
             titles.append(row)
-            fate = Fate.HEADING
+            fate = CellFate.HEADING
         elif is_footer(grid, row, fields, footer_end == line - 1):
             grid.warnings.append(_ignored(row))
             footer_end = line
@@ -87,12 +91,12 @@ def sift(
         elif _is_remark(grid, row, fields) or is_legend(grid, row):
             grid.warnings.append(_ignored(row))
             loose_notes += [row] * may_be_note(filled)
-            fate = Fate.UNEXPLAINED if len(filled) == 1 and has_number(filled) else fate
+            fate = CellFate.UNEXPLAINED if len(filled) == 1 and has_number(filled) else fate
         elif line in suspects:
             continue
         else:
             problems.append(ragged(grid, row))
-            fate = Fate.UNEXPLAINED
+            fate = CellFate.UNEXPLAINED
         grid.mark(row, fate)
         if line in suspects:
             kept[suspects[line]] = False
@@ -102,7 +106,7 @@ def sift(
         for at in positions:
             row, kept[at] = (int(grid.lines[at]), grid.row(at)), False
             grid.warnings.append(_ignored(row))
-            grid.mark(row, Fate.SKIPPED)
+            grid.mark(row, CellFate.SKIPPED)
     grid.keep(kept)
     notes = [(line, said_by(cells)) for line, cells in sorted(noted, key=lambda row: row[0])]
     problems += [
@@ -161,7 +165,7 @@ def _take_units_row(grid: Grid, fields: Mapping[int, str]) -> None:
         grid.headings = [
             f"{name} [{cell.strip('[]()')}]" if unit else name for name, cell, unit in names
         ]
-        grid.mark((int(grid.lines[0]), cells), Fate.HEADING)
+        grid.mark((int(grid.lines[0]), cells), CellFate.HEADING)
         grid.keep(np.arange(len(grid.lines)) > 0)
 
 

@@ -12,7 +12,7 @@ from ingest.profiles.profile import Profile, ProfiledOptions
 from ingest.raw import RawReadings
 from ingest.readers.tables.arranging import arrange
 from ingest.readers.tables.delimited import read_delimited
-from ingest.readers.tables.fates import Cell, Fate
+from ingest.readers.tables.fates import Cell, CellFate
 from ingest.readers.tables.grid import NO_HEADING, Grid, has_number
 from ingest.readers.tables.layouts import joined, read_table
 from ingest.readers.tables.margins import without_margin
@@ -51,7 +51,7 @@ def explain_tabular(source: SourceFile, options: ProfiledOptions) -> Iterator[Ce
     rows = {sheet.sheet: sheet.rows() for sheet in sheets}
     tables = [table for sheet in sheets for table in arrange(sheet, known)]
     _, profile = _profile(tables, options)
-    fates: dict[str, dict[tuple[int, int], Fate]] = {name: {} for name in rows}
+    fates: dict[str, dict[tuple[int, int], CellFate]] = {name: {} for name in rows}
     for table in tables:
         with suppress(InputError):
             read_table(table, profile.defaults_for(options), profile, options.features)
@@ -60,7 +60,7 @@ def explain_tabular(source: SourceFile, options: ProfiledOptions) -> Iterator[Ce
         for line, cells in rows[sheet.sheet]:
             for at, text in enumerate(cells):
                 if text:
-                    fate = fates[sheet.sheet].get((line, at), Fate.UNEXPLAINED)
+                    fate = fates[sheet.sheet].get((line, at), CellFate.UNEXPLAINED)
                     yield Cell(sheet.sheet, line, sheet.margin + at + 1, text, fate)
 
 
@@ -111,12 +111,12 @@ def _refuse_unplaced_positions(tables: list[Grid], mapped: Mapping[str, object])
             raise refusal("tables.position_in_several", name=name)
 
 
-def _fates_of_data(table: Grid) -> Iterator[tuple[tuple[int, int], Fate]]:
+def _fates_of_data(table: Grid) -> Iterator[tuple[tuple[int, int], CellFate]]:
     for at, fate in table.column_fates.items():
         for line, text in zip(table.lines.tolist(), table.columns[at], strict=True):
-            is_remark = fate is Fate.UNEXPLAINED and not has_number([text])
-            is_blank = fate is Fate.READING and re.fullmatch(NOT_MEASURED, text)
-            yield table.place(line, at), Fate.SKIPPED if is_remark or is_blank else fate
+            is_remark = fate is CellFate.UNEXPLAINED and not has_number([text])
+            is_blank = fate is CellFate.READING and re.fullmatch(NOT_MEASURED, text)
+            yield table.place(line, at), CellFate.SKIPPED if is_remark or is_blank else fate
 
 
 def _refuse_overlapping_sheets(tables: list[Grid], raws: list[RawReadings]) -> None:

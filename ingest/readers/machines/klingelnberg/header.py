@@ -11,13 +11,19 @@ from ingest.raw import RawReadings
 from ingest.readers.machines.lines import iso_time, number_in
 from ingest.readers.machines.pieces import Piece, Value, raw_readings
 from ingest.source import SourceFile
+from schemas.characteristics import RIGHT
 from schemas.problems import refusal
 from schemas.spelling import plain_section
 
 ENTRY = re.compile(r"\s*([0-9]+)\s*:([^:]*):?(.*)")
+RESULT_DIGITS = 5  # in the code of a result; the header's codes are shorter
+# What the machine writes in place of a value that it did not measure.
 _PLACEHOLDERS = (Decimal(-9999), Decimal(8999), Decimal("-2147483.648"))
+_DATE = "2"
+_TIME = "3"
+_OPERATOR = "4"
 _GEOMETRY = {"21": "module", "22": "teeth", "23": "helix_angle", "26": "face_width"}
-# The height or diameter of a further trace: bottom, top, root and tip.
+# By a further trace's letter, the line with its height or diameter: bottom, top, root and tip.
 _SECTIONS = {"u": "68", "o": "69", "f": "48", "k": "49"}
 # Each site labels lines 5 to 10 as it likes.
 _FREE_LINES = ("5", "6", "7", "8", "9", "10")
@@ -30,71 +36,106 @@ _LABELS = {
 
 
 class Entry(NamedTuple):
+    """A line of the file, less its code. `Entry()` stands for a line that is not there."""
+
     line: int = 0
     label: str = ""
     text: str = ""
 
 
 class Header:
+    """What a file says of its gear and of the machine's settings, by the codes of its lines."""
+
     def __init__(self, lines: Sequence[str]) -> None:
-        preamble = {words[0]: words[1] for line in lines[:20] if len(words := line.split()) > 1}
-        if preamble.get("UNITS") == "inch":
+        self.preamble = _preamble(lines)
+        if self.preamble.get("UNITS") == "inch":
             raise refusal("formats.mew_in_inches")
-        self.preamble = preamble
-        self.placeholders = (*_PLACEHOLDERS, number_in(preamble.get("UNDEFINED")))
-        found = ((line, ENTRY.match(content)) for line, content in enumerate(lines, 1))
-        self._entries = {
-            entry[1]: Entry(line, entry[2].strip(), entry[3].strip())
-            for line, entry in found
-            if entry and len(entry[1]) < 5
-        }
-        self.part = self._free_text("part", "6")
-        date, clock, operator = map(self.text, "234")
-        time = iso_time(f"{date} {clock.split('/')[0]}".strip())
+        self.placeholders = (*_PLACEHOLDERS, number_in(self.preamble.get("UNDEFINED")))
+        self._entries = _entries(lines)
+        self.part = self._free_text("part", usual_code="6")
+        clock = self.text(_TIME).split("/")[0]
         self.piece = Piece(
-            "1",
-            self._free_text("serial", "7"),
-            self._free_text("batch", ""),
-            time,
-            operator=operator,
+            place="1",
+            serial=self._free_text("serial", usual_code="7"),
+            batch=self._free_text("batch", usual_code=""),
+            measured_at=iso_time(f"{self.text(_DATE)} {clock}".strip()),
+            operator=self.text(_OPERATOR),
         )
 
     def text(self, code: str) -> str:
-        return self._entries.get(code, Entry()).text
+        """Return what follows a line's label, or "" if there is no such line."""
+        return self._entry(code).text
 
     def number(self, code: str, flank: str = "") -> Decimal | None:
-        """Where a line has two, the first is the left flank's and the second the right's."""
-        numbers = [number_in(word) for word in self.text(code).partition(":")[0].split()[:2]]
-        return (
-            numbers[-1]
-            if flank == "right" and numbers and numbers[-1] is not None
-            else next(iter(numbers), None)
-        )
+        """Return a line's number. Of two, the left flank's comes before the right flank's."""
+        words = self.text(code).partition(":")[0].split()
+        numbers = [number_in(word) for word in words[:2]]
+        if not numbers:
+            return None
+        if flank == RIGHT and numbers[-1] is not None:
+            return numbers[-1]
+        return numbers[0]
 
     def section(self, letter: str, flank: str) -> str:
+        """Name a further trace's section by its height or diameter, or else by its letter."""
         size = self.number(_SECTIONS.get(letter.lower(), ""), flank)
         return plain_section(letter if size is None else f"{size:f}")
 
     def raw_readings(
         self, format: str, values: Sequence[Value], source: SourceFile, options: ReadOptions
     ) -> RawReadings:
-        # A gear with no serial must have one stand-in in both files, and they share only this.
-        if self.text("2") and self.text("3"):
-            source = replace(source, data=repr([x[1:] for x in self._entries.values()]).encode())
+        """Turn the file's values into raw readings, with the gear's geometry."""
+        if self.text(_DATE) and self.text(_TIME):
+            # A gear with no serial is named after the bytes. It must get the same name in both
+            # of its files, and they share only the header.
+            content = [(entry.label, entry.text) for entry in self._entries.values()]
+            source = replace(source, data=repr(content).encode())
         raw = raw_readings(format, values, source, options)
-        has_decimal_angles = self.preamble.get("ANGLE", "decimal") == "decimal"
-        sizes = {
-            key: self.number(code)
-            for code, key in _GEOMETRY.items()
-            if has_decimal_angles or key != "helix_angle"
-        }
-        raw.geometry = {key: float(abs(size)) for key, size in sizes.items() if size is not None}
+        raw.geometry = self._geometry()
         return raw
 
+    def _entry(self, code: str) -> Entry:
+        return self._entries.get(code, Entry())
+
+    def _geometry(self) -> dict[str, float]:
+        geometry = {}
+        for code, key in _GEOMETRY.items():
+            size = self.number(code)
+            if size is not None:
+                geometry[key] = float(abs(size))
+        if self.preamble.get("ANGLE", "decimal") != "decimal":
+            geometry.pop("helix_angle", None)
+        return geometry
+
     def _free_text(self, meaning: str, usual_code: str) -> str:
-        """From the line so labelled, or else the usual one, unless its label says otherwise."""
-        for entry in (self._entries.get(code, Entry()) for code in _FREE_LINES):
+        """Read the line labelled with this meaning, or else the usual line for it.
+
+        The usual line is not taken if its label says that it holds something else.
+        """
+        for code in _FREE_LINES:
+            entry = self._entry(code)
             if re.search(_LABELS[meaning], entry.label.lower()):
                 return entry.text
-        usual = self._entries.get(usual_code, Entry())
-        return "" if re.search("|".join(_LABELS.values()), usual.label.lower()) else usual.text
+        usual = self._entry(usual_code)
+        if re.search("|".join(_LABELS.values()), usual.label.lower()):
+            return ""
+        return usual.text
+
+
+def _preamble(lines: Sequence[str]) -> dict[str, str]:
+    """Read the first lines, such as `UNITS mm`, which have no code."""
+    preamble = {}
+    for content in lines[:20]:
+        words = content.split()
+        if len(words) > 1:
+            preamble[words[0]] = words[1]
+    return preamble
+
+
+def _entries(lines: Sequence[str]) -> dict[str, Entry]:
+    entries = {}
+    for line, content in enumerate(lines, 1):
+        entry = ENTRY.match(content)
+        if entry and len(entry[1]) < RESULT_DIGITS:
+            entries[entry[1]] = Entry(line, entry[2].strip(), entry[3].strip())
+    return entries

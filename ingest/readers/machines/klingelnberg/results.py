@@ -1,4 +1,9 @@
-"""`.mew`: after the header, results whose five digits are quantity, statistic and slot."""
+"""Klingelnberg's `.mew` file of printed results.
+
+After the header, each result has a code of five digits: three for the quantity, one for the
+statistic and one for the slot. The statistic is 1 on the left flank and 2 on the right. Any other
+is a mean, a range or an extreme.
+"""
 
 import re
 from dataclasses import replace
@@ -8,11 +13,11 @@ from acceptance.judging.recomputed import PRINTED_FORMAT
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from ingest.readers.machines.items import Item, Naming
-from ingest.readers.machines.klingelnberg.header import ENTRY, Entry, Header
+from ingest.readers.machines.klingelnberg.header import ENTRY, RESULT_DIGITS, Entry, Header
 from ingest.readers.machines.lines import damaged, lines_of, number_in
 from ingest.readers.machines.pieces import Value, profile_for
 from ingest.source import SourceFile
-from schemas.characteristics import SPAN_AS_A_SIZE, is_per_flank, with_section
+from schemas.characteristics import LEFT, RIGHT, SPAN_AS_A_SIZE, is_per_flank, with_section
 from schemas.problems import refusal
 from schemas.spelling import parse_label
 
@@ -25,8 +30,21 @@ _BY_TOOTH = {
     "207": "profile_form",
     "216": "tip_relief",
 }
-# The two quantities after each of the first six are its further traces.
-_FURTHER = {str(int(code) + n): key for code, key in list(_BY_TOOTH.items())[:6] for n in (1, 2)}
+# The further traces of a tooth, at other heights or diameters.
+_FURTHER = {
+    "102": "helix_slope",
+    "103": "helix_slope",
+    "105": "helix",
+    "106": "helix",
+    "108": "helix_form",
+    "109": "helix_form",
+    "202": "profile_slope",
+    "203": "profile_slope",
+    "205": "profile",
+    "206": "profile",
+    "208": "profile_form",
+    "209": "profile_form",
+}
 _BY_FLANK = {
     "301": "single_pitch",
     "304": "adjacent_pitch",
@@ -34,6 +52,7 @@ _BY_FLANK = {
     "310": "cumulative_pitch",
     "313": "sector_pitch",
 }
+# By the whole code: the characteristic and its unit.
 _OF_THE_GEAR = {
     "31610": ("runout", "um"),
     "31910": ("thickness_variation", "um"),
@@ -41,8 +60,11 @@ _OF_THE_GEAR = {
     "26430": ("root_diameter", "mm"),
     "26740": ("tip_diameter", "mm"),
 }
-_FLANKS = {"1": "left", "2": "right"}
-_MEAN_SPAN, _LEAST_SPAN, _MOST_SPAN = "34610", "34910", "35210"
+_FLANKS = {"1": LEFT, "2": RIGHT}
+_MEAN_SPAN = "34610"
+_LEAST_SPAN = "34910"
+_MOST_SPAN = "35210"
+# For each mean, the codes of its least and its largest value.
 _EXTREMES = {
     _MEAN_SPAN: (_LEAST_SPAN, _MOST_SPAN),
     "32810": ("33110", "33410"),
@@ -51,108 +73,158 @@ _EXTREMES = {
 }
 # Single diameters are printed to 0.1 mm, so only their means are read; nor are extremes readings.
 _SUMMED_UP = ("264", "267", "331", "334", "346", "349", "352")
-_NOMINAL_SPAN = "115"
+_NOMINAL_SPAN = "115"  # a line of the header
+_NUMBER = re.compile(r"[-+]?[0-9]{0,12}\.[0-9]+")
 
 
 def read(source: SourceFile, options: ReadOptions) -> RawReadings:
+    """Read the results by tooth, by flank and of the whole gear."""
     lines = lines_of(source, options)
     header = Header(lines)
-    results, piece = _results(source, lines, header), header.piece
-    for mean, codes in _EXTREMES.items():  # where they stand alone, the mean is a blank
-        for each in (results[code] for code in codes if code in results):
-            results.setdefault(mean, each._replace(text=""))
-    values = [
-        Value(line, piece, item, text)
-        for code, (line, label, text) in results.items()
-        if (item := _item(header, code, label))
-    ]
-    if (span := results.get(_MEAN_SPAN, Entry())).line:
-        item = _span(header, [value.item for value in values], options)
-        item = item if span.text else replace(item, name="base_tangent_deviation")
-        values.append(Value(span.line, piece, item, span.text))
-    least, most = (results.get(code, Entry()) for code in (_LEAST_SPAN, _MOST_SPAN))
-    if least.line or most.line:
-        spread = f"{Decimal(most.text) - Decimal(least.text):f}" if least.text and most.text else ""
-        item = Item(header.part, "base_tangent_variation", "mm", Naming.EXACT)
-        values.append(Value(most.line or least.line, piece, item, spread))
+    results = _results(source, lines, header)
+    _add_blank_means(results)
+
+    values = []
+    for code, result in results.items():
+        if item := _item(header, code, result.label):
+            values.append(Value(result.line, header.piece, item, result.text))
+    if _MEAN_SPAN in results:
+        items = [value.item for value in values]
+        values.append(_mean_span(header, results[_MEAN_SPAN], items, options))
+    if _LEAST_SPAN in results or _MOST_SPAN in results:
+        values.append(_span_variation(header, results))
+
     raw = header.raw_readings(PRINTED_FORMAT, values, source, options)
-    raw.blank_lines = [each.line for each in values if not each.text]
-    raw.extremes = {
-        _OF_THE_GEAR[mean][0]: [
-            Decimal(results[x].text) for x in codes if results.get(x, Entry()).text
-        ]
-        for mean, codes in _EXTREMES.items()
-        if mean in _OF_THE_GEAR
-    }
+    raw.blank_lines = [value.line for value in values if not value.text]
+    raw.extremes = _extremes(results)
     return raw
 
 
 def _results(source: SourceFile, lines: list[str], header: Header) -> dict[str, Entry]:
+    """Collect the results by code, with "" for a placeholder. Refuse a damaged file."""
     if lines[-1].strip():
         raise damaged(source, len(lines), lines[-1], "no_line_end")
     results: dict[str, Entry] = {}
     for line, content in enumerate(lines, 1):
-        if not (entry := ENTRY.match(content)):
+        entry = ENTRY.match(content)
+        if not entry:
             if results and content.strip():
                 raise damaged(source, line, content)
             continue
         code, label, text = (group.strip() for group in entry.groups())
-        if len(code) < 5:
+        if len(code) < RESULT_DIGITS:
             continue
-        if code in results or not re.fullmatch(r"[-+]?[0-9]{0,12}\.[0-9]+", text):
+        if code in results or not _NUMBER.fullmatch(text):
             raise damaged(source, line, content)
-        results[code] = Entry(line, label, "" if Decimal(text) in header.placeholders else text)
+        if Decimal(text) in header.placeholders:
+            text = ""
+        results[code] = Entry(line, label, text)
     if _stops_early(list(results)):
         raise refusal("formats.stops_early")
     return results
 
 
 def _stops_early(codes: list[str]) -> bool:
-    """There is no end mark, but means follow the teeth, and the right flank follows the left."""
-    if not codes or codes[-1][3] not in _FLANKS:
+    """Whether results are missing at the end of the file, which has no end mark.
+
+    Means follow the teeth, and the right flank follows the left.
+    """
+    if not codes:
         return False
-    quantity, statistic = codes[-1][:3], codes[-1][3]
-    earlier = {code[3] for code in codes if code[:3] in _BY_TOOTH}
+    quantity = codes[-1][:3]
+    statistic = codes[-1][3]
+    if statistic not in _FLANKS:
+        return False
+    usual_statistics = {code[3] for code in codes if code[:3] in _BY_TOOTH}
     if quantity in _BY_TOOTH:
-        return bool(earlier - set(_FLANKS))
-    return quantity in _BY_FLANK and statistic == "1" and "2" in earlier
+        return any(usual not in _FLANKS for usual in usual_statistics)  # means should follow
+    return quantity in _BY_FLANK and statistic == "1" and "2" in usual_statistics
+
+
+def _add_blank_means(results: dict[str, Entry]) -> None:
+    """Where a size has extremes but no mean, add the mean as a result with no value."""
+    for mean_code, extreme_codes in _EXTREMES.items():
+        for code in extreme_codes:
+            if code in results and mean_code not in results:
+                results[mean_code] = results[code]._replace(text="")
+
+
+def _extremes(results: dict[str, Entry]) -> dict[str, list[Decimal]]:
+    """Collect the least and the largest value of each size, by its characteristic."""
+    extremes = {}
+    for mean_code, extreme_codes in _EXTREMES.items():
+        if mean_code in _OF_THE_GEAR:
+            key, _ = _OF_THE_GEAR[mean_code]
+            texts = [results[code].text for code in extreme_codes if code in results]
+            extremes[key] = [Decimal(text) for text in texts if text]
+    return extremes
 
 
 def _item(header: Header, code: str, label: str) -> Item | None:
-    """Means, ranges and extremes are not readings. Any other result is, if only by its label."""
-    part, quantity, flank = header.part, code[:3], _FLANKS.get(code[3])
+    """Tell what a result measures. Return None for a mean, a range or an extreme.
+
+    Any other result is a reading, even if only its label says what it is.
+    """
+    quantity = code[:3]
+    flank = _FLANKS.get(code[3])
     if code in _OF_THE_GEAR:
-        return Item(part, *_OF_THE_GEAR[code], Naming.EXACT)
+        key, unit = _OF_THE_GEAR[code]
+        return Item(header.part, key, unit, Naming.EXACT)
     if quantity in _BY_FLANK:
-        is_own = flank and code[4] == "0"
-        return (
-            Item(part, _BY_FLANK[quantity], "um", Naming.EXACT, flank=flank or "")
-            if is_own
-            else None
-        )
-    named = parse_label(label.partition(" ")[0]).characteristic
-    key = (
-        _BY_TOOTH.get(quantity) or _FURTHER.get(quantity) or (named if is_per_flank(named) else "")
-    )
-    if quantity in _SUMMED_UP or not (flank or (code[0] == "3" and not key)):
+        if flank and code[4] == "0":
+            return Item(header.part, _BY_FLANK[quantity], "um", Naming.EXACT, flank=flank)
         return None
-    if not (key and flank):
-        return Item(part, label or code)
+    if quantity in _SUMMED_UP:
+        return None
+
+    key = _BY_TOOTH.get(quantity) or _FURTHER.get(quantity) or _flank_key_in(label)
+    if key:
+        return _tooth_item(header, quantity, label, key, flank) if flank else None
+    # The codes from 300 on are of the whole gear, and their fourth digit need not be a flank.
+    if flank or quantity.startswith("3"):
+        return Item(header.part, label or code)
+    return None
+
+
+def _flank_key_in(label: str) -> str:
+    """Return the characteristic of a flank whose symbol begins the label, or else ""."""
+    key = parse_label(label.partition(" ")[0]).characteristic
+    return key if is_per_flank(key) else ""
+
+
+def _tooth_item(header: Header, quantity: str, label: str, key: str, flank: str) -> Item:
+    """Make the item for a result whose label ends in its tooth."""
     tooth = label.rpartition(" ")[2]
-    # A further trace has a letter after its tooth, as in `1k`.
+    # A further trace has a letter after its tooth, as in `1k`, or elsewhere in its label.
     if further := re.fullmatch(r"([0-9]+)([A-Za-z])", tooth):
-        tooth, key = further[1], with_section(key, header.section(further[2], flank))
+        tooth, letter = further.groups()
+        key = with_section(key, header.section(letter, flank))
     elif quantity in _FURTHER:
-        letter = re.search(r" ([a-z]) ", label)
-        key = with_section(key, header.section(letter[1] if letter else f"no{quantity}", flank))
-    return Item(part, key, "um", Naming.EXACT, flank=flank, tooth=tooth)
+        lone_letter = re.search(r" ([a-z]) ", label)
+        letter = lone_letter[1] if lone_letter else f"no{quantity}"
+        key = with_section(key, header.section(letter, flank))
+    return Item(header.part, key, "um", Naming.EXACT, flank=flank, tooth=tooth)
 
 
-def _span(header: Header, others: list[Item], options: ReadOptions) -> Item:
-    """The mean span, as its deviation from the file's nominal unless a profile maps `WK`."""
-    given = re.search(r"WKT *: *([0-9.]+)", header.text(_NOMINAL_SPAN))
-    nominal = number_in(given[1]) if given else None
-    as_written = Item(header.part, "WK", "mm", Naming.EXACT, nominal)
-    if profile_for([*others, as_written], options)[1].entry("WK"):
-        return as_written
-    return replace(as_written, name="base_tangent_deviation" if nominal else SPAN_AS_A_SIZE)
+def _mean_span(header: Header, span: Entry, other_items: list[Item], options: ReadOptions) -> Value:
+    """Read the mean span as its deviation from the file's nominal, unless a profile maps `WK`."""
+    stated = re.search(r"WKT *: *([0-9.]+)", header.text(_NOMINAL_SPAN))
+    nominal = number_in(stated[1]) if stated else None
+    item = Item(header.part, "WK", "mm", Naming.EXACT, nominal=nominal)
+    _, profile = profile_for([*other_items, item], options)
+    if not span.text:
+        item = replace(item, name="base_tangent_deviation")
+    elif not profile.entry("WK"):
+        item = replace(item, name="base_tangent_deviation" if nominal else SPAN_AS_A_SIZE)
+    return Value(span.line, header.piece, item, span.text)
+
+
+def _span_variation(header: Header, results: dict[str, Entry]) -> Value:
+    """Work out Vw, the largest span less the least."""
+    least = results.get(_LEAST_SPAN, Entry())
+    most = results.get(_MOST_SPAN, Entry())
+    text = ""
+    if least.text and most.text:
+        text = f"{Decimal(most.text) - Decimal(least.text):f}"
+    item = Item(header.part, "base_tangent_variation", "mm", Naming.EXACT)
+    return Value(most.line or least.line, header.piece, item, text)

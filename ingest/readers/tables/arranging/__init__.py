@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ingest.readers.tables.arranging.heading_rows import join_heading_rows
 from ingest.readers.tables.arranging.several_tables import stacked
 from ingest.readers.tables.arranging.side_by_side import side_by_side
-from ingest.readers.tables.arranging.turning import turn, with_serials_as_heading
+from ingest.readers.tables.arranging.transposing import transpose, with_serials_as_heading
 from ingest.readers.tables.grid import Grid, heads_gears
 from ingest.readers.tables.margins import counted_from_margin
 
@@ -17,7 +17,7 @@ def arrange(sheet: Grid, known: Collection[str]) -> list[Grid]:
     for each in stacked(sheet, known):
         table = with_serials_as_heading(each, known)
         if heads_gears(table.first_rows(), known):
-            tables.append(turn(table))
+            tables.append(transpose(table))
         else:
             join_heading_rows(table, known)
             tables += side_by_side(table)

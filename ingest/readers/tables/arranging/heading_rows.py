@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.grid import Grid, has_number
 from ingest.readers.tables.headings import (
     SHARED_FIELDS,
@@ -43,7 +43,7 @@ def join_heading_rows(grid: Grid, known: Collection[str]) -> None:
     if len(rows) == 1 and not spans:
         return
     for row in rows:
-        grid.mark(row, Fate.HEADING)
+        grid.mark(row, CellFate.HEADING)
     texts = _spread_merged(rows, spans) if spans else _spread_rightwards(rows)
     texts = [[_as_scale(part) for part in parts] for parts in texts[:-1]] + texts[-1:]
     captions = _captions(texts)

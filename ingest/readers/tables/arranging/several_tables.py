@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ingest.readers.tables.arranging.turning import covered_serials
+from ingest.readers.tables.arranging.transposing import covered_serials
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
 from ingest.readers.tables.headings import field_of, is_known, is_note, is_recognised, may_be_note
 from ingest.readers.tables.sheets import Row
@@ -53,7 +53,7 @@ def _may_hold_several(sheet: Grid) -> bool:
     suspects = np.zeros(len(sheet.lines), bool)
     for column in sheet.columns:
         texts = column.categories
-        wordy = np.flatnonzero(matching(texts, r"[^0-9]{1,40}"))
+        wordy = np.flatnonzero(matching(texts, r"[^0-9]{1,40}")).tolist()
         if named := [at for at in wordy if field_of(texts[at]) in _IDENTITIES]:
             suspects |= np.isin(codes(column), named)
     rows = [cells for _, cells in [*sheet.above, *sheet.irregular]]

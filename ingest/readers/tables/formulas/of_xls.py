@@ -78,6 +78,7 @@ def _tokens(counted: bytes) -> bytes:
 
 def _decompiled(book: xlrd.Book, tokens: bytes, kind: int, line: int, column: int) -> str | None:
     try:
-        return decompile_formula(book, tokens, len(tokens), kind, browx=line, bcolx=column)
+        text = decompile_formula(book, tokens, len(tokens), kind, browx=line, bcolx=column)
     except Exception:  # xlrd raises anything for a token that it does not know
         return None
+    return None if text is None else str(text)

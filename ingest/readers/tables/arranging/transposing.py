@@ -1,11 +1,11 @@
-"""Gears in columns, turned into gears in rows."""
+"""Gears in columns, transposed into gears in rows."""
 
 import re
 from collections.abc import Collection
 from itertools import zip_longest
 
 from ingest.readers.tables.dittos import fill_dittos
-from ingest.readers.tables.fates import Fate
+from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.grid import Grid, grid_of_rows, has_number, heads_gears
 from ingest.readers.tables.headings import (
     field_of,
@@ -44,11 +44,11 @@ def with_serials_as_heading(grid: Grid, known: Collection[str]) -> Grid:
         return grid
     below = grid.rows()[len(grid.above) + 2 :]
     table = grid_of_rows([*grid.above, heading, *below], len(grid.above))
-    table.mark((grid.heading_line, grid.headings), Fate.HEADING)
+    table.mark((grid.heading_line, grid.headings), CellFate.HEADING)
     return table.from_the_sheet_of(grid)
 
 
-def turn(grid: Grid) -> Grid:
+def transpose(grid: Grid) -> Grid:
     if ragged_rows := [row for row in grid.irregular if has_number(row[1])]:
         raise InputError([ragged(grid, row) for row in ragged_rows])
     headings = grid.headings
@@ -71,9 +71,11 @@ def turn(grid: Grid) -> Grid:
         return _of_one_gear(grid, gears, has_teeth=all(_is_place(headings[at]) for at in gears))
 
     for row in [(grid.heading_line, headings), *rows, *grid.irregular]:
-        grid.mark(row, Fate.SKIPPED, but=[at for at, heading in enumerate(headings) if not heading])
+        grid.mark(
+            row, CellFate.SKIPPED, but=[at for at, heading in enumerate(headings) if not heading]
+        )
     for line, _ in [(grid.heading_line, headings), *rows]:
-        grid.fates |= {(line, at): Fate.HEADING for at in described}
+        grid.fates |= {(line, at): CellFate.HEADING for at in described}
     unnamed = [
         at
         for at, heading in enumerate(headings)
@@ -91,15 +93,15 @@ def turn(grid: Grid) -> Grid:
         raise InputError(problems)
 
     labels = ["serial", *(_label(cells, corner, fields) for _, cells in rows)]
-    turned = [
+    transposed = [
         (grid.heading_line + number, [headings[at], *(cells[at] for _, cells in rows)])
         for number, at in enumerate(gears, 1)
     ]
-    table = grid_of_rows([*grid.above, (grid.heading_line, labels), *turned], len(grid.above))
+    table = grid_of_rows([*grid.above, (grid.heading_line, labels), *transposed], len(grid.above))
     table = table.from_the_sheet_of(grid)
     table.fates = grid.fates
     table.true_lines = [grid.heading_line, *(line for line, _ in rows)]
-    table.true_columns = {line: at for (line, _), at in zip(turned, gears, strict=True)}
+    table.true_columns = {line: at for (line, _), at in zip(transposed, gears, strict=True)}
     return table
 
 
