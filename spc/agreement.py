@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from schemas.problems import Problem, refusal
 from spc.gauge_rr import crossed
-from spc.series import Floats, require_same_length
+from spc.series import Flags, Floats, Integers, require_same_length
 
+# The results that mean a good part, unless a study names another.
 GOOD_WORDS = frozenset(
     [
         "1",
@@ -33,12 +35,13 @@ GOOD_WORDS = frozenset(
         "да",
     ]
 )
-_FEWEST_PARTS, _FEWEST_OF_A_KIND = 20, 5
+_FEWEST_PARTS = 20
+_FEWEST_OF_A_KIND = 5  # of good parts, and of bad ones
 
 
 @dataclass(frozen=True)
 class Appraisal:
-    """Of one operator, or of all. Shares are in per cent; None is what the study cannot tell."""
+    """How well one operator judges, or all together. None is what the study cannot tell."""
 
     percent_agreed: float | None  # parts on which all the judgements agree
     kappa: float | None  # Fleiss's, among those judgements
@@ -50,7 +53,9 @@ class Appraisal:
 
 @dataclass(frozen=True)
 class AgreementStudy:
-    parts: int
+    """The appraisal of all the operators together, and of each by name."""
+
+    parts: int  # how many were judged
     overall: Appraisal
     operators: Mapping[str, Appraisal]
     warnings: tuple[Problem, ...]
@@ -64,67 +69,132 @@ def attribute_agreement(
     *,
     good: str | None = None,
 ) -> AgreementStudy:
-    """One entry a judgement. `good` is the word for a good part, if it is not a usual one."""
-    said = np.char.lower(np.char.strip(np.asarray(results, dtype=str)))
-    truth = said if reference is None else np.char.lower(np.char.strip(np.asarray(reference, str)))
-    require_same_length(said, truth)
-    words, codes = np.unique([said, truth], return_inverse=True)
-    judged, known = (crossed(parts, operators, own, 1) for own in codes.reshape(2, -1))
-    if judged[0].size < 2:
-        raise refusal("spc.study_too_small")
-    warnings, is_good = [], np.isin(words, [good.strip().lower()] if good else list(GOOD_WORDS))
-    is_small = len(judged) < _FEWEST_PARTS
-    right = None if reference is None else known[:, 0, 0].astype(int)
-    if right is None:
-        warnings.append(Problem("spc.no_reference"))
-    elif len(odd := np.flatnonzero(np.ptp(known, axis=(1, 2)))):
-        raise refusal("spc.two_references", part=str(np.unique(np.asarray(parts, str))[odd[0]]))
-    elif not is_good.any():
-        raise refusal("spc.which_is_good", known=", ".join(words))
-    else:
-        if unknown := sorted(set(said.tolist()) - set(truth.tolist())):
-            warnings.append(Problem("spc.words_differ", {"words": ", ".join(unknown)}))
-        is_small |= min(is_good[right].sum(), (~is_good[right]).sum()) < _FEWEST_OF_A_KIND
-    warnings += [Problem("spc.study_decides_nothing")] * bool(is_small)
-    warnings += [Problem("spc.one_operator")] * (judged.shape[1] == 1)
+    """Measure how well operators agree with themselves, with each other and with a reference.
 
-    def appraisal(own: Floats) -> Appraisal:
-        return _appraisal(own.reshape(len(own), -1).astype(int), right, is_good)
+    Args:
+        parts: Each judgement's part.
+        operators: Each judgement's operator.
+        results: The judgements, as words. Case and surrounding spaces do not matter.
+        reference: For each judgement, its part's true result.
+        good: The word for a good part, if it is not one of `GOOD_WORDS`.
+
+    Raises:
+        InputError: The columns differ in length; the study is unbalanced, or has fewer than two
+            parts or two judgements of each; a part has two references; or there is a reference
+            and no word means a good part.
+
+    One of the two judgements of the bad part B passes it, so half are misses:
+
+    >>> results = ["ok", "ok", "ok", "bad"]
+    >>> reference = ["ok", "ok", "bad", "bad"]
+    >>> study = attribute_agreement(list("AABB"), ["Ann"] * 4, results, reference)
+    >>> study.overall.percent_missed, study.overall.percent_false_alarms
+    (50.0, 0.0)
+    """
+    result_words = _as_words(results)
+    reference_words = result_words if reference is None else _as_words(reference)
+    require_same_length(result_words, reference_words)
+    # From here on, a word is its position in `words`.
+    words, codes = np.unique([result_words, reference_words], return_inverse=True)
+    result_codes, reference_codes = codes.reshape(2, -1)
+    judgements = crossed(parts, operators, result_codes, least_trials=1).astype(int)
+    part_count, operator_count, trial_count = judgements.shape
+    if operator_count * trial_count < 2:
+        raise refusal("spc.study_too_small")
+    good_words = [good.strip().lower()] if good else list(GOOD_WORDS)
+    is_good_word = np.isin(words, good_words)
+
+    warnings = []
+    is_small = part_count < _FEWEST_PARTS
+    if reference is None:
+        truths = None
+        warnings.append(Problem("spc.no_reference"))
+    else:
+        truths = _one_truth_a_part(crossed(parts, operators, reference_codes, 1), parts)
+        if not is_good_word.any():
+            raise refusal("spc.which_is_good", known=", ".join(words))
+        unknown_words = sorted(set(result_words.tolist()) - set(reference_words.tolist()))
+        if unknown_words:
+            warnings.append(Problem("spc.words_differ", {"words": ", ".join(unknown_words)}))
+        good_count = int(is_good_word[truths].sum())
+        is_small |= min(good_count, part_count - good_count) < _FEWEST_OF_A_KIND
+    if is_small:
+        warnings.append(Problem("spc.study_decides_nothing"))
+    if operator_count == 1:
+        warnings.append(Problem("spc.one_operator"))
 
     names = np.unique(np.asarray(operators, dtype=str)).tolist()
-    each = {name: appraisal(judged[:, at]) for at, name in enumerate(names)}
-    return AgreementStudy(len(judged), appraisal(judged), each, tuple(warnings))
+    by_operator = {
+        name: _appraise(judgements[:, position], truths, is_good_word)
+        for position, name in enumerate(names)
+    }
+    overall = _appraise(judgements.reshape(part_count, -1), truths, is_good_word)
+    return AgreementStudy(part_count, overall, by_operator, tuple(warnings))
 
 
-def fleiss_kappa(counts: np.ndarray) -> float | None:
-    """`counts` has a row for each part and a column for each category."""
+def fleiss_kappa(counts: NDArray[Any]) -> float | None:
+    """Compute Fleiss's kappa: 1 for full agreement, and 0 for no more than chance gives.
+
+    Args:
+        counts: How many judgements put each part (a row) in each category (a column). Every row
+            has the same sum.
+
+    Returns:
+        None if each part was judged only once, or if only one category was used.
+    """
     raters = counts[0].sum()
     if raters < 2:
         return None
-    observed = np.mean((counts * (counts - 1)).sum(axis=1)) / (raters * (raters - 1))
-    return _kappa(observed, np.sum((counts.sum(axis=0) / counts.sum()) ** 2))
+    agreeing_pairs = (counts * (counts - 1)).sum(axis=1)
+    observed = np.mean(agreeing_pairs) / (raters * (raters - 1))
+    category_shares = counts.sum(axis=0) / counts.sum()
+    return _kappa(observed, by_chance=np.sum(category_shares**2))
 
 
-def _kappa(observed: float, by_chance: float) -> float | None:
-    return None if by_chance == 1 else float((observed - by_chance) / (1 - by_chance))
+def _as_words(results: ArrayLike) -> NDArray[np.str_]:
+    return np.char.lower(np.char.strip(np.asarray(results, dtype=str)))
 
 
-def _appraisal(judged: np.ndarray, right: np.ndarray | None, is_good: np.ndarray) -> Appraisal:
-    counts = (judged[..., None] == np.arange(len(is_good))).sum(axis=1)
-    agreed = _percent(counts.max(axis=1) == judged.shape[1]) if judged.shape[1] > 1 else None
-    if right is None:
-        return Appraisal(agreed, fleiss_kappa(counts))
-    matches = judged == right[:, None]
-    shares = np.bincount(right, minlength=len(is_good)) / len(right)
+def _one_truth_a_part(references: Floats, parts: ArrayLike) -> Integers:
+    """Reduce the references, by part, operator and trial, to one for each part."""
+    ambiguous = np.flatnonzero(np.ptp(references, axis=(1, 2)))
+    if len(ambiguous):
+        part_names = np.unique(np.asarray(parts, str))
+        raise refusal("spc.two_references", part=str(part_names[ambiguous[0]]))
+    return references[:, 0, 0].astype(int)
+
+
+def _appraise(judgements: Integers, truths: Integers | None, is_good_word: Flags) -> Appraisal:
+    """Appraise judgements that have a row for each part, against the parts' `truths` if known."""
+    word_count = len(is_good_word)
+    judgements_a_part = judgements.shape[1]
+    counts = (judgements[..., None] == np.arange(word_count)).sum(axis=1)
+    percent_agreed = None
+    if judgements_a_part > 1:
+        percent_agreed = _percent(counts.max(axis=1) == judgements_a_part)
+    if truths is None:
+        return Appraisal(percent_agreed, fleiss_kappa(counts))
+
+    is_right = judgements == truths[:, None]
+    true_shares = np.bincount(truths, minlength=word_count) / len(truths)
+    judged_shares = counts.sum(axis=0) / counts.sum()
+    is_good_part = is_good_word[truths]
+    is_passed = is_good_word[judgements]
     return Appraisal(
-        agreed,
-        fleiss_kappa(counts),
-        _kappa(matches.mean(), shares @ (counts.sum(axis=0) / counts.sum())),
-        _percent(matches.all(axis=1)),
-        _percent(is_good[judged[~is_good[right]]]),
-        _percent(~is_good[judged[is_good[right]]]),
+        percent_agreed=percent_agreed,
+        kappa=fleiss_kappa(counts),
+        kappa_to_reference=_kappa(is_right.mean(), by_chance=true_shares @ judged_shares),
+        percent_right=_percent(is_right.all(axis=1)),
+        percent_missed=_percent(is_passed[~is_good_part]),
+        percent_false_alarms=_percent(~is_passed[is_good_part]),
     )
 
 
-def _percent(flags: np.ndarray) -> float | None:
+def _kappa(observed: float, by_chance: float) -> float | None:
+    if by_chance == 1:
+        return None
+    return float((observed - by_chance) / (1 - by_chance))
+
+
+def _percent(flags: Flags) -> float | None:
     return 100 * float(flags.mean()) if flags.size else None

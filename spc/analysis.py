@@ -1,4 +1,4 @@
-"""From a column of numbers to its study."""
+"""From a column of numbers to its study: the charts, the capability and the drift."""
 
 from numpy.typing import ArrayLike
 
@@ -27,21 +27,37 @@ def study_values(
     changes: ArrayLike = (),
     batches: ArrayLike | None = None,
 ) -> Study:
-    """`data` is `values` as the chart takes them.
+    """Chart a series and, if it has a specification limit, find its capability and its drift.
 
-    The `first` points give the capability, and the limits too unless those are `frozen`.
+    Args:
+        values: Measured values in production order, in any one unit.
+        data: The same values as the chart takes them: single, in subgroups, or as counts.
+        scheme: The kind of chart, and its rules.
+        first: How many of the chart's opening points give the capability, and the control
+            limits too unless those are `frozen`. By default, all do.
+        frozen: The center and sigma to chart against, in place of an estimate.
+        lsl: The lower specification limit, in the values' unit.
+        usl: The upper specification limit, in the values' unit.
+        distribution: As in `spc.capability.capability`.
+        target: The least Ppk that is capable.
+        or_best: As in `spc.capability.capability`.
+        changes: The positions of the first values after tool changes or set-ups.
+        batches: Each value's batch, as in `spc.drift.forecast_drift`.
+
+    Raises:
+        InputError: An X̄ chart is given no subgroups, or the estimate, the chart, the capability
+            or the forecast refuses its input.
     """
     if scheme.chart.startswith("xbar") and not isinstance(data, Subgroups):
         raise refusal("control.needs_subgroups")
     parameters = frozen or scheme.estimate(data, first)
     chart, spread_chart = scheme.draw(data, parameters)
-    if isinstance(data, Counts) or (lsl is None and usl is None) or len(values) < 2:
+    has_limit = lsl is not None or usl is not None
+    if isinstance(data, Counts) or not has_limit or len(values) < 2:
         return Study(parameters, chart, spread_chart)
-    base = values[:first]
-    if isinstance(data, Subgroups):
-        base = values[: data.starts[first]] if first and first < len(data.starts) else values
-    capable = capability(
-        base,
+
+    process_capability = capability(
+        _values_of_first_points(values, data, first),
         lsl=lsl,
         usl=usl,
         within=scheme.estimate(data, first),
@@ -51,4 +67,12 @@ def study_values(
         or_best=or_best,
     )
     forecast = forecast_drift(values, lsl=lsl, usl=usl, changes=changes, batches=batches)
-    return Study(parameters, chart, spread_chart, capable, forecast)
+    return Study(parameters, chart, spread_chart, capability=process_capability, forecast=forecast)
+
+
+def _values_of_first_points(values: Floats, data: Data, first: int | None) -> Floats:
+    if not isinstance(data, Subgroups):
+        return values[:first]
+    if first and first < len(data.starts):
+        return values[: data.starts[first]]
+    return values

@@ -22,30 +22,40 @@ _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 
 def distribution_name(name: str) -> Message:
+    """Name a distribution, such as a `Capability.distribution`, for people."""
     return Message(f"spc.distribution_{name}")
 
 
 class Distribution(ABC):
+    """A member of a family of distributions. Its values, `x`, are in the data's unit."""
+
     @classmethod
     def first_offsets(cls, mean: float, sd: float) -> Floats:
+        """Give the offsets, one a parameter, from which a fit to data of these moments starts."""
         return np.zeros(2)
 
     @classmethod
     @abstractmethod
-    def near(cls, mean: Number, sd: Number, offsets: Floats) -> Self: ...
+    def near(cls, mean: Number, sd: Number, offsets: Floats) -> Self:
+        """Make the member that lies at these offsets from a rough match to the moments."""
 
     @abstractmethod
-    def cdf(self, x: Floats) -> Floats: ...
+    def cdf(self, x: Floats) -> Floats:
+        """Compute the share of the distribution that lies at or below each `x`."""
 
     @abstractmethod
-    def quantile(self, probability: float) -> Number: ...
+    def quantile(self, probability: float) -> Number:
+        """Compute the value below which this share, between 0 and 1, lies."""
 
     @abstractmethod
-    def log_density(self, x: Floats) -> Floats: ...
+    def log_density(self, x: Floats) -> Floats:
+        """Compute the natural logarithm of the density at each `x`."""
 
 
 @dataclass(frozen=True)
 class Normal(Distribution):
+    """The normal distribution, as of a size that scatters evenly about its setting."""
+
     mean: Number
     sigma: Number
 
@@ -54,13 +64,16 @@ class Normal(Distribution):
         return cls(mean + offsets[0] * sd, sd * np.exp(offsets[1]))
 
     def cdf(self, x: Floats) -> Floats:
-        return ndtr((x - self.mean) / self.sigma)
+        scores: Floats = (x - self.mean) / self.sigma
+        return ndtr(scores)
 
     def quantile(self, probability: float) -> Number:
         return self.mean + self.sigma * ndtri(probability)
 
     def log_density(self, x: Floats) -> Floats:
-        return -(((x - self.mean) / self.sigma) ** 2) / 2 - (np.log(self.sigma) + _LOG_ROOT_TWO_PI)
+        scores: Floats = (x - self.mean) / self.sigma
+        log_divisor: Floats = np.log(self.sigma) + _LOG_ROOT_TWO_PI
+        return -(scores**2) / 2 - log_divisor
 
 
 @dataclass(frozen=True)
@@ -84,16 +97,18 @@ class FoldedNormal(Distribution):
 
     def cdf(self, x: Floats) -> Floats:
         size = np.maximum(x, 0)
-        return ndtr((size - self.mean) / self.sigma) - ndtr((-size - self.mean) / self.sigma)
+        unfolded = Normal(self.mean, self.sigma)
+        return unfolded.cdf(size) - unfolded.cdf(-size)
 
     def quantile(self, probability: float) -> Number:
         # Newton's method, from the larger of two bounds: the normal's and the half-normal's.
-        half = self.sigma * ndtri((1 + probability) / 2)
-        x = np.maximum(self.mean + self.sigma * ndtri(probability), half)
+        of_normal = self.mean + self.sigma * ndtri(probability)
+        of_half_normal = self.sigma * ndtri((1 + probability) / 2)
+        value = np.maximum(of_normal, of_half_normal)
         for _ in range(10):
-            step = (self.cdf(x) - probability) / np.exp(self.log_density(x))
-            x = x - np.clip(step, -self.sigma / 2, self.sigma / 2)
-        return x
+            step = (self.cdf(value) - probability) / np.exp(self.log_density(value))
+            value = value - np.clip(step, -self.sigma / 2, self.sigma / 2)
+        return value
 
     def log_density(self, x: Floats) -> Floats:
         unfolded = Normal(self.mean, self.sigma)
@@ -102,6 +117,8 @@ class FoldedNormal(Distribution):
 
 @dataclass(frozen=True)
 class Weibull(Distribution):
+    """The Weibull distribution, whose share below x is 1 − exp(−(x / scale) ^ shape)."""
+
     scale: Number
     shape: Number
 
@@ -112,14 +129,16 @@ class Weibull(Distribution):
 
     def cdf(self, x: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return -np.expm1(-((np.maximum(x, 0) / self.scale) ** self.shape))
+            power: Floats = (np.maximum(x, 0) / self.scale) ** self.shape
+            return -np.expm1(-power)
 
     def quantile(self, probability: float) -> Number:
         return self.scale * (-np.log1p(-probability)) ** (1 / self.shape)
 
     def log_density(self, x: Floats) -> Floats:
-        power = self.shape * (np.log(x) - np.log(self.scale))
-        return np.log(self.shape) - np.log(x) + power - np.exp(power)
+        log_power = self.shape * (np.log(x) - np.log(self.scale))
+        logs: Floats = np.log(self.shape) - np.log(x) + log_power - np.exp(log_power)
+        return logs
 
 
 @dataclass(frozen=True)
@@ -151,6 +170,8 @@ class Rayleigh(Distribution):
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
+    """The distribution of values whose logarithm is normal, with a sigma of `log_sigma`."""
+
     median: Number
     log_sigma: Number
 
@@ -161,17 +182,21 @@ class Lognormal(Distribution):
 
     def cdf(self, x: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return ndtr(np.log(np.maximum(x, 0) / self.median) / self.log_sigma)
+            scores: Floats = np.log(np.maximum(x, 0) / self.median) / self.log_sigma
+            return ndtr(scores)
 
     def quantile(self, probability: float) -> Number:
         return self.median * np.exp(self.log_sigma * ndtri(probability))
 
     def log_density(self, x: Floats) -> Floats:
-        return Normal(np.log(self.median), self.log_sigma).log_density(np.log(x)) - np.log(x)
+        of_logarithm = Normal(np.log(self.median), self.log_sigma)
+        return of_logarithm.log_density(np.log(x)) - np.log(x)
 
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
+    """The gamma distribution, whose mean is shape · scale."""
+
     scale: Number
     shape: Number
 
@@ -181,40 +206,49 @@ class Gamma(Distribution):
         return cls(mean * np.exp(offsets[0] * _log_spread(mean, sd)) / shape, shape)
 
     def cdf(self, x: Floats) -> Floats:
-        return gammainc(self.shape, np.maximum(x, 0) / self.scale)
+        shares: Floats = gammainc(self.shape, np.maximum(x, 0) / self.scale)
+        return shares
 
     def quantile(self, probability: float) -> Number:
         return self.scale * gammaincinv(self.shape, probability)
 
     def log_density(self, x: Floats) -> Floats:
         constant = gammaln(self.shape) + self.shape * np.log(self.scale)
-        return (self.shape - 1) * np.log(x) - x / self.scale - constant
+        logs: Floats = (self.shape - 1) * np.log(x) - x / self.scale - constant
+        return logs
 
 
 @dataclass(frozen=True)
 class Shifted:
-    """It begins at `origin` in place of zero, and runs downwards if `way` is −1."""
+    """A distribution moved to begin at `origin` in place of zero, and perhaps mirrored."""
 
     base: Distribution
     origin: Number
-    way: Number
+    way: Number  # 1 if it runs upwards from the origin, and −1 if downwards
 
     def cdf(self, x: Floats) -> Floats:
-        return (1 - self.way) / 2 + self.way * self.base.cdf(self.way * (x - self.origin))
+        """Compute the share of the distribution that lies at or below each `x`."""
+        shares: Floats = self._mirrored(self.base.cdf(self.way * (x - self.origin)))
+        return shares
 
     def quantile(self, probability: float) -> Number:
-        own: Any = (1 - self.way) / 2 + self.way * probability
-        return self.origin + self.way * self.base.quantile(own)
+        """Compute the value below which this share, between 0 and 1, lies."""
+        return self.origin + self.way * self.base.quantile(self._mirrored(probability))
 
     def log_density(self, x: Floats) -> Floats:
+        """Compute the natural logarithm of the density at each `x`."""
         return self.base.log_density(self.way * (x - self.origin))
+
+    def _mirrored(self, share: Number) -> Number:
+        """Give the share itself where the way is upwards, and 1 − share where it is downwards."""
+        return (1 - self.way) / 2 + self.way * share
 
 
 Model = Distribution | Shifted
 
 
 def _log_spread(mean: Number, sd: Number) -> Number:
-    """The sigma of the logarithm, were the data lognormal."""
+    """Compute the sigma that the logarithm would have if the data were lognormal."""
     return np.sqrt(np.log1p((sd / mean) ** 2))
 
 

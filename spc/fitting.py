@@ -24,16 +24,16 @@ SIGNIFICANCE = 0.05
 # Equal steps of the normal score make the classes finest in the tails, which decide capability.
 _CLASS_SHARES = ndtr(np.linspace(-3.6, 3.6, 61))
 _SMALLEST_SHARE = 1e-12
-_STEP = 1e-6
+_STEP = 1e-6  # of an offset, for a numerical derivative
 # How far beyond the values a shifted family may begin, in sigmas. The farthest is all but normal.
 _DISTANCES = np.array([0.02, 0.06, 0.15, 0.35, 0.7, 1.4, 3, 6, 15])
 
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    """The first and last classes are open-ended, so there is one edge fewer than counts."""
+    """Values counted in classes. The first and the last class are open-ended."""
 
-    edges: Floats
+    edges: Floats  # in the values' unit; there is one edge fewer than counts
     counts: Floats
     mean: float
     sd: float
@@ -42,128 +42,178 @@ class Classes:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Each row of `percentile_errors` is an independent one-sigma error of the percentiles."""
+    """A distribution fitted to values, with the test of its fit."""
 
-    name: str
+    name: str  # of its family
     model: Model
-    p_value: float
-    aic: float
-    percentiles: Floats
-    percentile_errors: Floats
+    p_value: float  # of the Anderson–Darling test
+    aic: float  # Akaike's criterion: the lower, the likelier
+    percentiles: Floats  # at the three `PROBABILITIES`, in the values' unit
+    percentile_errors: Floats  # each row is an independent one-sigma error of the percentiles
 
     @property
     def fits(self) -> bool:
+        """Whether the fit passes its test."""
         return self.p_value >= SIGNIFICANCE
 
 
 def classify(values: Floats) -> Classes | None:
-    """None when the values are too few, or too coarse, to show a shape."""
+    """Count values, with none missing, in at most 62 classes.
+
+    Returns None when the values are too few, or too coarse, to show a shape.
+    """
     if len(values) < FEWEST_VALUES:
         return None
     ordered = np.sort(values)
-    below = np.flatnonzero(distinct_starts(ordered))[1:]
-    if len(below) < FEWEST_CLASSES - 1:
+    # A cut is the position of the first value in a class, and so the count of values below it.
+    cuts = np.flatnonzero(distinct_starts(ordered))[1:]
+    if len(cuts) < FEWEST_CLASSES - 1:
         return None
-    if len(below) > len(_CLASS_SHARES):
-        wanted = np.searchsorted(below, _CLASS_SHARES * len(values))
-        below = np.unique(below[np.minimum(wanted, len(below) - 1)])
-    edges = (ordered[below - 1] + ordered[below]) / 2
-    counts = np.diff(below, prepend=0, append=len(values)).astype(np.float64)
+    if len(cuts) > len(_CLASS_SHARES):
+        wanted = np.searchsorted(cuts, _CLASS_SHARES * len(values))
+        cuts = np.unique(cuts[np.minimum(wanted, len(cuts) - 1)])
     return Classes(
-        edges, counts, float(values.mean()), float(values.std(ddof=1)), Sample.of(values)
+        edges=(ordered[cuts - 1] + ordered[cuts]) / 2,
+        counts=np.diff(cuts, prepend=0, append=len(values)).astype(np.float64),
+        mean=float(values.mean()),
+        sd=float(values.std(ddof=1)),
+        sample=Sample.of(values),
     )
 
 
 def fit(classes: Classes, name: str) -> Fit:
-    """Maximum likelihood, with errors from the Fisher information."""
+    """Fit the family of this `name`, from `FAMILIES` or `SHIFTED`, by maximum likelihood."""
     members = Members(classes, name)
     return members.fit(int(members.aic.argmin()))
 
 
 class Members:
-    """A family's best member; or, if it is shifted, its best for each of several origins."""
+    """A family's likeliest member or, for a shifted family, one for each of several origins.
+
+    `aic` holds each member's AIC. Testing a member costs more, so `fit` does it only on demand.
+    """
 
     def __init__(self, classes: Classes, name: str) -> None:
-        self.name, self._classes = name, classes
+        self.name = name
+        self._classes = classes
+        self._family = (FAMILIES | SHIFTED)[name]
         sample = classes.sample or _as_sample(classes)
-        self._family = family = (FAMILIES | SHIFTED)[name]
-        self._origins = self._ways = np.ones(1)
+        first_offsets = self._family.first_offsets(classes.mean, classes.sd)
+        parameter_count = len(first_offsets)
         if name in SHIFTED:
-            ends = (sample.values - sample.half)[0], (sample.values + sample.half)[-1]
-            reach = classes.sd * _DISTANCES
-            self._origins = np.concatenate([ends[0] - reach, ends[1] + reach])
-            self._ways = np.repeat([1, -1], len(reach))
-        first = family.first_offsets(classes.mean, classes.sd)
-        every = self._model(self._origins[:, None], self._ways[:, None])
-        self._offsets, likelihood = maximise(sample, every, np.tile(first, (len(self._ways), 1)))
-        self.aic: Floats = 2 * (len(first) + (name in SHIFTED) - likelihood)
+            self._origins, self._ways = _origins_and_ways(sample, classes.sd)
+            parameter_count += 1
+        else:
+            # There is one member, whose origin and way are not used.
+            self._origins = np.ones(1)
+            self._ways = np.ones(1)
+
+        make_models = self._model_maker(self._origins[:, None], self._ways[:, None])
+        start = np.tile(first_offsets, (len(self._ways), 1))
+        self._offsets, log_likelihoods = maximise(sample, make_models, start)
+        self.aic: Floats = 2 * (parameter_count - log_likelihoods)
 
     def fit(self, at: int) -> Fit:
-        classes, offsets = self._classes, self._offsets[at]
-        model = self._model(self._origins[at], self._ways[at])
+        """Test the member at this position of `aic`, and find its percentiles with their errors."""
+        classes = self._classes
+        offsets = self._offsets[at]
+        make_model = self._model_maker(self._origins[at], self._ways[at])
+
+        # Row 0 is the member itself. Each further row has one offset nudged, for a derivative.
         # Stepping away from zero keeps clear of the fold in the folded normal's last offset.
         step = np.copysign(_STEP, offsets[-1])
-        moved = np.vstack([offsets, offsets + step * np.eye(len(offsets))])
+        nudged = np.vstack([offsets, offsets + step * np.eye(len(offsets))])
         with np.errstate(all="ignore"):
-            models = model(moved.T[..., None])
+            models = make_model(nudged.T[..., None])
             shares = np.diff(models.cdf(classes.edges), prepend=0, append=1).clip(_SMALLEST_SHARE)
-            points = np.hstack([models.quantile(each) for each in PROBABILITIES])
-        expected, slopes = shares[0], (shares[1:] - shares[0]) / step
-        variances, directions = np.linalg.eigh(np.linalg.pinv((slopes / expected) @ slopes.T))
-        errors = (directions * np.sqrt(np.maximum(variances, 0))).T
+            percentiles = np.hstack([models.quantile(share) for share in PROBABILITIES])
+        expected_shares = shares[0]
+        share_slopes = (shares[1:] - shares[0]) / step
+
+        # The inverse of the Fisher information is the offsets' covariance, for one value.
+        information = (share_slopes / expected_shares) @ share_slopes.T
+        variances, directions = np.linalg.eigh(np.linalg.pinv(information))
+        offset_errors = (directions * np.sqrt(np.maximum(variances, 0))).T
+        errors_for_one_value = offset_errors @ (percentiles[1:] - percentiles[0]) / step
+        absorbed = offset_errors @ share_slopes
         return Fit(
             name=self.name,
-            model=model(offsets),
-            p_value=_anderson_darling(classes.counts, expected, errors @ slopes),
+            model=make_model(offsets),
+            p_value=_anderson_darling(classes.counts, expected_shares, absorbed),
             aic=float(self.aic[at]),
-            percentiles=points[0],
-            percentile_errors=errors
-            @ (points[1:] - points[0])
-            / step
-            / classes.counts.sum() ** 0.5,
+            percentiles=percentiles[0],
+            percentile_errors=errors_for_one_value / classes.counts.sum() ** 0.5,
         )
 
-    def _model(self, origin: Floats, way: Floats) -> Callable[[Floats], Model]:
-        family, mean, sd = self._family, self._classes.mean, self._classes.sd
+    def _model_maker(self, origin: Floats, way: Floats) -> Callable[[Floats], Model]:
+        """Give the function that makes a member of the family from its offsets."""
+        family = self._family
+        mean = self._classes.mean
+        sd = self._classes.sd
         if self.name not in SHIFTED:
             return lambda offsets: family.near(mean, sd, offsets)
-        return lambda offsets: Shifted(family.near(way * (mean - origin), sd, offsets), origin, way)
+        mean_from_origin = way * (mean - origin)
+        return lambda offsets: Shifted(family.near(mean_from_origin, sd, offsets), origin, way)
+
+
+def _origins_and_ways(sample: Sample, sd: float) -> tuple[Floats, Floats]:
+    """List where a shifted family may begin: below the values going up, or above going down."""
+    lowest = (sample.values - sample.half)[0]
+    highest = (sample.values + sample.half)[-1]
+    distances = sd * _DISTANCES
+    origins = np.concatenate([lowest - distances, highest + distances])
+    ways = np.repeat([1, -1], len(distances))
+    return origins, ways
 
 
 def _as_sample(classes: Classes) -> Sample:
-    """The open classes at either end are taken to be as wide as their neighbours."""
+    """Let each class's middle stand for its values, taking an open class as wide as the next."""
     edges = np.pad(classes.edges, 1, "reflect", reflect_type="odd")
-    return Sample((edges[1:] + edges[:-1]) / 2, classes.counts, np.diff(edges) / 2)
+    middles = (edges[1:] + edges[:-1]) / 2
+    return Sample(middles, classes.counts, half=np.diff(edges) / 2)
 
 
 def empirical_percentiles(values: Floats) -> tuple[Floats, Floats]:
-    """The percentiles and their errors, read from the values and interpolated across ties."""
+    """Read the percentiles from the values themselves, interpolating across ties.
+
+    Returns the percentiles and their errors, as in `Fit`. No value may be missing.
+    """
     ordered = np.sort(values)
     starts = np.flatnonzero(distinct_starts(ordered))
-    distinct, counts = ordered[starts], np.diff(starts, append=len(values))
+    counts = np.diff(starts, append=len(values))
     shares = (np.cumsum(counts) - counts / 2) / len(values)
     wanted = np.array(PROBABILITIES)
     error = np.sqrt(wanted * (1 - wanted) / len(values))
-    low, percentiles, high = np.interp([wanted - error, wanted, wanted + error], shares, distinct)
+    low, percentiles, high = np.interp(
+        [wanted - error, wanted, wanted + error], shares, ordered[starts]
+    )
     return percentiles, np.diag(high - low) / 2
 
 
 def _anderson_darling(counts: Floats, expected: Floats, absorbed: Floats) -> float:
-    """The p-value of A² on classes, allowing for the misfit that estimation has `absorbed`.
+    """Compute the p-value of A² on classes, allowing for the misfit that estimation `absorbed`.
 
     A² is a quadratic form in nearly normal counts; a chi-square with the same first three moments
     stands in for its distribution.
     """
     total = counts.sum()
-    below, above = np.cumsum(expected)[:-1], np.cumsum(expected[::-1])[-2::-1]
+    # The expected shares below and above each edge.
+    below = np.cumsum(expected)[:-1]
+    above = np.cumsum(expected[::-1])[-2::-1]
+    observed_below = np.cumsum(counts)[:-1] / total
     weights = (expected[:-1] + expected[1:]) / 2 / (below * above)
-    statistic = total * weights @ (np.cumsum(counts)[:-1] / total - below) ** 2
+    statistic = total * weights @ (observed_below - below) ** 2
+
     fitted = np.cumsum(absorbed, axis=1)[:, :-1]
     covariance = np.minimum.outer(below, below) * np.minimum.outer(above, above) - fitted.T @ fitted
     form = covariance * weights
     square = form @ form
-    first, second, third = np.trace(form), np.trace(square), np.sum(square * form.T)
+    # The traces of the form's first three powers give the moments.
+    first = np.trace(form)
+    second = np.trace(square)
+    third = np.sum(square * form.T)
     if min(second, third) <= 0:
         return 0.0  # The model leaves no room for more than one class.
     freedom = second**3 / third**2
-    return float(chdtrc(freedom, max(freedom + (statistic - first) * second / third, 0)))
+    chi_square = freedom + (statistic - first) * second / third
+    return float(chdtrc(freedom, max(chi_square, 0)))

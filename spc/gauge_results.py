@@ -1,4 +1,4 @@
-"""Gauge studies as JSON, and what they mean for the gauge."""
+"""What a gauge study of any kind means for the gauge, and its form in JSON."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -24,14 +24,16 @@ TYPE_1_FIGURES = ("count", "mean", "sigma", "bias", "bias_p_value", "cg", "cgk")
 AnyStudy = GaugeStudy | Type1Study | AgreementStudy
 
 # The customary thresholds of the automotive industry.
-_GOOD_PERCENT, _TOLERABLE_PERCENT, _CAPABLE_CGK = 10, 30, 1.33
-_RATINGS = ("capable", "marginal", "not_capable")
-# Of an appraisal: the worst that is capable, and the worst that is marginal.
+_GOOD_PERCENT = 10
+_TOLERABLE_PERCENT = 30
+_CAPABLE_CGK = 1.33
+# For each figure of an appraisal: the worst that is capable, and the worst that is marginal.
 _AT_LEAST = {"kappa": (0.75, 0.4), "kappa_to_reference": (0.75, 0.4), "percent_right": (90, 80)}
 _AT_MOST = {"percent_missed": (2, 5), "percent_false_alarms": (5, 10)}
 
 
 def gauge_figures(study: AnyStudy) -> dict[str, float | None]:
+    """Give a study's main figures by name, with None for one that is undefined."""
     if isinstance(study, AgreementStudy):
         return {"parts": study.parts} | asdict(study.overall)
     names = RR_FIGURES if isinstance(study, GaugeStudy) else TYPE_1_FIGURES
@@ -39,46 +41,52 @@ def gauge_figures(study: AnyStudy) -> dict[str, float | None]:
 
 
 def gauge_rating(study: AnyStudy) -> str:
-    """By the figures, and no better than the study's warnings allow."""
-    rating, warned = _by_figures(study), {each.code for each in study.warnings}
-    if "spc.coarse_gauge" in warned:
+    """Rate a gauge `capable`, `marginal`, `not_capable` or `undecided`.
+
+    The rating follows the study's figures, but is no better than its warnings allow.
+    """
+    rating = _rating_by_figures(study)
+    codes = {warning.code for warning in study.warnings}
+    if rating == "not_capable" or "spc.coarse_gauge" in codes:
         return "not_capable"
-    if "spc.study_decides_nothing" in warned and rating != "not_capable":
+    if "spc.study_decides_nothing" in codes:
         return "undecided"
-    is_limited = warned & {"spc.few_categories", "spc.no_reference"}
-    return "marginal" if rating == "capable" and is_limited else rating
+    if rating == "capable" and codes & {"spc.few_categories", "spc.no_reference"}:
+        return "marginal"
+    return rating
 
 
 def method_of(study: AnyStudy) -> Message:
+    """Name a study's method for people, in either language."""
     if isinstance(study, GaugeStudy):
         return method_name(study.method)
-    return (
-        Message("control.method_type_1")
-        if isinstance(study, Type1Study)
-        else method_name("attribute")
-    )
+    if isinstance(study, Type1Study):
+        return Message("control.method_type_1")
+    return method_name("attribute")
 
 
 def gauge_to_dict(study: AnyStudy, lang: str = "en") -> dict[str, Any]:
-    details: dict[str, Any] = {"method": method_of(study).text(lang)}
+    """Give a study's figures, rating and warnings as JSON data, with texts in language `lang`."""
+    data: dict[str, Any] = gauge_figures(study)
+    data["method"] = method_of(study).text(lang)
     if isinstance(study, GaugeStudy):
-        details["anova"] = study.anova and asdict(study.anova)
+        data["anova"] = asdict(study.anova) if study.anova else None
     if isinstance(study, AgreementStudy):
-        details["operators"] = {name: asdict(own) for name, own in study.operators.items()}
-    warnings = [warning.to_dict(lang) for warning in study.warnings]
-    return gauge_figures(study) | details | {"rating": gauge_rating(study), "warnings": warnings}
+        data["operators"] = {name: asdict(appraisal) for name, appraisal in study.operators.items()}
+    data["rating"] = gauge_rating(study)
+    data["warnings"] = [warning.to_dict(lang) for warning in study.warnings]
+    return data
 
 
-def _by_figures(study: AnyStudy) -> str:
+def _rating_by_figures(study: AnyStudy) -> str:
     if isinstance(study, AgreementStudy):
-        # Each further judgement makes it harder for all to be right, so that share is not pooled.
-        every = [replace(study.overall, percent_right=None), *study.operators.values()]
-        rating = _RATINGS[max(map(_rank, every))]
-        return "undecided" if study.overall.kappa is None and rating != "not_capable" else rating
+        return _rate_agreement(study)
     if isinstance(study, Type1Study):
-        if study.cgk is None:
-            return "undecided"
-        return "capable" if comparable(study.cgk) >= _CAPABLE_CGK else "not_capable"
+        return _rate_type_1(study)
+    return _rate_rr(study)
+
+
+def _rate_rr(study: GaugeStudy) -> str:
     percent = study.percent_tolerance if study.tolerance else study.percent_study_variation
     if not percent:
         return "undecided"
@@ -87,13 +95,30 @@ def _by_figures(study: AnyStudy) -> str:
     return "capable" if comparable(percent) < _GOOD_PERCENT else "marginal"
 
 
-def _rank(appraisal: Appraisal) -> int:
-    """A position in `_RATINGS`."""
-    figures = {name: x for name, x in asdict(appraisal).items() if x is not None}
-    ranks = [
-        sum(bool(misses(figures[name], bound)) for bound in bounds)
-        for misses, table in ((falls_short, _AT_LEAST), (exceeds, _AT_MOST))
-        for name, bounds in table.items()
-        if name in figures
-    ]
-    return max(ranks, default=0)
+def _rate_type_1(study: Type1Study) -> str:
+    if study.cgk is None:
+        return "undecided"
+    return "capable" if comparable(study.cgk) >= _CAPABLE_CGK else "not_capable"
+
+
+def _rate_agreement(study: AgreementStudy) -> str:
+    # Each further judgement makes it harder for all to be right, so that share is not pooled.
+    overall = replace(study.overall, percent_right=None)
+    worst = max(_thresholds_missed(appraisal) for appraisal in (overall, *study.operators.values()))
+    if worst == 2:
+        return "not_capable"
+    if study.overall.kappa is None:
+        return "undecided"
+    return "marginal" if worst == 1 else "capable"
+
+
+def _thresholds_missed(appraisal: Appraisal) -> int:
+    """Count how many of its two thresholds the appraisal's worst figure misses."""
+    worst = 0
+    for misses, table in ((falls_short, _AT_LEAST), (exceeds, _AT_MOST)):
+        for name, thresholds in table.items():
+            figure = getattr(appraisal, name)
+            if figure is not None:
+                missed = [threshold for threshold in thresholds if misses(figure, threshold)]
+                worst = max(worst, len(missed))
+    return worst

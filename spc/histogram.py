@@ -7,32 +7,56 @@ from spc.distributions import Model, Normal
 from spc.noise import comparable, distinct_starts
 from spc.series import Floats, Integers
 
+_MOST_BARS = 40
+_CURVE_POINTS = 120
+
 
 def bars(values: Floats) -> tuple[Integers, Floats]:
-    """Counts and edges, in whole steps of the gauge, or rounded values would give a comb."""
+    """Count one or more values, with none missing, in the bars of a histogram.
+
+    Each bar is a whole number of the gauge's steps wide, or rounded values would give a comb.
+
+    Returns:
+        The count in each bar, and the bars' edges in the values' unit.
+    """
     ordered = np.sort(values)
     distinct = ordered[distinct_starts(ordered)]
+    lowest = distinct[0]
     step = np.diff(distinct).min() if len(distinct) > 1 else 1
-    steps = comparable((values - distinct[0]) / step)
-    steps_a_bar = max(1, np.ceil(steps.max() / min(40, 2 + np.sqrt(len(values)))))
-    counts = np.bincount(((steps + 0.5) // steps_a_bar).astype(int))
-    return counts, distinct[0] + step * (steps_a_bar * np.arange(len(counts) + 1) - 0.5)
+    steps_from_lowest = comparable((values - lowest) / step)
+    wanted_bars = min(_MOST_BARS, 2 + np.sqrt(len(values)))
+    steps_a_bar = max(1, np.ceil(steps_from_lowest.max() / wanted_bars))
+    counts = np.bincount(((steps_from_lowest + 0.5) // steps_a_bar).astype(int))
+    edges = lowest + step * (steps_a_bar * np.arange(len(counts) + 1) - 0.5)
+    return counts, edges
 
 
 def model_of(result: Capability) -> Model | None:
+    """Give the distribution behind a capability's Pp and Ppk, or None if they rest on none."""
     if not result.sigma_overall or result.distribution == "empirical":
         return None
-    is_fitted = result.fit and result.distribution != "normal"
-    return (
-        result.fit.model if result.fit and is_fitted else Normal(result.mean, result.sigma_overall)
-    )
+    if result.fit and result.distribution != "normal":
+        return result.fit.model
+    return Normal(result.mean, result.sigma_overall)
 
 
 def expected_counts(
     model: Model, edges: Floats, count: int, zero_bounded: bool
 ) -> tuple[Floats, Floats]:
-    """A smooth curve over the bars."""
+    """Compute the smooth curve that a model expects over a histogram's bars.
+
+    Args:
+        model: The fitted distribution.
+        edges: The bars' edges, in the values' unit.
+        count: How many values the histogram holds.
+        zero_bounded: Whether the curve must stop at zero.
+
+    Returns:
+        Values along the axis, and the count expected in a bar centered on each.
+    """
     width = edges[1] - edges[0]
-    x = np.linspace(edges[0] - 2 * width, edges[-1] + 2 * width, 120)
-    x = x[x >= 0] if zero_bounded else x
-    return x, count * (model.cdf(x + width / 2) - model.cdf(x - width / 2))
+    middles = np.linspace(edges[0] - 2 * width, edges[-1] + 2 * width, _CURVE_POINTS)
+    if zero_bounded:
+        middles = middles[middles >= 0]
+    shares = model.cdf(middles + width / 2) - model.cdf(middles - width / 2)
+    return middles, count * shares

@@ -1,4 +1,7 @@
-"""Where a series begins anew, as at a tool change, and which of its points are only burrs."""
+"""Where a series begins anew, as at a tool change, and which of its points are only burrs.
+
+A life is the stretch of a series that one tool made.
+"""
 
 import numpy as np
 
@@ -11,36 +14,54 @@ _JUMP_SIGMAS = 7
 
 
 def burrs(values: Floats, starts: Integers) -> Flags:
-    """Single points far from both neighbours. At an end of a life, both lie on one side of it."""
-    found = np.zeros(len(values), bool)
+    """Flag the single points that are over 5σ above both neighbours, or below both.
+
+    At either end of a life, the next two points inside it serve as the neighbours.
+
+    Args:
+        values: Measured values in production order, with none missing.
+        starts: The positions at which a new life is known to begin.
+    """
+    is_burr = np.zeros(len(values), bool)
     if len(values) < _FEWEST_POINTS:
-        return found
-    usual, sigma = _usual_step(values)
-    level = values - usual * np.arange(len(values))
-    for own in np.split(np.arange(len(values)), starts):
-        if len(own) >= 3:
-            before, after = np.append(own[2], own[:-1]), np.append(own[1:], own[-3])
-            gaps = without_noise(level[own] - level[[before, after]], values)
-            found[own] = np.maximum(gaps.min(axis=0), -gaps.max(axis=0)) > _BURR_SIGMAS * sigma
-    return found
+        return is_burr
+    usual_step, sigma = _usual_step_and_sigma(values)
+    detrended = values - usual_step * np.arange(len(values))
+    for life in np.split(np.arange(len(values)), starts):
+        if len(life) < 3:
+            continue
+        before = np.append(life[2], life[:-1])
+        after = np.append(life[1:], life[-3])
+        gaps = without_noise(detrended[life] - detrended[[before, after]], values)
+        above_both = gaps.min(axis=0)
+        below_both = -gaps.max(axis=0)
+        is_burr[life] = np.maximum(above_both, below_both) > _BURR_SIGMAS * sigma
+    return is_burr
 
 
 def jumps(values: Floats) -> Integers:
-    """The first points after steps that the scatter cannot explain. Take the burrs out first."""
+    """Find the position of the first point after each step of over 7σ.
+
+    `values` are in production order, with none missing and the `burrs` taken out.
+    """
     if len(values) < _FEWEST_POINTS:
         return np.zeros(0, np.intp)
-    usual, sigma = _usual_step(values)
-    steps = np.abs(without_noise(np.diff(values) - usual, values))
+    usual_step, sigma = _usual_step_and_sigma(values)
+    steps = np.abs(without_noise(np.diff(values) - usual_step, values))
     return np.flatnonzero(steps > _JUMP_SIGMAS * sigma) + 1
 
 
-def _usual_step(values: Floats) -> tuple[float, float]:
-    """And the sigma of single values, from the size that nine steps in ten keep within."""
+def _usual_step_and_sigma(values: Floats) -> tuple[float, float]:
+    """Estimate the median step from value to value, and a sigma that ignores burrs and jumps."""
     steps = np.diff(values)
-    usual = float(np.median(steps))
-    sizes = np.sort(np.abs(without_noise(steps - usual, values)))
-    # For normal data that is 1.645 sigmas of a step, and a step has √2 sigmas.
-    sigma = sizes[-1 - max(2, len(sizes) // 10)] / (1.645 * 2**0.5)
+    usual_step = float(np.median(steps))
+    sizes = np.sort(np.abs(without_noise(steps - usual_step, values)))
+    # Nine steps in ten keep within this size. For normal data that is 1.645 sigmas of a step, and
+    # a step has √2 sigmas of a single value.
+    ninetieth_percentile = sizes[-1 - max(2, len(sizes) // 10)]
+    sigma = ninetieth_percentile / (1.645 * 2**0.5)
     # A coarse gauge mostly repeats itself, and one step of it is then no jump.
     moves = sizes[sizes > 0]
-    return usual, float(max(sigma, moves.min() / 3 if len(moves) > 2 else 0))
+    if len(moves) > 2:
+        sigma = max(sigma, moves.min() / 3)
+    return usual_step, float(sigma)

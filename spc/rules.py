@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from schemas.messages import Message
 from schemas.problems import refusal
@@ -17,13 +17,26 @@ WESTERN_ELECTRIC = ("we1", "we2", "we3", "we4")
 
 
 def rule_name(rule: str) -> Message:
+    """Describe one of the `RULES` for people, in either language."""
     return Message(f"spc.rule_{rule}")
 
 
 def find_signals(scores: ArrayLike, rules: Iterable[str] = NELSON) -> dict[str, Integers]:
-    """Each rule's signal positions, for points given in their own sigmas from the center.
+    """Find, for each rule, the positions of the points that signal.
 
-    Missing points are stepped over, so a run continues across them.
+    Args:
+        scores: Each point's distance from the center, in its own sigmas. Missing points are
+            stepped over, so a run continues across them.
+        rules: Names from `RULES`.
+
+    Raises:
+        InputError: The scores are not one row of numbers, or a rule is unknown.
+
+    Position 3 is beyond 3σ (rule 1), and is the second of three points beyond 2σ (rule 5):
+
+    >>> signals = find_signals([0, 2.5, 0, 3.5], rules=["1", "2", "5"])
+    >>> {rule: positions.tolist() for rule, positions in signals.items()}
+    {'1': [3], '2': [], '5': [3]}
     """
     series = as_series(scores)
     present = np.flatnonzero(~np.isnan(series))
@@ -32,11 +45,13 @@ def find_signals(scores: ArrayLike, rules: Iterable[str] = NELSON) -> dict[str, 
     for rule in rules:
         if rule not in RULES:
             raise refusal("spc.unknown_rule", rule=rule, known=", ".join(RULES))
-        signals[rule] = present[RULES[rule](kept)]
+        meets_rule = RULES[rule](kept)
+        signals[rule] = present[meets_rule]
     return signals
 
 
-def _count_in_window(flags: Flags, window: int) -> np.ndarray:
+def _count_in_window(flags: Flags, window: int) -> NDArray[np.uint8]:
+    """Count the true flags in the window that ends on each point."""
     ones = flags.view(np.uint8)
     counts = ones.copy()
     for lag in range(1, window):
@@ -45,34 +60,34 @@ def _count_in_window(flags: Flags, window: int) -> np.ndarray:
 
 
 def _in_a_row(flags: Flags, length: int) -> Flags:
-    return _count_in_window(flags, length) == length
+    return np.equal(_count_in_window(flags, length), length)
 
 
 def _on_one_side(scores: Floats, *, needed: int, window: int, beyond: int) -> Flags:
-    """The last point is among those counted, and each side is counted alone."""
-    high, low = (
-        side & (_count_in_window(side, window) >= needed)
-        for side in (exceeds(scores, beyond), falls_short(scores, -beyond))
-    )
-    return high | low
+    """Flag where `needed` points of the window, the last among them, are beyond on one side."""
+    is_high = exceeds(scores, beyond)
+    is_low = falls_short(scores, -beyond)
+    enough_are_high = _count_in_window(is_high, window) >= needed
+    enough_are_low = _count_in_window(is_low, window) >= needed
+    return (is_high & enough_are_high) | (is_low & enough_are_low)
 
 
 def _steps(scores: Floats) -> tuple[Flags, Flags]:
-    """Which points rose and which fell. A tie does neither."""
+    """Flag the points that rose, and those that fell. A tie does neither."""
     steps = np.diff(scores, prepend=scores[:1])
     return exceeds(steps, 0), falls_short(steps, 0)
 
 
 def _six_trending(scores: Floats) -> Flags:
     rose, fell = _steps(scores)
-    return _in_a_row(rose, 5) | _in_a_row(fell, 5)
+    return _in_a_row(rose, 5) | _in_a_row(fell, 5)  # six points make five steps
 
 
 def _fourteen_alternating(scores: Floats) -> Flags:
     rose, fell = _steps(scores)
-    turned = np.zeros_like(rose)
-    turned[1:] = (rose[1:] & fell[:-1]) | (fell[1:] & rose[:-1])
-    return _in_a_row(turned, 12)
+    is_reversal = np.zeros_like(rose)
+    is_reversal[1:] = (rose[1:] & fell[:-1]) | (fell[1:] & rose[:-1])
+    return _in_a_row(is_reversal, 12)  # fourteen points make twelve reversals
 
 
 def _fifteen_near_center(scores: Floats) -> Flags:
@@ -80,10 +95,10 @@ def _fifteen_near_center(scores: Floats) -> Flags:
 
 
 def _eight_avoiding_center(scores: Floats) -> Flags:
-    high, low = (
-        _count_in_window(side, 8) for side in (exceeds(scores, 1), falls_short(scores, -1))
-    )
-    return (high + low == 8) & (high > 0) & (low > 0)
+    high_count = _count_in_window(exceeds(scores, 1), 8)
+    low_count = _count_in_window(falls_short(scores, -1), 8)
+    all_avoid_it: Flags = high_count + low_count == 8
+    return all_avoid_it & (high_count > 0) & (low_count > 0)
 
 
 def _beyond_limits(scores: Floats) -> Flags:
@@ -93,6 +108,7 @@ def _beyond_limits(scores: Floats) -> Flags:
 _two_of_three = partial(_on_one_side, needed=2, window=3, beyond=2)
 _four_of_five = partial(_on_one_side, needed=4, window=5, beyond=1)
 
+# Each rule takes scores with none missing, and flags the points that signal.
 RULES: dict[str, Callable[[Floats], Flags]] = {
     "1": _beyond_limits,
     "2": partial(_on_one_side, needed=9, window=9, beyond=0),

@@ -19,6 +19,8 @@ RULE_SETS = {"nelson": NELSON, "western-electric": WESTERN_ELECTRIC}
 
 
 class Counts(NamedTuple):
+    """The data of a p chart: how many items of each batch were rejected, and inspected."""
+
     rejects: Floats
     sizes: Floats
 
@@ -28,34 +30,60 @@ Data = Floats | Subgroups | Counts
 
 @dataclass(frozen=True)
 class Scheme:
+    """A kind of chart with its run rules.
+
+    Raises:
+        InputError: The chart is not one of `KINDS`, or a rule is unknown.
+    """
+
     chart: str = "individuals"
     rules: tuple[str, ...] = NELSON
-    zero_bounded: bool = False
+    zero_bounded: bool = False  # whether the values cannot be negative
 
     def __post_init__(self) -> None:
         if self.chart not in KINDS:
             raise refusal("spc.bad_setting", name="chart", value=self.chart)
-        for rule in set(self.rules) - set(RULES):
-            raise refusal("spc.unknown_rule", rule=rule, known=", ".join([*RULE_SETS, *RULES]))
+        for rule in self.rules:
+            if rule not in RULES:
+                raise refusal("spc.unknown_rule", rule=rule, known=", ".join([*RULE_SETS, *RULES]))
 
     def estimate(
         self, data: Data, first: int | None = None, excluded: ArrayLike = ()
     ) -> Parameters:
+        """Estimate the center and sigma in the way that suits the data and this chart.
+
+        Args:
+            data: Single values, subgroups or counts, in production order.
+            first: How many of the opening points make the baseline. By default, all do.
+            excluded: Positions of points to leave out of it.
+
+        Raises:
+            InputError: As the functions of `spc.baseline` do.
+        """
         if isinstance(data, Counts):
-            return baseline.estimate_proportion(*data, first=first, excluded=excluded)
+            return baseline.estimate_proportion(
+                data.rejects, data.sizes, first=first, excluded=excluded
+            )
         if not isinstance(data, Subgroups):
             return baseline.estimate_individuals(data, first=first, excluded=excluded)
         if self.chart == "xbar-s":
             return baseline.estimate_subgroups(
                 data, "standard_deviation", first=first, excluded=excluded
             )
-        return baseline.estimate_subgroups(data, first=first, excluded=excluded)
+        return baseline.estimate_subgroups(data, "range", first=first, excluded=excluded)
 
     def draw(self, data: Data, parameters: Parameters) -> tuple[Chart, Chart | None]:
-        """The chart of location, and the chart of spread that goes with it, if any."""
+        """Chart the data against parameters in the same unit.
+
+        Returns:
+            The chart of location, and the chart of spread that goes with it, if there is one.
+
+        Raises:
+            InputError: As the functions of `spc.charts` do.
+        """
         bounded = self.zero_bounded
         if isinstance(data, Counts):
-            return charts.p_chart(*data, parameters, self.rules), None
+            return charts.p_chart(data.rejects, data.sizes, parameters, self.rules), None
         if self.chart == "ewma":
             return charts.ewma_chart(data, parameters, zero_bounded=bounded), None
         if self.chart == "cusum":
@@ -63,12 +91,21 @@ class Scheme:
         if not isinstance(data, Subgroups):
             location = charts.individuals_chart(data, parameters, self.rules, zero_bounded=bounded)
             return location, charts.moving_range_chart(data, parameters)
-        spread = charts.s_chart if self.chart == "xbar-s" else charts.range_chart
         location = charts.xbar_chart(data, parameters, self.rules, zero_bounded=bounded)
-        return location, spread(data, parameters)
+        if self.chart == "xbar-s":
+            return location, charts.s_chart(data, parameters)
+        return location, charts.range_chart(data, parameters)
 
 
 def parse_rules(text: str) -> tuple[str, ...]:
-    """`nelson`, `western-electric`, or a list such as `1,2,5`."""
-    names = text.lower().replace(",", " ").split()
-    return tuple(dict.fromkeys(rule for name in names for rule in RULE_SETS.get(name, (name,))))
+    """Read a list of rules, in which `nelson` and `western-electric` stand for whole sets.
+
+    Repeats are dropped. Unknown names are kept, for `Scheme` to refuse.
+
+    >>> parse_rules("western-electric, 3")
+    ('we1', 'we2', 'we3', 'we4', '3')
+    """
+    rules: list[str] = []
+    for name in text.lower().replace(",", " ").split():
+        rules += RULE_SETS.get(name, (name,))
+    return tuple(dict.fromkeys(rules))

@@ -1,5 +1,6 @@
-"""Everything that is said of one series: its charts, its capability and its drift."""
+"""Everything that is known of one series, and its form in JSON."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -17,6 +18,8 @@ _INDICES = ("cp", "cpk", "pp", "ppk")
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """A series' charts and, where it has a specification limit, its capability and its drift."""
+
     parameters: Parameters
     chart: Chart
     spread_chart: Chart | None = None
@@ -25,63 +28,86 @@ class Study:
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        doubts = self.capability.doubts if self.capability else ()
-        of_drift = self.forecast.warnings if self.forecast else ()
-        every = (*self.parameters.warnings, *self.chart.warnings, *doubts, *of_drift)
-        return tuple({each.code: each for each in every}.values())
+        """The warnings of the baseline, the chart, the capability and the drift, one a code."""
+        warnings = [*self.parameters.warnings, *self.chart.warnings]
+        if self.capability:
+            warnings += self.capability.doubts
+        if self.forecast:
+            warnings += self.forecast.warnings
+        by_code = {warning.code: warning for warning in warnings}
+        return tuple(by_code.values())
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
-        """`center` and `sigma` are of single values; `lcl` and `ucl` are the last point's."""
-        return _chart(self.chart) | {
+        """Give the study as JSON data, with its texts in the language `lang`.
+
+        `center` and `sigma` are those of single values, and `lcl` and `ucl` are the last point's.
+        Positions count from 1 here.
+        """
+        return _chart_to_dict(self.chart) | {
             "center": self.parameters.center,
             "sigma": self.parameters.sigma,
             "estimator": estimator_name(self.parameters.estimator).text(lang),
-            "spread_chart": self.spread_chart and _chart(self.spread_chart),
-            "capability": _capability(self.capability, lang),
-            "forecast": self.forecast and _forecast(self.forecast, lang),
+            "spread_chart": _chart_to_dict(self.spread_chart) if self.spread_chart else None,
+            "capability": _capability_to_dict(self.capability, lang),
+            "forecast": _forecast_to_dict(self.forecast, lang) if self.forecast else None,
             "warnings": [warning.to_dict(lang) for warning in self.warnings],
         }
 
 
 def _listed(values: Floats) -> list[float | None]:
-    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+    """List the values, with None for the missing ones."""
+    return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def _last(values: Floats) -> float | None:
-    return next(iter(values[~np.isnan(values)][-1:].tolist()), None)
+def _last_present(values: Floats) -> float | None:
+    present = values[~np.isnan(values)]
+    return float(present[-1]) if len(present) else None
 
 
-def _chart(chart: Chart) -> dict[str, Any]:
-    lower_sums = {"lower_sums": _listed(chart.lower_sums)} if isinstance(chart, CusumChart) else {}
-    return {
+def _chart_to_dict(chart: Chart) -> dict[str, Any]:
+    data = {
         "chart": chart.kind,
-        "center": _last(chart.center),
-        "lcl": _last(chart.lcl),
-        "ucl": _last(chart.ucl),
+        "center": _last_present(chart.center),
+        "lcl": _last_present(chart.lcl),
+        "ucl": _last_present(chart.ucl),
         "signals": {rule: (positions + 1).tolist() for rule, positions in chart.signals.items()},
         "points": _listed(chart.points),
         "lower_limits": _listed(chart.lcl),
         "upper_limits": _listed(chart.ucl),
-    } | lower_sums
+    }
+    if isinstance(chart, CusumChart):
+        data["lower_sums"] = _listed(chart.lower_sums)
+    return data
 
 
-def _capability(result: Capability | None, lang: str) -> dict[str, Any]:
+def _capability_to_dict(result: Capability | None, lang: str) -> dict[str, Any]:
     if result is None:
         return dict.fromkeys((*_INDICES, "distribution"))
     indices = {name: getattr(result, name) for name in _INDICES}
-    figures = ("count", "mean", "sigma_within", "sigma_overall", "confidence", "distribution")
+    values = {name: index.value if index else None for name, index in indices.items()}
+    intervals = {
+        name: [index.low, index.high] if index else None for name, index in indices.items()
+    }
     return {
-        **{name: index and index.value for name, index in indices.items()},
-        "intervals": {name: index and [index.low, index.high] for name, index in indices.items()},
-        **{name: getattr(result, name) for name in (*figures, "expected_ppm", "observed_ppm")},
+        **values,
+        "intervals": intervals,
+        "count": result.count,
+        "mean": result.mean,
+        "sigma_within": result.sigma_within,
+        "sigma_overall": result.sigma_overall,
+        "confidence": result.confidence,
+        "distribution": result.distribution,
+        "expected_ppm": result.expected_ppm,
+        "observed_ppm": result.observed_ppm,
         "estimator": estimator_name(result.estimator).text(lang),
-        "fits": result.fit and bool(result.fit.fits),
+        "fits": bool(result.fit.fits) if result.fit else None,
         "stable": result.is_stable,
         "target": result.target,
         "rating": result.rating,
     }
 
 
-def _forecast(forecast: Forecast, lang: str) -> dict[str, Any]:
-    figures = {name: value for name, value in asdict(forecast).items() if name != "warnings"}
-    return figures | {"start": forecast.start + 1, "summary": forecast.summary.text(lang)}
+def _forecast_to_dict(forecast: Forecast, lang: str) -> dict[str, Any]:
+    data = asdict(forecast)
+    del data["warnings"]
+    return data | {"start": forecast.start + 1, "summary": forecast.summary.text(lang)}

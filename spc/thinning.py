@@ -9,9 +9,16 @@ from spc.series import Integers, as_positions, as_series, require_between
 
 
 def thin(values: ArrayLike, budget: int, *, keep: ArrayLike = ()) -> Integers:
-    """The positions to draw: both ends and each stretch's lowest and highest, within `budget`.
+    """Choose the positions to draw: both ends, and the lowest and highest of each stretch.
 
-    The positions in `keep` come on top of the budget, however many they are.
+    Args:
+        values: A chart's points, in any unit.
+        budget: The most positions to choose: 4 or more.
+        keep: Positions that come on top of the budget, however many they are.
+
+    Raises:
+        InputError: The values are not one row of numbers, the budget is too small, or a
+            position lies outside the values.
     """
     require_between("budget", budget, 3)
     series = as_series(values)
@@ -20,7 +27,8 @@ def thin(values: ArrayLike, budget: int, *, keep: ArrayLike = ()) -> Integers:
     if len(present) <= budget:
         return np.union1d(present, kept)
     shown = [present[0], present[-1]]
-    for start, stop in pairwise(np.linspace(0, len(present), budget // 2, dtype=np.intp)):
+    borders = np.linspace(0, len(present), budget // 2, dtype=np.intp)
+    for start, stop in pairwise(borders):
         stretch = present[start:stop]
         heights = series[stretch]
         shown += [stretch[heights.argmin()], stretch[heights.argmax()]]
