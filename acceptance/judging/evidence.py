@@ -9,62 +9,62 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.history import Fate
+from acceptance.judging.history import NO_EVIDENCE, Fate
 from acceptance.judging.judge import Judgement
 from acceptance.verdicts.outcomes import FAIL, Reason, has_result
 from schemas.characteristics import CHARACTERISTICS, DERIVED
-from schemas.columns import Array
+from schemas.columns import Mask, Positions
+from schemas.frames.readings import Readings
 from schemas.times import AHEAD
 
 _IN_FORCE = (Fate.COUNTS, Fate.STANDS)
-_NEVER_POOLED = (Fate.REPEAT, Fate.SETTLED_AWAY, Fate.EXPLAINED)
 _BY_SPREAD = (Reason.WIDE_SPREAD, Reason.EXCESS_WITH_WIDE_SPREAD)
 _TEXTS = ["characteristic", "flank", "section"]
 _OF_A_ROW = ["gear", "upload", *_TEXTS, "tooth", "measured_at", "line"]
 
 
-def sets_in_force(judgement: Judgement) -> Array:
+def sets_in_force(judgement: Judgement) -> Mask:
     """For each set, whether it counts, or is a failure that stands behind one that counts."""
     return np.isin(judgement.set_table.fate.to_numpy(), _IN_FORCE)
 
 
-def sets_with(judgement: Judgement, result: str) -> Array:
+def sets_with(judgement: Judgement, result: str) -> Mask:
     """For each set, whether it is in force and has this result under a deciding limit."""
     table = judgement.set_table
     decides = np.array([limit.decides for limit in judgement.verdicts.limits], bool)
-    is_such = has_result(table.reason.to_numpy(), result) & decides[table.limit.to_numpy()]
-    return is_such & sets_in_force(judgement)
+    is_deciding: Mask = decides[table.limit.to_numpy()]
+    return is_deciding & has_result(table.reason.to_numpy(), result) & sets_in_force(judgement)
 
 
-def relied_on(judgement: Judgement) -> Array:
+def relied_on(judgement: Judgement) -> Mask:
     """For each reading, whether a check is made from it or a standing failure rests on it."""
     if judgement.counted.all():
         return judgement.counted
     return judgement.counted | readings_behind(judgement, sets_with(judgement, FAIL))
 
 
-def readings_behind(judgement: Judgement, chosen: Array) -> Array:
-    """For each reading, whether the result of one of the `chosen` sets, a mask, rests on it."""
+def readings_behind(judgement: Judgement, chosen: Mask) -> Mask:
+    """For each reading, whether the result of one of the `chosen` sets rests on it."""
     rows = rows_of_sets(judgement, chosen | _other_flanks(judgement, chosen))
-    is_given = rows < len(judgement.origins)
+    is_given = ~judgement.is_derived(rows)
     behind = np.zeros(len(judgement.readings), bool)
-    behind[judgement.origins[rows[is_given]]] = True
-    derived = judgement.in_sets.iloc[rows[~is_given]]
+    behind[judgement.given_positions[rows[is_given]]] = True
+    derived = judgement.set_readings.iloc[rows[~is_given]]
     derived = derived[derived.characteristic.isin(DERIVED)]  # the others are placeholders
     if len(derived):
         behind[_sources(derived, judgement.readings)] = True
     return behind
 
 
-def rows_of_sets(judgement: Judgement, chosen: Array) -> Array:
-    """The positions in `in_sets` of the values by which the `chosen` sets were judged."""
-    is_chosen = np.zeros(len(judgement.in_sets), bool)
+def rows_of_sets(judgement: Judgement, chosen: Mask) -> Positions:
+    """Find the positions in `set_readings` of the values by which the `chosen` sets were judged."""
+    is_chosen = np.zeros(len(judgement.set_readings), bool)
     is_chosen[judgement.sets.rows] = np.repeat(chosen, judgement.sets.sizes)
     return judgement.judged_rows[is_chosen[judgement.judged_rows]]
 
 
 def measured_between(judgement: Judgement) -> tuple[datetime, ...]:
-    """The first and the last time of the readings that verdicts rest on; empty with no readings."""
+    """Give the first and the last time of the readings that verdicts rest on, if there are any."""
     in_force = sets_in_force(judgement)
     if not in_force.any():
         return ()
@@ -75,45 +75,51 @@ def measured_between(judgement: Judgement) -> tuple[datetime, ...]:
     return times.min().item(), times.max().item()
 
 
-def _other_flanks(judgement: Judgement, chosen: Array) -> Array:
-    """The sets that give a chosen set, which fails by its spread, the extremes of that spread."""
+def _other_flanks(judgement: Judgement, chosen: Mask) -> Mask:
+    """Mark the sets that give a chosen set, which fails by its spread, that spread's extremes."""
     table = judgement.set_table
-    limits = judgement.verdicts.limits
-    pools = np.array([x.spread_over_both_flanks for x in limits], bool)[table.limit.to_numpy()]
+    over_both = [limit.spread_over_both_flanks for limit in judgement.verdicts.limits]
+    pools = np.array(over_both, bool)[table.limit.to_numpy()]
     is_wide = chosen & pools & table.reason.isin(_BY_SPREAD).to_numpy()
-    found = np.zeros(len(table), bool)
+    is_needed = np.zeros(len(table), bool)
     if not is_wide.any():
-        return found
-    may_pool = pools & ~table.fate.isin(_NEVER_POOLED) & table.gear.isin(table.gear[is_wide])
+        return is_needed
+    may_pool = pools & ~table.fate.isin(NO_EVIDENCE) & table.gear.isin(table.gear[is_wide])
     sets = _extremes(judgement, may_pool.to_numpy())
-    pairs = sets[is_wide[sets.set]].merge(sets, on=["gear", "characteristic"], suffixes=("", "_2"))
-    highest = np.maximum(pairs.highest, pairs.highest_2)
-    lowest = np.minimum(pairs.lowest, pairs.lowest_2)
+    pairs = _widening_pairs(sets[is_wide[sets.set]], sets)
+    gives_whole_spread = pairs.pooled == pairs.spread
+    is_needed[pairs.set_other[gives_whole_spread]] = True
+
+    # Otherwise the highest and the lowest value come from two runs of the other flank.
+    rest = pairs[~gives_whole_spread.groupby(pairs.set).transform("any")]
+    highs = rest[["set", "spread", "set_other", "highest_other"]]
+    lows = rest[["set", "set_other", "lowest_other"]]
+    ends = highs.merge(lows, on="set", suffixes=("_high", "_low"))
+    ends = ends[ends.highest_other - ends.lowest_other == ends.spread].drop_duplicates("set")
+    is_needed[ends.set_other_high] = True
+    is_needed[ends.set_other_low] = True
+    return is_needed
+
+
+def _widening_pairs(wide: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
+    """Pair each wide set with the other flank's sets that widen it, to no more than its spread."""
+    pairs = wide.merge(sets, on=["gear", "characteristic"], suffixes=("", "_other"))
+    highest = np.maximum(pairs.highest, pairs.highest_other)
+    lowest = np.minimum(pairs.lowest, pairs.lowest_other)
     pairs = pairs.assign(pooled=highest - lowest)
     widens = (pairs.pooled > pairs.highest - pairs.lowest) & (pairs.pooled <= pairs.spread)
-    pairs = pairs[widens & (pairs.flank != pairs.flank_2)]
-    is_widest = pairs.pooled == pairs.spread
-    found[pairs.set_2[is_widest]] = True
-    # Otherwise the highest and the lowest value come from two runs of the other flank.
-    rest = pairs[~is_widest.groupby(pairs.set).transform("any")]
-    ends = rest[["set", "spread", "set_2", "highest_2"]].merge(
-        rest[["set", "set_2", "lowest_2"]], on="set", suffixes=("_high", "_low")
-    )
-    ends = ends[ends.highest_2 - ends.lowest_2 == ends.spread].drop_duplicates("set")
-    found[ends.set_2_high] = True
-    found[ends.set_2_low] = True
-    return found
+    return pairs[widens & (pairs.flank != pairs.flank_other)]
 
 
-def _extremes(judgement: Judgement, chosen: Array) -> pd.DataFrame:
-    """Each chosen set's position, names, lowest and highest value, and spread as it was judged."""
+def _extremes(judgement: Judgement, chosen: Mask) -> pd.DataFrame:
+    """Tabulate the chosen sets: position, names, lowest and highest value, and judged spread."""
     positions = np.flatnonzero(chosen)
     sets = judgement.sets.of(positions)
     is_judged = np.isin(sets.rows, judgement.judged_rows)
-    values = pd.Series(judgement.in_sets.value.to_numpy()[sets.rows][is_judged])
+    values = pd.Series(judgement.set_readings.value.to_numpy()[sets.rows][is_judged])
     by_set = values.groupby(sets.set_of_rows()[is_judged])
     table = judgement.set_table.iloc[positions]
-    limits = [judgement.verdicts.limits[at] for at in table.limit]
+    limits = [judgement.verdicts.limits[position] for position in table.limit]
     return table[["gear", "spread"]].assign(
         set=positions,
         characteristic=[limit.characteristic for limit in limits],
@@ -123,8 +129,8 @@ def _extremes(judgement: Judgement, chosen: Array) -> pd.DataFrame:
     )
 
 
-def _sources(derived: pd.DataFrame, readings: pd.DataFrame) -> Array:
-    """The positions of the readings from which these rows were worked out."""
+def _sources(derived: Readings, readings: Readings) -> Positions:
+    """Find the positions of the readings from which these rows were worked out."""
     wanted = derived[_OF_A_ROW].astype(dict.fromkeys(_TEXTS, "str"))
     wanted = wanted.assign(
         derived=np.arange(len(wanted)),
@@ -134,21 +140,21 @@ def _sources(derived: pd.DataFrame, readings: pd.DataFrame) -> Array:
     wanted = wanted.explode("characteristic").explode("section")
     near = readings[_OF_A_ROW].assign(row=np.arange(len(readings)))
     near = near[near.gear.isin(wanted.gear)].astype(dict.fromkeys(_TEXTS, "str"))
-    pairs = wanted.merge(near, on=["gear", "upload", *_TEXTS], suffixes=("", "_2"))
+    pairs = wanted.merge(near, on=["gear", "upload", *_TEXTS], suffixes=("", "_source"))
     # A row with no tooth is one figure for all the teeth of its run.
-    pairs = pairs[(pairs.tooth == pairs.tooth_2) | (pairs.tooth == 0)]
+    pairs = pairs[(pairs.tooth == pairs.tooth_source) | (pairs.tooth == 0)]
     pairs = pairs.assign(
-        time_apart=(pairs.measured_at - pairs.measured_at_2).abs(),
-        lines_apart=(pairs.line - pairs.line_2).abs(),
+        time_apart=(pairs.measured_at - pairs.measured_at_source).abs(),
+        lines_apart=(pairs.line - pairs.line_source).abs(),
     )
-    pairs = pairs[(pairs.tooth > 0) | (pairs.measured_at == pairs.measured_at_2)]
+    pairs = pairs[(pairs.tooth > 0) | (pairs.measured_at == pairs.measured_at_source)]
     nearest_first = pairs.sort_values(["time_apart", "lines_apart"], kind="stable")
-    return nearest_first.drop_duplicates(["derived", *_TEXTS, "tooth_2"]).row.to_numpy()
+    return nearest_first.drop_duplicates(["derived", *_TEXTS, "tooth_source"]).row.to_numpy()
 
 
 def _source_keys(key: str) -> list[str]:
-    """What a derived characteristic follows from. For a K-chart, all the results of its trace."""
+    """List what a derived characteristic follows from: for a K-chart, all its trace's results."""
     source = DERIVED[key].source
     if DERIVED[key].statistic != "band":
         return [source]
-    return [each for each in CHARACTERISTICS if each.startswith(source) and each not in DERIVED]
+    return [other for other in CHARACTERISTICS if other.startswith(source) and other not in DERIVED]

@@ -14,20 +14,21 @@ from acceptance.judging.sets import Sets, split_into_sets, worse_of_each_tooth
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import FAIL, Reason, has_result
-from schemas.columns import Array, codes, sort_key
+from schemas.columns import Array, Mask, Positions, codes, sort_key
+from schemas.frames.readings import Readings
 
 
 @dataclass(frozen=True, eq=False)
 class Grouped:
     """Readings in sets. Nothing is known yet of which sets count."""
 
-    as_stored: pd.DataFrame  # the readings, under the names that their files gave
-    readings: pd.DataFrame  # the same rows, under their parts' names and units
+    as_stored: Readings  # the readings, under the names that their files gave
+    readings: Readings  # the same rows, under their parts' names and units
     moments: Moments  # one a reading
     sets: Sets
-    judged_rows: Array  # the readings of `sets`, less the better value of a tooth read twice
+    judged_rows: Positions  # the readings of `sets`, less the better value of a tooth read twice
     measured: MeasuredSets
-    limit_owners: Array  # for each of `measured.limits`, the position of its specification
+    specification_of_limit: Positions  # for each of `measured.limits`
 
     @property
     def uploads(self) -> Array:
@@ -35,23 +36,23 @@ class Grouped:
         return self.moments.upload[self.sets.first]
 
     @property
-    def fails(self) -> Array:
+    def fails(self) -> Mask:
         """Whether each set fails a deciding limit."""
         return self.measured.of_limit("decides") & has_result(self.measured.reason, FAIL)
 
     @property
-    def is_in_doubt(self) -> Array:
+    def is_in_doubt(self) -> Mask:
         """Whether each set has a value on a side that its deciding limit leaves unsaid."""
         reasons = (Reason.NO_MIN_GIVEN, Reason.NO_MAX_GIVEN)
         return self.measured.of_limit("decides") & np.isin(self.measured.reason, reasons)
 
     def highest_in_each_set(self, numbers: Array) -> Array:
-        """From one number a reading to one a set."""
+        """Reduce one number a reading to the highest of each set."""
         return np.maximum.reduceat(numbers[self.sets.rows], self.sets.starts)
 
 
 def group_into_sets(
-    as_stored: pd.DataFrame, terms: Terms, trail: Trail, printed: pd.DataFrame | None
+    as_stored: Readings, terms: Terms, trail: Trail, printed: pd.DataFrame | None
 ) -> Grouped:
     """Split readings into sets, and hold each set against its limit.
 
@@ -60,19 +61,44 @@ def group_into_sets(
     gear = as_stored.gear.to_numpy()
     held_to = terms.held_to[gear]
     readings = match_features(as_stored, held_to, terms.specifications)
-    limit, limits, limit_owners = find_limits(readings, held_to, terms.specifications)
+    limit, limits, specification_of_limit = find_limits(readings, held_to, terms.specifications)
 
     at_face_value = None if terms.has_history.all() else ~terms.has_history[gear]
     moments = moments_of(as_first_arrived(readings, printed), trail, at_face_value)
 
     tooth = readings.tooth.to_numpy()
-    value = readings.value.to_numpy()
-    series = sort_key(gear, limit)
-    sets = split_into_sets(gear, series, codes(readings.flank), tooth, moments, terms.pause.take)
-    judged = worse_of_each_tooth(sets, tooth, value, moments.stated, limit, limits)
+    sets = split_into_sets(
+        gear=gear,
+        series=sort_key(gear, limit),
+        flank=codes(readings.flank),
+        tooth=tooth,
+        moments=moments,
+        pause=terms.pause,
+    )
+    judged = worse_of_each_tooth(
+        sets,
+        tooth=tooth,
+        value=readings.value.to_numpy(),
+        time=moments.stated,
+        limit=limit,
+        limits=limits,
+    )
 
     gear_of_set = gear[sets.first]
     measured = MeasuredSets(
-        readings, judged, gear_of_set, limit[sets.first], limits, terms.teeth[gear_of_set]
+        readings,
+        judged,
+        gear=gear_of_set,
+        limit=limit[sets.first],
+        limits=limits,
+        gear_teeth=terms.teeth[gear_of_set],
     )
-    return Grouped(as_stored, readings, moments, sets, judged.rows, measured, limit_owners)
+    return Grouped(
+        as_stored=as_stored,
+        readings=readings,
+        moments=moments,
+        sets=sets,
+        judged_rows=judged.rows,
+        measured=measured,
+        specification_of_limit=specification_of_limit,
+    )

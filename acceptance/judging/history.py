@@ -18,7 +18,16 @@ from acceptance.judging.sets import Sets
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared
-from schemas.columns import Array, changes, over_groups, pairs_within, sort_key, spans
+from schemas.columns import (
+    Array,
+    Mask,
+    Positions,
+    changes,
+    over_groups,
+    pairs_within,
+    sort_key,
+    spans,
+)
 from schemas.times import DAY, OF_UPLOAD
 
 
@@ -36,24 +45,29 @@ class Fate(IntEnum):
     LAPSED = 8  # it would count, but the gear was reworked or its source was measured again
 
 
+# Sets with these fates say nothing of their gear.
+NO_EVIDENCE = (Fate.REPEAT, Fate.SETTLED_AWAY, Fate.EXPLAINED)
+_MORE_THAN_ANY_TOOTH = 2**16
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What the history says of each set. The last three fields speak of its whole series."""
 
-    fate: Array
-    attempt: Array
-    uncleared: Array
-    is_uncovered: Array  # nothing has measured its teeth again
-    rests_on_arrival: Array  # a cleared failure, though no clock says that the pass is later
+    fate: Array  # a `Fate`
+    attempt: Array  # its number in its series, from 1; 0 for a repeat
+    uncleared: Array  # an `Uncleared`, for a failure that stands
+    is_uncovered: Mask  # nothing has measured its teeth again
+    rests_on_arrival: Mask  # a cleared failure, though no clock says that the pass is later
     chosen_by: Array  # the event at which an engineer made it count, or 0
     known_since: Array  # the first place of arrival of any of its readings
-    attempts: Array
-    has_failed: Array
-    is_settled: Array
+    attempts: Array  # how many there were
+    has_failed: Mask  # one of them did, and no failure stands
+    is_settled: Mask  # an engineer's word decided which counts
 
     @staticmethod
     def of_lone_sets(places: Array) -> "Outcome":
-        """Each set counts, as the only attempt of its series."""
+        """Let each set count, as the only attempt of its series."""
         count = len(places)
         return Outcome(
             fate=np.zeros(count, np.int8),
@@ -78,27 +92,30 @@ class _Rivals:
     series: Array
     order: Order
     repeats: Repeats
-    fails: Array  # a deciding limit
-    holds_gear: Array  # until it is cleared: it fails, or may
-    is_good: Array  # as far as it goes: it may have too few teeth to pass
+    fails: Mask  # a deciding limit
+    holds_gear: Mask  # until it is cleared: it fails, or may
+    is_good: Mask  # as far as it goes: it may have too few teeth to pass
     values: Array  # how many count
     attempts_allowed: Array
     settled_by: Array  # the last event that chose it, or 0
-    has_history: Array  # see `editions.Rules`
-    pools_flanks: Array  # its values also decide through the other flank's spread
+    has_history: Mask  # see `editions.Rules`
+    pools_flanks: Mask  # its values also decide through the other flank's spread
 
 
 class _Clearing(NamedTuple):
-    """One entry a set."""
+    """Which sets later good ones have covered. One entry a set."""
 
-    is_covered: Array  # a later good set has measured all its teeth again
-    rests_on_arrival: Array
+    is_covered: Mask  # a later good set has measured all its teeth again
+    rests_on_arrival: Mask
     uncleared: Array  # why the newest good set did not cover it
-    was_compared: Array  # it is a good set that was held against an earlier one
+    was_compared: Mask  # it is a good set that was held against an earlier one
 
 
 def follow_history(grouped: Grouped, order: Order, terms: Terms, trail: Trail) -> Outcome:
-    """Say what became of each set."""
+    """Say what became of each set.
+
+    A series is all the sets that one gear has under one limit.
+    """
     opens_series = changes(grouped.measured.gear, grouped.measured.limit)
     outcome = Outcome.of_lone_sets(order.place)
     is_alone = opens_series & np.append(opens_series[1:], True)
@@ -108,15 +125,17 @@ def follow_history(grouped: Grouped, order: Order, terms: Terms, trail: Trail) -
     series = np.cumsum(opens_series)
     chosen = np.flatnonzero(~is_alone)
     chosen = chosen[np.lexsort((order.place[chosen], series[chosen]))]
-    followed = _follow_with_orderings(_rivals(grouped, order, terms, trail, series, chosen))
+    rivals = _rivals(grouped, order, terms, trail, series=series, chosen=chosen)
+    followed = _follow_with_orderings(rivals)
     for name, column in vars(followed).items():
         getattr(outcome, name)[chosen] = column
     return outcome
 
 
 def _rivals(
-    grouped: Grouped, order: Order, terms: Terms, trail: Trail, series: Array, chosen: Array
+    grouped: Grouped, order: Order, terms: Terms, trail: Trail, series: Array, chosen: Positions
 ) -> _Rivals:
+    """Collect all that the history needs to know of the `chosen` sets."""
     measured = grouped.measured
     has_history = terms.has_history[measured.gear]
     decides = measured.of_limit("decides") & has_history
@@ -131,16 +150,26 @@ def _rivals(
     places = np.repeat(order.place[chosen], sets.sizes)
     moments = grouped.moments.of(sets.rows)._replace(upload=places)
     source = _source_of(grouped, sets, terms.heeds_lines[measured.gear[chosen]], trail)
+    repeats = find_repeats(
+        sets,
+        source,
+        series=series[chosen],
+        fails=holds_gear,
+        tooth=tooth,
+        value=value,
+        moments=moments,
+    )
 
     settled_by = np.zeros(len(chosen), np.int64)
-    if (events := trail.settling_events(grouped.as_stored)) is not None:
+    events = trail.settling_events(grouped.as_stored)
+    if events is not None:
         settled_by = grouped.highest_in_each_set(events)[chosen]
     return _Rivals(
         sets=sets,
         tooth=tooth,
         series=series[chosen],
         order=order.of(chosen),
-        repeats=find_repeats(sets, series[chosen], holds_gear, source, tooth, value, moments),
+        repeats=repeats,
         fails=fails,
         holds_gear=holds_gear,
         is_good=measured.are_good(chosen),
@@ -152,7 +181,8 @@ def _rivals(
     )
 
 
-def _source_of(grouped: Grouped, sets: Sets, heeds_lines: Array, trail: Trail) -> Source:
+def _source_of(grouped: Grouped, sets: Sets, heeds_lines: Mask, trail: Trail) -> Source:
+    """Find the log and the lines in which each set was written."""
     upload = grouped.moments.upload[sets.first]
     log = trail.logs(upload)
     lines = grouped.readings.line.to_numpy()[sets.rows]
@@ -160,14 +190,14 @@ def _source_of(grouped: Grouped, sets: Sets, heeds_lines: Array, trail: Trail) -
     return Source(
         log=log,
         is_continued=(log != upload) & (log != trail.places(upload)) & heeds_lines,
-        line=np.maximum.reduceat(np.maximum(lines, again), sets.starts) * heeds_lines,
-        line_again=np.maximum.reduceat(again, sets.starts) * heeds_lines,
-        reading_lines=lines * np.repeat(heeds_lines, sets.sizes),
+        line=np.where(heeds_lines, np.maximum.reduceat(np.maximum(lines, again), sets.starts), 0),
+        line_again=np.where(heeds_lines, np.maximum.reduceat(again, sets.starts), 0),
+        reading_lines=np.where(np.repeat(heeds_lines, sets.sizes), lines, 0),
     )
 
 
 def _follow_with_orderings(rivals: _Rivals) -> Outcome:
-    """A series counts as settled where an engineer's word on an upload made a difference."""
+    """Follow each series, and mark it settled where the settling of an upload changed it."""
     outcome = _follow(rivals)
     order = rivals.order
     if not (order.ordered_by.any() or (order.place < 0).any()):
@@ -178,6 +208,7 @@ def _follow_with_orderings(rivals: _Rivals) -> Outcome:
 
 
 def _follow(rivals: _Rivals) -> Outcome:
+    """Decide which set of each series counts, and what became of the others."""
     opens_series = changes(rivals.series)
     order = rivals.order
 
@@ -215,18 +246,18 @@ def _follow(rivals: _Rivals) -> Outcome:
     return Outcome(
         fate=np.select(list(fates.values()), list(fates), Fate.SUPERSEDED),
         attempt=attempt,
-        uncleared=clearing.uncleared * stands,
+        uncleared=np.where(stands, clearing.uncleared, 0),
         is_uncovered=is_live & rivals.pools_flanks & ~clearing.is_covered,
         rests_on_arrival=fails & clearing.rests_on_arrival,
-        chosen_by=settled_by * is_chosen,
+        chosen_by=np.where(is_chosen, settled_by, 0),
         known_since=rivals.repeats.known_since,
-        attempts=np.where(rivals.has_history, attempts, 1 + any_superseded),
+        attempts=np.where(rivals.has_history, attempts, np.where(any_superseded, 2, 1)),
         has_failed=over_groups(np.logical_or, fails, opens_series) & ~any_failure_stands,
         is_settled=settled_by > 0,
     )
 
 
-def _clearing(rivals: _Rivals, is_live: Array, attempt: Array) -> _Clearing:
+def _clearing(rivals: _Rivals, is_live: Mask, attempt: Array) -> _Clearing:
     """Hold each good set against each failure of its series."""
     to_cover = np.flatnonzero(is_live & (rivals.holds_gear | rivals.pools_flanks))
     good = np.flatnonzero(is_live & rivals.is_good)
@@ -235,7 +266,7 @@ def _clearing(rivals: _Rivals, is_live: Array, attempt: Array) -> _Clearing:
     new = good[right]
     why_not = _first_missed_condition(rivals, old, new, attempt)
 
-    def any_pair(sets: Array) -> Array:
+    def any_pair(sets: Positions) -> Mask:
         return np.bincount(sets, minlength=len(is_live)) > 0
 
     order = rivals.order
@@ -252,8 +283,10 @@ def _clearing(rivals: _Rivals, is_live: Array, attempt: Array) -> _Clearing:
     )
 
 
-def _first_missed_condition(rivals: _Rivals, old: Array, new: Array, attempt: Array) -> Array:
-    """For each pair, an `Uncleared`; or 0 where the good set clears the other."""
+def _first_missed_condition(
+    rivals: _Rivals, old: Positions, new: Positions, attempt: Array
+) -> Array:
+    """Give each pair an `Uncleared`; or 0 where the good set clears the other."""
     lead, clock, was_sent_before = rivals.order.compare(new, old, rivals.repeats.known_since)
     is_beyond_attempts = attempt[new] > rivals.attempts_allowed[new]
     conditions = {
@@ -270,19 +303,19 @@ def _first_missed_condition(rivals: _Rivals, old: Array, new: Array, attempt: Ar
     return np.select(list(conditions.values()), list(conditions), 0)
 
 
-def _lacks_teeth(sets: Sets, tooth: Array, old: Array, new: Array) -> Array:
+def _lacks_teeth(sets: Sets, tooth: Array, old: Positions, new: Positions) -> Mask:
     """For each pair, whether the old set has a numbered tooth that the new one has not."""
-    held = sets.set_of_rows() * 2**16 + tooth
+    held = sets.set_of_rows() * _MORE_THAN_ANY_TOOTH + tooth
     sizes = sets.sizes[old]
     pair = np.repeat(np.arange(len(old)), sizes)
     wanted_tooth = tooth[spans(sets.starts[old], sizes)]
-    wanted = new[pair] * 2**16 + wanted_tooth
+    wanted = new[pair] * _MORE_THAN_ANY_TOOTH + wanted_tooth
     is_held = held.take(np.searchsorted(held, wanted), mode="clip") == wanted
     return np.bincount(pair[(wanted_tooth > 0) & ~is_held], minlength=len(old)) > 0
 
 
-def _attempt_numbers(series: Array, ends: Moments, is_attempt: Array) -> Array:
-    """From 1 in each series, in order of arrival and then of time; 0 for a repeat."""
+def _attempt_numbers(series: Array, ends: Moments, is_attempt: Mask) -> Array:
+    """Number each series' sets from 1, by arrival and then by time. A repeat gets 0."""
     time = ends.comparable(ends.stated, sort_key(series, ends.upload))
     sets = np.flatnonzero(is_attempt)
     sets = sets[np.argsort(sort_key(series[sets], ends.upload[sets], time[sets]), kind="stable")]
@@ -292,8 +325,8 @@ def _attempt_numbers(series: Array, ends: Moments, is_attempt: Array) -> Array:
     return numbers
 
 
-def _latest(rivals: _Rivals, eligible: Array) -> Array:
-    """The latest eligible set of each series, by the clock and then by arrival."""
+def _latest(rivals: _Rivals, eligible: Mask) -> Mask:
+    """Mark the latest eligible set of each series, by the clock and then by arrival."""
     sets = np.flatnonzero(eligible)
     series = rivals.series[sets]
     order = rivals.order.of(sets)
@@ -314,12 +347,12 @@ def _latest(rivals: _Rivals, eligible: Array) -> Array:
     return latest
 
 
-def _no_earlier_than_before(time: Array, is_raised: Array, place: Array, *groups: Array) -> Array:
+def _no_earlier_than_before(time: Array, is_raised: Mask, place: Array, *groups: Array) -> Array:
     """Raise the marked times to the latest of their group that arrived before them."""
     if not is_raised.any():
         return time
     rows = np.lexsort((time, ~is_raised, place, *groups[::-1]))
-    so_far = pd.Series(time[rows]).groupby([each[rows] for each in groups]).cummax().to_numpy()
+    so_far = pd.Series(time[rows]).groupby([group[rows] for group in groups]).cummax().to_numpy()
     raised = time.copy()
     raised[rows] = np.where(is_raised[rows], so_far, time[rows])
     return raised

@@ -15,7 +15,7 @@ from acceptance.parts.limits import Limit
 from acceptance.parts.rework import is_touched
 from acceptance.verdicts.outcomes import passes
 from schemas.characteristics import DERIVED
-from schemas.columns import Array, changes, pairs_within
+from schemas.columns import Mask, Positions, changes, pairs_within
 from schemas.times import DATE_ONLY, MISSING
 
 # Any of these results tells that the flank was traced again.
@@ -25,29 +25,44 @@ _OF_A_TRACE = {
 }
 
 
-def reworked_since(
+def let_passes_lapse(
     grouped: Grouped, order: Order, outcome: Outcome, terms: Terms, trail: Trail
-) -> Array:
+) -> Mask:
+    """Mark in `outcome` the passes that no longer speak of the gear. A failure never lapses.
+
+    Returns whether each set was measured before a rework that touches it.
+    """
+    outcome.fate[_twists_of_earlier_uploads(grouped, outcome, terms)] = Fate.SUPERSEDED
+
+    is_reworked = _reworked_since(grouped, order, outcome, terms, trail)
+    is_stale = is_reworked | _sources_measured_since(grouped, order, outcome, terms)
+    if is_stale.any():
+        is_stale &= ~(grouped.fails | grouped.is_in_doubt)
+        outcome.fate[is_stale & (outcome.fate == Fate.COUNTS)] = Fate.LAPSED
+        outcome.is_uncovered[is_stale] = False
+    return is_reworked
+
+
+def _reworked_since(
+    grouped: Grouped, order: Order, outcome: Outcome, terms: Terms, trail: Trail
+) -> Mask:
     """Whether each set was measured before a rework that touches its characteristic."""
     measured = grouped.measured
     is_reworked = np.zeros(len(measured.gear), bool)
     for rework in trail.reworks:
-        sets = np.flatnonzero(
-            np.isin(measured.gear, rework.gears[terms.passes_lapse[rework.gears]])
-        )
-        touched = np.array(
-            [is_touched(x.characteristic, rework.touches) for x in measured.limits], bool
-        )
-        is_earlier = _precedes(rework.event, measured.gear[sets], order.of(sets))
+        reworked_gears = rework.gears[terms.passes_lapse[rework.gears]]
+        sets = np.flatnonzero(np.isin(measured.gear, reworked_gears))
+        gear = measured.gear[sets]
+        their_order = order.of(sets)
+        is_earlier = _precedes(rework.event, gear, their_order)
         is_earlier |= outcome.known_since[sets] < rework.event  # a log has grown in its middle
-        is_earlier |= _was_in_a_void_upload(
-            rework.event, measured.gear[sets], order.of(sets), trail
-        )
-        is_reworked[sets] |= is_earlier & touched[measured.limit[sets]]
+        is_earlier |= _was_in_a_void_upload(rework.event, gear, their_order, trail)
+        touched = [is_touched(limit.characteristic, rework.touches) for limit in measured.limits]
+        is_reworked[sets] |= is_earlier & np.array(touched, bool)[measured.limit[sets]]
     return is_reworked
 
 
-def _precedes(event: int, gear: Array, order: Order) -> Array:
+def _precedes(event: int, gear: Positions, order: Order) -> Mask:
     """Whether each set came before the event, or is no later than the gear's last one that did.
 
     The event's own time does not tell: a rework is often recorded after it is done.
@@ -63,12 +78,13 @@ def _precedes(event: int, gear: Array, order: Order) -> Array:
     return came_before
 
 
-def _was_in_a_void_upload(event: int, gear: Array, order: Order, trail: Trail) -> Array:
+def _was_in_a_void_upload(event: int, gear: Positions, order: Order, trail: Trail) -> Mask:
     """Whether each set begins at the very time of a void reading that came before the event.
 
     A mended value makes a set differ from its void one, but it is still that old measurement.
     """
-    if (voided := trail.voided) is None:
+    voided = trail.voided
+    if voided is None:
         return np.zeros(len(gear), bool)
     is_exact = voided.timing.to_numpy() & (MISSING | DATE_ONLY) == 0
     old = voided[is_exact & (trail.places(voided.upload.to_numpy()) < event)]
@@ -76,12 +92,12 @@ def _was_in_a_void_upload(event: int, gear: Array, order: Order, trail: Trail) -
     return pd.MultiIndex.from_arrays([gear, order.begins.stated]).isin(known)
 
 
-def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, terms: Terms) -> Array:
+def _sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, terms: Terms) -> Mask:
     """Whether each set is a mean, a variation, a twist or a K-chart's result of an earlier run."""
     measured = grouped.measured
     is_stale = np.zeros(len(measured.gear), bool)
     counts = outcome.fate == Fate.COUNTS
-    for derived, sources in _derived_limits(measured.limits, grouped.limit_owners):
+    for derived, sources in _derived_limits(measured.limits, grouped.specification_of_limit):
         is_of_limit = (measured.limit == derived) & terms.passes_lapse[measured.gear]
         # A newer result may equal the one that counts, and so be known as its repeat.
         results = np.flatnonzero(is_of_limit & (counts | _is_good_repeat(grouped, outcome)))
@@ -97,7 +113,7 @@ def sources_measured_since(grouped: Grouped, order: Order, outcome: Outcome, ter
     return is_stale
 
 
-def twists_of_earlier_uploads(grouped: Grouped, outcome: Outcome, terms: Terms) -> Array:
+def _twists_of_earlier_uploads(grouped: Grouped, outcome: Outcome, terms: Terms) -> Mask:
     """Whether each set is a passing twist that is out of date, where no other pass lapses."""
     measured = grouped.measured
     counts = (outcome.fate == Fate.COUNTS) & ~terms.passes_lapse[measured.gear]
@@ -111,28 +127,35 @@ def twists_of_earlier_uploads(grouped: Grouped, outcome: Outcome, terms: Terms) 
     return is_stale & passes(measured.reason)
 
 
-def _is_good_repeat(grouped: Grouped, outcome: Outcome) -> Array:
-    return (outcome.fate == Fate.REPEAT) & passes(grouped.measured.reason)
+def _is_good_repeat(grouped: Grouped, outcome: Outcome) -> Mask:
+    is_repeat: Mask = outcome.fate == Fate.REPEAT
+    return is_repeat & passes(grouped.measured.reason)
 
 
-def _is_another_run(grouped: Grouped, order: Order, source: Array, result: Array) -> Array:
+def _is_another_run(grouped: Grouped, order: Order, source: Positions, result: Positions) -> Mask:
     """For each pair, whether the source was measured again after the result."""
     measured = grouped.measured
     is_first_in_file = measured.ordinal_in_upload(order.upload)[source] == 0
     # A machine may print a result a little before the values that it comes from.
     is_of_the_run = (order.upload[source] == order.upload[result]) & is_first_in_file
-    return (order.compare(source, result).clock == 0) & ~is_of_the_run
+    is_later = order.compare(source, result).clock == 0
+    return np.asarray(is_later & ~is_of_the_run)
 
 
-def _derived_limits(limits: Sequence[Limit], owners: Array) -> Iterator[tuple[int, list[int]]]:
-    """The position of each limit on a derived result, with those of the limits of its sources."""
+def _derived_limits(
+    limits: Sequence[Limit], specification_of_limit: Positions
+) -> Iterator[tuple[int, list[int]]]:
+    """Pair each deciding limit on a derived result with its sources' limits, all by position."""
     for position, derived in enumerate(limits):
         if derived.decides and derived.characteristic in DERIVED:
-            of_the_part = np.flatnonzero(owners == owners[position]).tolist()
-            yield position, [each for each in of_the_part if _is_source(limits[each], derived)]
+            of_the_part = np.flatnonzero(
+                specification_of_limit == specification_of_limit[position]
+            ).tolist()
+            yield position, [other for other in of_the_part if _is_source(limits[other], derived)]
 
 
 def _is_source(limit: Limit, derived: Limit) -> bool:
+    """Whether the result under `derived` is worked out from what `limit` governs."""
     known = DERIVED[derived.characteristic]
     keys = _OF_A_TRACE[known.source] if known.statistic == "band" else (known.source,)
     if limit.characteristic not in keys:

@@ -10,7 +10,7 @@ from acceptance.judging.grouping import Grouped
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared
-from schemas.columns import Array
+from schemas.columns import Array, Mask, Positions
 from schemas.times import MISSING, OF_UPLOAD
 
 # Taken from the place of an upload that is settled as history, which puts it before all others.
@@ -22,11 +22,13 @@ class Comparison(NamedTuple):
 
     arrival_lead: Array  # over 0 if it arrived later, and 0 if the two came together
     clock: Array  # 0 if it is later by the clock, or else an `Uncleared`
-    was_sent_before: Array  # it equals a void set that arrived before the older one
+    was_sent_before: Mask  # it equals a void set that arrived before the older one
 
     @property
-    def is_later(self) -> Array:
-        return (self.arrival_lead >= 0) & (self.clock == 0) & ~self.was_sent_before
+    def is_later(self) -> Mask:
+        """Whether the newer set is later in every way."""
+        is_later_by_clock: Mask = self.clock == 0
+        return is_later_by_clock & (self.arrival_lead >= 0) & ~self.was_sent_before
 
 
 class Order(NamedTuple):
@@ -42,31 +44,43 @@ class Order(NamedTuple):
 
     @property
     def place(self) -> Array:
+        """Each set's place in the order of arrival."""
         return self.ends.upload
 
-    def of(self, sets: Array) -> "Order":
-        numbers = (column[sets] for column in self[2:])  # type: ignore[index]
-        return Order(self.begins.of(sets), self.ends.of(sets), *numbers)
+    def of(self, sets: Positions) -> "Order":
+        """Keep only these sets."""
+        return Order(
+            begins=self.begins.of(sets),
+            ends=self.ends.of(sets),
+            upload=self.upload[sets],
+            first_place=self.first_place[sets],
+            first_time=self.first_time[sets],
+            known_by=self.known_by[sets],
+            ordered_by=self.ordered_by[sets],
+        )
 
     def without_orderings(self) -> "Order":
-        """As if no upload had been settled."""
-        is_history = self.place < 0
-        place = self.place + _LONG_AGO * is_history
+        """Give the order as it would be if no upload had been settled."""
+        moved_back = np.where(self.place < 0, _LONG_AGO, 0)
+        place = self.place + moved_back
         return self._replace(
             begins=self.begins._replace(upload=place),
             ends=self.ends._replace(upload=place),
-            first_place=self.first_place + _LONG_AGO * is_history,
+            first_place=self.first_place + moved_back,
             ordered_by=np.zeros_like(self.ordered_by),
         )
 
-    def compare(self, new: Array, old: Array, known_since: Array | None = None) -> Comparison:
+    def compare(
+        self, new: Positions, old: Positions, known_since: Array | None = None
+    ) -> Comparison:
         """Compare the sets `new` and `old`, pair by pair.
 
         `known_since` gives each set an earlier place, where part of it had arrived before.
         """
         newer = self.begins.of(new)
         older = self.ends.of(old)
-        arrival_lead = (self.place if known_since is None else known_since)[new] - older.upload
+        place = self.place if known_since is None else known_since
+        arrival_lead = place[new] - older.upload
         clock = why_not_later(newer, older)
         was_sent_before = (
             (self.first_place[new] < self.place[new])
@@ -84,11 +98,12 @@ class Order(NamedTuple):
             was_sent_before=was_sent_before,
         )
 
-    def are_one_run(self, one: Array, other: Array) -> Array:
+    def are_one_run(self, one: Positions, other: Positions) -> Mask:
         """Whether two sets came together with no time between them, or have the very same time."""
         clock = why_not_later(self.begins.of(one), self.ends.of(other))
         is_one_file = self.upload[one] == self.upload[other]
-        return (clock == Uncleared.SAME_TIME) | (is_one_file & (clock == Uncleared.SAME_DAY))
+        is_same_time = clock == Uncleared.SAME_TIME
+        return np.asarray(is_same_time | (is_one_file & (clock == Uncleared.SAME_DAY)))
 
 
 def order_of(grouped: Grouped, voided: Grouped | None, terms: Terms, trail: Trail) -> Order:
@@ -104,9 +119,8 @@ def order_of(grouped: Grouped, voided: Grouped | None, terms: Terms, trail: Trai
     known_by = upload.copy()
     if voided is not None:
         equal = _equal_void_sets(grouped, voided, trail)
-        equal = equal[
-            terms.remembers_void_sets[gear[equal.index]] & (equal.place <= place[equal.index])
-        ]
+        is_remembered = terms.remembers_void_sets[gear[equal.index]]
+        equal = equal[is_remembered & (equal.place <= place[equal.index])]
         first_place[equal.index] = equal.place
         first_time[equal.index] = equal.time
         replaced = equal[equal.place == place[equal.index]]
@@ -115,7 +129,7 @@ def order_of(grouped: Grouped, voided: Grouped | None, terms: Terms, trail: Trai
 
 
 def _places(gear: Array, upload: Array, terms: Terms, trail: Trail) -> tuple[Array, Array]:
-    """Each set's place in the order of arrival, and the event that settled it as in order."""
+    """Give each set's place in the order of arrival, and the event that settled it as in order."""
     place = trail.places(upload)
     is_history = np.zeros(len(upload), bool)
     ordered_by = np.zeros(len(upload), np.int64)
@@ -124,11 +138,11 @@ def _places(gear: Array, upload: Array, terms: Terms, trail: Trail) -> tuple[Arr
         is_concerned = (upload == ordering.upload) & np.isin(gear, gears)
         is_history[is_concerned] = ordering.as_history
         ordered_by[is_concerned] = 0 if ordering.as_history else ordering.event
-    return place - _LONG_AGO * is_history, ordered_by
+    return np.where(is_history, place - _LONG_AGO, place), ordered_by
 
 
 def _equal_void_sets(grouped: Grouped, voided: Grouped, trail: Trail) -> pd.DataFrame:
-    """By the position of a set, the `upload`, `place` and `time` of the first equal void one."""
+    """Find the `upload`, `place` and `time` of the first equal void set, indexed by the set."""
     every_void_set = np.arange(len(voided.sets.starts))
     void_sets = pd.DataFrame(
         {
@@ -144,8 +158,8 @@ def _equal_void_sets(grouped: Grouped, voided: Grouped, trail: Trail) -> pd.Data
     return contents.join(firsts.set_index("content"), on="content", how="inner")
 
 
-def _contents(grouped: Grouped, chosen: Array) -> Array:
-    """A number for each chosen set, equal for sets of the same readings of the same gear."""
+def _contents(grouped: Grouped, chosen: Positions) -> Array:
+    """Hash each chosen set, alike for sets of the same readings of the same gear."""
     sets = grouped.sets.of(chosen)
     moments = grouped.moments.of(sets.rows)
     readings = grouped.readings.iloc[sets.rows]

@@ -4,28 +4,47 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.trail import Trail
+from schemas.frames.readings import Readings
 from schemas.times import MISSING
 
-RECOMPUTED_FORMAT, PRINTED_FORMAT = "klingelnberg_traces", "klingelnberg"
+RECOMPUTED_FORMAT = "klingelnberg_traces"
+PRINTED_FORMAT = "klingelnberg"
 _THE_SAME = ["gear", "characteristic", "flank", "section", "tooth", "measured_at"]
 
 
-def printed_too(readings: pd.DataFrame, trail: Trail) -> pd.DataFrame | None:
-    """Each recomputed `row` that was printed as well, with `value_printed` and `upload_printed`."""
-    uploads = [n for n, each in trail.arrivals.items() if each.format == RECOMPUTED_FORMAT]
-    if not uploads or (is_recomputed := readings.upload.isin(uploads)).all():
+def printed_too(readings: Readings, trail: Trail) -> pd.DataFrame | None:
+    """Find the recomputed readings that were printed as well; None if there can be none.
+
+    Each has its `row` in `readings`, its `value` and `upload`, and the `value_printed` and
+    `upload_printed`.
+    """
+    recomputed_uploads = _uploads_of(RECOMPUTED_FORMAT, trail)
+    if not recomputed_uploads:
         return None
-    rows = readings[[*_THE_SAME, "value", "upload"]].assign(row=np.arange(len(readings)))
+    is_recomputed = readings.upload.isin(recomputed_uploads)
+    if is_recomputed.all():
+        return None
+    is_printed = readings.upload.isin(_uploads_of(PRINTED_FORMAT, trail))
     is_timed = readings.timing & MISSING == 0
-    prints = [n for n, each in trail.arrivals.items() if each.format == PRINTED_FORMAT]
-    printed = rows[readings.upload.isin(prints) & is_timed].drop(columns="row")
+    rows = readings[[*_THE_SAME, "value", "upload"]].assign(row=np.arange(len(readings)))
+    printed = rows[is_printed & is_timed].drop(columns="row")
     return rows[is_recomputed & is_timed].merge(printed, on=_THE_SAME, suffixes=("", "_printed"))
 
 
-def as_first_arrived(readings: pd.DataFrame, twice: pd.DataFrame | None) -> pd.DataFrame:
-    """Printed values that come late take their traces' place in the order of arrival."""
-    if twice is None or not len(late := twice[twice.upload < twice.upload_printed]):
+def as_first_arrived(readings: Readings, printed: pd.DataFrame | None) -> Readings:
+    """Give printed values that came late their traces' place in the order of arrival.
+
+    `printed` is what `printed_too` found.
+    """
+    if printed is None:
+        return readings
+    late = printed[printed.upload < printed.upload_printed]
+    if late.empty:
         return readings
     firsts = late.groupby("upload_printed").upload.min()
     earlier = readings.upload.map(firsts).fillna(readings.upload)
     return readings.assign(upload=earlier.astype(readings.upload.dtype))
+
+
+def _uploads_of(format: str, trail: Trail) -> list[int]:
+    return [upload for upload, arrival in trail.arrivals.items() if arrival.format == format]

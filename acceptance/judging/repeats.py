@@ -7,7 +7,7 @@ import pandas as pd
 
 from acceptance.judging.clock import Moments
 from acceptance.judging.sets import Sets
-from schemas.columns import Array, number_groups, pairs_within
+from schemas.columns import Array, Mask, Positions, number_groups, pairs_within
 from schemas.times import DATE_ONLY, MISSING
 
 
@@ -15,24 +15,25 @@ class Source(NamedTuple):
     """Where each set was written. With no time of day, only this tells two failures apart."""
 
     log: Array  # the first upload of the log that holds it
-    is_continued: Array  # its file is that log, grown
+    is_continued: Mask  # its file is that log, grown
     line: Array  # the last one that gives it
     line_again: Array  # the same, but 0 unless its file gives it more than once
     reading_lines: Array  # follows `sets.rows`; 0 under rules that do not heed lines
 
 
 class Repeats(NamedTuple):
-    """One entry a set."""
+    """What was known of each set before it came. One entry a set."""
 
-    adds_nothing: Array
+    adds_nothing: Mask  # an earlier or a larger set holds it already
     known_since: Array  # the first place of arrival of any of its readings
 
 
 def find_repeats(
     sets: Sets,
-    series: Array,
-    fails: Array,
     source: Source,
+    *,
+    series: Array,
+    fails: Mask,
     tooth: Array,
     value: Array,
     moments: Moments,
@@ -51,8 +52,10 @@ def find_repeats(
     # With no time of day, the same failing value may well be a new measurement.
     has_no_time = np.logical_or.reduceat(is_untimed, sets.starts)
     has_only_date = np.logical_or.reduceat(moments.timing & DATE_ONLY > 0, sets.starts)
+    must_share_line = fails & (has_no_time | (has_only_date & source.is_continued))
+    must_share_line_again = fails & has_only_date
     copies = np.select(
-        [fails & (has_no_time | (has_only_date & source.is_continued)), fails & has_only_date],
+        [must_share_line, must_share_line_again],
         [_is_copy(content, source.log, source.line), _is_copy(content, source.line_again)],
         _is_copy(content),
     )
@@ -68,19 +71,20 @@ def find_repeats(
         [first_rows[reading], first_logged[logged]],
         np.arange(len(reading)),
     )
-    return Repeats(copies | fragments, np.minimum.reduceat(moments.upload[first_row], sets.starts))
+    known_since = np.minimum.reduceat(moments.upload[first_row], sets.starts)
+    return Repeats(copies | fragments, known_since)
 
 
-def _is_copy(*keys: Array) -> Array:
+def _is_copy(*keys: Array) -> Mask:
     """Whether an earlier set has the same keys."""
     group, first_sets = number_groups(*keys)
     return first_sets[group] < np.arange(len(group))
 
 
 def _fragments(
-    set_of_row: Array, reading: Array, usable: Array, sizes: Array, fails: Array
-) -> Array:
-    """Sets that a larger one holds whole: an export began or ended in the middle of a run."""
+    set_of_row: Positions, reading: Array, usable: Mask, sizes: Array, fails: Mask
+) -> Mask:
+    """Find the sets that a larger one holds whole, as when an export cuts a run in two."""
     rows = np.flatnonzero(usable)
     rows = rows[np.argsort(reading[rows], kind="stable")]
     left, right = pairs_within(reading[rows], reading[rows])
@@ -91,5 +95,7 @@ def _fragments(
     part = part[possible]
     pair, firsts = number_groups(part, whole[possible])
     fragments = np.zeros(len(sizes), bool)
-    fragments[part[firsts][np.bincount(pair) == sizes[part[firsts]]]] = True
+    candidates = part[firsts]
+    shared_readings = np.bincount(pair)
+    fragments[candidates[shared_readings == sizes[candidates]]] = True
     return fragments

@@ -11,7 +11,16 @@ from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
 from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import MEASURED_AS_SIZES, SIZES, SPAN, SPAN_AS_A_SIZE
-from schemas.columns import Array, codes, constant, is_text, number_groups, per_text, where_text
+from schemas.columns import (
+    Array,
+    Positions,
+    codes,
+    constant,
+    is_text,
+    number_groups,
+    per_text,
+    where_text,
+)
 from schemas.spelling import feature_key
 from schemas.units import MICROMETRE, UNSTATED, to_scaled
 
@@ -20,24 +29,26 @@ _NEAR_NOMINAL = to_scaled(0.5, "mm")
 
 
 class Converted(NamedTuple):
+    """Readings whose sizes are converted."""
+
     readings: pd.DataFrame
-    unclear: Array  # the positions of those that may be a size in mm, or a deviation in µm
+    unclear: Positions  # of those that may be a size in mm, or a deviation in µm
 
 
 def convert_sizes(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification | None]
+    readings: pd.DataFrame, held_to: Positions, specifications: Sequence[Specification | None]
 ) -> Converted:
     """Give each value the unit of its limit, and make it a size or a deviation as the limit is.
 
     `held_to` is each reading's position in `specifications`. The rows keep their order.
     """
     readings = _with_default_units(readings, held_to, specifications)
-    unclear = [np.zeros(0, np.int64)]
     if not any(map(may_be_size, readings.characteristic.cat.categories)):
-        return Converted(readings, unclear[0])
+        return Converted(readings, np.zeros(0, np.int64))
     values = readings.value.to_numpy().copy()
     is_span = np.zeros(len(readings), bool)
-    for rows in _alike(readings, held_to):
+    is_unclear = np.zeros(len(readings), bool)
+    for rows in _converted_alike(readings, held_to):
         first = readings.iloc[rows[0]]
         part = specifications[held_to[rows[0]]]
         basis = Basis.parse(first.basis)
@@ -49,11 +60,12 @@ def convert_sizes(
         elif nominal:
             is_span[rows] = first.characteristic == SPAN_AS_A_SIZE
             if basis.unit_assumed:
-                unclear.append(rows[np.abs(1000 * values[rows] - nominal) < _NEAR_NOMINAL])
+                taken_as_mm = 1000 * values[rows]
+                is_unclear[rows] = np.abs(taken_as_mm - nominal) < _NEAR_NOMINAL
             values[rows] = _as_deviations(values[rows], nominal)
     names = where_text(is_span, constant(SPAN, len(readings)), readings.characteristic.array)
     converted = readings.assign(characteristic=names, value=values)
-    return Converted(converted, np.sort(np.concatenate(unclear)))
+    return Converted(converted, np.flatnonzero(is_unclear))
 
 
 def may_be_size(name: str) -> bool:
@@ -62,7 +74,7 @@ def may_be_size(name: str) -> bool:
 
 
 def nominal_of(part: Specification | None, name: str) -> int:
-    """The drawing's nominal for readings of this name, as a scaled integer; or 0."""
+    """Give the drawing's nominal for readings of this name, as a scaled integer; or 0."""
     if part is None:
         return 0
     limit = limit_named(part, SPAN if name == SPAN_AS_A_SIZE else name)
@@ -71,9 +83,9 @@ def nominal_of(part: Specification | None, name: str) -> int:
 
 
 def _with_default_units(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification | None]
+    readings: pd.DataFrame, held_to: Positions, specifications: Sequence[Specification | None]
 ) -> pd.DataFrame:
-    """A general feature whose file gave no unit has that of its limit."""
+    """Give a general feature whose file stated no unit that of its limit."""
     if UNSTATED not in readings.unit.cat.categories:
         return readings
     lacks_unit = is_text(readings.unit, UNSTATED) & ~is_text(readings.basis, CONVERTED)
@@ -86,8 +98,8 @@ def _with_default_units(
     )
 
 
-def _alike(readings: pd.DataFrame, held_to: Array) -> Iterator[Array]:
-    """The positions of each group of possible sizes that are all converted in one way."""
+def _converted_alike(readings: pd.DataFrame, held_to: Positions) -> Iterator[Positions]:
+    """Give the positions of each group of possible sizes that are all converted in one way."""
     is_size = per_text(readings.characteristic, may_be_size) & ~is_text(readings.basis, CONVERTED)
     rows = np.flatnonzero(is_size)
     if len(rows):
@@ -98,15 +110,18 @@ def _alike(readings: pd.DataFrame, held_to: Array) -> Iterator[Array]:
 
 
 def _as_deviations(values: Array, nominal: int) -> Array:
-    """A value that is nearer to the nominal than to zero is a size."""
+    """Take the nominal from each size: each value that is nearer to it than to zero."""
     return np.where(2 * values > nominal, values - nominal, values)
 
 
-def _as_limited(values: Array, kind: pd.Series, part: Specification | None, basis: Basis) -> Array:
-    """A gear's diameters and its size over balls, as its limits have them: sizes or deviations."""
-    limit = limit_named(part, kind.characteristic) if part else None
-    if nominal := nominal_of(part, kind.characteristic):
-        is_deviation = (kind.unit == MICROMETRE) & (2 * values < nominal)
+def _as_limited(values: Array, first: pd.Series, part: Specification | None, basis: Basis) -> Array:
+    """Make a gear's diameters and its size over balls sizes or deviations, as its limits are.
+
+    `first` is one of the readings, which all have one name and one unit.
+    """
+    limit = limit_named(part, first.characteristic) if part else None
+    if nominal := nominal_of(part, first.characteristic):
+        is_deviation = (first.unit == MICROMETRE) & (2 * values < nominal)
         return np.where(is_deviation, values + nominal, values)
     if limit and is_near_zero(limit):
         return _as_deviations(values, basis.nominal)

@@ -1,15 +1,15 @@
-"""The few numbers of each set on which every rule turns."""
+"""The few numbers of each set on which every rule depends."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.columns import Array
+from schemas.columns import Array, Mask, Positions
 
 
 @dataclass
 class SetStatistics:
-    """Each field has one entry a set."""
+    """Figures of each set's values and teeth. Each field has one entry a set."""
 
     count: Array
     total: Array
@@ -20,23 +20,29 @@ class SetStatistics:
     second_largest: Array  # magnitude; 0 in a set of one
     second_highest: Array  # only where a limit is `signed`; otherwise the lowest
     unnumbered: Array  # how many values have no tooth
-    evenly_spaced: Array
-    round_the_gear: Array
-    on_every_tooth: Array
+    evenly_spaced: Mask  # see `_spacing`
+    round_the_gear: Mask  # see `_spacing`
+    on_every_tooth: Mask
 
-    def of(self, sets: Array) -> "SetStatistics":
+    def of(self, sets: Positions) -> "SetStatistics":
+        """Keep only these sets."""
         return SetStatistics(**{name: column[sets] for name, column in vars(self).items()})
 
 
 def summarise(
-    value: Array, tooth: Array, starts: Array, gear_teeth: Array, any_signed: bool
+    value: Array, tooth: Array, starts: Positions, gear_teeth: Array, any_signed: bool
 ) -> SetStatistics:
-    """`value` and `tooth` hold set after set, in order of tooth; `gear_teeth` is one a set."""
+    """Work out each set's statistics.
+
+    `value` and `tooth` hold set after set, in order of tooth. `gear_teeth` has one entry a set.
+    """
     count = np.diff(starts, append=len(value)).astype(np.int32)
-    lowest, highest = np.minimum.reduceat(value, starts), np.maximum.reduceat(value, starts)
+    lowest = np.minimum.reduceat(value, starts)
+    highest = np.maximum.reduceat(value, starts)
     largest = np.maximum(-lowest, highest)
 
     def runner_up(others: Array, best: Array, instead: Array | int) -> Array:
+        """Give each set's highest once one of its `best` is replaced. It changes `others`."""
         others[first_match(others, best, starts, count)] = instead
         return np.maximum.reduceat(others, starts)
 
@@ -58,29 +64,32 @@ def summarise(
     )
 
 
-def first_match(value: Array, wanted: Array, starts: Array, count: Array) -> Array:
-    """The first row of each set that holds the set's `wanted` value."""
+def first_match(value: Array, wanted: Array, starts: Positions, count: Array) -> Positions:
+    """Find the first row of each set that holds the set's `wanted` value."""
     matches = np.flatnonzero(value == np.repeat(wanted, count))
     return matches[np.searchsorted(matches, starts)]
 
 
 def _spacing(
-    tooth: Array, starts: Array, count: Array, unnumbered: Array, gear_teeth: Array
-) -> tuple[Array, Array]:
+    tooth: Array, starts: Positions, count: Array, unnumbered: Array, gear_teeth: Array
+) -> tuple[Mask, Mask]:
     """Whether each set's numbered teeth are evenly spaced, and whether they go round the gear.
 
     Teeth 1..n are positions, and pass both. Otherwise, evenly spaced teeth have each gap within a
     pitch, or 15°, of 360°/n; and teeth go round if no gap is as wide as half the gear.
     """
-    evenly_spaced = tooth[starts + count - 1] == count - unnumbered
+    last = starts + count - 1
+    evenly_spaced = tooth[last] == count - unnumbered
     if evenly_spaced.all():
         return evenly_spaced, evenly_spaced
-    last = starts + count - 1
     gap = np.diff(tooth, append=tooth[-1:])
-    gap[last] = tooth[np.minimum(starts + unnumbered, last)] + gear_teeth - tooth[last]
+    first_numbered = np.minimum(starts + unnumbered, last)
+    gap[last] = tooth[first_numbered] + gear_teeth - tooth[last]
     gap[tooth == 0] = 0
-    n, z = count.astype(np.int64), gear_teeth.astype(np.int64)
-    widest, narrowest = np.maximum.reduceat(gap, starts), np.minimum.reduceat(gap, starts)
+    n = count.astype(np.int64)
+    z = gear_teeth.astype(np.int64)
+    widest = np.maximum.reduceat(gap, starts)
+    narrowest = np.minimum.reduceat(gap, starts)
     # |gap·360/z − 360/n| ≤ max(360/z, 15), multiplied by n·z/15 to stay in integers.
     departure = np.maximum(widest * n - z, z - narrowest * n)
     evenly_spaced |= 24 * departure <= n * np.maximum(24, z)

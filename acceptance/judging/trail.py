@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from acceptance.traces.trace import Trace
-from schemas.columns import Array, is_text
+from schemas.columns import Array, Mask, Positions, is_text
+from schemas.frames.readings import Readings
 
 
 class Arrival(NamedTuple):
@@ -37,12 +38,16 @@ class Settlement(NamedTuple):
     flank: str
 
 
+# What tells a settled set's reading: the fields of `Settlement` that are columns of readings.
+SETTLED_BY = ["gear", "upload", "line", "characteristic", "flank"]
+
+
 class Ordering(NamedTuple):
     """An engineer said where an upload belongs in time, whatever its clock said."""
 
     event: int
     upload: int
-    gears: Array  # positions
+    gears: Positions
     as_history: bool  # it comes before all others; otherwise after those that arrived before it
 
 
@@ -50,12 +55,14 @@ class Rework(NamedTuple):
     """A decision to rework gears, which names what the rework touches."""
 
     event: int
-    gears: Array  # positions
+    gears: Positions
     touches: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Trail:
+    """All that judging needs to know besides the readings and the limits."""
+
     arrivals: Mapping[int, Arrival] = field(default_factory=dict)
     settlements: Sequence[Settlement] = ()
     # Uploads' names that a profile has since mapped or ignored.
@@ -64,20 +71,24 @@ class Trail:
     traces: Mapping[tuple[int, int], Sequence[Trace]] = field(default_factory=dict)
     orderings: Sequence[Ordering] = ()  # oldest first
     reworks: Sequence[Rework] = ()  # oldest first
-    voided: pd.DataFrame | None = None  # the gears' readings from void uploads
+    voided: Readings | None = None  # the gears' readings from void uploads
 
     def arrival_times(self, uploads: Array) -> Array:
+        """Give the time at which each upload came, in microseconds but to the whole second."""
         distinct, position = np.unique(uploads, return_inverse=True)
         times = [self.arrivals[upload].at.replace(microsecond=0) for upload in distinct]
         return np.array(times, "datetime64[us]").view(np.int64)[position]
 
     def logs(self, uploads: Array) -> Array:
+        """Give for each upload the first upload of the log that it continues, or itself."""
         distinct, position = np.unique(uploads, return_inverse=True)
-        logs = [self.arrivals[n].log if n in self.arrivals else n for n in distinct]
+        logs = [
+            self.arrivals[upload].log if upload in self.arrivals else upload for upload in distinct
+        ]
         return np.array(logs, np.int64)[position]
 
     def places(self, uploads: Array) -> Array:
-        """Each upload's place in the order of arrival: its number, or that of one it replaces."""
+        """Give each upload's place in the order of arrival: its number, or one that it replaces."""
         places = uploads.astype(np.int64)
         for upload, arrival in self.arrivals.items():
             if arrival.place:
@@ -85,7 +96,7 @@ class Trail:
         return places
 
     def lines_written_again(self, uploads: Array, lines: Array) -> Array:
-        """For each reading, the last further line of its file that gives it too, or 0."""
+        """Give each reading the last further line of its file that holds it too, or 0."""
         again = np.zeros(len(lines), np.int64)
         for upload, arrival in self.arrivals.items():
             if arrival.written_again:
@@ -93,20 +104,22 @@ class Trail:
                 again[rows] = [arrival.written_again.get(line, 0) for line in lines[rows].tolist()]
         return again
 
-    def settling_events(self, readings: pd.DataFrame) -> Array | None:
-        """For each reading, the last event that chose its set, or 0."""
+    def settling_events(self, readings: Readings) -> Array | None:
+        """Give each reading the last event that chose its set, or 0; None if nothing is settled."""
         if not self.settlements:
             return None
         chosen = pd.DataFrame(self.settlements)
-        keys = list(Settlement._fields[1:])
-        near = readings[keys].assign(row=np.arange(len(readings)))
+        near = readings[SETTLED_BY].assign(row=np.arange(len(readings)))
         near = near[near.gear.isin(chosen.gear) & near.upload.isin(chosen.upload)]
-        found = near.astype({"characteristic": "str", "flank": "str"}).merge(chosen, on=keys)
+        settled = near.astype({"characteristic": "str", "flank": "str"}).merge(
+            chosen, on=SETTLED_BY
+        )
         events = np.zeros(len(readings), np.int64)
-        np.maximum.at(events, found.row.to_numpy(), found.event.to_numpy())
+        np.maximum.at(events, settled.row.to_numpy(), settled.event.to_numpy())
         return events
 
-    def explained_rows(self, readings: pd.DataFrame) -> Array | None:
+    def explained_rows(self, readings: Readings) -> Mask | None:
+        """Whether a profile has since explained each reading's name; None if none has."""
         if not self.explained:
             return None
         uploads = readings.upload.to_numpy()

@@ -22,6 +22,8 @@ DRAWING = "drawing"
 
 
 class Rule(StrEnum):
+    """How a set of values is held against its limit."""
+
     EACH = "each"  # every value meets the limit
     AVERAGED = "averaged"  # the mean meets it, and single teeth may reach `tooth_max`
     DEFECT = "defect"  # a word, of which only `none` passes
@@ -31,7 +33,7 @@ class Rule(StrEnum):
 class Coverage(StrEnum):
     """Which teeth a set must hold, besides `least_teeth`."""
 
-    ANY = "any"
+    ANY = "any"  # whichever were measured
     SPREAD = "spread"  # round the gear
     WHOLE = "whole"  # every tooth, or one value for the flank
 
@@ -48,6 +50,8 @@ class Degree(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
+    """What one characteristic must meet, on one flank and section or on any."""
+
     characteristic: str
     flank: str = NO_FLANK  # with no flank, it holds for either
     min: int | None = None
@@ -83,25 +87,31 @@ class Limit:
 
     @property
     def is_of_required_section(self) -> bool:
+        """Whether its section is one of those that must all be measured."""
         return self.section in self.required_sections
 
     @property
     def name(self) -> str:
+        """The characteristic with its section, such as `helix_slope @-2`."""
         return with_section(self.characteristic, self.section)
 
     @property
     def statistic(self) -> str:
-        """`mean` or `variation`, where it bounds that of the teeth's values."""
+        """The figure of the teeth's values that it bounds: `mean`, `variation`, or "" for none."""
         known = DERIVED.get(self.characteristic)
         return known.statistic if known and known.statistic in ("mean", "variation") else ""
 
     @property
     def bounds(self) -> tuple[float | None, float | None]:
-        """Of a check's value, in the limit's unit. An unsigned mean is a magnitude."""
+        """The least and the most that a check's value may be, in the limit's unit.
+
+        An unsigned mean is a magnitude, and so has no least.
+        """
         least = None if self.rule is Rule.AVERAGED and not self.signed else self.min
         return from_scaled(least, self.unit), from_scaled(self.max, self.unit)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the limit as plain data, with amounts in its unit."""
         return {
             "characteristic": self.characteristic,
             "flank": self.flank or None,
@@ -120,12 +130,12 @@ class Limit:
         }
 
     def to_json(self) -> str:
-        """The stored form. A new field needs a default, so that older records still load."""
+        """Give the stored form. A new field needs a default, so that older records still load."""
         return json.dumps(vars(self), sort_keys=True, ensure_ascii=False)
 
     @staticmethod
     def from_json(text: str) -> "Limit":
-        """A field that has since been dropped is passed over."""
+        """Read the stored form, passing over any field that has since been dropped."""
         stored = json.loads(text)
         stored |= {
             "rule": Rule(stored["rule"]),
@@ -133,14 +143,16 @@ class Limit:
             "degrees": tuple(Degree(*degree) for degree in stored["degrees"]),
             "required_sections": tuple(stored.get("required_sections", ())),
         }
-        return Limit(**{f.name: stored[f.name] for f in fields(Limit) if f.name in stored})
+        names = [field.name for field in fields(Limit) if field.name in stored]
+        return Limit(**{name: stored[name] for name in names})
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """Met once all characteristics of any one alternative are measured on one flank.
+    """Something that must be measured.
 
-    A characteristic may be named with its section.
+    It is met once all characteristics of any one alternative are measured on one flank. A
+    characteristic may be named with its section.
     """
 
     alternatives: tuple[tuple[str, ...], ...]
@@ -149,22 +161,20 @@ class Requirement:
     def remainder(
         self, measured: Collection[tuple[str, str]], name_flank: bool = True
     ) -> "Requirement | None":
-        """What is still to measure, the shortest way first; `measured` holds (key, flank).
+        """Give what is still to measure, the shortest way first; or None if it is met.
 
-        Where there is only one way and it is begun, the flank to finish is named.
+        `measured` holds pairs of key and flank. Where there is only one way and it is begun,
+        `name_flank` names the flank to finish.
         """
         on_any_flank = {key for key, _ in measured}
 
+        def is_measured(key: str, flank: str) -> bool:
+            if is_per_flank(split_section(key)[0]):
+                return (key, flank) in measured
+            return key in on_any_flank
+
         def lacking(keys: tuple[str, ...], flank: str) -> tuple[str, ...]:
-            return tuple(
-                key
-                for key in keys
-                if not (
-                    (key, flank) in measured
-                    if is_per_flank(split_section(key)[0])
-                    else key in on_any_flank
-                )
-            )
+            return tuple(key for key in keys if not is_measured(key, flank))
 
         flanks = (self.flank,) if self.flank else FLANKS
         ways = [
@@ -178,7 +188,9 @@ class Requirement:
         return Requirement(tuple(sorted(ways, key=len)), self.flank)
 
     def text(self, lang: str = "en") -> str:
-        both, either = f" {say('common.and', lang)} ", f", {say('common.or', lang)} "
+        """Say the requirement in symbols, with its flank."""
+        both = f" {say('common.and', lang)} "
+        either = f", {say('common.or', lang)} "
         ways = either.join(
             both.join(symbol_of(key, lang) for key in keys) for keys in self.alternatives
         )
@@ -186,10 +198,12 @@ class Requirement:
 
 
 def requirements_to_json(requirements: Collection[Requirement]) -> str:
+    """Give the stored form of a gear's unmet requirements."""
     return json.dumps([asdict(requirement) for requirement in requirements], ensure_ascii=False)
 
 
 def requirements_from_json(text: str) -> tuple[Requirement, ...]:
+    """Read what `requirements_to_json` wrote."""
     return tuple(
         Requirement(tuple(map(tuple, stored["alternatives"])), stored["flank"])
         for stored in json.loads(text)
@@ -197,4 +211,5 @@ def requirements_from_json(text: str) -> tuple[Requirement, ...]:
 
 
 def required(*keys: str) -> list[Requirement]:
+    """Require each of these characteristics, on any flank."""
     return [Requirement(((key,),)) for key in keys]

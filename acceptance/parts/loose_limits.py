@@ -24,44 +24,61 @@ class Side(NamedTuple):
     unit: str
 
     def text(self, lang: str = "en") -> str:
+        """Say the bound with its amount and unit."""
         number = format_number(self.amount / scale(self.unit), lang)
         return say(f"parts.side_{self.name}", lang, amount=number, unit=unit_label(self.unit, lang))
 
 
 class Looser(NamedTuple):
+    """One side on which a drawing's limit is looser than the standard's."""
+
     limit: Limit
     drawing: Side
     standard: Side
     tabled: Limit  # the standard's whole limit
 
     def problem(self, code: str, part_id: str) -> Problem:
+        """Make a warning or a refusal that names both sides."""
         sides = {"drawing": self.drawing, "standard": self.standard, "clause": self.tabled.clause}
         return Problem(code, {"part": part_id, "key": self.limit.characteristic, **sides})
 
 
 def looser_limits(limits: Sequence[Limit], norms: Norms) -> Iterator[Looser]:
-    """Each side once; of two flanks, against the stricter."""
+    """Find each side that the drawing loosens, once. Of two flanks, the stricter is compared."""
     seen = set()
-    by_strictness = sorted(norms.limits, key=lambda each: (each.max or 0, -(each.min or 0)))
-    drawn_limits = [each for each in limits if each.clause == DRAWING]
+    by_strictness = sorted(norms.limits, key=lambda limit: (limit.max or 0, -(limit.min or 0)))
+    drawn_limits = [limit for limit in limits if limit.clause == DRAWING]
     for tabled, limit in product(by_strictness, drawn_limits):
         if limit.characteristic != tabled.characteristic or tabled.flank not in (limit.flank, ""):
             continue
-        for name, outwards, standard in _sides(tabled):
-            drawn = getattr(limit, name)
-            repeats_max = limit.max is not None and drawn in (limit.max, -limit.max)
-            if drawn is None or (name != "max" and repeats_max and _is_over(limit, tabled)):
-                continue
-            if outwards * (drawn - standard) > 0 and (limit.characteristic, name) not in seen:
-                seen.add((limit.characteristic, name))
-                sides = (Side(name, amount, limit.unit) for amount in (drawn, standard))
-                yield Looser(limit, next(sides), next(sides), tabled)
+        for looser in _looser_sides(limit, tabled):
+            side = (limit.characteristic, looser.drawing.name)
+            if side not in seen:
+                seen.add(side)
+                yield looser
+
+
+def _looser_sides(limit: Limit, tabled: Limit) -> Iterator[Looser]:
+    for name, outwards, standard in _sides(tabled):
+        drawn = getattr(limit, name)
+        if drawn is None:
+            continue
+        repeats_max = name != "max" and limit.max is not None and drawn in (limit.max, -limit.max)
+        if repeats_max and _is_over(limit, tabled):
+            continue  # the looser `max` says it all
+        if outwards * (drawn - standard) > 0:
+            drawn_side = Side(name, drawn, limit.unit)
+            standard_side = Side(name, standard, limit.unit)
+            yield Looser(limit, drawn_side, standard_side, tabled)
 
 
 def absurd_limits(
     part_id: str, limits: Sequence[Limit], looser: Sequence[Looser], norms: Norms
 ) -> list[Problem]:
-    """Refused in a new definition. A stored one still opens, so that its gears can be read."""
+    """Find the limits that no drawing could mean.
+
+    A new definition is refused for them. A stored one still opens, so that its gears can be read.
+    """
     binding = dict(norms.binding)
     faults: dict[tuple[str, str], Problem] = {}
     for limit in limits:
@@ -71,30 +88,30 @@ def absurd_limits(
             faults[key, "limit"] = Problem("parts.absurd_limit", named | {"drawing": side})
         if limit.uncertainty > _SLIP * (_width(limit) or limit.uncertainty):
             faults[key, "uncertainty"] = Problem("parts.absurd_uncertainty", named)
-    for each in looser:
-        key = each.limit.characteristic
-        coarsest = max((degree.max or 0 for degree in each.tabled.degrees), default=0)
+    for loose in looser:
+        key = loose.limit.characteristic
+        coarsest = max((degree.max or 0 for degree in loose.tabled.degrees), default=0)
         if key in binding:
-            faults[key, "limit"] = each.problem(binding[key], part_id)
-        elif 0 < _SLIP * coarsest < abs(each.drawing.amount):
-            faults[key, "limit"] = each.problem("parts.absurd_limit", part_id)
+            faults[key, "limit"] = loose.problem(binding[key], part_id)
+        elif 0 < _SLIP * coarsest < abs(loose.drawing.amount):
+            faults[key, "limit"] = loose.problem("parts.absurd_limit", part_id)
     return list(faults.values())
 
 
 def is_near_zero(limit: Limit) -> bool:
-    """Of a gear's size, whose limits can then only be meant as deviations."""
-    return feature_key(limit.characteristic) in SIZES and abs(limit.max or limit.min or 0) < scale(
-        "mm"
-    )
+    """Whether it limits a gear's size by numbers so small that they must be deviations."""
+    is_size = feature_key(limit.characteristic) in SIZES
+    return is_size and abs(limit.max or limit.min or 0) < scale("mm")
 
 
 def sizes_near_zero(part_id: str, limits: Sequence[Limit]) -> Iterator[Problem]:
+    """Warn of each size whose limits are taken as deviations."""
     for limit in filter(is_near_zero, limits):
         yield Problem("parts.size_near_zero", {"part": part_id, "key": limit.characteristic})
 
 
 def _sides(tabled: Limit) -> Iterator[tuple[str, int, int]]:
-    """Each side that the standard bounds: its name, the sign of "looser", and its amount."""
+    """Give each side that the standard bounds: its name, the sign of "looser", and its amount."""
     least = tabled.min
     if least is None and tabled.max and sign_of(tabled.characteristic) is Sign.ABOUT_ZERO:
         least = -tabled.max
@@ -107,7 +124,7 @@ def _is_over(limit: Limit, tabled: Limit) -> bool:
 
 
 def _impossible_sides(limit: Limit) -> Iterator[Side]:
-    """Beyond any reading that gearqa would believe, so that nothing could ever fail it."""
+    """Find the sides beyond any reading that gearqa would believe, which nothing could fail."""
     known = CHARACTERISTICS.get(limit.characteristic)
     if known is None or limit.clause != DRAWING:
         return

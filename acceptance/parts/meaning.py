@@ -4,7 +4,7 @@ from acceptance.parts.limits import Limit, Rule
 from schemas.characteristics import CHARACTERISTICS, Sign, sign_of, symbol_of, with_section
 from schemas.messages import say
 from schemas.parts import DrawingLimit
-from schemas.units import format_number, scale, to_scaled, unit_label
+from schemas.units import PERCENT, format_number, scale, to_scaled, unit_label
 
 
 def limit_label(limit: Limit, lang: str) -> str:
@@ -37,7 +37,10 @@ def _sides(limit: Limit, lang: str) -> str:
         "over": limit.doubt_over,
     }
     known = CHARACTERISTICS.get(limit.characteristic)
-    has_sign = known.sign is not Sign.UNSIGNED and known.unit != "%" if known else (least or 0) < 0
+    if known:
+        has_sign = known.sign is not Sign.UNSIGNED and known.unit != PERCENT
+    else:
+        has_sign = (least or 0) < 0
     words = {
         name: _amount(amount, limit.unit, lang, has_sign)
         for name, amount in amounts.items()

@@ -17,6 +17,8 @@ _BOUND_WORDS = re.compile(f"{AT_MOST}|{AT_LEAST}|to|bis", re.IGNORECASE)
 
 
 class TypedLimit(NamedTuple):
+    """The sides that a person typed. With no `unit`, they are in the characteristic's usual one."""
+
     min: Decimal | None
     max: Decimal | None
     unit: str | None
@@ -25,7 +27,7 @@ class TypedLimit(NamedTuple):
 def parse_limit(key: str, text: str, unit: str = "") -> TypedLimit:
     """Read a limit of the characteristic `key`. What could mean two things is refused."""
     bare, typed_unit = _without_unit(text)
-    units = {canonical_unit(each) for each in (typed_unit, unit) if each}
+    units = {canonical_unit(name) for name in (typed_unit, unit) if name}
     if len(units) > 1:
         raise refusal("parts.two_units", key=key, units=", ".join(sorted(units)))
     if re.search("[<>](?!=)", bare):
@@ -52,7 +54,7 @@ def about_nominal(key: str, text: str, typed: TypedLimit) -> dict[str, object] |
     if key not in MEASURED_AS_SIZES or typed.unit in (None, MICROMETRE):
         return None
     to_mm = Decimal(scale(typed.unit or "")) / scale("mm")
-    sizes = [None if side is None else side * to_mm for side in typed[:2]]
+    sizes = [None if side is None else side * to_mm for side in (typed.min, typed.max)]
     sides = read_sides(key, _without_unit(text)[0])
     nominal = (sides.nominal or 0) * to_mm if sides else Decimal(0)
     if nominal > Decimal("0.3"):
@@ -65,15 +67,19 @@ def about_nominal(key: str, text: str, typed: TypedLimit) -> dict[str, object] |
 
 def limit_notation(least: object, most: object) -> str:
     """Write text that `parse_limit` reads as these sides."""
-    low, high = (side is not None and f"{Decimal(str(side)):f}" for side in (least, most))
+    low = "" if least is None else f"{Decimal(str(least)):f}"
+    high = "" if most is None else f"{Decimal(str(most)):f}"
     if low and high:
         return f"±{high}" if low == f"-{high}" else f"{low} … {high}"
-    return f"≤ {high}" if high else f"≥ {low}" if low else ""
+    if high:
+        return f"≤ {high}"
+    return f"≥ {low}" if low else ""
 
 
 def size_notation(nominal: Decimal, least: Decimal | None, most: Decimal | None) -> str:
     """Write a size with its deviations, as a drawing does."""
-    low, high = (side is not None and f"{side.normalize():+f}" for side in (least, most))
+    low = "" if least is None else f"{least.normalize():+f}"
+    high = "" if most is None else f"{most.normalize():+f}"
     if low and high:
         return f"{nominal:f} {high}/{low}"
     return f"{nominal:f} (≤ {high})" if high else f"{nominal:f} (≥ {low})"
@@ -81,31 +87,31 @@ def size_notation(nominal: Decimal, least: Decimal | None, most: Decimal | None)
 
 def _has_minus_for_dash(key: str, text: str) -> bool:
     """Whether it is like `3−5`, with a true minus, of a deviation that may be negative."""
-    found = re.fullmatch(r"([0-9.]+) ?− ?([0-9.]+)[^0-9]*", text.strip().replace(",", "."))
-    if not found or key not in CHARACTERISTICS or sign_of(key) is Sign.UNSIGNED:
+    match = re.fullmatch(r"([0-9.]+) ?− ?([0-9.]+)[^0-9]*", text.strip().replace(",", "."))
+    if not match or key not in CHARACTERISTICS or sign_of(key) is Sign.UNSIGNED:
         return False
-    return CHARACTERISTICS[key].unit != PERCENT and 0 < Decimal(found[1]) < Decimal(found[2])
+    return CHARACTERISTICS[key].unit != PERCENT and 0 < Decimal(match[1]) < Decimal(match[2])
 
 
 def _unit_left_out(key: str, text: str, sides: Sides) -> str | None:
     """Return `mm`, or None for the characteristic's usual unit. Any doubt is refused."""
-    given = [side for side in sides[:2] if side is not None]
-    reach = max(map(abs, given))
-    width = max(given) - min(given)
+    bounds = [side for side in (sides.min, sides.max) if side is not None]
+    reach = max(map(abs, bounds))
+    width = max(bounds) - min(bounds)
     if key in MEASURED_AS_SIZES:
-        if sides.nominal and is_size(sides.nominal, *(side - sides.nominal for side in given)):
+        if sides.nominal and is_size(sides.nominal, *(side - sides.nominal for side in bounds)):
             return "mm"  # as in 41.535 −0.021
-        if 0 in given and 0 < reach < _HALF:
+        if 0 in bounds and 0 < reach < _HALF:
             return "mm"  # as in 0 −0.021
-        may_be_size = min(given) > 0 and (
-            sides.nominal or 0 < width < 1 or any(side % _HALF for side in given)
+        may_be_size = min(bounds) > 0 and (
+            sides.nominal or 0 < width < 1 or any(side % _HALF for side in bounds)
         )
         if reach >= _WIDEST_SIZE and not may_be_size:
             return None
     elif key in CHARACTERISTICS:
         if reach >= _HALF:
             return None
-    elif len(given) == 2 and width <= min(_WIDEST_SIZE, min(given) / 2):
+    elif len(bounds) == 2 and width <= min(_WIDEST_SIZE, min(bounds) / 2):
         return "mm"
     raise refusal("parts.limit_needs_unit", key=key, given=text)
 

@@ -14,8 +14,10 @@ _GROUPS = {TEETH: TEETH, "зубья": TEETH, EVERYTHING: EVERYTHING, "все": 
 
 
 def parse_touches(names: Iterable[str], revisions: Sequence[Specification]) -> list[str]:
-    """The keys for what a person named. A name that the part does not limit is refused."""
-    limited = {limit.characteristic for revision in revisions for limit in revision.limits}
+    """Give the keys for what a person named. A name that the part does not limit is refused."""
+    limited: set[str] = set()
+    for revision in revisions:
+        limited.update(limit.characteristic for limit in revision.limits)
     return list(dict.fromkeys(_key_for(name, limited) for name in names if name.strip()))
 
 
@@ -32,6 +34,7 @@ def is_touched(characteristic: str, touches: Sequence[str]) -> bool:
 
 
 def touches_text(touches: Sequence[str], lang: str = "en") -> str:
+    """Say what a rework touches, in symbols and words."""
     return ", ".join(
         say(f"batches.touches_{name}", lang) if name in _GROUPS else symbol_of(name, lang)
         for name in touches
@@ -43,6 +46,7 @@ def _key_for(name: str, limited: set[str]) -> str:
         return group
     label = parse_label(name)
     for key in (" ".join(name.split()), label.characteristic):
-        if any(is_touched(each, [key]) for each in limited):
-            return next((each for each in limited if feature_key(each) == feature_key(key)), key)
+        if any(is_touched(limited_key, [key]) for limited_key in limited):
+            spellings = (other for other in limited if feature_key(other) == feature_key(key))
+            return next(spellings, key)
     raise refusal("batches.unknown_touch", given=name, known=", ".join(sorted(limited)))

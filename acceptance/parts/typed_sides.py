@@ -1,4 +1,7 @@
-"""The two sides of a typed limit, once its unit is taken off. What has two readings has none."""
+"""The two sides of a typed limit, once its unit is taken off.
+
+What could mean two things is not read.
+"""
 
 import re
 from decimal import Decimal
@@ -19,6 +22,8 @@ _NO_USUAL_SIDE = ("backlash", "tip_relief", "tip_relief_mean")
 
 
 class Sides(NamedTuple):
+    """The least and the most that a limit allows. None leaves a side open."""
+
     min: Decimal | None
     max: Decimal | None
     nominal: Decimal | None = None  # where the sides were typed as deviations from it
@@ -42,8 +47,11 @@ def is_size(nominal: Decimal, *deviations: Decimal) -> bool:
 
 
 def _numbers(pattern: str, text: str) -> list[Decimal]:
-    found = re.fullmatch(pattern, text)
-    return [Decimal(each.replace(" ", "")) for each in found.groups() if each] if found else []
+    """Give the numbers that the pattern's groups capture, or none if it does not match."""
+    match = re.fullmatch(pattern, text)
+    if not match:
+        return []
+    return [Decimal(number.replace(" ", "")) for number in match.groups() if number]
 
 
 def _from_nominal(nominal: Decimal, *deviations: Decimal) -> Sides:
@@ -62,85 +70,88 @@ def _are_close(first: Decimal, second: Decimal) -> bool:
 
 def _bounds(key: str, text: str) -> Sides | None:
     """Read `max 20`, `50 min`, `min 3 max 5`, or a size with one side: `41.535 ≤ -0.01`."""
-    if found := _numbers(rf"(?:{AT_MOST}) ?({NUMBER})|({NUMBER}) ?(?:max|макс)\.?", text):
-        return Sides(None, found[0])
-    if found := _numbers(rf"(?:{AT_LEAST}) ?({NUMBER})|({NUMBER}) ?(?:min|мин)\.?", text):
-        return Sides(found[0], None)
+    if numbers := _numbers(rf"(?:{AT_MOST}) ?({NUMBER})|({NUMBER}) ?(?:max|макс)\.?", text):
+        return Sides(None, numbers[0])
+    if numbers := _numbers(rf"(?:{AT_LEAST}) ?({NUMBER})|({NUMBER}) ?(?:min|мин)\.?", text):
+        return Sides(numbers[0], None)
     least = rf"(?:≥|>=|min\.?|мин\.?|не менее) ?({NUMBER})"
     most = rf"(?:≤|<=|max\.?|макс\.?|не более) ?({NUMBER})"
-    found = _numbers(f"{least} ?;? ?{most}", text) or _numbers(f"{most} ?;? ?{least}", text)[::-1]
-    if found:
-        return Sides(found[0], found[1]) if found[0] < found[1] else None
-    found = _numbers(rf"({UNSIGNED}) [≤≥] ?([-+]{UNSIGNED})", text)
-    if found and is_size(*found):
-        side = found[0] + found[1]
-        return Sides(None, side, found[0]) if "≤" in text else Sides(side, None, found[0])
+    least_first = _numbers(f"{least} ?;? ?{most}", text)
+    most_first = _numbers(f"{most} ?;? ?{least}", text)
+    numbers = least_first or most_first[::-1]
+    if numbers:
+        return Sides(numbers[0], numbers[1]) if numbers[0] < numbers[1] else None
+    numbers = _numbers(rf"({UNSIGNED}) [≤≥] ?([-+]{UNSIGNED})", text)
+    if numbers and is_size(*numbers):
+        side = numbers[0] + numbers[1]
+        return Sides(None, side, numbers[0]) if "≤" in text else Sides(side, None, numbers[0])
     return None
 
 
 def _two_deviations(key: str, text: str) -> Sides | None:
     """Read `+5/-3`, `-57 -115`, `0 -8` or `0+8`. In `0-8` and `0 - 8` the dash may mean "to"."""
     signed = rf"[-+]{UNSIGNED}|{_ZERO}"
-    found = (
+    numbers = (
         _numbers(rf"({_DEVIATION}) ?[/;] ?({_DEVIATION})", text)
         or _numbers(rf"({signed}) ({signed})", text)
         or _numbers(rf"({_DEVIATION}) ?(\+ ?{UNSIGNED})", text)
     )
-    if not found or (_is_never_negative(key) and max(found) <= 0):
+    if not numbers or (_is_never_negative(key) and max(numbers) <= 0):
         return None
-    return Sides(min(found), max(found))
+    return Sides(min(numbers), max(numbers))
 
 
 def _about_a_nominal(key: str, text: str) -> Sides | None:
     """Read `±8`, `35 ±0.01` or `35 +0.015/-0.010`."""
-    if found := _numbers(rf"({NUMBER})? ?± ?({UNSIGNED})", text):
-        nominal = found[0] if len(found) == 2 else Decimal(0)
-        return _from_nominal(nominal, -found[-1], found[-1])
-    found = _numbers(rf"({UNSIGNED}) ?({_DEVIATION}) ?[/;]? ?({_DEVIATION})", text)
+    if numbers := _numbers(rf"({NUMBER})? ?± ?({UNSIGNED})", text):
+        nominal = numbers[0] if len(numbers) == 2 else Decimal(0)
+        return _from_nominal(nominal, -numbers[-1], numbers[-1])
+    numbers = _numbers(rf"({UNSIGNED}) ?({_DEVIATION}) ?[/;]? ?({_DEVIATION})", text)
     # Three numbers with dashes between them, as in 58-60-62, are no size.
-    if not found or (max(found[1:]) < 0 and found[0] + min(found[1:]) <= 0):
+    if not numbers or (max(numbers[1:]) < 0 and numbers[0] + min(numbers[1:]) <= 0):
         return None
-    return _from_nominal(*found)
+    return _from_nominal(*numbers)
 
 
 def _of_a_fit(letters: str, text: str) -> Sides | None:
     """Read a fit with one deviation. Only H and h have zero for the other."""
     sign = {"H": r"\+", "h": "-"}.get(letters)
-    found = _numbers(rf"({UNSIGNED}) ({sign} ?{UNSIGNED})", text) if sign else []
-    return _from_nominal(*found, Decimal(0)) if found else None
+    numbers = _numbers(rf"({UNSIGNED}) ({sign} ?{UNSIGNED})", text) if sign else []
+    return _from_nominal(*numbers, Decimal(0)) if numbers else None
 
 
 def _range(key: str, text: str) -> Sides | None:
-    found = _numbers(rf"(?:от|from)? ?({NUMBER}) ?(?:…|\.{{2,3}}|to|до|bis|÷) ?({NUMBER})", text)
-    return Sides(min(found), max(found)) if found else None
+    """Read `58 … 62` or `from 58 to 62`."""
+    numbers = _numbers(rf"(?:от|from)? ?({NUMBER}) ?(?:…|\.{{2,3}}|to|до|bis|÷) ?({NUMBER})", text)
+    return Sides(min(numbers), max(numbers)) if numbers else None
 
 
 def _slashed(key: str, text: str) -> Sides | None:
     """Read `35.015/34.990` or `5/-3`, but not `5/3`, whose second number may have lost a minus."""
-    found = _numbers(rf"({NUMBER}) ?[/;] ?({NUMBER})", text)
-    if not found:
+    numbers = _numbers(rf"({NUMBER}) ?[/;] ?({NUMBER})", text)
+    if not numbers:
         return None
     if key in CHARACTERISTICS and key not in MEASURED_AS_SIZES:
-        is_plain = min(found) >= 0 if _is_never_negative(key) else found[1] < 0 < found[0]
+        is_plain = min(numbers) >= 0 if _is_never_negative(key) else numbers[1] < 0 < numbers[0]
     else:
-        is_plain = min(found) > 0 and _are_close(*found)
-    return Sides(min(found), max(found)) if is_plain else None
+        is_plain = min(numbers) > 0 and _are_close(*numbers)
+    return Sides(min(numbers), max(numbers)) if is_plain else None
 
 
 def _plus(key: str, text: str) -> Sides | None:
     """Read `35 +0.025`. Of a deviation, `6 +2` may as well be +6/+2."""
-    found = _numbers(rf"({UNSIGNED}) ?\+ ?({UNSIGNED})", text)
-    if not found or not _may_have_nominal(key, *found):
+    numbers = _numbers(rf"({UNSIGNED}) ?\+ ?({UNSIGNED})", text)
+    if not numbers or not _may_have_nominal(key, *numbers):
         return None
-    return _from_nominal(*found, Decimal(0))
+    return _from_nominal(*numbers, Decimal(0))
 
 
 def _dashed(key: str, text: str) -> Sides | None:
     """Read `58-62` as a range and `35 -0.02` as a size. `3 -5` and `10-2` could be either."""
-    found = _numbers(rf"({UNSIGNED}) ?- ?({UNSIGNED})", text)
-    if not found:
+    numbers = _numbers(rf"({UNSIGNED}) ?- ?({UNSIGNED})", text)
+    if not numbers:
         return None
-    first, second = found
+    first, second = numbers
     is_minus = re.search(r" -[0-9.]", text) is not None
     if first < second:
         may_be_deviations = first == 0 and not _is_never_negative(key)
@@ -161,12 +172,12 @@ def _may_have_nominal(key: str, nominal: Decimal, deviation: Decimal) -> bool:
 
 def _bare(key: str, text: str) -> Sides | None:
     """Read a number alone, where the characteristic has only one side to limit."""
-    found = _numbers(f"({UNSIGNED})", text)
+    numbers = _numbers(f"({UNSIGNED})", text)
     known = CHARACTERISTICS.get(key)
-    if not found or known is None or key in _NO_USUAL_SIDE:
+    if not numbers or known is None or key in _NO_USUAL_SIDE:
         return None
     if known.unit == PERCENT:
-        return Sides(found[0], None)
+        return Sides(numbers[0], None)
     if known.sign is Sign.SIGNED and known.statistic != "band":
         return None
-    return Sides(None, found[0])
+    return Sides(None, numbers[0])

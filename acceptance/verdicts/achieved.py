@@ -10,36 +10,48 @@ from acceptance.verdicts.checks import Check
 
 
 class Achieved(NamedTuple):
+    """The degree that a gear achieves. None means that it meets no degree of the standard."""
+
     degree: int | None
     by_norm: dict[str, int | None]
 
 
 def coarsest(degrees: Iterable[int | None]) -> int | None:
-    found = set(degrees)
-    return None if None in found else max((x for x in found if x is not None), default=None)
+    """Give the highest degree; or None if there are none, or if any is None."""
+    distinct = set(degrees)
+    if None in distinct:
+        return None
+    return max((degree for degree in distinct if degree is not None), default=None)
 
 
 def achieved(checks: Sequence[Check]) -> Achieved:
-    """Nothing, if all the limits are the drawing's own."""
+    """Grade a gear by its checks. It has no grade if all the limits are the drawing's own."""
     standard = next(filter(None, (_cited(check.limit.clause) for check in checks)), None)
+    if standard is None:
+        return Achieved(None, {})
     # A pattern defect has no degrees, but no degree of its norm allows one.
-    graded = [c for c in checks if c.decides and (c.limit.degrees or not c.passed)]
-    degrees = {
-        norm: _of_norm(norm, own)
-        for norm in (standard.graded_norms if standard else ())
-        if (own := [check for check in graded if check.characteristic in norm.characteristics])
-    }
+    graded = [
+        check for check in checks if check.decides and (check.limit.degrees or not check.passed)
+    ]
+    degrees = {}
+    for norm in standard.graded_norms:
+        of_norm = [check for check in graded if check.characteristic in norm.characteristics]
+        if of_norm:
+            degrees[norm] = _degree_of_norm(norm, of_norm)
     comparable = [degree for norm, degree in degrees.items() if not norm.on_own_scale]
     by_name = {norm.name: degree for norm, degree in degrees.items()}
     return Achieved(coarsest(comparable or degrees.values()), by_name)
 
 
-def _of_norm(norm: GradedNorm, checks: list[Check]) -> int | None:
+def _degree_of_norm(norm: GradedNorm, checks: list[Check]) -> int | None:
+    """Give the checks' coarsest degree, but none finer than what was measured can show."""
     measured = {check.characteristic for check in checks}
-    finest = min((n for keys, n in norm.complexes if measured.issuperset(keys)), default=0)
+    shown = (degree for keys, degree in norm.complexes if measured.issuperset(keys))
+    finest = min(shown, default=0)
     return coarsest([finest, *(check.achieved_degree for check in checks)])
 
 
 @cache
 def _cited(clause: str) -> Standard | None:
+    """Find the standard that a clause cites."""
     return find_standard(clause.partition(",")[0])

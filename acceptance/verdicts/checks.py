@@ -33,15 +33,20 @@ _CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item", "cla
 
 @dataclass(frozen=True)
 class Check:
+    """One set of a gear's readings, held against its limit.
+
+    The `scaled_` amounts are integers (`schemas.units`); `value` is in the limit's unit.
+    """
+
     limit: Limit
     cause: Reason
     scaled_value: int
-    teeth: int
-    worst_tooth: int
+    teeth: int  # how many values were judged
+    worst_tooth: int  # 0 for none
     scaled_worst: int
     scaled_spread: int
     achieved_degree: int | None
-    marginal: bool
+    marginal: bool  # nearer to its limit than the measurement's uncertainty
     remeasured: bool
     measured_at: datetime
     machine: str
@@ -53,22 +58,27 @@ class Check:
 
     @property
     def characteristic(self) -> str:
+        """The key of what was checked, or a general feature's name."""
         return self.limit.characteristic
 
     @property
     def flank(self) -> str | None:
+        """`left` or `right`; None where the check is of no one flank."""
         return self.limit.flank or None
 
     @property
     def section(self) -> str | None:
+        """The height, diameter or named place; None where there is none."""
         return self.limit.section or None
 
     @property
     def decides(self) -> bool:
+        """Whether it bears on the verdict. Otherwise its failure only warns."""
         return self.limit.decides
 
     @property
     def result(self) -> str:
+        """`pass`, `pass_by_allowance`, `fail`, `incomplete` or `not_judged`."""
         return self.cause.result
 
     @property
@@ -78,6 +88,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether it passed, with or without an allowance."""
         return self.result in (PASS, PASS_BY_ALLOWANCE)
 
     @property
@@ -88,50 +99,40 @@ class Check:
 
     @property
     def value(self) -> float | str:
-        """In the limit's unit; for a pattern defect, its word."""
+        """The value that stands for the set, in the limit's unit; or a pattern defect's word."""
         if self.limit.unit == WORD:
             return CONTACT_DEFECTS[self.scaled_value]
         return self.scaled_value / scale(self.limit.unit)
 
     @property
     def clause(self) -> str:
+        """The clause of the standard on which the result rests, or `drawing`."""
         by_allowance = self.cause in _RESTS_ON_ALLOWANCE
         return self.limit.allowance_clause if by_allowance else self.limit.clause
 
     @property
     def reason(self) -> str:
+        """The result and its cause, in English. `explain` takes a language."""
         return self.explain()
 
     def value_text(self, lang: str = "en") -> str:
+        """Say the value with its unit."""
         if self.limit.unit == WORD:
             return say(f"checks.defect_{self.value}", lang)
         return _amount(self.scaled_value, self.limit, lang)
 
     def explain(self, lang: str = "en") -> str:
-        limit = self.limit
-        cause = doubt_about(limit) if self.cause is Reason.NEAR_NAME else self.cause.name.lower()
-        sentence = say(f"checks.{cause}", lang, **self._wording(lang))
-        place = [say(f"common.{limit.flank}_flank", lang)] if limit.flank else []
-        place += [say("checks.section", lang, section=limit.section.replace("-", "−"))] * bool(
-            limit.section
+        """Say the result's cause and its place, and anything else that an inspector should know."""
+        code = (
+            doubt_about(self.limit) if self.cause is Reason.NEAR_NAME else self.cause.name.lower()
         )
-        if self.worst_tooth and self.cause not in _ABOUT_ALL_TEETH:
-            place.insert(0, say("checks.tooth", lang, tooth=self.worst_tooth))
-        sentence = f"{', '.join(place)}: {sentence}" if place else sentence
-        notes = {
-            f"attempts.{self.uncleared.name.lower()}": bool(self.uncleared),
-            "attempts.has_failed": self.has_failed,
-            "attempts.settled": self.settled,
-            "checks.only_warns": self.result == FAIL and not limit.decides,
-            "checks.marginal": self.marginal and self.cause is not Reason.IN_GUARD_BAND,
-            "checks.unconfirmed": limit.unconfirmed,
-        }
-        uncertainty = _amount(limit.uncertainty, limit, lang) if self.marginal else ""
-        figures = {"uncertainty": uncertainty, "attempts": self.attempts, "teeth": self.teeth}
-        added = [say(code, lang, **figures) for code, due in notes.items() if due]
-        return " ".join([sentence[0].upper() + sentence[1:], *added])
+        sentence = say(f"checks.{code}", lang, **self._wording(lang))
+        if place := self._place(lang):
+            sentence = f"{place}: {sentence}"
+        return " ".join([sentence[0].upper() + sentence[1:], *self._notes(lang)])
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the check and its limit as plain data."""
         return self.limit.to_dict() | {
             "value": self.value,
             "result": self.result,
@@ -150,15 +151,43 @@ class Check:
             "operator": self.operator,
         }
 
+    def _place(self, lang: str) -> str:
+        """Say the tooth, the flank and the section, as far as it has them."""
+        limit = self.limit
+        words = []
+        if self.worst_tooth and self.cause not in _ABOUT_ALL_TEETH:
+            words.append(say("checks.tooth", lang, tooth=self.worst_tooth))
+        if limit.flank:
+            words.append(say(f"common.{limit.flank}_flank", lang))
+        if limit.section:
+            words.append(say("checks.section", lang, section=limit.section.replace("-", "−")))
+        return ", ".join(words)
+
+    def _notes(self, lang: str) -> list[str]:
+        """Give the sentences on its history and on how sure its result is."""
+        limit = self.limit
+        notes = {
+            f"attempts.{self.uncleared.name.lower()}": bool(self.uncleared),
+            "attempts.has_failed": self.has_failed,
+            "attempts.settled": self.settled,
+            "checks.only_warns": self.result == FAIL and not limit.decides,
+            "checks.marginal": self.marginal and self.cause is not Reason.IN_GUARD_BAND,
+            "checks.unconfirmed": limit.unconfirmed,
+        }
+        uncertainty = _amount(limit.uncertainty, limit, lang) if self.marginal else ""
+        figures = {"uncertainty": uncertainty, "attempts": self.attempts, "teeth": self.teeth}
+        return [say(code, lang, **figures) for code, is_due in notes.items() if is_due]
+
     def _wording(self, lang: str) -> dict[str, Any]:
+        """Give every figure that a reason's sentence may use."""
         limit = self.limit
         next_degree = limit.tooth_degree is not None and limit.tooth_degree != limit.degree
         tooth_max = _number(limit.tooth_max, limit, lang)
         return {
             "value": self.value_text(lang),
             "worst": _amount(self.scaled_worst, limit, lang),
-            "mean": _number(self.scaled_value, limit, lang, 1),
-            "spread": _number(self.scaled_spread, limit, lang, 1),
+            "mean": _number(self.scaled_value, limit, lang, least_decimals=1),
+            "spread": _number(self.scaled_spread, limit, lang, least_decimals=1),
             "teeth": self.teeth,
             "name": limit.characteristic,
             "resembles": label_of(limit.resembles, lang),
@@ -179,7 +208,7 @@ class Check:
 
 
 def doubt_about(limit: Limit) -> str:
-    """Why a value that is not judged holds its gear."""
+    """Give the code of why a value that is not judged holds its gear."""
     name = limit.characteristic
     if mark := misfit_of(name):
         return MISFITS[mark]
@@ -193,7 +222,7 @@ def doubt_about(limit: Limit) -> str:
 
 
 def check_from(row: Any, limit: Limit) -> Check:
-    """From a row of a check table."""
+    """Make a check from a row of a check table."""
     return Check(
         limit=limit,
         cause=Reason(row.reason),
@@ -216,20 +245,26 @@ def check_from(row: Any, limit: Limit) -> Check:
 
 
 def limits_text(limit: Limit, lang: str = "en") -> str:
-    """`≤ 70`, `≥ 50`, `±16` or `−115 … −57`, without the unit."""
-    least, most = _number(limit.min, limit, lang), _number(limit.max, limit, lang)
+    """Write a limit as `≤ 70`, `≥ 50`, `±16` or `−115 … −57`, without its unit."""
     if limit.unit == WORD:
         return say("checks.defect_none", lang)
-    if limit.min is None or limit.max is None:
-        return f"≤ {most}" if most else f"≥ {least}" if least else "—"
-    return f"±{most}" if limit.min == -limit.max else f"{least} … {most}"
+    least = _number(limit.min, limit, lang)
+    most = _number(limit.max, limit, lang)
+    if limit.min is not None and limit.max is not None:
+        return f"±{most}" if limit.min == -limit.max else f"{least} … {most}"
+    if most:
+        return f"≤ {most}"
+    return f"≥ {least}" if least else "—"
 
 
 def clause_text(clause: str, lang: str = "en") -> str:
+    """Say a clause in the reader's language."""
     if clause == DRAWING:
         return say("checks.drawing", lang)
-    words = clause.split(" ")
-    return " ".join(say(f"checks.clause_{w}", lang) if w in _CLAUSE_WORDS else w for w in words)
+    return " ".join(
+        say(f"checks.clause_{word}", lang) if word in _CLAUSE_WORDS else word
+        for word in clause.split(" ")
+    )
 
 
 def _number(scaled: int | None, limit: Limit, lang: str, least_decimals: int = 0) -> str:

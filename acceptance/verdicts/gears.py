@@ -27,13 +27,17 @@ from acceptance.verdicts.outcomes import (
     passes,
 )
 from schemas.characteristics import split_section, symbol_of
-from schemas.columns import Array, positions_among, rows_of
+from schemas.columns import Array, Mask, Positions, positions_among, rows_of
+from schemas.frames.checks import Checks
+from schemas.frames.gears import JudgedGears
 from schemas.messages import say
 from schemas.problems import Problem
 
 
 @dataclass(frozen=True)
 class Gear:
+    """One judged gear: its verdict, its checks, and the requirements that it has not met."""
+
     part: str
     batch: str
     serial: str
@@ -52,15 +56,16 @@ class Gear:
 
     @property
     def attempts(self) -> int:
-        """Of its most often measured characteristic."""
+        """The number of attempts at its most often measured characteristic."""
         return max((check.attempts for check in self.checks), default=0)
 
     @property
     def missing(self) -> list[str]:
         """The characteristics that would complete the gear by the shortest way."""
-        return list(
-            dict.fromkeys(split_section(x)[0] for each in self.unmet for x in each.alternatives[0])
-        )
+        keys = []
+        for requirement in self.unmet:
+            keys += [split_section(name)[0] for name in requirement.alternatives[0]]
+        return list(dict.fromkeys(keys))
 
     @property
     def unfinished(self) -> list[Check]:
@@ -74,7 +79,7 @@ class Gear:
 
     @property
     def achieved_degrees(self) -> dict[str, int | None]:
-        """The same for each norm, such as the kinematic; empty unless all is measured."""
+        """The achieved degree of each norm, such as the kinematic; empty unless all is measured."""
         return self._achieved.by_norm
 
     @cached_property
@@ -82,21 +87,25 @@ class Gear:
         return achieved(() if self.unmet or self.unfinished else self.checks)
 
     def still_to_measure(self, lang: str = "en") -> str:
+        """Say what the gear still lacks, or "" if nothing."""
         what = "; ".join(requirement.text(lang) for requirement in self.unmet)
         return say("checks.still_to_measure", lang, what=what) if what else ""
 
     def remarks(self, lang: str = "en") -> list[str]:
-        """All that an inspector should know beyond the verdict, what decides it first."""
+        """Say all that an inspector should know beyond the verdict, what decides it first."""
+        lines = []
+        if self.scrapped:
+            lines.append(say("attempts.scrapped", lang))
         notable = [check for check in self.checks if check.is_notable]
-        lines = [say("attempts.scrapped", lang)] * self.scrapped + [
-            f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}"
-            for check in sorted(notable, key=lambda check: (check.passed, not check.decides))
-        ]
+        for check in sorted(notable, key=lambda check: (check.passed, not check.decides)):
+            lines.append(f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}")
         lines += self.passes_elsewhere(lang)
-        return [*lines, self.still_to_measure(lang)] if self.unmet else lines
+        if self.unmet:
+            lines.append(self.still_to_measure(lang))
+        return lines
 
     def passes_elsewhere(self, lang: str = "en") -> list[str]:
-        """Why a later pass of a failed characteristic, at another place, did not clear it."""
+        """Say why a later pass of a failed characteristic, at another place, did not clear it."""
         failures = [check for check in self.checks if check.decides and check.result == FAIL]
         lines = []
         for failed, good in product(failures, self.checks):
@@ -113,6 +122,7 @@ class Gear:
         return list(dict.fromkeys(lines))
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the gear and its checks as plain data."""
         return {
             "part": self.part,
             "batch": self.batch,
@@ -132,14 +142,14 @@ class Gear:
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """Iterate over it for `Gear` objects.
+    """Judged gears with their checks. Iterate over it for `Gear` objects.
 
     In `check_table`, `gear` is a position in `gear_table` and rises, and `limit` is a position in
     `limits`. Amounts there are scaled integers.
     """
 
-    gear_table: pd.DataFrame
-    check_table: pd.DataFrame
+    gear_table: JudgedGears
+    check_table: Checks
     limits: Sequence[Limit]
     warnings: tuple[Problem, ...] = ()
 
@@ -150,7 +160,7 @@ class Verdicts:
         rows = rows_of(self.check_table)
         checks = (check_from(row, self.limits[row.limit]) for row in rows)
         sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
-        unmet = cache(requirements_from_json)
+        parse_unmet = cache(requirements_from_json)
         gears = rows_of(self.gear_table)
         for row, size, scrapped in zip(gears, sizes, self.scrapped.tolist(), strict=True):
             yield Gear(
@@ -159,44 +169,46 @@ class Verdicts:
                 serial=row.serial,
                 verdict=row.verdict,
                 checks=tuple(islice(checks, size)),
-                unmet=unmet(row.missing),
+                unmet=parse_unmet(row.missing),
                 remeasured=row.remeasured,
                 measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
                 revision=row.revision or None,
                 scrapped=scrapped,
             )
 
-    def take(self, positions: Array) -> "Verdicts":
-        """Only these gears, still in their order here."""
+    def take(self, positions: Positions) -> "Verdicts":
+        """Keep only the gears at these positions, still in their order here."""
         kept = np.unique(positions)
         checks = self.check_table[self.check_table.gear.isin(kept)]
         checks = checks.assign(gear=np.searchsorted(kept, checks.gear))
         return Verdicts(self.gear_table.iloc[kept], checks, self.limits, self.warnings)
 
-    def with_scrap(self, scrapped: Array) -> "Verdicts":
-        """So that no program which asks only for `accepted` ships a scrapped gear."""
+    def with_scrap(self, scrapped: Mask) -> "Verdicts":
+        """Reject the scrapped gears, so that no program which asks for `accepted` ships one."""
         if not scrapped.any():
             return self
         verdict = self.gear_table.verdict.astype("str").mask(scrapped, REJECTED)
         return replace(self, gear_table=self.gear_table.assign(verdict=verdict, scrapped=scrapped))
 
     @property
-    def scrapped(self) -> Array:
+    def scrapped(self) -> Mask:
+        """Whether each gear is scrapped."""
         return np.asarray(self.gear_table.get("scrapped", np.zeros(len(self), bool)))
 
     @property
-    def passed_so_far(self) -> Array:
+    def passed_so_far(self) -> Mask:
         """Whether something that decides was measured on each gear, and all of that passed."""
         checks = self.check_table
-        gear, reason = checks.gear.to_numpy(), checks.reason.to_numpy()
-        decides = np.array([x.decides or bool(x.resembles) for x in self.limits], bool)
+        gear = checks.gear.to_numpy()
+        reason = checks.reason.to_numpy()
+        decides = np.array([limit.decides or bool(limit.resembles) for limit in self.limits], bool)
         decides = decides[checks.limit.to_numpy()]
         measured = np.bincount(gear[decides], minlength=len(self)) > 0
         not_passed = np.bincount(gear[decides & ~passes(reason)], minlength=len(self)) > 0
         return measured & ~not_passed & ~self.scrapped
 
     @property
-    def is_notable(self) -> Array:
+    def is_notable(self) -> Mask:
         """Whether each gear has a check that warns, is marginal, or passed in a special way."""
         checks = self.check_table
         reason = checks.reason.to_numpy()
@@ -206,7 +218,7 @@ class Verdicts:
 
     @property
     def states(self) -> dict[str, int]:
-        """Like `counts`, but with any scrapped gears apart from the rejected ones."""
+        """The gears by verdict, with any scrapped ones apart from the rejected."""
         return apart_from_scrap(self.counts, int(self.scrapped.sum()))
 
     @property
@@ -216,12 +228,15 @@ class Verdicts:
 
     @property
     def counts(self) -> dict[str, int]:
+        """The number of gears with each verdict."""
         severity = self.severity
-        return {verdict: int((severity == at).sum()) for at, verdict in enumerate(VERDICTS)}
+        return {verdict: int((severity == rank).sum()) for rank, verdict in enumerate(VERDICTS)}
 
     @property
     def all_accepted(self) -> bool:
+        """Whether there are gears, and every one is accepted."""
         return 0 < len(self) == self.counts[ACCEPTED]
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give every gear, and the counts, as plain data."""
         return {"gears": [gear.to_dict(lang) for gear in self], "counts": self.counts}

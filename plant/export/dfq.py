@@ -12,7 +12,7 @@ from schemas.characteristics import CONTACT_DEFECTS, with_section
 
 _SERIES = ["characteristic", "flank", "tooth", "unit"]
 _MOMENT = ["part", "batch", "serial", "characteristic", "flank", "tooth", "measured_at"]
-_PIECE = ["batch", "serial", "turn"]  # a gear that is measured again takes another turn
+_PIECE = ["batch", "serial", "repeat"]  # a gear that is measured again is another piece
 _CATALOGUES = {
     "machine": (Key.MACHINE, Key.MACHINE_NAME),
     "operator": (Key.OPERATOR, Key.OPERATOR_NAME),
@@ -20,56 +20,82 @@ _CATALOGUES = {
 _QUANTITY_OF = {key: code for code, key in QUANTITIES.items()}
 _NO_CONTROLS = dict.fromkeys(range(32), " ")
 
-Numbers = dict[str, dict[str, int]]
+Numbers = dict[str, dict[str, int]]  # by catalogue, the number of each machine's or operator's name
 
 
 def write_dfq(readings: pd.DataFrame) -> bytes:
-    """`readings` is the long form, with `superseded` and `left_out`."""
-    names = zip(readings.characteristic, readings.get("section", [""] * len(readings)), strict=True)
+    """Write readings in the long form, with `superseded` and `left_out`, as a DFQ file."""
+    readings = _as_the_format_has_them(readings)
+    numbers = {column: _numbered(readings[column]) for column in _CATALOGUES}
+    head = list(_catalogues(numbers))
+    values: list[str] = []
+    index = 0  # characteristics are numbered through all the parts
+    for part_index, (part, of_part) in enumerate(readings.groupby("part", sort=False), 1):
+        head.append(_line(Key.PART, part_index, part))
+        repeat = of_part.groupby(["batch", "serial", *_SERIES], sort=False).cumcount()
+        of_part = of_part.assign(repeat=repeat)
+        pieces = list(of_part.drop_duplicates(_PIECE).itertuples())
+        for _, of_series in of_part.groupby(_SERIES, sort=False):
+            index += 1
+            rows = list(of_series.itertuples())
+            head += _description(index, rows[0])
+            values += _values(index, rows, pieces, numbers)
+    return "".join([f"K0100 {index}\r\n", *head, *values]).encode("utf-8-sig")
+
+
+def _as_the_format_has_them(readings: pd.DataFrame) -> pd.DataFrame:
+    """Put sections into names, cut times to seconds, and mark the `invalid` values."""
+    sections = readings.get("section", [""] * len(readings))
     readings = readings.assign(
-        characteristic=[with_section(*each) for each in names],
+        characteristic=list(map(with_section, readings.characteristic, sections)),
         tooth=readings.tooth.fillna(0),
         measured_at=readings.measured_at.dt.floor("s"),
     )
     # The format has no order of upload, so of two values for one moment only one can stay valid.
     is_second = readings.sort_values("superseded", kind="stable").duplicated(_MOMENT)
-    readings["invalid"] = is_second & readings.superseded
-    numbers = {
-        name: {text: n for n, text in enumerate(filter(None, readings[name].unique()), 1)}
-        for name in _CATALOGUES
+    return readings.assign(invalid=is_second & readings.superseded)
+
+
+def _numbered(names: pd.Series) -> dict[str, int]:
+    return {name: number for number, name in enumerate(filter(None, names.unique()), 1)}
+
+
+def _catalogues(numbers: Numbers) -> Iterator[str]:
+    for column, (_, name_key) in _CATALOGUES.items():
+        for name, number in numbers[column].items():
+            yield _line(name_key, number, name)
+
+
+def _description(index: int, row: Any) -> list[str]:
+    """Describe the characteristic of which `row` is a reading."""
+    position = {
+        "characteristic": row.characteristic,
+        "flank": row.flank,
+        "tooth": str(row.tooth or ""),
     }
-    head = [
-        _line(name_key, n, text)
-        for name, (_, name_key) in _CATALOGUES.items()
-        for text, n in numbers[name].items()
-    ]
-    values: list[str] = []
-    index = 0
-    for part_index, (part, own) in enumerate(readings.groupby("part", sort=False), 1):
-        head.append(_line(Key.PART, part_index, part))
-        own = own.assign(turn=own.groupby(["batch", "serial", *_SERIES], sort=False).cumcount())
-        pieces = list(own.drop_duplicates(_PIECE).itertuples())
-        for series, rows in own.groupby(_SERIES, sort=False):
-            index += 1
-            head += _description(index, *series)
-            measured = {(row.batch, row.serial, row.turn): row for row in rows.itertuples()}
-            for piece in pieces:
-                row = measured.get((piece.batch, piece.serial, piece.turn))
-                values += _value(index, row, numbers) if row else _placeholder(index, piece)
-    return "".join([f"K0100 {index}\r\n", *head, *values]).encode("utf-8-sig")
-
-
-def _description(index: int, characteristic: str, flank: str, tooth: int, unit: str) -> list[str]:
-    position = {"characteristic": characteristic, "flank": flank, "tooth": str(tooth or "")}
     keys = {
         Key.NUMBER: str(index),
         Key.NAME: " ".join(filter(None, position.values())),
         Key.TYPE: "0",
-        Key.QUANTITY: _QUANTITY_OF.get(characteristic),
-        Key.UNIT: unit,
+        Key.QUANTITY: _QUANTITY_OF.get(row.characteristic),
+        Key.UNIT: row.unit,
         Key.REMARK: OWN_REMARK.format(**position),
     }
     return [_line(key, index, text) for key, text in keys.items() if text]
+
+
+def _values(index: int, rows: list[Any], pieces: list[Any], numbers: Numbers) -> Iterator[str]:
+    """Write one characteristic's entry for every piece.
+
+    Q-DAS takes the n-th values of all characteristics to be of one piece, so none may be skipped.
+    """
+    by_piece = {(row.batch, row.serial, row.repeat): row for row in rows}
+    for piece in pieces:
+        row = by_piece.get((piece.batch, piece.serial, piece.repeat))
+        if row:
+            yield from _value(index, row, numbers)
+        else:
+            yield from _no_value(index, piece)
 
 
 def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
@@ -77,7 +103,7 @@ def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
     yield _line(Key.VALUE, index, CONTACT_DEFECTS.index(row.value) if is_word else row.value)
     if row.invalid:
         yield _line(Key.ATTRIBUTE, index, INVALID)
-    yield from _whose(index, row)
+    yield from _time_and_gear(index, row)
     for name, (key, _) in _CATALOGUES.items():
         if text := getattr(row, name):
             yield _line(key, index, numbers[name][text])
@@ -85,16 +111,15 @@ def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
         yield _line(Key.TEXT, index, " ".join(marks))
 
 
-def _placeholder(index: int, piece: Any) -> list[str]:
-    """Q-DAS takes the n-th values of all characteristics to be of one piece."""
+def _no_value(index: int, piece: Any) -> list[str]:
     return [
         _line(Key.VALUE, index, 0),
         _line(Key.ATTRIBUTE, index, NO_VALUE),
-        *_whose(index, piece),
+        *_time_and_gear(index, piece),
     ]
 
 
-def _whose(index: int, row: Any) -> Iterator[str]:
+def _time_and_gear(index: int, row: Any) -> Iterator[str]:
     yield _line(Key.TIME, index, f"{row.measured_at:%d.%m.%Y/%H:%M:%S}")
     yield _line(Key.BATCH, index, f"#{row.batch}")
     yield _line(Key.SERIAL, index, row.serial)

@@ -6,96 +6,110 @@ it would be read again. Where a gear would gain by that, readings are marked to 
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from acceptance.judging import evidence
-from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.limits import requirements_from_json
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from ingest.validation.superseded import LEFT_OUT, out_of_place
+from plant.look_up.judging import without_undrawn_blanks
 from schemas.characteristics import BLANK, DERIVED, split_section
-from schemas.columns import Array, concatenate, per_text
-from schemas.frames.readings import GEAR_KEY
+from schemas.columns import Array, Mask, Positions, concatenate, per_text
+from schemas.frames.readings import GEAR_KEY, Readings
 from schemas.spelling import feature_key
 from schemas.times import AHEAD, DATE_ONLY, NO_OFFSET
 
-_BANDS = {key for key, each in DERIVED.items() if each.statistic == "band"}
+_BANDS = {key for key, known in DERIVED.items() if known.statistic == "band"}
 
 
-def exported_readings(judgement: Judgement, time_unit: str) -> pd.DataFrame:
-    """Every reading and each failure of a K-chart, with `superseded` and `left_out`.
+class _Remedy(NamedTuple):
+    """One way to keep gears from gaining."""
+
+    left_out: Mask  # of the export's rows
+    keeps_failures: bool  # each failure must then read back, and not only the verdict
+
+
+def exported_readings(judgement: Judgement, time_unit: str) -> Readings:
+    """Give every reading and each failure of a K-chart, with `superseded` and `left_out`.
 
     `time_unit` is the finest that the file keeps, such as "s".
     """
     export = _Export(judgement, time_unit)
-    gainers = export.gainers(np.flatnonzero(judgement.verdicts.severity > 0), by_failures=True)
-    for left_out, by_failures in export.remedies():
+    not_accepted = np.flatnonzero(judgement.verdicts.severity > 0)
+    gainers = export.gainers(not_accepted, keeps_failures=True)
+    for remedy in export.remedies():
         if not len(gainers):
             break
-        export.leave_out(left_out, gainers)
-        gainers = export.gainers(gainers, by_failures)
-    rows = export.rows.assign(**{LEFT_OUT: export.left_out})
-    return rows[~undrawn_blanks(rows, judgement.held_to, judgement.specifications)]
+        export.leave_out(remedy.left_out, gainers)
+        gainers = export.gainers(gainers, remedy.keeps_failures)
+    return without_undrawn_blanks(export.rows.assign(**{LEFT_OUT: export.left_out}), judgement)
 
 
 class _Export:
+    """The rows of an export, and which of them are so far to be left out when it is read."""
+
     def __init__(self, judgement: Judgement, time_unit: str) -> None:
         self.judgement = judgement
         self.time_unit = time_unit
         # Traces are not exported, so how far they leave their K-charts must be.
-        failing = evidence.rows_of_sets(judgement, evidence.sets_with(judgement, FAIL))
-        derived = judgement.in_sets.iloc[failing[failing >= len(judgement.origins)]]
-        is_beyond = derived.characteristic.isin(_BANDS) & (derived.value > 0)
-        self.band_rows = derived.index[is_beyond].to_numpy()
-        bands = judgement.in_sets.iloc[self.band_rows].assign(superseded=False)
+        self.band_rows = _failing_bands(judgement)
+        bands = judgement.set_readings.iloc[self.band_rows].assign(superseded=False)
         readings = judgement.readings.assign(superseded=~evidence.relied_on(judgement))
         self.rows = concatenate([readings, bands])
         self.left_out = np.zeros(len(self.rows), bool)
 
-    def leave_out(self, left_out: Array, gears: Array) -> None:
+    def leave_out(self, left_out: Mask, gears: Positions) -> None:
+        """Leave out these rows of `gears`, in place of any that were left out before."""
         is_theirs = self.rows.gear.isin(gears).to_numpy()
         self.left_out[is_theirs] = left_out[is_theirs]
 
-    def gainers(self, gears: Array, by_failures: bool) -> Array:
-        """Those of `gears` that would read back with a better verdict, or with a failure less."""
+    def gainers(self, gears: Positions, keeps_failures: bool) -> Positions:
+        """Find the `gears` that would read back with a better verdict, or with a failure less."""
         if not len(gears):
             return gears
         gains = np.zeros(len(gears), bool)
         for again in self._judged_again(gears):
             gains |= again.verdicts.severity < self.judgement.verdicts.severity[gears]
-            if by_failures:
-                kept = {(gears[gear], *place) for gear, *place in _failures(again)}
-                gains |= np.isin(gears, [gear for gear, *_ in _failures(self.judgement) - kept])
+            if keeps_failures:
+                kept = {(gears[gear], name, flank) for gear, name, flank in _failures(again)}
+                lost = _failures(self.judgement) - kept
+                gains |= np.isin(gears, [gear for gear, _, _ in lost])
         return gears[gains]
 
-    def remedies(self) -> Iterator[tuple[Array, bool]]:
-        """Rows to leave out, the fewest first; and whether each failure must still be kept."""
+    def remedies(self) -> Iterator[_Remedy]:
+        """Give the remedies to try, beginning with the one that leaves out the least."""
         table = self.judgement.set_table
         unfinished = evidence.sets_with(self.judgement, INCOMPLETE)
         failed = evidence.sets_with(self.judgement, FAIL)
         counting = failed & (table.fate == Fate.COUNTS).to_numpy()
-        yield self._rivals_of(failed | unfinished), True
-        yield self._rivals_of(counting | unfinished), False
+        yield _Remedy(self._rivals_of(failed | unfinished), keeps_failures=True)
+        yield _Remedy(self._rivals_of(counting | unfinished), keeps_failures=False)
+
+        # One set of each gear is enough for its verdict.
         is_rejected = table.gear.isin(table.gear[failed]).to_numpy()
         deciding = np.flatnonzero(np.where(is_rejected, counting, unfinished))
         firsts = deciding[~table.gear.iloc[deciding].duplicated()]
         is_first = np.isin(np.arange(len(table)), firsts)
         rivals = self._rivals_of(is_first)
-        yield rivals, False
+        yield _Remedy(rivals, keeps_failures=False)
+
         # A spread may span two runs of the other flank. Cut to one tooth, neither covers the other.
         behind = self.judgement.readings[evidence.readings_behind(self.judgement, is_first)]
-        yield rivals | self._beside_extreme(behind, highest=True), False
-        yield rivals | self._beside_extreme(behind, highest=False), False
-        yield self._of_families(self._missing()), False
-        yield np.ones(len(self.rows), bool), False
+        yield _Remedy(rivals | self._beside_extreme(behind, highest=True), keeps_failures=False)
+        yield _Remedy(rivals | self._beside_extreme(behind, highest=False), keeps_failures=False)
 
-    def _judged_again(self, gears: Array) -> Iterator[Judgement]:
-        """The gears as one upload would leave them, for each way to take its times."""
+        yield _Remedy(self._of_families(self._missing_families()), keeps_failures=False)
+        yield _Remedy(np.ones(len(self.rows), bool), keeps_failures=False)
+
+    def _judged_again(self, gears: Positions) -> Iterator[Judgement]:
+        """Judge the gears as one upload would leave them, for each way to take its times."""
         rows = self.rows[self.rows.gear.isin(gears) & ~self.left_out]
         rows = rows.assign(
             gear=pd.Index(gears).get_indexer(pd.Index(rows.gear)).astype(np.int32),
@@ -106,63 +120,76 @@ class _Export:
         )
         rows = rows[~out_of_place(rows, rows.superseded.to_numpy())].reset_index(drop=True)
         named = self.judgement.verdicts.gear_table[list(GEAR_KEY)]
-        named = named.assign(held_to=self.judgement.held_to).iloc[gears].reset_index(drop=True)
+        named = named.assign(held_to=self.judgement.specification_of_gear)
+        named = named.iloc[gears].reset_index(drop=True)
         rows = rows.drop(columns="superseded")
         now = datetime.now()
-        trail = Trail({1: Arrival(now, 1, len(rows), "")})
+        trail = Trail({1: Arrival(at=now, log=1, readings=len(rows), sha256="")})
         for timing in _possible_timings(rows.measured_at, now):
             yield judge(named, rows.assign(timing=timing), self.judgement.specifications, trail)
 
-    def _rivals_of(self, chosen: Array) -> Array:
-        """The rows that could clear, join or fill the `chosen` sets: all others of their kind."""
+    def _rivals_of(self, chosen: Mask) -> Mask:
+        """Mark the rows that could clear, join or fill the `chosen` sets: their family's rest."""
         judgement = self.judgement
         sets = judgement.set_table[chosen]
-        names = (judgement.verdicts.limits[at].characteristic for at in sets.limit)
+        names = (judgement.verdicts.limits[position].characteristic for position in sets.limit)
         families = set(zip(sets.gear, map(_family, names), strict=True))
         is_chosen_band = np.isin(self.band_rows, evidence.rows_of_sets(judgement, chosen))
         behind = np.concatenate([evidence.readings_behind(judgement, chosen), is_chosen_band])
-        return self._of_families(families) & ~behind
+        return np.asarray(self._of_families(families) & ~behind)
 
-    def _beside_extreme(self, readings: pd.DataFrame, highest: bool) -> Array:
-        """Of `readings`, the others of the flank and upload that hold each gear's extreme."""
+    def _beside_extreme(self, readings: Readings, highest: bool) -> Mask:
+        """Mark those of `readings` that share a flank and an upload with their gear's extreme."""
         extremes = readings.sort_values("value", ascending=not highest).drop_duplicates("gear")
         run = ["gear", "upload", "flank"]
         runs = pd.MultiIndex.from_frame(extremes[run])
         beside = readings.index[pd.MultiIndex.from_frame(readings[run]).isin(runs)]
         return self.rows.index.isin(beside.difference(extremes.index))
 
-    def _missing(self) -> set[tuple[int, str]]:
-        return {
-            (gear, _family(split_section(name)[0]))
-            for gear, text in enumerate(self.judgement.verdicts.gear_table.missing)
-            for requirement in requirements_from_json(text)
-            for alternative in requirement.alternatives
-            for name in alternative
-        }
+    def _missing_families(self) -> set[tuple[int, str]]:
+        """Pair each gear with the family of everything that it has still to have measured."""
+        families: set[tuple[int, str]] = set()
+        for gear, text in enumerate(self.judgement.verdicts.gear_table.missing):
+            for requirement in requirements_from_json(text):
+                names = chain.from_iterable(requirement.alternatives)
+                families.update((gear, _family(split_section(name)[0])) for name in names)
+        return families
 
-    def _of_families(self, families: set[tuple[int, str]]) -> Array:
+    def _of_families(self, families: set[tuple[int, str]]) -> Mask:
+        """Mark the rows that belong to these pairs of gear and family."""
         family = per_text(self.rows.characteristic, _family, object)
         return pd.MultiIndex.from_arrays([self.rows.gear, family]).isin(families)
 
 
+def _failing_bands(judgement: Judgement) -> Positions:
+    """Find the rows of `set_readings` that tell of a trace outside its K-chart."""
+    failing = evidence.rows_of_sets(judgement, evidence.sets_with(judgement, FAIL))
+    derived = judgement.set_readings.iloc[failing[judgement.is_derived(failing)]]
+    is_beyond = derived.characteristic.isin(_BANDS) & (derived.value > 0)
+    return derived.index[is_beyond].to_numpy()
+
+
 def _possible_timings(times: pd.Series, now: datetime) -> list[Array]:
-    """Midnight may be read as a date alone, and a future time may have passed by then."""
+    """List the ways in which the times may be flagged when they are read again.
+
+    Midnight may be read as a date alone, and a future time may have passed by then.
+    """
     timings = [np.zeros(len(times), np.int8)]
     for flag, applies in ((DATE_ONLY, times == times.dt.normalize()), (AHEAD, times > now)):
         if applies.any():
             flags = np.where(applies, flag, 0).astype(np.int8)
-            timings += [each | flags for each in timings]
+            timings += [timing | flags for timing in timings]
     return timings
 
 
 def _family(name: str) -> str:
-    """One name for a characteristic, its placeholder and all that is worked out from it."""
+    """Give one name to a characteristic, its placeholder and all that is worked out from it."""
     key = name.removeprefix(BLANK)
     return feature_key(DERIVED[key].source if key in DERIVED else key)
 
 
 def _failures(judgement: Judgement) -> set[tuple[int, str, str]]:
-    """The gear, the name with its section, and the flank of each standing failure."""
+    """Give the gear, the name with its section, and the flank of each standing failure."""
     sets = judgement.set_table[evidence.sets_with(judgement, FAIL)]
-    limits = [judgement.verdicts.limits[at] for at in sets.limit]
-    return {(gear, x.name, x.flank) for gear, x in zip(sets.gear, limits, strict=True)}
+    limits = [judgement.verdicts.limits[position] for position in sets.limit]
+    return {(gear, limit.name, limit.flank) for gear, limit in zip(sets.gear, limits, strict=True)}

@@ -23,11 +23,13 @@ from storage.results.verdicts import load_gears, load_verdicts
 
 FORMATS = ("csv", "xlsx", "parquet", "dfq")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_TIME_UNITS = {"dfq": "s", "xlsx": "s"}
+_TIME_UNITS = {"dfq": "s", "xlsx": "s"}  # the others keep microseconds
 _ROWS_AT_ONCE = 50_000
+_LONGEST_NAME = 80
 
 
 def export(store: Store, what: str, format: str, part: str | None, batch: str | None) -> bytes:
+    """Write the stored `readings` or `verdicts` in one of `FORMATS`, for any part or batch."""
     if format not in FORMATS or what not in ("readings", "verdicts"):
         raise refusal("formats.bad_export", given=f"{what}.{format}", known=", ".join(FORMATS))
     if format == "dfq" and what == "verdicts":
@@ -40,6 +42,10 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
     if table.empty:
         raise refusal("formats.nothing_to_export")
     tell("progress.writing_rows", rows=len(table))
+    return _as_file(table, what, format)
+
+
+def _as_file(table: pd.DataFrame, what: str, format: str) -> bytes:
     if format == "dfq":
         return write_dfq(table)
     if format == "parquet" and what == "readings":
@@ -57,18 +63,18 @@ def export(store: Store, what: str, format: str, part: str | None, batch: str | 
 def export_by_part(
     store: Store, what: str, format: str, part: str | None, batch: str | None
 ) -> Iterator[tuple[str, bytes]]:
-    """Each part's export, with a form of its name that is safe and distinct as a file's."""
+    """Export each part, with a form of its name that is safe and distinct as a file's."""
     with store.reading() as connection:
         parts = sorted(set(load_gears(connection, part, batch).part))
     if not parts:
         raise refusal("formats.nothing_to_export")
     used: set[str] = set()
-    for each in parts:
-        name = re.sub(r"[^\w-]", "_", each)[:80]
+    for part_id in parts:
+        name = re.sub(r"[^\w-]", "_", part_id)[:_LONGEST_NAME]
         while name.casefold() in used:
             name += "_"
         used.add(name.casefold())
-        yield name, export(store, what, format, each, batch)
+        yield name, export(store, what, format, part_id, batch)
 
 
 def _readings(store: Store, part: str | None, batch: str | None, time_unit: str) -> pd.DataFrame:
@@ -82,7 +88,7 @@ def _readings(store: Store, part: str | None, batch: str | None, time_unit: str)
 
 
 def _with_words_apart(table: pd.DataFrame) -> pd.DataFrame:
-    """A column of Parquet has one type, so a defect's word gets its own."""
+    """Move defects' words to a column of their own, since a column of Parquet has one type."""
     word = table.value.where(table.characteristic == "contact_defect").astype("str")
     table = table.assign(value=table.value.where(word.isna()).astype(float))
     table.insert(len(table.columns) - 1, "word", word)
@@ -106,18 +112,18 @@ def _rows(table: pd.DataFrame) -> Iterator[Sequence[Any]]:
 
 def _csv(table: pd.DataFrame) -> bytes:
     texts = table.drop(columns="value", errors="ignore").select_dtypes(["category", "str", object])
-    safe = {name: map_text(texts[name].astype("category"), _as_text) for name in texts}
+    safe = {name: map_text(texts[name].astype("category"), _as_text) for name in texts.columns}
     out = io.BytesIO()
     table.assign(**safe).to_csv(out, index=False, encoding="utf-8-sig", lineterminator="\r\n")
     return out.getvalue()
 
 
 def _as_text(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """Quote a text that begins like a formula, which a spreadsheet would run."""
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 def export_everything(store: Store, folder: Path) -> None:
-    """As Parquet, partitioned by part."""
+    """Copy the whole store to a folder as Parquet, partitioned by part."""
     tell("progress.copying")
     export_parquet(store, folder)

@@ -22,7 +22,18 @@ from ingest.validation.clean_file import CleanFile
 from plant.look_up.originals import load_original
 from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import BLANK, CHARACTERISTICS, LOST_VALUE
-from schemas.columns import Array, codes, concatenate, constant, is_text, map_text, per_text
+from schemas.columns import (
+    Mask,
+    Positions,
+    codes,
+    concatenate,
+    constant,
+    is_text,
+    map_text,
+    per_text,
+)
+from schemas.frames.gears import StoredGears
+from schemas.frames.readings import FileReadings, Readings
 from schemas.spelling import feature_key
 from schemas.units import UNSTATED
 from storage.database import Connection
@@ -39,29 +50,28 @@ _MEASURED = ["characteristic", "value", "unit", "basis"]
 class _Revised(NamedTuple):
     """An upload's readings of the gears that are now under one other revision."""
 
-    rows: Array
+    rows: Positions
     upload: int
     format: str
     then: Specification
     now: Specification
 
 
-def load_measured(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
-    """These gears' readings for `judge`, which converts all but those of the earlier formats.
+def load_measured(connection: Connection, gears: StoredGears) -> Readings:
+    """Load these gears' readings for `judge`, which converts all but those of the earlier formats.
 
-    One that must be read again and cannot be is named like `#lost? bore`, and holds its gear.
+    One that must be read again and cannot be is marked as lost, and holds its gear.
     """
     readings = load_readings(connection, gears)
     if CONVERTED not in readings.basis.cat.categories:
         return readings
     is_kept = np.ones(len(readings), bool)
-    recovered: list[pd.DataFrame] = []
+    recovered: list[Readings] = []
     files: dict[int, CleanFile | None] = {}
     for revised in _revised(connection, gears, readings):
         stored = readings.iloc[revised.rows]
-        is_outdated = _are_outdated(stored, revised) | _of_curves(
-            connection, gears, stored, revised
-        )
+        is_outdated = _are_outdated(stored, revised)
+        is_outdated |= _have_other_teeth(connection, gears, stored, revised)
         if not (is_outdated.any() or _may_lack_blanks(revised)):
             continue
         if revised.upload not in files:
@@ -75,9 +85,8 @@ def load_measured(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
     return every.sort_values(["upload", "line"], kind="stable", ignore_index=True)
 
 
-def _revised(
-    connection: Connection, gears: pd.DataFrame, readings: pd.DataFrame
-) -> Iterator[_Revised]:
+def _revised(connection: Connection, gears: StoredGears, readings: Readings) -> Iterator[_Revised]:
+    """Find the older readings whose gears have had another revision since their upload."""
     held_to, specifications, _ = specifications_of(connection, gears)
     is_older = is_text(readings.basis, CONVERTED)
     for position, now in enumerate(specifications):
@@ -91,7 +100,7 @@ def _revised(
                 yield _Revised(rows[uploads == upload], upload, format, then, now)
 
 
-def _are_outdated(stored: pd.DataFrame, revised: _Revised) -> Array:
+def _are_outdated(stored: Readings, revised: _Revised) -> Mask:
     """For each reading, whether the two revisions may make different values of it."""
 
     def has_other_nominal(name: str) -> bool:
@@ -105,7 +114,7 @@ def _are_outdated(stored: pd.DataFrame, revised: _Revised) -> Array:
     # Only these may have come with no unit.
     names = stored.characteristic
     default = map_text(names, lambda name: _unit_of(revised.then, name))
-    has_default = np.asarray(default) == np.asarray(stored.unit)
+    has_default: Mask = np.asarray(default) == np.asarray(stored.unit)
     return per_text(names, has_other_nominal) | (per_text(names, has_other_unit) & has_default)
 
 
@@ -115,13 +124,14 @@ def _unit_of(part: Specification, name: str) -> str:
 
 
 def _size_terms(part: Specification, name: str) -> tuple[int, bool]:
+    """Give a size's nominal, and whether its limits are deviations."""
     limit = limit_named(part, name)
     return nominal_of(part, name), bool(limit and is_near_zero(limit))
 
 
-def _of_curves(
-    connection: Connection, gears: pd.DataFrame, stored: pd.DataFrame, revised: _Revised
-) -> Array:
+def _have_other_teeth(
+    connection: Connection, gears: StoredGears, stored: Readings, revised: _Revised
+) -> Mask:
     """For each reading, whether it is an f″ir that was worked out with another tooth count."""
     is_of_a_tooth = is_text(stored.characteristic, "radial_composite_tooth")
     if revised.then.definition.teeth == revised.now.definition.teeth or not is_of_a_tooth.any():
@@ -133,18 +143,19 @@ def _of_curves(
 
 
 def _may_lack_blanks(revised: _Revised) -> bool:
-    """A machine's blanks were kept only where the drawing limited them."""
-    then, now = (
-        {(x.characteristic, x.flank) for x in part.limits if x.clause == DRAWING}
-        for part in (revised.then, revised.now)
-    )
-    return revised.format in _FORMATS_WITH_BLANKS and bool(now - then)
+    """Whether more is drawn now, since a machine's blanks were kept only where they were drawn."""
+    is_more_drawn = bool(_drawn(revised.now) - _drawn(revised.then))
+    return revised.format in _FORMATS_WITH_BLANKS and is_more_drawn
+
+
+def _drawn(part: Specification) -> set[tuple[str, str]]:
+    return {(limit.characteristic, limit.flank) for limit in part.limits if limit.clause == DRAWING}
 
 
 def _recovered(
-    stored: pd.DataFrame, is_outdated: Array, file: CleanFile | None, revised: _Revised
-) -> Iterator[pd.DataFrame]:
-    """What stands in for the outdated readings, and then the blanks that were not kept."""
+    stored: Readings, is_outdated: Mask, file: CleanFile | None, revised: _Revised
+) -> Iterator[Readings]:
+    """Give what stands in for the outdated readings, and then the blanks that were not kept."""
     is_found = np.zeros(len(stored), bool)
     if file:
         is_of_part = is_text(file.gears.part, revised.now.part)[file.readings.gear.to_numpy()]
@@ -152,15 +163,15 @@ def _recovered(
         source = _find_in_file(stored, read, revised.then)
         is_found = source >= 0
         chosen = is_outdated & is_found
-        measured = stored[chosen].assign(**{x: read[x].array[source[chosen]] for x in _MEASURED})
-        yield _converted(measured, file, revised)
+        as_measured = {name: read[name].array[source[chosen]] for name in _MEASURED}
+        yield _converted(stored[chosen].assign(**as_measured), file, revised)
         yield _blanks(stored[is_found], source[is_found], read)
     lost = stored[is_outdated & ~is_found]
     yield lost.assign(characteristic=map_text(lost.characteristic, lambda name: LOST_VALUE + name))
 
 
-def _find_in_file(stored: pd.DataFrame, read: pd.DataFrame, then: Specification) -> Array:
-    """For each stored reading, its position in `read`, or −1.
+def _find_in_file(stored: Readings, read: FileReadings, then: Specification) -> Positions:
+    """Give each stored reading its position in `read`, or −1.
 
     Where one line holds several gears, the value tells them apart.
     """
@@ -168,10 +179,10 @@ def _find_in_file(stored: pd.DataFrame, read: pd.DataFrame, then: Specification)
     # The earlier formats did not always let the part's nominal outrank the file's.
     by_file = read.value - per_text(read.basis, lambda text: Basis.parse(text).nominal, np.int64)
     wanted = _places(stored)
-    offered = _places(shown).assign(position=np.arange(len(read)))
-    valued = pd.concat([offered, offered.assign(value=by_file.to_numpy())])
+    in_file = _places(shown).assign(position=np.arange(len(read)))
+    valued = pd.concat([in_file, in_file.assign(value=by_file.to_numpy())])
     by_value = wanted.merge(valued.drop_duplicates([*_PLACE, "value"]), how="left")
-    alone = offered.drop(columns="value").drop_duplicates(_PLACE, keep=False)
+    alone = in_file.drop(columns="value").drop_duplicates(_PLACE, keep=False)
     by_place = wanted.merge(alone, how="left")
     return by_value.position.fillna(by_place.position).fillna(-1).to_numpy(np.int64)
 
@@ -181,16 +192,16 @@ def _places(readings: pd.DataFrame) -> pd.DataFrame:
     return keyed[[*_PLACE, "value"]].astype(dict.fromkeys(("key", "flank", "section"), "str"))
 
 
-def _converted(measured: pd.DataFrame, file: CleanFile, revised: _Revised) -> pd.DataFrame:
-    """Here and not in `judge`, since only the file has the whole of each curve."""
+def _converted(measured: Readings, file: CleanFile, revised: _Revised) -> Readings:
+    """Convert them here and not in `judge`, since only the file has the whole of each curve."""
     held_to = np.zeros(measured.gear.to_numpy().max(initial=0) + 1, np.int32)
-    traces = {(revised.upload, line): each for line, each in file.traces.items()}
+    traces = {(revised.upload, line): of_line for line, of_line in file.traces.items()}
     converted = convert(measured, held_to, [revised.now], Trail(traces=traces))
     return converted.assign(basis=constant(CONVERTED, len(converted)))
 
 
-def _blanks(stored: pd.DataFrame, source: Array, read: pd.DataFrame) -> pd.DataFrame:
-    """The file's blanks that were not stored, each with the gear and the time of its run."""
+def _blanks(stored: Readings, source: Positions, read: FileReadings) -> Readings:
+    """Give the file's blanks that were not stored, each with the gear and the time of its run."""
     is_blank = per_text(read.characteristic, lambda name: name.startswith(BLANK))
     is_blank[source] = False
     runs = pd.MultiIndex.from_arrays([read.gear, read.measured_at, codes(read.machine)])

@@ -17,18 +17,21 @@ from storage.trail import audit
 
 @dataclass(frozen=True)
 class Original:
+    """An upload's files, with all that shaped their reading."""
+
     source: SourceFile
     options: dict[str, Any]  # as the upload's event has them
     definitions: dict[str, Any]  # by part, the newest at the time
 
     def parts(self) -> dict[str, Specification]:
+        """Specify the parts as they were defined when the upload came."""
         return {
             part: specify_stored(part, json.dumps(definition))
             for part, definition in self.definitions.items()
         }
 
     def read(self) -> CleanFile | None:
-        """None if this version refuses what an earlier one took."""
+        """Read and validate the files again; None if this version refuses what an earlier took."""
         options = {name: value for name, value in self.options.items() if name != "from_name"}
         profiles = {}
         if "profile" in options:
@@ -41,7 +44,7 @@ class Original:
 
 
 def load_original(connection: Connection, upload: int) -> Original | None:
-    """None if there is no such upload, or if its files are not kept whole."""
+    """Load an upload's original; None if there is no such upload, or it is not kept whole."""
     events = audit.load_events(connection, "upload", event_id=upload)
     if not events:
         return None
@@ -54,6 +57,6 @@ def load_original(connection: Connection, upload: int) -> Original | None:
     except InputError:
         return None
     revisions = audit.load_events(connection, "part_revision", between=(1, upload))
-    definitions = {each["detail"]["part"]: each["detail"]["definition"] for each in revisions}
+    definitions = {event["detail"]["part"]: event["detail"]["definition"] for event in revisions}
     source = SourceFile(first.name, first.data, tuple(companions))
     return Original(source, detail["options"], definitions)

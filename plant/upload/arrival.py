@@ -163,7 +163,7 @@ def _unjudged(judgement: Judgement) -> Iterator[Problem]:
     for position in np.unique(judgement.verdicts.check_table.limit).tolist():
         limit, part = (
             limits[position],
-            judgement.specifications[judgement.limit_owners[position]].part,
+            judgement.specifications[judgement.specification_of_limit[position]].part,
         )
         if limit.resembles:
             names = {"name": limit.characteristic, "near": symbol_of(limit.resembles)}
@@ -194,7 +194,9 @@ def _sources(limits: Sequence[Limit]) -> set[str]:
 
 
 def _not_counted(judgement: Judgement, arrived: Array) -> Iterator[Problem]:
-    is_spare = undrawn_blanks(judgement.readings, judgement.held_to, judgement.specifications)
+    is_spare = undrawn_blanks(
+        judgement.readings, judgement.specification_of_gear, judgement.specifications
+    )
     arrived = arrived[~is_spare[arrived]]
     counts = np.bincount(judgement.fates[arrived], minlength=len(Fate))
     for code, fates in _NOT_COUNTED.items():
@@ -207,7 +209,7 @@ def _cleared_by_arrival(judgement: Judgement, upload: int) -> Iterator[Problem]:
     sets = judgement.set_table
     if not sets.rests_on_arrival.any():
         return
-    is_of_upload = judgement.in_sets.upload.to_numpy()[judgement.sets.first] == upload
+    is_of_upload = judgement.set_readings.upload.to_numpy()[judgement.sets.first] == upload
     passes = sets[is_of_upload & (sets.fate == Fate.COUNTS) & sets.has_failed]
     cleared = sets.loc[sets.rests_on_arrival, ["gear", "limit"]].merge(passes)
     serials = judgement.verdicts.gear_table.serial.iloc[cleared.gear.unique()].tolist()
