@@ -17,6 +17,10 @@ def explain_cells(
     profiles: Mapping[str, Profile],
     features: Collection[str] = (),
 ) -> list[Cell]:
+    """Say what each cell of a table is taken for, or raise `InputError` if the file is no table.
+
+    `features` are the parts' own general features.
+    """
     try:
         options.check()
         if machine_format(source.data):

@@ -4,26 +4,44 @@ import numpy as np
 import pandas as pd
 
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
-from schemas.columns import is_text, map_text, per_text, where_text
-from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
+from schemas.columns import Array, is_text, map_text, per_text, where_text
+from schemas.frames.gears import Gears
+from schemas.frames.readings import GEAR_KEY, LATER_COLUMNS, LONG_COLUMNS, FileReadings
 from schemas.units import WORD, scale
 
 
-def long_form(gears: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
-    """`value` is a number, or the word of a pattern defect. `section` is there only if needed."""
-    own_unit = map_text(
+def long_form(gears: Gears, readings: FileReadings) -> pd.DataFrame:
+    """Make a table with one row a reading and one column an attribute.
+
+    `value` is a number, or the word of a pattern defect. A column that came after the first
+    format, such as `section`, is there only if a reading uses it.
+    """
+    gear = readings.gear.to_numpy()
+    unit = _usual_units(readings)
+    table = readings.assign(
+        **{name: gears[name].array[gear] for name in GEAR_KEY},
+        tooth=readings.tooth.astype("Int16").where(readings.tooth > 0),
+        value=_unscaled(readings.value.to_numpy(), unit),
+        unit=map_text(unit, lambda text: "" if text == WORD else text),
+    )
+    unused = [name for name in LATER_COLUMNS if (readings[name] == "").all()]
+    return table[[name for name in LONG_COLUMNS if name not in unused]]
+
+
+def _usual_units(readings: FileReadings) -> pd.Categorical:
+    """Give a known characteristic its own unit. A general feature keeps the one that it came in."""
+    is_known = per_text(readings.characteristic, CHARACTERISTICS.__contains__)
+    usual = map_text(
         readings.characteristic,
         lambda key: CHARACTERISTICS[key].unit if key in CHARACTERISTICS else "",
     )
-    is_known = per_text(readings.characteristic, CHARACTERISTICS.__contains__)
-    unit = pd.Series(where_text(is_known, own_unit, readings.unit.array), readings.index)
-    value, is_word = readings.value.to_numpy() / per_text(unit, scale, float), is_text(unit, WORD)
+    return where_text(is_known, usual, readings.unit)
+
+
+def _unscaled(scaled: Array, unit: pd.Categorical) -> Array:
+    values: Array = scaled / per_text(unit, scale, float)
+    is_word = is_text(unit, WORD)
     if is_word.any():
-        value = value.astype(object)
-        value[is_word] = np.array(CONTACT_DEFECTS, object)[readings.value.to_numpy()[is_word]]
-    return readings.assign(
-        **{name: gears[name].array[readings.gear.to_numpy()] for name in GEAR_KEY},
-        tooth=readings.tooth.astype("Int16").where(readings.tooth > 0),
-        value=value,
-        unit=map_text(unit, lambda text: "" if text == WORD else text),
-    )[[name for name in LONG_COLUMNS if name != "section" or (readings.section != "").any()]]
+        values = values.astype(object)
+        values[is_word] = np.array(CONTACT_DEFECTS, object)[scaled[is_word]]
+    return values

@@ -20,6 +20,11 @@ def _option(help: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
+    """What a file does not say of itself, or says wrongly. Most files need none of these.
+
+    Each field's `help` says what it is for.
+    """
+
     part: str | None = _option("The part, where the file names none, or names one other.")
     batch: str | None = _option("The batch, likewise.")
     serial: str | None = _option("The gear's serial, likewise.")
@@ -36,14 +41,19 @@ class ReadOptions:
     )
 
     def check(self) -> None:
-        for text in (getattr(self, each.name) for each in fields(ReadOptions)):
+        """Raise `InputError` for an option that has no possible meaning."""
+        for option in fields(ReadOptions):
+            text = getattr(self, option.name)
             if isinstance(text, str) and ("\0" in text or not is_whole_text(text)):
                 raise refusal("common.not_text", given=ascii(text)[1:-1])
         if self.unit is not None and dimension(known_unit(self.unit) or "") != "length":
             raise refusal("readings.bad_unit_option", given=self.unit)
         for name, known in _CHOICES.items():
-            if (given := getattr(self, name)) not in (None, *known):
-                raise refusal("readings.bad_option", name=name, given=given, known=", ".join(known))
+            choice = getattr(self, name)
+            if choice is not None and choice not in known:
+                listed = ", ".join(known)
+                raise refusal("readings.bad_option", name=name, given=choice, known=listed)
 
     def given(self) -> dict[str, Any]:
+        """Collect the options that are set, by name."""
         return {name: value for name, value in vars(self).items() if value is not None}

@@ -12,10 +12,10 @@ from schemas.columns import Array, categorical, constant
 from schemas.frames.readings import LONG_COLUMNS
 from schemas.problems import Problem
 
-# Optional columns. The file's or the profile's own nominal, where a value is a size less that:
-ORIGIN = "origin"
-# And for f″ir, the tooth count by which it was worked out from a curve.
-CURVE_TEETH = "curve_teeth"
+# Optional columns of `RawReadings.frame`.
+ORIGIN = "origin"  # where a value is a size less its nominal: the file's or the profile's nominal
+CURVE_TEETH = "curve_teeth"  # for f″ir, the tooth count by which it was worked out from a curve
+
 WORKBOOKS = ("xlsx", "xls")  # the formats that have formulas
 
 
@@ -29,12 +29,12 @@ class Feature:
     unit: str = ""
 
     def within(self, other: "Feature") -> "Feature":
-        """With the stricter of each side."""
+        """Narrow the limits to the stricter of each side, unless the units differ."""
         if other.unit != self.unit:
             return self
-        least = max((x for x in (self.min, other.min) if x is not None), default=None)
-        most = min((x for x in (self.max, other.max) if x is not None), default=None)
-        return replace(self, min=least, max=most)
+        minima = [side for side in (self.min, other.min) if side is not None]
+        maxima = [side for side in (self.max, other.max) if side is not None]
+        return replace(self, min=max(minima, default=None), max=min(maxima, default=None))
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,9 @@ class ExportMarks:
 
 @dataclass
 class RawReadings:
-    """`frame` has `line` and the long columns as categories of text, "" where the file is silent.
+    """A file's readings as text, with all else that its reader and its profile found in it.
 
+    `frame` has `line`, and the long columns as categories of text: "" where the file is silent.
     `characteristic` may be a whole label, such as `Fβr L1, mm`. A row with no value only says
     that its gear exists, so that an unmeasured gear shows as incomplete instead of vanishing.
     An optional column `repeat` tells apart values that a table gives side by side for one reading.
@@ -66,30 +67,31 @@ class RawReadings:
     features: Mapping[tuple[str, str], Feature] = field(default_factory=dict)
     # The gear's sizes, under the keys of a part definition.
     geometry: Mapping[str, float] = field(default_factory=dict)
-    # The profile that it was read with, the labels that this named, and what the file's name gave.
-    profile: str = ""
-    settled: Collection[str] = ()
+    profile: str = ""  # the name of the one that it was read with
+    settled: Collection[str] = ()  # the labels that the profile named
+    # What the profile took from the file's name, by long column.
     from_name: Mapping[str, str] = field(default_factory=dict)
-    # By the line of one of the readings that came of them.
+    # The traces, by the line of one of the readings that were worked out from them.
     traces: dict[int, Sequence[Trace]] = field(default_factory=dict)
-    formed_batches: Collection[str] = ()
+    formed_batches: Collection[str] = ()  # that the profile made from dates
     # By a size's key: a profile's nominal, and the extremes behind its mean. Both are in mm.
     nominals: Mapping[str, Decimal] = field(default_factory=dict)
     extremes: Mapping[str, Sequence[Decimal]] = field(default_factory=dict)
-    # Where a gear measuring machine has a result with no value.
+    # The lines on which a gear measuring machine has a result with no value.
     blank_lines: Collection[int] = ()
 
 
 def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:
+    """Make the frame of a `RawReadings` from the long columns that a file has."""
     blank = constant("", len(lines))
     texts = {name: columns.get(name, blank) for name in LONG_COLUMNS}
     return pd.DataFrame(texts | {"line": lines.astype(np.int32)}, copy=False)
 
 
 def frame_from_rows(rows: Sequence[tuple[int, Mapping[str, str]]]) -> pd.DataFrame:
-    """For readers that go line by line: each row is its line and its texts by long column."""
-    columns = {
-        name: categorical(np.arange(len(rows)), [texts.get(name, "").strip() for _, texts in rows])
-        for name in LONG_COLUMNS
-    }
+    """Make the frame of a `RawReadings` from rows: each is its line and its texts by column."""
+    columns = {}
+    for name in LONG_COLUMNS:
+        cells = [texts.get(name, "").strip() for _, texts in rows]
+        columns[name] = categorical(np.arange(len(rows)), cells)
     return text_frame(columns, np.array([line for line, _ in rows]))

@@ -16,7 +16,8 @@ MOST_BYTES = 2000 * 2**20
 MOST_MACHINE_BYTES = 100 * 2**20
 # The ending of a file of results, and that of the header which describes it.
 _PAIRS = ((".dfx", ".dfd"), ("_chr.txt", "_hdr.txt"))
-HEAD_BYTES = 4000
+HEAD_BYTES = 4000  # enough to tell a file's format
+# How a file of each machine's format begins.
 _MARKS = {
     "klingelnberg": r"HEADER\s+KS\.MW\.FILE",
     "klingelnberg_traces": r"HEADER\s+KS\.MK\.FILE",
@@ -28,41 +29,48 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class SourceFile:
+    """A file's name and bytes. A file of results may have its header as a companion."""
+
     name: str
     data: bytes
     companions: tuple["SourceFile", ...] = ()
 
     @staticmethod
     def load(path: Path) -> "SourceFile":
-        """Either file of a pair gives both."""
+        """Read a file from disk. Either file of a pair gives both."""
         paths = [path]
         if partner := partner_name(path.name):
             with suppress(OSError):
-                paths += [each for each in path.parent.iterdir() if each.name.lower() == partner]
-        return bundle([_load_one(each) for each in paths[:2]])[0]
+                paths += [other for other in path.parent.iterdir() if other.name.lower() == partner]
+        files = [_load_one(member) for member in paths[:2]]
+        return bundle(files)[0]
 
 
 def machine_format(data: bytes) -> str | None:
-    """Which machine's format a file is in, told from its first bytes."""
+    """Tell from its first bytes which machine's format a file is in, if any."""
     # Each format's marks are ASCII, so this serves for every encoding.
     head = data[:HEAD_BYTES].replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ \r\n\t")
     return next((name for name, mark in _MARKS.items() if re.match(mark, head)), None)
 
 
 def partner_name(name: str) -> str | None:
-    for pair in _PAIRS:
-        for own, other in (pair, pair[::-1]):
-            if name.lower().endswith(own):
-                return name.lower().removesuffix(own) + other
+    """Give the name, in small letters, of the other file of a pair; None if it is of no pair."""
+    name = name.lower()
+    for results, header in _PAIRS:
+        if name.endswith(results):
+            return name.removesuffix(results) + header
+        if name.endswith(header):
+            return name.removesuffix(header) + results
     return None
 
 
 def is_header(name: str) -> bool:
+    """Whether a file of this name only describes a file of results."""
     return name.lower().endswith(tuple(header for _, header in _PAIRS))
 
 
 def bundle(files: Sequence[SourceFile]) -> list[SourceFile]:
-    """Makes each header a companion of its results."""
+    """Make each header a companion of its results."""
     by_name = {file.name.lower(): file for file in files}
     bundles = []
     for file in files:
@@ -75,6 +83,7 @@ def bundle(files: Sequence[SourceFile]) -> list[SourceFile]:
 
 
 def refuse_if_too_large(name: str, size: int, by_lines: bool) -> None:
+    """Raise `InputError` for a file too large to read. `by_lines` means a machine's format."""
     most = MOST_MACHINE_BYTES if by_lines else MOST_BYTES
     if size > most:
         raise InputError([Problem("formats.too_large", {"megabytes": most >> 20}, name)])
@@ -90,7 +99,7 @@ def _load_one(path: Path) -> SourceFile:
 
 
 def _as_text(name: str) -> str:
-    """A name that an old machine wrote in its code page comes from the system undecoded."""
+    """Decode a name that an old machine wrote in its code page, which the system leaves undone."""
     if is_whole_text(name):
         return name
     try:

@@ -10,16 +10,20 @@ CONVERTED = "converted"
 
 
 class Basis(NamedTuple):
+    """What a reading's value rests on. A term that does not apply is 0."""
+
     nominal: int = 0  # the file's or the profile's own for a size, as a scaled integer
     teeth: int = 0  # for f″ir, the count by which it was worked out from its curve
     unit_assumed: int = 0  # 1 if the file gave no unit for what may be a size
     too_fine: int = 0  # 1 if it gave none for a general feature, and µm would not be believed
 
     def text(self) -> str:
-        """The stored form, such as `nominal=41535000`."""
-        return " ".join(f"{name}={number}" for name, number in self._asdict().items() if number)
+        """Write the stored form, such as `nominal=41535000`."""
+        terms = [f"{name}={number}" for name, number in self._asdict().items() if number]
+        return " ".join(terms)
 
     @staticmethod
     def parse(text: str) -> "Basis":
+        """Read the stored form. `CONVERTED` has no terms."""
         pairs = (term.split("=") for term in text.split() if "=" in term)
         return Basis(**{name: int(number) for name, number in pairs})

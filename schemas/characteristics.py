@@ -1,12 +1,14 @@
 """The one registry of characteristics: keys, symbols, names, units and plausible values."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
-from functools import partial
 
 from schemas.units import MICROMETRE, PERCENT, WORD
 
-LEFT, RIGHT, NO_FLANK = "left", "right", ""
+LEFT = "left"
+RIGHT = "right"
+NO_FLANK = ""
 FLANKS = (NO_FLANK, LEFT, RIGHT)
 
 # A defect is stored as its position here, so new ones go at the end.
@@ -26,6 +28,8 @@ SPAN_AS_A_SIZE = "WK for base tangent deviation"
 
 
 class Sign(Enum):
+    """Which signs a characteristic's values can have. Each member's value explains it."""
+
     UNSIGNED = "never negative; zero is a natural bound"
     ABOUT_ZERO = "either sign; a lone maximum bounds the magnitude"
     SIGNED = "either sign; each limit bounds its own side"
@@ -33,7 +37,9 @@ class Sign(Enum):
 
 @dataclass(frozen=True)
 class Characteristic:
-    key: str
+    """Something that is measured on gears, and that the standards know by name."""
+
+    key: str  # its name in part definitions, in the store and in exports
     symbols: str  # separated by spaces; the first is the one shown
     english: str
     russian: str
@@ -49,115 +55,325 @@ class Characteristic:
 
     @property
     def symbol(self) -> str:
+        """The symbol that is shown, or "" if it has none."""
         return self.symbols.partition(" ")[0]
 
     @property
     def ceiling(self) -> float:
+        """The largest value that any gear can have, in its unit."""
         return 100 if self.unit == PERCENT else 5000
 
 
-_U, _Z, _S = Sign.UNSIGNED, Sign.ABOUT_ZERO, Sign.SIGNED
-_C = Characteristic
-
-# fmt: off
-_ALL = (
-    _C("radial_composite_total", "F″ir", "Total radial composite deviation",
-       "Колебание измерительного межосевого расстояния за оборот", floor=1, can_be_zero=False),
-    _C("radial_composite_tooth", "f″ir", "Tooth-to-tooth radial composite deviation",
-       "Колебание измерительного межосевого расстояния на одном зубе",
-       floor=0.3, can_be_zero=False),
-    _C("base_tangent_variation", "Vwr Fvwr", "Base tangent variation",
-       "Колебание длины общей нормали", floor=0.1),
-    _C("runout", "Frr", "Runout", "Радиальное биение зубчатого венца", floor=0.3),
-    _C("helix", "Fβr", "Helix deviation", "Погрешность направления зуба", _Z, True),
-    _C("profile", "ffr Fα", "Profile deviation", "Погрешность профиля зуба", _U, True, floor=0.1),
-    _C("base_pitch", "fpbr", "Base pitch deviation", "Отклонение шага зацепления", _Z, True),
-    _C("contact_height", "", "Contact pattern height", "Пятно контакта по высоте",
-       _S, True, PERCENT, floor=1.001),
-    _C("contact_length", "", "Contact pattern length", "Пятно контакта по длине",
-       _S, True, PERCENT, floor=1.001),
-    _C("contact_defect", "", "Contact pattern defect", "Дефект пятна контакта", _U, True, WORD),
-    _C("profile_crowning", "Cα", "Profile crowning", "Выпуклость профиля", _S, True),
-    _C("helix_crowning", "Cβ", "Helix crowning", "Бочкообразность", _S, True),
-    _C("tooth_thickness", "Acr Ecr Esr", "Tooth thickness deviation",
-       "Отклонение толщины зуба", _S),
-    _C("rack_shift", "AHr EHr", "Rack shift", "Смещение исходного контура", _S),
-    _C("base_tangent_deviation", "AWmr EWmr", "Mean base tangent deviation",
-       "Отклонение средней длины общей нормали", _S),
-    _C("measuring_centre_distance", "Aa″", "Measuring centre distance deviation",
-       "Отклонение измерительного межосевого расстояния", _S),
-    _C("centre_distance_deviation", "far", "Centre distance deviation",
-       "Отклонение межосевого расстояния", _Z),
-    _C("axis_inclination", "fxr", "Axis inclination", "Непараллельность осей", _Z),
-    _C("axis_skew", "fyr", "Axis skew", "Перекос осей", _Z),
-    _C("backlash", "jn", "Backlash", "Боковой зазор"),
-    _C("tangential_composite_total", "F′ir", "Total tangential composite deviation",
-       "Кинематическая погрешность", _U, True, floor=0.5, can_be_zero=False),
-    _C("tangential_composite_tooth", "f′ir", "Tooth-to-tooth tangential composite deviation",
-       "Местная кинематическая погрешность", _U, True, floor=0.2, can_be_zero=False),
-    _C("cyclic_error", "fzkr", "Cyclic error", "Циклическая погрешность", _U, True),
-    _C("cumulative_pitch", "Fpr", "Cumulative pitch deviation", "Накопленная погрешность шага",
-       _U, True, floor=0.3),
-    _C("sector_pitch", "Fpgr", "Sector pitch deviation", "Накопленное отклонение шага", _Z, True),
-    _C("single_pitch", "fptr fp", "Single pitch deviation", "Отклонение шага", _Z, True),
-    _C("helix_slope", "fHβ", "Helix slope deviation", "Отклонение наклона линии зуба", _Z, True),
-    _C("helix_form", "ffβ", "Helix form deviation", "Отклонение формы линии зуба", _U, True),
-    _C("profile_slope", "fHα", "Profile slope deviation", "Отклонение наклона профиля", _Z, True),
-    _C("profile_form", "ffα", "Profile form deviation", "Отклонение формы профиля", _U, True),
-    _C("tip_relief", "fKo Cαa", "Tip relief", "Срез головки зуба", _Z, True),
-    _C("adjacent_pitch", "fu", "Adjacent pitch difference", "Разность соседних шагов", _U, True),
-    _C("pitch_variation", "", "Pitch variation", "Размах отклонений шага", _U, True),
-    _C("thickness_variation", "", "Variation of tooth thickness", "Колебание толщины зуба"),
-    _C("profile_band", "", "Profile beyond its K-chart", "Выход профиля за K-диаграмму", _S, True,
-       source="profile", statistic="band"),
-    _C("helix_band", "", "Helix beyond its K-chart", "Выход линии зуба за K-диаграмму", _S, True,
-       source="helix", statistic="band"),
-    _C("profile_twist", "", "Profile twist", "Скручивание по профилю", _Z, True,
-       source="profile_slope", statistic="twist"),
-    _C("helix_twist", "", "Helix twist", "Скручивание по линии зуба", _Z, True,
-       source="helix_slope", statistic="twist"),
+# In the order in which they are shown.
+_LISTED = (
+    Characteristic(
+        "radial_composite_total",
+        "F″ir",
+        "Total radial composite deviation",
+        "Колебание измерительного межосевого расстояния за оборот",
+        floor=1,
+        can_be_zero=False,
+    ),
+    Characteristic(
+        "radial_composite_tooth",
+        "f″ir",
+        "Tooth-to-tooth radial composite deviation",
+        "Колебание измерительного межосевого расстояния на одном зубе",
+        floor=0.3,
+        can_be_zero=False,
+    ),
+    Characteristic(
+        "base_tangent_variation",
+        "Vwr Fvwr",
+        "Base tangent variation",
+        "Колебание длины общей нормали",
+        floor=0.1,
+    ),
+    Characteristic("runout", "Frr", "Runout", "Радиальное биение зубчатого венца", floor=0.3),
+    Characteristic(
+        "helix",
+        "Fβr",
+        "Helix deviation",
+        "Погрешность направления зуба",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "profile",
+        "ffr Fα",
+        "Profile deviation",
+        "Погрешность профиля зуба",
+        per_flank=True,
+        floor=0.1,
+    ),
+    Characteristic(
+        "base_pitch",
+        "fpbr",
+        "Base pitch deviation",
+        "Отклонение шага зацепления",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "contact_height",
+        "",
+        "Contact pattern height",
+        "Пятно контакта по высоте",
+        sign=Sign.SIGNED,
+        per_flank=True,
+        unit=PERCENT,
+        floor=1.001,
+    ),
+    Characteristic(
+        "contact_length",
+        "",
+        "Contact pattern length",
+        "Пятно контакта по длине",
+        sign=Sign.SIGNED,
+        per_flank=True,
+        unit=PERCENT,
+        floor=1.001,
+    ),
+    Characteristic(
+        "contact_defect",
+        "",
+        "Contact pattern defect",
+        "Дефект пятна контакта",
+        per_flank=True,
+        unit=WORD,
+    ),
+    Characteristic(
+        "profile_crowning",
+        "Cα",
+        "Profile crowning",
+        "Выпуклость профиля",
+        sign=Sign.SIGNED,
+        per_flank=True,
+    ),
+    Characteristic(
+        "helix_crowning",
+        "Cβ",
+        "Helix crowning",
+        "Бочкообразность",
+        sign=Sign.SIGNED,
+        per_flank=True,
+    ),
+    Characteristic(
+        "tooth_thickness",
+        "Acr Ecr Esr",
+        "Tooth thickness deviation",
+        "Отклонение толщины зуба",
+        sign=Sign.SIGNED,
+    ),
+    Characteristic(
+        "rack_shift", "AHr EHr", "Rack shift", "Смещение исходного контура", sign=Sign.SIGNED
+    ),
+    Characteristic(
+        "base_tangent_deviation",
+        "AWmr EWmr",
+        "Mean base tangent deviation",
+        "Отклонение средней длины общей нормали",
+        sign=Sign.SIGNED,
+    ),
+    Characteristic(
+        "measuring_centre_distance",
+        "Aa″",
+        "Measuring centre distance deviation",
+        "Отклонение измерительного межосевого расстояния",
+        sign=Sign.SIGNED,
+    ),
+    Characteristic(
+        "centre_distance_deviation",
+        "far",
+        "Centre distance deviation",
+        "Отклонение межосевого расстояния",
+        sign=Sign.ABOUT_ZERO,
+    ),
+    Characteristic(
+        "axis_inclination", "fxr", "Axis inclination", "Непараллельность осей", sign=Sign.ABOUT_ZERO
+    ),
+    Characteristic("axis_skew", "fyr", "Axis skew", "Перекос осей", sign=Sign.ABOUT_ZERO),
+    Characteristic("backlash", "jn", "Backlash", "Боковой зазор"),
+    Characteristic(
+        "tangential_composite_total",
+        "F′ir",
+        "Total tangential composite deviation",
+        "Кинематическая погрешность",
+        per_flank=True,
+        floor=0.5,
+        can_be_zero=False,
+    ),
+    Characteristic(
+        "tangential_composite_tooth",
+        "f′ir",
+        "Tooth-to-tooth tangential composite deviation",
+        "Местная кинематическая погрешность",
+        per_flank=True,
+        floor=0.2,
+        can_be_zero=False,
+    ),
+    Characteristic(
+        "cyclic_error", "fzkr", "Cyclic error", "Циклическая погрешность", per_flank=True
+    ),
+    Characteristic(
+        "cumulative_pitch",
+        "Fpr",
+        "Cumulative pitch deviation",
+        "Накопленная погрешность шага",
+        per_flank=True,
+        floor=0.3,
+    ),
+    Characteristic(
+        "sector_pitch",
+        "Fpgr",
+        "Sector pitch deviation",
+        "Накопленное отклонение шага",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "single_pitch",
+        "fptr fp",
+        "Single pitch deviation",
+        "Отклонение шага",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "helix_slope",
+        "fHβ",
+        "Helix slope deviation",
+        "Отклонение наклона линии зуба",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "helix_form", "ffβ", "Helix form deviation", "Отклонение формы линии зуба", per_flank=True
+    ),
+    Characteristic(
+        "profile_slope",
+        "fHα",
+        "Profile slope deviation",
+        "Отклонение наклона профиля",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "profile_form", "ffα", "Profile form deviation", "Отклонение формы профиля", per_flank=True
+    ),
+    Characteristic(
+        "tip_relief",
+        "fKo Cαa",
+        "Tip relief",
+        "Срез головки зуба",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+    ),
+    Characteristic(
+        "adjacent_pitch",
+        "fu",
+        "Adjacent pitch difference",
+        "Разность соседних шагов",
+        per_flank=True,
+    ),
+    Characteristic(
+        "pitch_variation", "", "Pitch variation", "Размах отклонений шага", per_flank=True
+    ),
+    Characteristic(
+        "thickness_variation", "", "Variation of tooth thickness", "Колебание толщины зуба"
+    ),
+    Characteristic(
+        "profile_band",
+        "",
+        "Profile beyond its K-chart",
+        "Выход профиля за K-диаграмму",
+        sign=Sign.SIGNED,
+        per_flank=True,
+        source="profile",
+        statistic="band",
+    ),
+    Characteristic(
+        "helix_band",
+        "",
+        "Helix beyond its K-chart",
+        "Выход линии зуба за K-диаграмму",
+        sign=Sign.SIGNED,
+        per_flank=True,
+        source="helix",
+        statistic="band",
+    ),
+    Characteristic(
+        "profile_twist",
+        "",
+        "Profile twist",
+        "Скручивание по профилю",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+        source="profile_slope",
+        statistic="twist",
+    ),
+    Characteristic(
+        "helix_twist",
+        "",
+        "Helix twist",
+        "Скручивание по линии зуба",
+        sign=Sign.ABOUT_ZERO,
+        per_flank=True,
+        source="helix_slope",
+        statistic="twist",
+    ),
 )
-# fmt: on
 
 
-def _over_the_teeth(own: Characteristic) -> tuple[Characteristic, Characteristic]:
-    shared = partial(Characteristic, per_flank=True, source=own.key)
-    symbol, english, russian = own.symbol, own.english, own.russian
-    return (
-        shared(
-            f"{own.key}_mean",
-            f"{symbol}m",
-            f"{english}, mean",
-            f"{russian}, среднее",
-            own.sign,
-            statistic="mean",
-        ),
-        shared(
-            f"{own.key}_variation",
-            f"V{symbol} Var{symbol}",
-            f"{english}, variation",
-            f"{russian}, размах",
-            statistic="variation",
-        ),
+# These are also judged by their mean and their variation over the teeth.
+_AVERAGED = ("profile_slope", "helix_slope", "profile_crowning", "helix_crowning", "tip_relief")
+
+
+def _over_the_teeth(source: Characteristic) -> tuple[Characteristic, Characteristic]:
+    mean = Characteristic(
+        f"{source.key}_mean",
+        f"{source.symbol}m",
+        f"{source.english}, mean",
+        f"{source.russian}, среднее",
+        sign=source.sign,
+        per_flank=True,
+        source=source.key,
+        statistic="mean",
     )
+    variation = Characteristic(
+        f"{source.key}_variation",
+        f"V{source.symbol} Var{source.symbol}",
+        f"{source.english}, variation",
+        f"{source.russian}, размах",
+        per_flank=True,
+        source=source.key,
+        statistic="variation",
+    )
+    return mean, variation
 
 
-CHARACTERISTICS = {characteristic.key: characteristic for characteristic in _ALL}
-CHARACTERISTICS |= {
-    each.key: each
-    for key in ("profile_slope", "helix_slope", "profile_crowning", "helix_crowning", "tip_relief")
-    for each in _over_the_teeth(CHARACTERISTICS[key])
-}
-DERIVED = {key: each for key, each in CHARACTERISTICS.items() if each.source}
+def _by_key(characteristics: Iterable[Characteristic]) -> dict[str, Characteristic]:
+    return {characteristic.key: characteristic for characteristic in characteristics}
+
+
+def _every_characteristic() -> dict[str, Characteristic]:
+    registry = _by_key(_LISTED)
+    for key in _AVERAGED:
+        registry |= _by_key(_over_the_teeth(registry[key]))
+    return registry
+
+
+CHARACTERISTICS = _every_characteristic()
+# Those that follow from another.
+DERIVED = _by_key(known for known in CHARACTERISTICS.values() if known.source)
 # A gear's sizes are general features, like a bore, but have names that every drawing knows.
-SIZES = {
-    each.key: each
-    for each in (
-        _C("size_over_balls", "MdK", "Size over balls", "Размер по шарикам"),
-        _C("tip_diameter", "da dk", "Tip diameter", "Диаметр вершин"),
-        _C("root_diameter", "df", "Root diameter", "Диаметр впадин"),
-    )
-}
+SIZES = _by_key(
+    [
+        Characteristic("size_over_balls", "MdK", "Size over balls", "Размер по шарикам"),
+        Characteristic("tip_diameter", "da dk", "Tip diameter", "Диаметр вершин"),
+        Characteristic("root_diameter", "df", "Root diameter", "Диаметр впадин"),
+    ]
+)
 BLANK = "#blank? "  # before a key: it only holds the place of a value that a machine left out
 # Before a key: the gear's revision cannot take this reading. Each has the code of its wording.
 UNFIT_SIZE = "#size? "
@@ -191,18 +407,18 @@ def unmarked(name: str) -> str:
 
 
 def with_section(key: str, section: str) -> str:
-    """One name for a characteristic at one height, diameter or named place."""
+    """Make one name for a characteristic at one height, diameter or named place."""
     return f"{key} @{section}" if section else key
 
 
 def split_section(name: str) -> tuple[str, str]:
-    """The key and the section. A general feature's name stays whole, since it may hold an `@`."""
+    """Split a name into key and section. A general feature's stays whole: it may hold an `@`."""
     key, _, section = name.partition(" @")
     return (key, section) if key in CHARACTERISTICS or key in SIZES else (name, "")
 
 
 def name_of(key: str, lang: str = "en") -> str:
-    """The full name; a general feature, such as a bore, keeps the name that the drawing gave it."""
+    """Give the full name. A general feature, such as a bore, keeps that of its drawing."""
     key = unmarked(key)
     known = CHARACTERISTICS.get(key) or SIZES.get(key)
     if known is None:
@@ -211,21 +427,24 @@ def name_of(key: str, lang: str = "en") -> str:
 
 
 def symbol_of(name: str, lang: str = "en") -> str:
-    """The shortest label: the symbol if there is one, or else the name."""
+    """Give the shortest label: the symbol if there is one, or else the name."""
     key, section = split_section(unmarked(name))
     known = CHARACTERISTICS.get(key) or SIZES.get(key)
-    return with_section(known.symbol if known and known.symbol else name_of(key, lang), section)
+    label = known.symbol if known and known.symbol else name_of(key, lang)
+    return with_section(label, section)
 
 
 def label_of(name: str, lang: str = "en") -> str:
-    """The symbol with the name."""
+    """Give the symbol with the name, or the name alone if there is no symbol."""
     key, section = split_section(name)
-    return with_section(
-        " ".join(dict.fromkeys((symbol_of(key, lang), name_of(key, lang)))), section
-    )
+    symbol = symbol_of(key, lang)
+    full_name = name_of(key, lang)
+    label = full_name if symbol == full_name else f"{symbol} {full_name}"
+    return with_section(label, section)
 
 
 def sign_of(name: str) -> Sign:
+    """Say which signs the values can have. A general feature may have either."""
     key = split_section(name)[0]
     if not is_per_flank(key):  # a part may have a general feature named `runout @top`
         key = name
@@ -233,8 +452,11 @@ def sign_of(name: str) -> Sign:
 
 
 def is_per_flank(key: str) -> bool:
+    """Whether a characteristic is measured on each flank by itself."""
     return key in CHARACTERISTICS and CHARACTERISTICS[key].per_flank
 
 
 def display_order(name: str) -> tuple[int, str]:
-    return _POSITIONS.get(split_section(name)[0], len(_POSITIONS)), name
+    """Make a key for sorting: the registry's order, and then general features by name."""
+    key, _ = split_section(name)
+    return _POSITIONS.get(key, len(_POSITIONS)), name

@@ -227,4 +227,5 @@ def pairs_within(left_group: Array, right_group: Array) -> tuple[Positions, Posi
 def over_groups(reduce: np.ufunc, values: Array, opens: Mask) -> Array:
     """Give each row the reduction of its group. Groups are adjacent, and begin at `opens`."""
     of_groups: Array = reduce.reduceat(values, np.flatnonzero(opens))
-    return of_groups[np.cumsum(opens) - 1]
+    group: Positions = np.cumsum(opens) - 1
+    return of_groups[group]

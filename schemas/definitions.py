@@ -12,7 +12,7 @@ from schemas.problems import InputError, Problem, tidy
 
 Model = TypeVar("Model", bound=BaseModel)
 
-# The catalogue's rules, and pydantic's names for breaking them.
+# The rules in `wording/definitions.toml`, and pydantic's names for breaking them.
 _RULES = {
     "known_key": "extra_forbidden",
     "number": "float_type finite_number decimal_type decimal_parsing",
@@ -38,6 +38,7 @@ class Fault(ValueError):
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a whole file, or raise `InputError` with the system's reason."""
     try:
         return path.read_bytes()
     except OSError as error:
@@ -46,6 +47,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def parse_toml(data: bytes, file: str) -> dict[str, Any]:
+    """Parse TOML, or raise `InputError`. `file` is its name, for the messages."""
     # Notepad writes a byte-order mark, and its "Unicode" is UTF-16.
     encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
@@ -57,7 +59,7 @@ def parse_toml(data: bytes, file: str) -> dict[str, Any]:
 
 
 def parse_definition(model: type[Model], data: bytes | str, file: str) -> Model:
-    """A whole file as one model."""
+    """Parse a whole TOML file as one model, or raise `InputError` with all its problems."""
     table = parse_toml(data.encode() if isinstance(data, str) else data, file)
     try:
         return validate(model, table)
@@ -66,20 +68,27 @@ def parse_definition(model: type[Model], data: bytes | str, file: str) -> Model:
 
 
 def validate(model: type[Model], table: Mapping[str, Any], owner: str = "") -> Model:
-    """`owner` names the table in messages, as in `parts.CAR`."""
+    """Make a model of a table, or raise `InputError` with all its problems.
+
+    `owner` names the table in messages, as in `parts.CAR`.
+    """
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        faults = error.errors()
-        raise InputError(p for fault in faults for p in _problems(model, fault, owner)) from error
+        problems = []
+        for fault in error.errors():
+            problems += _problems(model, fault, owner)
+        raise InputError(problems) from error
 
 
 def _problems(model: type[BaseModel], fault: Mapping[str, Any], owner: str) -> list[Problem]:
+    """Translate one of pydantic's faults."""
     # People count the entries of a list from 1.
     steps = (str(step + 1) if isinstance(step, int) else step for step in fault["loc"])
     key = ".".join(filter(None, [owner, *steps]))
-    if isinstance(own := fault.get("ctx", {}).get("error"), Fault):
-        return [Problem(problem.code, {"key": key, **problem.params}) for problem in own.problems]
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, Fault):
+        return [Problem(problem.code, {"key": key, **problem.params}) for problem in cause.problems]
     if fault["type"] == "extra_forbidden" and len(fault["loc"]) == 1:
         return [Problem("common.unknown_key", {"key": key, "known": ", ".join(model.model_fields)})]
     if fault["type"] == "missing":
@@ -89,6 +98,7 @@ def _problems(model: type[BaseModel], fault: Mapping[str, Any], owner: str) -> l
 
 
 def _rule(fault: Mapping[str, Any]) -> Message | str:
+    """Word the rule that was broken; in pydantic's own words if we have none."""
     if fault["type"] not in _RULE_OF:
         return str(fault["msg"])
     context = fault.get("ctx", {})

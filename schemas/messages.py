@@ -32,11 +32,12 @@ class Message:
     params: Mapping[str, Any] = field(default_factory=dict)
 
     def text(self, lang: str = "en") -> str:
+        """Put the message into words."""
         return say(self.code, lang, **self.params)
 
 
 def add_wording(module_file: str) -> None:
-    """Adds the folder `wording` that lies beside a module."""
+    """Add the folder `wording` that lies beside a module."""
     for path in Path(module_file).with_name("wording").glob("*.toml"):
         CATALOGUES[path.stem] = path
 
@@ -46,24 +47,30 @@ add_wording(__file__)
 
 @cache
 def catalogue(topic: str) -> dict[str, dict[str, str]]:
-    """A topic's messages, by name."""
+    """Load a topic's messages, by name."""
     return tomllib.loads(CATALOGUES[topic].read_text(encoding="utf-8"))
 
 
 def say(code: str, lang: str = "en", /, **params: Any) -> str:
-    return _say(code, lang, lang, params)
+    """Put a message into words. A parameter that is itself a message is put into words too."""
+    templates, filling = _templates(code, lang, params)
+    return _fill(templates[lang], lang, filling)
 
 
 def say_remedy(code: str, lang: str = "en", /, **params: Any) -> str:
-    return _say(code, f"remedy_{lang}", lang, params)
+    """Say what to do about a problem; "" if its message has no remedy."""
+    templates, filling = _templates(code, lang, params)
+    return _fill(templates.get(f"remedy_{lang}", ""), lang, filling)
 
 
-def _say(code: str, which: str, lang: str, params: Params) -> str:
-    entry = _entry(code)
-    if reword := REWORDING.get():
-        instead, params = reword(code, lang, params)
-        entry = {**entry, **instead}
-    return _fill(entry[which] if which == lang else entry.get(which, ""), lang, params)
+def _templates(code: str, lang: str, params: Params) -> tuple[Mapping[str, str], Params]:
+    """Give a message's templates and parameters, as the front end has reworded them."""
+    templates = _entry(code)
+    reword = REWORDING.get()
+    if reword is None:
+        return templates, params
+    replacements, params = reword(code, lang, params)
+    return {**templates, **replacements}, params
 
 
 @cache
@@ -73,9 +80,8 @@ def _entry(code: str) -> dict[str, str]:
 
 
 def _fill(template: str, lang: str, params: Params) -> str:
-    return template.format_map(
-        {
-            name: value.text(lang) if hasattr(value, "text") else value
-            for name, value in params.items()
-        }
-    )
+    worded = {
+        name: value.text(lang) if hasattr(value, "text") else value
+        for name, value in params.items()
+    }
+    return template.format_map(worded)

@@ -1,11 +1,14 @@
 """The keys that every part definition has. Each standard extends `Part` with its own."""
 
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt
 
 from schemas.distributions import DistributionName
+
+_Entry = TypeVar("_Entry")
 
 Flank = Literal["left", "right"]
 Shape = Literal["external", "internal", "rack", "housing", "pair"]
@@ -18,11 +21,14 @@ Section = Annotated[str, Field(pattern=r"[^\s@]", coerce_numbers_to_str=True)]
 
 def _rising(band: "Band") -> "Band":
     places = [place for place, _, _ in band]
-    if len(band) < 2 or places != sorted(set(places)) or any(low > high for _, low, high in band):
+    do_places_rise = places == sorted(set(places))
+    is_inside_out = any(low > high for _, low, high in band)
+    if len(band) < 2 or not do_places_rise or is_inside_out:
         raise ValueError("give two or more points as [place, min, max], with rising places")
     return band
 
 
+# A K-chart: points of [place, min, max].
 Band = Annotated[tuple[tuple[Number, Number, Number], ...], AfterValidator(_rising)]
 
 
@@ -33,9 +39,11 @@ class Definition(BaseModel):
 
 
 class DrawingLimit(Definition):
+    """What a drawing says of one characteristic. It outranks the part's standard."""
+
     min: Number | None = None
     max: Number | None = None
-    tooth_max: Number | None = None
+    tooth_max: Number | None = None  # for a single tooth, where `max` is for the mean
     unit: str | None = None
     nominal: Positive | None = None  # a size in mm, from which `min` and `max` are deviations
     least_teeth: Count | None = None  # numbered ones, on each flank and in each required section
@@ -47,11 +55,15 @@ class DrawingLimit(Definition):
 
 
 class CapabilityTerms(Definition):
+    """How the capability of one characteristic is worked out, and the index that it must reach."""
+
     distribution: DistributionName = "auto"
     target: Annotated[Decimal, Field(ge=1, le=10)] | None = None
 
 
 class Part(Definition):
+    """A part's definition, as its TOML table gives it. Lengths are in mm, and angles in degrees."""
+
     # For the part form: the keys that it shows first, and what one might type.
     basic_keys: ClassVar[tuple[str, ...]] = ("name",)
     examples: ClassVar[dict[str, object]] = {
@@ -88,25 +100,31 @@ class Part(Definition):
     capability: dict[str, CapabilityTerms] = Field(default_factory=dict)
 
     def band(self, kind: str, flank: str) -> "Band | None":
-        own = next((x for name, x in self.k_chart.items() if name == kind), None)
-        return (
-            next((x for name, x in own.items() if name == flank), None)
-            if isinstance(own, dict)
-            else own
-        )
+        """Look up the K-chart of a flank's `profile` or `helix`, if the drawing has one."""
+        chart = _entry_for(kind, self.k_chart)
+        if isinstance(chart, dict):
+            return _entry_for(flank, chart)
+        return chart
 
     def capability_terms(self, key: str) -> dict[str, Any]:
-        """What the part fixes for this characteristic, as arguments of `spc.capability`."""
-        own = self.capability.get(key, CapabilityTerms())
-        return {"distribution": own.distribution} | (
-            {"target": float(own.target)} if own.target else {}
-        )
+        """Give what the part fixes for a characteristic, as arguments of `spc.capability`."""
+        terms = self.capability.get(key, CapabilityTerms())
+        arguments: dict[str, Any] = {"distribution": terms.distribution}
+        if terms.target:
+            arguments["target"] = float(terms.target)
+        return arguments
 
     @property
     def shape(self) -> Shape:
-        """With no standard to say otherwise, a part may be a gear."""
+        """What kind of part it is. With no standard to say otherwise, it may be a gear."""
         return "external"
 
     @property
     def is_gear(self) -> bool:
+        """Whether it is a wheel, and not a rack, a housing or a pair."""
         return self.shape in ("external", "internal")
+
+
+def _entry_for(key: str, table: Mapping[Any, _Entry]) -> _Entry | None:
+    """Look up any text in a table whose keys are typed as a few literals."""
+    return table.get(key)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 from schemas.messages import say, say_remedy
@@ -25,16 +26,18 @@ class Problem:
     more: int = 0
 
     def message(self, lang: str = "en") -> str:
-        said = say(self.code, lang, **self.params)
+        """Say what is wrong."""
+        sentence = say(self.code, lang, **self.params)
         # The system's own words for a cause have no full stop.
         cause = str(self.params.get("cause") or "").rstrip(".")
-        return f"{said}." if cause and said.endswith(cause) else said
+        return f"{sentence}." if cause and sentence.endswith(cause) else sentence
 
     def remedy(self, lang: str = "en") -> str:
+        """Say what to do about it; "" if there is nothing to do."""
         return say_remedy(self.code, lang, **self.params)
 
     def text(self, lang: str = "en") -> str:
-        """The place, the fault and the remedy, on one line."""
+        """Say the place, the fault and the remedy, on one line."""
         place = [self.file] if self.file else []
         if self.line is not None:
             place.append(say("common.at_line", lang, line=self.line))
@@ -49,6 +52,7 @@ class Problem:
         return f"{', '.join(place)}: {sentence}" if place else sentence
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the problem as plain data, for JSON."""
         return {
             "code": self.code,
             "file": self.file,
@@ -74,16 +78,19 @@ class InputError(Exception):
 
 
 def refusal(code: str, /, **params: Any) -> InputError:
-    """The error for a single problem that has no place in a file."""
+    """Make the error for a single problem that has no place in a file."""
     return InputError([Problem(code, params)])
 
 
 def tidy(problems: Iterable[Problem], file: str) -> list[Problem]:
-    """One file's problems, named with it, grouped by kind, in line order, and capped."""
-    kinds: dict[str, list[Problem]] = {}
+    """Name one file's problems with it, group them by code, and put each group in line order.
+
+    A group is cut at `SHOWN_PER_KIND`, and its last problem counts the rest.
+    """
+    by_code: dict[str, list[Problem]] = {}
     hidden: Counter[str] = Counter()
     for problem in sorted(problems, key=lambda problem: problem.line or 0):
-        shown = kinds.setdefault(problem.code, [])
+        shown = by_code.setdefault(problem.code, [])
         named = replace(problem, file=problem.file or file, more=0)
         hidden[problem.code] += problem.more
         if named in shown:
@@ -92,11 +99,11 @@ def tidy(problems: Iterable[Problem], file: str) -> list[Problem]:
             shown.append(named)
         else:
             hidden[problem.code] += 1
-    for code, shown in kinds.items():
+    for code, shown in by_code.items():
         shown[-1] = replace(shown[-1], more=hidden[code])
-    return [problem for shown in kinds.values() for problem in shown]
+    return list(chain.from_iterable(by_code.values()))
 
 
 def _shortened(text: str) -> str:
-    visible = "".join(c if c.isprintable() else "·" for c in text[:_LONGEST_VALUE])
+    visible = "".join(sign if sign.isprintable() else "·" for sign in text[:_LONGEST_VALUE])
     return visible + "…" if len(text) > _LONGEST_VALUE else visible

@@ -11,10 +11,12 @@ OF_UPLOAD = MISSING | AHEAD
 # In the column `utc_offset`, for a time that named none. Otherwise it is the plant's, in minutes.
 NO_OFFSET = -(2**15)
 
+# In microseconds, as times are counted.
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
 
 
 def offset_minutes(time: datetime | None) -> int:
+    """Give a time's offset from UTC, for the column `utc_offset`."""
     offset = time.utcoffset() if time else None
     return NO_OFFSET if offset is None else round(offset.total_seconds() / 60)

@@ -11,7 +11,7 @@ from schemas.messages import say
 MICROMETRE = "um"
 PERCENT = "%"
 DEGREE = "deg"
-WORD = "word"
+WORD = "word"  # of a pattern defect, whose value is a word
 UNSTATED = ""
 
 _LENGTH_SCALES = {"um": 1_000, "mm": 10**6, "cm": 10**7, "m": 10**9, "in": 25_400_000}
@@ -34,41 +34,53 @@ _UNIT_BY_SPELLING = {
 
 
 def known_unit(text: str) -> str | None:
-    """The unit that `text` spells, if it is a length or a percentage."""
+    """Give the unit that `text` spells, if it is a length or a percentage."""
     plain = unicodedata.normalize("NFKC", text).strip(" \t[]().").lower()
     return _UNIT_BY_SPELLING.get(plain)
 
 
 def canonical_unit(text: str) -> str:
+    """Give a known unit its one spelling, and leave any other as it is."""
     return known_unit(text) or text.strip()
 
 
 def scale(unit: str) -> int:
+    """Give the scaled integer for one of this unit."""
     return _SCALES.get(unit, _OTHER_SCALE)
 
 
 def dimension(unit: str) -> str:
-    """Equal for two units exactly when their scaled integers can be compared."""
-    return "length" if unit in _LENGTH_SCALES else DEGREE if unit in _DEGREES else unit
+    """Name what a unit measures. Scaled integers can be compared exactly if this is equal."""
+    if unit in _LENGTH_SCALES:
+        return "length"
+    if unit in _DEGREES:
+        return DEGREE
+    return unit
 
 
 def to_scaled(number: float | Decimal, unit: str = MICROMETRE) -> int:
-    return int((Decimal(str(number)) * scale(unit)).to_integral_value(ROUND_HALF_UP))
+    """Convert an amount to its scaled integer, by its decimal digits and not by its float."""
+    scaled = Decimal(str(number)) * scale(unit)
+    return int(scaled.to_integral_value(ROUND_HALF_UP))
 
 
 def from_scaled(value: int | None, unit: str = MICROMETRE) -> float | None:
+    """Convert a scaled integer to an amount in this unit. None stays None."""
     return None if value is None else value / scale(unit)
 
 
 def unit_label(unit: str, lang: str = "en") -> str:
+    """Write a unit as people read it, such as µm."""
     if unit in _LENGTH_SCALES:
         return say(f"common.unit_{unit}", lang)
     return "" if unit == WORD else unit
 
 
 def format_number(number: float, lang: str = "en", least_decimals: int = 0) -> str:
-    """All the digits that a value has: rounding could show a failing value on its limit."""
+    """Write all the digits that a value has: rounding could show a failing value on its limit."""
+    # Adding zero turns −0 into 0.
     whole, fraction = f"{number + 0.0:.8f}".split(".")
     fraction = fraction.rstrip("0").ljust(least_decimals, "0")
     point = "," if lang == "ru" else "."
-    return (whole + point + fraction if fraction else whole).replace("-", "−")
+    text = whole + point + fraction if fraction else whole
+    return text.replace("-", "−")

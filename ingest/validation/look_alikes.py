@@ -1,117 +1,163 @@
 """A file's batches and serials, in the spelling under which they are already known."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ingest.validation.clean_file import CleanFile
-from schemas.columns import Array, categorical, codes, number_groups
+from schemas.columns import Positions, categorical, codes, number_groups
+from schemas.frames.gears import Gears
 from schemas.frames.readings import GEAR_KEY
 from schemas.names import name_keys
 from schemas.problems import InputError, Problem, tidy
 
+GearsOf = Callable[[pd.DataFrame], Gears]  # gives the known gears of some batches
+_Column = Literal["batch", "serial"]
+# The names that lead down to a batch or a serial: (part, batch), or (part, batch, serial).
+_Path = tuple[str, ...]
+
 
 class Named(NamedTuple):
-    gears: pd.DataFrame  # part, batch and serial
-    position: Array | None  # of each of the file's gears in `gears`, if any name was changed
+    """A file's gears under their known names. Two spellings may have become one gear."""
+
+    gears: Gears
+    position: Positions | None  # of each of the file's gears in `gears`, if any name was changed
     warnings: list[Problem]
 
 
-def as_known(
-    file: CleanFile, batches: pd.DataFrame, gears_of: Callable[[pd.DataFrame], pd.DataFrame]
-) -> Named:
-    """`batches` are the known ones, and `gears_of` gives the known gears of some of them."""
-    gears, moves = _in_their_own_batches(file, batches, gears_of)
-    if (similar_names := file.options.get("similar_names")) == "differ":
-        return _named(gears, moves)
-    merges = similar_names == "same"
+def as_known(file: CleanFile, batches: pd.DataFrame, gears_of: GearsOf) -> Named:
+    """Name a file's gears as they are known, or raise `InputError` where that is in doubt.
+
+    `batches` are the known ones, with `part` and `batch`.
+    """
+    gears, warnings = _in_their_own_batches(file, batches, gears_of)
+    similar_names = file.options.get("similar_names")
+    if similar_names == "differ":
+        return _merged(gears, warnings)
+    may_merge = similar_names == "same"
     try:
-        gears, warnings = _respell(gears, batches, "batch", merges)
-        own = batches[batches.batch.isin(gears.batch.cat.categories)]
-        gears, more = _respell(gears, gears_of(own) if len(own) else gears[:0], "serial", merges)
+        gears, batch_warnings = _respell(gears, batches, "batch", may_merge)
+        named_batches = batches[batches.batch.isin(gears.batch.cat.categories)]
+        known_gears = gears_of(named_batches) if len(named_batches) else gears[:0]
+        gears, serial_warnings = _respell(gears, known_gears, "serial", may_merge)
     except InputError as error:
         raise InputError(tidy(error.problems, file.name)) from None
-    return _named(gears, moves + warnings + more)
+    return _merged(gears, warnings + batch_warnings + serial_warnings)
 
 
-def _named(gears: pd.DataFrame, warnings: list[Problem]) -> Named:
+def _merged(gears: Gears, warnings: list[Problem]) -> Named:
+    """List each gear once. Every change of a name has a warning, so without any there is none."""
     if not warnings:
         return Named(gears, None, [])
-    position, firsts = number_groups(*(codes(gears[name]) for name in GEAR_KEY))
-    return Named(gears.iloc[firsts].reset_index(drop=True), position, warnings)
+    position, first_rows = number_groups(*(codes(gears[name]) for name in GEAR_KEY))
+    return Named(gears.iloc[first_rows].reset_index(drop=True), position, warnings)
 
 
 def _in_their_own_batches(
-    file: CleanFile, batches: pd.DataFrame, gears_of: Callable[[pd.DataFrame], pd.DataFrame]
-) -> tuple[pd.DataFrame, list[Problem]]:
-    """A batch that is formed from the date would make a gear measured again tomorrow a new one."""
+    file: CleanFile, batches: pd.DataFrame, gears_of: GearsOf
+) -> tuple[Gears, list[Problem]]:
+    """Move a known gear back from a batch that was formed from the date, or warn of it.
+
+    Such a batch would make a new gear of one that is measured again tomorrow.
+    """
     gears = file.gears
     if not file.formed_batches or batches.empty:
         return gears, []
-    known = gears_of(batches).astype("str")
-    homes = defaultdict(list)
-    for part, key, batch in zip(
-        known.part, name_keys(pd.Index(known.serial)), known.batch, strict=True
-    ):
-        homes[part, key].append(batch)
-    meant, warnings = gears.batch.tolist(), []
-    keys = zip(gears.part, name_keys(pd.Index(gears.serial, dtype="str")), strict=True)
-    for at, key in enumerate(keys):
-        if meant[at] in file.formed_batches and (own := homes.get(key)) and meant[at] not in own:
-            moves = bool(file.has_unique_serials) and len(own) == 1
-            names = {"serial": gears.serial.iloc[at], "batch": max(own)}
-            if moves or file.has_unique_serials is not False:
-                warnings.append(
-                    Problem(f"readings.{'back_in_batch' if moves else 'serial_elsewhere'}", names)
-                )
-            meant[at] = own[0] if moves else meant[at]
-    return gears.assign(batch=categorical(np.arange(len(meant)), meant)), warnings
+    batches_by_gear = _batches_by_gear(gears_of(batches))
+    meant_batches = gears.batch.tolist()
+    warnings = []
+    serial_keys = name_keys(pd.Index(gears.serial, dtype="str"))
+    for row, gear in enumerate(zip(gears.part, serial_keys, strict=True)):
+        batch = meant_batches[row]
+        known_batches = batches_by_gear.get(gear)
+        if batch not in file.formed_batches or not known_batches or batch in known_batches:
+            continue
+        names = {"serial": gears.serial.iloc[row], "batch": max(known_batches)}
+        if file.has_unique_serials and len(known_batches) == 1:
+            meant_batches[row] = known_batches[0]
+            warnings.append(Problem("readings.back_in_batch", names))
+        elif file.has_unique_serials is not False:
+            warnings.append(Problem("readings.serial_elsewhere", names))
+    return gears.assign(batch=categorical(np.arange(len(gears)), meant_batches)), warnings
+
+
+def _batches_by_gear(known: Gears) -> dict[tuple[str, str], list[str]]:
+    """For each part and key of a serial, list the batches that have such a gear."""
+    known = known.astype("str")
+    serial_keys = name_keys(pd.Index(known.serial))
+    batches = defaultdict(list)
+    for part, serial_key, batch in zip(known.part, serial_keys, known.batch, strict=True):
+        batches[part, serial_key].append(batch)
+    return batches
 
 
 def _respell(
-    gears: pd.DataFrame, known: pd.DataFrame, kind: str, merges: bool
-) -> tuple[pd.DataFrame, list[Problem]]:
-    spellings = gears[kind].cat.categories
-    if len(known):
-        spellings = spellings.append(pd.Index(known[kind], dtype="str")).unique()
-    keys = name_keys(spellings)
-    if keys.equals(spellings) or keys.is_unique:
+    gears: Gears, known: pd.DataFrame, column: _Column, may_merge: bool
+) -> tuple[Gears, list[Problem]]:
+    """Give the names in one column their known spelling, with a warning for each that changes."""
+    key_of = _keys_of_look_alikes(gears, known, column)
+    if not key_of:
         return gears, []
-    alike = keys.duplicated(keep=False)
-    key_of = dict(zip(spellings[alike], keys[alike], strict=True))
-    columns = list(GEAR_KEY[: GEAR_KEY.index(kind) + 1])
-
-    def grouped(table: pd.DataFrame) -> dict[tuple[str, ...], list[str]]:
-        groups = defaultdict(list)
-        rows = table.loc[table[kind].isin(list(key_of)), columns].drop_duplicates()
-        for *owner, name in rows.itertuples(index=False):
-            groups[*owner, key_of[name]].append(name)
-        return groups
-
-    stored, meant = grouped(known), {}
-    problems, warnings = [], []
-    for group, written in grouped(gears).items():
-        own = stored.get(group, [])
-        unknown = [name for name in written if name not in own]
-        # Two spellings of a known batch can only be that batch. Two serials may be two gears.
-        if unknown and len(own) > 1:
-            names = {"given": unknown[0], "known": ", ".join(own)}
-            problems.append(Problem("readings.which_name", names))
-        elif unknown and len(written) > 1 and not (merges or (own and kind == "batch")):
-            problems.append(
-                Problem("readings.two_spellings", {"one": written[0], "other": written[1]})
-            )
-        else:
-            for name in set(unknown) - {spelling := (own or written)[0]}:
-                meant[*group[:-1], name] = spelling
-                warnings.append(
-                    Problem(f"readings.same_{kind}", {"given": name, "stored": spelling})
-                )
+    path_columns = list(GEAR_KEY[: GEAR_KEY.index(column) + 1])
+    known_spellings = _spellings_by_key(known[path_columns], key_of)
+    meant: dict[_Path, str] = {}
+    problems = []
+    warnings = []
+    for path, written in _spellings_by_key(gears[path_columns], key_of).items():
+        stored = known_spellings.get(path, [])
+        if problem := _doubt_about(written, stored, column, may_merge):
+            problems.append(problem)
+            continue
+        spelling = (stored or written)[0]
+        for name in written:
+            if name != spelling and name not in stored:
+                meant[*path[:-1], name] = spelling
+                params = {"given": name, "stored": spelling}
+                warnings.append(Problem(f"readings.same_{column}", params))
     if problems:
         raise InputError(problems)
-    respelt = [meant.get(row, row[-1]) for row in gears[columns].itertuples(index=False, name=None)]
+
+    paths = gears[path_columns].itertuples(index=False, name=None)
+    respelt = [meant.get(path, path[-1]) for path in paths]
     warnings.sort(key=lambda warning: warning.params["given"])
-    return gears.assign(**{kind: categorical(np.arange(len(respelt)), respelt)}), warnings
+    return gears.assign(**{column: categorical(np.arange(len(respelt)), respelt)}), warnings
+
+
+def _keys_of_look_alikes(gears: Gears, known: pd.DataFrame, column: _Column) -> dict[str, str]:
+    """Give the key of each name, in the file or known, that looks like another."""
+    spellings = gears[column].cat.categories
+    if len(known):
+        spellings = spellings.append(pd.Index(known[column], dtype="str")).unique()
+    keys = name_keys(spellings)
+    if keys.equals(spellings) or keys.is_unique:
+        return {}
+    is_alike = keys.duplicated(keep=False)
+    return dict(zip(spellings[is_alike], keys[is_alike], strict=True))
+
+
+def _spellings_by_key(paths: pd.DataFrame, key_of: Mapping[str, str]) -> dict[_Path, list[str]]:
+    """Group the look-alikes in the last column by their key, and by the columns before it."""
+    has_look_alike = paths.iloc[:, -1].isin(list(key_of))
+    spellings: dict[_Path, list[str]] = defaultdict(list)
+    for *owners, name in paths[has_look_alike].drop_duplicates().itertuples(index=False):
+        spellings[*owners, key_of[name]].append(name)
+    return spellings
+
+
+def _doubt_about(
+    written: Sequence[str], stored: Sequence[str], column: _Column, may_merge: bool
+) -> Problem | None:
+    """Say why the file's spellings of one name cannot be taken for one, if they cannot."""
+    unknown = [name for name in written if name not in stored]
+    if not unknown:
+        return None
+    if len(stored) > 1:
+        return Problem("readings.which_name", {"given": unknown[0], "known": ", ".join(stored)})
+    # Two spellings of a known batch can only be that batch. Two serials may be two gears.
+    is_known_batch = column == "batch" and bool(stored)
+    if len(written) > 1 and not (may_merge or is_known_batch):
+        return Problem("readings.two_spellings", {"one": written[0], "other": written[1]})
+    return None

@@ -1,26 +1,26 @@
 """A place that is named after a general feature, as in `bore @top`."""
 
 import numpy as np
-import pandas as pd
 
 from acceptance.judging.features import split_place
 from ingest.validation.row_rules import Catalogue
-from schemas.columns import categorical, codes, number_groups
+from schemas.columns import categorical, codes, number_groups, texts_of
+from schemas.frames.parsed_readings import ParsedReadings
 
 
-def with_named_places(frame: pd.DataFrame, parts: Catalogue) -> pd.DataFrame:
+def with_named_places(frame: ParsedReadings, parts: Catalogue) -> ParsedReadings:
     """Move each such place from the name to `section`.
 
     A feature's own name may hold an `@` too, so only the part can tell which is meant.
     """
-    if not any("@" in name for name in frame.characteristic.cat.categories):
+    if not any("@" in name for name in texts_of(frame.characteristic)):
         return frame
     columns = ["part", "characteristic", "section"]
-    group, firsts = number_groups(*(codes(frame[name]) for name in columns))
+    group, first_rows = number_groups(*(codes(frame[name]) for name in columns))
     names = []
     sections = []
     differs = []
-    for part, name, section in frame[columns].iloc[firsts].itertuples(index=False):
+    for part, name, section in frame[columns].iloc[first_rows].itertuples(index=False):
         feature, place = split_place(name, parts.get(part))
         names.append(feature)
         sections.append(section or place)

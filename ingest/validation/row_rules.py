@@ -108,7 +108,8 @@ def _conflicts(raw: RawReadings, rows: pd.DataFrame, *, rests_on_case: bool) -> 
     if not differs.any():
         return differs
     by_case = per_text(raw.frame.characteristic, lambda label: parse_label(label).rests_on_case)
-    return differs & np.equal(by_case[rows.index], rests_on_case)
+    is_meant: Mask = by_case[rows.index] == rests_on_case
+    return differs & is_meant
 
 
 def _line_of_twin(rows: pd.DataFrame, position: int) -> dict[str, int]:

@@ -1,47 +1,65 @@
-"""Naming each altered reading, from its original file."""
+"""Naming each altered reading. A seal tells only that something differs; the file tells what."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
+from ingest.validation.clean_file import CleanFile
 from ingest.validation.look_alikes import as_known
 from plant.look_up.originals import load_original
 from schemas.bases import CONVERTED
-from schemas.frames.readings import GEAR_KEY
+from schemas.frames.gears import Gears
+from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem
 from storage.database import Store
 from storage.measurements.readings import readings_by_name
 
-_NAMING = [*GEAR_KEY, "line", "characteristic"]
-_COMPARED = [*_NAMING, "flank", "section", "tooth", "value", "unit", "machine", "operator"]
+_NAMING = [*GEAR_KEY, "line", "characteristic"]  # what a problem says of its reading
 
 
 def altered_readings(store: Store, upload: int) -> Iterator[Problem]:
-    """A seal tells only that something differs; the original tells what."""
+    """Read an upload's original file again, and name the stored readings that differ from it."""
     with store.reading() as connection:
         original = load_original(connection, upload)
         stored = readings_by_name(connection, upload)
     file = original.read() if original else None
     if file is None:
         return
-    # The file may spell a name otherwise than the gear that it was stored under.
-    names = stored[list(GEAR_KEY)].drop_duplicates()
-    merging = replace(file, options={"similar_names": "same"} | dict(file.options))
+    gears = _as_stored(file, stored[list(GEAR_KEY)].drop_duplicates())
+
+    compared = ["line", *LONG_COLUMNS]
+    if (stored.basis == CONVERTED).any():
+        # Earlier formats stored what a file's readings came to under the revisions of the day.
+        in_file = file.shown
+    else:
+        in_file = file.readings
+        compared.append("basis")
+    if in_file.measured_at.hasnans:
+        # A reading with no time took that of the upload, which the file cannot confirm.
+        compared.remove("measured_at")
+
+    differing = _in_only_one(in_file.join(gears, on="gear"), stored, compared)
+    for row in differing[_NAMING].drop_duplicates().head(SHOWN_PER_KIND).itertuples(index=False):
+        names = dict(zip(_NAMING, row, strict=True))
+        yield Problem("batches.altered_reading", names | {"upload": upload})
+
+
+def _as_stored(file: CleanFile, stored: Gears) -> Gears:
+    """Name the file's gears as they were stored, which it may spell otherwise."""
+    merging = replace(file, options={"similar_names": "same", **file.options})
     try:
-        gears, position, _ = as_known(merging, names[["part", "batch"]], lambda _: names)
+        named = as_known(merging, stored[["part", "batch"]], lambda batches: stored)
     except InputError:
-        gears, position = file.gears, None
-    gears = gears if position is None else gears.iloc[position].reset_index(drop=True)
-    # Earlier formats stored what a file's readings came to under the revisions of the day.
-    is_converted = (stored.basis == CONVERTED).any()
-    read = (file.shown if is_converted else file.readings).join(gears, on="gear")
-    # A reading with no time took that of the upload, which the file cannot confirm.
-    compared = _COMPARED if read.measured_at.hasnans else [*_COMPARED, "measured_at"]
-    if not is_converted:
-        compared = [*compared, "basis"]
-    both = pd.concat([read[compared].assign(side=1), stored[compared].assign(side=-1)])
-    balance = both.groupby(compared, observed=True, sort=False).side.sum()
-    differing = balance[balance != 0].reset_index()[_NAMING].drop_duplicates()
-    for row in differing.head(SHOWN_PER_KIND).to_dict("records"):
-        yield Problem("batches.altered_reading", row | {"upload": upload})
+        return file.gears
+    if named.position is None:
+        return named.gears
+    return named.gears.iloc[named.position].reset_index(drop=True)
+
+
+def _in_only_one(one: pd.DataFrame, other: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """Find the rows that one table has more often than the other."""
+    columns = list(columns)
+    both = pd.concat([one[columns].assign(side=1), other[columns].assign(side=-1)])
+    balance = both.groupby(columns, observed=True, sort=False).side.sum()
+    return balance[balance != 0].reset_index()

@@ -1,6 +1,6 @@
-"""Verifying the store. Each step loads in a short turn and works after it, so stations go on."""
+"""Verifying the store. Each step holds it only to load, so that stations can go on uploading."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from plant.correct.differences import differing_gears
 from plant.look_up.judging import ready_to_judge
 from plant.verify.originals import altered_readings
 from schemas.columns import Array
+from schemas.frames.gears import Gears
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem, refusal, tidy
 from schemas.progress import tell
 from storage.database import Store
@@ -25,67 +27,99 @@ from storage.trail.integrity import (
     wrong_counts,
 )
 
+# Altered rows can be anything, so loading or judging them can fail in any of these ways.
+_FAILURES = (InputError, LookupError, TypeError, ValueError, AssertionError)
+
 
 def verify(store: Store, head: str | None = None) -> list[Problem]:
-    """`head` is one that the trail had earlier, and so must still pass through."""
+    """List every sign that the store has been altered. An empty store raises `InputError`.
+
+    `head` is a hash at which the audit trail once ended, and through which it must still pass.
+    """
     with store.kept_open(writes=False):
-        with store.reading() as connection:
-            if not audit.last_event(connection):
-                raise refusal("batches.no_gears")
-            is_lost = head is not None and not audit.passes_through(connection, head)
-        problems = [Problem("batches.lost_head", {"head": head})] if is_lost else []
+        problems = _lost_head(store, head)
         tell("progress.trail")
-        problems += [*altered_trail(store), *altered_files(store)]
-        can_read_again = not problems
+        problems += altered_trail(store)
+        problems += altered_files(store)
+        are_originals_sound = not problems
         problems += _altered_batches(store)
-        if can_read_again:
-            broken = {p.params["event"] for p in problems if p.code == "batches.unsealed_readings"}
-            for upload in sorted(broken)[:SHOWN_PER_KIND]:
+        if are_originals_sound:
+            for upload in _uploads_with_broken_seals(problems)[:SHOWN_PER_KIND]:
                 problems += altered_readings(store, upload)
     return tidy(problems, store.path.name)
 
 
+def _lost_head(store: Store, head: str | None) -> list[Problem]:
+    with store.reading() as connection:
+        if not audit.last_event(connection):
+            raise refusal("batches.no_gears")
+        if head is None or audit.passes_through(connection, head):
+            return []
+    return [Problem("batches.lost_head", {"head": head})]
+
+
+def _uploads_with_broken_seals(problems: Sequence[Problem]) -> list[int]:
+    unsealed = [problem for problem in problems if problem.code == "batches.unsealed_readings"]
+    return sorted({problem.params["event"] for problem in unsealed})
+
+
 def _altered_batches(store: Store) -> Iterator[Problem]:
-    """Readings and verdicts against their seals; then the gears are judged and counted again."""
+    """Check every batch that is stored or sealed, as many at a time as fit in little memory."""
     with store.reading() as connection:
         sealed = seals.sealed_batches(connection)
         yield from renamed_batches(connection)
         portions = in_portions(connection, np.union1d(every_batch(connection), sealed.batch_id))
-    done, total = 0, sum(map(len, portions))
+    total = sum(map(len, portions))
+    done = 0
     for batches in portions:
         tell("progress.batches", done=done, total=total)
         events = sealed.event_id[sealed.batch_id.isin(batches)].to_numpy()
-        with store.reading() as connection:
-            doubled = doubled_gears(connection, batches)
-            miscounted = list(wrong_counts(connection, batches))
-        yield from (Problem("batches.doubled_gear", row) for row in doubled)
-        yield from broken_seals(store, batches, events)
-        # A gear that is listed twice cannot be judged again.
-        yield from _wrong_verdicts(
-            store, np.setdiff1d(batches, [row["batch_id"] for row in doubled])
-        )
-        yield from miscounted
+        yield from _altered_portion(store, batches, events)
         done += len(batches)
+
+
+def _altered_portion(store: Store, batches: Array, events: Array) -> Iterator[Problem]:
+    """Hold readings and verdicts against their seals, then judge and count the gears again."""
+    with store.reading() as connection:
+        doubled = doubled_gears(connection, batches)
+        miscounted = list(wrong_counts(connection, batches))
+    for gear in doubled:
+        yield Problem("batches.doubled_gear", gear)
+    yield from broken_seals(store, batches, events)
+    # A gear that is listed twice cannot be judged again.
+    judgeable = np.setdiff1d(batches, [gear["batch_id"] for gear in doubled])
+    yield from _wrong_verdicts(store, judgeable)
+    yield from miscounted
 
 
 def _wrong_verdicts(store: Store, batches: Array) -> Iterator[Problem]:
     try:
-        with store.reading() as connection:
-            gears = gears_in(connection, batches)
-            if gears.empty:
-                return
-            stored, judge = with_checks(connection, gears), ready_to_judge(connection, gears)
-        differing = differing_gears(stored, judge().verdicts)
-    except (InputError, LookupError, TypeError, ValueError, AssertionError) as error:
+        differing = _judged_otherwise(store, batches)
+    except _FAILURES as error:
         if isinstance(error, InputError) and error.problems[0].code.startswith("store."):
             raise
-        # Altered rows can be anything, so they may not even load. Halving finds their batch.
-        if len(batches) == 1:
-            with store.reading() as connection:
-                yield Problem("batches.unjudgeable", batch_names(connection, int(batches[0])))
-        else:
-            for half in np.array_split(batches, 2):
-                yield from _wrong_verdicts(store, half)
+        yield from _find_unjudgeable(store, batches)
         return
-    for names in gears.iloc[differing][["part", "batch", "serial"]].to_dict("records"):
-        yield Problem("batches.altered_verdict", names)
+    for names in differing[list(GEAR_KEY)].itertuples(index=False):
+        yield Problem("batches.altered_verdict", dict(zip(GEAR_KEY, names, strict=True)))
+
+
+def _judged_otherwise(store: Store, batches: Array) -> Gears:
+    """Judge the batches' gears again, and give those whose stored verdict or checks differ."""
+    with store.reading() as connection:
+        gears = gears_in(connection, batches)
+        if gears.empty:
+            return gears
+        stored = with_checks(connection, gears)
+        judge = ready_to_judge(connection, gears)
+    return gears.iloc[differing_gears(stored, judge().verdicts)]
+
+
+def _find_unjudgeable(store: Store, batches: Array) -> Iterator[Problem]:
+    """Halve the batches until the one that fails is found. The others are checked as usual."""
+    if len(batches) == 1:
+        with store.reading() as connection:
+            yield Problem("batches.unjudgeable", batch_names(connection, int(batches[0])))
+        return
+    for half in np.array_split(batches, 2):
+        yield from _wrong_verdicts(store, half)

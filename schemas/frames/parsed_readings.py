@@ -126,6 +126,7 @@ class ParsedReadingModel(MeasurementModel, GearModel):
         return _with_value(rows, is_unfit[row_of_key[codes(rows.characteristic)], codes(rows.unit)])
 
 
+# Its types always hold. Its rules hold unless the file is about to be refused.
 ParsedReadings = Annotated[pd.DataFrame, ParsedReadingModel]
 
 

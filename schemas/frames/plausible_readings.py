@@ -108,7 +108,8 @@ def looks_like_millimetres(rows: pd.DataFrame) -> Mask:
     all_tiny = (count_alike(size >= _RESOLUTION) == 0) & (count_alike(is_small) >= _FEWEST_TO_PROVE)
     reads_finely = count_alike((size >= _ONE_MICROMETRE) & (size % _RESOLUTION > 0)) > 0
     unlike_the_rest = (size < _RESOLUTION) & ~reads_finely
-    return is_small & np.where(rows.unit_stated, all_tiny, all_small | unlike_the_rest)
+    is_proven: Mask = np.where(rows.unit_stated, all_tiny, all_small | unlike_the_rest)
+    return is_small & is_proven
 
 
 def _under_floor(rows: pd.DataFrame) -> Mask:
