@@ -6,18 +6,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from schemas.columns import Mask, codes, matching
-
 LOOK_ALIKES = ("АВЕКМНОРСТУХІЈЅ", "ABEKMHOPCTYXIJS")
 WHOLE_WITH_FRACTION = "^([0-9]+)[.,]0+$"  # a whole number as a spreadsheet retypes it
 _TO_LATIN = str.maketrans(*LOOK_ALIKES)
 _TO_NARROW = {ord("！") + step: ord("!") + step for step in range(ord("~") - ord("!") + 1)}
-_ONLY_SIGNS = r"""[-–—−_?!.,…*+=~/\\|"'«»“”„〃″()\[\] ]+"""
-
-
-def is_only_signs(serials: pd.Series) -> Mask:
-    """Whether each serial is such as `?` or `—`, which people write where they have no name."""
-    return matching(serials.cat.categories, _ONLY_SIGNS)[codes(serials)]
 
 
 def as_latin_capitals(text: str) -> str:

@@ -13,8 +13,8 @@ from ingest.validation.row_rules import (
     Catalogue,
     conflict_rules,
     known_part_rule,
-    letter_case_rule,
     part_rules,
+    writing_rules,
 )
 from schemas.columns import Mask, codes, is_text, number_groups, texts_of
 from schemas.frames.gears import GearModel
@@ -46,7 +46,7 @@ def check_cells(
     may_be_blank = {*absent, *optional}
     breaches = [
         breach
-        for breach in find_breaches(ParsedReadingModel, rows, [letter_case_rule(raw)])
+        for breach in find_breaches(ParsedReadingModel, rows, writing_rules(raw))
         if not (breach.rule.code == "readings.blank" and breach.rule.column in may_be_blank)
     ]
     is_sound = np.ones(len(rows), bool)

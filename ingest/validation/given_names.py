@@ -1,11 +1,12 @@
 """Which gear each row belongs to, by the file's word or by the user's."""
 
+import pandas as pd
+
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
-from schemas.columns import constant, is_text, map_text, matching
+from schemas.columns import Mask, codes, constant, is_text, map_text, matching
 from schemas.frames.gears import Gears
 from schemas.frames.readings import GIVEN_COLUMNS
-from schemas.names import is_only_signs
 from schemas.problems import SHOWN_PER_KIND, Problem
 
 _AGAIN = (
@@ -14,6 +15,7 @@ _AGAIN = (
 )
 # A number, and then a word for "again" or a sign such as `*`.
 _MARKED = rf".*[0-9](?:[-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?| ?\(?[*'′!]+\)?)"
+_ONLY_SIGNS = r"""[-–—−_?!.,…*+=~/\\|"'«»“”„〃″()\[\] ]+"""
 # A serial, and then any words.
 _WITH_REMARK = r"^(.*?[0-9]) ?[ (][^0-9 ].*$"
 
@@ -26,6 +28,11 @@ def identify(raw: RawReadings, options: ReadOptions) -> None:
         text = options.given().get(name, "").strip()
         if text:
             _apply_option(raw, name, text)
+
+
+def is_only_signs(serials: pd.Series) -> Mask:
+    """Whether each serial is such as `?` or `—`, which people write where they have no name."""
+    return matching(serials.cat.categories, _ONLY_SIGNS)[codes(serials)]
 
 
 def marked_serials(gears: Gears) -> list[Problem]:

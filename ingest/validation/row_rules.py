@@ -9,6 +9,7 @@ import pandas as pd
 from acceptance.parts.specification import Specification
 from ingest.raw import RawReadings
 from ingest.validation.deviations import deviation_rule, limit_of_row
+from ingest.validation.given_names import is_only_signs
 from ingest.validation.letter_case import doubtful_symbols
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Mask, codes, number_groups, per_text
@@ -22,11 +23,15 @@ Catalogue = Mapping[str, Specification]  # the parts, by id
 _ANY_TOOTH = 10**4  # more teeth than any gear has
 
 
-def letter_case_rule(raw: RawReadings) -> RowRule:
-    """Make the rule that no symbol may rest on its letter case in a file that has lost it."""
+def writing_rules(raw: RawReadings) -> list[RowRule]:
+    """Make the rules against ways of writing a table that leave its meaning in doubt."""
     doubtful = doubtful_symbols(raw)
     is_doubtful = per_text(raw.frame.characteristic, doubtful.__contains__)
-    return RowRule("readings.case_lost", "characteristic", lambda rows: is_doubtful)
+    return [
+        RowRule("tables.signs_for_serial", "serial", _has_signs_for_serial),
+        RowRule("readings.case_lost", "characteristic", lambda rows: is_doubtful),
+        RowRule("tables.scale_or_tolerance", "value", lambda rows: rows.scale_in_doubt.to_numpy()),
+    ]
 
 
 def known_part_rule(parts: Catalogue) -> RowRule:
@@ -69,6 +74,10 @@ def conflict_rules(raw: RawReadings) -> list[RowRule]:
         RowRule("readings.conflict", "value", conflicts, _line_of_twin),
         RowRule("readings.conflict_or_case", "value", conflicts_by_case, _line_of_twin),
     ]
+
+
+def _has_signs_for_serial(rows: pd.DataFrame) -> Mask:
+    return rows.has_value.to_numpy(bool) & is_only_signs(rows.serial)
 
 
 def _teeth_of(parts: Catalogue, part: str) -> int:

@@ -12,7 +12,6 @@ from schemas.columns import Mask, codes, is_text, texts_of
 from schemas.frames.gears import GearModel
 from schemas.frames.readings import MeasurementModel
 from schemas.frames.rules import refuses
-from schemas.names import is_only_signs
 from schemas.units import dimension
 
 _EARLIEST = np.datetime64("1970-01-02")
@@ -59,12 +58,6 @@ class ParsedReadingModel(MeasurementModel, GearModel):
         """Find the values that have no serial."""
         return _with_value(rows, is_text(rows.serial, ""))
 
-    @refuses("tables.signs_for_serial", "serial")
-    @staticmethod
-    def signs_for_serial(rows: pd.DataFrame) -> Mask:
-        """Find the values whose serial is only a sign, such as `?`."""
-        return _with_value(rows, is_only_signs(rows.serial))
-
     @refuses("readings.bad_time", "measured_at")
     @staticmethod
     def bad_time(rows: pd.DataFrame) -> Mask:
@@ -102,12 +95,6 @@ class ParsedReadingModel(MeasurementModel, GearModel):
     def bad_defect(rows: pd.DataFrame) -> Mask:
         """Find the values that should name a pattern defect, and do not."""
         return _with_value(rows, ~_marked(rows.is_number) & _marked(rows.is_word))
-
-    @refuses("tables.scale_or_tolerance", "value")
-    @staticmethod
-    def scale_or_tolerance(rows: pd.DataFrame) -> Mask:
-        """Find the values that are too small for their heading's `0.01 mm` to be a scale."""
-        return _marked(rows.scale_in_doubt)
 
     @refuses("readings.bad_unit", "unit")
     @staticmethod
