@@ -5,11 +5,12 @@ import importlib
 import json
 import pkgutil
 import secrets
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State
-from flask import Flask, request
+from flask import Flask, Response, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from dashboards import pages
@@ -29,23 +30,28 @@ _FORM_LIMITS = {"kilobytes": 500, "fields": 1000}
 
 
 class _Dashboard(Dash):
+    """A Dash app whose page names its language, and carries the words for failures."""
+
     def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
-        index = super().interpolate_index(**parts)
+        """Build the one HTML page that Dash serves."""
+        index: str = super().interpolate_index(**parts)  # type: ignore[no-untyped-call]
         index = index.replace("</head>", f"{_words_for_failures()}</head>", 1)
         return index.replace("<html>", f'<html lang="{language()}">', 1)
 
 
 def _words_for_failures() -> str:
-    """They come with the page, since they are needed when the server cannot be asked."""
-    words = {
-        name: f"{entry[language()]} {entry.get(f'remedy_{language()}', '')}".strip()
-        for name, entry in catalogue("delivery").items()
-    }
+    """Make a tag with the words that the browser needs when it cannot reach the server."""
+    lang = language()
+    words = {}
+    for name, entry in catalogue("delivery").items():
+        remedy = entry.get(f"remedy_{lang}", "")
+        words[name] = f"{entry[lang]} {remedy}".strip()
     content = html.escape(json.dumps(words, ensure_ascii=False))
     return f'<meta name="gearqa-words" content="{content}">'
 
 
 def create_server(site: Site) -> Flask:
+    """Build the WSGI application that serves a site's pages and HTTP API."""
     server = Flask("dashboards", static_folder=None)
     server.config.update(
         SITE=site,
@@ -60,17 +66,7 @@ def create_server(site: Site) -> Flask:
     )
     for routes in (api.routes, downloads.routes, known_gear.routes, login.routes, long_work.routes):
         server.register_blueprint(routes)
-    server.register_error_handler(
-        InputError, lambda error: refuse(api.status_of(error), *error.problems)
-    )
-
-    server.register_error_handler(
-        MemoryError, lambda error: refuse(503, Problem("common.out_of_memory"))
-    )
-    server.register_error_handler(
-        RequestEntityTooLarge,
-        lambda error: refuse(413, Problem("access.form_too_large", _FORM_LIMITS)),
-    )
+    _add_error_handlers(server)
     server.extensions.update(logins=Logins(), surveyor=Surveyor(site.store))
     server.before_request(_choose_words)
     server.teardown_request(_forget_words)
@@ -87,11 +83,27 @@ def create_server(site: Site) -> Flask:
     )
     dashboard.layout = LAYOUT
     _add_browser_callbacks(dashboard)
-    install_guard(server, _add_callbacks(dashboard), " ".join(dashboard.csp_hashes()))
+    callback_roles = _add_server_callbacks(dashboard)
+    install_guard(server, callback_roles, script_hashes=" ".join(dashboard.csp_hashes()))
     return server
 
 
+def _add_error_handlers(server: Flask) -> None:
+    @server.errorhandler(InputError)
+    def refuse_input(error: InputError) -> Response:
+        return refuse(api.status_of(error), *error.problems)
+
+    @server.errorhandler(MemoryError)
+    def refuse_for_memory(error: MemoryError) -> Response:
+        return refuse(503, Problem("common.out_of_memory"))
+
+    @server.errorhandler(RequestEntityTooLarge)
+    def refuse_large_form(error: RequestEntityTooLarge) -> Response:
+        return refuse(413, Problem("access.form_too_large", _FORM_LIMITS))
+
+
 def _choose_words() -> None:
+    """Have messages speak of boxes and buttons while a page is being answered."""
     REWORDING.set(reword if request.path == CALLBACK_ROUTE else None)
 
 
@@ -100,7 +112,9 @@ def _forget_words(error: BaseException | None) -> None:
 
 
 def _add_browser_callbacks(dashboard: Dash) -> None:
-    dashboard.clientside_callback(
+    """Connect the callbacks that run in the browser. Their functions are in `assets/`."""
+    add_callback: Callable[..., None] = dashboard.clientside_callback
+    add_callback(
         ClientsideFunction("pages", "filtersToUrl"),
         Output("url", "search"),
         Input({"filter": ALL, "shown": ALL}, "value"),
@@ -109,7 +123,7 @@ def _add_browser_callbacks(dashboard: Dash) -> None:
     )
     fields = Input({"form": ALL, "field": ALL}, "value")
     # Dash runs a callback for a newly drawn page only if it has an output, so this one has.
-    dashboard.clientside_callback(
+    add_callback(
         ClientsideFunction("pages", "fieldsChanged"),
         Output("unused", "data"),
         fields,
@@ -118,10 +132,8 @@ def _add_browser_callbacks(dashboard: Dash) -> None:
         State({"date_filter": ALL, "shown": ALL}, "id"),
         State({"held": ALL}, "data"),
     )
-    dashboard.clientside_callback(
-        ClientsideFunction("forms", "noticeEdits"), fields, prevent_initial_call=True
-    )
-    dashboard.clientside_callback(
+    add_callback(ClientsideFunction("forms", "noticeEdits"), fields, prevent_initial_call=True)
+    add_callback(
         ClientsideFunction("files", "handOver"),
         Output("dropped", "data"),
         Output("files", "contents"),
@@ -132,14 +144,18 @@ def _add_browser_callbacks(dashboard: Dash) -> None:
     )
 
 
-def _add_callbacks(dashboard: Dash) -> dict[str, Role]:
-    """Returns each callback's role, under the name by which a browser asks for it."""
+def _add_server_callbacks(dashboard: Dash) -> dict[str, Role]:
+    """Import every page, and connect the callbacks that they register.
+
+    Returns each callback's role, under the name by which a browser asks for it.
+    """
     for module in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}."):
         importlib.import_module(module.name)
     roles = {}
-    for each in CALLBACKS:
-        before = set(dashboard.callback_map)
-        dashboard.callback(*each.dependencies, **each.settings)(each.function)
-        [name] = set(dashboard.callback_map) - before
-        roles[name] = each.role
+    for callback in CALLBACKS:
+        # Dash does not say what it names a callback, so we look for the name that is new.
+        names_before = set(dashboard.callback_map)
+        dashboard.callback(*callback.dependencies, **callback.settings)(callback.function)
+        [name] = set(dashboard.callback_map) - names_before
+        roles[name] = callback.role
     return roles

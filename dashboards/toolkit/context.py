@@ -22,7 +22,7 @@ class Site:
     store: Store
     local_user: str  # who is acting while there is no login
     is_private: bool = True  # only this machine can reach it
-    host_names: frozenset[str] = frozenset()
+    host_names: frozenset[str] = frozenset()  # by which other machines may ask for it
     behind_tls: bool = False
     notifier: Notifier | None = None
     backups: BackupSchedule | None = None
@@ -30,39 +30,58 @@ class Site:
 
 @dataclass(frozen=True)
 class Visitor:
+    """The person or station that sent a request."""
+
     name: str
     role: Role
-    signed_in: bool = True
+    signed_in: bool = True  # false for the local user of a server that has no login
 
 
 def site() -> Site:
-    return current_app.config["SITE"]
+    """Return the settings of the server that is answering."""
+    settings: Site = current_app.config["SITE"]
+    return settings
 
 
 def store() -> Store:
+    """Return the server's database."""
     return site().store
 
 
 def visitor() -> Visitor:
-    return g.visitor
+    """Return who sent the request, as the guard identified them."""
+    sender: Visitor = g.visitor
+    return sender
 
 
 def may(role: Role) -> bool:
+    """Whether the visitor has `role` or a higher one."""
     return TOKEN_ROLES.index(visitor().role) >= TOKEN_ROLES.index(role)
 
 
 def language() -> str:
+    """Return the visitor's language: from the URL, else the cookie, else the browser."""
     chosen = request.args.get("lang") or request.cookies.get(LANGUAGE_COOKIE)
     if chosen in LANGUAGES:
         return chosen
     return request.accept_languages.best_match(LANGUAGES, "en")
 
 
+def other_language() -> str:
+    """Return the language that the visitor can switch to."""
+    return "ru" if language() == "en" else "en"
+
+
 def t(name: str, /, **params: Any) -> str:
-    """A message in the visitor's language; a name with no topic is of the pages' own catalogue."""
-    return say(name if "." in name else f"pages.{name}", language(), **params)
+    """Translate a message into the visitor's language.
+
+    `name` is a message's code. One without a topic is looked up under `pages`.
+    """
+    code = name if "." in name else f"pages.{name}"
+    return say(code, language(), **params)
 
 
 def url(path: str, /, **params: Any) -> str:
+    """Build an address on this server, leaving out the parameters that are empty."""
     query = urlencode({name: value for name, value in params.items() if value not in (None, "")})
     return f"{path}?{query}" if query else path

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 from zlib import crc32
 
 from dash import MATCH, Input, Output, State, dcc, html, no_update
+from dash.dcc.express import send_bytes
 from dash_ag_grid import AgGrid
 from flask import g
 
@@ -17,10 +18,15 @@ from schemas.messages import catalogue
 Row = dict[str, Any]
 
 _ROWS_A_PAGE = 25
+_NARROWEST = 96
+_WIDEST = 260
 
 
 class Column(NamedTuple):
-    """A row holds its value under `field`, and may hold `<field>_url` and `<field>_tone`."""
+    """A column of a grid.
+
+    A row holds its value under `field`, and may hold `<field>_url` and `<field>_tone`.
+    """
 
     field: str
     heading: str
@@ -29,10 +35,12 @@ class Column(NamedTuple):
 
 
 def verdict_cell(state: str, field: str = "verdict") -> Row:
+    """Return the entries of a row that show a gear's or a batch's state, in its tone."""
     return {field: t(f"common.{state}"), f"{field}_tone": tone_of(state)}
 
 
 def grid(name: str, columns: Sequence[Column], rows: Sequence[Row]) -> Content:
+    """Make a table that sorts, filters and exports. `name` must be unique on its page."""
     if not rows:
         return muted(t("no_match"))
     options = {
@@ -47,7 +55,8 @@ def grid(name: str, columns: Sequence[Column], rows: Sequence[Row]) -> Content:
         "localeText": {key: entry[language()] for key, entry in catalogue("grid").items()},
     }
     definitions = [_definition(column, rows) for column in columns]
-    definitions[0] |= {"pinned": "left", "flex": None, "width": definitions[0]["minWidth"]}
+    first_column = definitions[0]
+    first_column.update(pinned="left", flex=None, width=first_column["minWidth"])
     # Its filters are kept for this address alone, or they would hide rows of another batch.
     name = f"{name}-{crc32(g.address.encode())}"
     table = AgGrid(
@@ -74,18 +83,26 @@ def grid(name: str, columns: Sequence[Column], rows: Sequence[Row]) -> Content:
     prevent_initial_call=True,
 )
 def export_rows(clicks: int | None, columns: list[Row], rows: list[Row] | None) -> Any:
-    """As they are filtered and sorted. XLSX, since a spreadsheet would reinterpret a CSV's text."""
+    """Send a grid's rows as a workbook, as they are filtered and sorted.
+
+    It is XLSX, since a spreadsheet would reinterpret a CSV's text.
+    """
     if not clicks:
         return no_update
-    cells = [[row.get(column["field"]) for column in columns] for row in rows or ()]
-    sheet = [[column["headerName"] for column in columns], *cells]
-    return dcc.send_bytes(workbook({"gearqa": sheet}), "gearqa.xlsx")
+    sheet: list[list[Any]] = [[column["headerName"] for column in columns]]
+    for row in rows or ():
+        sheet.append([row.get(column["field"]) for column in columns])
+    return send_bytes(workbook({"gearqa": sheet}), "gearqa.xlsx")  # type: ignore[no-untyped-call]
 
 
 def _definition(column: Column, rows: Sequence[Mapping[str, Any]]) -> Row:
-    longest = max(len(str(row.get(column.field) or "")) for row in rows)
+    """Describe a column to AG Grid, wide enough for its heading and its cells."""
+    longest_cell = max(len(str(row.get(column.field) or "")) for row in rows)
     longest_word = max(map(len, column.heading.split() or [""]))
-    width = min(max(8 * longest + 32, 9 * longest_word + 30, 96), 260)
+    # Widths are in pixels: so many for each letter, and the padding.
+    cell_width = 8 * longest_cell + 32
+    heading_width = 9 * longest_word + 30
+    width = min(max(cell_width, heading_width, _NARROWEST), _WIDEST)
     by_kind: dict[str, Row] = {
         "name": {},
         "text": {"minWidth": 320, "flex": 4, "wrapText": True, "autoHeight": True},
@@ -96,14 +113,14 @@ def _definition(column: Column, rows: Sequence[Mapping[str, Any]]) -> Row:
             "valueFormatter": {"function": "shownTime(params)"},
         },
         "number": {
-            "minWidth": max(9 * longest_word + 30, 100),
+            "minWidth": max(heading_width, 100),
             "type": "rightAligned",
             "filter": "agNumberColumnFilter",
             "filterParams": {"function": "numberFilter()"},
             "valueFormatter": {"function": "shownNumber(params)"},
         },
     }
-    return {
+    common = {
         "field": column.field,
         "headerName": column.heading,
         "sort": column.sort,
@@ -119,4 +136,5 @@ def _definition(column: Column, rows: Sequence[Mapping[str, Any]]) -> Row:
         "suppressHeaderFilterButton": True,
         "wrapHeaderText": True,
         "autoHeaderHeight": True,
-    } | by_kind[column.kind]
+    }
+    return common | by_kind[column.kind]

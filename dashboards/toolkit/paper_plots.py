@@ -20,7 +20,8 @@ from dashboards.toolkit.plotting import (
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import card, columns
 
-_PIXELS_A_MILLIMETRE, _MARGINS = 5, 100
+_PIXELS_A_MILLIMETRE = 5
+_MARGIN_PIXELS = 100
 _STYLES: dict[str, Trace] = {
     "line": {"line": {"color": BLUE, "width": 1.5}},
     "other": {"line": {"color": AMBER, "width": 1.5}},
@@ -35,13 +36,18 @@ _STYLES: dict[str, Trace] = {
 
 
 def plot_cards(rows: Iterable[Sequence[Plot]]) -> list[Content]:
-    return [columns(*(card(plot.title, _graph(plot)) for plot in row)) for row in rows]
+    """Lay out rows of plots, each plot on a card."""
+    return [columns(*map(_card, row)) for row in rows]
+
+
+def _card(plot: Plot) -> Content:
+    return card(plot.title, _graph(plot))
 
 
 def _graph(plot: Plot) -> Content:
     return graph(
         [_trace(line) for line in plot.lines if np.size(line.x)],
-        _PIXELS_A_MILLIMETRE * plot.height + _MARGINS,
+        _PIXELS_A_MILLIMETRE * plot.height + _MARGIN_PIXELS,
         showlegend=any(line.name for line in plot.lines),
         xaxis=_axis(plot.x_label, plot.x_ticks),
         yaxis=_axis(plot.y_label, plot.y_ticks),
@@ -49,11 +55,20 @@ def _graph(plot: Plot) -> Content:
 
 
 def _trace(line: Line) -> Trace:
-    x, y = (np.asarray(each, float).round(3) for each in (line.x, line.y))
-    named = {"name": plain(line.name), "showlegend": bool(line.name)}
-    return {"x": x, "y": y, "mode": "lines", "hoverinfo": "x+y"} | named | _STYLES[line.style]
+    trace = {
+        "x": np.asarray(line.x, float).round(3),
+        "y": np.asarray(line.y, float).round(3),
+        "mode": "lines",
+        "hoverinfo": "x+y",
+        "name": plain(line.name),
+        "showlegend": bool(line.name),
+    }
+    return trace | _STYLES[line.style]
 
 
 def _axis(label: str, ticks: Sequence[tuple[float, str]]) -> dict[str, Any]:
-    given = {"tickvals": [at for at, _ in ticks], "ticktext": [plain(text) for _, text in ticks]}
-    return axis_title(label, **given if ticks else {})
+    if not ticks:
+        return axis_title(label)
+    positions = [position for position, _ in ticks]
+    texts = [plain(text) for _, text in ticks]
+    return axis_title(label, tickvals=positions, ticktext=texts)

@@ -10,10 +10,14 @@ from dashboards.toolkit.registry import Content
 
 Trace = dict[str, Any]
 
-INK, GREY, BLUE = "#17222d", "#7b8896", "#1b5fa8"
-GREEN, RED, AMBER = "#1a7f45", "#c0281d", "#b86e00"
+INK = "#17222d"
+GREY = "#7b8896"
+BLUE = "#1b5fa8"
+GREEN = "#1a7f45"
+RED = "#c0281d"
+AMBER = "#b86e00"
 
-_CONFIG = {
+_CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,  # nothing leaves the plant
     "displayModeBar": False,
@@ -22,11 +26,12 @@ _CONFIG = {
 
 
 def plain(text: str) -> str:
-    """Plotly reads tags in labels, so users' text is escaped."""
+    """Escape a user's text for a label, in which Plotly would read tags and templates."""
     return markup.escape(text, quote=False).replace("%{", "%&#123;")
 
 
 def graph(traces: list[Trace], height: int = 300, id: Any = None, **layout: Any) -> Content:
+    """Make a chart in the house style, with buttons to save it. `layout` is Plotly's."""
     axis = {"gridcolor": "#e8edf2", "zeroline": False, "automargin": True, "linecolor": "#b9c4cf"}
     for name in ("xaxis", "yaxis"):
         layout[name] = axis | layout.get(name, {})
@@ -40,23 +45,34 @@ def graph(traces: list[Trace], height: int = 300, id: Any = None, **layout: Any)
     }
     figure = {"data": traces, "layout": defaults | layout}
     settings: dict[str, Any] = {"id": id} if id else {}
-    drawn = dcc.Graph(figure=figure, config=_CONFIG, style={"height": height}, **settings)  # type: ignore[arg-type]
-    # `assets/charts.js` answers these.
-    saves = [html.Button(x, value=x, title=t(f"save_{x.lower()}")) for x in ("PNG", "CSV")]
-    return html.Div([drawn, html.Div(saves, className="saves")], className="chart")
+    drawn = dcc.Graph(figure=figure, config=_CONFIG, style={"height": height}, **settings)
+    # `assets/charts.js` answers these buttons.
+    save_buttons = [
+        html.Button(format, value=format, title=t(f"save_{format.lower()}"))
+        for format in ("PNG", "CSV")
+    ]
+    return html.Div([drawn, html.Div(save_buttons, className="saves")], className="chart")
 
 
 def axis_title(words: str, **more: Any) -> dict[str, Any]:
+    """Describe an axis by its title and any `more` of Plotly's settings."""
     return {"title": {"text": plain(words)}, **more}
 
 
 def rule(
     value: float, label: str, colour: str, dash: str = "solid", upright: bool = False
 ) -> Trace:
-    """A labelled line right across a chart, for the layout's `shapes`."""
-    level = {"textangle": 0, "xanchor": "center"}
-    along, across = ("y", "x") if upright else ("x", "y")
-    text = {"text": plain(label), "font": {"color": colour, "size": 12}, "textposition": "end"}
+    """Make a labelled line right across a chart, for the layout's `shapes`."""
+    along = "y" if upright else "x"
+    across = "x" if upright else "y"
+    caption: dict[str, Any] = {
+        "text": plain(label),
+        "font": {"color": colour, "size": 12},
+        "textposition": "end",
+        "yanchor": "bottom",
+    }
+    if upright:
+        caption.update(textangle=0, xanchor="center")
     return {
         "type": "line",
         f"{along}ref": "paper",
@@ -65,5 +81,5 @@ def rule(
         f"{across}0": value,
         f"{across}1": value,
         "line": {"color": colour, "width": 1.5, "dash": dash},
-        "label": text | {"yanchor": "bottom"} | (level if upright else {}),
+        "label": caption,
     }

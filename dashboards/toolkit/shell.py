@@ -6,11 +6,12 @@ from urllib.parse import parse_qsl
 from dash import Input, Output, ctx, dcc, html
 from flask import g
 
-from dashboards.toolkit.context import language, may, t, url, visitor
-from dashboards.toolkit.registry import PAGES, Content, Query, callback, page
+from dashboards.toolkit.context import may, other_language, t, url, visitor
+from dashboards.toolkit.registry import PAGES, Content, Page, Query, callback, page
 from dashboards.toolkit.widgets import empty_state, notice, problem_list
 from schemas.problems import InputError, Problem
 
+# The path of each section's first page.
 MENU = {
     "overview": "/",
     "station": "/station",
@@ -35,12 +36,13 @@ LAYOUT = html.Div(
 
 
 def parse_query(search: str | None) -> Query:
+    """Split a URL's query, with or without its question mark, into its parameters."""
     return dict(parse_qsl((search or "").removeprefix("?")))
 
 
 @page("/signed-in", "")
 def signed_in(query: Query) -> Content:
-    """Where a login in a second tab ends, while the first keeps what was typed."""
+    """Show the page where a login in a second tab ends, while the first keeps what was typed."""
     return empty_state(t("delivery.signed_in"), t("delivery.go_back"))
 
 
@@ -53,36 +55,47 @@ def signed_in(query: Query) -> Content:
     Input("done", "data"),
 )
 def show_page(path: str, search: str, done: dict[str, str] | None) -> tuple[Content, Content]:
-    page, g.address = PAGES.get(path), f"{path}{search or ''}"
-    try:
-        if page is None:
-            content = empty_state(t("no_page"), t("no_page_hint"))
-        elif not may(page.role):
-            raise InputError([Problem("access.needs_role", {"role": page.role})])
-        else:
-            content = page.render(parse_query(search))
-    except InputError as error:
-        content = problem_list(error.problems)
-    message = done.get("message") if done and "done.data" in ctx.triggered_prop_ids else None
-    tone = (done or {}).get("tone", "good")
-    just_done = html.Div(notice(message, tone), id="just-done") if message else None
-    header = _header(page.section if page else "", g.address)
+    """Draw the header and the page at the URL, under the message of a form that is `done`."""
+    g.address = f"{path}{search or ''}"
+    registered = PAGES.get(path)
+    content = _render(registered, parse_query(search))
+    header = _header(registered.section if registered else "", g.address)
     # It tells the browser that the fields now hold what was drawn, and not what was typed.
     drawing = dcc.Store(id={"drawing": 0}, data=secrets.token_hex(4))
-    return header, [just_done, html.Div(content, className="stack"), drawing]
+    return header, [_just_done(done), html.Div(content, className="stack"), drawing]
+
+
+def _render(registered: Page | None, query: Query) -> Content:
+    """Draw a page, or say why it cannot be shown."""
+    if registered is None:
+        return empty_state(t("no_page"), t("no_page_hint"))
+    if not may(registered.role):
+        return problem_list([Problem("access.needs_role", {"role": registered.role})])
+    try:
+        return registered.render(query)
+    except InputError as error:
+        return problem_list(error.problems)
+
+
+def _just_done(done: dict[str, str] | None) -> Content:
+    """Show a form's message of success, but only on the drawing that the form caused."""
+    if not done or not done.get("message") or "done.data" not in ctx.triggered_prop_ids:
+        return None
+    return html.Div(notice(done["message"], done.get("tone", "good")), id="just-done")
 
 
 def _header(section: str, here: str) -> Content:
+    """Draw the menu with `section` marked, the search box and the visitor's account."""
     links = [
         dcc.Link(t(f"menu_{name}"), href=path, className="current" if name == section else None)
         for name, path in MENU.items()
         if path in PAGES and may(PAGES[path].role)
     ]
-    other = "ru" if language() == "en" else "en"
+    switch_language = url(f"/language/{other_language()}", next=here)
     search = dcc.Input(id="search", type="search", placeholder=t("search_all"), autoComplete="off")
     account: Content = [
         html.Label([html.Span(t("search_all"), className="unseen"), search], className="search"),
-        html.A(t("other_language"), href=url(f"/language/{other}", next=here), id="language"),
+        html.A(t("other_language"), href=switch_language, id="language"),
     ]
     if visitor().signed_in:
         account.append(dcc.Link(visitor().name, href="/password", title=t("settings.own_password")))

@@ -1,7 +1,8 @@
 """The HTTP API, for a tester's PC or an MES. `openapi.json` beside this file describes it."""
 
 import dataclasses
-from datetime import datetime, timedelta
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from flask import Blueprint, Response, jsonify, request, send_file
 from dashboards.toolkit.context import language, site, store, visitor
 from dashboards.web.downloads import attachment
 from dashboards.web.guard import requires
-from dashboards.web.long_work import by_size
+from dashboards.web.long_work import run_by_size
 from dashboards.web.uploading import named_file, refuse_if_garbled, take_in
 from ingest.options import ReadOptions
 from ingest.source import SourceFile, bundle
@@ -20,121 +21,119 @@ from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
 from plant.report import issue_report, issued_report
 from plant.setup.database import check_readable
-from plant.upload.storing import Replacing
+from plant.upload.storing import Replacing, Upload
 from schemas.problems import InputError, refusal
 from schemas.version import software_version
 
 routes = Blueprint("api", __name__)
 
 _READ_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions)]
+# The codes of problems that are no fault of the request.
 _UNAVAILABLE = (
-    *("store.busy", "store.unusable", "store.newer", "store.damaged", "store.full", "store.gone"),
-    *("store.log_left", "store.other_log"),
-    *("common.out_of_memory", "batches.keeps_changing"),
+    "store.busy",
+    "store.unusable",
+    "store.newer",
+    "store.damaged",
+    "store.full",
+    "store.gone",
+    "store.log_left",
+    "store.other_log",
+    "common.out_of_memory",
+    "batches.keeps_changing",
 )
 
 
 def status_of(error: InputError) -> int:
-    """A station should send again after a 503, and mend its request after any other."""
+    """Choose the HTTP status for a refusal.
+
+    A station should send again after a 503, and mend its request after any other.
+    """
     code = error.problems[0].code
-    return 503 if code in _UNAVAILABLE else 404 if ".no_such_" in code else 422
-
-
-def _given() -> dict[str, str]:
-    return request.args.to_dict() | (request.form.to_dict() if request.files else {})
-
-
-def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
-    """A misspelt filter or option must not be taken for an absent one."""
-    given = _given()
-    for name in [*(given.keys() - {*names, "lang"}), *(set(needed) - given.keys())]:
-        raise refusal("access.bad_parameter", name=name)
-    refuse_if_garbled(*given.values())
-    return {name: given.get(name) or None for name in names}
+    if code in _UNAVAILABLE:
+        return 503
+    if ".no_such_" in code:
+        return 404
+    return 422
 
 
 @routes.get("/health")
 @requires(None)
 def health() -> Response:
+    """Say that the database can be read, with the version and the age of the last backup."""
     check_readable(store())
-    age = (backups := site().backups) and backups.age(datetime.now())
-    seconds = int(age.total_seconds()) if isinstance(age, timedelta) else None
+    backups = site().backups
+    age = backups.age(datetime.now()) if backups else None
+    seconds = None if age is None else int(age.total_seconds())
     return jsonify(status="ok", version=software_version(), backup_age_seconds=seconds)
 
 
 @routes.get("/api/openapi.json")
 def description() -> Response:
+    """Send the description of the API."""
     return send_file(Path(__file__).with_name("openapi.json"))
 
 
 @routes.post("/api/v1/uploads")
 @requires("inspector", or_uploader=True)
 def post_upload() -> tuple[Response, int]:
+    """Judge and store a file, and answer with its verdicts."""
     source, options = _sent_file()
     upload = take_in(source, ReadOptions(**options), visitor().name)
-    answer = upload.to_dict(language()) | upload.verdicts.to_dict(language())
-    return jsonify(answer), 200 if upload.duplicate else 201
+    status = 200 if upload.duplicate else 201
+    return _upload_answer(upload), status
 
 
 @routes.post("/api/v1/uploads/<int(max=2000000000):number>/replacement")
 @requires("engineer")
 def post_replacement(number: int) -> tuple[Response, int]:
-    source, said = _sent_file("reason")
-    replacing = Replacing(number, said.pop("reason") or "")
-    # An option that is given empty is left out, and not taken from the upload.
-    options = ReadOptions(**{name: said[name] or "" for name in said.keys() & _given().keys()})
+    """Store a corrected file in place of an upload, and answer with its verdicts."""
+    source, parameters = _sent_file("reason")
+    replacing = Replacing(number, parameters.pop("reason") or "")
+    # An option that is sent empty stays "", which leaves it out. None would take the upload's.
+    sent_names = parameters.keys() & _sent_parameters().keys()
+    options = ReadOptions(**{name: parameters[name] or "" for name in sent_names})
     upload = replace_upload(
         store(), replacing, source, options, visitor().name, listener=site().notifier
     )
-    return jsonify(upload.to_dict(language()) | upload.verdicts.to_dict(language())), 201
-
-
-def _sent_file(*more: str) -> tuple[SourceFile, dict[str, Any]]:
-    """The request's file, with its reading options and `more` parameters."""
-    # curl labels a raw body as a form, so it is read before anything can parse it as one.
-    body = b"" if request.mimetype == "multipart/form-data" else request.get_data()
-    if request.mimetype == "multipart/form-data" and not (request.files or request.form):
-        raise refusal("access.unread_form")
-    options = _parameters("name", *_READ_OPTIONS, *more)
-    name = options.pop("name") or "upload"
-    files = [
-        named_file(file.filename or name, file.read()) for _, file in request.files.items(True)
-    ]
-    sources = bundle(files) or [named_file(name, body)]
-    if len(sources) != 1 or not sources[0].data:
-        raise refusal("access.no_file")
-    return sources[0], options
+    return _upload_answer(upload), 201
 
 
 @routes.get("/api/v1/verdicts")
 def get_verdicts() -> Response:
+    """Answer with the verdicts of a batch, or of one gear."""
     chosen = _parameters("part", "batch", "serial", needed=("batch",))
     return jsonify(list_verdicts(store(), **chosen).to_dict(language()))
 
 
 @routes.get("/api/v1/batches")
 def get_batches() -> Response:
+    """List the batches, with their verdicts."""
     batches = list_batches(store(), **_parameters("part", "batch"))
     return jsonify(batches=[batch.to_dict(language()) for batch in batches])
 
 
 @routes.get("/api/v1/report")
 def get_report() -> Response:
+    """Issue a batch's acceptance report, and send it."""
     chosen = _parameters("part", "batch", "format", needed=("batch",))
+    part = chosen["part"]
+    batch = chosen["batch"]
     format = chosen["format"] or "pdf"
-    which = (chosen["part"], chosen["batch"])
-    report = by_size(*which, issue_report, store(), *which, format, language(), visitor().name)
+    issue = partial(issue_report, store(), part, batch, format, language(), visitor().name)
+    report = run_by_size(part, batch, issue)
     return attachment(report.file_name, report.data)
 
 
 @routes.get("/api/v1/reports/<int(max=2000000000):number>")
 def get_issued_report(number: int) -> Response:
+    """Send a report that was issued before, byte for byte."""
     report = issued_report(store(), number)
     return attachment(report.file_name, report.data)
 
 
 @routes.get("/api/v1/alarms")
 def get_alarms() -> Response:
+    """List the open alarms, or all of them."""
     chosen = _parameters("part", "all")
     alarms = list_alarms(store(), chosen["part"], only_open=chosen["all"] != "true")
     return jsonify(alarms=[alarm.to_dict(language()) for alarm in alarms])
@@ -142,4 +141,50 @@ def get_alarms() -> Response:
 
 @routes.get("/api/<path:unknown>")
 def no_route(unknown: str) -> Response:
+    """Refuse an unknown address of the API, which Dash would answer with its page."""
     raise refusal("access.no_such_route")
+
+
+def _upload_answer(upload: Upload) -> Response:
+    return jsonify(upload.to_dict(language()) | upload.verdicts.to_dict(language()))
+
+
+def _sent_parameters() -> dict[str, str]:
+    """Return the query's parameters, with the fields of a form that carries files."""
+    parameters = request.args.to_dict()
+    if request.files:
+        parameters.update(request.form.to_dict())
+    return parameters
+
+
+def _parameters(*names: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Return the parameters `names`, with None for one that is absent or empty.
+
+    Any other parameter is refused, so that a misspelt one is not taken for an absent one.
+    """
+    sent = _sent_parameters()
+    unknown = sent.keys() - {*names, "lang"}
+    missing = set(needed) - sent.keys()
+    if wrong := [*unknown, *missing]:
+        raise refusal("access.bad_parameter", name=wrong[0])
+    refuse_if_garbled(*sent.values())
+    return {name: sent.get(name) or None for name in names}
+
+
+def _sent_file(*more: str) -> tuple[SourceFile, dict[str, Any]]:
+    """Return the request's one file, and its reading options with `more` parameters."""
+    is_form = request.mimetype == "multipart/form-data"
+    # curl labels a raw body as a form, so it is read before anything can parse it as one.
+    body = b"" if is_form else request.get_data()
+    if is_form and not (request.files or request.form):
+        raise refusal("access.unread_form")
+    parameters = _parameters("name", *_READ_OPTIONS, *more)
+    name = parameters.pop("name") or "upload"
+    files = [
+        named_file(file.filename or name, file.read())
+        for _, file in request.files.items(multi=True)
+    ]
+    sources = bundle(files) or [named_file(name, body)]
+    if len(sources) != 1 or not sources[0].data:
+        raise refusal("access.no_file")
+    return sources[0], parameters

@@ -16,7 +16,7 @@ from dashboards.pages.control.traces import together_of
 from dashboards.pages.control.viewed import record_of, selection_of, trend_of
 from dashboards.toolkit.context import language, store, t, visitor
 from dashboards.web.guard import requires
-from dashboards.web.long_work import by_size
+from dashboards.web.long_work import run_by_size
 from plant.control.capability import study_stored
 from plant.control.chart_paper import trend_paper
 from plant.control.gauges import stored_gauge_study
@@ -31,69 +31,85 @@ routes = Blueprint("downloads", __name__, url_prefix="/files")
 
 
 def attachment(name: str, data: bytes, mimetype: str | None = None) -> Response:
-    """Always saved and never shown, so that no uploaded file runs as one of our pages."""
-    safe_name = "".join(c if c.isprintable() and c not in '/\\:*?"<>|' else "_" for c in name)
+    """Send a file to be saved and never shown, so that no upload runs as one of our pages."""
+    safe_name = "".join(letter if _suits_file_name(letter) else "_" for letter in name)
     return send_file(io.BytesIO(data), mimetype, as_attachment=True, download_name=safe_name)
+
+
+def _suits_file_name(letter: str) -> bool:
+    return letter.isprintable() and letter not in '/\\:*?"<>|'
+
+
+def _send_paper(paper: Callable[[str], Paper], name: str, format: str) -> Response:
+    """Print a paper in the visitor's language, and send it as `name` with the format's ending."""
+    data = on_paper(store(), paper, format, language(), visitor().name)
+    return attachment(f"{name}.{format}", data)
 
 
 @routes.get("/original/<int(max=2000000000):upload>")
 def original(upload: int) -> Response:
+    """Send one of an upload's files, as it arrived."""
     name = request.args.get("name", "")
     return attachment(name, original_file(store(), upload, name), "application/octet-stream")
 
 
 @routes.get("/<any(readings, verdicts):what>.<format>")
 def exported(what: str, format: str) -> Response:
-    which = (request.args.get("part"), request.args.get("batch"))
-    data = by_size(*which, export, store(), what, format, *which)
+    """Export the readings or the verdicts of a batch, a part or everything."""
+    part = request.args.get("part")
+    batch = request.args.get("batch")
+    data = run_by_size(part, batch, partial(export, store(), what, format, part, batch))
     return attachment(f"{what}.{format}", data)
 
 
 @routes.get("/spc/<any(chart, machine, process):what>.<format>")
 def study(what: str, format: str) -> Response:
+    """Print the control chart that the query describes, or its machine or process study."""
     record = record_of(request.args)
     trend = trend_of(record, request.args)
-    paper: Callable[[str], Paper] = partial(trend_paper, trend)
-    if what != "chart":
-        chosen = record.series.select(selection_of(record.series, request.args))
-        settings = {
-            "distribution": request.args.get("distribution"),
-            "subgroup_size": trend.subgroup_size,
-        }
-        paper = study_stored(chosen, what, **settings).paper
-    name = " ".join(filter(None, [*record.series.key, what]))
-    return attachment(
-        f"{name}.{format}", on_paper(store(), paper, format, language(), visitor().name)
-    )
+    paper: Callable[[str], Paper]
+    if what == "chart":
+        paper = partial(trend_paper, trend)
+    else:
+        series = record.series.select(selection_of(record.series, request.args))
+        distribution = request.args.get("distribution")
+        paper = study_stored(
+            series, what, distribution=distribution, subgroup_size=trend.subgroup_size
+        ).paper
+    name = " ".join(word for word in (*record.series.key, what) if word)
+    return _send_paper(paper, name, format)
 
 
 @routes.get("/gauge/<int(max=2000000000):number>.<format>")
 def gauge_study(number: int, format: str) -> Response:
+    """Print a stored gauge study."""
     record = stored_gauge_study(store(), number)
-    data = on_paper(store(), record.paper, format, language(), visitor().name)
-    return attachment(f"{record.gauge} {number}.{format}", data)
+    return _send_paper(record.paper, f"{record.gauge} {number}", format)
 
 
 @routes.get("/gear.<format>")
 def gear(format: str) -> Response:
+    """Print a gear's charts and likely causes."""
     part, batch, serial = (request.args.get(name, "") for name in GEAR_KEY)
     chart = gear_chart(store(), part, batch, serial, request.args.get("run", type=int))
-    data = on_paper(store(), chart.paper, format, language(), visitor().name)
-    return attachment(f"{part} {batch} {serial}.{format}", data)
+    return _send_paper(chart.paper, f"{part} {batch} {serial}", format)
 
 
 @routes.get("/traces.<format>")
 def traces(format: str) -> Response:
+    """Print many gears' traces, laid over their mean."""
     part = request.args.get("part", "")
     together = together_of(part, runs_of(store(), part), request.args)
-    data = on_paper(store(), together.paper, format, language(), visitor().name)
-    return attachment(f"{part} {together.kind}.{format}", data)
+    return _send_paper(together.paper, f"{part} {together.kind}", format)
 
 
 @routes.get("/backup")
 @requires("engineer")
 def backup() -> Response:
-    """Through a folder beside the database, where there is sure to be a disk of its size."""
+    """Send a copy of the database.
+
+    It is made in a folder beside the database, where there is sure to be a disk of that size.
+    """
     folder = tempfile.TemporaryDirectory(prefix="gearqa-backup-", dir=store().path.parent)
     copy = Path(folder.name) / f"gearqa-{datetime.now():%Y%m%d-%H%M%S}.duckdb"
     back_up(store(), copy)
@@ -105,7 +121,8 @@ def backup() -> Response:
 
 @routes.get("/pairing.xlsx")
 def pairing() -> Response:
+    """Send the list of which pinion to fit with which wheel."""
     pairs = chosen_pair(request.args).pairing().to_dict()["pairs"]
-    rows = [[each["pinion"], each["wheel"], each["backlash"]] for each in pairs]
+    rows = [[pair["pinion"], pair["wheel"], pair["backlash"]] for pair in pairs]
     headings = [t("pinion"), t("wheel"), t("backlash_um")]
     return attachment("pairing.xlsx", workbook({t("pairing"): [headings, *rows]}))

@@ -21,7 +21,7 @@ CALLBACK_ROUTE = "/_dash-update-component"
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _ACCOUNTS_FRESH_SECONDS = 5
 # These are the same for everyone, and must not wait while another program has the database.
-_HOLDING_NO_DATA = ("/assets/", "/_dash-component-suites/", "/_favicon.ico", "/progress/")
+_PATHS_WITHOUT_DATA = ("/assets/", "/_dash-component-suites/", "/_favicon.ico", "/progress/")
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
@@ -29,7 +29,11 @@ _HEADERS = {
 
 
 def requires(role: Role | None, or_uploader: bool = False) -> Callable[[View], View]:
-    """The least role for a route; None makes it public. An unmarked route is a viewer's to read."""
+    """Mark a route with the least role that may use it. None makes it public.
+
+    An unmarked route needs a viewer to read it, and an engineer to post to it. With `or_uploader`,
+    a token that may only send files is let in too.
+    """
 
     def mark(view: View) -> View:
         vars(view).update(least_role=role, or_uploader=or_uploader)
@@ -39,6 +43,7 @@ def requires(role: Role | None, or_uploader: bool = False) -> Callable[[View], V
 
 
 def install_guard(server: Flask, callback_roles: Mapping[str, Role], script_hashes: str) -> None:
+    """Check every request to `server`, and put the security headers on every answer."""
     server.before_request(lambda: _admit(callback_roles))
     # The browser itself then refuses any request to another host.
     policy = (
@@ -53,7 +58,7 @@ def install_guard(server: Flask, callback_roles: Mapping[str, Role], script_hash
 
 
 def refuse(status: int, *problems: Problem) -> Response:
-    """In plain words for a person who opened an address, and as JSON for everything else."""
+    """Answer with problems: in plain words to a person who opened an address, or else as JSON."""
     if "text/html" in request.accept_mimetypes.values() and not request.path.startswith("/api/"):
         words = "\n".join(problem.text(language()) for problem in problems)
         return Response(words, status, mimetype="text/plain")
@@ -63,93 +68,123 @@ def refuse(status: int, *problems: Problem) -> Response:
 
 
 def is_loopback(host: str) -> bool:
-    address = _address(host)
+    """Whether a host's name or address means this machine, and no other can reach it."""
+    address = _ip_address(host)
     return address.is_loopback if address else host.lower() == "localhost"
 
 
 def accounts() -> dict[str, Account]:
-    """Read again whenever the database has changed, so that a revocation holds at once."""
+    """Return the users and tokens, by name.
+
+    They are read again whenever the database has changed, so that a revocation holds at once.
+    """
     store = site().store
-    known_stamp, known = current_app.extensions.get("accounts", (None, {}))
-    if known_stamp and request.path.startswith(_HOLDING_NO_DATA):
-        return known
+    cached: dict[str, Account]
+    cached_stamp, cached = current_app.extensions.get("accounts", (None, {}))
+    if cached_stamp and request.path.startswith(_PATHS_WITHOUT_DATA):
+        return cached
     stamp = (store.stamp(), int(time.monotonic() / _ACCOUNTS_FRESH_SECONDS))
-    if stamp != known_stamp:
-        known = list_accounts(store)
-        current_app.extensions["accounts"] = (stamp, known)
-    return known
+    if stamp == cached_stamp:
+        return cached
+    fresh = list_accounts(store)
+    current_app.extensions["accounts"] = (stamp, fresh)
+    return fresh
 
 
 def logins() -> Logins:
-    return current_app.extensions["logins"]
+    """Return the server's open logins."""
+    open_logins: Logins = current_app.extensions["logins"]
+    return open_logins
 
 
 def needs_login() -> bool:
-    return not site().is_private or any(each.kind == "user" for each in accounts().values())
+    """Whether visitors must sign in: other machines can reach the server, or it has users."""
+    return not site().is_private or any(account.kind == "user" for account in accounts().values())
 
 
 def _admit(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
-    if not _is_own_host():
+    """Return the answer that turns the request away, or None to let it in."""
+    if not _is_our_host():
         return refuse(400, Problem("access.foreign_host", {"host": request.host}))
     # A link from another site may open a page, but not the API, where a GET can issue a report.
-    if (
-        request.method not in _SAFE_METHODS or request.path.startswith("/api/")
-    ) and _is_cross_site():
+    can_store = request.method not in _SAFE_METHODS or request.path.startswith("/api/")
+    if can_store and _is_cross_site():
         return refuse(403, Problem("access.cross_site"))
     site().store.check_present()
-    if (given := _not_utf8()) is not None:
-        return refuse(400, Problem("common.not_text", {"given": given}))
+    if not _is_query_utf8():
+        query = request.query_string.decode("ascii", "backslashreplace")[:200]
+        return refuse(400, Problem("common.not_text", {"given": query}))
+    return _admit_visitor(callback_roles)
+
+
+def _admit_visitor(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
+    """Identify the visitor, and turn them away unless they have the role that is needed."""
     view = current_app.view_functions.get(request.endpoint or "")
-    unmarked: Role = "viewer" if request.method in _SAFE_METHODS else "engineer"
-    role = getattr(view, "least_role", unmarked)
+    unmarked_role: Role = "viewer" if request.method in _SAFE_METHODS else "engineer"
+    role = getattr(view, "least_role", unmarked_role)
     if role is None:
         return None
     g.visitor = _identify()
     if g.visitor is None:
-        if request.method == "GET" and not request.path.startswith(("/api/", "/_")):
-            return redirect(url("/login", next=request.full_path.rstrip("?")))
-        response = refuse(401, Problem("access.sign_in"))
-        response.headers["WWW-Authenticate"] = "Bearer"
-        return response
+        return _ask_to_sign_in()
     if request.path == CALLBACK_ROUTE:
-        body = request.get_json(silent=True)
-        output = body.get("output") if isinstance(body, dict) else None
-        if not isinstance(output, str) or output not in callback_roles:
+        callback_name = _callback_name()
+        if callback_name not in callback_roles:
             return refuse(400, Problem("access.no_such_route"))
-        role = callback_roles[output]
-    if may(role) or (g.visitor.role == "uploader" and getattr(view, "or_uploader", False)):
+        role = callback_roles[callback_name]
+    is_welcome_uploader = g.visitor.role == "uploader" and getattr(view, "or_uploader", False)
+    if may(role) or is_welcome_uploader:
         return None
     return refuse(403, Problem("access.needs_role", {"role": role}))
 
 
-def _not_utf8() -> str | None:
-    """Werkzeug would leave such bytes in the text as %C1, and they would be stored so."""
+def _ask_to_sign_in() -> AnyResponse:
+    """Send a person to the login page, and tell a program that it needs a token."""
+    if request.method == "GET" and not request.path.startswith(("/api/", "/_")):
+        return redirect(url("/login", next=request.full_path.rstrip("?")))
+    response = refuse(401, Problem("access.sign_in"))
+    response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _callback_name() -> str | None:
+    """Return the name of the Dash callback that the request asks for, if it names one."""
+    body = request.get_json(silent=True)
+    name = body.get("output") if isinstance(body, dict) else None
+    return name if isinstance(name, str) else None
+
+
+def _is_query_utf8() -> bool:
+    """Whether the query is UTF-8. Werkzeug would keep other bytes as %C1, to be stored so."""
     try:
         unquote_to_bytes(request.query_string).decode()
     except UnicodeDecodeError:
-        return request.query_string.decode("ascii", "backslashreplace")[:200]
-    return None
+        return False
+    return True
 
 
-def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def _ip_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host)
     except ValueError:
         return None
 
 
-def _is_own_host() -> bool:
-    """Another site can point its own name at this machine, but it cannot pose as an address."""
+def _is_our_host() -> bool:
+    """Whether the request asks for this server by a name that we know, or by an address.
+
+    Another site can point its own name at this machine, but it cannot pose as an address.
+    """
     try:
         host = urlsplit(f"//{request.host}").hostname or ""
     except ValueError:
         return False
-    by_address = _address(host) is not None and not site().is_private
+    by_address = _ip_address(host) is not None and not site().is_private
     return is_loopback(host) or by_address or host in site().host_names
 
 
 def _is_cross_site() -> bool:
-    """Browsers say where a request comes from, and programs say nothing."""
+    """Whether a browser says that another site made the request. Programs say nothing."""
     if fetch_site := request.headers.get("Sec-Fetch-Site"):
         return fetch_site not in ("same-origin", "none")
     origin = request.headers.get("Origin")
@@ -157,15 +192,22 @@ def _is_cross_site() -> bool:
 
 
 def _identify() -> Visitor | None:
+    """Return who sent the request, or None if they must sign in."""
     if request.authorization and request.authorization.type == "bearer":
-        given = token_hash(request.authorization.token or "")
-        tokens = (each for each in accounts().values() if each.kind == "token")
-        account = next((a for a in tokens if hmac.compare_digest(a.secret_hash, given)), None)
-        return Visitor(account.name, account.role) if account else None
+        return _token_holder(request.authorization.token or "")
     if not needs_login():
         return Visitor(site().local_user, "engineer", signed_in=False)
     account = accounts().get(session.get("name", ""))
     is_open = logins().is_open(session.get("login", ""))
+    # Any change to an account is a new event, which ends the logins from before it.
     if is_open and account and account.event_id == session.get("since_event"):
         return Visitor(account.name, account.role)
+    return None
+
+
+def _token_holder(token: str) -> Visitor | None:
+    sent_hash = token_hash(token)
+    for account in accounts().values():
+        if account.kind == "token" and hmac.compare_digest(account.secret_hash, sent_hash):
+            return Visitor(account.name, account.role)
     return None

@@ -15,16 +15,22 @@ routes = Blueprint("known_gear", __name__)
 @routes.get("/known-gear")
 @requires("inspector")
 def known_gear() -> Response:
+    """Say in words what is stored of the gear in the query, if anything is."""
     gear = stored_gear(*(request.args.get(name, "") for name in GEAR_KEY))
-    return jsonify(words=gear and t("station.known_serial", **about(gear)))
+    if gear is None:
+        return jsonify(words=None)
+    return jsonify(words=t("station.known_serial", **about(gear)))
 
 
 def stored_gear(part: str, batch: str, serial: str) -> Gear | None:
+    """Return a gear with its verdict, or None if it is not stored."""
     return next(iter(list_verdicts(store(), part, batch, serial)), None)
 
 
 def about(gear: Gear) -> dict[str, str]:
-    measured = dict.fromkeys(symbol_of(each.characteristic, language()) for each in gear.checks)
+    """Describe a stored gear, as the parameters of a message."""
+    symbols = [symbol_of(check.characteristic, language()) for check in gear.checks]
+    measured = dict.fromkeys(symbols)  # each once, in order
     return {
         "serial": gear.serial,
         "batch": gear.batch,

@@ -1,4 +1,4 @@
-"""Requests that may take long: they work aside, and a browser can ask how far they have got."""
+"""Requests that may take long: they run in a worker, and a browser can ask about progress."""
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
@@ -21,14 +21,17 @@ _FEW_GEARS = 100  # these are done before another process could start
 
 @routes.get("/progress/<work>")
 def progress(work: str) -> Response:
-    step = _steps().get(work)
-    return jsonify(step=step and step.text(language()))
+    """Say which step the work of this name has reached."""
+    step = _present_steps().get(work)
+    return jsonify(step=step.text(language()) if step else None)
 
 
 def in_the_background(
     work: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
 ) -> Result:
-    name, steps = request.headers.get("X-Gearqa-Work", "")[:64], _steps()
+    """Do the work in a worker process, and wait for it. Meanwhile `progress` tells its steps."""
+    name = request.headers.get("X-Gearqa-Work", "")[:64]
+    steps = _present_steps()
     try:
         with listening(lambda step: steps.update({name: step})):
             return run_in_worker(work, *args, **kwargs)
@@ -36,18 +39,15 @@ def in_the_background(
         steps.pop(name, None)
 
 
-def by_size(
-    part: str | None,
-    batch: str | None,
-    work: Callable[Arguments, Result],
-    *args: Arguments.args,
-    **kwargs: Arguments.kwargs,
-) -> Result:
-    """Does the work here if the part or the batch has few gears, and else in the background."""
-    if sum(each.gears for each in list_batches(store(), part, batch)) <= _FEW_GEARS:
-        return work(*args, **kwargs)
-    return in_the_background(work, *args, **kwargs)
+def run_by_size(part: str | None, batch: str | None, work: Callable[[], Result]) -> Result:
+    """Do the work here if the part or the batch has few gears, and else in a worker process."""
+    gears = sum(lot.gears for lot in list_batches(store(), part, batch))
+    if gears <= _FEW_GEARS:
+        return work()
+    return in_the_background(work)
 
 
-def _steps() -> dict[str, Message]:
-    return current_app.extensions.setdefault("steps", {})
+def _present_steps() -> dict[str, Message]:
+    """Return the step that each piece of work has reached, by the browser's name for the work."""
+    steps: dict[str, Message] = current_app.extensions.setdefault("steps", {})
+    return steps

@@ -4,7 +4,7 @@ import base64
 import binascii
 import secrets
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import PureWindowsPath
@@ -18,33 +18,38 @@ from ingest.source import SourceFile
 from plant.upload.storing import Upload, ingest_file
 from schemas.problems import refusal
 
-_HELD_BYTES = 200 * 2**20
-_holding = threading.Lock()
+_MOST_HELD_BYTES = 200 * 2**20
+_hold_lock = threading.Lock()
 
 
 def named_file(name: str, data: bytes) -> SourceFile:
-    """Without the folders that some programs send with a name."""
-    refuse_if_garbled(name := PureWindowsPath(name).name or "upload")
-    return SourceFile(name, data)
+    """Make a source file, without the folders that some programs send with its name."""
+    bare_name = PureWindowsPath(name).name or "upload"
+    refuse_if_garbled(bare_name)
+    return SourceFile(bare_name, data)
 
 
 def refuse_if_garbled(*texts: str) -> None:
-    """Werkzeug puts this sign for each byte of a form that is not UTF-8."""
+    """Refuse text that was not sent as UTF-8. Werkzeug has replaced each bad byte of it."""
     for text in texts:
         if "\N{REPLACEMENT CHARACTER}" in text:
             raise refusal("common.not_text", given=text[:200])
 
 
 def dropped_file(name: str, data_url: str) -> SourceFile:
+    """Decode a file that a browser sent as a data URL."""
+    encoded = data_url.rpartition(",")[2].removeprefix("data:")  # an empty file is only "data:"
     try:
-        return named_file(name, base64.b64decode(data_url.rpartition(",")[2].removeprefix("data:")))
+        data = base64.b64decode(encoded)
     except binascii.Error:
         raise refusal("access.no_file") from None
+    return named_file(name, data)
 
 
 def take_in(
     source: SourceFile, options: ReadOptions, actor: str, profiles: dict[str, Profile] | None = None
 ) -> Upload:
+    """Judge and store a file in the server's database, and send any notices."""
     return ingest_file(store(), source, options, actor, profiles, site().notifier)
 
 
@@ -58,31 +63,51 @@ class Held:
 
 
 def hold(*files: Held, ticket: str | None = None) -> str:
-    """Keeps refused files in memory for a while, so that someone can say how to read them."""
+    """Keep refused files in memory for a while, so that someone can say how to read them.
+
+    Returns their ticket. With an earlier `ticket`, they take the place of its files. When memory
+    runs short, the oldest files go.
+    """
     ticket = ticket or secrets.token_urlsafe(12)
-    with _holding:
-        held: dict[str, Sequence[Held]] = current_app.extensions.setdefault("held", {})
+    with _hold_lock:
+        held = _held_by_ticket()
         held.pop(ticket, None)
-        while held and sum(len(f.source.data) for f in chain(*held.values(), files)) > _HELD_BYTES:
-            del held[next(iter(held))]
-        held |= {ticket: files} if files else {}
+        while held and _size(chain(*held.values(), files)) > _MOST_HELD_BYTES:
+            oldest = next(iter(held))
+            del held[oldest]
+        if files:
+            held[ticket] = files
     return ticket
 
 
 def is_held(ticket: str) -> bool:
-    return ticket in current_app.extensions.get("held", {})
+    """Whether files are still held under the ticket."""
+    return ticket in _held_by_ticket()
 
 
 def held_files(ticket: str) -> Sequence[Held]:
-    if (files := current_app.extensions.get("held", {}).get(ticket)) is None:
+    """Return the files that are held under the ticket, or raise `InputError` if they are gone."""
+    files = _held_by_ticket().get(ticket)
+    if files is None:
         raise refusal("pages.file_gone")
     return files
 
 
 def answer_for(ticket: str, answers: Mapping[str, str]) -> None:
-    """Adds the answers to each held file that they were asked about."""
-    files = (
-        replace(each, answers={**each.answers, **answers}) if each.is_asked_about else each
-        for each in held_files(ticket)
-    )
+    """Add the answers to each held file that they were asked about."""
+    files = []
+    for file in held_files(ticket):
+        if file.is_asked_about:
+            files.append(replace(file, answers={**file.answers, **answers}))
+        else:
+            files.append(file)
     hold(*files, ticket=ticket)
+
+
+def _held_by_ticket() -> dict[str, Sequence[Held]]:
+    held: dict[str, Sequence[Held]] = current_app.extensions.setdefault("held", {})
+    return held
+
+
+def _size(files: Iterable[Held]) -> int:
+    return sum(len(file.source.data) for file in files)
