@@ -10,12 +10,18 @@ PathLike = str | os.PathLike[str]
 
 
 def actor(by: str | None) -> str:
-    """Whose name goes into the audit trail: `by`, or else the login of whoever runs the program."""
+    """Return the name for the audit trail: `by`, or else the login of whoever runs the program."""
     try:
         return (by or "").strip() or getpass.getuser()
     except (KeyError, OSError):
         return "unknown"
 
 
+def format_of(path: PathLike) -> str:
+    """Return the format that a file's ending names, such as "pdf"."""
+    return Path(path).suffix.lower().removeprefix(".")
+
+
 def write_file(path: PathLike, data: bytes) -> None:
+    """Write a file whole or not at all."""
     write_whole(Path(path), data)

@@ -9,9 +9,9 @@ from plant.control import alarms as stored_alarms
 from plant.control import baselines as stored_baselines
 from plant.control import changes as stored_changes
 from plant.control import freezing
-from plant.control.alarms import Alarm
-from plant.control.baselines import Baseline
-from plant.control.changes import ProcessChange
+from plant.control.alarms import Alarm as Alarm
+from plant.control.baselines import Baseline as Baseline
+from plant.control.changes import ProcessChange as ProcessChange
 from plant.control.series import Selection, parse_time
 from plant.control.trends import named_series
 from spc.scheme import Kind, parse_rules
@@ -35,16 +35,41 @@ def freeze_baseline(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Baseline:
-    """Freezes limits from a range. `exclude` maps `serial` or `batch/serial` to a reason.
+    """Freeze control limits from a range of stored gears, as a new version.
 
-    With no characteristic, the limits are those of the p chart of rejects by batch. A `center`
-    and a `sigma` stand in for the range. A `preview` stores nothing.
+    Later gears raise alarms against them.
+
+    Args:
+        part: The part's id.
+        characteristic: Its key or symbol. Leave it out for the p chart of rejects by batch.
+        flank: "left" or "right", where both were measured.
+        machine: The measuring machine that the limits are for. By default, they are for all.
+        since: Only gears measured from this date or time on, as "2026-03-17".
+        until: Only gears measured up to this time, or to the end of this date.
+        exclude: The gears to leave out, as "serial" or "batch/serial", each with its reason.
+        chart: "individuals", "xbar-r", "xbar-s", "ewma", "cusum" or "p".
+        subgroup_size: How many consecutive values make a subgroup.
+        rules: The run rules: "nelson", "western-electric", or a list such as "1,2,5". By default,
+            1, 2 and 5.
+        center: The centre line, to give the limits by hand in place of a range.
+        sigma: With `center`, the standard deviation of single values.
+        preview: Return the limits, and store nothing.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Raises:
+        InputError: If the range is empty or does not vary, or an excluded gear is not found or has
+            no reason.
     """
     store = Store(db)
+    key = named_series(store, part, characteristic, flank)
+    selection = Selection(
+        machine=machine, since=parse_time(since), until=parse_time(until, end_of_day=True)
+    )
     return freezing.freeze_baseline(
         store,
-        named_series(store, part, characteristic, flank),
-        Selection(machine, None, parse_time(since), parse_time(until, end_of_day=True)),
+        key,
+        selection,
         actor(by),
         chart=chart,
         subgroup_size=subgroup_size,
@@ -66,25 +91,68 @@ def retire_baseline(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Baseline:
+    """Stop checking a characteristic against its frozen limits, so that it raises no alarms.
+
+    Args:
+        part: The part's id.
+        characteristic: Its key or symbol. Leave it out for the p chart of rejects by batch.
+        reason: Why, for the audit trail.
+        flank: "left" or "right", where both were measured.
+        machine: The measuring machine that the limits were frozen for, if any.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Raises:
+        InputError: If no such baseline is in force, or the reason is empty.
+    """
     key = named_series(Store(db), part, characteristic, flank)
     return stored_baselines.retire_baseline(Store(db), key, machine, reason, actor(by))
 
 
 def baselines(part: str | None = None, *, db: PathLike | None = None) -> list[Baseline]:
-    """Every version, oldest first."""
+    """List every version of every baseline, oldest first.
+
+    Args:
+        part: Only this part.
+        db: The database.
+
+    Raises:
+        InputError: If the database cannot be used.
+    """
     return stored_baselines.list_baselines(Store(db), part)
 
 
 def alarms(
     part: str | None = None, *, only_open: bool = True, db: PathLike | None = None
 ) -> list[Alarm]:
-    """Newest first."""
+    """List the alarms, newest first.
+
+    Args:
+        part: Only this part.
+        only_open: Leave out those that were acknowledged.
+        db: The database.
+
+    Raises:
+        InputError: If the database cannot be used.
+    """
     return stored_alarms.list_alarms(Store(db), part, only_open)
 
 
 def acknowledge(
     alarm: int, *, cause: str, action: str, db: PathLike | None = None, by: str | None = None
 ) -> Alarm:
+    """Close an alarm, with its cause and the action taken.
+
+    Args:
+        alarm: Its `id`, from `alarms`.
+        cause: What caused it.
+        action: What was done about it.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Raises:
+        InputError: If there is no such open alarm, or the cause or the action is empty.
+    """
     return stored_alarms.acknowledge_alarm(Store(db), alarm, cause, action, actor(by))
 
 
@@ -97,16 +165,47 @@ def record_change(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> ProcessChange:
-    """A `tool_change` or a `set_up`. Gears measured from `at` on, or from now, came after it."""
+    """Record a tool change or a set-up. The forecast of wear restarts there.
+
+    Args:
+        part: The part's id.
+        kind: "tool_change" or "set_up".
+        at: When it was made; by default, now. Gears measured from then on came after it.
+        note: Any remark, such as the tool's number.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Raises:
+        InputError: If the part or the kind is unknown, or the time cannot be read.
+    """
     return stored_changes.record_change(Store(db), part, kind, parse_time(at), note, actor(by))
 
 
 def process_changes(part: str | None = None, *, db: PathLike | None = None) -> list[ProcessChange]:
-    """In order of time."""
+    """List the tool changes and set-ups, in order of time.
+
+    Args:
+        part: Only this part.
+        db: The database.
+
+    Raises:
+        InputError: If the database cannot be used.
+    """
     return stored_changes.list_changes(Store(db), part)
 
 
 def withdraw_change(
     change: int, reason: str, *, db: PathLike | None = None, by: str | None = None
 ) -> None:
+    """Withdraw a tool change or a set-up that was recorded by mistake.
+
+    Args:
+        change: Its `id`, from `process_changes`.
+        reason: Why, for the audit trail.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Raises:
+        InputError: If there is no such change, or the reason is empty.
+    """
     stored_changes.withdraw_change(Store(db), change, reason, actor(by))

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
-from gearqa.api.arguments import PathLike, actor, write_file
-from gearqa.api.profiles import profile_from_file, profiles
+from gearqa.api.arguments import PathLike, actor, format_of, write_file
+from gearqa.api.profiles import profile_from_file, profiles_for
 from ingest.drafts import part as part_drafts
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
@@ -21,9 +21,22 @@ from schemas.problems import InputError
 def draft_parts(
     file: PathLike, options: ReadOptions | None = None, *, db: PathLike | None = None
 ) -> str:
-    """TOML from the geometry and limits that a measurement file holds, for a person to review."""
-    source, known = SourceFile.load(Path(file)), profile_from_file(options) or profiles(db=db)
-    return part_drafts.draft_parts(source, options or ReadOptions(), profiles=known)
+    """Draft part definitions from the geometry and limits that a measurement file holds.
+
+    Args:
+        file: A measuring machine's file.
+        options: How to read the file, and what it leaves unsaid, such as its batch.
+        db: The database, which gives the stored profiles.
+
+    Returns:
+        TOML for a person to review, and then give to `add_parts`.
+
+    Raises:
+        InputError: If the file cannot be read.
+    """
+    source = SourceFile.load(Path(file))
+    profiles = profiles_for(options, db)
+    return part_drafts.draft_parts(source, options or ReadOptions(), profiles=profiles)
 
 
 def export(
@@ -35,12 +48,29 @@ def export(
     by_part: bool = False,
     db: PathLike | None = None,
 ) -> None:
-    """The ending of `output` chooses the format: .csv, .xlsx, .parquet or .dfq.
+    """Write stored readings or verdicts to a file. Void uploads are left out.
 
-    With `by_part`, `month.dfq` becomes a file `month_PART.dfq` for each part.
+    Args:
+        output: The file to write. Its ending chooses the format: .csv, .xlsx, .parquet or .dfq.
+        what: "readings" or "verdicts".
+        part: Only this part.
+        batch: Only this batch.
+        by_part: Write a file for each part: `month.dfq` becomes `month_PART.dfq`.
+        db: The database.
+
+    Raises:
+        InputError: If the format is unknown or cannot hold the data, or the file cannot be written.
+
+    Example:
+        >>> added = gearqa.add_parts("parts.toml")
+        >>> upload = gearqa.ingest("tester.csv")
+        >>> gearqa.export("verdicts.parquet", "verdicts", part="RACK")
+        >>> import pandas as pd
+        >>> len(pd.read_parquet("verdicts.parquet"))
+        10
     """
     path = Path(output)
-    format = path.suffix.lower().removeprefix(".")
+    format = format_of(output)
     if not by_part:
         write_file(output, exporting.export(Store(db), what, format, part, batch))
         return
@@ -63,16 +93,42 @@ def watch(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Iterator[Upload | InputError]:
-    """Takes each file that has been unchanged for `settle` seconds, and yields its outcome."""
+    """Store each file that appears in a folder, and move it to `done/` or `refused/`.
+
+    This is a generator, so it works only while you iterate over it.
+
+    Args:
+        folder: Where the machines put their files.
+        options: How to read every file, and what they leave unsaid.
+        settle: For how many seconds a file must be unchanged before it is taken.
+        once: Take what is there, and stop.
+        in_place: The files are logs that grow. Read each again when it changes, and never move it.
+        webhook: A URL to post rejections and alarms to.
+        smtp: The mail server, such as "smtp://mail:25".
+        mail_to: The addresses to mail rejections and alarms to.
+        mail_from: The sender. By default, the first of `mail_to`.
+        mail_lang: The language of the mail, "en" or "ru".
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Yields:
+        For each file, its `Upload`, or the `InputError` that says why it was not stored.
+
+    Raises:
+        InputError: If the folder, the options or the settings for notices are wrong.
+    """
+    options = options or ReadOptions()
     # A mistake in the options must stop the watch, and not have every good file refused.
-    (options or ReadOptions()).check()
+    options.check()
     profile_from_file(options)
-    store, channels = Store(db), channels_for(webhook, smtp, mail_to, mail_from, mail_lang)
+    store = Store(db)
     store.must_exist = True
+    channels = channels_for(webhook, smtp, mail_to, mail_from, mail_lang)
     notifier = Notifier(store, f"watch {str(Path(folder).resolve())!a}", channels)
 
     def ingest(file: Path) -> Upload:
-        source, own = SourceFile.load(file), profile_from_file(options)
-        return ingest_file(store, source, options or ReadOptions(), actor(by), own, notifier)
+        source = SourceFile.load(file)
+        profiles = profile_from_file(options)  # each time, since someone may have mended it
+        return ingest_file(store, source, options, actor(by), profiles, notifier)
 
     yield from watch_folder(Path(folder), ingest, notifier, settle, once, in_place)

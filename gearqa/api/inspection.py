@@ -7,15 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from acceptance.verdicts.attempts import Attempt
+from acceptance.verdicts.attempts import Attempt as Attempt
 from acceptance.verdicts.gears import Verdicts
 from gearqa.api.arguments import PathLike, actor
 from gearqa.api.parts import parts
-from gearqa.api.profiles import profile_from_file, profiles
+from gearqa.api.profiles import profile_from_file, profiles_for
 from ingest.explaining import explain_cells
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
-from ingest.profiles.profile import Profile
 from ingest.readers.tables.fates import Cell as Cell
 from ingest.source import SourceFile
 from ingest.validation.clean_file import clean_file, general_features
@@ -29,6 +28,8 @@ from schemas.problems import Problem
 
 @dataclass(frozen=True)
 class Readings:
+    """A file's readings as they are understood, with what deserves a look."""
+
     table: pd.DataFrame  # in the long form
     warnings: tuple[Problem, ...]
 
@@ -36,19 +37,45 @@ class Readings:
 def read(
     file: PathLike, options: ReadOptions | None = None, *, db: PathLike | None = None
 ) -> Readings:
-    """The file's readings as they are understood. Needs no parts, and stores nothing."""
-    clean = clean_file(
-        SourceFile.load(Path(file)), options or ReadOptions(), None, _profiles(options, db)
-    )
+    """Return a file's readings as they are understood. It needs no parts, and stores nothing.
+
+    Args:
+        file: A measurement file.
+        options: How to read the file, and what it leaves unsaid, such as its batch.
+        db: The database, which gives the stored profiles.
+
+    Returns:
+        A `table` with a row for each reading, and the `warnings`.
+
+    Raises:
+        InputError: With every problem of the file, if it cannot be read whole.
+
+    Example:
+        >>> table = gearqa.read("tester.csv").table
+        >>> table[["part", "serial", "characteristic", "value", "unit"]].iloc[0].tolist()
+        ['CAR-2ND', '0001', 'radial_composite_total', 45.9, 'um']
+    """
+    source = SourceFile.load(Path(file))
+    clean = clean_file(source, options or ReadOptions(), None, profiles_for(options, db))
     return Readings(long_form(clean.gears, clean.shown), clean.warnings)
 
 
 def explain(
     file: PathLike, options: ReadOptions | None = None, *, db: PathLike | None = None
 ) -> list[Cell]:
-    """Each cell of a table that is not empty, and what becomes of it. Stores nothing."""
-    source, features = SourceFile.load(Path(file)), general_features(parts(db=db))
-    return explain_cells(source, options or ReadOptions(), _profiles(options, db), features)
+    """List each cell of a table that is not empty, with what becomes of it. It stores nothing.
+
+    Args:
+        file: A CSV file or a workbook.
+        options: How to read the file, and what it leaves unsaid, such as its batch.
+        db: The database, which gives the stored parts and profiles.
+
+    Raises:
+        InputError: If the file cannot be read as a table.
+    """
+    source = SourceFile.load(Path(file))
+    features = general_features(parts(db=db))
+    return explain_cells(source, options or ReadOptions(), profiles_for(options, db), features)
 
 
 def check(
@@ -58,16 +85,38 @@ def check(
     *,
     db: PathLike | None = None,
 ) -> Verdicts:
-    """The verdicts and warnings that ingesting the files in this order would give. Stores nothing.
+    """Judge files as `ingest` would, and store nothing.
 
-    With `parts_file`, the files are judged by themselves, and the stored gears play no part.
+    Args:
+        files: A measurement file, or several in the order of their arrival.
+        parts_file: A TOML file of parts, to use instead of the catalogue. The files are then judged
+            by themselves, and the stored gears play no part.
+        options: How to read the files, and what they leave unsaid, such as their batch.
+        db: The database.
+
+    Returns:
+        The verdicts and the warnings. Iterate over it for each `Gear`.
+
+    Raises:
+        InputError: With every problem, if a file would be refused.
+
+    Example:
+        A double-flank tester alone does not measure all that these gears need:
+
+        >>> verdicts = gearqa.check("tester.csv", "parts.toml")
+        >>> len(verdicts), verdicts.all_accepted
+        (180, False)
+        >>> gear = next(iter(verdicts))
+        >>> gear.part, gear.serial, gear.verdict
+        ('CAR-2ND', '0001', 'incomplete')
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     sources = [SourceFile.load(Path(path)) for path in paths]
-    options, known = options or ReadOptions(), _profiles(options, db)
+    profiles = profiles_for(options, db)
+    options = options or ReadOptions()
     if parts_file is None:
-        return rehearse_files(Store(db), sources, options, known)
-    return check_files(sources, options, parts(parts_file), known)
+        return rehearse_files(Store(db), sources, options, profiles)
+    return check_files(sources, options, parts(parts_file), profiles)
 
 
 def ingest(
@@ -77,7 +126,31 @@ def ingest(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Upload:
-    """Validates, judges and stores the file whole, or raises `InputError` and stores nothing."""
+    """Validate, judge and store a measurement file, whole or not at all.
+
+    Storing the same file again adds nothing.
+
+    Args:
+        file: A measurement file.
+        options: How to read the file, and what it leaves unsaid, such as its batch.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Returns:
+        The upload: its `id`, its `warnings` and `alarms`, and the `verdicts` that its gears now
+        have.
+
+    Raises:
+        InputError: With every problem, if the file is refused. Nothing is stored then.
+
+    Example:
+        >>> added = gearqa.add_parts("parts.toml")
+        >>> upload = gearqa.ingest("tester.csv", by="Shift A")
+        >>> len(upload.verdicts), upload.duplicate
+        (180, False)
+        >>> gearqa.ingest("tester.csv").duplicate
+        True
+    """
     return ingest_file(
         Store(db),
         SourceFile.load(Path(file)),
@@ -98,11 +171,33 @@ def replace(
 ) -> Upload:
     """Store a corrected file in place of an upload, as one act.
 
-    The upload becomes void, and the file takes its place in the order of arrival. If the file is
-    refused, `InputError` is raised and the upload stays as it is.
+    The upload becomes void, and the file takes its place in the order of arrival.
 
-    The file is read with the upload's options and profile, but for those that `options` give; an
-    empty text leaves one out. The result's `left_out` has the gears that the file no longer names.
+    Args:
+        upload: The upload's number, from `uploads`.
+        file: The corrected file.
+        reason: What was corrected, for the audit trail.
+        options: The file is read with the upload's options and profile, but for those given here.
+            An empty text leaves one out.
+        db: The database.
+        by: Your name, for the audit trail.
+
+    Returns:
+        The new upload. Its `left_out` has the gears that the file no longer names.
+
+    Raises:
+        InputError: If the file is refused, or the upload is unknown, void or replaced already. The
+            upload then stays as it is.
+
+    Example:
+        >>> added = gearqa.add_parts("parts.toml")
+        >>> upload = gearqa.ingest("tester.csv")
+        >>> from pathlib import Path
+        >>> corrected = Path("tester.csv").read_bytes().replace(b",45.9,12.7,", b",49.5,12.7,")
+        >>> size = Path("corrected.csv").write_bytes(corrected)
+        >>> new = gearqa.replace(upload.id, "corrected.csv", "Two digits were swapped")
+        >>> new.replaces == upload.id, new.left_out
+        (True, ())
     """
     return replace_upload(
         Store(db),
@@ -121,16 +216,46 @@ def verdicts(
     *,
     db: PathLike | None = None,
 ) -> Verdicts:
-    """The stored gears' present verdicts."""
+    """Return the stored gears' present verdicts, in order of first arrival.
+
+    Args:
+        part: Only this part.
+        batch: Only this batch.
+        serial: Only gears of this serial.
+        db: The database.
+
+    Returns:
+        The verdicts. Iterate over it for each `Gear`, with its checks.
+
+    Raises:
+        InputError: If the database cannot be used.
+
+    Example:
+        >>> added = gearqa.add_parts("parts.toml")
+        >>> upload = gearqa.ingest("tester.csv")
+        >>> [gear] = gearqa.verdicts("CAR-2ND", "2611-01", "0001")
+        >>> gear.verdict
+        'incomplete'
+        >>> for check in gear.checks:
+        ...     print(check.characteristic, check.value, check.result)
+        radial_composite_total 45.9 pass
+        radial_composite_tooth 12.7 pass
+    """
     return list_verdicts(Store(db), part, batch, serial)
 
 
 def attempts(
     batch: str, serial: str | None = None, *, part: str | None = None, db: PathLike | None = None
 ) -> list[Attempt]:
-    """Every set that was measured of a gear, or of a whole batch, and what became of it."""
+    """List each time that a batch's gears were measured, and which measurements count.
+
+    Args:
+        batch: The batch's name.
+        serial: Only this gear.
+        part: Its part, where several have a batch of that name.
+        db: The database.
+
+    Raises:
+        InputError: If there is no such batch or gear, or `part` is needed.
+    """
     return list_attempts(Store(db), part, batch, serial)
-
-
-def _profiles(options: ReadOptions | None, db: PathLike | None) -> dict[str, Profile]:
-    return profile_from_file(options) or profiles(db=db)

@@ -12,7 +12,16 @@ _WATCHED = (("CAR-2ND", "radial_composite_tooth"), ("TRUCK-4TH", "radial_composi
 
 
 def load_samples(db: PathLike) -> None:
-    """Control limits are frozen after the first file, so that the later weeks raise alarms."""
+    """Store the synthetic month of the samples, as its shop would have.
+
+    Control limits are frozen after the first file, so that the later weeks raise alarms.
+
+    Args:
+        db: The database to store it in. Give a new one, since its plant is named too.
+
+    Raises:
+        InputError: If the database cannot be used.
+    """
     first, *later = measurement_files()
     name_plant("Synthetic gear shop", db=db, by=_BY)
     add_parts(PARTS, db=db, by=_BY)

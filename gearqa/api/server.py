@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from dashboards import serving
@@ -34,20 +33,58 @@ def serve(
     on_ready: Callable[[str], None] = lambda address: None,
     db: PathLike | None = None,
 ) -> None:
-    """Serves until interrupted. Port 0 takes a free one; `on_ready` gets the address."""
-    store, channels = Store(db), channels_for(webhook, smtp, mail_to, mail_from, mail_lang)
-    site = Site(
-        store, actor(None), behind_tls=behind_tls, notifier=Notifier(store, "serve", channels)
-    )
+    """Serve the dashboard and the HTTP API, until the process is interrupted.
+
+    Args:
+        host: The address to listen at. Any but loopback needs users.
+        port: The port to listen at. 0 takes a free one.
+        allowed_hosts: Further names by which others reach the server. They need users too.
+        behind_tls: Send the session cookie only over HTTPS.
+        webhook: A URL to post rejections and alarms to.
+        smtp: The mail server, such as "smtp://mail:25".
+        mail_to: The addresses to mail rejections and alarms to.
+        mail_from: The sender. By default, the first of `mail_to`.
+        mail_lang: The language of the mail, "en" or "ru".
+        trusted_proxy: The IP address of a proxy whose X-Forwarded-For is believed.
+        max_upload_mb: The size of the largest request, in megabytes.
+        backup_to: A folder for regular backups.
+        backup_hours: The hours between backups.
+        keep_backups: How many backups to keep. Older ones are deleted.
+        on_ready: Called with the server's URL once it listens.
+        db: The database.
+
+    Raises:
+        InputError: If the port is taken, others could reach a server that has no users, a setting
+            is wrong, or the database cannot be written.
+    """
+    store = Store(db)
+    channels = channels_for(webhook, smtp, mail_to, mail_from, mail_lang)
+    notifier = Notifier(store, "serve", channels)
+    backups = None
     if backup_to:
-        site = replace(
-            site, backups=BackupSchedule(store, Path(backup_to), backup_hours, keep_backups)
-        )
-    serving.serve(site, host, port, allowed_hosts, on_ready, trusted_proxy, max_upload_mb)
+        backups = BackupSchedule(store, Path(backup_to), backup_hours, keep_backups)
+    site = Site(store, actor(None), behind_tls=behind_tls, notifier=notifier, backups=backups)
+    serving.serve(
+        site,
+        host,
+        port,
+        names=allowed_hosts,
+        on_ready=on_ready,
+        trusted_proxy=trusted_proxy,
+        most_megabytes=max_upload_mb,
+    )
 
 
 def demo(port: int = 8050, *, on_ready: Callable[[str], None] = lambda address: None) -> None:
-    """Serves the synthetic month from a scratch database, which is deleted afterwards."""
+    """Serve the synthetic month from a scratch database, which is deleted afterwards.
+
+    Args:
+        port: The port to listen at. 0 takes a free one.
+        on_ready: Called with the server's URL once it listens.
+
+    Raises:
+        InputError: If the port is taken.
+    """
     with tempfile.TemporaryDirectory(prefix="gearqa-demo-", ignore_cleanup_errors=True) as folder:
         db = Path(folder) / "demo.duckdb"
         load_samples(db)

@@ -1,4 +1,4 @@
-"""Control charts, capability, drift and gauge studies."""
+"""Control charts, capability and drift."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from acceptance.reports.capability import CapabilityStudy
+from acceptance.reports.capability import CapabilityStudy as CapabilityStudy
 from acceptance.reports.gear import GearChart
 from acceptance.reports.paper import Paper
-from gearqa.api.arguments import PathLike, actor, write_file
+from gearqa.api.arguments import PathLike, actor, format_of, write_file
 from ingest.options import ReadOptions
 from ingest.readers.plain_table import PlainTable
 from ingest.source import SourceFile
@@ -17,24 +17,17 @@ from plant import Store
 from plant.control.capability import study_stored, study_table
 from plant.control.chart_paper import study_paper, trend_paper
 from plant.control.gauges import (
-    GaugeMethod,
     GaugeRecord,
-    list_gauge_studies,
-    read_gauge_study,
-    store_gauge_study,
-    stored_gauge_study,
 )
 from plant.control.series import Selection, parse_time
 from plant.control.studies import study_column
-from plant.control.trends import Trend, named_series, series_record, study_series
+from plant.control.trends import SeriesRecord, named_series, series_record, study_series
+from plant.control.trends import Trend as Trend
 from plant.look_up.traces import Together
 from plant.report import on_paper
-from spc.agreement import AgreementStudy
 from spc.capability import USUAL_TARGET
-from spc.gauge_rr import GaugeStudy
-from spc.gauge_type1 import Type1Study
 from spc.scheme import Kind, Scheme, parse_rules
-from spc.study import Study
+from spc.study import Study as Study
 
 
 def trend(
@@ -59,14 +52,59 @@ def trend(
     present: bool = False,
     db: PathLike | None = None,
 ) -> Trend:
-    """A stored characteristic against its frozen limits; with none named, rejects by batch.
+    """Chart a stored characteristic, and find its capability and drift.
 
-    `baseline` takes provisional limits from that many first points instead. Each gear gives its
-    first measurement, or with `present` the one that now counts.
+    The control limits are the frozen ones if there are any, and else provisional. The specification
+    limits and the target are the part's, unless they are given here.
+
+    Args:
+        part: The part's id.
+        characteristic: Its key or symbol. Leave it out for the p chart of rejects by batch.
+        flank: "left" or "right", where both were measured.
+        machine: Only gears from this measuring machine.
+        operator: Only gears that this inspector measured.
+        since: Only gears measured from this date or time on, as "2026-03-17".
+        until: Only gears measured up to this time, or to the end of this date.
+        chart: "individuals", "xbar-r", "xbar-s", "ewma", "cusum" or "p". By default, the
+            baseline's.
+        subgroup_size: How many consecutive values make a subgroup.
+        rules: The run rules: "nelson", "western-electric", or a list such as "1,2,5". By default,
+            the baseline's, or else Nelson's.
+        baseline: Take provisional limits from so many first points, and not the frozen ones.
+        lsl: The lower specification limit.
+        usl: The upper specification limit.
+        distribution: The one that gives Pp and Ppk, such as "normal" or "weibull". With "auto",
+            gearqa chooses.
+        target: The least Ppk that is capable.
+        batch: Only this batch.
+        last: Only so many gears, the newest of those that the other arguments keep.
+        present: Take each gear's measurement that counts now, and not its first.
+        db: The database.
+
+    Returns:
+        The chart, its signals, the capability and the forecast. `to_dict()` gives the JSON of
+        `gearqa spc`, and `write_study` prints it.
+
+    Raises:
+        InputError: If nothing is stored of the characteristic, no gear is chosen, or the chart or
+            the rules do not suit it.
+
+    Example:
+        >>> added = gearqa.add_parts("parts.toml")
+        >>> upload = gearqa.ingest("tester.csv")
+        >>> trend = gearqa.trend("CAR-2ND", "radial_composite_total", batch="2611-01")
+        >>> chart = trend.to_dict()
+        >>> chart["chart"], len(chart["points"]), chart["provisional"]
+        ('individuals', 30, True)
     """
-    record = series_record(Store(db), named_series(Store(db), part, characteristic, flank), present)
+    record = _stored_series(Store(db), part, characteristic, flank, present)
     selection = Selection(
-        machine, operator, parse_time(since), parse_time(until, True), last, batch
+        machine=machine,
+        operator=operator,
+        since=parse_time(since),
+        until=parse_time(until, end_of_day=True),
+        last=last,
+        batch=batch,
     )
     return study_series(
         record.series.select(selection),
@@ -99,16 +137,41 @@ def control_chart(
     target: float | None = None,
     options: ReadOptions | None = None,
 ) -> Study:
-    """A column of any table. The first `baseline` points give the limits and the capability."""
+    """Chart a column of any table, and find its capability and drift. It needs no database.
+
+    Args:
+        file: A CSV file or a workbook, with headings.
+        column: The heading of the column of values.
+        subgroup: The heading of a column that names each value's subgroup.
+        subgroup_size: How many consecutive values make a subgroup.
+        size: The heading of the column of sample sizes, for a p chart.
+        chart: "individuals", "xbar-r", "xbar-s", "ewma", "cusum" or "p". By default, "xbar-r" with
+            subgroups and "individuals" without.
+        rules: The run rules: "nelson", "western-electric", or a list such as "1,2,5". By default,
+            Nelson's.
+        baseline: Take the limits and the capability from so many first points, and not from all.
+        lsl: The lower specification limit.
+        usl: The upper specification limit.
+        distribution: The one that gives Pp and Ppk, such as "normal" or "weibull". With "auto",
+            gearqa chooses.
+        zero_bounded: Whether the values cannot be negative.
+        target: The least Ppk that is capable.
+        options: How to read the file, such as its encoding.
+
+    Raises:
+        InputError: If the file cannot be read, a column is absent, or its values do not suit the
+            chart.
+    """
     table = PlainTable(SourceFile.load(Path(file)), options or ReadOptions())
-    kind = chart or ("xbar-r" if subgroup or subgroup_size else "individuals")
+    usual_chart: Kind = "xbar-r" if subgroup or subgroup_size else "individuals"
+    scheme = Scheme(chart or usual_chart, parse_rules(rules or "nelson"), zero_bounded)
     return study_column(
         table,
         column,
-        Scheme(kind, parse_rules(rules or "nelson"), zero_bounded),
-        subgroup,
-        subgroup_size,
-        size,
+        scheme,
+        subgroup=subgroup,
+        subgroup_size=subgroup_size,
+        size=size,
         first=baseline,
         lsl=lsl,
         usl=usl,
@@ -136,11 +199,50 @@ def capability_study(
     target: float | None = None,
     db: PathLike | None = None,
 ) -> CapabilityStudy:
-    """A machine study takes the first 50 of the chosen gears, and a process study all."""
-    record = series_record(Store(db), named_series(Store(db), part, characteristic, flank), present)
-    selection = Selection(machine, None, parse_time(since), parse_time(until, True), last, batch)
-    terms = {"lsl": lsl, "usl": usl, "distribution": distribution, "target": target}
-    return study_stored(record.series.select(selection), kind, subgroup_size=subgroup_size, **terms)
+    """Make a machine or process study of stored gears, as for a PPAP.
+
+    The specification limits are the part's, unless they are given here. The study is not stored;
+    `write_study` prints it.
+
+    Args:
+        part: The part's id.
+        characteristic: Its key or symbol.
+        kind: "machine" takes the first 50 values, and gives Cm and Cmk. "process" takes all.
+        flank: "left" or "right", where both were measured.
+        batch: Only this batch.
+        machine: Only gears from this measuring machine.
+        since: Only gears measured from this date or time on, as "2026-03-17".
+        until: Only gears measured up to this time, or to the end of this date.
+        last: Only so many gears, the newest of those that the other arguments keep.
+        present: Take each gear's measurement that counts now, and not its first.
+        subgroup_size: How many consecutive values make a subgroup.
+        lsl: The lower specification limit.
+        usl: The upper specification limit.
+        distribution: The one that gives Pp and Ppk, such as "normal" or "weibull". With "auto",
+            gearqa chooses.
+        target: The least Ppk that is capable.
+        db: The database.
+
+    Raises:
+        InputError: If nothing is stored of the characteristic, or no gear is chosen.
+    """
+    record = _stored_series(Store(db), part, characteristic, flank, present)
+    selection = Selection(
+        machine=machine,
+        since=parse_time(since),
+        until=parse_time(until, end_of_day=True),
+        last=last,
+        batch=batch,
+    )
+    return study_stored(
+        record.series.select(selection),
+        kind,
+        subgroup_size=subgroup_size,
+        lsl=lsl,
+        usl=usl,
+        distribution=distribution,
+        target=target,
+    )
 
 
 def capability_of_file(
@@ -156,9 +258,37 @@ def capability_of_file(
     zero_bounded: bool = False,
     options: ReadOptions | None = None,
 ) -> CapabilityStudy:
+    """Make a machine or process study of a column of any table. It needs no database.
+
+    Args:
+        file: A CSV file or a workbook, with headings.
+        column: The heading of the column of values.
+        kind: "machine" takes the first 50 values, and gives Cm and Cmk. "process" takes all.
+        subgroup_size: How many consecutive values make a subgroup.
+        lsl: The lower specification limit.
+        usl: The upper specification limit.
+        distribution: The one that gives Pp and Ppk, such as "normal" or "weibull". With "auto",
+            gearqa chooses.
+        target: The least Ppk that is capable.
+        zero_bounded: Whether the values cannot be negative.
+        options: How to read the file, such as its encoding.
+
+    Raises:
+        InputError: If the file cannot be read, the column is absent, or its values or limits allow
+            no study.
+    """
     table = PlainTable(SourceFile.load(Path(file)), options or ReadOptions())
-    terms = {"lsl": lsl, "usl": usl, "distribution": distribution, "target": target}
-    return study_table(table, column, kind, zero_bounded, subgroup_size=subgroup_size, **terms)
+    return study_table(
+        table,
+        column,
+        kind,
+        zero_bounded,
+        subgroup_size=subgroup_size,
+        lsl=lsl,
+        usl=usl,
+        distribution=distribution,
+        target=target,
+    )
 
 
 def write_study(
@@ -169,58 +299,32 @@ def write_study(
     db: PathLike | None = None,
     by: str | None = None,
 ) -> None:
-    """Writes a study or a chart to a .pdf, or with all its data to an .xlsx."""
+    """Print a study or a chart as a PDF, or as a workbook with all its data.
+
+    Args:
+        study: What `trend`, `control_chart`, `capability_study`, `capability_of_file`,
+            `gauge_record`, `gauge_study`, `gear_chart` or `overlay` returned.
+        output: The file to write, a .pdf or an .xlsx.
+        lang: The language, "en" or "ru".
+        db: The database, which gives the plant's name.
+        by: Your name, for the paper.
+
+    Raises:
+        InputError: If the ending or the language is unknown, or the file cannot be written.
+    """
     paper: Callable[[str], Paper]
-    if isinstance(study, Trend | Study):
-        paper = (
-            partial(trend_paper, study) if isinstance(study, Trend) else partial(study_paper, study)
-        )
+    if isinstance(study, Trend):
+        paper = partial(trend_paper, study)
+    elif isinstance(study, Study):
+        paper = partial(study_paper, study)
     else:
         paper = study.paper
-    format = Path(output).suffix.lower().removeprefix(".")
-    write_file(output, on_paper(Store(db), paper, format, lang, actor(by)))
+    data = on_paper(Store(db), paper, format_of(output), lang, actor(by))
+    write_file(output, data)
 
 
-def gauge(
-    file: PathLike,
-    *,
-    method: GaugeMethod = "anova",
-    tolerance: float | None = None,
-    reference: float | None = None,
-    good: str | None = None,
-    options: ReadOptions | None = None,
-) -> GaugeStudy | Type1Study | AgreementStudy:
-    """Gauge R&R from the columns part, operator and value; with a `reference`, a type 1 study.
-
-    The method `attribute` takes words as values, and a column `reference` if there is one.
-    """
-    return gauge_record(
-        file, method=method, tolerance=tolerance, reference=reference, good=good, options=options
-    ).study
-
-
-def gauge_record(
-    file: PathLike,
-    name: str | None = None,
-    *,
-    method: GaugeMethod = "anova",
-    tolerance: float | None = None,
-    reference: float | None = None,
-    good: str | None = None,
-    options: ReadOptions | None = None,
-    db: PathLike | None = None,
-    by: str | None = None,
-) -> GaugeRecord:
-    """As `gauge`, with the readings. With the gauge's `name`, it is stored."""
-    table = PlainTable(SourceFile.load(Path(file)), options or ReadOptions())
-    record = read_gauge_study(table, method, tolerance, reference, good)
-    return record if name is None else store_gauge_study(Store(db), record, name, actor(by))
-
-
-def gauge_studies(name: str | None = None, *, db: PathLike | None = None) -> list[GaugeRecord]:
-    """The stored ones, of this gauge or of all, newest first."""
-    return list_gauge_studies(Store(db), name)
-
-
-def gauge_study(number: int, *, db: PathLike | None = None) -> GaugeRecord:
-    return stored_gauge_study(Store(db), number)
+def _stored_series(
+    store: Store, part: str, characteristic: str | None, flank: str | None, present: bool
+) -> SeriesRecord:
+    key = named_series(store, part, characteristic, flank)
+    return series_record(store, key, present)

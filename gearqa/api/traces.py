@@ -2,18 +2,29 @@
 
 from datetime import datetime
 
-from acceptance.reports.gear import GearChart
+from acceptance.reports.gear import GearChart as GearChart
 from gearqa.api.arguments import PathLike
 from plant import Store
 from plant.control.series import parse_time
 from plant.look_up import traces
-from plant.look_up.traces import Chosen, Together
+from plant.look_up.traces import Chosen
+from plant.look_up.traces import Together as Together
 
 
 def gear_chart(
     batch: str, serial: str, *, part: str | None = None, db: PathLike | None = None
 ) -> GearChart:
-    """A gear's traces, if it has any, and the likely causes of its deviations."""
+    """Return a gear's traces, if it has any, and the likely causes of its deviations.
+
+    Args:
+        batch: The batch's name.
+        serial: The gear's serial.
+        part: Its part, where several have a batch of that name.
+        db: The database.
+
+    Raises:
+        InputError: If there is no such gear, or `part` is needed.
+    """
     return traces.gear_chart(Store(db), part, batch, serial)
 
 
@@ -29,9 +40,24 @@ def overlay(
     order: int = 1,
     db: PathLike | None = None,
 ) -> Together:
-    """`compare` is "machine", or the time that parts two periods."""
+    """Lay many gears' traces over their mean.
+
+    Args:
+        part: The part's id.
+        kind: The traces: "profile", "helix", "pitch", "runout" or "radial-composite".
+        batch: Only this batch.
+        machine: Only gears from this measuring machine.
+        since: Only gears measured from this date or time on, as "2026-03-17".
+        until: Only gears measured up to this time, or to the end of this date.
+        compare: "machine" for a mean of each measuring machine, or a time for the means before and
+            after it.
+        order: For traces round the gear, the harmonic whose amplitude is charted.
+        db: The database.
+
+    Raises:
+        InputError: If a time cannot be read, or no such traces are stored.
+    """
     chosen = Chosen(batch, machine, parse_time(since), parse_time(until, end_of_day=True))
     split = compare if compare == "machine" else parse_time(compare)
-    return Together.of(
-        part, traces.runs_of(Store(db), part), kind.replace("-", "_"), chosen, split, order
-    )
+    runs = traces.runs_of(Store(db), part)
+    return Together.of(part, runs, kind.replace("-", "_"), chosen, split, order)

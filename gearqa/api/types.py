@@ -23,4 +23,5 @@ __all__ = [
     "Specification",
     "Upload",
     "Verdicts",
+    "__version__",
 ]
