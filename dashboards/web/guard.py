@@ -79,8 +79,8 @@ def accounts() -> dict[str, Account]:
     They are read again whenever the database has changed, so that a revocation holds at once.
     """
     store = site().store
-    cached: dict[str, Account]
-    cached_stamp, cached = current_app.extensions.get("accounts", (None, {}))
+    cache: tuple[object, dict[str, Account]] = current_app.extensions.get("accounts", (None, {}))
+    cached_stamp, cached = cache
     if cached_stamp and request.path.startswith(_PATHS_WITHOUT_DATA):
         return cached
     stamp = (store.stamp(), int(time.monotonic() / _ACCOUNTS_FRESH_SECONDS))
@@ -129,7 +129,7 @@ def _admit_visitor(callback_roles: Mapping[str, Role]) -> AnyResponse | None:
         return _ask_to_sign_in()
     if request.path == CALLBACK_ROUTE:
         callback_name = _callback_name()
-        if callback_name not in callback_roles:
+        if callback_name is None or callback_name not in callback_roles:
             return refuse(400, Problem("access.no_such_route"))
         role = callback_roles[callback_name]
     is_welcome_uploader = g.visitor.role == "uploader" and getattr(view, "or_uploader", False)

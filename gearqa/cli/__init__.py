@@ -22,10 +22,17 @@ from gearqa.cli.output import BAD_INPUT, report
 from schemas.problems import InputError, Problem
 from schemas.version import software_version
 
+# What libraries say, in errors of their own kinds, when memory runs out.
 _SIGNS_OF_NO_MEMORY = (
-    *("can't start new thread", "Failed to launch worker thread", "failed to map segment"),
-    *("Cannot allocate memory", "bad_alloc", "Out of Memory"),
+    "can't start new thread",
+    "Failed to launch worker thread",
+    "failed to map segment",
+    "Cannot allocate memory",
+    "bad_alloc",
+    "Out of Memory",
 )
+# How Python spells the bytes of an argument that are not UTF-8.
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -58,6 +65,7 @@ def gearqa(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command in `arguments`, or else that of the process, and exit with its code."""
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows would otherwise fail on ″ and β.
         if isinstance(stream, io.TextIOWrapper):
@@ -72,13 +80,18 @@ def main(arguments: list[str] | None = None) -> None:
         report(error.problems, "error")
         sys.exit(BAD_INPUT)
     except Exception as error:
+        _report_failure(error, arguments or sys.argv)
         # Never Python's own exit code of 1, which here means that a gear is not accepted.
-        if isinstance(error, MemoryError) or any(s in str(error) for s in _SIGNS_OF_NO_MEMORY):
-            report([Problem("common.out_of_memory")], "error")
-        elif broken := [
-            each for each in arguments or sys.argv if re.search("[\udc80-\udcff]", each)
-        ]:
-            report([Problem("common.not_text", {"given": ascii(broken[-1])[1:-1]})], "error")
-        else:
-            traceback.print_exc()
         sys.exit(BAD_INPUT)
+
+
+def _report_failure(error: Exception, arguments: list[str]) -> None:
+    """Name the cause of an unforeseen error if it can be told, or else print the traceback."""
+    garbled = [argument for argument in arguments if _UNDECODED_BYTE.search(argument)]
+    if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
+        report([Problem("common.out_of_memory")], "error")
+    elif garbled:
+        escaped = ascii(garbled[-1])[1:-1]
+        report([Problem("common.not_text", {"given": escaped})], "error")
+    else:
+        traceback.print_exception(error)

@@ -13,6 +13,7 @@ from ingest.options import ReadOptions
 
 
 def _here_or_before_the_command(context: typer.Context, path: Path | None) -> Path | None:
+    """Take `--db` from after the command's name, or else from before it."""
     return path or context.find_root().params.get("db")
 
 
@@ -24,8 +25,12 @@ Database = Annotated[
         help="The database.  [default: GEARQA_DB, or gearqa.duckdb]",
     ),
 ]
-Format = Annotated[Literal["table", "json", "csv"], typer.Option("--format", help="Of the output.")]
-Language = Annotated[Literal["en", "ru"], typer.Option("--lang", help="Of the wording.")]
+Format = Annotated[
+    Literal["table", "json", "csv"], typer.Option("--format", help="The format of the output.")
+]
+Language = Annotated[
+    Literal["en", "ru"], typer.Option("--lang", help="The language of the output.")
+]
 PartsFile = Annotated[
     Path | None, typer.Option("--parts", help="Part definitions to use instead of the catalogue.")
 ]
@@ -34,10 +39,17 @@ OnlyBatch = Annotated[str | None, typer.Option("--batch", help="Only this batch.
 By = Annotated[
     str | None, typer.Option("--by", help="Your name, for the audit trail.  [default: your login]")
 ]
+Webhook = Annotated[str | None, typer.Option(help="Post rejections and alarms here.")]
+Smtp = Annotated[str | None, typer.Option(help="The mail server, such as smtp://mail:25.")]
+MailTo = Annotated[
+    list[str] | None, typer.Option(help="Mail rejections and alarms here. Repeatable.")
+]
+MailFrom = Annotated[str | None, typer.Option(help="The sender.  [default: the first --mail-to]")]
+MailLang = Annotated[Literal["en", "ru"], typer.Option(help="The language of the mail.")]
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """SharedFile the command's `options: ReadOptions` into one flag for each field."""
+    """Replace the command's parameter `options: ReadOptions` with one flag for each field."""
     fields = dataclasses.fields(ReadOptions)
     flags = [
         inspect.Parameter(
@@ -48,24 +60,15 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
         )
         for field in fields
     ]
-    own = [
-        each for each in inspect.signature(command).parameters.values() if each.name != "options"
-    ]
+    declared = inspect.signature(command).parameters.values()
+    parameters = [parameter for parameter in declared if parameter.name != "options"] + flags
 
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
         options = ReadOptions(**{field.name: arguments.pop(field.name) for field in fields})
         command(options=options, **arguments)
 
-    with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+    # Typer makes a command's flags from its signature.
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags
-
-
-Webhook = Annotated[str | None, typer.Option(help="Post rejections and alarms here.")]
-Smtp = Annotated[str | None, typer.Option(help="The mail server, such as smtp://mail:25.")]
-MailTo = Annotated[
-    list[str] | None, typer.Option(help="Mail rejections and alarms here. Repeatable.")
-]
-MailFrom = Annotated[str | None, typer.Option(help="By default, the first --mail-to.")]
-MailLang = Annotated[Literal["en", "ru"], typer.Option(help="The language of the mail.")]

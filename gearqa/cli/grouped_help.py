@@ -19,7 +19,10 @@ GROUPS = {
 
 
 class GroupedHelp(TyperGroup):
+    """The root command, whose help lists the commands under the titles of `GROUPS`."""
+
     def format_commands(self, context: Any, formatter: Any) -> None:
+        """Write a section for each group, with all descriptions in one column."""
         width = max(map(len, self.commands))
         for title, names in GROUPS.items():
             rows = [

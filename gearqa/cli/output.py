@@ -3,24 +3,23 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from schemas.problems import Problem
-from schemas.progress import listening
 
+# Exit codes.
 NOT_ALL_ACCEPTED = 1
+ALTERED = 1
 BAD_INPUT = 2
+
 UPLOAD_COLUMNS = ("file", "upload", "readings", "accepted", "rejected", "incomplete")
-_LARGE_BYTES = 20 * 2**20
 
 Row = Mapping[str, Any]
 
 
 def show(format: str, name: str, rows: Sequence[Row], columns: Sequence[str]) -> None:
-    """As JSON, `{name: rows}` with all their keys; as a table or CSV, only `columns`."""
+    """Print a list: as JSON, `{name: rows}` with all their keys; otherwise only `columns`."""
     if format == "json":
         show_json({name: rows})
     else:
@@ -28,44 +27,57 @@ def show(format: str, name: str, rows: Sequence[Row], columns: Sequence[str]) ->
 
 
 def show_figures(format: str, document: Row, rows: Iterable[tuple[str, Any]]) -> None:
-    """As JSON, the whole `document`; as a table or CSV, the rows that have a value."""
+    """Print named figures: as JSON, the whole `document`; otherwise the rows that have a value."""
     if format == "json":
         show_json(document)
         return
-    rounded = ((name, float(f"{x:.7g}") if isinstance(x, float) else x) for name, x in rows)
-    cells = ({"figure": name, "value": x} for name, x in rounded if x is not None)
-    show_rows(format, cells, ("figure", "value"))
+    figures = [
+        {"figure": name, "value": _rounded(value)} for name, value in rows if value is not None
+    ]
+    show_rows(format, figures, ("figure", "value"))
 
 
 def show_json(document: Any) -> None:
+    """Print a document as one line of JSON."""
     print(json.dumps(document, ensure_ascii=False, allow_nan=False, default=str))
 
 
 def show_rows(format: str, rows: Iterable[Row], columns: Sequence[str]) -> None:
+    """Print the `columns` of the rows as CSV, or as a table with aligned columns."""
     cells = ([_cell(row[column]) for column in columns] for row in rows)
     if format == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)
         writer.writerows(cells)
         return
-    lines = [list(columns), *([printable(cell) for cell in row] for row in cells)]
+    lines = [list(columns)]
+    for row in cells:
+        lines.append([printable(cell) for cell in row])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
 def report(problems: Iterable[Problem], severity: str = "warning") -> None:
+    """Print problems to standard error, each with its severity and its code."""
     for problem in problems:
         note(f"{severity}: {problem.text()} [{problem.code}]")
 
 
 def note(text: str) -> None:
+    """Print a remark to standard error."""
     print(printable(text), file=sys.stderr)
 
 
 def printable(text: str) -> str:
-    """Users' text must not be able to drive the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    """Replace control characters with spaces, so that users' text cannot drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
 def _cell(value: Any) -> str:
@@ -74,23 +86,3 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-@contextmanager
-def progress(files: Sequence[Path] = ()) -> Iterator[None]:
-    """In a terminal, shows the present step of long work, and how long it has taken."""
-    size = sum(file.stat().st_size for file in files if file.is_file())
-    words = printable(f"Reading and judging {', '.join(f.name for f in files)} ({size >> 20} MB)")
-    if size >= _LARGE_BYTES and not sys.stderr.isatty():
-        note(words)
-    if not sys.stderr.isatty() or (files and size < _LARGE_BYTES):
-        yield
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    shown = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    with Progress(*shown, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(words if files else "")
-        with listening(lambda step: bar.update(task, description=step.text())):
-            yield

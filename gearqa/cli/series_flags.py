@@ -8,7 +8,9 @@ import typer
 Characteristic = Annotated[
     str | None, typer.Option(help="A key or a symbol. Leave it out for rejects by batch.")
 ]
-Flank = Annotated[Literal["left", "right"] | None, typer.Option(help="Where both were measured.")]
+Flank = Annotated[
+    Literal["left", "right"] | None, typer.Option(help="The flank, where both were measured.")
+]
 Machine = Annotated[str | None, typer.Option(help="Only this measuring machine.")]
 Since = Annotated[str | None, typer.Option(help="From this date or time, as 2026-03-17.")]
 Until = Annotated[str | None, typer.Option(help="Up to and including this date or time.")]
@@ -16,8 +18,12 @@ Chart = Annotated[
     Literal["individuals", "xbar-r", "xbar-s", "ewma", "cusum", "p"] | None,
     typer.Option(help="The kind of chart."),
 ]
-SubgroupSize = Annotated[int | None, typer.Option(min=1, help="Consecutive values a subgroup.")]
-Rules = Annotated[str, typer.Option(help="nelson, western-electric, or a list such as 1,2,5.")]
+SubgroupSize = Annotated[
+    int | None, typer.Option(min=1, help="How many consecutive values make a subgroup.")
+]
+Rules = Annotated[
+    str, typer.Option(help="The run rules: nelson, western-electric, or a list such as 1,2,5.")
+]
 Batch = Annotated[str | None, typer.Option(help="Only this batch.")]
 Last = Annotated[int | None, typer.Option(min=1, help="Only the last N gears.")]
 Present = Annotated[
@@ -25,7 +31,9 @@ Present = Annotated[
 ]
 File = Annotated[Path | None, typer.Option(help="Take the values from this table instead.")]
 Column = Annotated[str, typer.Option(help="The table's column of values.")]
-ZeroBounded = Annotated[bool, typer.Option("--zero-bounded", help="Its values cannot be negative.")]
+ZeroBounded = Annotated[
+    bool, typer.Option("--zero-bounded", help="The table's values cannot be negative.")
+]
 Encoding = Annotated[str | None, typer.Option(help="The file's encoding, where it is unclear.")]
 Lower = Annotated[float | None, typer.Option(help="The lower specification limit.")]
 Upper = Annotated[float | None, typer.Option(help="The upper specification limit.")]

@@ -68,5 +68,6 @@ def list_tokens(format: Format = "table", db: Database = None) -> None:
 
 
 def _list(kind: str, format: str, db: Path | None) -> None:
-    rows = [{"name": a.name, "role": a.role} for a in gearqa.accounts(db=db) if a.kind == kind]
+    accounts = [account for account in gearqa.accounts(db=db) if account.kind == kind]
+    rows = [{"name": account.name, "role": account.role} for account in accounts]
     show(format, f"{kind}s", rows, ("name", "role"))

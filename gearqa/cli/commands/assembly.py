@@ -23,16 +23,16 @@ _ONLY_IN_JSON = ("histogram", "warnings", "contributions")
 def backlash(
     file: File,
     distribution: Annotated[
-        Literal["uniform", "normal"], typer.Option(help="Of assumed terms.")
+        Literal["uniform", "normal"], typer.Option(help="The distribution of assumed terms.")
     ] = "uniform",
-    samples: Annotated[int, typer.Option(help="Monte Carlo assemblies.")] = 200_000,
-    seed: Annotated[int, typer.Option(help="Of the random numbers.")] = 0,
+    samples: Annotated[int, typer.Option(help="How many Monte Carlo assemblies.")] = 200_000,
+    seed: Annotated[int, typer.Option(help="The seed of the random numbers.")] = 0,
     parts: PartsFile = None,
     format: Format = "table",
     lang: Language = "en",
     db: Database = None,
 ) -> None:
-    """A pair's backlash, from tolerances and from measured batches."""
+    """Predict a pair's backlash, from tolerances and from measured batches."""
     result = gearqa.backlash(
         file,
         parts_file=parts,
@@ -42,8 +42,10 @@ def backlash(
         lang=lang,
         db=db,
     )
-    _warn([*result["warnings"], *result.get("prediction", {}).get("warnings", ())])
-    _show(format, result, _tables(lang).backlash(result), _figures(result, ""), ("figure", "value"))
+    _warn(result["warnings"])
+    _warn(result.get("prediction", {}).get("warnings", ()))
+    tables = _tables(lang).backlash(result)
+    _show(format, result, tables, csv_rows=_figures(result), csv_columns=("figure", "value"))
 
 
 @app.command()
@@ -60,25 +62,21 @@ def pairing(
     """Pair accepted pinions and wheels so that the most are within the backlash limits."""
     result = gearqa.pairing(file, parts_file=parts, any_housing=any_housing, lang=lang, db=db)
     _warn(result["warnings"])
-    _show(
-        format,
-        result,
-        _tables(lang).pairing(result),
-        result["pairs"],
-        ("pinion", "wheel", "backlash"),
-    )
+    tables = _tables(lang).pairing(result)
+    columns = ("pinion", "wheel", "backlash")
+    _show(format, result, tables, csv_rows=result["pairs"], csv_columns=columns)
 
 
 @app.command()
 def final_drive(
     file: File, format: Format = "table", lang: Language = "en", db: Database = None
 ) -> None:
-    """Bearing loads and deflection of a bevel final drive."""
+    """Give the bearing loads and deflection of a bevel final drive."""
     result = gearqa.final_drive(file, lang=lang)
     _warn(result["warnings"])
-    _show(
-        format, result, _tables(lang).final_drive(result), result["sweep"], list(result["sweep"][0])
-    )
+    tables = _tables(lang).final_drive(result)
+    sweep = result["sweep"]
+    _show(format, result, tables, csv_rows=sweep, csv_columns=list(sweep[0]))
 
 
 def _tables(lang: str) -> "Tables":
@@ -96,28 +94,31 @@ def _show(
     format: str,
     result: Row,
     tables: Iterable["TextTable"],
-    rows: Iterable[Row],
-    columns: Sequence[str],
+    csv_rows: Iterable[Row],
+    csv_columns: Sequence[str],
 ) -> None:
-    """`rows` and `columns` are the CSV."""
+    """Print the `result` as JSON, the `csv_rows` as CSV, or the `tables` for people."""
     if format == "json":
         show_json(result)
     elif format == "csv":
-        show_rows(format, rows, columns)
+        show_rows(format, csv_rows, csv_columns)
     else:
         for position, (title, headings, cells) in enumerate(tables):
-            print("\n" * bool(position) + title)
-            show_rows(format, (dict(zip(headings, row, strict=True)) for row in cells), headings)
+            if position > 0:
+                print()
+            print(title)
+            rows = [dict(zip(headings, row, strict=True)) for row in cells]
+            show_rows(format, rows, headings)
 
 
-def _figures(result: Row, path: str) -> Iterator[Row]:
+def _figures(result: Row, path: str = "") -> Iterator[Row]:
+    """Flatten nested results into rows, each named by its path with dots."""
     for key, value in result.items():
         if key in _ONLY_IN_JSON:
             continue
         if isinstance(value, dict):
             yield from _figures(value, f"{path}{key}.")
+        elif isinstance(value, list):
+            yield {"figure": path + key, "value": " ".join(value)}
         else:
-            yield {
-                "figure": path + key,
-                "value": " ".join(value) if isinstance(value, list) else value,
-            }
+            yield {"figure": path + key, "value": value}

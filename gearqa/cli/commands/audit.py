@@ -8,12 +8,13 @@ import typer
 
 import gearqa
 from gearqa.cli.arguments import By, Database, Format, OnlyBatch, OnlyPart, with_read_options
-from gearqa.cli.output import UPLOAD_COLUMNS, note, progress, report, show, show_json, show_rows
+from gearqa.cli.output import ALTERED, UPLOAD_COLUMNS, note, report, show, show_json, show_rows
+from gearqa.cli.progress import progress
 from ingest.options import ReadOptions
 
 app = typer.Typer()
 
-_CHANGE = ("part", "batch", "serial", "before", "after")
+_CHANGE_COLUMNS = ("part", "batch", "serial", "before", "after")
 _PREVIEW = "This is a preview. Give --reason to store the new verdicts."
 Previewing = Annotated[str | None, typer.Option(help="Why. Without it, only a preview.")]
 
@@ -48,7 +49,7 @@ def replace(
     row = stored.to_dict() | stored.verdicts.counts
     show(format, "uploads", [row], (*UPLOAD_COLUMNS, "replaces"))
     for gear in stored.left_out:
-        state = gear.states[1]
+        _, state = gear.states
         outcome = f"by its other uploads it is {state}" if state else "it leaves the lists"
         note(f"The file no longer names {gear.part} {gear.batch} {gear.serial}; {outcome}.")
     _warn_of_baselines(upload, db)
@@ -57,7 +58,7 @@ def replace(
 @app.command()
 def void(
     upload: Annotated[int, typer.Argument(help="Its number, from gearqa uploads.")],
-    reason: Annotated[str, typer.Option(help="Why.")],
+    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
     format: Format = "table",
     by: By = None,
     db: Database = None,
@@ -68,10 +69,12 @@ def void(
 
 
 def _warn_of_baselines(upload: int, db: Path | None) -> None:
+    """Warn of frozen limits that rest on an upload which is now void."""
     from plant.control.baselines import in_force
 
-    watching = in_force(gearqa.baselines(db=db)).values()
-    report(x for each in watching if upload in each.voided_uploads for x in each.warnings)
+    for baseline in in_force(gearqa.baselines(db=db)).values():
+        if upload in baseline.voided_uploads:
+            report(baseline.warnings)
 
 
 @app.command()
@@ -83,10 +86,17 @@ def settle(
     part: OnlyPart = None,
     batch: OnlyBatch = None,
     serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
-    characteristic: Annotated[str | None, typer.Option(help="Only this one of the gear.")] = None,
-    flank: Annotated[Literal["left", "right"] | None, typer.Option(help="Only this one.")] = None,
+    characteristic: Annotated[
+        str | None, typer.Option(help="Only this characteristic of the gear.")
+    ] = None,
+    flank: Annotated[
+        Literal["left", "right"] | None, typer.Option(help="Only this flank of the gear.")
+    ] = None,
     attempt: Annotated[
-        int | None, typer.Option(help="From gearqa attempts.  [default: the upload's last]")
+        int | None,
+        typer.Option(
+            help="The one that counts, from gearqa attempts.  [default: the upload's last]"
+        ),
     ] = None,
     as_history: Annotated[
         bool, typer.Option("--as-history", help="The upload is old data: later readings count.")
@@ -138,7 +148,7 @@ def rejudge(
 
 
 def _show_lots(lots: "list[gearqa.LotChange]", format: str, is_preview: bool) -> None:
-    """A CSV holds one table, so there the lots are notes."""
+    """Print the lots whose verdict changes. A CSV holds one table, so there they are notes."""
     if lots and format == "table":
         print("\nLots")
         show_rows(format, list(map(vars, lots)), ("part", "batch", "before", "after", "released"))
@@ -152,10 +162,14 @@ def _show_lots(lots: "list[gearqa.LotChange]", format: str, is_preview: bool) ->
 
 
 def _show_changes(changes: "list[gearqa.Change]", format: str, is_preview: bool = False) -> None:
-    rows = list(map(vars, changes))
-    if format == "table":
-        rows = [vars(c) | dict(zip(("before", "after"), c.states, strict=True)) for c in changes]
-    show(format, "changes", rows, _CHANGE)
+    rows = []
+    for change in changes:
+        row = vars(change)
+        if format == "table":
+            before, after = change.states
+            row = row | {"before": before, "after": after}
+        rows.append(row)
+    show(format, "changes", rows, _CHANGE_COLUMNS)
     if is_preview:
         note(_PREVIEW)
 
@@ -173,7 +187,7 @@ def audit(
     if format != "json":
         for row in rows:
             row["detail"].pop("seals", None)
-        rows = [row | {"detail": json.dumps(row["detail"], ensure_ascii=False)} for row in rows]
+            row["detail"] = json.dumps(row["detail"], ensure_ascii=False)
     show(format, "events", rows, ("event_id", "happened_at", "actor", "kind", "detail"))
 
 
@@ -185,14 +199,14 @@ def verify(
 ) -> None:
     """Check the trail, the files, the readings and the verdicts. Exits 1 if any was altered."""
     # Taken first, so that it covers nothing that arrives unchecked meanwhile.
-    present = gearqa.audit_head(db=db)
+    present_head = gearqa.audit_head(db=db)
     with progress():
         problems = gearqa.verify(head=head, db=db)
+    rows = [problem.to_dict() for problem in problems]
     if format == "json":
-        rows = [each.to_dict() for each in problems]
-        show_json({"problems": rows, "head": None if problems else present})
+        show_json({"problems": rows, "head": None if problems else present_head})
     elif problems or format == "csv":
-        show_rows(format, [each.to_dict() for each in problems], ("code", "message", "more"))
+        show_rows(format, rows, ("code", "message", "more"))
     else:
-        print(f"Nothing is altered. The head of the trail is {present}")
-    raise typer.Exit(1 if problems else 0)
+        print(f"Nothing is altered. The head of the trail is {present_head}")
+    raise typer.Exit(ALTERED if problems else 0)

@@ -7,7 +7,8 @@ import typer
 
 import gearqa
 from gearqa.cli.arguments import Database
-from gearqa.cli.output import note, progress
+from gearqa.cli.output import note
+from gearqa.cli.progress import progress
 
 app = typer.Typer()
 

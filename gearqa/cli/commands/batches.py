@@ -2,14 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 import gearqa
 from gearqa.cli.arguments import By, Database, Format, Language, OnlyBatch, OnlyPart
-from gearqa.cli.output import note, printable, progress, show, show_json, show_rows
+from gearqa.cli.output import note, printable, show, show_json, show_rows
 from gearqa.cli.output import report as warn
+from gearqa.cli.progress import progress
 
 app = typer.Typer()
 reports = typer.Typer(no_args_is_help=True, help="Reports issued before.")
@@ -22,8 +23,22 @@ Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.
 Severity = Literal["normal", "tightened", "reduced"]
 
 _BETWEEN_NAMES = re.compile(r"(?<!\d),|,(?!\d)")  # not the decimal comma of Ø35,2
-_COUNTS = ("part", "batch", "verdict", "gears", "accepted", "rejected", "incomplete")
-_COLUMNS = (*_COUNTS, "last_measured_at", "lot_size", "disposition", "changed_after_release")
+_BATCH_COLUMNS = (
+    "part",
+    "batch",
+    "verdict",
+    "gears",
+    "accepted",
+    "rejected",
+    "incomplete",
+    "last_measured_at",
+    "lot_size",
+    "disposition",
+    "changed_after_release",
+    "scrapped",
+    "reason",
+)
+_REPORT_COLUMNS = ("number", "part", "batch", "format", "language", "issued_at", "issued_by")
 
 
 @app.command()
@@ -31,14 +46,17 @@ def batches(
     part: OnlyPart = None, batch: OnlyBatch = None, format: Format = "table", db: Database = None
 ) -> None:
     """List the stored batches, with their verdicts."""
-    found = gearqa.batches(part, batch, db=db)
-    rows = [each.to_dict() for each in found]
-    if format == "table":
-        rows = [each.to_dict() | each.states | {"verdict": each.state} for each in found]
-        for row, each in zip(rows, found, strict=True):
-            if each.disposition and each.disposition.touches:
-                row["disposition"] += f" ({', '.join(each.disposition.touches)})"
-    show(format, "batches", rows, (*_COLUMNS, "scrapped", "reason"))
+    stored = gearqa.batches(part, batch, db=db)
+    rows = [_table_row(lot) if format == "table" else lot.to_dict() for lot in stored]
+    show(format, "batches", rows, _BATCH_COLUMNS)
+
+
+def _table_row(batch: "gearqa.Batch") -> dict[str, Any]:
+    """Describe a batch for people: with scrapped gears apart, and what a rework touches."""
+    row = batch.to_dict() | batch.states | {"verdict": batch.state}
+    if batch.disposition and batch.disposition.touches:
+        row["disposition"] += f" ({', '.join(batch.disposition.touches)})"
+    return row
 
 
 @app.command()
@@ -46,7 +64,7 @@ def plan(
     lot_size: LotSize,
     aql: Annotated[float, typer.Option(help="The acceptance quality limit, in per cent.")],
     level: Level = "II",
-    severity: Annotated[Severity, typer.Option(help="Of inspection.")] = "normal",
+    severity: Annotated[Severity, typer.Option(help="The severity of inspection.")] = "normal",
     format: Format = "table",
     db: Database = None,
 ) -> None:
@@ -66,16 +84,19 @@ def declare(
     sample: Annotated[
         int | None, typer.Option(help="Inspect this many; no rejects allowed.")
     ] = None,
-    aql: Annotated[float | None, typer.Option(help="Inspect by the sampling tables.")] = None,
+    aql: Annotated[
+        float | None, typer.Option(help="Inspect by the sampling tables, at this AQL in per cent.")
+    ] = None,
     level: Level = "II",
     severity: Annotated[
-        Severity | None, typer.Option(help="[default: by the switching rules]")
+        Severity | None,
+        typer.Option(help="The severity of inspection.  [default: by the switching rules]"),
     ] = None,
     by: By = None,
     db: Database = None,
 ) -> None:
     """Declare a batch's lot size and inspection plan; by default, every gear."""
-    own = gearqa.declare(
+    declared = gearqa.declare(
         batch,
         lot_size,
         part=part,
@@ -86,8 +107,8 @@ def declare(
         db=db,
         by=by,
     )
-    warn(own.warnings)
-    _print_state(own)
+    warn(declared.warnings)
+    _print_state(declared)
 
 
 @app.command()
@@ -111,9 +132,10 @@ def _print_state(batch: "gearqa.Batch") -> None:
 def dispose(
     batch: BatchName,
     decision: Annotated[
-        Literal["release", "hold", "rework", "scrap", "concession"], typer.Argument()
+        Literal["release", "hold", "rework", "scrap", "concession"],
+        typer.Argument(help="What was decided."),
     ],
-    reason: Annotated[str, typer.Option(help="Why.")],
+    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
     part: OnlyPart = None,
     serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
     touches: Annotated[
@@ -127,11 +149,13 @@ def dispose(
     db: Database = None,
 ) -> None:
     """Record a person's decision. Releasing what was not accepted is a concession."""
-    names = [name for given in touches or () for name in _BETWEEN_NAMES.split(given)]
-    made = gearqa.dispose(
+    names = []
+    for text in touches or ():
+        names += _BETWEEN_NAMES.split(text)
+    disposition = gearqa.dispose(
         batch, decision, reason, part=part, serial=serial, touches=names, db=db, by=by
     )
-    print(printable(made.text()))
+    print(printable(disposition.text()))
 
 
 @app.command()
@@ -145,12 +169,14 @@ def report(
 ) -> None:
     """Issue a batch's acceptance report, as .pdf or .xlsx."""
     with progress():
-        made = gearqa.report(batch, output, part=part, lang=lang, db=db, by=by)
-    note(f"Report {made.number} is in {output}.")
+        issued = gearqa.report(batch, output, part=part, lang=lang, db=db, by=by)
+    note(f"Report {issued.number} is in {output}.")
 
 
 @app.command()
-def plant(name: Annotated[str, typer.Argument()], by: By = None, db: Database = None) -> None:
+def plant(
+    name: Annotated[str, typer.Argument(help="The name.")], by: By = None, db: Database = None
+) -> None:
     """Set the plant's name, for reports."""
     gearqa.name_plant(name, db=db, by=by)
 
@@ -160,13 +186,18 @@ def list_reports(
     part: OnlyPart = None, batch: OnlyBatch = None, format: Format = "table", db: Database = None
 ) -> None:
     """List the issued reports."""
-    columns = ("number", "part", "batch", "format", "language", "issued_at", "issued_by")
-    rows = [{c: getattr(each, c) for c in columns} for each in gearqa.reports(part, batch, db=db)]
-    show(format, "reports", rows, columns)
+    rows = []
+    for issued in gearqa.reports(part, batch, db=db):
+        rows.append({column: getattr(issued, column) for column in _REPORT_COLUMNS})
+    show(format, "reports", rows, _REPORT_COLUMNS)
 
 
 @reports.command()
-def get(number: Annotated[int, typer.Argument()], output: Output, db: Database = None) -> None:
+def get(
+    number: Annotated[int, typer.Argument(help="Its number, from gearqa reports list.")],
+    output: Output,
+    db: Database = None,
+) -> None:
     """Write an issued report again, byte for byte."""
     from gearqa.api.arguments import write_file
 

@@ -32,7 +32,11 @@ def compare(
 
 
 def _in_words(row: dict[str, Any], lang: str) -> dict[str, str]:
-    degrees = (f"{symbol_of(key, lang)} {n or '—'}" for key, n in row["by_characteristic"].items())
+    """Put the lists of a grading's JSON into words, for the cells of a table."""
+    degrees = [
+        f"{symbol_of(key, lang)} {degree or '—'}"
+        for key, degree in row["by_characteristic"].items()
+    ]
     missing = "; ".join(symbol_of(key, lang) for key in row["missing"])
     to_measure = say("checks.still_to_measure", lang, what=missing) if missing else ""
     return {

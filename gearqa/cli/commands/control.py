@@ -50,15 +50,21 @@ def freeze(
     subgroup_size: flags.SubgroupSize = None,
     rules: flags.Rules = "",
     center: Annotated[float | None, typer.Option(help="Type the limits in: their center.")] = None,
-    sigma: Annotated[float | None, typer.Option(help="And the sigma of single values.")] = None,
+    sigma: Annotated[
+        float | None, typer.Option(help="With --center, the sigma of single values.")
+    ] = None,
     preview: Annotated[
-        bool, typer.Option("--preview", help="Show them, and store nothing.")
+        bool, typer.Option("--preview", help="Show the limits, and store nothing.")
     ] = False,
     format: Format = "table",
     by: By = None,
     db: Database = None,
 ) -> None:
     """Freeze control limits from a range of stored gears, as a new version."""
+    reasons = {}
+    for text in exclude or ():
+        serial, _, reason = text.partition("=")
+        reasons[serial] = reason
     frozen = gearqa.freeze_baseline(
         part,
         characteristic,
@@ -66,7 +72,7 @@ def freeze(
         machine=machine,
         since=since,
         until=until,
-        exclude=dict(text.partition("=")[::2] for text in exclude or ()),
+        exclude=reasons,
         chart=chart,
         subgroup_size=subgroup_size,
         rules=rules,
@@ -85,16 +91,17 @@ def list_baselines(part: OnlyPart = None, format: Format = "table", db: Database
     """List every version of every baseline."""
     from plant.control.baselines import in_force
 
-    found = gearqa.baselines(part, db=db)
-    report(warning for each in in_force(found).values() for warning in each.warnings)
-    rows = [baseline.to_dict() for baseline in found]
+    versions = gearqa.baselines(part, db=db)
+    for baseline in in_force(versions).values():
+        report(baseline.warnings)
+    rows = [baseline.to_dict() for baseline in versions]
     show(format, "baselines", rows, (*_BASELINE_COLUMNS, "frozen_by", "retired_for"))
 
 
 @baselines.command()
 def retire(
     part: Annotated[str, typer.Option(help="The part.")],
-    reason: Annotated[str, typer.Option(help="Why.")],
+    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
     characteristic: flags.Characteristic = None,
     flank: flags.Flank = None,
     machine: flags.Machine = None,
@@ -119,12 +126,10 @@ def list_alarms(
 ) -> None:
     """List the open alarms, newest first."""
     rows = [alarm.to_dict(lang) for alarm in gearqa.alarms(part, only_open=not every, db=db)]
-    show(
-        format,
-        "alarms",
-        rows,
-        (*_ALARM_COLUMNS, *(("cause", "action", "continues") if every else ())),
-    )
+    columns = list(_ALARM_COLUMNS)
+    if every:
+        columns += ["cause", "action", "continues"]
+    show(format, "alarms", rows, columns)
 
 
 @alarms.command()
@@ -145,8 +150,10 @@ def acknowledge(
 def add_change(
     kind: Annotated[Literal["tool-change", "set-up"], typer.Argument(help="What was done.")],
     part: Annotated[str, typer.Option(help="The part.")],
-    at: Annotated[str | None, typer.Option(help="As 2026-03-17 08:00; or else now.")] = None,
-    note: Annotated[str, typer.Option(help="Such as the tool's number.")] = "",
+    at: Annotated[
+        str | None, typer.Option(help="When, as 2026-03-17 08:00.  [default: now]")
+    ] = None,
+    note: Annotated[str, typer.Option(help="A remark, such as the tool's number.")] = "",
     format: Format = "table",
     by: By = None,
     db: Database = None,
@@ -159,16 +166,16 @@ def add_change(
 @changes.command("list")
 def list_changes(part: OnlyPart = None, format: Format = "table", db: Database = None) -> None:
     """List the tool changes and set-ups."""
-    rows = [each.to_dict() for each in gearqa.process_changes(part, db=db)]
+    rows = [change.to_dict() for change in gearqa.process_changes(part, db=db)]
     show(format, "changes", rows, _CHANGE_COLUMNS)
 
 
 @changes.command()
 def withdraw(
-    change: Annotated[int, typer.Argument(help="Its id.")],
-    reason: Annotated[str, typer.Option(help="Why.")],
+    change: Annotated[int, typer.Argument(help="Its id, from gearqa changes list.")],
+    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
     by: By = None,
     db: Database = None,
 ) -> None:
-    """Withdraw one that was recorded by mistake."""
+    """Withdraw a change that was recorded by mistake."""
     gearqa.withdraw_change(change, reason, db=db, by=by)

@@ -18,7 +18,8 @@ from gearqa.cli.arguments import (
     Webhook,
     with_read_options,
 )
-from gearqa.cli.output import BAD_INPUT, note, printable, progress, report
+from gearqa.cli.output import BAD_INPUT, note, printable, report
+from gearqa.cli.progress import progress
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
@@ -30,14 +31,16 @@ def export(
     output: Annotated[
         Path, typer.Option("--output", "-o", help="A .csv, .xlsx, .parquet or .dfq.")
     ],
-    what: Annotated[Literal["readings", "verdicts"], typer.Argument(help="What.")] = "readings",
+    what: Annotated[
+        Literal["readings", "verdicts"], typer.Argument(help="What to write.")
+    ] = "readings",
     part: OnlyPart = None,
     batch: OnlyBatch = None,
     by_part: Annotated[bool, typer.Option("--by-part", help="A file for each part.")] = False,
     db: Database = None,
 ) -> None:
     """Write stored readings or verdicts to a file."""
-    note(printable(f"Writing {output}{', a file for each part' * by_part}."))
+    note(f"Writing {output}, a file for each part." if by_part else f"Writing {output}.")
     with progress():
         gearqa.export(output, what, part=part, batch=batch, by_part=by_part, db=db)
 
@@ -62,8 +65,7 @@ def watch(
 ) -> None:
     """Store each file that appears in a folder, and move it to done/ or refused/."""
     note(f"Watching {folder}.")
-    all_stored = True
-    for outcome in gearqa.watch(
+    outcomes = gearqa.watch(
         folder,
         options,
         settle=settle,
@@ -76,13 +78,16 @@ def watch(
         mail_lang=mail_lang,
         db=db,
         by=by,
-    ):
+    )
+    all_stored = True
+    for outcome in outcomes:
         if isinstance(outcome, InputError):
             report(outcome.problems, "error")
             all_stored = False
         else:
             report(outcome.warnings)
-            counts = ", ".join(f"{n} {verdict}" for verdict, n in outcome.verdicts.states.items())
+            states = outcome.verdicts.states
+            counts = ", ".join(f"{count} {verdict}" for verdict, count in states.items())
             print(printable(f"{outcome.file}: {counts}"), flush=True)
     if not all_stored:
         raise typer.Exit(BAD_INPUT)

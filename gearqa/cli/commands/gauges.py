@@ -23,7 +23,7 @@ def gauge(
     tolerance: Annotated[float | None, typer.Option(help="The tolerance's width.")] = None,
     method: Annotated[
         Literal["anova", "average-range", "attribute"],
-        typer.Option(help="Of R&R; or attribute, for what is judged by eye."),
+        typer.Option(help="The method of R&R; or attribute, for what is judged by eye."),
     ] = "anova",
     reference: Annotated[
         float | None, typer.Option(help="The reference's true value, for a type 1 study.")
@@ -37,12 +37,13 @@ def gauge(
     by: By = None,
     db: Database = None,
 ) -> None:
-    """Gauge R&R, a type 1 study (Cg, Cgk), or attribute agreement."""
+    """Work out gauge R&R, a type 1 study (Cg, Cgk), or attribute agreement."""
     from acceptance.reports.printing import check_form
+    from gearqa.api.arguments import format_of
     from spc.gauge_results import gauge_figures
 
     if output:  # before the study is stored, or a second try would store it twice
-        check_form(output.suffix.lower().removeprefix("."), lang)
+        check_form(format_of(output), lang)
     options = ReadOptions(encoding=encoding)
     record = gearqa.gauge_record(
         file,
@@ -62,11 +63,10 @@ def gauge(
         ("method", result["method"]),
         *gauge_figures(record.study).items(),
     ]
-    for operator, own in result.get("operators", {}).items():
-        rows += [(f"{operator}: {figure}", value) for figure, value in own.items()]
-    show_figures(
-        format, result, [*rows, ("rating", say(f"control.gauge_{result['rating']}", lang))]
-    )
+    for operator, figures in result.get("operators", {}).items():
+        rows += [(f"{operator}: {figure}", value) for figure, value in figures.items()]
+    rows.append(("rating", say(f"control.gauge_{result['rating']}", lang)))
+    show_figures(format, result, rows)
     if output:
         gearqa.write_study(record, output, lang=lang, db=db, by=by)
 
@@ -79,7 +79,7 @@ def list_studies(
     db: Database = None,
 ) -> None:
     """List the stored gauge studies, newest first."""
-    rows = [each.to_dict(lang) for each in gearqa.gauge_studies(name, db=db)]
+    rows = [study.to_dict(lang) for study in gearqa.gauge_studies(name, db=db)]
     show(format, "studies", rows, ("id", "gauge", "at", "by", "method", "rating"))
 
 

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -23,18 +23,43 @@ from gearqa.cli.output import (
     UPLOAD_COLUMNS,
     note,
     printable,
-    progress,
     report,
     show,
     show_json,
     show_rows,
 )
+from gearqa.cli.progress import progress
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
 app = typer.Typer()
 
 Files = Annotated[list[Path], typer.Argument(help="Measurement files, or folders of them.")]
+
+_ATTEMPT_COLUMNS = (
+    "serial",
+    "characteristic",
+    "flank",
+    "attempt",
+    "upload",
+    "measured_at",
+    "result",
+    "fate",
+    "values",
+    "section",
+)
+_VERDICT_COLUMNS = ("part", "batch", "serial", "verdict", "remarks")
+_VERDICT_CSV_COLUMNS = (
+    "part",
+    "batch",
+    "serial",
+    "verdict",
+    "missing",
+    "remeasured",
+    "remarks",
+    "attempts",
+    "scrapped",
+)
 
 
 @app.command()
@@ -55,7 +80,8 @@ def read(
     readings = gearqa.read(file, options, db=db)
     report(readings.warnings)
     table = readings.table.astype(object)
-    rows = table.where(table.notna() & (table != ""), None).to_dict("records")
+    is_filled = table.notna() & (table != "")
+    rows: list[Any] = table.where(is_filled, None).to_dict("records")
     show(format, "readings", rows, list(table.columns))
 
 
@@ -70,7 +96,8 @@ def check(
     db: Database = None,
 ) -> None:
     """Judge files without storing them. Exits 1 unless every gear is accepted."""
-    with progress(files := _with_folders(files)):
+    files = _expand_folders(files)
+    with progress(files):
         judged = gearqa.check(files, parts, options, db=db)
     report(judged.warnings)
     _show_verdicts(judged, format, lang)
@@ -83,27 +110,32 @@ def ingest(
     files: Files, options: ReadOptions, format: Format = "table", by: By = None, db: Database = None
 ) -> None:
     """Validate, judge and store files, each whole or not at all."""
-    rows, refused = [], False
-    for file in _with_folders(files):
+    rows = []
+    any_refused = False
+    for file in _expand_folders(files):
         try:
             with progress([file]):
                 upload = gearqa.ingest(file, options, db=db, by=by)
         except InputError as error:
             report(error.problems, "error")
             note(f"{file.name} was not stored.")
-            refused = True
+            any_refused = True
         else:
             report(upload.warnings)
             rows.append(upload.to_dict() | upload.verdicts.counts)
     if rows:
         show(format, "uploads", rows, UPLOAD_COLUMNS)
-    raise typer.Exit(BAD_INPUT if refused else 0)
+    raise typer.Exit(BAD_INPUT if any_refused else 0)
 
 
-def _with_folders(paths: list[Path]) -> list[Path]:
+def _expand_folders(paths: list[Path]) -> list[Path]:
+    """Replace each folder with the measurement files in it."""
     from plant.watch.folder import files_in
 
-    return [file for path in paths for file in (files_in(path) if path.is_dir() else [path])]
+    files: list[Path] = []
+    for path in paths:
+        files += files_in(path) if path.is_dir() else [path]
+    return files
 
 
 @app.command()
@@ -131,48 +163,50 @@ def attempts(
     db: Database = None,
 ) -> None:
     """List each time that a gear was measured, and which of them counts."""
-    found = gearqa.attempts(batch, serial, part=part, db=db)
-    rows = [each.to_dict(lang) for each in found]
-    if format == "table":
-        rows = [
-            each.to_dict(lang) | {"measured_at": each.time_text(lang), "fate": each.fate_text(lang)}
-            for each in found
-        ]
-    what = ("serial", "characteristic", "flank", "attempt", "upload", "measured_at")
-    show(format, "attempts", rows, (*what, "result", "fate", "values", "section"))
+    rows = []
+    for attempt in gearqa.attempts(batch, serial, part=part, db=db):
+        row = attempt.to_dict(lang)
+        if format == "table":
+            row.update(measured_at=attempt.time_text(lang), fate=attempt.fate_text(lang))
+        rows.append(row)
+    show(format, "attempts", rows, _ATTEMPT_COLUMNS)
 
 
 def _show_verdicts(judged: "gearqa.Verdicts", format: str, lang: str) -> None:
     if format == "json":
         show_json(judged.to_dict(lang))
-        return
-    rows = (
-        vars(gear)
-        | {
-            "attempts": gear.attempts,
-            "missing": " ".join(gear.missing),
-            "remarks": " ".join(gear.remarks(lang)),
-        }
-        | ({"verdict": gear.state} if format == "table" else {})
-        for gear in judged
-    )
-    details = ("missing", "remeasured") if format == "csv" else ()
-    later = ("attempts", "scrapped") if format == "csv" else ()
-    show_rows(format, rows, ("part", "batch", "serial", "verdict", *details, "remarks", *later))
-    if format == "table":
+    elif format == "csv":
+        show_rows(format, (_verdict_row(gear, lang) for gear in judged), _VERDICT_CSV_COLUMNS)
+    else:
+        # People are shown that a gear is scrapped. Programs get `rejected`, and a column for it.
+        rows = (_verdict_row(gear, lang) | {"verdict": gear.state} for gear in judged)
+        show_rows(format, rows, _VERDICT_COLUMNS)
         print(", ".join(f"{count} {verdict}" for verdict, count in judged.states.items()))
 
 
+def _verdict_row(gear: "gearqa.Gear", lang: str) -> dict[str, Any]:
+    return vars(gear) | {
+        "attempts": gear.attempts,
+        "missing": " ".join(gear.missing),
+        "remarks": " ".join(gear.remarks(lang)),
+    }
+
+
 def _show_cells(cells: "list[gearqa.Cell]", format: str) -> None:
-    """As a table they stand as in the sheet; otherwise each is a row."""
+    """Print cells with their fates: in a table as they stand in the sheet, otherwise one a row."""
     if format != "table":
         show(format, "cells", [cell._asdict() for cell in cells], gearqa.Cell._fields)
         return
-    for sheet, own in groupby(cells, key=lambda cell: cell.sheet):
-        rows: dict[int, dict[str, str]] = {}
-        for cell in own:
-            rows.setdefault(cell.line, {})[f"#{cell.column}"] = f"{cell.text} [{cell.fate}]"
-        columns = sorted({name for row in rows.values() for name in row}, key=lambda n: int(n[1:]))
-        first = f"{printable(sheet)} line".strip()
-        blank = dict.fromkeys(columns, "")
-        show_rows(format, [blank | row | {first: n} for n, row in rows.items()], [first, *columns])
+    for sheet, sheet_cells in groupby(cells, key=lambda cell: cell.sheet):
+        _show_sheet(sheet, list(sheet_cells))
+
+
+def _show_sheet(sheet: str, cells: "list[gearqa.Cell]") -> None:
+    line_heading = f"{printable(sheet)} line".strip()
+    headings = [f"#{column}" for column in sorted({cell.column for cell in cells})]
+    rows: dict[int, dict[str, Any]] = {}
+    for cell in cells:
+        if cell.line not in rows:
+            rows[cell.line] = {line_heading: cell.line, **dict.fromkeys(headings, "")}
+        rows[cell.line][f"#{cell.column}"] = f"{cell.text} [{cell.fate}]"
+    show_rows("table", rows.values(), [line_heading, *headings])

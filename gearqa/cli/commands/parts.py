@@ -34,8 +34,10 @@ def tolerances(
         understood = specification.understood()
         show_json({"part": part, "limits": limits, "required": required, "understood": understood})
         return
-    sections = ["section"] * any(each["section"] for each in limits)
-    show_rows(format, limits, (*_LIMIT_COLUMNS, "unconfirmed", *sections))
+    columns = [*_LIMIT_COLUMNS, "unconfirmed"]
+    if any(limit["section"] for limit in limits):
+        columns.append("section")
+    show_rows(format, limits, columns)
     if format == "table":
         print(printable(f"Required: {'; '.join(required)}."))
         _print_understood(specification)
@@ -50,7 +52,8 @@ def add(
 ) -> None:
     """Add parts to the catalogue. A changed part gets a new revision."""
     added = gearqa.add_parts(file, db=db, by=by)
-    report(warning for part in added for warning in part.specification.warnings)
+    for part in added:
+        report(part.specification.warnings)
     rows = [_summary(part.specification) | {"changed": part.changed} for part in added]
     show(format, "parts", rows, (*_PART_COLUMNS, "changed"))
     if format == "table":
@@ -73,7 +76,8 @@ def draft(
 @parts.command("list")
 def list_parts(format: Format = "table", db: Database = None) -> None:
     """List the catalogue."""
-    show(format, "parts", [_summary(part) for part in gearqa.parts(db=db).values()], _PART_COLUMNS)
+    rows = [_summary(part) for part in gearqa.parts(db=db).values()]
+    show(format, "parts", rows, _PART_COLUMNS)
 
 
 def _print_understood(specification: "gearqa.Specification") -> None:

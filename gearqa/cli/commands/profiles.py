@@ -1,4 +1,4 @@
-"""Mapping profiles."""
+"""Profiles, which say how to read a file that has its own headings."""
 
 from pathlib import Path
 from typing import Annotated
@@ -28,19 +28,22 @@ def draft(
 @profiles.command()
 def add(
     file: Annotated[Path, typer.Argument(help="A profile, in TOML.")],
-    name: Annotated[str | None, typer.Option(help="[default: the file's name]")] = None,
+    name: Annotated[
+        str | None, typer.Option(help="The name to store it under.  [default: the file's name]")
+    ] = None,
     by: By = None,
     db: Database = None,
 ) -> None:
     """Store a profile, in place of any of the same name."""
-    note(f"Stored the profile {gearqa.add_profile(file, name, db=db, by=by)}.")
+    stored_name = gearqa.add_profile(file, name, db=db, by=by)
+    note(f"Stored the profile {stored_name}.")
 
 
 @profiles.command("list")
 def list_profiles(format: Format = "table", db: Database = None) -> None:
     """List the stored profiles."""
     stored = gearqa.profiles(db=db).items()
-    rows = [{"name": name, "picked_by": "; ".join(each.headings)} for name, each in stored]
+    rows = [{"name": name, "picked_by": "; ".join(profile.headings)} for name, profile in stored]
     show(format, "profiles", rows, ("name", "picked_by"))
 
 

@@ -13,12 +13,16 @@ from gearqa.cli.output import note
 
 app = typer.Typer()
 
-Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")]
+Port = Annotated[
+    int, typer.Option(min=0, max=65535, help="The port to listen at. 0 takes a free one.")
+]
 
 
 @app.command()
 def serve(
-    host: Annotated[str, typer.Option(help="Any but loopback needs users.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help="The address to listen at. Any but loopback needs users.")
+    ] = "127.0.0.1",
     port: Port = 8050,
     allowed_host: Annotated[
         list[str] | None, typer.Option(help="A name by which others reach it. Repeatable.")
@@ -29,10 +33,12 @@ def serve(
     trusted_proxy: Annotated[
         str | None, typer.Option(help="The proxy's IP address, to believe its X-Forwarded-For.")
     ] = None,
-    max_upload_mb: Annotated[int, typer.Option(min=1, help="The largest request.")] = 1024,
+    max_upload_mb: Annotated[int, typer.Option(min=1, help="The largest request, in MB.")] = 1024,
     backup_to: Annotated[Path | None, typer.Option(help="A folder for regular backups.")] = None,
-    backup_hours: Annotated[float, typer.Option(help="Between backups.")] = 24,
-    keep_backups: Annotated[int, typer.Option(help="How many; older ones are deleted.")] = 14,
+    backup_hours: Annotated[float, typer.Option(help="The hours between backups.")] = 24,
+    keep_backups: Annotated[
+        int, typer.Option(help="How many backups to keep; older ones are deleted.")
+    ] = 14,
     webhook: Webhook = None,
     smtp: Smtp = None,
     mail_to: MailTo = None,
@@ -41,7 +47,7 @@ def serve(
     db: Database = None,
 ) -> None:
     """Serve the dashboard and the HTTP API."""
-    _stop_cleanly_when_told()
+    _exit_cleanly_on_sigterm()
     gearqa.serve(
         host,
         port,
@@ -65,7 +71,9 @@ def serve(
 @app.command()
 def demo(
     port: Port = 8050,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open one.")] = False,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Do not open a browser.")
+    ] = False,
 ) -> None:
     """Load a synthetic month into a scratch database, and serve the dashboard."""
     import threading
@@ -76,7 +84,7 @@ def demo(
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-    _stop_cleanly_when_told()
+    _exit_cleanly_on_sigterm()
     note("Loading the synthetic samples…")
     gearqa.demo(port, on_ready=on_ready)
 
@@ -85,5 +93,5 @@ def _announce(address: str) -> None:
     print(f"gearqa is at {address} (Ctrl+C stops it)", flush=True)
 
 
-def _stop_cleanly_when_told() -> None:
+def _exit_cleanly_on_sigterm() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))

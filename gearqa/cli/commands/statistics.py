@@ -32,8 +32,12 @@ def spc(
     present: flags.Present = False,
     file: flags.File = None,
     column: flags.Column = "value",
-    subgroup: Annotated[str | None, typer.Option(help="Its column that names subgroups.")] = None,
-    size: Annotated[str | None, typer.Option(help="Its column of sizes, for a p chart.")] = None,
+    subgroup: Annotated[
+        str | None, typer.Option(help="The table's column that names subgroups.")
+    ] = None,
+    size: Annotated[
+        str | None, typer.Option(help="The table's column of sizes, for a p chart.")
+    ] = None,
     zero_bounded: flags.ZeroBounded = False,
     encoding: flags.Encoding = None,
     chart: flags.Chart = None,
@@ -51,7 +55,7 @@ def spc(
     lang: Language = "en",
     db: Database = None,
 ) -> None:
-    """Control chart, run rules, capability and drift, from the store or from any table."""
+    """Give a control chart, capability and drift, from the store or from any table."""
     common: dict[str, Any] = {
         "chart": chart,
         "subgroup_size": subgroup_size,
@@ -126,24 +130,33 @@ def capability(
     by: By = None,
     db: Database = None,
 ) -> None:
-    """A machine study (Cm, Cmk) or an initial process study, as for a PPAP."""
-    common: dict[str, Any] = {"subgroup_size": subgroup_size, "lsl": lsl, "usl": usl}
-    common |= {"distribution": distribution.replace("-", "_"), "target": target}
+    """Make a machine study (Cm, Cmk) or an initial process study, as for a PPAP."""
+    common: dict[str, Any] = {
+        "subgroup_size": subgroup_size,
+        "lsl": lsl,
+        "usl": usl,
+        "distribution": distribution.replace("-", "_"),
+        "target": target,
+    }
     if file and not part:
         options = ReadOptions(encoding=encoding)
         study = gearqa.capability_of_file(
             file, column, kind, zero_bounded=zero_bounded, options=options, **common
         )
     elif part and not file:
-        common |= {
-            "flank": flank,
-            "batch": batch,
-            "machine": machine,
-            "since": since,
-            "until": until,
-        }
         study = gearqa.capability_study(
-            part, characteristic, kind, last=last, present=present, db=db, **common
+            part,
+            characteristic,
+            kind,
+            flank=flank,
+            batch=batch,
+            machine=machine,
+            since=since,
+            until=until,
+            last=last,
+            present=present,
+            db=db,
+            **common,
         )
     else:
         raise refusal("control.needs_source")
@@ -157,36 +170,45 @@ def capability(
 
 
 def _study_rows(result: dict[str, Any], lang: str) -> Iterator[tuple[str, Any]]:
-    frozen, capability = result.get("baseline"), result["capability"]
+    """Give the names and values of a chart's figures, from its JSON."""
     yield "chart", say(f"spc.chart_{result['chart']}", lang)
     yield "points", len(result["points"])
-    if "provisional" in result:
-        yield (
-            "limits",
-            say("control.frozen" if frozen else "control.provisional", lang, **frozen or {}),
-        )
+    if baseline := result.get("baseline"):
+        yield "limits", say("control.frozen", lang, **baseline)
+    elif "provisional" in result:  # only a stored series says so
+        yield "limits", say("control.provisional", lang)
     for name in ("center", "sigma", "estimator", "lcl", "ucl", "lsl", "usl"):
         yield name, result.get(name)
-    yield "tolerance", say("checks.unconfirmed", lang) if result.get("unconfirmed") else None
-    signals = {f"rule {rule}": found for rule, found in result["signals"].items()}
+    if result.get("unconfirmed"):
+        yield "tolerance", say("checks.unconfirmed", lang)
+    for rule, positions in result["signals"].items():
+        yield f"rule {rule}", _listed(positions)
     if result["spread_chart"]:
-        signals["spread"] = result["spread_chart"]["signals"]["1"]
-    for name, found in signals.items():
-        shown = " ".join(map(str, found[:_SHOWN_POSITIONS])) + " …" * (
-            len(found) > _SHOWN_POSITIONS
-        )
-        yield name, shown or None
-    yield from _capability_rows(capability, lang)
-    yield "drift", result["forecast"] and result["forecast"]["summary"]
+        yield "spread", _listed(result["spread_chart"]["signals"]["1"])
+    yield from _capability_rows(result["capability"], lang)
+    if result["forecast"]:
+        yield "drift", result["forecast"]["summary"]
+
+
+def _listed(positions: list[int]) -> str | None:
+    """List the first positions at which a rule signals."""
+    text = " ".join(map(str, positions[:_SHOWN_POSITIONS]))
+    if len(positions) > _SHOWN_POSITIONS:
+        text += " …"
+    return text or None
 
 
 def _capability_rows(capability: dict[str, Any], lang: str) -> Iterator[tuple[str, Any]]:
-    for name, interval in capability.get("intervals", {}).items():
-        basis = f", {say('papers.normal_theory', lang)}" * name.startswith("c")
-        yield (
-            name,
-            interval and f"{capability[name]:.3f} ({interval[0]:.3f} … {interval[1]:.3f}){basis}",
-        )
+    """Give the capability's indices with their intervals, and its rating, from its JSON."""
+    for index, interval in capability.get("intervals", {}).items():
+        if not interval:
+            continue
+        low, high = interval
+        text = f"{capability[index]:.3f} ({low:.3f} … {high:.3f})"
+        if index in ("cp", "cpk"):
+            text += f", {say('papers.normal_theory', lang)}"
+        yield index, text
     for name in ("distribution", "expected_ppm", "stable", "target"):
         yield name, capability.get(name)
-    yield "rating", capability.get("rating") and say(f"spc.rating_{capability['rating']}", lang)
+    if rating := capability.get("rating"):
+        yield "rating", say(f"spc.rating_{rating}", lang)

@@ -24,7 +24,7 @@ def gear(
     by: By = None,
     db: Database = None,
 ) -> None:
-    """The likely causes of a gear's deviations; with -o, its charts."""
+    """Give the likely causes of a gear's deviations; with -o, write its charts."""
     chart = gearqa.gear_chart(batch, serial, part=part, db=db)
     if output:
         gearqa.write_study(chart, output, lang=lang, db=db, by=by)
@@ -41,7 +41,7 @@ def overlay(
     part: Annotated[str, typer.Option(help="The part.")],
     kind: Annotated[
         Literal["profile", "helix", "pitch", "runout", "radial-composite"],
-        typer.Option(help="Of the traces."),
+        typer.Option(help="The kind of traces."),
     ] = "profile",
     batch: flags.Batch = None,
     machine: flags.Machine = None,
@@ -59,7 +59,7 @@ def overlay(
     by: By = None,
     db: Database = None,
 ) -> None:
-    """Many gears' traces on their mean, and the amplitude of an order."""
+    """Lay many gears' traces over their mean, and give the amplitude of an order."""
     together = gearqa.overlay(
         part,
         kind,
