@@ -28,7 +28,8 @@ from gearqa.cli import app, main
 from storage.database import Store
 
 RECORD = Path(__file__).with_name("released_surface.txt")
-TESTER, CMM = "synthetic_month/week1_1_tester.csv", "synthetic_month/week1_2_cmm.csv"
+TESTER = "synthetic_month/week1_1_tester.csv"
+CMM = "synthetic_month/week1_2_cmm.csv"
 BATCH = "2611-01 --part CAR-2ND"
 SERIES = "--part CAR-2ND --characteristic radial_composite_total"
 
@@ -116,13 +117,14 @@ def python_lines():
 
 
 def command_lines(command, name="gearqa"):
-    needed = [each.opts[0] for each in command.params if each.required and each.opts[0][0] == "-"]
+    options = [parameter for parameter in command.params if parameter.opts[0].startswith("-")]
+    needed = [option.opts[0] for option in options if option.required]
     yield f"$ {name} needs: {' '.join(needed)}".strip()
-    positional = [each for each in command.params if each.opts[0][0] != "-"]
-    yield from (f"$ {name} takes argument {n}" for n, _ in enumerate(positional, 1))
-    for each in command.params:
-        flags = [flag for flag in (*each.opts, *each.secondary_opts) if flag.startswith("-")]
-        yield from (f"$ {name} {flag}" for flag in flags)
+    for position in range(len(command.params) - len(options)):
+        yield f"$ {name} takes argument {position + 1}"
+    for option in options:
+        for flag in (*option.opts, *option.secondary_opts):
+            yield f"$ {name} {flag}"
     for word, below in getattr(command, "commands", {}).items():
         yield from command_lines(below, f"{name} {word}")
 

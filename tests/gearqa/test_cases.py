@@ -6,7 +6,8 @@ import io
 import gearqa
 from tests.support import CASES, expected_verdicts
 
-READINGS, PARTS = CASES / "readings.csv", CASES / "parts.toml"
+READINGS = CASES / "readings.csv"
+PARTS = CASES / "parts.toml"
 
 
 def by_gear(rows):
