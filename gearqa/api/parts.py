@@ -6,6 +6,7 @@ from acceptance.parts.specification import Specification, parse_parts
 from gearqa.api.arguments import PathLike, actor
 from plant import Store
 from plant.setup import parts as catalogue
+from plant.setup.parts import AddedPart
 from schemas.definitions import read_bytes
 from schemas.problems import refusal
 
@@ -46,7 +47,7 @@ def tolerances(
         >>> specification = gearqa.tolerances("CAR-2ND", "parts.toml")
         >>> limits = {limit.characteristic: limit for limit in specification.limits}
         >>> limits["bore"].bounds, limits["bore"].unit
-        ((34990.0, 35015.0), 'um')
+        ((34.99, 35.015), 'mm')
     """
     known = parts(parts_file, db=db)
     if part not in known:
@@ -56,7 +57,7 @@ def tolerances(
 
 def add_parts(
     file: PathLike, *, db: PathLike | None = None, by: str | None = None
-) -> list[catalogue.AddedPart]:
+) -> list[AddedPart]:
     """Add all of a file's parts to the catalogue, or none.
 
     A changed part gets a new revision. Stored gears keep theirs until `rejudge` is called.
