@@ -176,7 +176,7 @@ def record_change(
         by: Your name, for the audit trail.
 
     Raises:
-        InputError: If the part or the kind is unknown, or the time cannot be read.
+        InputError: If nothing of the part is stored, or the kind or the time is wrong.
     """
     return stored_changes.record_change(Store(db), part, kind, parse_time(at), note, actor(by))
 

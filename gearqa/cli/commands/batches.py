@@ -53,7 +53,8 @@ def batches(
 
 def _table_row(batch: "gearqa.Batch") -> dict[str, Any]:
     """Describe a batch for people: with scrapped gears apart, and what a rework touches."""
-    row = batch.to_dict() | batch.states | {"verdict": batch.state}
+    row = batch.to_dict()
+    row.update(batch.states, verdict=batch.state)
     if batch.disposition and batch.disposition.touches:
         row["disposition"] += f" ({', '.join(batch.disposition.touches)})"
     return row
