@@ -13,7 +13,7 @@ from spc.baseline import Parameters, estimate_individuals
 from spc.choice import TIED, plausible_fits
 from spc.distributions import SHIFTED, Model, Normal, distribution_name
 from spc.fitting import FEWEST_CLASSES, FEWEST_VALUES, Fit, classify, empirical_percentiles
-from spc.indices import Index as Index
+from spc.indices import Index as Index  # it was released from this module
 from spc.indices import (
     Indices,
     index_values,

@@ -110,10 +110,14 @@ def object_lines(name, value):
 def python_lines():
     for name in gearqa.__all__:
         yield from object_lines(f"gearqa.{name}", getattr(gearqa, name))
-    for found in pkgutil.iter_modules(spc.__path__, "spc."):
-        for name, value in vars(importlib.import_module(found.name)).items():
-            if not name.startswith("_") and getattr(value, "__module__", None) == found.name:
-                yield from object_lines(f"{found.name}.{name}", value)
+    released = recorded()
+    for module in pkgutil.iter_modules(spc.__path__, "spc."):
+        for name, value in vars(importlib.import_module(module.name)).items():
+            full_name = f"{module.name}.{name}"
+            is_defined_here = getattr(value, "__module__", None) == module.name
+            # A released name may move to another module, if its old one still imports it.
+            if (is_defined_here and not name.startswith("_")) or full_name in released:
+                yield from object_lines(full_name, value)
 
 
 def command_lines(command, name="gearqa"):
