@@ -13,7 +13,7 @@ from acceptance.parts.limits import Limit
 from acceptance.verdicts.outcomes import INCOMPLETE, Reason, has_result, passes
 from schemas.characteristics import FLANKS
 from schemas.columns import Array, Mask, Positions, changes, sort_key
-from schemas.frames.readings import Readings
+from schemas.frames.readings import STATION_COLUMNS, Readings
 
 _BEYOND_ANY_VALUE = 2**61
 
@@ -135,8 +135,7 @@ class MeasuredSets:
             "spread": statistics.spread,
             "achieved_degree": self._achieved_degree,
             "marginal": self._is_marginal,
-            "machine": readings.machine.array[worst],
-            "operator": readings.operator.array[worst],
+            **{name: readings[name].array[worst] for name in STATION_COLUMNS},
         }
 
     def _apply_limits(self, chosen: Positions | None = None) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import time
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -12,6 +12,7 @@ from acceptance.parts.specification import Specification
 from ingest.options import ReadOptions
 from schemas.characteristics import CHARACTERISTICS
 from schemas.definitions import parse_toml, validate
+from schemas.frames.readings import GIVEN_COLUMNS
 from schemas.parts import Count, Definition, Flank, Number
 from schemas.problems import InputError, refusal
 from schemas.spelling import Label, plain_section, split_unit
@@ -19,11 +20,14 @@ from schemas.units import MICROMETRE
 
 IGNORE = "ignore"
 # The columns of the long form to which a profile may give a constant.
-ConstantColumn = Literal["part", "batch", "serial", "machine", "operator"]
+if TYPE_CHECKING:
+    ConstantColumn = str
+else:
+    ConstantColumn = Literal[GIVEN_COLUMNS]
 # The fields that a profile shares with `ReadOptions`.
 _SETTINGS = ("unit", "encoding", "date_order", "decimal", "sheet")
 # What a file's name may give.
-_IN_NAME = ("part", "batch", "serial", "machine", "operator", "measured_at")
+_IN_NAME = (*GIVEN_COLUMNS, "measured_at")
 
 
 class Measured(Definition):

@@ -4,28 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from schemas.characteristics import CHARACTERISTICS
+from schemas.frames.readings import ATTRIBUTES, GEAR_KEY, GIVEN_COLUMNS
 from schemas.spelling import Label, parse_label, plain_words, split_unit
 
-_NAMES = {
-    "part": "part no; part number; part name; partno; drawing; деталь; обозначение; чертеж; "
-    "обозначение детали; teil; teilenummer; sachnummer; zeichnung",
-    "batch": "lot; batch no; batch number; lot no; lot number; партия; номер партии; no партии; "
-    "charge; los; chargennummer",
-    "serial": "serial no; serial number; ser number; sn; s n; серийный номер; заводской номер; "
-    "зав no; номер; номер детали; no детали; seriennummer; serien nr; seriennr",
-    "measured_at": "date; datetime; date time; timestamp; дата; дата и время; дата измерения; "
-    "datum; zeitstempel; datum uhrzeit; messdatum",
+_NAMES = {name: attribute.headings for name, attribute in ATTRIBUTES.items()} | {
+    # Only tables have these. The reader works them into the attributes.
     "time": "время; zeit; uhrzeit",
-    "characteristic": "feature; feature name; parameter; element; dimension; показатель; параметр; "
-    "характеристика; элемент; merkmal",
-    "tooth": "tooth no; tooth number; зуб; номер зуба; no зуба; zahn; zahn nr",
-    "flank": "side; сторона; flanke; seite",
-    "section": "сечение; schnitt",
-    "value": "meas; measured; measured value; actual; result; значение; результат; факт; измерено; "
-    "wert; messwert; ist; istwert; istmass",
-    "unit": "units; ед; ед изм; единица; единицы; единица измерения; einheit",
-    "machine": "gauge; tester; cmm; прибор; станок; машина; maschine; messgerät; prüfmittel",
-    "operator": "inspector; оператор; контролер; prüfer; bediener",
     "axis": "ax; ось; achse",
     "nominal": "nom; номинал; soll; sollwert; nennmass",
     "deviation": "dev; отклонение; откл; abweichung; abw",
@@ -34,7 +18,7 @@ _NAMES = {
 }
 FIELDS = tuple(_NAMES)
 # What one line above a table can say of all its rows.
-SHARED_FIELDS = ("part", "batch", "serial", "measured_at", "time", "unit", "machine", "operator")
+SHARED_FIELDS = tuple(dict.fromkeys((*GEAR_KEY, "measured_at", "time", "unit", *GIVEN_COLUMNS)))
 
 _FIELD_BY_NAME = {
     plain_words(name): field
