@@ -6,6 +6,7 @@ import pandas as pd
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, is_text, map_text, per_text, where_text
 from schemas.frames.gears import Gears
+from schemas.frames.placeholders import with_marked_names
 from schemas.frames.readings import GEAR_KEY, LATER_COLUMNS, LONG_COLUMNS, FileReadings
 from schemas.units import WORD, scale
 
@@ -16,6 +17,7 @@ def long_form(gears: Gears, readings: FileReadings) -> pd.DataFrame:
     `value` is a number, or the word of a pattern defect. A column that came after the first
     format, such as `section`, is there only if a reading uses it.
     """
+    readings = with_marked_names(readings)
     gear = readings.gear.to_numpy()
     unit = _usual_units(readings)
     table = readings.assign(
@@ -28,7 +30,7 @@ def long_form(gears: Gears, readings: FileReadings) -> pd.DataFrame:
     return table[[name for name in LONG_COLUMNS if name not in unused]]
 
 
-def _usual_units(readings: FileReadings) -> pd.Categorical:
+def _usual_units(readings: pd.DataFrame) -> pd.Categorical:
     """Give a known characteristic its own unit. A general feature keeps the one that it came in."""
     is_known = per_text(readings.characteristic, CHARACTERISTICS.__contains__)
     usual = map_text(

@@ -69,7 +69,7 @@ def resolve_pair(
                 raise refusal("assembly.no_such_batch", part=member.part, batch=member.batch)
             continue
         judgement = judge_stored(connection, gears)
-        readings = judgement.readings[judgement.counted]
+        readings = judgement.counted_values
         frame = one_row_a_part(readings, parts[member.part], len(gears))
         frame.index = gears.serial if member.batch else gears.batch + "/" + gears.serial
         withheld = _withheld(gears, load_batches(connection, member.part, member.batch))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
+from schemas.marked_names import unmarked
 from schemas.units import MICROMETRE, PERCENT, WORD
 
 LEFT = "left"
@@ -374,36 +375,7 @@ SIZES = _by_key(
         Characteristic("root_diameter", "df", "Root diameter", "Диаметр впадин"),
     ]
 )
-BLANK = "#blank? "  # before a key: it only holds the place of a value that a machine left out
-# Before a key: the gear's revision cannot take this reading. Each has the code of its wording.
-UNFIT_SIZE = "#size? "
-UNFIT_UNIT = "#unit? "
-UNFIT_CURVE = "#curve? "
-NO_SUCH_TOOTH = "#tooth? "
-LOST_VALUE = "#lost? "
-MISFITS = {
-    UNFIT_SIZE: "unfit_size",
-    UNFIT_UNIT: "unfit_unit",
-    UNFIT_CURVE: "unfit_curve",
-    NO_SUCH_TOOTH: "unfit_tooth",
-    LOST_VALUE: "lost_value",
-}
 _POSITIONS = {key: position for position, key in enumerate(CHARACTERISTICS)}
-
-
-def misfit_of(name: str) -> str:
-    """The mark of `MISFITS` with which a name begins, or ""."""
-    return next((mark for mark in MISFITS if name.startswith(mark)), "")
-
-
-def is_placeholder(name: str) -> bool:
-    """Whether a reading of this name only holds its gear, and has no value to judge."""
-    return name.startswith((BLANK, *MISFITS))
-
-
-def unmarked(name: str) -> str:
-    """The key of a placeholder; any other name as it is."""
-    return name.removeprefix(misfit_of(name) or BLANK)
 
 
 def with_section(key: str, section: str) -> str:

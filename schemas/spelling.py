@@ -16,6 +16,8 @@ from schemas.characteristics import (
     is_per_flank,
     with_section,
 )
+from schemas.kinds import Kind
+from schemas.marked_names import parse_name
 from schemas.names import as_latin_capitals
 from schemas.units import MICROMETRE, UNSTATED, dimension, known_unit
 
@@ -98,13 +100,7 @@ def unfinished_cell(address: str) -> str:
 
 def is_unexplained(name: str) -> bool:
     """Whether a reading is named only by the position of its column, such as `#5`."""
-    return bool(re.fullmatch("#[0-9]+", name))
-
-
-def awaited_by(name: str) -> str:
-    """For a reading that only holds the place of an uncalculated formula, what that was of."""
-    match = re.fullmatch(f"{VALUELESS_CELL} (.+)", name)
-    return match[1] if match else ""
+    return parse_name(name).kind is Kind.UNEXPLAINED
 
 
 def plain_words(text: str) -> str:

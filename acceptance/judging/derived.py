@@ -12,9 +12,11 @@ from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.traces.bands import best_place
 from acceptance.traces.trace import DECIMALS, Trace
-from schemas.characteristics import BLANK, DERIVED, Characteristic
+from schemas.characteristics import DERIVED, Characteristic
 from schemas.columns import Array, categorical, constant, is_text, sort_key
+from schemas.frames.placeholders import value_keys
 from schemas.frames.readings import Readings
+from schemas.kinds import Kind
 from schemas.units import MICROMETRE, to_scaled
 
 _OF_TEETH = {key for key, known in DERIVED.items() if known.statistic != "band"}
@@ -46,7 +48,7 @@ def derived_readings(readings: Readings, terms: Terms) -> Iterator[Readings]:
         known = DERIVED[key]
         is_limited = np.array([key in keys for keys in limited])[terms.held_to]
         is_limited &= terms.derives_readings
-        is_source = is_text(readings.characteristic, known.source)
+        is_source = is_text(value_keys(readings), known.source)
         is_source &= (readings.tooth.to_numpy() > 0) & is_limited[gear]
         if known.statistic == "twist":
             runs = _runs_of(readings, terms)[is_source]
@@ -66,11 +68,13 @@ def band_readings(readings: Readings, terms: Terms, trail: Trail) -> Iterator[Re
     if not results:
         return
     traces = [result.trace for result in results]
-    names = [f"{BLANK if result.is_blank else ''}{result.trace.kind}_band" for result in results]
+    kinds = [Kind.BLANK if result.is_blank else Kind.VALUE for result in results]
     amounts = [to_scaled(round(result.beyond, DECIMALS)) for result in results]
     row_for_row = np.arange(len(results))
     yield readings.iloc[[result.row for result in results]].assign(
-        characteristic=categorical(row_for_row, names),
+        characteristic=categorical(row_for_row, [f"{trace.kind}_band" for trace in traces]),
+        kind=np.array(kinds, np.int8),
+        cell=constant("", len(results)),
         flank=categorical(row_for_row, [trace.flank for trace in traces]),
         section=categorical(row_for_row, [trace.section for trace in traces]),
         tooth=np.array([trace.tooth for trace in traces], np.int16),
@@ -98,7 +102,7 @@ def _for_statistic(teeth: Readings, every: Readings, known: Characteristic) -> R
     Where the file gives that figure too, the teeth's own figure stands beside it instead.
     """
     teeth = _without_further_traces(teeth)
-    printed = every[is_text(every.characteristic, known.key)]
+    printed = every[is_text(value_keys(every), known.key)]
     printed_sets = pd.MultiIndex.from_frame(printed[_A_SET])
     is_printed = pd.MultiIndex.from_frame(teeth[_A_SET]).isin(printed_sets)
     if not is_printed.any():

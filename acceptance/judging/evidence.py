@@ -14,6 +14,7 @@ from acceptance.judging.judge import Judgement
 from acceptance.verdicts.outcomes import FAIL, Reason, has_result
 from schemas.characteristics import CHARACTERISTICS, DERIVED
 from schemas.columns import Mask, Positions
+from schemas.frames.placeholders import are_values, values_only
 from schemas.frames.readings import Readings
 from schemas.times import AHEAD
 
@@ -49,8 +50,7 @@ def readings_behind(judgement: Judgement, chosen: Mask) -> Mask:
     is_given = ~judgement.is_derived(rows)
     behind = np.zeros(len(judgement.readings), bool)
     behind[judgement.given_positions[rows[is_given]]] = True
-    derived = judgement.set_readings.iloc[rows[~is_given]]
-    derived = derived[derived.characteristic.isin(DERIVED)]  # the others are placeholders
+    derived = values_only(judgement.set_readings.iloc[rows[~is_given]])
     if len(derived):
         behind[_sources(derived, judgement.readings)] = True
     return behind
@@ -139,7 +139,8 @@ def _sources(derived: Readings, readings: Readings) -> Positions:
     )
     wanted = wanted.explode("characteristic").explode("section")
     near = readings[_OF_A_ROW].assign(row=np.arange(len(readings)))
-    near = near[near.gear.isin(wanted.gear)].astype(dict.fromkeys(_TEXTS, "str"))
+    near = near[near.gear.isin(wanted.gear) & are_values(readings)]
+    near = near.astype(dict.fromkeys(_TEXTS, "str"))
     pairs = wanted.merge(near, on=["gear", "upload", *_TEXTS], suffixes=("", "_source"))
     # A row with no tooth is one figure for all the teeth of its run.
     pairs = pairs[(pairs.tooth == pairs.tooth_source) | (pairs.tooth == 0)]

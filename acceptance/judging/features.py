@@ -8,71 +8,98 @@ import pandas as pd
 from acceptance.parts import editions
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
-from schemas.characteristics import BLANK, CHARACTERISTICS, is_placeholder
-from schemas.columns import Array, categorical, codes, number_groups, per_text
+from schemas.characteristics import CHARACTERISTICS
+from schemas.columns import Positions, categorical, codes, number_groups, per_text
+from schemas.frames.placeholders import are_values
+from schemas.kinds import MISFITS, Kind
 from schemas.spelling import Label, feature_key, parse_label, plain_section
 from schemas.units import UNSTATED, dimension, scale
 
 
 def match_features(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification | None]
+    readings: pd.DataFrame, held_to: Positions, specifications: Sequence[Specification | None]
 ) -> pd.DataFrame:
-    """`held_to` is each reading's position in `specifications`."""
+    """Give each value the name of its limit, and that limit's unit if it came with none.
+
+    `held_to` is each reading's position in `specifications`. Placeholders stay as they are.
+    """
     if per_text(readings.characteristic, CHARACTERISTICS.__contains__).all():
         return readings
-    group, firsts = number_groups(held_to, codes(readings.characteristic), codes(readings.unit))
-    names, units, factors = [], [], []
-    for position, name, unit in zip(
-        held_to[firsts],
-        readings.characteristic.iloc[firsts],
-        readings.unit.iloc[firsts],
-        strict=True,
-    ):
-        specification = specifications[position]
-        limit = limit_named(specification, name) if specification else None
-        key = limit.characteristic if limit else _known_since(name, unit, specification)
-        default = limit.unit if limit else CHARACTERISTICS[key].unit if key != name else unit
-        names.append(key)
-        units.append(default if unit == UNSTATED else unit)
-        factors.append(scale(units[-1]) / scale(unit))
-    factor, value = np.array(factors)[group], readings.value.to_numpy()
+    is_value = are_values(readings)
+    group, first_rows = number_groups(
+        held_to, is_value, codes(readings.characteristic), codes(readings.unit)
+    )
+    names = readings.characteristic.iloc[first_rows]
+    units = readings.unit.iloc[first_rows]
+    new_names = []
+    new_units = []
+    factors = []
+    for row, name, unit in zip(first_rows, names, units, strict=True):
+        part = specifications[held_to[row]]
+        new_name, new_unit = _as_limited(name, unit, part) if is_value[row] else (name, unit)
+        new_names.append(new_name)
+        new_units.append(new_unit)
+        factors.append(scale(new_unit) / scale(unit))
+    factor = np.array(factors)[group]
+    value = readings.value.to_numpy()
     return readings.assign(
-        characteristic=categorical(group, names),
-        unit=categorical(group, units),
+        characteristic=categorical(group, new_names),
+        unit=categorical(group, new_units),
         value=np.where(factor == 1, value, np.rint(value * factor).astype(np.int64)),
     )
 
 
+def _as_limited(name: str, unit: str, part: Specification | None) -> tuple[str, str]:
+    """Give the key and the unit by which values of this name and unit are judged."""
+    limit = limit_named(part, name) if part else None
+    if limit:
+        key = limit.characteristic
+        default_unit = limit.unit
+    else:
+        key = _key_known_since(name, unit, part)
+        default_unit = unit if key == name else CHARACTERISTICS[key].unit
+    return key, default_unit if unit == UNSTATED else unit
+
+
 def limit_named(specification: Specification, name: str) -> Limit | None:
-    """A limit on the characteristic or the feature that a file calls `name`."""
-    limits = specification.limits
-    limit = next((x for x in limits if x.characteristic.casefold() == name.casefold()), None)
-    if limit or not specification.rules.knows_size_synonyms:
-        return limit
-    return next((x for x in limits if feature_key(x.characteristic) == feature_key(name)), None)
+    """Find a limit on the characteristic or the feature that a file calls `name`."""
+    for limit in specification.limits:
+        if limit.characteristic.casefold() == name.casefold():
+            return limit
+    if specification.rules.knows_size_synonyms:
+        for limit in specification.limits:
+            if feature_key(limit.characteristic) == feature_key(name):
+                return limit
+    return None
 
 
-def split_place(name: str, part: Specification | None) -> tuple[str, str]:
-    """The feature and its place, if the part limits the feature and not the whole name."""
+def split_place(name: str, kind: Kind, part: Specification | None) -> tuple[str, str]:
+    """Split `bore @top` into the feature and its place, unless the part limits the whole name."""
     feature, _, place = name.rpartition("@")
     feature = feature.strip()
+    section = plain_section(place)
+    if not (feature and section):
+        return name, ""
     limited = {feature_key(limit.characteristic) for limit in part.limits} if part else set()
-    if feature_key(name.removeprefix(BLANK)) in limited or not plain_section(place):
-        return name, ""
-    if is_placeholder(feature):
-        return feature, plain_section(place)
-    # Without its space, `runout@top` has not been read as a runout, nor given that one's unit.
-    if feature in CHARACTERISTICS or feature_key(feature) not in limited:
-        return name, ""
-    return feature, plain_section(place)
+    if kind in MISFITS:
+        has_place = True
+    elif kind is Kind.UNCALCULATED or feature_key(name) in limited:
+        has_place = False
+    elif kind is Kind.BLANK:
+        has_place = True
+    else:
+        # Without its space, `runout@top` has not been read as a runout, nor given that one's unit.
+        has_place = feature not in CHARACTERISTICS and feature_key(feature) in limited
+    return (feature, section) if has_place else (name, "")
 
 
-def _known_since(name: str, unit: str, specification: Specification | None) -> str:
-    """The key for a name that was stored as a general feature, before gearqa knew it."""
+def _key_known_since(name: str, unit: str, part: Specification | None) -> str:
+    """Give the key for a name that was stored as a general feature, before gearqa knew it."""
     label = parse_label(name)
     key = label.characteristic
-    rules = specification.rules if specification else editions.rules_of(editions.PRESENT)
-    if key not in editions.LATE_CHARACTERISTICS or not rules.knows(key) or label != Label(key):
+    rules = part.rules if part else editions.rules_of(editions.PRESENT)
+    is_newly_known = key in editions.LATE_CHARACTERISTICS and rules.knows(key)
+    if not is_newly_known or label != Label(key):
         return name
     fits = unit == UNSTATED or dimension(unit) == dimension(CHARACTERISTICS[key].unit)
     return key if fits else name

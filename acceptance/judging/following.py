@@ -9,9 +9,11 @@ from acceptance.judging.gathering import Evidence, gather_evidence
 from acceptance.judging.grouping import Grouped, group_into_sets
 from acceptance.judging.history import Fate, Outcome, follow_history
 from acceptance.judging.order import Order, order_of
-from acceptance.judging.placeholders import filled_placeholders, is_placeholder
+from acceptance.judging.placeholders import filled_placeholders
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
+from schemas.frames.placeholders import of_kind
+from schemas.kinds import AWAITED
 
 
 class History(NamedTuple):
@@ -48,7 +50,7 @@ def drop_filled_placeholders(
     Only the history tells which have, so it is followed here for the few gears that have any.
     """
     gear = evidence.readings.gear.to_numpy()
-    waiting_gears = gear[is_placeholder(evidence.readings)]
+    waiting_gears = gear[of_kind(evidence.readings, *AWAITED)]
     if not len(waiting_gears):
         return evidence
     rows = np.flatnonzero(np.isin(gear, waiting_gears))

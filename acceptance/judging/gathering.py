@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.conversion import missing_teeth, undrawn_blanks
 from acceptance.judging.derived import band_readings, derived_readings
+from acceptance.judging.holds import missing_teeth, undrawn_blanks
 from acceptance.judging.recomputed import printed_too
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail

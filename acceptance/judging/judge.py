@@ -22,6 +22,7 @@ from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
 from schemas.columns import Array, Mask, Positions
 from schemas.frames.gears import GearsToJudge
+from schemas.frames.placeholders import values_only
 from schemas.frames.readings import Readings
 
 
@@ -108,6 +109,11 @@ class Judgement:
         is_judged[self.judged_rows] = True
         counts: Mask = self.fates == Fate.COUNTS
         return counts & self._for_given_readings(is_judged, if_dropped=False)
+
+    @property
+    def counted_values(self) -> Readings:
+        """The measured values from which the checks are made, with no placeholders."""
+        return values_only(self.readings[self.counted])
 
     def is_derived(self, rows: Positions) -> Mask:
         """Whether each of these rows of `set_readings` was added by judging, and not given."""

@@ -5,73 +5,95 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from acceptance.judging.near_names import resembled
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
-from schemas.characteristics import BLANK, display_order, misfit_of, unmarked
-from schemas.columns import Array, codes, number_groups
-from schemas.spelling import is_unexplained
+from schemas.characteristics import display_order
+from schemas.columns import Positions, codes, number_groups
+from schemas.frames.placeholders import marked_names
+from schemas.frames.readings import Readings
+from schemas.kinds import MISFITS, Kind
 from schemas.units import WORD, dimension
 
 
 class Governing(NamedTuple):
-    of_reading: Array  # a position in `limits`
+    """The limits that some readings are held against. Those with none get one of `Rule.NONE`."""
+
+    limit_of_reading: Positions  # in `limits`
     limits: list[Limit]  # by specification, and then in the order of display
-    owners: Array  # each limit's specification
+    specification_of_limit: Positions
+
+
+class _Slot(NamedTuple):
+    """What the readings under one limit share. Slots sort as their limits are to."""
+
+    specification: int
+    display_order: tuple[int, str]
+    flank: str
+    section: str
+    dimension: str
 
 
 def find_limits(
-    readings: pd.DataFrame, held_to: Array, specifications: Sequence[Specification]
+    readings: Readings, held_to: Positions, specifications: Sequence[Specification]
 ) -> Governing:
-    """`held_to` is each reading's position in `specifications`."""
-    names = ["characteristic", "flank", "section", "unit"]
-    group, firsts = number_groups(held_to, *(codes(readings[name]) for name in names))
-    kinds = zip(held_to[firsts], *(readings[name].iloc[firsts] for name in names), strict=True)
-    found: dict[tuple[int, tuple[int, str], str, str, str], Limit] = {}
-    slots = []
-    for owner, key, flank, section, unit in kinds:
-        limit = _limit_for(specifications[owner], key, flank, section, unit)
-        slots.append((owner, display_order(key), limit.flank, section, dimension(unit)))
+    """Find each reading's limit. `held_to` is each reading's position in `specifications`."""
+    # Users see a limit's name, and the store keeps it, so a placeholder's is the marked one.
+    columns = (marked_names(readings), readings.flank, readings.section, readings.unit)
+    group, first_rows = number_groups(held_to, *map(codes, columns))
+    distinct = zip(held_to[first_rows], *(texts.iloc[first_rows] for texts in columns), strict=True)
+
+    limits: dict[_Slot, Limit] = {}
+    slot_of_group = []
+    for position, name, flank, section, unit in distinct:
+        limit = _limit_for(specifications[position], name, flank=flank, section=section, unit=unit)
+        slot = _Slot(position, display_order(name), limit.flank, section, dimension(unit))
+        slot_of_group.append(slot)
         # Lengths with no limit may come in several units; the choice must not depend on row order.
-        found[slots[-1]] = min(found.get(slots[-1], limit), limit, key=lambda each: each.unit)
-    positions = {slot: position for position, slot in enumerate(sorted(found))}
+        if slot not in limits or limit.unit < limits[slot].unit:
+            limits[slot] = limit
+
+    slots = sorted(limits)
+    position_of_slot = {slot: position for position, slot in enumerate(slots)}
+    limit_of_group = np.array([position_of_slot[slot] for slot in slot_of_group], np.int32)
     return Governing(
-        np.array([positions[slot] for slot in slots], np.int32)[group],
-        [found[slot] for slot in positions],
-        np.array([slot[0] for slot in positions], np.int32),
+        limit_of_reading=limit_of_group[group],
+        limits=[limits[slot] for slot in slots],
+        specification_of_limit=np.array([slot.specification for slot in slots], np.int32),
     )
 
 
-def _limit_for(
-    specification: Specification, key: str, flank: str, section: str, unit: str
-) -> Limit:
-    limit = specification.limit_for(key, flank, section)
+def _limit_for(part: Specification, name: str, *, flank: str, section: str, unit: str) -> Limit:
+    """Give the part's limit; or else one that judges nothing, but may hold the gear."""
+    limit = part.limit_for(name, flank, section)
     if limit and dimension(limit.unit) == dimension(unit):
         return limit
     unlimited = Limit(
-        key, specification.flank_meant(key, flank), unit=unit, rule=Rule.NONE, section=section
+        name, part.flank_meant(name, flank), unit=unit, rule=Rule.NONE, section=section
     )
-    if limit or not specification.rules.holds_near_names:
+    if limit or not part.rules.holds_near_names:
         return replace(unlimited, decides=bool(limit and limit.decides))
-    deciding = [each for each in specification.limits if each.decides]
-    near = resembled(key, (each.characteristic for each in deciding))
-    if is_unexplained(key):  # it may be anything
-        near = key
-    elif misfit_of(key):
-        near = unmarked(key)
-    elif key.startswith(BLANK):
-        near = key.removeprefix(BLANK) * specification.draws(key.removeprefix(BLANK), flank)
-    elif any(_wants_a_place(each, unlimited) for each in deciding):
-        near = key
-    elif unit == WORD:  # a column of pattern defects, whatever its heading
-        near = next((each.characteristic for each in deciding if each.unit == WORD), "")
-    return replace(unlimited, decides=bool(near), resembles=near)
+    meant = _may_stand_for(unlimited, flank, part)
+    return replace(unlimited, decides=bool(meant), resembles=meant)
 
 
-def _wants_a_place(limit: Limit, value: Limit) -> bool:
-    """Whether the limit may be the value's, which does not name its flank or its section."""
-    places = ((value.flank, limit.flank), (value.section, limit.section))
-    may_fit = all(own in ("", drawn) or not drawn for own, drawn in places)
-    return limit.characteristic == value.characteristic and may_fit
+def _may_stand_for(unlimited: Limit, flank_written: str, part: Specification) -> str:
+    """Name the deciding characteristic for which readings with no limit may stand, or ""."""
+    if unlimited.kind is Kind.UNEXPLAINED or unlimited.kind in MISFITS:
+        return unlimited.key  # the one may be anything, and the others are known not to fit
+    if unlimited.kind is Kind.BLANK:
+        return unlimited.key if part.draws(unlimited.key, flank_written) else ""
+    deciding = [limit for limit in part.limits if limit.decides]
+    if any(_wants_a_place(limit, unlimited) for limit in deciding):
+        return unlimited.characteristic
+    if unlimited.unit == WORD:  # a column of pattern defects, whatever its heading
+        return next((limit.characteristic for limit in deciding if limit.unit == WORD), "")
+    return resembled(unlimited.characteristic, (limit.characteristic for limit in deciding))
+
+
+def _wants_a_place(limit: Limit, unlimited: Limit) -> bool:
+    """Whether the limit may be that of readings which do not name their flank or their section."""
+    flank_may_fit = not limit.flank or unlimited.flank in ("", limit.flank)
+    section_may_fit = not limit.section or unlimited.section in ("", limit.section)
+    return limit.characteristic == unlimited.characteristic and flank_may_fit and section_may_fit

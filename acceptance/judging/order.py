@@ -11,6 +11,7 @@ from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared
 from schemas.columns import Array, Mask, Positions
+from schemas.frames.placeholders import NAME_COLUMNS
 from schemas.times import MISSING, OF_UPLOAD
 
 # Taken from the place of an upload that is settled as history, which puts it before all others.
@@ -163,7 +164,7 @@ def _contents(grouped: Grouped, chosen: Positions) -> Array:
     sets = grouped.sets.of(chosen)
     moments = grouped.moments.of(sets.rows)
     readings = grouped.readings.iloc[sets.rows]
-    described = readings[["gear", "characteristic", "flank", "section", "tooth", "value"]].assign(
+    described = readings[["gear", *NAME_COLUMNS, "flank", "section", "tooth", "value"]].assign(
         gear=readings.gear.astype(np.int64),
         time=np.where(moments.timing & MISSING, 0, moments.stated),
     )

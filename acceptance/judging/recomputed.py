@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.trail import Trail
+from schemas.frames.placeholders import NAME_COLUMNS
 from schemas.frames.readings import Readings
 from schemas.times import MISSING
 
 RECOMPUTED_FORMAT = "klingelnberg_traces"
 PRINTED_FORMAT = "klingelnberg"
-_THE_SAME = ["gear", "characteristic", "flank", "section", "tooth", "measured_at"]
+_THE_SAME = ["gear", *NAME_COLUMNS, "flank", "section", "tooth", "measured_at"]
 
 
 def printed_too(readings: Readings, trail: Trail) -> pd.DataFrame | None:

@@ -9,6 +9,7 @@ from acceptance.judging.history import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.judging.trail import SETTLED_BY, Settlement
 from schemas.columns import Positions
+from schemas.frames.placeholders import with_marked_names
 
 
 class Choice(NamedTuple):
@@ -36,7 +37,7 @@ def chosen_for_gear(judgement: Judgement, upload: int, choice: Choice) -> Positi
 
 def settlements(judgement: Judgement, chosen: Positions) -> list[Settlement]:
     """Name each chosen set by one of its readings. `event` is left for the store to fill in."""
-    readings = judgement.set_readings.iloc[judgement.sets.first[chosen]]
+    readings = with_marked_names(judgement.set_readings.iloc[judgement.sets.first[chosen]])
     return [Settlement(0, *row) for row in readings[SETTLED_BY].itertuples(index=False, name=None)]
 
 

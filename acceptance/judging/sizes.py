@@ -21,6 +21,7 @@ from schemas.columns import (
     per_text,
     where_text,
 )
+from schemas.frames.placeholders import value_keys
 from schemas.spelling import feature_key
 from schemas.units import MICROMETRE, UNSTATED, to_scaled
 
@@ -100,7 +101,7 @@ def _with_default_units(
 
 def _converted_alike(readings: pd.DataFrame, held_to: Positions) -> Iterator[Positions]:
     """Give the positions of each group of possible sizes that are all converted in one way."""
-    is_size = per_text(readings.characteristic, may_be_size) & ~is_text(readings.basis, CONVERTED)
+    is_size = per_text(value_keys(readings), may_be_size) & ~is_text(readings.basis, CONVERTED)
     rows = np.flatnonzero(is_size)
     if len(rows):
         texts = (codes(readings[name])[rows] for name in ("characteristic", "unit", "basis"))

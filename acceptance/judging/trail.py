@@ -10,6 +10,7 @@ import pandas as pd
 
 from acceptance.traces.trace import Trace
 from schemas.columns import Array, Mask, Positions, is_text
+from schemas.frames.placeholders import marked_names, with_marked_names
 from schemas.frames.readings import Readings
 
 
@@ -34,7 +35,7 @@ class Settlement(NamedTuple):
     gear: int
     upload: int
     line: int
-    characteristic: str  # these two as they are stored
+    characteristic: str  # these two as they are stored, so a placeholder has its marked name
     flank: str
 
 
@@ -65,7 +66,7 @@ class Trail:
 
     arrivals: Mapping[int, Arrival] = field(default_factory=dict)
     settlements: Sequence[Settlement] = ()
-    # Uploads' names that a profile has since mapped or ignored.
+    # Uploads' names, as they are stored, that a profile has since mapped or ignored.
     explained: Collection[tuple[int, str]] = ()
     # By upload, and by the line of one of the readings that came of them. Few parts need them.
     traces: Mapping[tuple[int, int], Sequence[Trace]] = field(default_factory=dict)
@@ -109,7 +110,7 @@ class Trail:
         if not self.settlements:
             return None
         chosen = pd.DataFrame(self.settlements)
-        near = readings[SETTLED_BY].assign(row=np.arange(len(readings)))
+        near = with_marked_names(readings)[SETTLED_BY].assign(row=np.arange(len(readings)))
         near = near[near.gear.isin(chosen.gear) & near.upload.isin(chosen.upload)]
         settled = near.astype({"characteristic": "str", "flank": "str"}).merge(
             chosen, on=SETTLED_BY
@@ -123,7 +124,8 @@ class Trail:
         if not self.explained:
             return None
         uploads = readings.upload.to_numpy()
+        names = marked_names(readings)
         is_explained = np.zeros(len(readings), bool)
         for upload, name in self.explained:
-            is_explained |= (uploads == upload) & is_text(readings.characteristic, name)
+            is_explained |= (uploads == upload) & is_text(names, name)
         return is_explained

@@ -15,6 +15,8 @@ from schemas.characteristics import (
     symbol_of,
     with_section,
 )
+from schemas.kinds import Kind
+from schemas.marked_names import parse_name
 from schemas.messages import say
 from schemas.units import MICROMETRE, from_scaled
 
@@ -52,7 +54,7 @@ class Degree(NamedTuple):
 class Limit:
     """What one characteristic must meet, on one flank and section or on any."""
 
-    characteristic: str
+    characteristic: str  # for a placeholder, its marked name; see `kind` and `key`
     flank: str = NO_FLANK  # with no flank, it holds for either
     min: int | None = None
     max: int | None = None
@@ -84,6 +86,16 @@ class Limit:
     # Beyond these, on a side that the drawing left open, a value neither passes nor fails.
     doubt_under: int | None = None
     doubt_over: int | None = None
+
+    @property
+    def kind(self) -> Kind:
+        """The kind of the readings that it governs."""
+        return parse_name(self.characteristic).kind
+
+    @property
+    def key(self) -> str:
+        """The characteristic; for a placeholder, the one whose place it holds."""
+        return parse_name(self.characteristic).key
 
     @property
     def is_of_required_section(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, DERIVED, SIZES, symbol_of
+from schemas.marked_names import looks_marked
 from schemas.messages import say
 from schemas.problems import refusal
 from schemas.spelling import feature_key, parse_label, plain_words
@@ -23,9 +24,8 @@ def parse_touches(names: Iterable[str], revisions: Sequence[Specification]) -> l
 
 def is_touched(characteristic: str, touches: Sequence[str]) -> bool:
     """Whether a rework that names `touches` may change this characteristic."""
-    is_placeholder = characteristic.startswith("#")
     if EVERYTHING in touches:
-        return not is_placeholder
+        return not looks_marked(characteristic)
     key = feature_key(characteristic)
     if TEETH in touches and (characteristic in CHARACTERISTICS or key in SIZES):
         return True

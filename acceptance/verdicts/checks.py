@@ -6,9 +6,9 @@ from typing import Any
 
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
-from schemas.characteristics import BLANK, CONTACT_DEFECTS, MISFITS, label_of, misfit_of
+from schemas.characteristics import CONTACT_DEFECTS, label_of
+from schemas.kinds import Kind
 from schemas.messages import say
-from schemas.spelling import awaited_by, is_unexplained
 from schemas.units import WORD, format_number, scale, unit_label
 
 _RESTS_ON_ALLOWANCE = (
@@ -28,6 +28,16 @@ _ABOUT_ALL_TEETH = (
     Reason.NOT_EVERY_TOOTH,
     Reason.TEETH_ON_ONE_SIDE,
 )
+_DOUBTS = {
+    Kind.UNEXPLAINED: "unexplained",
+    Kind.BLANK: "left_blank",
+    Kind.UNCALCULATED: "uncalculated",
+    Kind.UNFIT_SIZE: "unfit_size",
+    Kind.UNFIT_UNIT: "unfit_unit",
+    Kind.UNFIT_CURVE: "unfit_curve",
+    Kind.NO_SUCH_TOOTH: "unfit_tooth",
+    Kind.LOST: "lost_value",
+}
 _CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item", "class")
 
 
@@ -209,16 +219,9 @@ class Check:
 
 def doubt_about(limit: Limit) -> str:
     """Give the code of why a value that is not judged holds its gear."""
-    name = limit.characteristic
-    if mark := misfit_of(name):
-        return MISFITS[mark]
-    doubts = {
-        "unexplained": is_unexplained(name),
-        "uncalculated": awaited_by(name),
-        "left_blank": name.startswith(BLANK),
-        "no_place": name == limit.resembles,
-    }
-    return next((code for code, holds in doubts.items() if holds), "near_name")
+    if limit.kind is not Kind.VALUE:
+        return _DOUBTS[limit.kind]
+    return "no_place" if limit.characteristic == limit.resembles else "near_name"
 
 
 def check_from(row: Any, limit: Limit) -> Check:

@@ -15,6 +15,7 @@ from ingest.raw import Feature, RawReadings
 from ingest.source import SourceFile
 from ingest.validation.typed_columns import parse_columns
 from schemas.characteristics import CHARACTERISTICS, LEFT, RIGHT, is_per_flank
+from schemas.frames.placeholders import with_marked_names
 from schemas.messages import say
 from schemas.problems import InputError, tidy
 from schemas.spelling import parse_label
@@ -60,7 +61,7 @@ def drafted_definitions(
 def _count_teeth(raw: RawReadings, options: ReadOptions) -> dict[str, dict[str, Teeth]]:
     """Count the numbered teeth of the best-measured gear, by part, characteristic and place."""
     frame = parse_columns(raw.frame, options, {}).assign(part=raw.frame.part)
-    frame = frame[frame.has_value]
+    frame = with_marked_names(frame[frame.has_value])
     frame = frame.assign(tooth=frame.tooth.where(frame.tooth > 0))
     series = ["part", "characteristic", "flank", "section"]
     of_gears = frame.groupby([*series, "batch", "serial"], observed=True).tooth.nunique()

@@ -11,8 +11,10 @@ from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, Mask, codes, number_groups, per_text
+from schemas.frames.placeholders import name_codes
 from schemas.frames.plausible_readings import as_read
 from schemas.frames.rules import RowRule
+from schemas.kinds import Kind
 from schemas.units import MICROMETRE, dimension, from_scaled, scale, to_scaled
 
 # Limits are those of a size if they lie this many tolerances from zero, and above the least size.
@@ -35,7 +37,7 @@ def limit_of_row(
 ) -> Limit | None:
     """Look up the limit that a reading's part has for it, if the part is known and has one."""
     specification = parts.get(rows.part.iloc[position])
-    if specification is None:
+    if specification is None or Kind(rows.kind.iloc[position]).is_placeholder:
         return None
     return specification.limit_for(rows.characteristic.iloc[position])
 
@@ -45,7 +47,8 @@ def _given_as_deviations(parts: Mapping[str, Specification], rows: pd.DataFrame)
     general = np.flatnonzero(per_text(rows.characteristic, lambda key: key not in CHARACTERISTICS))
     if not len(general):
         return is_deviation
-    keys = [codes(rows[name])[general] for name in ("part", "characteristic", "unit")]
+    keys = [codes(rows[name])[general] for name in ("part", "unit")]
+    keys += [column[general] for column in name_codes(rows)]
     group, first_rows = number_groups(*keys)
     values = rows.value.to_numpy()
     has_unit = rows.unit_stated.to_numpy()

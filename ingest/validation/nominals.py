@@ -29,6 +29,7 @@ from schemas.columns import (
     where_text,
 )
 from schemas.frames.parsed_readings import ParsedReadings
+from schemas.frames.placeholders import NAME_COLUMNS, value_keys
 from schemas.frames.plausible_readings import looks_like_millimetres
 from schemas.problems import Problem
 from schemas.spelling import feature_key
@@ -46,7 +47,7 @@ def as_measured(
     `rows` are those of `raw.frame`, parsed.
     """
     rows = _named_as_limited(rows, parts)
-    names = rows.characteristic
+    names = value_keys(rows)
     is_too_fine = _too_fine_for_micrometres(rows)
     has_sizes = any(map(may_be_size, texts_of(names)))
     if not (has_sizes or CURVE_TEETH in rows or is_too_fine.any()):
@@ -101,7 +102,7 @@ def _too_fine_for_micrometres(rows: pd.DataFrame) -> Mask:
     lacks_unit = is_text(rows.unit, UNSTATED)
     is_too_fine = np.zeros(len(rows), bool)
     if lacks_unit.any():
-        bare = rows.loc[lacks_unit, ["characteristic", "value", "unit_stated"]]
+        bare = rows.loc[lacks_unit, [*NAME_COLUMNS, "value", "unit_stated"]]
         values = np.rint(bare.value * scale(MICROMETRE) / scale(UNSTATED)).astype(np.int64)
         in_micrometres = bare.assign(value=values, unit=constant(MICROMETRE, len(bare)))
         is_too_fine[lacks_unit] = looks_like_millimetres(in_micrometres)

@@ -6,6 +6,8 @@ from acceptance.judging.features import split_place
 from ingest.validation.row_rules import Catalogue
 from schemas.columns import categorical, codes, number_groups, texts_of
 from schemas.frames.parsed_readings import ParsedReadings
+from schemas.frames.placeholders import name_codes
+from schemas.kinds import Kind
 
 
 def with_named_places(frame: ParsedReadings, parts: Catalogue) -> ParsedReadings:
@@ -15,13 +17,13 @@ def with_named_places(frame: ParsedReadings, parts: Catalogue) -> ParsedReadings
     """
     if not any("@" in name for name in texts_of(frame.characteristic)):
         return frame
-    columns = ["part", "characteristic", "section"]
-    group, first_rows = number_groups(*(codes(frame[name]) for name in columns))
+    columns = ["part", "characteristic", "kind", "section"]
+    group, first_rows = number_groups(codes(frame.part), *name_codes(frame), codes(frame.section))
     names = []
     sections = []
     differs = []
-    for part, name, section in frame[columns].iloc[first_rows].itertuples(index=False):
-        feature, place = split_place(name, parts.get(part))
+    for part, name, kind, section in frame[columns].iloc[first_rows].itertuples(index=False):
+        feature, place = split_place(name, Kind(kind), parts.get(part))
         names.append(feature)
         sections.append(section or place)
         differs.append(bool(section and place and section != place))

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from schemas.columns import Mask, Positions, codes, number_groups, sort_key
+from schemas.frames.placeholders import name_codes
 
 
 def find_twins(rows: pd.DataFrame) -> Positions:
     """Give each row the position of the first that is the same reading, which is mostly itself."""
     keys = [
         rows.gear.to_numpy(),
-        codes(rows.characteristic),
+        *name_codes(rows),
         codes(rows.flank),
         codes(rows.section),
         rows.tooth.to_numpy(),

@@ -13,6 +13,7 @@ from ingest.validation.given_names import is_only_signs
 from ingest.validation.letter_case import doubtful_symbols
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Mask, codes, number_groups, per_text
+from schemas.frames.placeholders import name_codes
 from schemas.frames.rules import RowRule
 from schemas.problems import SHOWN_PER_KIND
 from schemas.spelling import parse_label
@@ -101,9 +102,7 @@ def _in_another_unit(parts: Catalogue, rows: pd.DataFrame) -> Mask:
     is_general = per_text(rows.characteristic, lambda key: key not in CHARACTERISTICS)
     if not is_general.any():
         return is_general
-    group, first_rows = number_groups(
-        codes(rows.part), codes(rows.characteristic), codes(rows.unit)
-    )
+    group, first_rows = number_groups(codes(rows.part), *name_codes(rows), codes(rows.unit))
     differs = [
         dimension(_unit_of_limit(parts, rows, first)) != dimension(rows.unit.iloc[first])
         for first in first_rows

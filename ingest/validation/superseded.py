@@ -9,6 +9,7 @@ import pandas as pd
 
 from ingest.raw import ExportMarks
 from schemas.columns import Mask, codes, number_groups
+from schemas.frames.placeholders import name_codes
 from schemas.times import SECOND
 
 # The columns in which an export marks its readings.
@@ -31,7 +32,7 @@ def out_of_place(rows: pd.DataFrame, is_superseded: Mask) -> Mask:
     """Find the superseded rows whose tooth no row that counts measures again, in a later run."""
     tooth, _ = number_groups(
         rows.gear.to_numpy(),
-        codes(rows.characteristic),
+        *name_codes(rows),
         codes(rows.flank),
         codes(rows.section),
         rows.tooth.to_numpy(),

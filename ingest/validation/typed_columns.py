@@ -23,6 +23,7 @@ from schemas.columns import (
     where_text,
 )
 from schemas.frames.parsed_readings import ParsedReadings
+from schemas.frames.placeholders import parse_marked_names
 from schemas.spelling import (
     Label,
     parse_defect,
@@ -65,7 +66,7 @@ def parse_columns(
     """
     naming = _parse_naming(text, features)
     typed = {
-        "characteristic": naming.characteristic,
+        **parse_marked_names(naming.characteristic),
         "tooth": naming.tooth,
         "flank": naming.flank,
         "section": naming.section,

@@ -8,73 +8,76 @@ import pandas as pd
 from acceptance.judging.near_names import resembled
 from ingest.raw import WORKBOOKS, RawReadings
 from ingest.validation.row_rules import Catalogue
-from schemas.characteristics import BLANK, CHARACTERISTICS
+from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import (
-    Array,
+    Mask,
     codes,
     constant,
+    is_text,
     join_text,
     map_text,
     matching,
-    per_text,
     where_text,
 )
+from schemas.frames.placeholders import as_placeholders, of_kind
+from schemas.kinds import Kind
 from schemas.problems import Problem
 from schemas.spelling import VALUELESS_CELL, parse_label
 
 
 def hold_places(raw: RawReadings, features: Collection[str]) -> None:
-    """Each becomes a reading of 0 under a name such as `#D3? runout`, which holds its gear."""
+    """Turn each formula with no result into a placeholder, which holds its gear.
+
+    The rows are still text, so each gets a 0 and a marked name, such as `#D3? runout`, as it would
+    have in an export. A formula of nothing that could decide is read as an empty cell.
+    """
     if raw.format not in WORKBOOKS:
         return
     frame = raw.frame
-    is_open = matching(frame.value.cat.categories, VALUELESS_CELL)[codes(frame.value)]
-    if not is_open.any():
+    is_valueless = matching(frame.value.cat.categories, VALUELESS_CELL)[codes(frame.value)]
+    if not is_valueless.any():
         return
-    cells = frame.value[is_open].unique()
-    raw.warnings.append(
-        Problem("tables.valueless_cell", {"cell": cells[0].strip("#?")}, more=len(cells) - 1)
-    )
+    cells = frame.value[is_valueless].unique()
+    first_cell = cells[0].strip("#?")
+    raw.warnings.append(Problem("tables.valueless_cell", {"cell": first_cell}, more=len(cells) - 1))
 
-    def key_of(name: str) -> str:
-        key = parse_label(name).characteristic
-        return (
-            key if key in CHARACTERISTICS or resembled(key, [*CHARACTERISTICS, *features]) else ""
-        )
-
-    holds = is_open & per_text(frame.characteristic, key_of)
-    places = map_text(frame.value, lambda text: text.replace("??", "?"))
-    names = join_text(places, map_text(frame.characteristic, key_of))
-    blank, zero = constant("", len(frame)), constant("0", len(frame))
+    keys = map_text(frame.characteristic, lambda label: _key_that_may_decide(label, features))
+    holds_gear = is_valueless & ~is_text(keys, "")
+    marks = map_text(frame.value, lambda text: text.replace("??", "?"))
+    emptied = where_text(is_valueless, constant("", len(frame)), frame.value)
     raw.frame = frame.assign(
-        characteristic=where_text(holds, names, frame.characteristic.array),
-        value=where_text(holds, zero, where_text(is_open, blank, frame.value.array)),
+        characteristic=where_text(holds_gear, join_text(marks, keys), frame.characteristic),
+        value=where_text(holds_gear, constant("0", len(frame)), emptied),
     )
 
 
-def hold_blanks(raw: RawReadings, frame: pd.DataFrame) -> pd.DataFrame:
-    """Each becomes a reading of 0 named like `#blank? tip_relief`.
+def _key_that_may_decide(label: str, features: Collection[str]) -> str:
+    """Give a label's key if it is, or is like, a characteristic or a part's feature; or else ""."""
+    key = parse_label(label).characteristic
+    if key in CHARACTERISTICS or resembled(key, [*CHARACTERISTICS, *features]):
+        return key
+    return ""
+
+
+def hold_blanks(raw: RawReadings, rows: pd.DataFrame) -> pd.DataFrame:
+    """Turn each value that a machine left out into a placeholder.
 
     It holds its gear under any revision whose drawing limits it.
     """
     if not raw.blank_lines:
-        return frame
-    holds = (frame.line.isin(raw.blank_lines) & ~frame.has_value).to_numpy()
-    named = map_text(frame.characteristic, lambda key: BLANK + key)
-    return frame.assign(
-        characteristic=where_text(holds, named, frame.characteristic.array),
-        has_value=frame.has_value | holds,
-    )
+        return rows
+    is_blank = (rows.line.isin(raw.blank_lines) & ~rows.has_value).to_numpy()
+    return as_placeholders(rows, is_blank, Kind.BLANK).assign(has_value=rows.has_value | is_blank)
 
 
-def are_undrawn(raw: RawReadings, frame: pd.DataFrame, parts: Catalogue) -> Array:
+def are_undrawn(raw: RawReadings, rows: pd.DataFrame, parts: Catalogue) -> Mask:
     """For each reading, whether it is a blank that its part's drawing does not limit."""
-    if not raw.blank_lines:
-        return np.zeros(len(frame), bool)
-    undrawn = per_text(frame.characteristic, lambda name: name.startswith(BLANK))
-    blanks = frame.loc[undrawn, ["part", "characteristic", "flank"]].itertuples(index=False)
-    undrawn[undrawn] = [
-        not (part in parts and parts[part].draws(name.removeprefix(BLANK), flank))
-        for part, name, flank in blanks
-    ]
-    return undrawn
+    is_undrawn = np.zeros(len(rows), bool)
+    if raw.blank_lines:
+        is_blank = of_kind(rows, Kind.BLANK)
+        blanks = rows.loc[is_blank, ["part", "characteristic", "flank"]]
+        is_undrawn[is_blank] = [
+            not (part in parts and parts[part].draws(key, flank))
+            for part, key, flank in blanks.itertuples(index=False)
+        ]
+    return is_undrawn

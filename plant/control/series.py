@@ -16,7 +16,6 @@ from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, has_result
 from plant.control.changes import ProcessChange, load_changes
 from plant.control.first_values import as_first_measured
 from schemas.characteristics import (
-    BLANK,
     DERIVED,
     LEFT,
     RIGHT,
@@ -30,6 +29,8 @@ from schemas.characteristics import (
     with_section,
 )
 from schemas.columns import Array
+from schemas.kinds import Kind
+from schemas.marked_names import parse_name
 from schemas.messages import say
 from schemas.problems import refusal
 from schemas.spelling import feature_key, parse_label
@@ -193,7 +194,7 @@ class Series:
 def series_keys(connection: Connection, part: str | None = None) -> list[SeriesKey]:
     """Each part, characteristic and flank that has numbers to plot."""
     names = load_series_names(connection, part)
-    keys = (SeriesKey._make(each) for each in names if not each[1].startswith(BLANK))
+    keys = (SeriesKey._make(each) for each in names if parse_name(each[1]).kind is not Kind.BLANK)
     return sorted(keys, key=lambda key: (key.part, display_order(key.characteristic), key.flank))
 
 

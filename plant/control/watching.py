@@ -16,6 +16,7 @@ from plant.control.baselines import Baseline, in_force, load_baselines
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
 from schemas.characteristics import SPAN, SPAN_AS_A_SIZE
 from schemas.columns import Array, per_text
+from schemas.frames.placeholders import marked_names
 from schemas.problems import Problem
 from schemas.spelling import feature_key
 from schemas.times import AHEAD
@@ -41,7 +42,7 @@ def check_points(
     for baseline in baselines:
         is_own = (gears.part == baseline.key.part).to_numpy()[readings.gear.to_numpy()]
         if baseline.key.characteristic != REJECTS:
-            is_own &= _feeds(readings.characteristic, baseline.key)
+            is_own &= _feeds(marked_names(readings), baseline.key)
         if is_own.any():
             # A reading that is dated ahead counts as of its upload, which may be long ago.
             is_ahead = (readings.timing[is_own] & AHEAD).any()

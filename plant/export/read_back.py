@@ -20,9 +20,12 @@ from acceptance.parts.limits import requirements_from_json
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from ingest.validation.superseded import LEFT_OUT, out_of_place
 from plant.look_up.judging import without_undrawn_blanks
-from schemas.characteristics import BLANK, DERIVED, split_section
+from schemas.characteristics import DERIVED, split_section
 from schemas.columns import Array, Mask, Positions, concatenate, per_text
+from schemas.frames.placeholders import marked_names, value_keys
 from schemas.frames.readings import GEAR_KEY, Readings
+from schemas.kinds import Kind
+from schemas.marked_names import parse_name
 from schemas.spelling import feature_key
 from schemas.times import AHEAD, DATE_ONLY, NO_OFFSET
 
@@ -157,7 +160,7 @@ class _Export:
 
     def _of_families(self, families: set[tuple[int, str]]) -> Mask:
         """Mark the rows that belong to these pairs of gear and family."""
-        family = per_text(self.rows.characteristic, _family, object)
+        family = per_text(marked_names(self.rows), _family, object)
         return pd.MultiIndex.from_arrays([self.rows.gear, family]).isin(families)
 
 
@@ -165,7 +168,7 @@ def _failing_bands(judgement: Judgement) -> Positions:
     """Find the rows of `set_readings` that tell of a trace outside its K-chart."""
     failing = evidence.rows_of_sets(judgement, evidence.sets_with(judgement, FAIL))
     derived = judgement.set_readings.iloc[failing[judgement.is_derived(failing)]]
-    is_beyond = derived.characteristic.isin(_BANDS) & (derived.value > 0)
+    is_beyond = value_keys(derived).isin(_BANDS) & (derived.value > 0)
     return derived.index[is_beyond].to_numpy()
 
 
@@ -183,8 +186,9 @@ def _possible_timings(times: pd.Series, now: datetime) -> list[Array]:
 
 
 def _family(name: str) -> str:
-    """Give one name to a characteristic, its placeholder and all that is worked out from it."""
-    key = name.removeprefix(BLANK)
+    """Give one name to a characteristic, its blank and all that is worked out from it."""
+    parsed = parse_name(name)
+    key = parsed.key if parsed.kind is Kind.BLANK else name
     return feature_key(DERIVED[key].source if key in DERIVED else key)
 
 

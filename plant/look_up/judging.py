@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.evidence import relied_on
+from acceptance.judging.holds import undrawn_blanks
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.sizes import convert_sizes
 from acceptance.judging.trail import Ordering

@@ -21,7 +21,7 @@ from acceptance.parts.specification import Specification
 from ingest.validation.clean_file import CleanFile
 from plant.look_up.originals import load_original
 from schemas.bases import CONVERTED, Basis
-from schemas.characteristics import BLANK, CHARACTERISTICS, LOST_VALUE
+from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import (
     Mask,
     Positions,
@@ -33,7 +33,9 @@ from schemas.columns import (
     per_text,
 )
 from schemas.frames.gears import StoredGears
+from schemas.frames.placeholders import NAME_COLUMNS, as_placeholders, of_kind, value_keys
 from schemas.frames.readings import FileReadings, Readings
+from schemas.kinds import Kind
 from schemas.spelling import feature_key
 from schemas.units import UNSTATED
 from storage.database import Connection
@@ -43,8 +45,8 @@ from storage.measurements.traces import load_runs
 from storage.setup.catalogue import part_revision, revisions_at_uploads
 
 _FORMATS_WITH_BLANKS = (PRINTED_FORMAT, "calypso")
-_PLACE = ["line", "key", "flank", "section", "tooth"]
-_MEASURED = ["characteristic", "value", "unit", "basis"]
+_PLACE = ["line", "key", "kind", "cell", "flank", "section", "tooth"]
+_MEASURED = [*NAME_COLUMNS, "value", "unit", "basis"]
 
 
 class _Revised(NamedTuple):
@@ -112,7 +114,7 @@ def _are_outdated(stored: Readings, revised: _Revised) -> Mask:
         return name not in CHARACTERISTICS and now not in (UNSTATED, _unit_of(revised.then, name))
 
     # Only these may have come with no unit.
-    names = stored.characteristic
+    names = value_keys(stored)
     default = map_text(names, lambda name: _unit_of(revised.then, name))
     has_default: Mask = np.asarray(default) == np.asarray(stored.unit)
     return per_text(names, has_other_nominal) | (per_text(names, has_other_unit) & has_default)
@@ -133,7 +135,7 @@ def _have_other_teeth(
     connection: Connection, gears: StoredGears, stored: Readings, revised: _Revised
 ) -> Mask:
     """For each reading, whether it is an f″ir that was worked out with another tooth count."""
-    is_of_a_tooth = is_text(stored.characteristic, "radial_composite_tooth")
+    is_of_a_tooth = is_text(value_keys(stored), "radial_composite_tooth")
     if revised.then.definition.teeth == revised.now.definition.teeth or not is_of_a_tooth.any():
         return np.zeros(len(stored), bool)
     named = gears.iloc[stored.gear.unique()]
@@ -166,8 +168,8 @@ def _recovered(
         as_measured = {name: read[name].array[source[chosen]] for name in _MEASURED}
         yield _converted(stored[chosen].assign(**as_measured), file, revised)
         yield _blanks(stored[is_found], source[is_found], read)
-    lost = stored[is_outdated & ~is_found]
-    yield lost.assign(characteristic=map_text(lost.characteristic, lambda name: LOST_VALUE + name))
+    is_lost = is_outdated & ~is_found
+    yield as_placeholders(stored, is_lost, Kind.LOST)[is_lost]
 
 
 def _find_in_file(stored: Readings, read: FileReadings, then: Specification) -> Positions:
@@ -189,7 +191,9 @@ def _find_in_file(stored: Readings, read: FileReadings, then: Specification) -> 
 
 def _places(readings: pd.DataFrame) -> pd.DataFrame:
     keyed = readings.assign(key=map_text(readings.characteristic, feature_key))
-    return keyed[[*_PLACE, "value"]].astype(dict.fromkeys(("key", "flank", "section"), "str"))
+    return keyed[[*_PLACE, "value"]].astype(
+        dict.fromkeys(("key", "cell", "flank", "section"), "str")
+    )
 
 
 def _converted(measured: Readings, file: CleanFile, revised: _Revised) -> Readings:
@@ -202,7 +206,7 @@ def _converted(measured: Readings, file: CleanFile, revised: _Revised) -> Readin
 
 def _blanks(stored: Readings, source: Positions, read: FileReadings) -> Readings:
     """Give the file's blanks that were not stored, each with the gear and the time of its run."""
-    is_blank = per_text(read.characteristic, lambda name: name.startswith(BLANK))
+    is_blank = of_kind(read, Kind.BLANK)
     is_blank[source] = False
     runs = pd.MultiIndex.from_arrays([read.gear, read.measured_at, codes(read.machine)])
     run = runs.factorize()[0]

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.conversion import undrawn_blanks
 from acceptance.judging.history import Fate
+from acceptance.judging.holds import undrawn_blanks
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.recomputed import printed_too
 from acceptance.judging.trail import Arrival, Trail
@@ -20,6 +20,7 @@ from ingest.validation.clean_file import CleanFile
 from plant.upload.untimed_logs import continued_log, lines_written_again
 from schemas.characteristics import CHARACTERISTICS, DERIVED, symbol_of
 from schemas.columns import Array, concatenate, per_text
+from schemas.frames.placeholders import marked_names, with_marked_names
 from schemas.problems import SHOWN_PER_KIND, Problem
 from schemas.spelling import Label, is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
@@ -144,8 +145,9 @@ def _explained(
     if not (file.profiled and len(past.readings)):
         return []
     limited = {limit.characteristic.casefold() for x in past.specifications for limit in x.limits}
-    settled = file.profiled.keys() - {*CHARACTERISTICS, *readings.characteristic.unique()}
-    rows = past.readings[per_text(past.readings.characteristic, settled.__contains__)]
+    settled = file.profiled.keys() - {*CHARACTERISTICS, *marked_names(readings).unique()}
+    stored = with_marked_names(past.readings)
+    rows = stored[per_text(stored.characteristic, settled.__contains__)]
     return sorted(
         (upload, name)
         for upload, name in rows[["upload", "characteristic"]].drop_duplicates().to_numpy().tolist()

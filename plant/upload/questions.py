@@ -8,7 +8,9 @@ from ingest.validation.clean_file import CleanFile, clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import list_profiles
 from schemas.characteristics import CHARACTERISTICS
+from schemas.frames.placeholders import NAME_COLUMNS, marked_names, with_marked_names
 from schemas.frames.readings import GEAR_KEY
+from schemas.marked_names import looks_marked
 from schemas.problems import InputError
 from storage.database import Store
 
@@ -69,9 +71,9 @@ def questions_about(
 
 def _is_one_gear(file: CleanFile, features: set[str]) -> bool:
     """One serial for a file of several gears would make them re-measurements of each other."""
-    names = {name.casefold() for name in file.readings.characteristic.unique()}
+    names = {name.casefold() for name in marked_names(file.readings).unique()}
     may_hold_serials = names - {name.casefold() for name in (*CHARACTERISTICS, *features)}
-    repeats = file.readings.duplicated(["characteristic", "flank", "section", "tooth"]).any()
+    repeats = file.readings.duplicated([*NAME_COLUMNS, "flank", "section", "tooth"]).any()
     return not (may_hold_serials or repeats)
 
 
@@ -81,7 +83,8 @@ def own_features(store: Store, source: SourceFile, options: ReadOptions) -> dict
         readings = clean_file(source, options, None, list_profiles(store)).readings
     except InputError:
         return None
-    units = dict(readings[["characteristic", "unit"]].drop_duplicates().to_numpy().tolist())
+    named = with_marked_names(readings)[["characteristic", "unit"]]
+    units = dict(named.drop_duplicates().to_numpy().tolist())
     if units.keys() & CHARACTERISTICS.keys():
         return None
-    return {name: unit for name, unit in units.items() if not name.startswith("#")}
+    return {name: unit for name, unit in units.items() if not looks_marked(name)}

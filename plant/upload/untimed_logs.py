@@ -5,12 +5,13 @@ import pandas as pd
 from acceptance.judging.trail import Trail
 from ingest.validation.clean_file import CleanFile
 from schemas.columns import concatenate
+from schemas.frames.placeholders import NAME_COLUMNS
 from schemas.times import DATE_ONLY, MISSING
 
 _OF_A_READING = [
     "gear",
     "line",
-    "characteristic",
+    *NAME_COLUMNS,
     "flank",
     "section",
     "tooth",

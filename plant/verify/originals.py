@@ -10,6 +10,7 @@ from ingest.validation.look_alikes import as_known
 from plant.look_up.originals import load_original
 from schemas.bases import CONVERTED
 from schemas.frames.gears import Gears
+from schemas.frames.placeholders import with_marked_names
 from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem
 from storage.database import Store
@@ -39,7 +40,7 @@ def altered_readings(store: Store, upload: int) -> Iterator[Problem]:
         # A reading with no time took that of the upload, which the file cannot confirm.
         compared.remove("measured_at")
 
-    differing = _in_only_one(in_file.join(gears, on="gear"), stored, compared)
+    differing = _in_only_one(with_marked_names(in_file).join(gears, on="gear"), stored, compared)
     for row in differing[_NAMING].drop_duplicates().head(SHOWN_PER_KIND).itertuples(index=False):
         names = dict(zip(_NAMING, row, strict=True))
         yield Problem("batches.altered_reading", names | {"upload": upload})

@@ -10,6 +10,7 @@ from pandera.typing import Series
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Mask, codes, is_text, texts_of
 from schemas.frames.gears import GearModel
+from schemas.frames.placeholders import value_keys
 from schemas.frames.readings import MeasurementModel
 from schemas.frames.rules import refuses
 from schemas.units import dimension
@@ -100,7 +101,8 @@ class ParsedReadingModel(MeasurementModel, GearModel):
     @staticmethod
     def bad_unit(rows: pd.DataFrame) -> Mask:
         """Find the known characteristics in a unit of another kind, such as a runout in %."""
-        keys = texts_of(rows.characteristic)
+        key_of_row = value_keys(rows)
+        keys = texts_of(key_of_row)
         dimensions = [dimension(unit) for unit in texts_of(rows.unit)]
         known = [position for position, key in enumerate(keys) if key in CHARACTERISTICS]
         # A row for each known characteristic, and a last one, which any unit fits, for the rest.
@@ -110,7 +112,7 @@ class ParsedReadingModel(MeasurementModel, GearModel):
             due = dimension(CHARACTERISTICS[keys[position]].unit)
             is_unfit[row] = [stated != due for stated in dimensions]
             row_of_key[position] = row
-        return _with_value(rows, is_unfit[row_of_key[codes(rows.characteristic)], codes(rows.unit)])
+        return _with_value(rows, is_unfit[row_of_key[codes(key_of_row)], codes(rows.unit)])
 
 
 # Its types always hold. Its rules hold unless the file is about to be refused.

@@ -9,7 +9,8 @@ import pandera.pandas as pa
 from pandera.typing import Series
 
 from schemas.characteristics import CHARACTERISTICS, Characteristic, Sign, symbol_of
-from schemas.columns import Array, Mask, codes, is_text, per_text
+from schemas.columns import Array, Mask, is_text, number_groups, per_text
+from schemas.frames.placeholders import name_codes, value_keys
 from schemas.frames.readings import MeasurementModel
 from schemas.frames.rules import refuses
 from schemas.units import MICROMETRE, PERCENT, WORD, from_scaled, scale, to_scaled, unit_label
@@ -97,12 +98,11 @@ def looks_like_millimetres(rows: pd.DataFrame) -> Mask:
     is_small: Mask = in_micrometres & (size > 0) & (size < _SUSPECT_BELOW)
     if not is_small.any():
         return is_small
-    key = codes(rows.characteristic)
-    key_count = len(rows.characteristic.cat.categories)
+    key, first_rows = number_groups(*name_codes(rows))
 
     def count_alike(condition: Mask) -> Array:
         """For each row, count the values of its characteristic that meet the condition."""
-        return np.bincount(key[in_micrometres & condition], minlength=key_count)[key]
+        return np.bincount(key[in_micrometres & condition], minlength=len(first_rows))[key]
 
     all_small = count_alike(size >= _SUSPECT_BELOW) == 0
     all_tiny = (count_alike(size >= _RESOLUTION) == 0) & (count_alike(is_small) >= _FEWEST_TO_PROVE)
@@ -119,10 +119,13 @@ def _under_floor(rows: pd.DataFrame) -> Mask:
 
 
 def _of_known(rows: pd.DataFrame, fact: Callable[[Characteristic], Any], otherwise: Any) -> Array:
-    """Give each row a fact of its characteristic; `otherwise` to general features and defects."""
+    """Give each value a fact of its characteristic.
+
+    General features, defects and placeholders get `otherwise`.
+    """
 
     def of_key(key: str) -> Any:
         known = CHARACTERISTICS.get(key)
         return fact(known) if known and known.unit != WORD else otherwise
 
-    return per_text(rows.characteristic, of_key, type(otherwise))
+    return per_text(value_keys(rows), of_key, type(otherwise))

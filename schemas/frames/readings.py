@@ -84,6 +84,13 @@ class MeasurementModel(pa.DataFrameModel):
     )
 
     # What the program notes for itself.
+    kind: Series[np.int8] = pa.Field(
+        description="A `Kind`: whether it is a value, or only holds the place of one. "
+        "A placeholder is no value of its `characteristic`; see `schemas.frames.placeholders`."
+    )
+    cell: Series[Category] = pa.Field(
+        description="For a formula with no result, its cell, such as `D3`. Otherwise empty."
+    )
     line: Series[np.int32] = pa.Field(description="Its line in its file; 0 if there is none.")
     timing: Series[np.int8] = pa.Field(
         description="How far `measured_at` can be trusted: the flags of `schemas.times`."
@@ -120,6 +127,9 @@ class ReadingModel(FileReadingModel):
 
     measured_at: Series[Time] = pa.Field(
         description="When it was measured or, if its file does not say, when it was uploaded."
+    )
+    basis: Series[Category] = pa.Field(
+        required=False, description="As in a file's reading. It goes once the value is converted."
     )
     upload: Series[Integer] = pa.Field(
         gt=0, description="The upload that brought it. The numbers rise in the order of arrival."

@@ -11,6 +11,7 @@ import pandas as pd
 
 from schemas.columns import Array
 from schemas.frames.gears import StoredGears
+from schemas.frames.placeholders import marked_names, parse_marked_names
 from schemas.frames.readings import FEATURE_COLUMNS, STATION_COLUMNS, Readings
 from schemas.times import AHEAD, DATE_ONLY, MISSING, NO_OFFSET
 from storage.database import Connection
@@ -66,7 +67,8 @@ def load_readings(connection: Connection, gears: StoredGears, *, void: bool = Fa
     has_timing = rows.timing > _UNKNOWN_TIMING
     if not has_timing.all():
         rows["timing"] = rows.timing.where(has_timing, _timing_of_format_1(connection, rows))
-    return rows.assign(gear=gear, **features, **stations)
+    names = parse_marked_names(features.pop("characteristic"))
+    return rows.assign(gear=gear, **names, **features, **stations)
 
 
 def readings_by_name(connection: Connection, upload: int) -> pd.DataFrame:
@@ -81,6 +83,7 @@ def readings_by_name(connection: Connection, upload: int) -> pd.DataFrame:
 
 def _feature_ids(connection: Connection, readings: Readings) -> Array:
     texts = {name: readings[name] for name in (*FEATURE_COLUMNS, "basis")}
+    texts["characteristic"] = marked_names(readings)
     return intern(connection, "features", "feature_id", texts)
 
 
