@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.batches.batch import Batch
-from acceptance.judging.evidence import measured_between
+from acceptance.judging.reliance import measured_between
 from acceptance.reports.batch.content import Content
 from acceptance.reports.batch.rendering import as_pdf, as_xlsx
 from acceptance.reports.batch.subject import Subject

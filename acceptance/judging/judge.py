@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.conversion import convert
-from acceptance.judging.deciding import give_verdicts
-from acceptance.judging.finishing import finish_checks
-from acceptance.judging.following import drop_filled_placeholders, follow_sets, void_sets
-from acceptance.judging.gathering import gather_evidence
-from acceptance.judging.grouping import group_into_sets
-from acceptance.judging.history import Fate
-from acceptance.judging.lapses import let_passes_lapse
-from acceptance.judging.sets import Sets
+from acceptance.judging.conversion.by_revision import convert
+from acceptance.judging.evidence.gathering import gather_evidence
+from acceptance.judging.grouping.grouped import group_into_sets
+from acceptance.judging.grouping.sets import Sets
+from acceptance.judging.history.fates import Fate
+from acceptance.judging.history.following import drop_filled_placeholders, follow_sets, void_sets
+from acceptance.judging.history.lapses import let_passes_lapse
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
+from acceptance.judging.verdict.deciding import give_verdicts
+from acceptance.judging.verdict.finishing import finish_checks
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
 from schemas.columns import Array, Mask, Positions

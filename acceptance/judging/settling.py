@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.history import Fate
+from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.judging.trail import SETTLED_BY, Settlement
 from schemas.columns import Positions

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acceptance.judging.history import Fate
+from acceptance.judging.history.fates import Fate
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.standards.geometry import reference_diameter
 from acceptance.traces.composite import Mark, find_nick, once_a_turn

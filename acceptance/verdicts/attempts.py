@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.features import match_features
-from acceptance.judging.history import NO_EVIDENCE, Fate
+from acceptance.judging.conversion.features import match_features
+from acceptance.judging.history.fates import NO_EVIDENCE, Fate
 from acceptance.judging.judge import Judgement
 from acceptance.verdicts.checks import Check, check_from
 from acceptance.verdicts.outcomes import INCOMPLETE, has_result

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.features import match_features
-from acceptance.judging.rules import margin_to
-from acceptance.judging.sizes import convert_sizes, may_be_size, nominal_of
+from acceptance.judging.conversion.features import match_features
+from acceptance.judging.conversion.sizes import convert_sizes, may_be_size, nominal_of
+from acceptance.judging.grouping.rules import margin_to
 from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
 from ingest.options import ReadOptions

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acceptance.judging.features import split_place
+from acceptance.judging.conversion.features import split_place
 from ingest.validation.row_rules import Catalogue
 from schemas.columns import categorical, codes, number_groups, texts_of
 from schemas.frames.parsed_readings import ParsedReadings

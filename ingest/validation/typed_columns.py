@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.near_names import holds_defects
+from acceptance.judging.grouping.near_names import holds_defects
 from ingest.options import ReadOptions
 from ingest.text.dates import parse_times
 from ingest.text.numbers import parse_numbers

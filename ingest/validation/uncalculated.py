@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.near_names import resembled
+from acceptance.judging.grouping.near_names import resembled
 from ingest.raw import WORKBOOKS, RawReadings
 from ingest.validation.row_rules import Catalogue
 from schemas.characteristics import CHARACTERISTICS

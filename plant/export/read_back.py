@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging import evidence
-from acceptance.judging.history import Fate
+from acceptance.judging import reliance
+from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.limits import requirements_from_json
@@ -64,7 +64,7 @@ class _Export:
         # Traces are not exported, so how far they leave their K-charts must be.
         self.band_rows = _failing_bands(judgement)
         bands = judgement.set_readings.iloc[self.band_rows].assign(superseded=False)
-        readings = judgement.readings.assign(superseded=~evidence.relied_on(judgement))
+        readings = judgement.readings.assign(superseded=~reliance.relied_on(judgement))
         self.rows = concatenate([readings, bands])
         self.left_out = np.zeros(len(self.rows), bool)
 
@@ -89,8 +89,8 @@ class _Export:
     def remedies(self) -> Iterator[_Remedy]:
         """Give the remedies to try, beginning with the one that leaves out the least."""
         table = self.judgement.set_table
-        unfinished = evidence.sets_with(self.judgement, INCOMPLETE)
-        failed = evidence.sets_with(self.judgement, FAIL)
+        unfinished = reliance.sets_with(self.judgement, INCOMPLETE)
+        failed = reliance.sets_with(self.judgement, FAIL)
         counting = failed & (table.fate == Fate.COUNTS).to_numpy()
         yield _Remedy(self._rivals_of(failed | unfinished), keeps_failures=True)
         yield _Remedy(self._rivals_of(counting | unfinished), keeps_failures=False)
@@ -104,7 +104,7 @@ class _Export:
         yield _Remedy(rivals, keeps_failures=False)
 
         # A spread may span two runs of the other flank. Cut to one tooth, neither covers the other.
-        behind = self.judgement.readings[evidence.readings_behind(self.judgement, is_first)]
+        behind = self.judgement.readings[reliance.readings_behind(self.judgement, is_first)]
         yield _Remedy(rivals | self._beside_extreme(behind, highest=True), keeps_failures=False)
         yield _Remedy(rivals | self._beside_extreme(behind, highest=False), keeps_failures=False)
 
@@ -137,8 +137,8 @@ class _Export:
         sets = judgement.set_table[chosen]
         names = (judgement.verdicts.limits[position].characteristic for position in sets.limit)
         families = set(zip(sets.gear, map(_family, names), strict=True))
-        is_chosen_band = np.isin(self.band_rows, evidence.rows_of_sets(judgement, chosen))
-        behind = np.concatenate([evidence.readings_behind(judgement, chosen), is_chosen_band])
+        is_chosen_band = np.isin(self.band_rows, reliance.rows_of_sets(judgement, chosen))
+        behind = np.concatenate([reliance.readings_behind(judgement, chosen), is_chosen_band])
         return np.asarray(self._of_families(families) & ~behind)
 
     def _beside_extreme(self, readings: Readings, highest: bool) -> Mask:
@@ -166,7 +166,7 @@ class _Export:
 
 def _failing_bands(judgement: Judgement) -> Positions:
     """Find the rows of `set_readings` that tell of a trace outside its K-chart."""
-    failing = evidence.rows_of_sets(judgement, evidence.sets_with(judgement, FAIL))
+    failing = reliance.rows_of_sets(judgement, reliance.sets_with(judgement, FAIL))
     derived = judgement.set_readings.iloc[failing[judgement.is_derived(failing)]]
     is_beyond = value_keys(derived).isin(_BANDS) & (derived.value > 0)
     return derived.index[is_beyond].to_numpy()
@@ -194,6 +194,6 @@ def _family(name: str) -> str:
 
 def _failures(judgement: Judgement) -> set[tuple[int, str, str]]:
     """Give the gear, the name with its section, and the flank of each standing failure."""
-    sets = judgement.set_table[evidence.sets_with(judgement, FAIL)]
+    sets = judgement.set_table[reliance.sets_with(judgement, FAIL)]
     limits = [judgement.verdicts.limits[position] for position in sets.limit]
     return {(gear, limit.name, limit.flank) for gear, limit in zip(sets.gear, limits, strict=True)}

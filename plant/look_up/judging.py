@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from acceptance.judging.evidence import relied_on
-from acceptance.judging.holds import undrawn_blanks
+from acceptance.judging.conversion.sizes import convert_sizes
+from acceptance.judging.evidence.holds import undrawn_blanks
 from acceptance.judging.judge import Judgement, judge
-from acceptance.judging.sizes import convert_sizes
+from acceptance.judging.reliance import relied_on
 from acceptance.judging.trail import Ordering
 from acceptance.parts import editions
 from plant.look_up.older_readings import load_measured

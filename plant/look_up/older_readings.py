@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.conversion import convert
-from acceptance.judging.features import limit_named
-from acceptance.judging.recomputed import PRINTED_FORMAT
-from acceptance.judging.sizes import convert_sizes, may_be_size, nominal_of
+from acceptance.judging.conversion.by_revision import convert
+from acceptance.judging.conversion.features import limit_named
+from acceptance.judging.conversion.sizes import convert_sizes, may_be_size, nominal_of
+from acceptance.judging.evidence.recomputed import PRINTED_FORMAT
 from acceptance.judging.trail import Trail
 from acceptance.parts.limits import DRAWING
 from acceptance.parts.loose_limits import is_near_zero

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.history import Fate
-from acceptance.judging.holds import undrawn_blanks
+from acceptance.judging.evidence.holds import undrawn_blanks
+from acceptance.judging.evidence.recomputed import printed_too
+from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement, judge
-from acceptance.judging.recomputed import printed_too
 from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from acceptance.judging.history import Fate
+from acceptance.judging.history.fates import Fate
 from acceptance.judging.settling import Choice
 from acceptance.verdicts.attempts import Attempt
 from dashboards.toolkit.context import language, may, store, t

@@ -7,7 +7,7 @@ import pandas as pd
 from dash import html
 
 from acceptance.comparison import Grading, compare
-from acceptance.judging.history import Fate
+from acceptance.judging.history.fates import Fate
 from acceptance.parts.limits import Rule
 from acceptance.reports.gear import GearChart
 from acceptance.traces.plots import trace_plots

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.near_names import holds_defects, resembled
+from acceptance.judging.grouping.near_names import holds_defects, resembled
 from ingest.profiles.profile import IGNORE, Profile
 from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.grid import Grid

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from acceptance.judging.near_names import resembled
+from acceptance.judging.grouping.near_names import resembled
 from ingest.profiles.profile import Profile
 from ingest.readers.tables.grid import Grid
 from ingest.readers.tables.headings import field_of

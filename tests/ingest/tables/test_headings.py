@@ -2,7 +2,7 @@
 
 import pytest
 
-from acceptance.judging.near_names import resembled
+from acceptance.judging.grouping.near_names import resembled
 from schemas.characteristics import CHARACTERISTICS
 from tests.ingest.tables.sheets import as_csv, as_xlsx, fates, judge, values, verdicts
 from tests.support import problems_of

@@ -3,7 +3,7 @@
 import pytest
 
 import gearqa
-from acceptance.judging.near_names import resembles
+from acceptance.judging.grouping.near_names import resembles
 from acceptance.parts.specification import specify
 from plant.look_up.search import search
 from storage.database import Store

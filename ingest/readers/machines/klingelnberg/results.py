@@ -9,7 +9,7 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
-from acceptance.judging.recomputed import PRINTED_FORMAT
+from acceptance.judging.evidence.recomputed import PRINTED_FORMAT
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from ingest.readers.machines.items import Item, Naming

@@ -12,7 +12,7 @@ from itertools import product
 
 import numpy as np
 
-from acceptance.judging.recomputed import RECOMPUTED_FORMAT
+from acceptance.judging.evidence.recomputed import RECOMPUTED_FORMAT
 from acceptance.traces.flanks import flank_results, pitch_results
 from acceptance.traces.trace import DECIMALS, HELIX, PITCH, PROFILE, RUNOUT, Trace, roll_length
 from ingest.options import ReadOptions

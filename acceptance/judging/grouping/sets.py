@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acceptance.judging.clock import Moments
-from acceptance.judging.rules import margin_to
+from acceptance.judging.grouping.rules import margin_to
 from acceptance.parts.limits import Limit
 from schemas.columns import Array, Mask, Positions, changes, sort_key, spans
 

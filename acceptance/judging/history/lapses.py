@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.grouping import Grouped
-from acceptance.judging.history import Fate, Outcome
-from acceptance.judging.order import Order
+from acceptance.judging.grouping.grouped import Grouped
+from acceptance.judging.history.fates import Fate, Outcome
+from acceptance.judging.history.order import Order
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.parts import editions

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import Moments
-from acceptance.judging.sets import Sets
+from acceptance.judging.grouping.sets import Sets
 from schemas.columns import Array, Mask, Positions, number_groups, pairs_within
 from schemas.times import DATE_ONLY, MISSING
 

@@ -9,7 +9,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.history import NO_EVIDENCE, Fate
+from acceptance.judging.history.fates import NO_EVIDENCE, Fate
 from acceptance.judging.judge import Judgement
 from acceptance.verdicts.outcomes import FAIL, Reason, has_result
 from schemas.characteristics import CHARACTERISTICS, DERIVED

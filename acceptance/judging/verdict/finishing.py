@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from acceptance.judging.following import History
-from acceptance.judging.grouping import Grouped
-from acceptance.judging.history import Fate
+from acceptance.judging.grouping.grouped import Grouped
+from acceptance.judging.history.fates import Fate
+from acceptance.judging.history.following import History
 from schemas.columns import Mask
 
 # The columns of the table of sets that a table of checks does not have.

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.grouping import Grouped
-from acceptance.judging.history import NO_EVIDENCE, Fate, Outcome
-from acceptance.judging.order import Order
+from acceptance.judging.grouping.grouped import Grouped
+from acceptance.judging.history.fates import NO_EVIDENCE, Fate, Outcome
+from acceptance.judging.history.order import Order
 from acceptance.judging.terms import Terms
 from schemas.columns import Mask, map_text
 from schemas.frames.placeholders import of_kind, values_only

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.judging import rules
-from acceptance.judging.sets import Sets
-from acceptance.judging.statistics import first_match, summarise
+from acceptance.judging.grouping import rules
+from acceptance.judging.grouping.sets import Sets
+from acceptance.judging.grouping.statistics import first_match, summarise
 from acceptance.parts.limits import Limit
 from acceptance.verdicts.outcomes import INCOMPLETE, Reason, has_result, passes
 from schemas.characteristics import FLANKS

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import Moments, moments_of
-from acceptance.judging.features import match_features
-from acceptance.judging.limits_of import find_limits
-from acceptance.judging.measured_sets import MeasuredSets
-from acceptance.judging.recomputed import as_first_arrived
-from acceptance.judging.sets import Sets, split_into_sets, worse_of_each_tooth
+from acceptance.judging.conversion.features import match_features
+from acceptance.judging.evidence.recomputed import as_first_arrived
+from acceptance.judging.grouping.limits_of import find_limits
+from acceptance.judging.grouping.measured_sets import MeasuredSets
+from acceptance.judging.grouping.sets import Sets, split_into_sets, worse_of_each_tooth
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import FAIL, Reason, has_result

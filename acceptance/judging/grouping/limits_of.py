@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acceptance.judging.near_names import resembled
+from acceptance.judging.grouping.near_names import resembled
 from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import display_order

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.finishing import OF_A_SET_ONLY
-from acceptance.judging.grouping import Grouped
-from acceptance.judging.history import Fate
+from acceptance.judging.grouping.grouped import Grouped
+from acceptance.judging.history.fates import Fate
 from acceptance.judging.terms import Terms
+from acceptance.judging.verdict.finishing import OF_A_SET_ONLY
 from acceptance.parts.limits import Limit, Requirement, requirements_to_json
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import (

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acceptance.judging.features import limit_named, split_place
-from acceptance.judging.sizes import convert_sizes
+from acceptance.judging.conversion.features import limit_named, split_place
+from acceptance.judging.conversion.sizes import convert_sizes
 from acceptance.judging.trail import Trail
 from acceptance.parts.specification import Specification
 from acceptance.traces.curve import Curve

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.features import limit_named, match_features
+from acceptance.judging.conversion.features import limit_named, match_features
 from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
 from schemas.bases import CONVERTED, Basis

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acceptance.judging.statistics import SetStatistics
+from acceptance.judging.grouping.statistics import SetStatistics
 from acceptance.parts.limits import Coverage, Degree, Limit, Rule
 from acceptance.verdicts.outcomes import Reason, passes
 from schemas.characteristics import Sign, sign_of

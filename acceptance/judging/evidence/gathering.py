@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.derived import band_readings, derived_readings
-from acceptance.judging.holds import missing_teeth, undrawn_blanks
-from acceptance.judging.recomputed import printed_too
+from acceptance.judging.evidence.derived import band_readings, derived_readings
+from acceptance.judging.evidence.holds import missing_teeth, undrawn_blanks
+from acceptance.judging.evidence.recomputed import printed_too
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from schemas.columns import Mask, Positions, concatenate

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import Moments
-from acceptance.judging.grouping import Grouped
-from acceptance.judging.order import Order
-from acceptance.judging.repeats import Repeats, Source, find_repeats
-from acceptance.judging.sets import Sets
+from acceptance.judging.grouping.grouped import Grouped
+from acceptance.judging.grouping.sets import Sets
+from acceptance.judging.history.order import Order
+from acceptance.judging.history.repeats import Repeats, Source, find_repeats
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared

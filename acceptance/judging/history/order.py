@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import Moments, why_not_later
-from acceptance.judging.grouping import Grouped
+from acceptance.judging.grouping.grouped import Grouped
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared

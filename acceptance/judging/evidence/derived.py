@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.clock import moments_of
-from acceptance.judging.sets import number_runs
+from acceptance.judging.grouping.sets import number_runs
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.traces.bands import best_place

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acceptance.judging.conversion import convert
-from acceptance.judging.gathering import Evidence, gather_evidence
-from acceptance.judging.grouping import Grouped, group_into_sets
-from acceptance.judging.history import Fate, Outcome, follow_history
-from acceptance.judging.order import Order, order_of
-from acceptance.judging.placeholders import filled_placeholders
+from acceptance.judging.conversion.by_revision import convert
+from acceptance.judging.evidence.gathering import Evidence, gather_evidence
+from acceptance.judging.grouping.grouped import Grouped, group_into_sets
+from acceptance.judging.history.fates import Fate, Outcome, follow_history
+from acceptance.judging.history.order import Order, order_of
+from acceptance.judging.history.placeholders import filled_placeholders
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from schemas.frames.placeholders import of_kind

@@ -1,0 +1,1 @@
+"""Stage 3: readings are grouped into sets, and each set is held against its limit."""

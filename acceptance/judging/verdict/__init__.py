@@ -1,0 +1,1 @@
+"""Stage 5: the sets that count become the checks, and decide each gear."""
