@@ -1,6 +1,7 @@
-"""What a plant does, one module or folder an act. Commands, pages and the APIs all call these.
+"""What a plant does, with a module or a folder for each action.
 
-An act takes a `Store`, and takes its own turns at it.
+Commands, pages and the APIs all call these. An action takes a `Store`, and opens its own
+transactions on it.
 """
 
 from schemas.messages import add_wording

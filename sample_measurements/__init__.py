@@ -15,5 +15,5 @@ ASSEMBLY_EXAMPLE = {
 
 
 def measurement_files() -> list[Path]:
-    """The good files, in the order in which the shop would have uploaded them."""
+    """List the good files, in the order in which the shop would have uploaded them."""
     return sorted((FOLDER / "synthetic_month").glob("week*"))

@@ -15,6 +15,8 @@ from storage.results.verdicts import load_verdicts
 
 
 class BatchRecord(NamedTuple):
+    """A batch with its gears' verdicts, its uploads and its issued reports."""
+
     batch: Batch
     verdicts: Verdicts
     uploads: list[dict[str, Any]]
@@ -22,18 +24,21 @@ class BatchRecord(NamedTuple):
 
 
 def list_batches(store: Store, part: str | None = None, batch: str | None = None) -> list[Batch]:
-    """In order of first arrival."""
+    """Return the batches, or those of one part or name, in order of first arrival."""
     with store.reading() as connection:
-        return load_batches(connection, part, as_stored(connection, part, batch)[0])
+        stored_name, _, _ = as_stored(connection, part, batch)
+        return load_batches(connection, part, stored_name)
 
 
 def batch_record(store: Store, part: str, batch: str) -> BatchRecord | None:
+    """Return all that is stored of one batch, or None if there is no such batch."""
     with store.reading() as connection:
-        for own in load_batches(connection, part, batch):
-            return BatchRecord(
-                own,
-                load_verdicts(connection, part, batch),
-                load_uploads(connection, np.array([own.id])),
-                load_reports(connection, part, batch),
-            )
-    return None
+        batches = load_batches(connection, part, batch)
+        if not batches:
+            return None
+        return BatchRecord(
+            batch=batches[0],
+            verdicts=load_verdicts(connection, part, batch),
+            uploads=load_uploads(connection, np.array([batches[0].id])),
+            reports=load_reports(connection, part, batch),
+        )

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from acceptance.comparison import Grading, compare
 from acceptance.judging.judge import Judgement
 from acceptance.verdicts.attempts import Attempt, attempts_of
 from acceptance.verdicts.gears import Verdicts
 from plant.look_up.judging import judge_stored, marked_readings, void_readings
 from schemas.columns import concatenate
+from schemas.frames.gears import StoredGears
+from schemas.frames.readings import Readings
 from schemas.problems import refusal
 from storage.database import Connection, Store
 from storage.measurements.gears import find_gear
@@ -23,9 +23,11 @@ from storage.setup.catalogue import current_parts
 
 
 class GearHistory(NamedTuple):
-    gear: pd.DataFrame  # one row, which `readings` refer to
+    """All that is stored of one gear, with its readings judged again."""
+
+    gear: StoredGears  # one row, which `readings` refer to
     verdicts: list[dict[str, Any]]  # newest first
-    readings: pd.DataFrame  # in order of arrival, with `superseded` and `void`
+    readings: Readings  # in order of arrival, with `superseded` and `void`
     uploads: list[dict[str, Any]]
     judgement: Judgement
     present: Verdicts  # empty if every upload that named it is void
@@ -33,72 +35,85 @@ class GearHistory(NamedTuple):
 
 
 def gear_record(store: Store, part: str, batch: str, serial: str) -> GearHistory:
+    """Return all that is stored of one gear. Raise `InputError` if there is no such gear."""
     with store.reading() as connection:
         return gear_history(connection, part, batch, serial)
 
 
 def gear_history(connection: Connection, part: str, batch: str, serial: str) -> GearHistory:
+    """Do as `gear_record` does, within a transaction that is already open."""
     gear = find_gear(connection, part, batch, serial)
     if gear.empty:
         raise refusal("batches.no_such_gear", batch=batch, serial=serial)
-    verdicts = verdict_history(connection, int(gear.batch_id[0]), int(gear.gear_id[0]))
-    gear = gear.assign(revision=verdicts[0]["revision"], edition=verdicts[0]["edition"])
+    batch_ids = gear.batch_id.to_numpy()
+    gear_ids = gear.gear_id.to_numpy()
+    verdicts = verdict_history(connection, int(batch_ids[0]), int(gear_ids[0]))
+    newest = verdicts[0]
+    gear = gear.assign(revision=newest["revision"], edition=newest["edition"])
     judgement = judge_stored(connection, gear)
+
+    events = {verdict["event_id"] for verdict in verdicts}
+    uploads_of_batch = load_uploads(connection, batch_ids)
+    return GearHistory(
+        gear=gear,
+        verdicts=verdicts,
+        readings=_every_reading(connection, gear, judgement),
+        uploads=[upload for upload in uploads_of_batch if upload["upload"] in events],
+        judgement=judgement,
+        present=load_verdicts(connection, part, batch, serial),
+        runs=load_runs(connection, batch_ids, gear_ids),
+    )
+
+
+def _every_reading(connection: Connection, gear: StoredGears, judgement: Judgement) -> Readings:
+    """Put a gear's standing and void readings together, in order of arrival."""
     standing = marked_readings(judgement).assign(void=False)
     void = void_readings(connection, gear, judgement).assign(superseded=False, void=True)
     readings = concatenate([standing, void]).sort_values(["upload", "line"], kind="stable")
-    events = {each["event_id"] for each in verdicts}
-    uploads = load_uploads(connection, gear.batch_id.to_numpy())
-    own_uploads = [each for each in uploads if each["upload"] in events]
-    return GearHistory(
-        gear,
-        verdicts,
-        readings.reset_index(drop=True),
-        own_uploads,
-        judgement,
-        load_verdicts(connection, part, batch, serial),
-        load_runs(connection, gear.batch_id.to_numpy(), gear.gear_id.to_numpy()),
-    )
+    return readings.reset_index(drop=True)
 
 
 def list_verdicts(
     store: Store, part: str | None = None, batch: str | None = None, serial: str | None = None
 ) -> Verdicts:
-    """The present verdicts, in order of first arrival."""
+    """Return the present verdicts, in order of first arrival."""
     with store.reading() as connection:
         batch, serial, warnings = as_stored(connection, part, batch, serial)
-        return replace(load_verdicts(connection, part, batch, serial), warnings=tuple(warnings))
+        verdicts = load_verdicts(connection, part, batch, serial)
+    return replace(verdicts, warnings=tuple(warnings))
 
 
 def verdicts_of_upload(store: Store, upload: int) -> Verdicts:
-    """The present verdicts of the gears that it named."""
+    """Return the present verdicts of the gears that an upload named."""
     with store.reading() as connection:
         return load_verdicts(connection, upload=upload)
 
 
 def list_attempts(store: Store, part: str | None, batch: str, serial: str | None) -> list[Attempt]:
+    """Return every attempt at measuring a batch's gears, or one gear of it."""
     with store.reading() as connection:
-        return list(
-            attempts_of(judge_stored(connection, gears_of_batch(connection, part, batch, serial)))
-        )
+        gears = gears_of_batch(connection, part, batch, serial)
+        return list(attempts_of(judge_stored(connection, gears)))
 
 
 def compare_stored(store: Store, part: str | None, batch: str, serial: str | None) -> list[Grading]:
-    """The degrees and classes that a batch, or one gear of it, would meet under each standard."""
+    """Find the degrees and classes that a batch, or one gear of it, meets under each standard."""
     with store.reading() as connection:
         gears = gears_of_batch(connection, part, batch, serial)
-        own = current_parts(connection)[gears.part[0]]
+        specification = current_parts(connection)[gears.part[0]]
         judgement = judge_stored(connection, gears)
-    if not own.definition.is_gear:
+    if not specification.definition.is_gear:
         raise refusal("parts.not_gears", batch=batch)
-    return list(compare(own.definition, judgement, part_id=own.part))
+    return list(compare(specification.definition, judgement, part_id=specification.part))
 
 
 def gears_of_batch(
     connection: Connection, part: str | None, batch: str, serial: str | None
-) -> pd.DataFrame:
-    own = find_batch(connection, part, batch)
-    gears = load_gears(connection, own.part, *as_stored(connection, own.part, batch, serial)[:2])
+) -> StoredGears:
+    """Load a batch's gears, or one of them, by names as a person spells them. Refuse if none."""
+    part = find_batch(connection, part, batch).part
+    stored_batch, stored_serial, _ = as_stored(connection, part, batch, serial)
+    gears = load_gears(connection, part, stored_batch, stored_serial)
     if gears.empty:
         raise refusal("batches.no_such_gear", batch=batch, serial=serial)
     return gears

@@ -15,10 +15,14 @@ from storage.results.batches import load_batches
 from storage.results.verdicts import verdicts_of
 from storage.setup.catalogue import current_parts
 
-MOST_FOUND, MOST_OF_A_PART = 200, 5000
+# The most gears that a search lists, and that the list of one part's gears does.
+MOST_FOUND = 200
+MOST_OF_A_PART = 5000
 
 
 class Found(NamedTuple):
+    """What a search found."""
+
     parts: list[Specification]
     batches: list[Batch]  # the newest first
     gears: Verdicts  # at most `MOST_FOUND`: whole names before pieces, and new before old
@@ -26,27 +30,30 @@ class Found(NamedTuple):
 
 
 def search(store: Store, text: str) -> Found:
-    """In any letter case and keyboard layout."""
-    wanted = as_latin_capitals(text.strip())
+    """Find what has this text in its name, in any letter case and in look-alike letters."""
     with store.reading() as connection:
-        parts, batches = current_parts(connection).values(), load_batches(connection)
+        parts = current_parts(connection).values()
+        batches = load_batches(connection)
         gears = verdicts_of(connection, gears_like(connection, text, MOST_FOUND))
-    keys = name_keys(pd.Index([text, *(batch.batch for batch in batches)]))
-    found = [
-        batch
-        for batch, key in zip(batches, keys[1:], strict=True)
-        if key == keys[0] or wanted in as_latin_capitals(batch.batch)
+
+    wanted = as_latin_capitals(text.strip())
+    found_parts = [
+        part
+        for part in parts
+        if wanted in as_latin_capitals(f"{part.part}\n{part.definition.name}")
     ]
-    return Found(
-        [p for p in parts if wanted in as_latin_capitals(f"{p.part}\n{p.definition.name}")],
-        found[::-1],
-        gears,
-        batches,
-    )
+    # Names that look alike as a whole, such as 007 and 7, have the same key.
+    wanted_key, *batch_keys = name_keys(pd.Index([text, *(batch.batch for batch in batches)]))
+    found_batches = [
+        batch
+        for batch, key in zip(batches, batch_keys, strict=True)
+        if key == wanted_key or wanted in as_latin_capitals(batch.batch)
+    ]
+    return Found(parts=found_parts, batches=found_batches[::-1], gears=gears, every_batch=batches)
 
 
 def gears_of_part(store: Store, part: str) -> Verdicts:
-    """The newest `MOST_OF_A_PART`."""
+    """Return the verdicts of a part's newest gears, up to `MOST_OF_A_PART`."""
     with store.reading() as connection:
         newest = newest_gears(connection, batch_ids(connection, part), MOST_OF_A_PART)
         return verdicts_of(connection, newest)

@@ -16,6 +16,7 @@ from acceptance.traces.trace import COMPOSITE, HELIX, PITCH, PROFILE, RUNOUT, Tr
 from acceptance.verdicts.attempts import attempts_of
 from acceptance.verdicts.outcomes import FAIL
 from plant.look_up.gears import GearHistory, gear_history, gears_of_batch
+from schemas.columns import Array
 from schemas.messages import say
 from schemas.problems import refusal
 from storage.database import Store
@@ -25,7 +26,7 @@ from storage.measurements.traces import Run, load_runs, parts_with_traces
 __all__ = ["Run"]
 
 KINDS = (PROFILE, HELIX, PITCH, RUNOUT, COMPOSITE)
-OF_A_TURN = (COMPOSITE, RUNOUT, PITCH)
+OF_A_TURN = (COMPOSITE, RUNOUT, PITCH)  # the kinds that go once round the gear
 
 
 class Chosen(NamedTuple):
@@ -40,52 +41,69 @@ class Chosen(NamedTuple):
 def gear_chart(
     store: Store, part: str | None, batch: str, serial: str, upload: int | None = None
 ) -> GearChart:
+    """Load one gear's chart of traces. `chart_of` says which of several runs it shows."""
     with store.reading() as connection:
-        named = gears_of_batch(connection, part, batch, serial).iloc[0]
-        history = gear_history(connection, named.part, named.batch, named.serial)
+        gear = gears_of_batch(connection, part, batch, serial).iloc[0]
+        history = gear_history(connection, gear.part, gear.batch, gear.serial)
     return chart_of(history, upload)
 
 
 def chart_of(history: GearHistory, upload: int | None = None) -> GearChart:
-    """Of several runs, that of `upload`; or else one that fails or counts, or the latest."""
-    [gear], [part] = history.present, history.judgement.specifications
-    counted = {check.measured_at for check in gear.checks}
-    failed = {x.measured_at for x in gear.checks if x.decides and x.result == FAIL}
+    """Put together a gear's traces and the likely causes of its deviations.
+
+    Each kind of trace comes from one run: that of `upload`, or else one that fails, or else one
+    that counts, or else the latest.
+    """
+    [gear] = history.present
+    [part] = history.judgement.specifications
+    counted_times = {check.measured_at for check in gear.checks}
+    failed_times = {
+        check.measured_at for check in gear.checks if check.decides and check.result == FAIL
+    }
+
+    def preference(run: Run) -> tuple[bool, bool, bool]:
+        time = run.measured_at
+        return run.upload == upload, time in failed_times, time in counted_times
+
     by_kind: dict[str, list[Trace]] = {}
-    for run in sorted(
-        history.runs,
-        key=lambda run: (
-            run.upload == upload,
-            run.measured_at in failed,
-            run.measured_at in counted,
-        ),
-    ):
-        own = run.traces()
-        by_kind |= {kind: [x for x in own if x.kind == kind] for kind in {x.kind for x in own}}
-    traces = [each for kind in KINDS for each in by_kind.get(kind, ())]
+    for run in sorted(history.runs, key=preference):
+        by_kind |= _group_by_kind(run.traces())  # a preferred run replaces those before it
+    traces = [trace for kind in KINDS for trace in by_kind.get(kind, ())]
     causes = likely_causes(part.definition, attempts_of(history.judgement), traces)
     return GearChart(gear, part, traces, causes)
 
 
+def _group_by_kind(traces: Sequence[Trace]) -> dict[str, list[Trace]]:
+    by_kind: dict[str, list[Trace]] = {}
+    for trace in traces:
+        by_kind.setdefault(trace.kind, []).append(trace)
+    return by_kind
+
+
 def list_traced_parts(store: Store) -> list[str]:
+    """Return the ids of the parts that have stored traces."""
     with store.reading() as connection:
         return parts_with_traces(connection)
 
 
 def runs_of(store: Store, part: str) -> list[Run]:
+    """Return every stored run of traces of a part's gears."""
     with store.reading() as connection:
         return load_runs(connection, batch_ids(connection, part))
 
 
 @dataclass(frozen=True, eq=False)
 class Together:
-    """Each gear's first run of one kind of trace, since a later one may follow rework."""
+    """One kind of trace of many gears of a part, to be laid over each other.
+
+    Only each gear's first run is taken, since a later one may follow rework.
+    """
 
     part: str
     kind: str
-    runs: Sequence[tuple[Run, list[Trace]]]
-    split: datetime | str | None  # a time, or "machine"
-    order: int
+    runs: Sequence[tuple[Run, list[Trace]]]  # each with its traces of this kind
+    split: datetime | str | None  # groups them before and after a time, or by "machine"
+    order: int  # the waves a turn whose amplitude is given
 
     @staticmethod
     def of(
@@ -96,91 +114,136 @@ class Together:
         split: datetime | str | None = None,
         order: int = 1,
     ) -> "Together":
+        """Gather the chosen runs' traces of one kind.
+
+        Raises `InputError` if the kind is unknown, if there are no such traces, or if they have
+        too few points to show the order.
+        """
         if kind not in KINDS:
             raise refusal("batches.bad_choice", name="kind", given=kind, known=", ".join(KINDS))
-        firsts: dict[tuple[str, ...], tuple[Run, list[Trace]]] = {}
-        for run in (each for each in runs if _is_chosen(each, chosen)):
-            # Machines are best compared on the same gears.
-            gear = (run.batch, run.serial, run.machine * (split == "machine"))
-            if gear not in firsts and (own := [x for x in run.traces(kind) if not x.section]):
-                firsts[gear] = run, own
-        if not firsts:
+        chosen_runs = [run for run in runs if _is_chosen(run, chosen)]
+        first_runs = _first_runs(chosen_runs, kind, by_machine=split == "machine")
+        if not first_runs:
             raise refusal("control.no_traces")
-        points = min(len(x.values) for _, own in firsts.values() for x in own)
-        if kind in OF_A_TURN and not 1 <= order <= (points - 1) // 2:
-            raise refusal("control.no_such_order", most=(points - 1) // 2)
-        return Together(part, kind, list(firsts.values()), split, order)
+        fewest_points = min(len(trace.values) for _, traces in first_runs for trace in traces)
+        highest_order = (fewest_points - 1) // 2
+        if kind in OF_A_TURN and not 1 <= order <= highest_order:
+            raise refusal("control.no_such_order", most=highest_order)
+        return Together(part=part, kind=kind, runs=first_runs, split=split, order=order)
 
     def overlays(self, lang: str = "en") -> dict[str, Overlay]:
-        """By flank."""
-        groups: dict[str, dict[str, list[Trace]]] = {}
+        """Lay the traces over each other, by flank. The groups are named in `lang`."""
+        by_flank: dict[str, dict[str, list[Trace]]] = {}
         for run, traces in self.runs:
-            name = self._group(run, lang)
-            for each in traces:
-                groups.setdefault(each.flank, {}).setdefault(name, []).append(each)
-        return {flank: Overlay.of(groups[flank]) for flank in sorted(groups)}
+            group = self._group_name(run, lang)
+            for trace in traces:
+                groups = by_flank.setdefault(trace.flank, {})
+                groups.setdefault(group, []).append(trace)
+        return {flank: Overlay.of(by_flank[flank]) for flank in sorted(by_flank)}
 
     def amplitudes(self) -> list[tuple[Run, float]]:
-        """Of the order, for each gear, if the traces are of a turn. Of two flanks, the mean."""
-        return [
-            (run, round(float(np.mean([amplitudes(x.values)[self.order] for x in traces])), 2))
-            for run, traces in self.runs
-            if self.kind in OF_A_TURN
-        ]
+        """Return each run with its amplitude of `order`, in µm. Of two flanks it is the mean.
+
+        The list is empty for profiles and helices, which do not go round the gear.
+        """
+        if self.kind not in OF_A_TURN:
+            return []
+        sizes = []
+        for run, traces in self.runs:
+            mean = np.mean([amplitudes(trace.values)[self.order] for trace in traces])
+            sizes.append((run, round(float(mean), 2)))
+        return sizes
 
     def plots(self, lang: str) -> list[list[Plot]]:
-        rows = [[each.plot(lang) for each in self.overlays(lang).values()]]
-        if sizes := [size for _, size in self.amplitudes()]:
-            names = ("order_chart", "gear_number", "amplitude")
-            title, across, up = (say(f"traces.{name}", lang, order=self.order) for name in names)
+        """Return rows of plots: the overlays, and then the amplitudes if there are any."""
+        rows = [[overlay.plot(lang) for overlay in self.overlays(lang).values()]]
+        sizes = [size for _, size in self.amplitudes()]
+        if sizes:
+            title = say("traces.order_chart", lang, order=self.order)
+            x_label = say("traces.gear_number", lang, order=self.order)
+            y_label = say("traces.amplitude", lang, order=self.order)
             line = Line("", "joined", np.arange(1, len(sizes) + 1), sizes)
-            rows.append([Plot(title, across, up, [line])])
+            rows.append([Plot(title, x_label, y_label, [line])])
         return rows
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
-        def listed(values: np.ndarray) -> list[float | None]:
-            return [None if np.isnan(x) else round(x, 3) for x in values.tolist()]
-
-        means = [
-            {"flank": flank or None, "group": name, "traces": len(each.groups[name])}
-            | {"places": listed(each.places), "mean": listed(mean)}
-            for flank, each in self.overlays(lang).items()
-            for name, mean in each.means.items()
-        ]
+        """Return each group's mean trace and each gear's amplitude, as plain data for JSON."""
+        means = []
+        for flank, overlay in self.overlays(lang).items():
+            for group, mean in overlay.means.items():
+                means.append(
+                    {
+                        "flank": flank or None,
+                        "group": group,
+                        "traces": len(overlay.groups[group]),
+                        "places": _for_json(overlay.places),
+                        "mean": _for_json(mean),
+                    }
+                )
         sizes = [
             {"batch": run.batch, "serial": run.serial, "order": self.order, "amplitude": size}
             for run, size in self.amplitudes()
         ]
-        own = {"part": self.part, "kind": self.kind, "gears": len(self.runs)}
-        return own | {"means": means, "amplitudes": sizes}
+        return {
+            "part": self.part,
+            "kind": self.kind,
+            "gears": len(self.runs),
+            "means": means,
+            "amplitudes": sizes,
+        }
 
     def paper(self, lang: str) -> Paper:
-        first, last = self.runs[0][0].measured_at, self.runs[-1][0].measured_at
-        facts = {"part": self.part, "count": len(self.runs), "since": first, "until": last}
+        """Lay the plots and the amplitudes out as a document."""
+        first_run, _ = self.runs[0]
+        last_run, _ = self.runs[-1]
+        facts = {
+            "part": self.part,
+            "count": len(self.runs),
+            "since": first_run.measured_at,
+            "until": last_run.measured_at,
+        }
+        tables = []
         rows = [[run.batch, run.serial, run.measured_at, size] for run, size in self.amplitudes()]
-        headings = [
-            say(x, lang)
-            for x in ("papers.batch", "papers.serial", "papers.time", "traces.amplitude")
-        ]
-        listed = [Table(say("papers.values", lang), headings, rows, printed_columns=0)] * bool(rows)
-        return Paper(
-            say("traces.overlay", lang),
-            worded_facts(facts.items(), lang),
-            [*self.plots(lang), *listed],
-        )
+        if rows:
+            codes = ("papers.batch", "papers.serial", "papers.time", "traces.amplitude")
+            headings = [say(code, lang) for code in codes]
+            tables.append(Table(say("papers.values", lang), headings, rows, printed_columns=0))
+        title = say("traces.overlay", lang)
+        return Paper(title, worded_facts(facts.items(), lang), [*self.plots(lang), *tables])
 
-    def _group(self, run: Run, lang: str) -> str:
+    def _group_name(self, run: Run, lang: str) -> str:
         if isinstance(self.split, datetime):
-            return say(
-                "traces.before" if run.measured_at < self.split else "traces.after",
-                lang,
-                at=self.split,
-            )
-        return (run.machine or "—") if self.split else say("traces.all", lang)
+            code = "traces.before" if run.measured_at < self.split else "traces.after"
+            return say(code, lang, at=self.split)
+        if self.split:
+            return run.machine or "—"
+        return say("traces.all", lang)
 
 
 def _is_chosen(run: Run, chosen: Chosen) -> bool:
-    is_in_time = (chosen.since or datetime.min) <= run.measured_at <= (chosen.until or datetime.max)
+    since = chosen.since or datetime.min
+    until = chosen.until or datetime.max
     return (
-        is_in_time and chosen.batch in (None, run.batch) and chosen.machine in (None, run.machine)
+        since <= run.measured_at <= until
+        and chosen.batch in (None, run.batch)
+        and chosen.machine in (None, run.machine)
     )
+
+
+def _first_runs(runs: Sequence[Run], kind: str, by_machine: bool) -> list[tuple[Run, list[Trace]]]:
+    """Find each gear's first run that has traces of this kind, leaving out further sections.
+
+    With `by_machine` a gear has one on each machine: machines are best compared on the same gears.
+    """
+    firsts = {}
+    for run in runs:
+        key = (run.batch, run.serial, run.machine if by_machine else "")
+        if key in firsts:
+            continue
+        if traces := [trace for trace in run.traces(kind) if not trace.section]:
+            firsts[key] = (run, traces)
+    return list(firsts.values())
+
+
+def _for_json(values: Array) -> list[float | None]:
+    return [None if np.isnan(value) else round(value, 3) for value in values.tolist()]

@@ -10,34 +10,39 @@ from storage.trail import audit
 def list_events(
     store: Store, kind: str | None = None, part: str | None = None, batch: str | None = None
 ) -> list[dict[str, Any]]:
-    """Oldest first."""
+    """Return the events, or those of one kind, part or batch, oldest first."""
+    kinds = [kind] if kind else []
     with store.reading() as connection:
-        return audit.load_events(connection, *filter(None, [kind]), part=part, batch=batch)
+        return audit.load_events(connection, *kinds, part=part, batch=batch)
 
 
 def trail_head(store: Store) -> str:
+    """Return the head of the trail, which vouches for every event up to the newest."""
     with store.reading() as connection:
         return audit.head(connection)
 
 
 def list_uploads(store: Store) -> list[dict[str, Any]]:
+    """Return every upload, void ones included."""
     with store.reading() as connection:
         return load_uploads(connection)
 
 
 def replacements(store: Store) -> dict[int, int]:
-    """For each upload that was replaced, the one that replaced it."""
+    """Return, for each upload that was replaced, the one that replaced it."""
     with store.reading() as connection:
         return load_replacements(connection)
 
 
 def original_file(store: Store, upload: int, name: str) -> bytes:
+    """Return the bytes of an upload's file, as they were sent."""
     with store.reading() as connection:
         return load_original(connection, upload, name)
 
 
 def latest_events(store: Store, most: int, before: int | None = None) -> list[dict[str, Any]]:
-    """Newest first."""
+    """Return the last `most` events, or the last before event `before`, newest first."""
     with store.reading() as connection:
         last = audit.last_event(connection) if before is None else before - 1
-        return audit.load_events(connection, between=(last - most + 1, last))[::-1]
+        events = audit.load_events(connection, between=(last - most + 1, last))
+    return events[::-1]

@@ -1,5 +1,6 @@
 """What each open batch still needs."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,24 +9,30 @@ import numpy as np
 from acceptance.batches.batch import CONCESSION, RELEASE, SCRAP, Batch
 from acceptance.parts.limits import Requirement, requirements_from_json
 from acceptance.verdicts.outcomes import INCOMPLETE
+from schemas.columns import rows_of
 from storage.database import Store
 from storage.results.scrap import scrapped
 from storage.results.verdicts import gears_in
 
 
 class Need(NamedTuple):
+    """What some gears of a batch all lack."""
+
     unmet: tuple[Requirement, ...]  # none, where a value is unfinished or in doubt
     serials: list[str]
 
 
 def is_open(batch: Batch) -> bool:
-    decision = batch.disposition and batch.disposition.decision
-    is_closed = decision in (RELEASE, CONCESSION, SCRAP)
-    return batch.is_waiting or (not is_closed and bool(batch.incomplete or decision))
+    """Whether a batch still waits for a decision, for measuring or for other work."""
+    if batch.is_waiting:
+        return True
+    if batch.disposition:
+        return batch.disposition.decision not in (RELEASE, CONCESSION, SCRAP)
+    return batch.incomplete > 0
 
 
 def gears_to_come(batch: Batch) -> int:
-    """How many that its plan asks for have no reading yet."""
+    """Count the gears that a batch's sampling plan asks for and that have no reading yet."""
     if batch.plan.n is None or batch.verdict != INCOMPLETE:
         return 0
     finished, needed = batch.lot.progress
@@ -33,11 +40,14 @@ def gears_to_come(batch: Batch) -> int:
 
 
 def needs_of(store: Store, batches: Iterable[Batch]) -> dict[int, list[Need]]:
-    """By batch: its incomplete gears, grouped by what they lack."""
+    """Group each batch's incomplete gears by what they lack. The result is by the batch's id."""
     needs: dict[int, list[Need]] = {batch.id: [] for batch in batches}
     with store.reading() as connection:
         gears = gears_in(connection, np.array(list(needs)), chosen=f"verdict = '{INCOMPLETE}'")
         gears = gears[~scrapped(connection, gears)]
-    for (batch, missing), own in gears.groupby(["batch_id", "missing"], sort=False).serial:
-        needs[batch].append(Need(requirements_from_json(missing), own.tolist()))
+    serials: dict[tuple[int, str], list[str]] = defaultdict(list)
+    for gear in rows_of(gears[["batch_id", "missing", "serial"]]):
+        serials[gear.batch_id, gear.missing].append(gear.serial)
+    for (batch_id, missing), alike in serials.items():
+        needs[batch_id].append(Need(requirements_from_json(missing), alike))
     return needs

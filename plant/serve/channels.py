@@ -21,7 +21,7 @@ from schemas.problems import refusal
 
 PASSWORD_VARIABLE = "GEARQA_SMTP_PASSWORD"
 _TIMEOUT_SECONDS = 30
-_LISTED = 50
+_MOST_LISTED = 50  # of the rejected gears in one mail
 _SMTP_PORTS = {"smtp": 25, "smtps": 465, "starttls": 587}
 
 
@@ -30,128 +30,165 @@ class Declined(OSError):
 
 
 class Channel(Protocol):
+    """A way to send notices. A notice is written with its upload, and may be sent much later."""
+
     name: str
 
-    def body_for(self, upload: Upload) -> str: ...
+    def body_for(self, upload: Upload) -> str:
+        """Write the notice of an upload's rejections and alarms."""
 
-    def send(self, body: str) -> None: ...
+    def send(self, body: str) -> None:
+        """Send a notice. Raise `Declined` if it is not taken, or another error for no answer."""
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """The plant's data goes only to the address that the plant gave."""
+    """Follows no redirect, so that the plant's data goes only to the address that it gave."""
 
     def redirect_request(self, *arguments: Any, **keywords: Any) -> None:
         return None
 
 
 class Webhook:
+    """Notices that are posted to a URL as JSON."""
+
     name = "webhook"
 
     def __init__(self, url: str) -> None:
-        if _address(url, ("http", "https")) is None:
+        if _parse_address(url, ("http", "https")) is None:
             raise refusal("access.bad_webhook", url=url)
         self._url = url
 
     def body_for(self, upload: Upload) -> str:
+        """Write the upload as JSON, with the gears that it newly rejected."""
         gears = upload.verdicts.gear_table.iloc[list(upload.news_of_rejects)]
         rejected = gears[["part", "batch", "serial"]].to_dict("records")
-        # Numbers of uploads come again after a restore.
+        # The notice needs an id of its own, since numbers of uploads come again after a restore.
         return json.dumps(upload.to_dict() | {"notice": str(uuid4()), "rejected": rejected})
 
     def send(self, body: str) -> None:
-        request = urllib.request.Request(
-            self._url, body.encode(), {"Content-Type": "application/json"}
-        )
+        """Post a notice. Raise `Declined` if the answer is an error or a redirect."""
+        headers = {"Content-Type": "application/json"}
+        request = urllib.request.Request(self._url, body.encode(), headers)
+        opener = urllib.request.build_opener(_NoRedirects)
         try:
-            urllib.request.build_opener(_NoRedirects).open(
-                request, timeout=_TIMEOUT_SECONDS
-            ).close()
+            opener.open(request, timeout=_TIMEOUT_SECONDS).close()
         except urllib.error.HTTPError as error:
             error.close()
             raise Declined(str(error)) from error
 
 
 class Mail:
-    """`server` is smtp://HOST, or for TLS starttls://USER@HOST or smtps://USER@HOST."""
+    """Notices that are sent by e-mail.
+
+    `server` is smtp://HOST, or for TLS starttls://USER@HOST or smtps://USER@HOST.
+    """
 
     name = "mail"
 
     def __init__(self, server: str, to: Sequence[str], sender: str | None, lang: str) -> None:
-        address = _address(server, tuple(_SMTP_PORTS))
+        address = _parse_address(server, tuple(_SMTP_PORTS))
         # A password must neither show in the list of processes nor travel in the clear.
         if not address or address.password or (address.username and address.scheme == "smtp"):
             raise refusal("access.bad_smtp", variable=PASSWORD_VARIABLE)
-        for each in [*(to or [""]), *filter(None, [sender])]:
-            if each.count("@") != 1 or not each.isprintable() or " " in each:
-                raise refusal("access.bad_mail_address", given=each)
+        if not to:
+            raise refusal("access.bad_mail_address", given="")
+        sender = sender or to[0]
+        for mailbox in (*to, sender):
+            if mailbox.count("@") != 1 or not mailbox.isprintable() or " " in mailbox:
+                raise refusal("access.bad_mail_address", given=mailbox)
         if lang not in LANGUAGES:
-            raise refusal(
-                "batches.bad_choice", name="language", given=lang, known=", ".join(LANGUAGES)
-            )
-        self._server, self._to, self._sender, self._lang = address, to, sender or to[0], lang
-        self._unreached: dict[str, list[str]] = {}  # by body, where only some have got it
+            known = ", ".join(LANGUAGES)
+            raise refusal("batches.bad_choice", name="language", given=lang, known=known)
+        self._server = address
+        self._to = to
+        self._sender = sender
+        self._lang = lang
+        # For each notice that only some recipients have got, the others.
+        self._unreached: dict[str, list[str]] = {}
 
     def body_for(self, upload: Upload) -> str:
-        """Its first line is the subject."""
-        lang, verdicts = self._lang, upload.verdicts
+        """Write the subject, and below it a line for each rejected gear and each alarm."""
+        lang = self._lang
         rejected = np.array(upload.news_of_rejects, int)
         counts = {"rejected": len(rejected), "alarms": len(upload.alarms)}
-        lines = [
-            say("access.mail_subject", lang, file=upload.file, **counts),
-            *(
-                f"{gear.part} · {gear.batch} · {gear.serial}: {' '.join(gear.remarks(lang))}"
-                for gear in verdicts.take(rejected[:_LISTED])
-            ),
-            *[say("common.more_like_it", lang, count=len(rejected) - _LISTED)]
-            * (len(rejected) > _LISTED),
-            *(say("control.alarm_raised", lang, **each.wording()) for each in upload.alarms),
-        ]
+        lines = [say("access.mail_subject", lang, file=upload.file, **counts)]
+        for gear in upload.verdicts.take(rejected[:_MOST_LISTED]):
+            remarks = " ".join(gear.remarks(lang))
+            lines.append(f"{gear.part} · {gear.batch} · {gear.serial}: {remarks}")
+        if len(rejected) > _MOST_LISTED:
+            lines.append(say("common.more_like_it", lang, count=len(rejected) - _MOST_LISTED))
+        for alarm in upload.alarms:
+            lines.append(say("control.alarm_raised", lang, **alarm.wording()))
+        # A name may hold a line break, which must not begin a line here.
         return "\n".join(" ".join(line.split()) for line in lines)
 
     def send(self, body: str) -> None:
-        message, server = EmailMessage(), self._server
-        message["Subject"], _, text = body.partition("\n")
-        message["From"], message["To"] = self._sender, ", ".join(self._to)
-        message["Date"] = formatdate(localtime=True)
-        message["Message-ID"] = make_msgid(domain=self._sender.rpartition("@")[2])
-        message.set_content(text, cte="quoted-printable")
-        host, port = server.hostname or "", server.port or _SMTP_PORTS[server.scheme]
-        checked = ssl.create_default_context()
-        with (
-            smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT_SECONDS, context=checked)
-            if server.scheme == "smtps"
-            else smtplib.SMTP(host, port, timeout=_TIMEOUT_SECONDS)
-        ) as smtp:
-            if server.scheme == "starttls":
-                smtp.starttls(context=checked)
-            if server.username:
-                smtp.login(unquote(server.username), os.environ.get(PASSWORD_VARIABLE, ""))
-            try:
-                refused = smtp.send_message(message, to_addrs=self._unreached.get(body, self._to))
-            except smtplib.SMTPRecipientsRefused as error:
-                refused = error.recipients
-            except smtplib.SMTPDataError as error:
-                raise Declined(str(error)) from error
+        """Mail a notice to those who have not got it. Raise `Declined` if any is refused."""
+        recipients = self._unreached.get(body, self._to)
+        refused = self._transmit(self._message(body), recipients)
         self._unreached.pop(body, None)
         if refused:
             self._unreached[body] = list(refused)
-            said = (
-                f"{to}: {code} {why.decode(errors='replace')}"
-                for to, (code, why) in refused.items()
-            )
-            raise Declined("; ".join(said))
+            causes = [
+                f"{recipient}: {code} {reason.decode(errors='replace')}"
+                for recipient, (code, reason) in refused.items()
+            ]
+            raise Declined("; ".join(causes))
 
+    def _message(self, body: str) -> EmailMessage:
+        subject, _, text = body.partition("\n")
+        message = EmailMessage()
+        message["Subject"] = subject
+        message["From"] = self._sender
+        message["To"] = ", ".join(self._to)
+        message["Date"] = formatdate(localtime=True)
+        message["Message-ID"] = make_msgid(domain=self._sender.rpartition("@")[2])
+        message.set_content(text, cte="quoted-printable")
+        return message
 
-def _address(url: str, schemes: tuple[str, ...]) -> SplitResult | None:
-    try:
-        parts = urlsplit(url)
-        return parts if parts.scheme in schemes and parts.hostname and parts.port != 0 else None
-    except ValueError:
-        return None
+    def _transmit(
+        self, message: EmailMessage, recipients: Sequence[str]
+    ) -> dict[str, tuple[int, bytes]]:
+        """Hand a message to the server, and return its answer for each recipient it refused."""
+        server = self._server
+        tls = ssl.create_default_context()
+        with self._connect(tls) as smtp:
+            if server.scheme == "starttls":
+                smtp.starttls(context=tls)
+            if server.username:
+                smtp.login(unquote(server.username), os.environ.get(PASSWORD_VARIABLE, ""))
+            try:
+                return smtp.send_message(message, to_addrs=recipients)
+            except smtplib.SMTPRecipientsRefused as error:
+                return error.recipients
+            except smtplib.SMTPDataError as error:
+                raise Declined(str(error)) from error
+
+    def _connect(self, tls: ssl.SSLContext) -> smtplib.SMTP:
+        host = self._server.hostname or ""
+        port = self._server.port or _SMTP_PORTS[self._server.scheme]
+        if self._server.scheme == "smtps":
+            return smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT_SECONDS, context=tls)
+        return smtplib.SMTP(host, port, timeout=_TIMEOUT_SECONDS)
 
 
 def channels_for(
     webhook: str | None, smtp: str | None, mail_to: Sequence[str], mail_from: str | None, lang: str
 ) -> list[Channel]:
-    mail: list[Channel] = [Mail(smtp or "", mail_to, mail_from, lang)] if smtp or mail_to else []
-    return [Webhook(webhook), *mail] if webhook else mail
+    """Make the channels that the options ask for. Raise `InputError` for a bad address."""
+    channels: list[Channel] = []
+    if smtp or mail_to:
+        channels.append(Mail(smtp or "", mail_to, mail_from, lang))
+    if webhook:
+        channels.insert(0, Webhook(webhook))
+    return channels
+
+
+def _parse_address(url: str, schemes: tuple[str, ...]) -> SplitResult | None:
+    """Split a URL, or return None unless it has one of the schemes, a host and a possible port."""
+    try:
+        parts = urlsplit(url)
+        is_valid = parts.scheme in schemes and parts.hostname and parts.port != 0
+    except ValueError:
+        return None
+    return parts if is_valid else None

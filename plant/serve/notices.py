@@ -15,66 +15,82 @@ from schemas.problems import InputError, Problem
 from storage.database import Connection, Store
 from storage.results.notices import save_delivery, save_notice, waiting_notices
 
-_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 2, 60
+# After a failure, the pause before the next try doubles from the first to the longest.
+_FIRST_PAUSE_SECONDS = 2
+_LONGEST_PAUSE_SECONDS = 60
 
 log = logging.getLogger("gearqa")
 
 
 class Notifier:
+    """Stores and delivers the notices of one sender, such as a server or a watched folder.
+
+    After a restart, the same `sender` delivers what it left, to its present addresses.
+    """
+
     def __init__(self, store: Store, sender: str, channels: Sequence[Channel]) -> None:
-        """After a restart, the same `sender` delivers what it left, to its present addresses."""
         self._store = store
         self._routes = {f"{sender}: {channel.name}": channel for channel in channels}
-        self._has_news, self._sending = threading.Event(), threading.Lock()
+        self._has_news = threading.Event()
+        self._sending = threading.Lock()
         self.faults: list[Problem] = []  # of the last try
 
     def keep(self, connection: Connection, upload: Upload) -> None:
-        """Within the upload's transaction."""
+        """Store an upload's notices, if it calls for any. Call this within its transaction."""
         if self._routes and (upload.news_of_rejects or upload.alarms):
             for route, channel in self._routes.items():
                 save_notice(connection, upload.id, route, channel.body_for(upload))
 
     def wake(self) -> None:
-        """Once that transaction is committed."""
+        """Have the new notices sent. Call this once the upload's transaction is committed."""
         self._has_news.set()
 
     def deliver(self) -> list[Problem]:
-        """Tries all that is waiting, and says what still is."""
+        """Try to send all that is waiting, and return why any of it still is."""
         with self._sending:
-            self.faults = [fault for route in self._routes for fault in self._deliver(route)]
-            return self.faults
+            faults: list[Problem] = []
+            for route in self._routes:
+                faults += self._deliver_route(route)
+            self.faults = faults
+            return faults
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        """Deliver notices in a thread, for as long as the `with` block lasts."""
         stopped = threading.Event()
-
-        def run() -> None:
-            pause = _FIRST_PAUSE_SECONDS
-            while not stopped.is_set():
-                self._has_news.clear()
-                if faults := self.deliver():
-                    if pause == _FIRST_PAUSE_SECONDS:
-                        log.warning(InputError(faults))
-                    stopped.wait(pause)
-                    pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
-                else:
-                    pause = _FIRST_PAUSE_SECONDS
-                    self._has_news.wait()
-
         if self._routes:
-            threading.Thread(target=run, daemon=True).start()
+            threading.Thread(target=self._deliver_until, args=(stopped,), daemon=True).start()
         try:
             yield
         finally:
             stopped.set()
             self._has_news.set()
 
-    def _deliver(self, route: str) -> Iterator[Problem]:
-        channel, left, cause = self._routes[route], 0, ""
+    def _deliver_until(self, stopped: threading.Event) -> None:
+        pause = _FIRST_PAUSE_SECONDS
+        while not stopped.is_set():
+            self._has_news.clear()
+            if faults := self.deliver():
+                if pause == _FIRST_PAUSE_SECONDS:  # only the first failure in a row is logged
+                    log.warning(InputError(faults))
+                stopped.wait(pause)
+                pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            else:
+                pause = _FIRST_PAUSE_SECONDS
+                self._has_news.wait()
+
+    def _deliver_route(self, route: str) -> Iterator[Problem]:
+        """Send one channel's waiting notices, and yield what went wrong.
+
+        A notice that is declined does not hold up the next. Any other failure ends the try.
+        """
+        channel = self._routes[route]
+        undelivered = 0
+        cause = ""
         try:
             with self._store.reading() as connection:
                 waiting = waiting_notices(connection, route)
-            left = len(waiting)
+            undelivered = len(waiting)
             for upload, body in waiting:
                 try:
                     channel.send(body)
@@ -83,10 +99,10 @@ class Notifier:
                     continue
                 with self._store.writing() as connection:
                     save_delivery(connection, upload, route)
-                left -= 1
+                undelivered -= 1
         except InputError as error:
             yield from error.problems
         except (OSError, HTTPException, ValueError) as error:
             cause = str(error)
         if cause:
-            yield Problem(f"access.{channel.name}_waits", {"count": left, "cause": cause})
+            yield Problem(f"access.{channel.name}_waits", {"count": undelivered, "cause": cause})

@@ -24,27 +24,31 @@ _LONGEST_NAME = 100
 
 
 def list_accounts(store: Store) -> dict[str, Account]:
+    """Return the users and the tokens, by name."""
     with store.reading() as connection:
         return load_accounts(connection)
 
 
 def set_user(store: Store, name: str, role: Role, password: str, actor: str) -> None:
-    """Adds the user, or gives an existing one this role and password."""
+    """Add a user, or give an existing one this role and password."""
     if len(password) < SHORTEST_PASSWORD:
         raise refusal("access.short_password", shortest=SHORTEST_PASSWORD)
-    _add(store, name, "user", role, generate_password_hash(password), actor)
+    secret_hash = generate_password_hash(password)
+    _save(store, name, kind="user", role=role, secret_hash=secret_hash, actor=actor)
 
 
 def change_role(store: Store, name: str, role: Role, actor: str) -> None:
-    _add(store, name, "user", role, _user(store, name).secret_hash, actor)
+    """Give an existing user another role."""
+    user = _user(store, name)
+    _save(store, name, kind="user", role=role, secret_hash=user.secret_hash, actor=actor)
 
 
 def change_password(store: Store, name: str, present: str, new: str) -> None:
-    """One's own."""
+    """Change a user's password at their own request, which must give the present one."""
     user = _user(store, name)
     if not check_password_hash(user.secret_hash, present):
         raise refusal("access.not_present_password")
-    set_user(store, name, user.role, new, name)
+    set_user(store, name, user.role, password=new, actor=name)
 
 
 def _user(store: Store, name: str) -> Account:
@@ -55,18 +59,23 @@ def _user(store: Store, name: str) -> Account:
 
 
 def issue_token(store: Store, name: str, role: Role, actor: str) -> str:
-    """The new token, which cannot be had again. Any earlier one of this name stops working."""
+    """Make and return a new token, which cannot be shown again.
+
+    Any earlier token of this name stops working.
+    """
     token = "gq_" + secrets.token_urlsafe(32)
-    _add(store, name, "token", role, token_hash(token), actor)
+    _save(store, name, kind="token", role=role, secret_hash=token_hash(token), actor=actor)
     return token
 
 
 def token_hash(token: str) -> str:
+    """Return the hash under which a token is kept."""
     # A token is 256 random bits, so a fast hash is as safe as a slow one.
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
 def remove_account(store: Store, name: str, kind: Kind, actor: str) -> None:
+    """Remove a user or a token. Raise `InputError` if there is none of this name and kind."""
     with store.writing() as connection:
         account = load_accounts(connection).get(name)
         if account is None or account.kind != kind:
@@ -74,10 +83,13 @@ def remove_account(store: Store, name: str, kind: Kind, actor: str) -> None:
         save_account(connection, name, kind, None, "", actor)
 
 
-def _add(store: Store, name: str, kind: Kind, role: Role, secret_hash: str, actor: str) -> None:
-    if not (0 < len(name) <= _LONGEST_NAME and name == name.strip() and name.isprintable()):
+def _save(store: Store, name: str, *, kind: Kind, role: Role, secret_hash: str, actor: str) -> None:
+    """Add or change an account. A user and a token may not share a name."""
+    is_plain = name == name.strip() and name.isprintable()
+    if not (is_plain and 0 < len(name) <= _LONGEST_NAME):
         raise refusal("access.bad_name", name=name, longest=_LONGEST_NAME)
-    if role not in (known := TOKEN_ROLES if kind == "token" else ROLES):
+    known = TOKEN_ROLES if kind == "token" else ROLES
+    if role not in known:
         raise refusal("access.bad_role", role=role, known=", ".join(known))
     with store.writing() as connection:
         existing = load_accounts(connection).get(name)

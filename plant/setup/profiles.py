@@ -7,10 +7,13 @@ from storage.setup import profiles
 
 
 def load_profiles(connection: Connection) -> dict[str, Profile]:
-    return {name: Profile.model_validate(own) for name, own in profiles.load(connection).items()}
+    """Return the stored profiles by name, within a transaction that is already open."""
+    stored = profiles.load(connection)
+    return {name: Profile.model_validate(keys) for name, keys in stored.items()}
 
 
 def list_profiles(store: Store) -> dict[str, Profile]:
+    """Return the stored profiles by name. There are none if the database does not exist."""
     if not store.path.exists():
         return {}
     with store.reading() as connection:
@@ -18,6 +21,7 @@ def list_profiles(store: Store) -> dict[str, Profile]:
 
 
 def save_profile(store: Store, name: str, profile: Profile, actor: str) -> None:
+    """Store a profile, in place of any of that name. A name that looks like a file's is refused."""
     if not name.strip() or name.lower().endswith(".toml"):
         raise refusal("profiles.bad_name", name=name)
     with store.writing() as connection:
@@ -25,8 +29,9 @@ def save_profile(store: Store, name: str, profile: Profile, actor: str) -> None:
 
 
 def remove_profile(store: Store, name: str, actor: str) -> None:
-    """The uploads that were read with it keep their own copy."""
+    """Remove a stored profile. The uploads that were read with it keep their copy of it."""
     with store.writing() as connection:
-        if name not in (known := profiles.load(connection)):
+        known = profiles.load(connection)
+        if name not in known:
             raise refusal("profiles.unknown", name=name, known=", ".join(known) or "—")
         profiles.save(connection, name, profiles.REMOVED, actor)

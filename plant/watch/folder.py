@@ -1,63 +1,57 @@
 """A watched folder. It is polled, since network shares do not report changes reliably."""
 
-import tempfile
+import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
-from ingest.drafts.profile import is_unknown_layout
 from ingest.source import is_header, partner_name
 from plant.serve.notices import Notifier
 from plant.upload.storing import Upload
-from plant.watch.logs import (
-    Filed,
-    Stamp,
-    is_text_table,
-    is_unfinished,
-    parted_at,
-    stamp_of,
-    whole_lines,
-    with_beginning,
+from plant.watch.filing import Filing
+from plant.watch.logs import is_unfinished, whole_lines, with_beginning
+from plant.watch.outcomes import (
+    Ingest,
+    Outcome,
+    ingest_file,
+    ingest_log,
+    is_temporary,
+    lacks_headings,
+    problems_of,
 )
+from plant.watch.stamps import Stamp, stamp_of, stamps_in
 from schemas.problems import InputError, Problem, refusal
 
-RETRY_SECONDS = 30
-HEADER_SECONDS = 60
+RETRY_SECONDS = 30  # after a refusal that is not the file's fault
+HEADER_SECONDS = 60  # results wait this long for their header
 LOG_SECONDS = 60  # a log that never settles is read this often
 _POLL_SECONDS = 1
-_LEFT_ALONE = (".tmp", ".part", ".crdownload", ".lock", ".duckdb", ".wal", "thumbs.db", ".ini")
-# Not the file's fault, so it stays where it is and is tried again.
-_PASSING = (
-    *("store.", "common.unreadable", "common.out_of_memory"),
-    *("profiles.unknown", "formats.unexpected"),
-)
-
-Outcome = Upload | InputError
 
 
 @dataclass
 class _Sighting:
+    """What the watch knows of a file. Times are by its clock."""
+
     stamp: Stamp
-    since: float
+    unchanged_since: float
     unread_since: float  # it may have changed again since
-    retry_at: float = float("-inf")
+    retry_at: float = -math.inf
     unmoved: Outcome | None = None  # it was dealt with, and only the move is left
 
 
 class WatchedFolder:
-    """Keeps no state on disk: a file is moved only once stored, and storing twice adds nothing.
+    """A folder whose files are ingested once they have not changed for `settle_seconds`.
 
-    Results wait `header_seconds` for their header, and a log's last line for its break.
-    With `in_place`, every file is a log, and none is moved.
+    It keeps no state on disk: a file is moved only once stored, and storing twice adds nothing.
+    Results wait `header_seconds` for their header, and so does a log's last line for its break.
+    With `in_place`, every file that is not one of a pair is a log, and is never moved.
     """
 
     def __init__(
         self,
         folder: Path,
-        ingest: Callable[[Path], Upload],
+        ingest: Ingest,
         settle_seconds: float,
         clock: Callable[[], float] = time.monotonic,
         *,
@@ -66,205 +60,198 @@ class WatchedFolder:
     ) -> None:
         if not folder.is_dir():
             raise refusal("formats.no_folder", folder=str(folder))
-        self._folder, self._ingest, self._in_place = folder, ingest, in_place
-        self._filed_in = (folder / "done", folder / "refused")
-        self._filed = Filed(self._filed_in)
-        self._settle_seconds, self._header_seconds = settle_seconds, header_seconds
+        self._folder = folder
+        self._ingest = ingest
+        self._settle_seconds = settle_seconds
         self._clock = clock
-        self._seen: dict[Path, _Sighting] = {}
+        self._header_seconds = header_seconds
+        self._in_place = in_place
+        self._filing = Filing(folder)
+        self._sightings: dict[Path, _Sighting] = {}
         self._is_away = False
 
     def poll(self) -> Iterator[Outcome]:
-        """Takes each file that has not changed for the settling time, oldest first."""
+        """Look at the folder once, take each file that is ready, and yield the outcomes."""
         try:
-            stamps = self._stamps()
+            stamps = stamps_in(self._folder) | dict(self._filing.grown())
         except OSError as error:
             if not self._is_away:
                 yield refusal("formats.folder_away", folder=str(self._folder), cause=error.strerror)
-            self._is_away, self._seen = True, {}
+            self._is_away = True
+            self._sightings = {}
             return
-        now, self._is_away = self._clock(), False
-        kept = {path: seen for path, seen in self._seen.items() if stamps.get(path) == seen.stamp}
-        unread = {path: min(seen.unread_since, now) for path, seen in self._seen.items()}
-        self._seen = {p: _Sighting(x, now, unread.get(p, now)) for p, x in stamps.items()} | kept
-        settled = {path for path, seen in kept.items() if now - seen.since >= self._settle_seconds}
-        for path, seen in self._seen.items():
-            is_due = path in settled or now - seen.unread_since >= LOG_SECONDS
-            if self._is_log(path) and is_due and now >= seen.retry_at:
+        self._is_away = False
+        now = self._clock()
+        settled = self._update_sightings(stamps, now)
+        yield from self._take_due_logs(settled, now)
+        yield from self._take_settled_files(stamps, settled, now)
+
+    def _update_sightings(self, stamps: dict[Path, Stamp], now: float) -> set[Path]:
+        """Note which files are new or changed, and return those that have settled."""
+        sightings = {}
+        settled = set()
+        for path, stamp in stamps.items():
+            earlier = self._sightings.get(path)
+            if earlier and earlier.stamp == stamp:
+                sightings[path] = earlier
+                if now - earlier.unchanged_since >= self._settle_seconds:
+                    settled.add(path)
+            else:
+                unread_since = min(earlier.unread_since, now) if earlier else now
+                sightings[path] = _Sighting(stamp, unchanged_since=now, unread_since=unread_since)
+        self._sightings = sightings
+        return settled
+
+    def _take_due_logs(self, settled: set[Path], now: float) -> Iterator[Outcome]:
+        for path, sighting in self._sightings.items():
+            is_due = path in settled or now - sighting.unread_since >= LOG_SECONDS
+            if self._is_log(path) and is_due and now >= sighting.retry_at:
                 yield from self._take_log(path, has_settled=path in settled)
+
+    def _take_settled_files(
+        self, stamps: dict[Path, Stamp], settled: set[Path], now: float
+    ) -> Iterator[Outcome]:
+        """Take the settled files that are no logs, oldest first, each with its header."""
         by_name = {path.name.lower(): path for path in stamps}
         for path in sorted(settled, key=lambda path: (stamps[path], path)):
-            seen, partner = kept[path], partner_name(path.name)
-            if is_header(path.name) or self._is_log(path) or now < seen.retry_at:
+            if is_header(path.name) or self._is_log(path):
                 continue
-            if partner in by_name:
-                if by_name[partner] in settled:
-                    yield from self._take([path, by_name[partner]])
-            elif partner is None or now - seen.since >= self._header_seconds:
-                yield from self._take([path])
+            sighting = self._sightings[path]
+            if now < sighting.retry_at:
+                continue
+            header_name = partner_name(path.name)
+            if header_name in by_name:
+                if by_name[header_name] in settled:
+                    yield from self._take_file([path, by_name[header_name]])
+            elif header_name is None or now - sighting.unchanged_since >= self._header_seconds:
+                yield from self._take_file([path])
 
-    def _stamps(self) -> dict[Path, Stamp]:
-        return {
-            path: stamp
-            for path in self._folder.iterdir()
-            if not _is_left_alone(path) and (stamp := stamp_of(path))
-        } | dict(self._filed.grown())
-
-    def _take(self, files: list[Path]) -> Iterator[Outcome]:
+    def _take_file(self, files: list[Path]) -> Iterator[Outcome]:
+        """Ingest a file and move it away. `files` is that file, and then its header if any."""
         # The files before this one may have taken minutes.
         if not self._are_unchanged(files):
             return
-        seen = self._seen[files[0]]
-        is_new, outcome = seen.unmoved is None, seen.unmoved or self._outcome(files[0])
-        if isinstance(outcome, InputError) and is_unknown_layout(outcome):
-            with suppress(OSError):
-                if with_beginning(files[0], files[0].read_bytes(), self._filed_in):
-                    yield from self._take_log(files[0], has_settled=True)
-                    return
-        seen.retry_at = self._clock() + RETRY_SECONDS
-        problems = outcome.problems if isinstance(outcome, InputError) else ()
-        if self._are_unchanged(files) and not any(p.code.startswith(_PASSING) for p in problems):
+        path = files[0]
+        sighting = self._sightings[path]
+        is_first_try = sighting.unmoved is None
+        outcome = sighting.unmoved or ingest_file(self._ingest, path)
+        if lacks_headings(outcome) and self._continues_a_log(path):
+            yield from self._take_log(path, has_settled=True)
+            return
+
+        sighting.retry_at = self._clock() + RETRY_SECONDS
+        if self._are_unchanged(files) and not is_temporary(outcome):
             try:
-                self._file_away(files, outcome)
-                del self._seen[files[0]]  # it may be moved back just as it was
+                self._filing.file_away(files, outcome, sighting.stamp.size)
+                del self._sightings[path]  # it may be moved back just as it was
             except OSError as error:
-                seen.unmoved = outcome
-                if is_new:
+                sighting.unmoved = outcome
+                if is_first_try:
                     cause = {"cause": error.strerror}
-                    yield InputError([Problem("formats.cannot_move", cause, files[0].name)])
-        if is_new:
+                    yield InputError([Problem("formats.cannot_move", cause, path.name)])
+        if is_first_try:
             yield outcome
 
-    def _is_log(self, path: Path) -> bool:
-        return path.parent != self._folder or (self._in_place and not partner_name(path.name))
-
     def _take_log(self, path: Path, has_settled: bool) -> Iterator[Outcome]:
-        """It stays where it is, and is read again whenever it has changed."""
-        seen, name = self._seen[path], self._filed.name_of(path) or path.name
-        given_up_at, waits = seen.since + self._header_seconds, False
+        """Ingest a log and leave it in place, to be read again whenever it has changed."""
+        sighting = self._sightings[path]
+        name = self._filing.original_name(path)
         try:
-            data = path.read_bytes()
-            is_whole = has_settled and len(data) == seen.stamp[1]
-
-            def read(log: bytes) -> tuple[list[Outcome], bool]:
-                waits = is_whole and self._clock() < given_up_at and is_unfinished(name, log)
-                whole = log if is_whole and not waits else whole_lines(log)
-                return self._outcomes_of(name, whole), waits
-
-            outcomes, waits = read(data)
-            is_headless = not outcomes or any(
-                isinstance(each, InputError) and is_unknown_layout(each) for each in outcomes
-            )
-            if is_headless and (joined := with_beginning(path, data, self._filed_in)):
-                outcomes, waits = read(joined)
+            outcomes, is_waiting = self._read_log(path, name, has_settled)
         except OSError as error:
             outcomes = [InputError([Problem("common.unreadable", {"cause": error.strerror}, name)])]
-        problems = [x for each in outcomes if isinstance(each, InputError) for x in each.problems]
-        if any(each.code.startswith(_PASSING) for each in problems):
-            seen.retry_at = self._clock() + RETRY_SECONDS
-        elif waits:
-            seen.retry_at = given_up_at
+            is_waiting = False
+
+        if any(map(is_temporary, outcomes)):
+            sighting.retry_at = self._clock() + RETRY_SECONDS
+        elif is_waiting:
+            sighting.retry_at = self._end_of_waiting(sighting)
         elif has_settled:
-            seen.retry_at = seen.unread_since = float("inf")
-            if path.parent != self._folder:
-                self._filed.note(path, name, seen.stamp[1])
-                with suppress(OSError):
-                    if not problems:
-                        path.with_name(f"{path.name}.problems.txt").unlink()
+            self._finish_log(path, name, has_problems=any(map(problems_of, outcomes)))
         else:
-            seen.unread_since = self._clock()
-        yield from (each for each in outcomes if not (isinstance(each, Upload) and each.duplicate))
+            sighting.unread_since = self._clock()
 
-    def _outcomes_of(self, name: str, data: bytes) -> list[Outcome]:
-        """From a copy under its own name, by which a profile may tell its batch.
+        for outcome in outcomes:
+            if not (isinstance(outcome, Upload) and outcome.duplicate):
+                yield outcome
 
-        A gear that comes again further down was measured again, so the log is parted there.
-        """
-        outcomes: list[Outcome] = []
-        unread = [data] if data else []
-        with tempfile.TemporaryDirectory() as folder:
-            while unread:
-                (copy := Path(folder, name)).write_bytes(part := unread.pop())
-                outcome = self._outcome(copy)
-                if is_text_table(name) and (line := _first_conflict(outcome)):
-                    unread += reversed(parted_at(part, line))
-                else:
-                    outcomes.append(outcome)
-        return outcomes
+    def _read_log(self, path: Path, name: str, has_settled: bool) -> tuple[list[Outcome], bool]:
+        """Return a log's outcomes, and whether its last line is still waiting for its break."""
+        sighting = self._sightings[path]
+        data = path.read_bytes()
+        is_at_rest = has_settled and len(data) == sighting.stamp.size
+
+        def read(log: bytes) -> tuple[list[Outcome], bool]:
+            may_wait = is_at_rest and self._clock() < self._end_of_waiting(sighting)
+            is_waiting = may_wait and is_unfinished(name, log)
+            if is_waiting or not is_at_rest:
+                log = whole_lines(log)
+            return ingest_log(self._ingest, name, log), is_waiting
+
+        outcomes, is_waiting = read(data)
+        if not outcomes or any(map(lacks_headings, outcomes)):
+            joined = with_beginning(path, data, self._filing.folders)
+            if joined:
+                return read(joined)
+        return outcomes, is_waiting
+
+    def _finish_log(self, path: Path, name: str, has_problems: bool) -> None:
+        """Note that a log has been read to its end, and is not due again until it changes."""
+        sighting = self._sightings[path]
+        sighting.retry_at = math.inf
+        sighting.unread_since = math.inf
+        if self._is_filed(path):
+            self._filing.follow(path, name, sighting.stamp.size)
+            if not has_problems:
+                self._filing.remove_problems(path)
+
+    def _end_of_waiting(self, sighting: _Sighting) -> float:
+        return sighting.unchanged_since + self._header_seconds
+
+    def _continues_a_log(self, path: Path) -> bool:
+        try:
+            return bool(with_beginning(path, path.read_bytes(), self._filing.folders))
+        except OSError:
+            return False
+
+    def _is_filed(self, path: Path) -> bool:
+        return path.parent != self._folder
+
+    def _is_log(self, path: Path) -> bool:
+        return self._is_filed(path) or (self._in_place and not partner_name(path.name))
 
     def _are_unchanged(self, files: list[Path]) -> bool:
-        return all(stamp_of(file) == self._seen[file].stamp for file in files)
-
-    def _outcome(self, file: Path) -> Outcome:
-        """No one file may stop the watch for all the others."""
-        try:
-            return self._ingest(file)
-        except InputError as error:
-            return error
-        except MemoryError:
-            return InputError([Problem("common.out_of_memory", file=file.name)])
-        except Exception as error:
-            return InputError([Problem("formats.unexpected", {"cause": repr(error)}, file.name)])
-
-    def _file_away(self, files: list[Path], outcome: Outcome) -> None:
-        refused = isinstance(outcome, InputError)
-        folder = self._folder / ("refused" if refused else "done")
-        folder.mkdir(exist_ok=True)
-        prefixes = (f"{n}_" if n > 1 else "" for n in count(1))
-        prefix = next(
-            p for p in prefixes if not any((folder / f"{p}{f.name}").exists() for f in files)
-        )
-        if notes := outcome.problems if isinstance(outcome, InputError) else outcome.warnings:
-            text = "".join(f"{note.text()}\n" for note in notes)
-            name = f"{prefix}{files[0].name}.{'problems' if refused else 'warnings'}.txt"
-            (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace")
-        # Results first: left behind without their header, they would be stored as a new file.
-        for file in files:
-            file.rename(folder / f"{prefix}{file.name}")
-        if len(files) == 1:
-            size = self._seen[files[0]].stamp[1]
-            self._filed.note(folder / f"{prefix}{files[0].name}", files[0].name, size)
+        return all(stamp_of(file) == self._sightings[file].stamp for file in files)
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Those that a watch would take, oldest first. A header comes with its results."""
-    stamps = {path: stamp_of(path) for path in folder.iterdir() if not _is_left_alone(path)}
-    files = sorted(
-        (stamp, path) for path, stamp in stamps.items() if stamp and not is_header(path.name)
-    )
+    """List the files that a watch would take, oldest first, and refuse a folder with none.
+
+    Headers are left out, since each is read along with its results.
+    """
+    stamps = stamps_in(folder)
+    files = [path for path in stamps if not is_header(path.name)]
     if not files:
         raise refusal("formats.empty_folder", folder=str(folder))
-    return [path for _, path in files]
-
-
-def _is_left_alone(path: Path) -> bool:
-    return path.name.startswith((".", "~$")) or path.name.lower().endswith(_LEFT_ALONE)
-
-
-def _first_conflict(outcome: Outcome) -> int | None:
-    """The first line that gives another value than an earlier line, if nothing else is wrong."""
-    problems = outcome.problems if isinstance(outcome, InputError) else ()
-    lines = [
-        each.line
-        for each in problems
-        if each.code.startswith("readings.conflict")
-        and each.line
-        and each.line > each.params["line"]
-    ]
-    return min(lines) if lines and len(lines) == len(problems) else None
+    return sorted(files, key=lambda path: (stamps[path], path))
 
 
 def watch_folder(
     folder: Path,
-    ingest: Callable[[Path], Upload],
+    ingest: Ingest,
     notifier: Notifier,
     settle: float,
     once: bool,
     in_place: bool,
 ) -> Iterator[Outcome]:
-    """Takes each file that has been unchanged for `settle` seconds, and yields its outcome."""
-    patience = 0 if once else HEADER_SECONDS
-    watched = WatchedFolder(folder, ingest, settle, header_seconds=patience, in_place=in_place)
+    """Take each file that has been unchanged for `settle` seconds, and yield its outcome.
+
+    This goes on for ever, unless `once` is set.
+    """
+    header_seconds = 0 if once else HEADER_SECONDS
+    watched = WatchedFolder(
+        folder, ingest, settle, header_seconds=header_seconds, in_place=in_place
+    )
     yield from watched.poll()
     if once:
         time.sleep(settle)

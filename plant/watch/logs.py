@@ -1,115 +1,103 @@
-"""Logs that a machine goes on writing after the watch has filed them away.
+"""The bytes of a log: a text table to which a machine adds each gear.
 
 A log is always read whole, since one gear's lines may come at different times. The lines that were
 stored before are then known as repeats.
 """
 
 import re
-import time
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from pathlib import Path
 
-Stamp = tuple[int, int]  # the time of the last change, and the size
-
-_FOLLOWED_SECONDS = 24 * 3600
-_NOTES = (".warnings.txt", ".problems.txt")
 _SEPARATORS = (b";", b"\t", b",")
 _LINE_BREAKS = {BOM_UTF16_LE: b"\n\0", BOM_UTF16_BE: b"\0\n"}
-_TEXTS = (".csv", ".tsv", ".txt", ".log", ".dat")
-
-
-def stamp_of(path: Path) -> Stamp | None:
-    with suppress(OSError):
-        if path.is_file() and (status := path.stat()).st_size:
-            return status.st_mtime_ns, status.st_size
-    return None
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".log", ".dat")
 
 
 def whole_lines(data: bytes) -> bytes:
-    """Without a last line that is still being written. In UTF-16 a zero may follow the break."""
+    """Drop a last line that has no line break, since it may still be being written."""
     end = data.rfind(b"\n") + 1
-    return data[: end + (data[:2] == b"\xff\xfe" and end > 0)]
+    if end and data.startswith(BOM_UTF16_LE):
+        end += 1  # the zero byte that ends the break
+    return data[:end]
 
 
 def is_text_table(name: str) -> bool:
-    return name.lower().endswith(_TEXTS)
+    """Whether a file's name is that of a table in plain text."""
+    return name.lower().endswith(_TEXT_ENDINGS)
 
 
 def is_unfinished(name: str, data: bytes) -> bool:
-    """A value that is cut short reads as another value."""
+    """Whether a text table stops in mid-line, where a value cut short would read as another."""
     return is_text_table(name) and whole_lines(data) != data
 
 
-def parted_at(data: bytes, line: int) -> tuple[bytes, bytes]:
-    """The lines before this one, and the rest under the same first line.
+def split_at_line(data: bytes, line: int) -> tuple[bytes, bytes]:
+    """Split a log into the lines before this one, and the rest under the same headings.
 
-    Empty lines keep the rest at its own line numbers. So a line that is written again further
-    down is never taken for the one that was stored before.
+    Empty lines keep the rest at its line numbers. So a line that is written again further down
+    is never taken for the one that was stored before.
     """
     line_break = _LINE_BREAKS.get(data[:2], b"\n")
-    lines = []
+    earlier = []
     rest = data
     for _ in range(line - 1):
-        first, found, rest = rest.partition(line_break)
-        lines.append(first + found)
-    return b"".join(lines), lines[0] + line_break * (line - 2) + rest
+        text, ending, rest = rest.partition(line_break)
+        earlier.append(text + ending)
+    headings = earlier[0]
+    return b"".join(earlier), headings + line_break * (line - 2) + rest
 
 
 def with_beginning(path: Path, data: bytes, folders: Sequence[Path]) -> bytes | None:
-    """A machine that opens its log by name for each write starts a new file, with no headings.
+    """Put a log's filed beginning before its rest. Return None if `data` is no such rest.
 
-    The beginning is then the newest filed file of that name, if the lines at the seam are alike.
+    A machine that opens its log by name for each write starts a new file, with no headings, once
+    the old one is moved. The beginning is then the newest file of that name in `folders`.
     """
-    with suppress(OSError, ValueError, IndexError):
-        own = re.compile(rf"(\d+_)?{re.escape(path.name)}")
-        filed = (x for f in folders if f.is_dir() for x in f.iterdir() if own.fullmatch(x.name))
-        earlier = max(filed, key=lambda each: (each.stat().st_mtime_ns, len(each.name), each.name))
-        before = earlier.read_bytes()
-        for mark in (BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE):
-            data = data.removeprefix(mark) if before.startswith(mark) else data
-        above = [each for each in whole_lines(before).split(b"\n") if each.strip(b"\r\0")]
-        cut = before[len(whole_lines(before)) :]
-        seam, *below = (cut + data).lstrip(b"\r\n\0").split(b"\n")
-        if data.lstrip(b"\0")[:1] in b"\r\n" and cut:  # the break comes first, and ends a line
-            above, (seam, *below) = [seam], below
-        model = above[-1] if above else below[0]
-        separator = next((each for each in _SEPARATORS if each in model), None)
-        if separator and (lacking := model.count(separator) - seam.count(separator)) >= 0:
-            return None if lacking and below else before + data
-    return None
+    beginning = _read_newest(path.name, folders)
+    if beginning is None:
+        return None
+    for mark in (BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE):
+        if beginning.startswith(mark):
+            data = data.removeprefix(mark)
+    return beginning + data if _continues(beginning, data) else None
 
 
-class Filed:
-    """The files that were moved. A machine that keeps its log open goes on writing to it there."""
-
-    def __init__(self, folders: Sequence[Path]) -> None:
-        self._known: dict[Path, tuple[str, int]] = {}  # the name that it came under, and its size
+def _read_newest(name: str, folders: Sequence[Path]) -> bytes | None:
+    """Read the newest file that was filed under this name, with or without a number before it."""
+    pattern = re.compile(rf"(\d+_)?{re.escape(name)}")
+    try:
+        paths = []
         for folder in folders:
-            with suppress(OSError):
-                for path in folder.iterdir():
-                    self._recall(path)
+            if folder.is_dir():
+                paths += [path for path in folder.iterdir() if pattern.fullmatch(path.name)]
+        if not paths:
+            return None
+        newest = max(paths, key=lambda path: (path.stat().st_mtime_ns, len(path.name), path.name))
+        return newest.read_bytes()
+    except OSError:
+        return None
 
-    def _recall(self, path: Path) -> None:
-        status = path.stat()
-        if time.time() - status.st_mtime <= _FOLLOWED_SECONDS and not path.name.endswith(_NOTES):
-            plain = re.sub(r"^\d+_", "", path.name)
-            # Moving a file sets only its ctime, and writing to it sets both times.
-            grew_unseen = status.st_mtime_ns == status.st_ctime_ns
-            name = plain if path.with_name(plain).exists() else path.name
-            self._known[path] = (name, 0 if grew_unseen else status.st_size)
 
-    def note(self, path: Path, name: str, size: int) -> None:
-        self._known[path] = (name, size)
+def _continues(beginning: bytes, rest: bytes) -> bool:
+    """Whether the line at which the two meet has as many cells as the line beside it."""
+    finished = whole_lines(beginning)
+    unfinished = beginning[len(finished) :]
+    above = [line for line in finished.split(b"\n") if line.strip(b"\r\0")]
+    below = (unfinished + rest).lstrip(b"\r\n\0").split(b"\n")
+    begins_with_break = rest.lstrip(b"\0")[:1] in (b"", b"\r", b"\n")
+    if unfinished and begins_with_break:  # then the unfinished line was whole after all
+        above = [below.pop(0)]
+    if not below:
+        return False
+    seam = below.pop(0)
+    if not above and not below:
+        return False
 
-    def name_of(self, path: Path) -> str | None:
-        return self._known[path][0] if path in self._known else None
-
-    def grown(self) -> Iterator[tuple[Path, Stamp]]:
-        for path, (_, size) in list(self._known.items()):
-            stamp = stamp_of(path)
-            if stamp and stamp[1] > size:
-                yield path, stamp
-            elif stamp is None or time.time() - stamp[0] / 1e9 > _FOLLOWED_SECONDS:
-                del self._known[path]
+    neighbour = above[-1] if above else below[0]
+    separator = next((mark for mark in _SEPARATORS if mark in neighbour), None)
+    if separator is None:
+        return False
+    lacking = neighbour.count(separator) - seam.count(separator)
+    # The very last line may have fewer cells, since it may still be being written.
+    return lacking == 0 or (lacking > 0 and not below)
