@@ -1,4 +1,6 @@
-"""Times backlash simulation, prediction and pairing: python benchmarks/backlash_monte_carlo.py
+"""The speed of backlash simulation, prediction and pairing.
+
+python benchmarks/backlash_monte_carlo.py
 
 Exits with 1 if a million assemblies from tolerances take a second or more.
 """
@@ -19,13 +21,15 @@ GEARS = 10_000
 TARGET_SECONDS = 1.0
 
 
-def report(name: str, work: Callable[[], object]) -> float:
+def time_and_print(name: str, work: Callable[[], object]) -> float:
+    """Print and return the best time of five runs, in seconds."""
     seconds = min(repeat(work, number=1, repeat=5))
     print(f"{name:<64}{seconds:7.3f} s")
     return seconds
 
 
 def simulated_gears(seed: int) -> pd.DataFrame:
+    """Draw the deviations of `GEARS` gears, in µm."""
     normal = partial(np.random.default_rng(seed).normal, size=GEARS)
     return pd.DataFrame(
         {
@@ -38,22 +42,25 @@ def simulated_gears(seed: int) -> pd.DataFrame:
 
 
 def main() -> int:
-    pair = parse_pair((files("sample_measurements") / "assembly/pair.toml").read_text("utf-8"))
-    pinions, wheels = simulated_gears(1), simulated_gears(2)
+    """Print the times, and return the exit code."""
+    pair_file = files("sample_measurements") / "assembly/pair.toml"
+    pair = parse_pair(pair_file.read_text("utf-8"))
+    pinions = simulated_gears(seed=1)
+    wheels = simulated_gears(seed=2)
     print("Best of five runs")
-    slowest = max(
-        report(
-            f"{ASSEMBLIES:,} assemblies by each of three formulas, {distribution}",
-            partial(study_backlash, pair, samples=ASSEMBLIES, distribution=distribution),
-        )
-        for distribution in ("uniform", "normal")
-    )
-    report(
+    study_times = []
+    for distribution in ("uniform", "normal"):
+        name = f"{ASSEMBLIES:,} assemblies by each of three formulas, {distribution}"
+        study = partial(study_backlash, pair, samples=ASSEMBLIES, distribution=distribution)
+        study_times.append(time_and_print(name, study))
+    time_and_print(
         f"{ASSEMBLIES:,} assemblies of {GEARS:,} measured pinions and wheels",
         lambda: predict_backlash(pair, {"pinion": pinions, "wheel": wheels}, samples=ASSEMBLIES),
     )
-    report(f"pairing {GEARS:,} pinions and wheels", lambda: pair_gears(pair, pinions, wheels))
-    return 0 if slowest < TARGET_SECONDS else 1
+    time_and_print(
+        f"pairing {GEARS:,} pinions and wheels", lambda: pair_gears(pair, pinions, wheels)
+    )
+    return 0 if max(study_times) < TARGET_SECONDS else 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""What a plant would write instead: pandas, pandera, and a function applied to each gear."""
+"""What a plant would write instead: pandas, pandera, and a function applied to each gear.
+
+python benchmarks/plain_pandas.py CSV DATABASE
+"""
 
 import sys
 
@@ -10,19 +13,29 @@ LIMITS = {"radial_composite_total": 70, "radial_composite_tooth": 22, "base_tang
 
 
 def verdict(gear: pd.DataFrame) -> str:
-    worst = dict(zip(gear.characteristic, gear.value, strict=True))
+    """Judge one gear by its rows."""
+    values = dict(zip(gear.characteristic, gear.value, strict=True))
     helix = gear.value[gear.characteristic == "helix"]
-    if any(worst.get(key, 0) > most for key, most in LIMITS.items()) or abs(helix.mean()) > 9:
+    if any(values.get(key, 0) > most for key, most in LIMITS.items()) or abs(helix.mean()) > 9:
         return "rejected"
     if helix.abs().max() > 10 or (helix.abs() > 9).sum() > 1:
         return "rejected"
-    return "accepted" if len(helix) >= 3 and LIMITS.keys() <= worst.keys() else "incomplete"
+    return "accepted" if len(helix) >= 3 and LIMITS.keys() <= values.keys() else "incomplete"
 
 
-readings = pd.read_csv(sys.argv[1], dtype={"serial": str}, parse_dates=["measured_at"])
-texts = {name: pa.Column(str) for name in ("part", "batch", "serial", "characteristic", "unit")}
-pa.DataFrameSchema(texts | {"value": pa.Column(float, pa.Check.in_range(-5000, 5000))})(readings)
-verdicts = readings.groupby(["part", "batch", "serial"]).apply(verdict).reset_index(name="verdict")
-with duckdb.connect(sys.argv[2]) as connection:
-    for name, table in (("readings", readings), ("verdicts", verdicts)):
-        connection.from_df(table).create(name)
+def main(file: str, db: str) -> None:
+    """Read, validate, judge and store a long table."""
+    readings = pd.read_csv(file, dtype={"serial": str}, parse_dates=["measured_at"])
+    text_columns = ("part", "batch", "serial", "characteristic", "unit")
+    columns = {name: pa.Column(str) for name in text_columns}
+    columns["value"] = pa.Column(float, pa.Check.in_range(-5000, 5000))
+    pa.DataFrameSchema(columns).validate(readings)
+    gears = readings.groupby(["part", "batch", "serial"])
+    verdicts = gears.apply(verdict).reset_index(name="verdict")
+    with duckdb.connect(db) as connection:
+        connection.from_df(readings).create("readings")
+        connection.from_df(verdicts).create("verdicts")
+
+
+if __name__ == "__main__":
+    main(file=sys.argv[1], db=sys.argv[2])

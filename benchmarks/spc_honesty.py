@@ -34,79 +34,107 @@ SHAPES = {
 Line = tuple[str, bool]  # what was found, and whether it meets its target
 
 
-def capabilities(trials: int) -> Iterator[Line]:
+def marginal_capabilities(trials: int) -> Iterator[Line]:
+    """Find how often a process whose true Ppk is only 1 is rated capable."""
     yield "true Ppk 1.00: shape, n, bounded by zero; rated capable, 1.33 or more, covered", True
-    for name, truth in SHAPES.items():
-        for count in (50, 125):
-            for bounded in (True, False):
-                samples = truth.rvs((trials, count), random_state=count).round(1)
-                usl = truth.ppf(0.99865)
-                found = [capability(each, usl=usl, zero_bounded=bounded) for each in samples]
-                rated = np.mean([each.rating == "capable" for each in found])
-                high = np.mean([each.ppk.value >= 1.33 for each in found])
-                covered = np.mean([each.ppk.low <= 1 <= each.ppk.high for each in found])
-                shares = f"{rated:6.1%} {high:6.1%} {covered:6.1%}"
-                yield (
-                    f"  {name:18}{count:4} {bounded!s:6}{shares}",
-                    rated <= 0.1 and covered >= 0.88,
-                )
+    for name, count, bounded in product(SHAPES, (50, 125), (True, False)):
+        truth = SHAPES[name]
+        samples = truth.rvs((trials, count), random_state=count).round(1)
+        usl = truth.ppf(0.99865)
+        studies = [capability(sample, usl=usl, zero_bounded=bounded) for sample in samples]
+        rated = np.mean([study.rating == "capable" for study in studies])
+        high = np.mean([study.ppk.value >= 1.33 for study in studies])
+        covered = np.mean([study.ppk.low <= 1 <= study.ppk.high for study in studies])
+        line = f"  {name:18}{count:4} {bounded!s:6}{rated:6.1%} {high:6.1%} {covered:6.1%}"
+        yield line, rated <= 0.1 and covered >= 0.88
+
+
+def good_capabilities(trials: int) -> Iterator[Line]:
+    """Find how near the estimate comes for a normal process whose true Ppk is 1.67."""
     yield "true Ppk 1.67, normal: mean in sigmas, n, bounded by zero; median, rated capable", True
-    for mean, bounded in ((5, True), (10, True), (20, True), (0, False)):
-        for count in (50, 125):
-            samples = np.random.default_rng(count).normal(2 * mean, 2, (trials, count)).round(1)
-            usl = 2 * (mean + 3 * 1.67)
-            found = [
-                capability(abs(x) if bounded else x, usl=usl, zero_bounded=bounded) for x in samples
-            ]
-            median = np.median([each.ppk.value for each in found])
-            rated = np.mean([each.rating == "capable" for each in found])
-            line = f"  {mean:4}{count:4} {bounded!s:6}{median:5.2f} {rated:6.1%}"
-            yield line, abs(median / 1.67 - 1) <= 0.08
+    sigma = 2
+    for mean, count in product((5, 10, 20, 0), (50, 125)):
+        bounded = mean > 0
+        samples = np.random.default_rng(count).normal(sigma * mean, sigma, (trials, count)).round(1)
+        if bounded:
+            samples = abs(samples)
+        usl = sigma * (mean + 3 * 1.67)
+        studies = [capability(sample, usl=usl, zero_bounded=bounded) for sample in samples]
+        median = np.median([study.ppk.value for study in studies])
+        rated = np.mean([study.rating == "capable" for study in studies])
+        line = f"  {mean:4}{count:4} {bounded!s:6}{median:5.2f} {rated:6.1%}"
+        yield line, abs(median / 1.67 - 1) <= 0.08
 
 
 def alarms(trials: int) -> Iterator[Line]:
+    """Count the false alarms of a stable process, and the gears until a shift is caught."""
     yield "baseline of 125: shape, step in sigmas; alarms in 1,000, gears to catch 2 sigmas", True
-    cases = [*((name, 0.05) for name in SHAPES), *product(("normal", "gamma 3"), (0.5, 1, 1.5))]
+    cases = [(name, 0.05) for name in SHAPES]
+    cases += product(("normal", "gamma 3"), (0.5, 1, 1.5))
     for name, coarseness in cases:
-        truth, counts, delays = SHAPES[name], [], []
-        step = round(coarseness * truth.std(), 1)
+        truth = SHAPES[name]
+        step = round(coarseness * truth.std(), 1)  # the gauge's resolution
+        false_alarms = []
+        delays = []
         for values in truth.rvs((trials // 3, 1225), random_state=17):
             values[-100:] += 2 * truth.std()
-            base, stable, shifted = np.split((values / step).round() * step, [125, 1125])
-            frozen = with_zones(estimate_individuals(base), base, shape_of(base, False))
-            found = [_beginnings(each, frozen) for each in (stable, shifted)]
-            counts.append(len(found[0]))
-            delays.append(1 + min(found[1], default=100))
-        count, delay = np.mean(counts), np.median(delays)
+            readings = (values / step).round() * step
+            baseline, stable, shifted = np.split(readings, [125, 1125])
+            frozen = with_zones(estimate_individuals(baseline), baseline, shape_of(baseline, False))
+            false_alarms.append(len(_alarm_positions(stable, frozen)))
+            delays.append(1 + min(_alarm_positions(shifted, frozen), default=100))
+        count = np.mean(false_alarms)
+        delay = np.median(delays)
         yield f"  {name:18}{coarseness:5}{count:6.1f}{delay:5.0f}", count <= 10 and delay <= 10
 
 
-def _beginnings(values: np.ndarray, frozen: Parameters) -> list[int]:
-    """On both sides, though a plant hears only of rises in a deviation that is bounded by zero."""
-    chart, every = individuals_chart(values, frozen, ALARM_RULES), np.ones(len(values), bool)
-    return [each.signals[0][0] for each in find_episodes(chart, None, every, ~every)]
+def _alarm_positions(values: np.ndarray, frozen: Parameters) -> list[int]:
+    """Find where each alarm begins.
+
+    Both sides count, though a plant hears only of rises in a deviation that is bounded by zero.
+    """
+    chart = individuals_chart(values, frozen, ALARM_RULES)
+    every_point = np.ones(len(values), bool)
+    episodes = find_episodes(chart, None, every_point, ~every_point)
+    return [episode.signals[0][0] for episode in episodes]
 
 
 def drifts(trials: int) -> Iterator[Line]:
-    yield (
-        "100 series of 200: batch size, offsets in sigmas; stable listed, of 5 wearing found",
-        True,
-    )
+    """Count how many of 100 stable series, and of 5 wearing ones, are listed as drifting."""
+    heading = "100 series of 200: batch size, offsets in sigmas; stable listed, of 5 wearing found"
+    yield heading, True
     for size, offset in product((10, 25, 60), (0, 0.3, 0.5, 1)):
-        rng, batches, listed = np.random.default_rng(size), np.arange(200) // size, []
-        for _ in range(max(1, trials // 30)):
-            series = rng.normal(size=(105, 200)) + offset * rng.normal(size=(105, 200))[:, batches]
-            series[100:] += np.linspace(0, 4, 200)
-            found = [forecast_drift(each, lsl=-8, usl=8, batches=batches) for each in series]
-            listed.append(sure_trends([1 if x.p_value is None else x.p_value for x in found]))
-        false, true = (own.sum(axis=1).mean() for own in np.hsplit(np.array(listed), [100]))
-        yield f"  {size:4}{offset:5}{false:6.1f}{true:6.1f}", false <= 5
+        rng = np.random.default_rng(size)
+        batches = np.arange(200) // size
+        is_listed = np.array(
+            [_listed_as_drifting(rng, batches, offset) for _ in range(max(1, trials // 30))]
+        )
+        stable = is_listed[:, :100].sum(axis=1).mean()
+        wearing = is_listed[:, 100:].sum(axis=1).mean()
+        yield f"  {size:4}{offset:5}{stable:6.1f}{wearing:6.1f}", stable <= 5
+
+
+def _listed_as_drifting(rng: np.random.Generator, batches: np.ndarray, offset: float) -> np.ndarray:
+    """Draw 100 stable series and then 5 wearing ones, and tell which of them are listed."""
+    noise = rng.normal(size=(105, 200))
+    batch_offsets = offset * rng.normal(size=(105, 200))[:, batches]
+    series = noise + batch_offsets
+    series[100:] += np.linspace(0, 4, 200)
+    forecasts = [forecast_drift(values, lsl=-8, usl=8, batches=batches) for values in series]
+    p_values = [1 if forecast.p_value is None else forecast.p_value for forecast in forecasts]
+    return sure_trends(p_values)
+
+
+def main(trials: int) -> int:
+    """Print every simulation's lines, and return the exit code."""
+    exit_code = 0
+    for simulation in (drifts, alarms, marginal_capabilities, good_capabilities):
+        for line, meets_target in simulation(trials):
+            print(line, "" if meets_target else " MISSED", flush=True)
+            if not meets_target:
+                exit_code = 1
+    return exit_code
 
 
 if __name__ == "__main__":
-    trials, is_met = int(sys.argv[1]) if len(sys.argv) > 1 else 300, True
-    for simulation in (drifts, alarms, capabilities):
-        for line, meets in simulation(trials):
-            print(line, "" if meets else " MISSED", flush=True)
-            is_met &= meets
-    sys.exit(not is_met)
+    sys.exit(main(trials=int(sys.argv[1]) if len(sys.argv) > 1 else 300))

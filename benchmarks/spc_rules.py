@@ -23,11 +23,13 @@ MEMORY_SLACK = 1.1
 
 
 def chart(values: Floats) -> tuple[Chart, Chart]:
+    """Chart the values against limits estimated from them."""
     parameters = estimate_individuals(values)
     return individuals_chart(values, parameters), moving_range_chart(values, parameters)
 
 
 def peak_bytes_a_point(values: Floats) -> float:
+    """Measure the peak memory of charting, for each point."""
     tracemalloc.start()
     chart(values)
     _, peak = tracemalloc.get_traced_memory()
@@ -36,6 +38,7 @@ def peak_bytes_a_point(values: Floats) -> float:
 
 
 def main() -> int:
+    """Print the speed and the memory. Return 1 if it is too slow or its memory is not linear."""
     values = np.random.default_rng(0).normal(size=4 * POINTS)
     timed = values[:POINTS]
     ours = min(timeit.repeat(lambda: chart(timed), number=1, repeat=3))
@@ -44,8 +47,8 @@ def main() -> int:
     peaks = {size: peak_bytes_a_point(values[:size]) for size in (POINTS // 4, POINTS, 4 * POINTS)}
     for size, peak in peaks.items():
         print(f"{size:,} points: peak memory {peak:.1f} bytes a point")
-    linear = max(peaks.values()) <= MEMORY_SLACK * min(peaks.values())
-    return 0 if peer / ours >= SPEEDUP_WANTED and linear else 1
+    is_linear = max(peaks.values()) <= MEMORY_SLACK * min(peaks.values())
+    return 0 if peer / ours >= SPEEDUP_WANTED and is_linear else 1
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ READINGS_A_GEAR = 7
 
 
 def write_parts(path: Path, parts: int = PARTS) -> None:
+    """Write the definitions of the parts P0, P1 and so on."""
     tables = (
         f'[parts.P{n}]\nstandard = "OST 37.001.038-72"\naccuracy = "8-7-6"\n'
         f"module = 2.5\nteeth = {24 + n % 20}\nface_width = 18\n"
@@ -21,7 +22,10 @@ def write_parts(path: Path, parts: int = PARTS) -> None:
 def write_readings(
     path: Path, readings: int, first_gear: int = 0, parts: int = PARTS, lot: int = GEARS_A_BATCH
 ) -> None:
-    """Each value is the sum of three hashes, which is near enough normal and always the same."""
+    """Write a long table of gears, in batches of `lot` that go through the parts in order.
+
+    A value's noise is the sum of three hashes, which is near enough normal and always the same.
+    """
     noise = " + ".join(f"hash(gear, slot, {n}) % 1000" for n in range(3))
     rows = f"""
         SELECT 'P' || gear // {lot} % {parts} AS part,
@@ -39,7 +43,7 @@ def write_readings(
 
 
 def one_gear(batch: str, serial: str) -> bytes:
-    """A tester's file of one good gear of P0."""
+    """Return a tester's file of one good gear of P0."""
     headings = "part,batch,serial,measured_at,F″ir,f″ir,Vwr,Fβr L1,Fβr L2,Fβr L3"
     values = f"{48 + sum(serial.encode()) % 5},15,21,5,6,7"
     return f"{headings}\nP0,{batch},{serial},2024-01-02 08:00:00,{values}\n".encode()
