@@ -15,12 +15,14 @@ from storage.database import Connection, Store
 
 @dataclass(frozen=True)
 class Alarm:
+    """One disturbance of a process, summed up from its signals."""
+
     id: int
     key: SeriesKey
-    machine: str
+    machine: str  # that of its baseline; empty if that is for all machines
     baseline_version: int
     rules: list[str]
-    points: int
+    points: int  # how many have signalled
     batch: str  # of the first point that signalled
     serial: str
     first_at: datetime
@@ -33,53 +35,68 @@ class Alarm:
 
     @property
     def is_open(self) -> bool:
+        """Whether it still waits to be acknowledged."""
         return self.acknowledged_at is None
 
     @property
     def reminder(self) -> Problem:
+        """The warning that it goes on although it was acknowledged."""
         return Problem("control.alarm_continues", self.wording() | {"count": self.points})
 
     def description(self, lang: str = "en") -> str:
-        return "; ".join(
-            say("control.rule_spread", lang) if rule == SPREAD else rule_name(rule).text(lang)
-            for rule in self.rules
-        )
+        """Describe the rules that were broken."""
+        return "; ".join(_describe_rule(rule, lang) for rule in self.rules)
 
     def wording(self) -> dict[str, Any]:
-        """The fields of a message about this alarm."""
-        place = f"{self.batch}/{self.serial}".rstrip("/") + f" ({self.machine})" * bool(
-            self.machine
-        )
+        """Give the fields of a message about this alarm."""
+        place = f"{self.batch}/{self.serial}".rstrip("/")
+        if self.machine:
+            place += f" ({self.machine})"
         return {"alarm": self.id, "part": self.key.part, "series": self.key, "place": place}
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
-        own = {
-            name: value.isoformat(" ", "seconds") if isinstance(value, datetime) else value
-            for name, value in vars(self).items()
-            if name != "key"
-        }
-        return self.key._asdict() | own | {"open": self.is_open, "signal": self.description(lang)}
+        """Give the alarm as JSON data."""
+        data = self.key._asdict()
+        for name, value in vars(self).items():
+            if isinstance(value, datetime):
+                data[name] = value.isoformat(" ", "seconds")
+            elif name != "key":
+                data[name] = value
+        return data | {"open": self.is_open, "signal": self.description(lang)}
+
+
+def _describe_rule(rule: str, lang: str) -> str:
+    if rule == SPREAD:
+        return say("control.rule_spread", lang)
+    return rule_name(rule).text(lang)
 
 
 def load_alarms(
     connection: Connection, part: str | None = None, only_open: bool = False
 ) -> list[Alarm]:
-    """Newest first. The signals of a void upload do not count."""
-    rows = alarm_rows(connection, part, only_open)
-    return [Alarm(key=SeriesKey(*map(row.pop, SeriesKey._fields)), **row) for row in rows]
+    """Load the alarms of one part or of all, newest first. A void upload's signals do not count."""
+    alarms = []
+    for row in alarm_rows(connection, part, only_open):
+        key = SeriesKey(row.pop("part"), row.pop("characteristic"), row.pop("flank"))
+        alarms.append(Alarm(key=key, **row))
+    return alarms
 
 
 def list_alarms(store: Store, part: str | None = None, only_open: bool = False) -> list[Alarm]:
+    """List the alarms of one part or of all, newest first."""
     with store.reading() as connection:
         return load_alarms(connection, part, only_open)
 
 
 def acknowledge_alarm(store: Store, alarm_id: int, cause: str, action: str, actor: str) -> Alarm:
-    cause, action = cause.strip(), action.strip()
+    """Close an open alarm with its cause and the action taken, neither of which may be blank."""
+    cause = cause.strip()
+    action = action.strip()
     if not (cause and action):
         raise refusal("control.needs_cause_and_action")
     with store.writing() as connection:
-        if alarm_id not in [alarm.id for alarm in load_alarms(connection, only_open=True)]:
+        open_ids = [alarm.id for alarm in load_alarms(connection, only_open=True)]
+        if alarm_id not in open_ids:
             raise refusal("control.no_open_alarm", alarm=alarm_id)
         save_acknowledgement(connection, alarm_id, cause, action, actor)
         return next(alarm for alarm in load_alarms(connection) if alarm.id == alarm_id)

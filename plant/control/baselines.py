@@ -18,92 +18,108 @@ from storage.trail import audit
 # A jump, a lasting shift and a near miss. Each further rule adds false alarms.
 ALARM_RULES = ("1", "2", "5")
 DEFAULT_SUBGROUP_SIZE = 5
-LONG_AGO = datetime(1970, 1, 1)  # the range of typed limits that have none
+LONG_AGO = datetime(1970, 1, 1)  # stands for the range of typed limits, which have none
+_LARGEST_SUBGROUP = 100
 _SHORTEST_GAP_HOURS = 8.0
 
 
 @dataclass(frozen=True)
 class Baseline:
-    id: int
+    """One version of the frozen control limits of a series."""
+
+    id: int  # that of the event which froze it
     key: SeriesKey
-    machine: str
+    machine: str  # empty if it is for all machines
     version: int
     chart: str
     subgroup_size: int
     rules: tuple[str, ...]
     parameters: Parameters
-    since: datetime
+    since: datetime  # the range of time that it was frozen from
     until: datetime
     excluded: Mapping[str, str]  # the reason for each point left out
     frozen_at: datetime
     frozen_by: str
     retired_for: str | None = None  # the reason, once it no longer watches
-    voided_uploads: tuple[int, ...] = ()  # that it was frozen from
+    voided_uploads: tuple[int, ...] = ()  # those that it was frozen from, and that are now void
     gap_hours: float = _SHORTEST_GAP_HOURS  # a pause in measuring that ends an alarm
 
     @property
     def is_typed(self) -> bool:
+        """Whether its center and sigma were typed in, and not estimated from gears."""
         return self.parameters.estimator == "given"
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        names = {"part": self.key.part, "series": self.key}
-        uploads = {"uploads": ", ".join(map(str, self.voided_uploads))}
-        return (Problem("control.baseline_voided", names | uploads),) * bool(self.voided_uploads)
+        """The warning that it rests on void uploads, if it does."""
+        if not self.voided_uploads:
+            return ()
+        uploads = ", ".join(str(upload) for upload in self.voided_uploads)
+        fields = {"part": self.key.part, "series": self.key, "uploads": uploads}
+        return (Problem("control.baseline_voided", fields),)
 
     @property
     def limits(self) -> tuple[float | None, float | None]:
         """The lower and upper control limits, where they are the same for every point."""
         if self.chart not in ("individuals", "xbar-r", "xbar-s"):
             return None, None
-        center, zones = self.parameters.center, self.parameters.zones
-        reach = 3 * self.parameters.sigma / self.subgroup_size**0.5
-        low, high = (zones[0], zones[-1]) if zones else (center - reach, center + reach)
-        is_unsigned = sign_of(self.key.characteristic) is Sign.UNSIGNED
-        return max(low, 0) if is_unsigned else low, high
+        parameters = self.parameters
+        if parameters.zones:
+            lcl = parameters.zones[0]
+            ucl = parameters.zones[-1]
+        else:
+            three_sigmas = 3 * parameters.sigma / self.subgroup_size**0.5
+            lcl = parameters.center - three_sigmas
+            ucl = parameters.center + three_sigmas
+        if sign_of(self.key.characteristic) is Sign.UNSIGNED:
+            lcl = max(lcl, 0)
+        return lcl, ucl
 
     def to_dict(self) -> dict[str, Any]:
-        parameters = {k: v for k, v in vars(self.parameters).items() if k != "warnings"}
-        times = {
-            name: None if at == LONG_AGO else at.isoformat(" ", "seconds")
-            for name in ("since", "until", "frozen_at")
-            if (at := getattr(self, name))
-        }
-        own = {k: v for k, v in vars(self).items() if k not in ("key", "parameters")}
-        return (
-            self.key._asdict()
-            | own
-            | parameters
-            | times
-            | dict(zip(("lcl", "ucl"), self.limits, strict=True))
-        )
+        """Give the baseline as flat JSON data, with its key's and its parameters' fields."""
+        data = self.key._asdict() | vars(self) | vars(self.parameters)
+        for name in ("key", "parameters", "warnings"):
+            del data[name]
+        for name in ("since", "until", "frozen_at"):
+            time = data[name]
+            data[name] = None if time == LONG_AGO else time.isoformat(" ", "seconds")
+        data["lcl"], data["ucl"] = self.limits
+        return data
 
 
 def subgroup_size_for(chart: str, size: int | None) -> int:
-    if size is not None and not 1 <= size <= 100:
+    """Give the subgroup size for a kind of chart, after checking any `size` that was asked for."""
+    if size is not None and not 1 <= size <= _LARGEST_SUBGROUP:
         raise refusal("spc.bad_setting", name="subgroup size", value=size)
     if chart in ("individuals", "p"):
         return 1
-    return size or (DEFAULT_SUBGROUP_SIZE if chart.startswith("xbar") else 1)
+    if size:
+        return size
+    return DEFAULT_SUBGROUP_SIZE if chart.startswith("xbar") else 1
 
 
 def chart_for(key: SeriesKey, chart: str | None) -> str:
-    if chart and (chart == "p") != (key.characteristic == REJECTS):
+    """Check the kind of chart asked for, or give the usual one. Only rejects take a p chart."""
+    is_of_rejects = key.characteristic == REJECTS
+    if not chart:
+        return "p" if is_of_rejects else "individuals"
+    if (chart == "p") != is_of_rejects:
         raise refusal("control.p_is_for_rejects")
-    return chart or ("p" if key.characteristic == REJECTS else "individuals")
+    return chart
 
 
 def retire_baseline(
     store: Store, key: SeriesKey, machine: str | None, reason: str, actor: str
 ) -> Baseline:
-    """Its series has provisional limits again, and raises no alarms."""
+    """Retire the baseline in force, so that its series has provisional limits and no alarms."""
     reason = audit.require_reason(reason)
     with store.writing() as connection:
-        if not (own := in_force(load_baselines(connection, *key)).get((key, machine or ""))):
+        baseline = in_force(load_baselines(connection, *key)).get((key, machine or ""))
+        if baseline is None:
             raise refusal("control.no_baseline")
-        detail = {"part": key.part, "baseline": own.id, "reason": reason}
+        detail = {"part": key.part, "baseline": baseline.id, "reason": reason}
         audit.record(connection, actor, "baseline_retired", detail)
-    return replace(own, retired_for=reason)
+    return replace(baseline, retired_for=reason)
 
 
 def load_baselines(
@@ -112,41 +128,55 @@ def load_baselines(
     characteristic: str | None = None,
     flank: str | None = None,
 ) -> list[Baseline]:
-    """Every version, oldest first."""
-    found = [baseline_from(row) for row in baseline_rows(connection, part, characteristic, flank)]
-    voided = voided_since(connection, found[0].id, part) if found else []
-    return [replace(each, voided_uploads=_rested_on(each, voided)) for each in found]
+    """Load every version of the matching baselines, oldest first."""
+    rows = baseline_rows(connection, part, characteristic, flank)
+    baselines = [baseline_from(row) for row in rows]
+    if not baselines:
+        return []
+    voided = voided_since(connection, baselines[0].id, part)
+    return [
+        replace(baseline, voided_uploads=_void_uploads_behind(baseline, voided))
+        for baseline in baselines
+    ]
 
 
 def list_baselines(store: Store, part: str | None = None) -> list[Baseline]:
+    """List every version of the baselines of one part or of all, oldest first."""
     with store.reading() as connection:
         return load_baselines(connection, part)
 
 
 def in_force(baselines: list[Baseline]) -> dict[tuple[SeriesKey, str], Baseline]:
-    """The newest version for each series and machine, unless it is retired."""
+    """Pick the newest version for each series and machine, unless it is retired."""
     newest = {(baseline.key, baseline.machine): baseline for baseline in baselines}
-    return {place: each for place, each in newest.items() if each.retired_for is None}
+    return {scope: baseline for scope, baseline in newest.items() if baseline.retired_for is None}
 
 
-def _rested_on(baseline: Baseline, voided: list[dict[str, Any]]) -> tuple[int, ...]:
+def _void_uploads_behind(baseline: Baseline, voided: list[dict[str, Any]]) -> tuple[int, ...]:
+    if baseline.is_typed:
+        return ()
+    uploads = {row["upload_id"] for row in voided if _was_frozen_from(baseline, row)}
+    return tuple(sorted(uploads))
+
+
+def _was_frozen_from(baseline: Baseline, row: dict[str, Any]) -> bool:
+    """Whether the readings behind a row of `voided_since` went into the baseline."""
     key = baseline.key
-    uploads = {
-        each["upload_id"]
-        for each in voided
-        if each["upload_id"] < baseline.id < each["event_id"]
-        and each["part"] == key.part
-        and (key.characteristic == REJECTS or feature_key(each["characteristic"]) in key.sources)
-        and baseline.machine in ("", each["machine"])
-        and each["since"] <= baseline.until
-        and each["until"] >= baseline.since
-    }
-    return () if baseline.is_typed else tuple(sorted(uploads))
+    counted_at_freezing = row["upload_id"] < baseline.id < row["event_id"]
+    if not counted_at_freezing or row["part"] != key.part:
+        return False
+    if key.characteristic != REJECTS and feature_key(row["characteristic"]) not in key.sources:
+        return False
+    if baseline.machine not in ("", row["machine"]):
+        return False
+    return bool(row["since"] <= baseline.until and row["until"] >= baseline.since)
 
 
 def baseline_from(row: dict[str, Any]) -> Baseline:
+    """Make a baseline of its stored row."""
     definition = json.loads(row["definition"])
     zones = tuple(definition["parameters"].get("zones", ()))
+    parameter_fields = definition["parameters"] | {"warnings": (), "zones": zones}
     return Baseline(
         id=row["baseline_id"],
         key=SeriesKey(row["part"], row["characteristic"], row["flank"]),
@@ -155,7 +185,7 @@ def baseline_from(row: dict[str, Any]) -> Baseline:
         chart=definition["chart"],
         subgroup_size=definition["subgroup_size"],
         rules=tuple(definition["rules"]),
-        parameters=Parameters(**definition["parameters"] | {"warnings": (), "zones": zones}),
+        parameters=Parameters(**parameter_fields),
         since=datetime.fromisoformat(definition["since"]),
         until=datetime.fromisoformat(definition["until"]),
         excluded=definition["excluded"],

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from schemas.columns import Array
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
 from spc.analysis import study_values
+from spc.baseline import Parameters
 from spc.rules import BEYOND_LIMITS
-from spc.scheme import Scheme
+from spc.scheme import Data, Scheme
 from spc.series import require_limits, require_values
 from spc.stability import too_many_signals
 from spc.subgroups import subgroups_of_size
@@ -22,55 +23,87 @@ from spc.zones import shape_of, with_zones
 
 GEARS_NEEDED = {"machine": 50, "process": 100}
 STUDY_TARGET = 1.67  # customary for both studies; 1.33 is for a running process
+_MOST_NAMES_LISTED = 6
+
+
+class _Sample(NamedTuple):
+    """The gears of a study, from the store or from a table."""
+
+    about: Sequence[tuple[str, Any]]  # the facts that head the study
+    names: Sequence[str]
+    values: Array
+    unit: str
+    zero_bounded: bool
+    faults: Sequence[Problem] = ()  # what keeps these gears from proving anything
 
 
 def study_stored(series: Series, kind: str, **settings: Any) -> CapabilityStudy:
-    """A machine study takes the first 50 gears. `settings` outrank the part's."""
+    """Study stored gears: the first 50 of the series for a `machine`, or all for a `process`.
+
+    The `settings` are `lsl`, `usl`, `subgroup_size`, `target` and `distribution`. They outrank
+    the part's own, unless they are None or `auto`.
+    """
     if series.key.characteristic == REJECTS:
         raise refusal("control.study_needs_characteristic")
     if series.points.empty:
         raise refusal("control.no_points")
     if kind == "machine":
         series = replace(series, points=series.points[: GEARS_NEEDED[kind]])
-    points, (lsl, usl) = series.points, series.tolerance
-    is_broken = any(position < len(points) for position, _ in series.restarts)
-    faults = [Problem("control.change_in_study")] * (is_broken and kind == "machine")
-    faults += [Problem("checks.unconfirmed")] * bool(series.limit and series.limit.unconfirmed)
-    faults += [Problem("control.study_of_present")] * bool(
-        series.is_present and points.remeasured.any()
-    )
-    given = {name: x for name, x in settings.items() if x not in (None, "auto")}
-    own = {**series.terms, "lsl": lsl, "usl": usl, "or_best": "distribution" not in given} | given
-    names = (points.batch + "/" + points.serial).tolist()
+
+    lsl, usl = series.tolerance
+    overrides = {name: value for name, value in settings.items() if value not in (None, "auto")}
+    terms = {**series.terms, "lsl": lsl, "usl": usl, **overrides}
+    # A distribution that the part fixes may give way to the best fit. One asked for here may not.
+    terms.setdefault("or_best", "distribution" not in overrides)
+
     unit = series.limit.unit if series.limit else ""
     about = facts_of(series)
-    if (own["lsl"], own["usl"]) != (lsl, usl):
+    faults = _faults_of(series, kind)
+    if (terms["lsl"], terms["usl"]) != (lsl, usl):
         about.append(("part_tolerance", Tolerance(lsl, usl, unit)))
-        is_lower = lsl is not None and own["lsl"] < lsl
-        is_higher = usl is not None and own["usl"] > usl
-        faults += [Problem("control.study_looser")] * (is_lower or is_higher)
-    return _study(kind, about, names, series.values, unit, series.zero_bounded, faults, **own)
+        is_lower = lsl is not None and terms["lsl"] < lsl
+        is_higher = usl is not None and terms["usl"] > usl
+        if is_lower or is_higher:
+            faults.append(Problem("control.study_looser"))
+    sample = _Sample(
+        about=about,
+        names=(series.points.batch + "/" + series.points.serial).tolist(),
+        values=series.values,
+        unit=unit,
+        zero_bounded=series.zero_bounded,
+        faults=faults,
+    )
+    return _study(kind, sample, **terms)
 
 
 def study_table(
     table: PlainTable, column: str, kind: str, zero_bounded: bool, **settings: Any
 ) -> CapabilityStudy:
+    """Study the numbers in a table's column. `kind` and `settings` are as in `study_stored`."""
     values = table.numbers(column)
-    rows = np.flatnonzero(~np.isnan(values))[
-        : GEARS_NEEDED["machine"] if kind == "machine" else None
-    ]
-    names = table.texts("serial")[rows].tolist() if table.has("serial") else [""] * len(rows)
-    about = [("file", table.name), ("column", column), ("count", len(rows))]
-    given = {name: x for name, x in settings.items() if x is not None}
-    return _study(kind, about, names, values[rows], "", zero_bounded, [], **given)
+    rows = np.flatnonzero(~np.isnan(values))
+    if kind == "machine":
+        rows = rows[: GEARS_NEEDED[kind]]
+    sample = _Sample(
+        about=[("file", table.name), ("column", column), ("count", len(rows))],
+        names=table.texts("serial")[rows].tolist() if table.has("serial") else [""] * len(rows),
+        values=values[rows],
+        unit="",
+        zero_bounded=zero_bounded,
+    )
+    terms = {name: value for name, value in settings.items() if value is not None}
+    return _study(kind, sample, **terms)
 
 
 def facts_of(series: Series) -> list[tuple[str, Any]]:
+    """List the facts that head a report on a series, each as a name and a value."""
     points = series.points
 
     def listed(column: str) -> str:
         names = [name for name in points[column].unique() if name]
-        return ", ".join(names if len(names) <= 6 else [*names[:3], "…", names[-1]])
+        if len(names) > _MOST_NAMES_LISTED:
+            names = [*names[:3], "…", names[-1]]
+        return ", ".join(names)
 
     return [
         ("part", series.key.part),
@@ -84,14 +117,22 @@ def facts_of(series: Series) -> list[tuple[str, Any]]:
     ]
 
 
+def _faults_of(series: Series, kind: str) -> list[Problem]:
+    """List what keeps these stored gears from proving a capability."""
+    faults = []
+    holds_change = any(position < len(series.points) for position, _ in series.restarts)
+    if holds_change and kind == "machine":
+        faults.append(Problem("control.change_in_study"))
+    if series.limit and series.limit.unconfirmed:
+        faults.append(Problem("checks.unconfirmed"))
+    if series.is_present and series.points.remeasured.any():
+        faults.append(Problem("control.study_of_present"))
+    return faults
+
+
 def _study(
     kind: str,
-    about: Sequence[tuple[str, Any]],
-    names: Sequence[str],
-    values: Array,
-    unit: str,
-    zero_bounded: bool,
-    faults: list[Problem],
+    sample: _Sample,
     *,
     lsl: float | None = None,
     usl: float | None = None,
@@ -99,41 +140,51 @@ def _study(
     target: float = STUDY_TARGET,
     **terms: Any,
 ) -> CapabilityStudy:
+    """Chart a sample and find its capability. Further `terms` go to `study_values`."""
+    values = sample.values
     if kind not in GEARS_NEEDED:
         raise refusal("batches.bad_choice", name="kind", given=kind, known=", ".join(GEARS_NEEDED))
     require_limits(lsl, usl)
     require_values(len(values), 2)
     if not 1 <= subgroup_size <= len(values) / 2:
         raise refusal("spc.bad_setting", name="subgroup size", value=subgroup_size)
-    if len(values) < (needed := GEARS_NEEDED[kind]):
-        faults = [
-            Problem("control.study_too_short", {"count": len(values), "needed": needed}),
-            *faults,
-        ]
-    scheme = Scheme(
-        "individuals" if subgroup_size == 1 else "xbar-r", (BEYOND_LIMITS,), zero_bounded
-    )
-    data = values if subgroup_size == 1 else subgroups_of_size(values, subgroup_size)
-    limits = scheme.estimate(data)
-    if subgroup_size == 1 and limits.sigma:
-        limits = with_zones(limits, values, shape_of(values, zero_bounded))
+    faults = tuple(sample.faults)
+    if len(values) < GEARS_NEEDED[kind]:
+        counts = {"count": len(values), "needed": GEARS_NEEDED[kind]}
+        faults = (Problem("control.study_too_short", counts), *faults)
+
+    scheme, data, parameters = _control_chart_of(sample, subgroup_size)
     study = study_values(
-        values, data, scheme, frozen=limits, lsl=lsl, usl=usl, target=target, **terms
+        values, data, scheme, frozen=parameters, lsl=lsl, usl=usl, target=target, **terms
     )
-    result = study.capability
-    assert result
+    capability = study.capability
+    assert capability  # there is a limit, and there are two values
     if too_many_signals(len(study.chart.signals[BEYOND_LIMITS]), len(study.chart.points)):
-        result = replace(result, is_stable=False)
-        study = replace(study, capability=result)
+        capability = replace(capability, is_stable=False)
+        study = replace(study, capability=capability)
     return CapabilityStudy(
-        kind,
-        about,
-        names,
-        values,
-        unit,
-        (lsl, usl),
-        zero_bounded,
-        study,
-        result,
-        tuple(faults),
+        kind=kind,
+        about=sample.about,
+        gears=sample.names,
+        values=values,
+        unit=sample.unit,
+        tolerance=(lsl, usl),
+        zero_bounded=sample.zero_bounded,
+        study=study,
+        capability=capability,
+        faults=faults,
     )
+
+
+def _control_chart_of(sample: _Sample, subgroup_size: int) -> tuple[Scheme, Data, Parameters]:
+    """Choose a study's chart, arrange its data, and estimate its limits from the sample itself."""
+    values = sample.values
+    if subgroup_size > 1:
+        scheme = Scheme("xbar-r", (BEYOND_LIMITS,), sample.zero_bounded)
+        groups = subgroups_of_size(values, subgroup_size)
+        return scheme, groups, scheme.estimate(groups)
+    scheme = Scheme("individuals", (BEYOND_LIMITS,), sample.zero_bounded)
+    parameters = scheme.estimate(values)
+    if parameters.sigma:
+        parameters = with_zones(parameters, values, shape_of(values, sample.zero_bounded))
+    return scheme, values, parameters

@@ -10,77 +10,83 @@ from acceptance.reports.paper import Paper, Table, worded_facts
 from acceptance.reports.plots import Tolerance, control_plot
 from plant.control.capability import facts_of
 from plant.control.trends import Trend
-from schemas.columns import Array
+from schemas.columns import Positions
 from schemas.messages import Message, say
 from schemas.problems import Problem
 from schemas.units import unit_label
+from spc.charts import Chart
 from spc.study import Study
 
 
 def trend_paper(trend: Trend, lang: str) -> Paper:
-    series, baseline = trend.series, trend.baseline
-    state = (
-        Message("control.frozen", baseline.to_dict())
-        if baseline
-        else Message("control.provisional")
-    )
-    gears = series.points[["batch", "serial", "measured_at", "value"]].rename(
-        columns={"measured_at": "time"}
-    )
-    changes = [
-        int(np.append(trend.positions, trend.positions[-1] + 1)[at]) for at, _ in series.restarts
-    ]
-    unit = unit_label(series.limit.unit, lang) if series.limit else ""
-    about = [*facts_of(series), ("limits", state)]
+    """Lay out the chart of a stored series, with a row for each gear."""
+    series = trend.series
+    if trend.baseline:
+        limits = Message("control.frozen", trend.baseline.to_dict())
+    else:
+        limits = Message("control.provisional")
+    gears = series.points[["batch", "serial", "measured_at", "value"]]
+    gears = gears.rename(columns={"measured_at": "time"})
     return _paper(
         trend.study,
-        about,
-        gears,
-        trend.positions,
-        unit,
-        series.tolerance,
-        changes,
-        baseline.warnings if baseline else (),
         lang,
+        about=[*facts_of(series), ("limits", limits)],
+        values=_values_table(trend.study.chart, gears, trend.positions, lang),
+        unit=unit_label(series.limit.unit, lang) if series.limit else "",
+        tolerance=series.tolerance,
+        changes=[position for position, _ in trend.changes_on_chart],
+        warnings=trend.baseline.warnings if trend.baseline else (),
     )
 
 
 def study_paper(study: Study, lang: str) -> Paper:
-    at = np.arange(len(study.chart.points))
-    return _paper(study, [("count", len(at))], pd.DataFrame(index=at), at, "", (), [], (), lang)
+    """Lay out the chart of a plain table, with a row for each point."""
+    positions = np.arange(len(study.chart.points))
+    values = _values_table(study.chart, pd.DataFrame(index=positions), positions, lang)
+    return _paper(study, lang, about=[("count", len(positions))], values=values)
 
 
 def _paper(
     study: Study,
-    about: Sequence[tuple[str, Any]],
-    gears: pd.DataFrame,
-    at: Array,
-    unit: str,
-    tolerance: Tolerance,
-    changes: Sequence[int],
-    warnings: Sequence[Problem],
     lang: str,
+    *,
+    about: Sequence[tuple[str, Any]],
+    values: Table,
+    unit: str = "",
+    tolerance: Tolerance = (),
+    changes: Sequence[int] = (),
+    warnings: Sequence[Problem] = (),
 ) -> Paper:
-    chart = study.chart
-    broken: dict[int, list[str]] = {}
-    for rule, positions in chart.signals.items():
-        for position in positions.tolist():
-            broken.setdefault(position, []).append(rule)
-    lines = {"point": chart.points, "lcl": chart.lcl, "center": chart.center, "ucl": chart.ucl}
-    table = gears.assign(number=at + 1, **{name: own[at] for name, own in lines.items()})
-    table["signals"] = [", ".join(broken.get(position, ())) or None for position in at.tolist()]
-    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    headings = [say(f"papers.{name}", lang) for name in table]
     plots = [
-        [control_plot(each, unit, tolerance, lang, changes)]
-        for each in (chart, study.spread_chart)
-        if each
+        [control_plot(chart, unit, tolerance, lang, changes)]
+        for chart in (study.chart, study.spread_chart)
+        if chart
     ]
+    all_warnings = (*warnings, *study.parameters.warnings, *study.chart.warnings)
     return Paper(
         say("papers.control_chart", lang),
         worded_facts(about, lang),
-        [Table(say("papers.values", lang), headings, rows, printed_columns=0), *plots],
-        remarks=[
-            each.text(lang) for each in (*warnings, *study.parameters.warnings, *chart.warnings)
-        ],
+        [values, *plots],
+        remarks=[warning.text(lang) for warning in all_warnings],
     )
+
+
+def _values_table(chart: Chart, gears: pd.DataFrame, positions: Positions, lang: str) -> Table:
+    """Put each of the `gears` beside the chart's point at its position, with the rules broken."""
+    rules_by_position: dict[int, list[str]] = {}
+    for rule, signals in chart.signals.items():
+        for position in signals.tolist():
+            rules_by_position.setdefault(position, []).append(rule)
+    table = gears.assign(
+        number=positions + 1,
+        point=chart.points[positions],
+        lcl=chart.lcl[positions],
+        center=chart.center[positions],
+        ucl=chart.ucl[positions],
+    )
+    table["signals"] = [
+        ", ".join(rules_by_position.get(position, ())) or None for position in positions.tolist()
+    ]
+    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    headings = [say(f"papers.{name}", lang) for name in table]
+    return Table(say("papers.values", lang), headings, rows, printed_columns=0)

@@ -4,27 +4,36 @@ import pandas as pd
 
 from acceptance.verdicts.attempts import first_sets
 from plant.look_up.judging import judge_stored
+from schemas.frames.points import Points
 from storage.database import Connection
 
-_OF_A_SET = ["measured_at", "value", "reason", "machine", "operator"]
-_SERIES = ["point_id", "characteristic", "flank"]
+_MEASUREMENT_COLUMNS = ["measured_at", "value", "reason", "machine", "operator"]
+_POINT_KEY = ["point_id", "characteristic", "flank"]
+_GEAR_COLUMNS = ["part", "batch", "serial", "batch_id", "gear_id", "revision", "edition"]
 
 
-def as_first_measured(connection: Connection, points: pd.DataFrame) -> pd.DataFrame:
-    """Only present checks are stored, so the gears that were measured again are judged again."""
+def as_first_measured(connection: Connection, points: Points) -> Points:
+    """Replace each remeasured point by the gear's first complete measurement.
+
+    Only present checks are stored, so those gears are judged again. `points` are as `load_points`
+    gives them, with their part, characteristic and flank added.
+    """
     if not points.remeasured.any():
         return points
-    again = points[points.remeasured]
-    gears = again.drop_duplicates("point_id").rename(columns={"point_id": "gear_id"})
-    gears = gears[["part", "batch", "serial", "batch_id", "gear_id", "revision", "edition"]]
-    judgement = judge_stored(connection, gears.reset_index(drop=True))
+    remeasured = points[points.remeasured]
+    gears = remeasured.drop_duplicates("point_id").rename(columns={"point_id": "gear_id"})
+    gears = gears[_GEAR_COLUMNS].reset_index(drop=True)
+    judgement = judge_stored(connection, gears)
+
     sets = first_sets(judgement)
-    limits = [judgement.verdicts.limits[at] for at in sets.limit]
-    firsts = sets[_OF_A_SET].assign(
+    limits = [judgement.verdicts.limits[position] for position in sets.limit]
+    first_measurements = sets[_MEASUREMENT_COLUMNS].assign(
         point_id=gears.gear_id.to_numpy()[sets.gear.to_numpy()],
-        characteristic=[each.name for each in limits],
-        flank=[each.flank for each in limits],
+        characteristic=[limit.name for limit in limits],
+        flank=[limit.flank for limit in limits],
     )
-    again = again.drop(columns=_OF_A_SET).merge(firsts, on=_SERIES)
-    both = pd.concat([points[~points.remeasured], again])
-    return both.sort_values(["measured_at", "point_id"], ignore_index=True)
+    restored = remeasured.drop(columns=_MEASUREMENT_COLUMNS).merge(
+        first_measurements, on=_POINT_KEY
+    )
+    all_points = pd.concat([points[~points.remeasured], restored])
+    return all_points.sort_values(["measured_at", "point_id"], ignore_index=True)

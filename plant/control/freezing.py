@@ -1,12 +1,11 @@
 """Freezing control limits from a range of gears, or typing them in."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from plant.control.baselines import (
     ALARM_RULES,
@@ -43,22 +42,30 @@ def freeze_baseline(
     sigma: float | None = None,
     preview: bool = False,
 ) -> Baseline:
-    """`excluded` maps a gear, as `serial` or `batch/serial`, to the reason for leaving it out.
+    """Freeze a new version of a series' control limits from the selected gears.
 
-    A `center` and a `sigma` stand in for the gears. A `preview` stores nothing.
+    `excluded` maps a gear, as `serial` or `batch/serial`, to the reason for leaving it out. A typed
+    `center` and `sigma` stand in for the gears. A `preview` stores nothing. Doubts about the limits
+    come back in the result's `parameters.warnings`, and are not stored.
     """
     scheme = Scheme(chart_for(key, chart), rules or ALARM_RULES)
     size = subgroup_size_for(scheme.chart, subgroup_size)
-    machine = (selection.machine or "") if key.characteristic != REJECTS else ""
+    machine = selection.machine or ""
+    if key.characteristic == REJECTS:
+        machine = ""  # a batch has no one machine
+
     if center is None and sigma is None:
-        parameters, source = _estimated(store, key, selection, scheme, size, excluded or {})
+        parameters, source = _from_gears(
+            store, key, selection, scheme=scheme, subgroup_size=size, excluded=excluded or {}
+        )
     else:
-        parameters = _typed(key, center, sigma)
+        parameters = _typed_parameters(key, center, sigma)
         with store.reading() as connection:
-            doubts = _of_typed(load_series(connection, key), parameters, machine)
-        parameters = replace(parameters, warnings=tuple(doubts))
+            warnings = _warnings_of_typed(load_series(connection, key), parameters, machine)
+        parameters = replace(parameters, warnings=tuple(warnings))
         since = (selection.since or LONG_AGO).isoformat()
         source = {"since": since, "until": since, "excluded": {}}
+
     definition = source | {
         "chart": scheme.chart,
         "subgroup_size": size,
@@ -66,98 +73,131 @@ def freeze_baseline(
         "parameters": asdict(replace(parameters, warnings=())),
     }
     with store.writing(keep=not preview) as connection:
-        version = 1 + sum(each.machine == machine for each in load_baselines(connection, *key))
+        earlier = load_baselines(connection, *key)
+        version = 1 + sum(baseline.machine == machine for baseline in earlier)
         row = key._asdict() | {"machine": machine, "version": version}
         save_baseline(connection, row, definition, actor)
-        return replace(load_baselines(connection, *key)[-1], parameters=parameters)
+        saved = load_baselines(connection, *key)[-1]
+    return replace(saved, parameters=parameters)
 
 
-def _typed(key: SeriesKey, center: float | None, sigma: float | None) -> Parameters:
-    if key.characteristic == REJECTS and center is not None and 0 < center < 1:
+def _typed_parameters(key: SeriesKey, center: float | None, sigma: float | None) -> Parameters:
+    """Check a typed center and sigma. Rejects need only their share, from which sigma follows."""
+    if key.characteristic == REJECTS:
+        if center is None or not 0 < center < 1:
+            raise refusal("control.needs_center_and_sigma")
         return Parameters(center, (center * (1 - center)) ** 0.5)
-    if key.characteristic == REJECTS or center is None or not (sigma or 0) > 0:
+    if center is None or sigma is None or not sigma > 0:
         raise refusal("control.needs_center_and_sigma")
     if center < 0 and sign_of(key.characteristic) is Sign.UNSIGNED:
         raise refusal("control.center_below_zero")
-    return Parameters(center, sigma or 0)
+    return Parameters(center, sigma)
 
 
-def _of_typed(series: Series, typed: Parameters, machine: str) -> Iterator[Problem]:
+def _warnings_of_typed(series: Series, typed: Parameters, machine: str) -> list[Problem]:
+    """Warn where typed limits do not suit the stored gears or their tolerance."""
     if series.key.characteristic == REJECTS or series.points.empty:
-        return
+        return []
+    warnings = []
     if machine and not (series.points.machine == machine).any():
-        yield Problem("control.unknown_machine", {"machine": machine})
-    reach, most = 3 * typed.sigma, series.tolerance[1]
-    is_wide = most is not None and typed.center + reach > most
-    if is_wide or np.mean(np.abs(series.values - typed.center) > reach) > 0.5:
-        yield Problem("control.typed_far")
+        warnings.append(Problem("control.unknown_machine", {"machine": machine}))
+    three_sigmas = 3 * typed.sigma
+    _, usl = series.tolerance
+    passes_tolerance = usl is not None and typed.center + three_sigmas > usl
+    share_outside = np.mean(np.abs(series.values - typed.center) > three_sigmas)
+    if passes_tolerance or share_outside > 0.5:
+        warnings.append(Problem("control.typed_far"))
+    return warnings
 
 
-def _estimated(
+def _from_gears(
     store: Store,
     key: SeriesKey,
     selection: Selection,
+    *,
     scheme: Scheme,
-    size: int,
+    subgroup_size: int,
     excluded: Mapping[str, str],
 ) -> tuple[Parameters, dict[str, Any]]:
+    """Estimate the parameters from stored gears. Also returns what is stored of their source."""
     with store.reading() as connection:
         series = load_series(connection, key).select(selection)
         if series.points.empty:
             raise refusal("control.no_points")
         kept, reasons = _leave_out(series, excluded)
-        warnings = list(_of_the_range(connection, kept, selection))
-    data = kept.grouped(size)[1]
+        warnings = _warnings_of_range(connection, kept, selection)
+    parameters, is_unstable = _estimate(kept, scheme, subgroup_size)
+    if is_unstable:
+        warnings.append(Problem("control.unstable_range"))
+    source = {
+        "since": series.points.measured_at.min().isoformat(),
+        "until": series.points.measured_at.max().isoformat(),
+        "excluded": reasons,
+        "gap_hours": _gap_hours(series),
+    }
+    return replace(parameters, warnings=(*parameters.warnings, *warnings)), source
+
+
+def _estimate(series: Series, scheme: Scheme, subgroup_size: int) -> tuple[Parameters, bool]:
+    """Estimate the parameters, and say whether the process was out of control meanwhile."""
+    _, data, _ = series.grouped(subgroup_size)
     parameters = scheme.estimate(data)
     if parameters.sigma == 0:
         raise refusal("control.nothing_varies")
-    if key.characteristic == REJECTS:
-        is_unstable = len(scheme.draw(data, parameters)[0].signals.get(BEYOND_LIMITS, ())) > 0
-    else:
-        shape = shape_of(kept.values, kept.zero_bounded)
-        is_unstable = is_stable(kept.values, shape) is False
-        if scheme.chart == "individuals":
-            parameters = with_zones(parameters, kept.values, shape)
-    warnings += [Problem("control.unstable_range")] * is_unstable
-    times = series.points.measured_at
-    pauses = np.diff(times.to_numpy()) / np.timedelta64(1, "h")
-    return replace(parameters, warnings=(*parameters.warnings, *warnings)), {
-        "since": times.min().isoformat(),
-        "until": times.max().isoformat(),
-        "excluded": reasons,
-        # A plant that measures a few gears a day has a night after every few.
-        "gap_hours": round(1.5 * float(np.percentile(pauses, 95)), 2) if len(pauses) else 0,
-    }
+    if series.key.characteristic == REJECTS:
+        chart, _ = scheme.draw(data, parameters)
+        return parameters, len(chart.signals.get(BEYOND_LIMITS, ())) > 0
+    shape = shape_of(series.values, series.zero_bounded)
+    if scheme.chart == "individuals":
+        parameters = with_zones(parameters, series.values, shape)
+    return parameters, is_stable(series.values, shape) is False
 
 
-def _of_the_range(connection: Connection, series: Series, asked: Selection) -> Iterator[Problem]:
-    if asked.until and asked.until.date() > datetime.now().date():
-        yield Problem("control.future_range")
-    if series.key.characteristic != REJECTS and (
-        count := count_misdated(connection, series.points)
-    ):
-        yield Problem("control.misdated_range", {"count": count})
+def _gap_hours(series: Series) -> float:
+    """Find the pause that is unusual for this process: half as long again as its long ones.
+
+    A plant that measures a few gears a day has a night after every few, which must end no alarm.
+    """
+    pauses = np.diff(series.points.measured_at.to_numpy()) / np.timedelta64(1, "h")
+    if not len(pauses):
+        return 0
+    return round(1.5 * float(np.percentile(pauses, 95)), 2)
 
 
-def _point_names(series: Series) -> pd.Series:
-    """`batch/serial`, or the batch alone where a point is a batch."""
-    points = series.points
-    return (
-        points.batch if series.key.characteristic == REJECTS else points.batch + "/" + points.serial
-    )
+def _warnings_of_range(
+    connection: Connection, series: Series, selection: Selection
+) -> list[Problem]:
+    """Warn of a range that ends in the future, or that holds gears with no true time."""
+    warnings = []
+    if selection.until and selection.until.date() > datetime.now().date():
+        warnings.append(Problem("control.future_range"))
+    if series.key.characteristic != REJECTS:
+        count = count_misdated(connection, series.points)
+        if count:
+            warnings.append(Problem("control.misdated_range", {"count": count}))
+    return warnings
 
 
 def _leave_out(series: Series, excluded: Mapping[str, str]) -> tuple[Series, dict[str, str]]:
-    names, kept = _point_names(series), np.ones(len(series.points), bool)
-    problems, reasons = [], {}
+    """Drop the excluded points. Also returns the reasons, by each point's full name."""
+    points = series.points
+    if series.key.characteristic == REJECTS:
+        full_names = points.batch
+    else:
+        full_names = points.batch + "/" + points.serial
+
+    is_kept = np.ones(len(points), bool)
+    problems = []
+    reasons = {}
     for name, reason in excluded.items():
-        matches = np.flatnonzero((names == name) | (series.points.serial == name))
+        matches = np.flatnonzero((full_names == name) | (points.serial == name))
         if len(matches) != 1:
             problems.append(Problem("control.which_point", {"name": name, "count": len(matches)}))
         elif not reason.strip():
             problems.append(Problem("control.needs_reason", {"name": name}))
         else:
-            kept[matches], reasons[names.iloc[matches[0]]] = False, reason.strip()
+            is_kept[matches] = False
+            reasons[full_names.iloc[matches[0]]] = reason.strip()
     if problems:
         raise InputError(problems)
-    return replace(series, points=series.points[kept].reset_index(drop=True)), reasons
+    return replace(series, points=points[is_kept].reset_index(drop=True)), reasons

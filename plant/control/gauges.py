@@ -1,7 +1,7 @@
 """Gauge studies. A stored one is an event of the audit trail, which holds its readings."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal
@@ -20,16 +20,18 @@ from storage.database import Store
 from storage.trail import audit
 
 GaugeMethod = Literal["anova", "average-range", "attribute"]
-_MOST_STORED = 10_000
+_MOST_STORED = 10_000  # readings of one study
 
 
 @dataclass(frozen=True)
 class GaugeRecord:
+    """The readings and settings of a gauge study, from which its results are worked out."""
+
     file: str
     method: str
-    tolerance: float | None
+    tolerance: float | None  # the width of the specification
     reference: float | None  # with one, it is a type 1 study
-    good: str | None
+    good: str | None  # for attribute agreement, the word for a good part
     columns: Mapping[str, list[Any]]
     # Once it is stored:
     id: int | None = None
@@ -39,29 +41,50 @@ class GaugeRecord:
 
     @cached_property
     def study(self) -> AnyStudy:
-        own = self.columns
+        """The results. Raises `InputError` if the readings or the settings allow none."""
+        columns = self.columns
         if self.method == "attribute":
             return attribute_agreement(
-                own["part"], own["operator"], own["value"], own.get("reference"), good=self.good
+                columns["part"],
+                columns["operator"],
+                columns["value"],
+                reference=columns.get("reference"),
+                good=self.good,
             )
         if self.reference is not None:
             if self.tolerance is None:
                 raise refusal("control.needs_tolerance")
-            return type1_study(own["value"], reference=self.reference, tolerance=self.tolerance)
-        method: Any = "anova" if self.method == "anova" else "average_range"
+            return type1_study(columns["value"], reference=self.reference, tolerance=self.tolerance)
         return gauge_rr(
-            own["part"], own["operator"], own["value"], method=method, tolerance=self.tolerance
+            columns["part"],
+            columns["operator"],
+            columns["value"],
+            method="anova" if self.method == "anova" else "average_range",
+            tolerance=self.tolerance,
         )
 
     def paper(self, lang: str) -> Paper:
-        about = {"gauge": self.gauge, "file": self.file, "tolerance_width": self.tolerance}
-        stored = {"reference": self.reference, "stored": self.at, "stored_by": self.by}
-        return gauge_paper(self.study, about | stored, self.columns, lang)
+        """Lay out the study's report."""
+        about = {
+            "gauge": self.gauge,
+            "file": self.file,
+            "tolerance_width": self.tolerance,
+            "reference": self.reference,
+            "stored": self.at,
+            "stored_by": self.by,
+        }
+        return gauge_paper(self.study, about, self.columns, lang)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
-        at = self.at and self.at.isoformat(" ", "seconds")
-        own = {"id": self.id, "gauge": self.gauge, "at": at, "by": self.by, "file": self.file}
-        return own | gauge_to_dict(self.study, lang)
+        """Give the study's results as JSON data, after who stored it and when."""
+        about = {
+            "id": self.id,
+            "gauge": self.gauge,
+            "at": self.at.isoformat(" ", "seconds") if self.at else None,
+            "by": self.by,
+            "file": self.file,
+        }
+        return about | gauge_to_dict(self.study, lang)
 
 
 def read_gauge_study(
@@ -71,49 +94,77 @@ def read_gauge_study(
     reference: float | None,
     good: str | None = None,
 ) -> GaugeRecord:
-    """A type 1 study needs only the column `value`."""
-    names = ["part", "operator"] if reference is None or method == "attribute" else []
-    if method == "attribute":
-        names += ["value", *["reference"] * table.has("reference")]
-    columns = {name: table.texts(name).tolist() for name in names}
-    if method != "attribute":
-        columns["value"] = [None if np.isnan(x) else x for x in table.numbers("value").tolist()]
-    return GaugeRecord(table.name, method, tolerance, reference, good, columns)
+    """Read the columns that a study needs from a table. A type 1 study needs only `value`."""
+    is_attribute = method == "attribute"
+    columns: dict[str, list[Any]] = {}
+    if is_attribute or reference is None:
+        columns["part"] = table.texts("part").tolist()
+        columns["operator"] = table.texts("operator").tolist()
+    if is_attribute:
+        columns["value"] = table.texts("value").tolist()
+        if table.has("reference"):
+            columns["reference"] = table.texts("reference").tolist()
+    else:
+        values = table.numbers("value").tolist()
+        columns["value"] = [None if np.isnan(value) else value for value in values]
+    return GaugeRecord(
+        file=table.name,
+        method=method,
+        tolerance=tolerance,
+        reference=reference,
+        good=good,
+        columns=columns,
+    )
 
 
 def store_gauge_study(store: Store, record: GaugeRecord, gauge: str, actor: str) -> GaugeRecord:
-    if not (gauge := gauge.strip()) or not gauge.isprintable():
+    """Store a study, with its readings, under a gauge's name."""
+    gauge = gauge.strip()
+    if not gauge or not gauge.isprintable():
         raise refusal("control.needs_gauge")
     if len(record.columns["value"]) > _MOST_STORED:
         raise refusal("control.study_too_long", most=_MOST_STORED)
-    rating, now = record.to_dict()["rating"], datetime.now()
-    given = {k: v for k, v in asdict(record).items() if k not in ("id", "gauge", "at", "by")}
-    given["columns"] = list(record.columns.items())  # the trail would sort their names
+    study = {
+        "file": record.file,
+        "method": record.method,
+        "tolerance": record.tolerance,
+        "reference": record.reference,
+        "good": record.good,
+        "columns": list(record.columns.items()),  # as pairs, or the trail would sort their names
+    }
+    detail = {"name": gauge, "rating": record.to_dict()["rating"], "study": study}
+    now = datetime.now()
     with store.writing() as connection:
-        detail = {"name": gauge, "rating": rating, "study": given}
         event_id = audit.record(connection, actor, "gauge_study", detail, now)
     return replace(record, id=event_id, gauge=gauge, at=now, by=actor)
 
 
 def list_gauge_studies(store: Store, gauge: str | None = None) -> list[GaugeRecord]:
-    """Newest first."""
+    """List the stored studies of one gauge, whatever its case, or of all, newest first."""
     with store.reading() as connection:
         events = audit.load_events(connection, "gauge_study")
-    return [
-        GaugeRecord(
-            **said["study"] | {"columns": dict(said["study"]["columns"])},
-            id=event["event_id"],
-            gauge=said["name"],
-            at=event["happened_at"],
-            by=event["actor"],
-        )
-        for event in reversed(events)
-        if (said := event["detail"])
-        and (gauge or said["name"]).casefold() == said["name"].casefold()
-    ]
+    events = [event for event in reversed(events) if event["detail"]]
+    if gauge:
+        wanted = gauge.casefold()
+        events = [event for event in events if event["detail"]["name"].casefold() == wanted]
+    return [_record_from(event) for event in events]
 
 
 def stored_gauge_study(store: Store, number: int) -> GaugeRecord:
-    if not (found := [each for each in list_gauge_studies(store) if each.id == number]):
-        raise refusal("control.no_gauge_study", number=number)
-    return found[0]
+    """Find the stored study of this number, or raise `InputError`."""
+    for record in list_gauge_studies(store):
+        if record.id == number:
+            return record
+    raise refusal("control.no_gauge_study", number=number)
+
+
+def _record_from(event: dict[str, Any]) -> GaugeRecord:
+    study = event["detail"]["study"]
+    fields = study | {"columns": dict(study["columns"])}
+    return GaugeRecord(
+        **fields,
+        id=event["event_id"],
+        gauge=event["detail"]["name"],
+        at=event["happened_at"],
+        by=event["actor"],
+    )

@@ -7,7 +7,6 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from acceptance.batches.counts import as_reject_points
 from acceptance.parts.limits import Limit
@@ -28,7 +27,8 @@ from schemas.characteristics import (
     symbol_of,
     with_section,
 )
-from schemas.columns import Array
+from schemas.columns import Array, Mask, Positions
+from schemas.frames.points import Points
 from schemas.kinds import Kind
 from schemas.marked_names import parse_name
 from schemas.messages import say
@@ -54,25 +54,37 @@ REJECTS = ""
 
 
 class SeriesKey(NamedTuple):
+    """What a series is of."""
+
     part: str
-    characteristic: str  # with its section, if it has one
+    characteristic: str  # with its section, if it has one; or `REJECTS`
     flank: str = ""
 
     @property
     def sources(self) -> set[str]:
         """The characteristics whose readings make its points, as `feature_key` spells them."""
-        key = split_section(self.characteristic)[0]
-        names = {feature_key(key), feature_key(_without_place(key))}
-        return names | {DERIVED[key].source} if key in DERIVED else names
+        name, _ = split_section(self.characteristic)
+        sources = {feature_key(name), feature_key(_without_place(name))}
+        if name in DERIVED:
+            sources.add(DERIVED[name].source)
+        return sources
 
     def text(self, lang: str = "en", brief: bool = False) -> str:
+        """Name the characteristic and its flank, by its symbol if `brief`."""
         if self.characteristic == REJECTS:
             return say("control.rejects_by_batch", lang)
-        flank = [say(f"common.{self.flank}_flank", lang)] if self.flank else []
-        return ", ".join([(symbol_of if brief else label_of)(self.characteristic, lang), *flank])
+        if brief:
+            name = symbol_of(self.characteristic, lang)
+        else:
+            name = label_of(self.characteristic, lang)
+        if not self.flank:
+            return name
+        flank = say(f"common.{self.flank}_flank", lang)
+        return f"{name}, {flank}"
 
 
 def _without_place(name: str) -> str:
+    """Take the closing ` @place` off a name, if it has one."""
     return name.rpartition(" @")[0] or name
 
 
@@ -83,206 +95,256 @@ class Selection(NamedTuple):
     operator: str | None = None
     since: datetime | None = None
     until: datetime | None = None
-    last: int | None = None  # so many of those that the rest keep
+    last: int | None = None  # only the last so many of the points that the other fields keep
     batch: str | None = None
 
 
 def parse_time(time: datetime | str | None, end_of_day: bool = False) -> datetime | None:
-    """A bare date stands for its first moment or, as the end of a range, for its last."""
-    if not time or isinstance(time, datetime):
-        return time or None
-    # As the pages write it in Russian; and an hour alone is today's.
-    time = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", time.strip())
-    time = f"{date.today()} {time:0>5}" if re.fullmatch(r"\d\d?:\d\d", time) else time
+    """Read a time that a user typed, or raise `InputError`. Nothing typed gives None.
+
+    The date is ISO or, as the Russian pages write it, DD.MM.YYYY. A time of day alone is today's.
+    A date alone stands for its first moment or, with `end_of_day`, for its last.
+    """
+    if not time:
+        return None
+    if isinstance(time, datetime):
+        return time
+    text = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", time.strip())
+    if re.fullmatch(r"\d\d?:\d\d", text):
+        text = f"{date.today()} {text:0>5}"
     try:
-        parsed = datetime.fromisoformat(time).replace(tzinfo=None)
+        parsed = datetime.fromisoformat(text).replace(tzinfo=None)
     except ValueError:
-        raise refusal("control.bad_time", given=time) from None
-    is_date = len(time) <= len("2026-03-17")
-    return datetime.combine(parsed, datetime.max.time()) if is_date and end_of_day else parsed
+        raise refusal("control.bad_time", given=text) from None
+    is_date_alone = len(text) <= len("YYYY-MM-DD")
+    if is_date_alone and end_of_day:
+        return datetime.combine(parsed, datetime.max.time())
+    return parsed
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """The points of one characteristic or of a part's rejects, with their tolerance and history."""
+
     key: SeriesKey
-    # In order of time: point_id, batch, serial, measured_at, value, reason, machine, operator,
-    # and `arrived`, the event that brought the point.
-    # For REJECTS, `value` counts a batch's rejects, and `size` its gears with a final verdict.
-    points: pd.DataFrame
-    limit: Limit | None = None  # that of the part's newest revision; `value` is in its unit
+    points: Points  # in order of time
+    limit: Limit | None = None  # that of the part's newest revision; the values are in its unit
     terms: Mapping[str, Any] = field(default_factory=dict)  # what the part fixes of its capability
     changes: Sequence[ProcessChange] = ()
     is_present: bool = False  # a gear that was measured again shows its present value
 
     @property
     def values(self) -> Array:
+        """Each point's value."""
         return self.points.value.to_numpy(np.float64)
 
     @property
-    def failed(self) -> Array:
+    def failed(self) -> Mask:
+        """For each point, whether it is a gear whose check failed."""
         if self.key.characteristic == REJECTS:
             return np.zeros(len(self.points), bool)
         return has_result(self.points.reason.to_numpy(), FAIL)
 
     @property
     def tolerance(self) -> tuple[float | None, float | None]:
+        """The lower and the upper specification limit."""
         return self.limit.bounds if self.limit else (None, None)
 
     @property
     def zero_bounded(self) -> bool:
-        sign, (least, most) = sign_of(self.key.characteristic), self.tolerance
-        is_magnitude = sign is Sign.ABOUT_ZERO and least is None and most is not None
-        return bool((sign is Sign.UNSIGNED or is_magnitude) and (self.values >= 0).all())
+        """Whether the characteristic is a magnitude, and none of its values is negative."""
+        sign = sign_of(self.key.characteristic)
+        lsl, usl = self.tolerance
+        has_only_upper_limit = lsl is None and usl is not None
+        is_magnitude = sign is Sign.UNSIGNED or (sign is Sign.ABOUT_ZERO and has_only_upper_limit)
+        return is_magnitude and bool((self.values >= 0).all())
 
     @property
     def less_is_better(self) -> bool:
-        least = self.tolerance[0]
-        return self.key.characteristic == REJECTS or (self.zero_bounded and (least or 0) <= 0)
+        """Whether a fall is an improvement: in rejects, or in a deviation that is best at zero."""
+        if self.key.characteristic == REJECTS:
+            return True
+        lsl, _ = self.tolerance
+        return self.zero_bounded and (lsl is None or lsl <= 0)
 
     @property
     def restarts(self) -> list[tuple[int, ProcessChange]]:
         """Each change after the first point, with the position of the first point since."""
         times = self.points.measured_at.to_numpy()
-        found = ((np.count_nonzero(times < np.datetime64(each.at)), each) for each in self.changes)
-        return [(int(position), each) for position, each in found if position]
+        restarts = []
+        for change in self.changes:
+            points_before = int(np.count_nonzero(times < np.datetime64(change.at)))
+            if points_before:
+                restarts.append((points_before, change))
+        return restarts
 
     @property
     def history(self) -> dict[str, Any]:
-        """What a forecast of drift needs besides the values."""
-        return {"changes": [at for at, _ in self.restarts], "batches": self.points.batch.to_numpy()}
+        """The arguments `changes` and `batches` of a forecast of drift."""
+        return {
+            "changes": [position for position, _ in self.restarts],
+            "batches": self.points.batch.to_numpy(),
+        }
 
     @property
     def has_room(self) -> bool:
         """Whether there is a tolerance for a capability index to measure against."""
-        least, most = self.tolerance
-        least = None if self.zero_bounded and least is not None and least <= 0 else least
-        return least != most
+        lsl, usl = self.tolerance
+        if self.zero_bounded and lsl is not None and lsl <= 0:
+            lsl = None  # a natural zero is no limit
+        return lsl != usl
 
     def select(self, selection: Selection) -> "Series":
-        points, kept = self.points, np.ones(len(self.points), bool)
-        for name in ("machine", "operator"):
-            if getattr(selection, name) and self.key.characteristic != REJECTS:
-                kept &= points[name] == getattr(selection, name)
+        """Keep the selected points, and the changes up to the selection's end."""
+        points = self.points
+        is_kept = np.ones(len(points), bool)
+        if self.key.characteristic != REJECTS:  # a batch has no one machine or operator
+            if selection.machine:
+                is_kept &= points.machine == selection.machine
+            if selection.operator:
+                is_kept &= points.operator == selection.operator
         if selection.batch:
-            kept &= points.batch == selection.batch
+            is_kept &= points.batch == selection.batch
         if selection.since:
-            kept &= points.measured_at >= selection.since
+            is_kept &= points.measured_at >= selection.since
+        changes = list(self.changes)
         if selection.until:
-            kept &= points.measured_at <= selection.until
-        changes = [each for each in self.changes if each.at <= (selection.until or each.at)]
-        if not kept.all() or selection.last:
-            points = points[kept].tail(selection.last or len(points)).reset_index(drop=True)
+            is_kept &= points.measured_at <= selection.until
+            changes = [change for change in changes if change.at <= selection.until]
+        if not is_kept.all() or selection.last:
+            points = points[is_kept].tail(selection.last or len(points)).reset_index(drop=True)
         return replace(self, points=points, changes=changes)
 
-    def grouped(self, size: int) -> tuple["Series", Data, Array]:
-        """The series in the chart's order, the chart's data, and each point's chart position.
+    def grouped(self, size: int) -> tuple["Series", Data, Positions]:
+        """Gather the points into subgroups of `size` for a chart.
 
         A subgroup is consecutive gears of one batch, so a later upload never regroups old ones.
+        Returns the series in the chart's order, the chart's data, and each point's chart position.
         """
-        positions = np.arange(len(self.points))
+        points = self.points
         if self.key.characteristic == REJECTS:
-            return self, Counts(self.values, self.points["size"].to_numpy(np.float64)), positions
+            counts = Counts(rejects=self.values, sizes=points["size"].to_numpy(np.float64))
+            return self, counts, np.arange(len(points))
         if size == 1:
-            return self, self.values, positions
-        ordinal = self.points.groupby("batch").cumcount() // size
-        group = self.points.groupby([self.points.batch, ordinal], sort=False).ngroup().to_numpy()
-        order = np.argsort(group, kind="stable")
-        ordered = replace(self, points=self.points.iloc[order].reset_index(drop=True))
-        return ordered, subgroups_by_label(ordered.values, group[order]), group[order]
+            return self, self.values, np.arange(len(points))
+        number_in_batch = points.groupby("batch").cumcount() // size
+        subgroup = points.groupby([points.batch, number_in_batch], sort=False).ngroup().to_numpy()
+        order = np.argsort(subgroup, kind="stable")
+        ordered = replace(self, points=points.iloc[order].reset_index(drop=True))
+        positions = subgroup[order]
+        return ordered, subgroups_by_label(ordered.values, positions), positions
 
 
 def series_keys(connection: Connection, part: str | None = None) -> list[SeriesKey]:
-    """Each part, characteristic and flank that has numbers to plot."""
-    names = load_series_names(connection, part)
-    keys = (SeriesKey._make(each) for each in names if parse_name(each[1]).kind is not Kind.BLANK)
+    """List each part, characteristic and flank that has numbers to plot, in the order shown."""
+    keys = [SeriesKey(*names) for names in load_series_names(connection, part)]
+    keys = [key for key in keys if parse_name(key.characteristic).kind is not Kind.BLANK]
     return sorted(keys, key=lambda key: (key.part, display_order(key.characteristic), key.flank))
 
 
 def find_series(
     connection: Connection, part: str, name: str | None, flank: str | None
 ) -> SeriesKey:
-    """The series that a user means; the flank may be left out where only one was measured."""
+    """Find the series that a user means, or raise `InputError` and list those that there are.
+
+    With no `name`, it is the rejects. The flank may be left out where only one was measured.
+    """
     keys = series_keys(connection, part) or _defined_keys(connection, part)
     if not keys:
         raise refusal("control.nothing_stored", part=part)
     if not name:
         return SeriesKey(part, REJECTS)
+
     label = parse_label(name)
-    meant = feature_key(with_section(label.characteristic, label.section))
-    named = [key for key in keys if feature_key(key.characteristic) == meant]
-    named = named or [
-        key for key in keys if feature_key(_without_place(key.characteristic)) == meant
-    ]
-    wanted = label.flank or flank
-    found = [key for key in named if key.flank == (wanted or "")] or ([] if wanted else named)
-    if len(found) != 1:
-        known = "; ".join(" ".join(key[1:]).strip() for key in keys)
-        raise refusal(
-            "control.which_flank"
-            if len({x.characteristic for x in found}) == 1
-            else "control.no_series",
-            name=name,
-            known=known,
-        )
-    return found[0]
+    named = _keys_named(keys, with_section(label.characteristic, label.section))
+    wanted_flank = label.flank or flank or ""
+    matches = [key for key in named if key.flank == wanted_flank]
+    if not matches and not wanted_flank:
+        matches = named
+    if len(matches) == 1:
+        return matches[0]
+
+    differ_only_in_flank = len({key.characteristic for key in matches}) == 1
+    code = "control.which_flank" if differ_only_in_flank else "control.no_series"
+    known = "; ".join(f"{key.characteristic} {key.flank}".strip() for key in keys)
+    raise refusal(code, name=name, known=known)
+
+
+def _keys_named(keys: list[SeriesKey], characteristic: str) -> list[SeriesKey]:
+    """Keep the keys of exactly this characteristic or, if there are none, of it at any place."""
+    wanted = feature_key(characteristic)
+    exact = [key for key in keys if feature_key(key.characteristic) == wanted]
+    if exact:
+        return exact
+    return [key for key in keys if feature_key(_without_place(key.characteristic)) == wanted]
 
 
 def _defined_keys(connection: Connection, part: str) -> list[SeriesKey]:
-    """Before a part's first gear, so that control limits can be typed in."""
-    own = current_parts(connection, [part]).get(part)
-    return [
-        SeriesKey(part, each.characteristic, flank)
-        for each in (own.limits if own else ())
-        for flank in ((LEFT, RIGHT) if is_per_flank(each.characteristic) else ("",))
-    ]
+    """List the series that a part's limits foresee, so that baselines can precede its gears."""
+    specification = current_parts(connection, [part]).get(part)
+    if specification is None:
+        return []
+    keys = []
+    for limit in specification.limits:
+        flanks = (LEFT, RIGHT) if is_per_flank(limit.characteristic) else ("",)
+        keys += [SeriesKey(part, limit.characteristic, flank) for flank in flanks]
+    return keys
 
 
 def load_series(
     connection: Connection, key: SeriesKey, batches: Array | None = None, present: bool = False
 ) -> Series:
-    """From these batches, or else from all of the part's."""
-    batches = batch_ids(connection, key.part) if batches is None else batches
+    """Load a series from the batches of these ids, or else from all of the part's.
+
+    Its points are the gears' first measurements, unless the `present` ones are asked for.
+    """
+    if batches is None:
+        batches = batch_ids(connection, key.part)
     changes = load_changes(connection, key.part)
     if key.characteristic == REJECTS:
         counts = as_reject_points(load_batch_counts(connection, batches), present)
         return Series(key, counts, changes=changes, is_present=present)
     limits = limits_of_series(connection, key)
     points = load_points(connection, batches, limits).assign(**key._asdict())
-    points = points if present else as_first_measured(connection, points)
-    series = _series(key, points, limits, current_parts(connection, [key.part])[key.part])
-    return replace(series, changes=changes, is_present=present)
+    if not present:
+        points = as_first_measured(connection, points)
+    newest = current_parts(connection, [key.part])[key.part]
+    return replace(_as_series(key, points, limits, newest), changes=changes, is_present=present)
 
 
 def load_all_series(connection: Connection, batches: Array) -> Iterator[Series]:
-    """Every series that has points in these batches, by one pass over their checks.
+    """Load every series that has points in these batches, by one pass over their checks.
 
-    The iterator needs no connection, so it can run when the turn is over.
+    The iterator needs no connection, so it can run when the transaction is over.
     """
-    rows = limit_names(connection)
-    limits = load_limits(connection, rows.limit_id.to_numpy())
-    points = load_points(connection, batches, limits).merge(rows, how="left", on="limit_id")
-    by_key = dict(iter(as_first_measured(connection, points).groupby(list(SeriesKey._fields))))
-    parts, changes = current_parts(connection), load_changes(connection)
-    return (
-        replace(
-            _series(key, by_key[key], limits, parts[key.part]),
-            changes=[each for each in changes if each.part == key.part],
-        )
-        for key in series_keys(connection)
-        if key in by_key
-    )
+    names = limit_names(connection)
+    limits = load_limits(connection, names.limit_id.to_numpy())
+    points = load_points(connection, batches, limits).merge(names, how="left", on="limit_id")
+    points = as_first_measured(connection, points)
+    points_by_key = dict(iter(points.groupby(list(SeriesKey._fields))))
+    parts = current_parts(connection)
+    changes = load_changes(connection)
+    keys = [key for key in series_keys(connection) if key in points_by_key]
+
+    def series_of(key: SeriesKey) -> Series:
+        series = _as_series(key, points_by_key[key], limits, parts[key.part])
+        return replace(series, changes=[change for change in changes if change.part == key.part])
+
+    return map(series_of, keys)
 
 
-def _series(
-    key: SeriesKey, points: pd.DataFrame, limits: dict[int, Limit], newest: Specification
+def _as_series(
+    key: SeriesKey, points: Points, limits: dict[int, Limit], newest: Specification
 ) -> Series:
+    """Keep the complete points, in the unit of the limit that the `newest` revision gives them."""
     # The mean of too few teeth is not the same statistic as its neighbours.
     points = points[~has_result(points.reason.to_numpy(), INCOMPLETE)]
     if points.empty:
         return Series(key, points)
-    latest = limits[points.limit_id.iloc[-1]]
-    limit = newest.limit_for(latest.characteristic, key.flank, latest.section)
-    if limit is None or dimension(limit.unit) != dimension(latest.unit):
-        limit = replace(latest, min=None, max=None)
+    last_used = limits[points.limit_id.iloc[-1]]
+    limit = newest.limit_for(last_used.characteristic, key.flank, last_used.section)
+    if limit is None or dimension(limit.unit) != dimension(last_used.unit):
+        limit = replace(last_used, min=None, max=None)
     points = points.assign(value=points.value / scale(limit.unit)).reset_index(drop=True)
-    return Series(key, points, limit, newest.definition.capability_terms(latest.characteristic))
+    terms = newest.definition.capability_terms(last_used.characteristic)
+    return Series(key, points, limit, terms)

@@ -9,7 +9,7 @@ from spc.analysis import study_values
 from spc.noise import comparable
 from spc.scheme import Counts, Data, Scheme
 from spc.study import Study
-from spc.subgroups import subgroups_by_label, subgroups_of_size
+from spc.subgroups import Subgroups, subgroups_by_label, subgroups_of_size
 
 
 def study_column(
@@ -21,30 +21,45 @@ def study_column(
     size: str | None,
     **settings: Any,
 ) -> Study:
-    """`settings` are those of `spc.analysis.study_values`."""
+    """Chart a table's column and, given a limit, find its capability and its drift.
+
+    `subgroup` is the column that names the subgroups; or else they are of `subgroup_size` rows.
+    `size` is the column of a p chart's sample sizes. `settings` go to `study_values`.
+    """
     values = table.numbers(column)
-    data = _chart_data(table, values, scheme.chart, subgroup, subgroup_size, size)
+    data: Data
+    if scheme.chart == "individuals":
+        data = values
+    elif scheme.chart == "p":
+        data = _counts(table, values, subgroup=subgroup, subgroup_size=subgroup_size, size=size)
+    else:
+        data = _subgroups(table, values, subgroup, subgroup_size) or values
     return study_values(values, data, scheme, **settings)
 
 
-def _chart_data(
+def _subgroups(
+    table: PlainTable, values: Array, subgroup: str | None, subgroup_size: int | None
+) -> Subgroups | None:
+    if subgroup:
+        return subgroups_by_label(values, table.texts(subgroup))
+    if subgroup_size:
+        return subgroups_of_size(values, subgroup_size)
+    return None
+
+
+def _counts(
     table: PlainTable,
-    values: Array,
-    chart: str,
+    rejects: Array,
+    *,
     subgroup: str | None,
     subgroup_size: int | None,
     size: str | None,
-) -> Data:
-    if chart == "p" and (size := size or next(filter(table.has, ("size", "n")), None)):
-        return Counts(values, table.numbers(size))
-    if chart == "individuals" or not (subgroup or subgroup_size):
-        if chart == "p":
-            raise refusal("control.needs_sizes")
-        return values
-    if subgroup:
-        groups = subgroups_by_label(values, table.texts(subgroup))
-    else:
-        groups = subgroups_of_size(values, subgroup_size or 1)
-    if chart == "p":
-        return Counts(comparable(groups.means * groups.sizes), groups.sizes.astype(float))
-    return groups
+) -> Counts:
+    """Take the sample sizes from a column, or else count the pieces of each subgroup."""
+    size_column = size or next((name for name in ("size", "n") if table.has(name)), None)
+    if size_column:
+        return Counts(rejects, table.numbers(size_column))
+    groups = _subgroups(table, rejects, subgroup, subgroup_size)
+    if groups is None:
+        raise refusal("control.needs_sizes")
+    return Counts(comparable(groups.means * groups.sizes), groups.sizes.astype(float))

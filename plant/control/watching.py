@@ -4,7 +4,7 @@ The signals from the earliest new point on are worked out afresh, and the stored
 into line. So neither the order of files nor their splitting changes the alarms.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -15,8 +15,11 @@ from plant.control.alarms import Alarm, load_alarms
 from plant.control.baselines import Baseline, in_force, load_baselines
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
 from schemas.characteristics import SPAN, SPAN_AS_A_SIZE
-from schemas.columns import Array, per_text
+from schemas.columns import Mask, per_text
+from schemas.frames.gears import Gears
 from schemas.frames.placeholders import marked_names
+from schemas.frames.points import Points
+from schemas.frames.readings import FileReadings
 from schemas.problems import Problem
 from schemas.spelling import feature_key
 from schemas.times import AHEAD
@@ -28,171 +31,299 @@ from storage.database import Connection
 
 # Far more than the longest rule looks back, and it keeps an upload's cost apart from the history.
 _GEARS_OF_CONTEXT = 500
-_A_SIGNAL = ["alarm_id", "point_id", "rule"]
+_SIGNAL_KEY = ["alarm_id", "point_id", "rule"]
 
 
 def check_points(
-    connection: Connection, event_id: int, gears: pd.DataFrame, readings: pd.DataFrame
+    connection: Connection, event_id: int, gears: Gears, readings: FileReadings
 ) -> tuple[list[Alarm], list[Problem]]:
-    """The alarms that an event began, and its notes. It brought or voided the `readings`."""
-    versions = [each for part in gears.part.unique() for each in load_baselines(connection, part)]
-    if not (baselines := list(in_force(versions).values())):
+    """Check the points that an event touched against their baselines, and store the signals.
+
+    The event brought or voided the `readings`, whose `gear` is a position in `gears`. Returns the
+    alarms that it began, and notes on what was not checked, has improved or still goes on.
+    """
+    versions = []
+    for part in gears.part.unique():
+        versions += load_baselines(connection, part)
+    baselines = list(in_force(versions).values())
+    if not baselines:
         return [], []
-    first_new_id, notes = next_alarm_id(connection), []
+
+    first_new_id = next_alarm_id(connection)
+    notes = []
     for baseline in baselines:
-        is_own = (gears.part == baseline.key.part).to_numpy()[readings.gear.to_numpy()]
-        if baseline.key.characteristic != REJECTS:
-            is_own &= _feeds(marked_names(readings), baseline.key)
-        if is_own.any():
-            # A reading that is dated ahead counts as of its upload, which may be long ago.
-            is_ahead = (readings.timing[is_own] & AHEAD).any()
-            earliest = readings.measured_at[is_own].min().to_pydatetime()
-            earliest = min(earliest, baseline.frozen_at) if is_ahead else earliest
-            machines = {each.machine for each in baselines if each.key == baseline.key}
-            notes += [
-                *_review(connection, event_id, baseline, earliest, machines),
-                *baseline.warnings,
-            ]
-            notes += _without_flank(baseline.key, readings[is_own], baselines)
-    if not (signalled := alarms_signalled_by(connection, event_id)):
+        feeds_series = _feeds(baseline.key, gears, readings)
+        if not feeds_series.any():
+            continue
+        its_readings = readings[feeds_series]
+        machines = {other.machine for other in baselines if other.key == baseline.key}
+        earliest = _earliest_time(its_readings, baseline)
+        notes += _review(connection, event_id, baseline, earliest=earliest, machines=machines)
+        notes += baseline.warnings
+        notes += _notes_of_no_flank(baseline.key, its_readings, baselines)
+
+    signalled_ids = alarms_signalled_by(connection, event_id)
+    if not signalled_ids:
         return [], notes
-    alarms = [each for each in load_alarms(connection) if each.id in signalled]
-    notes += [each.reminder for each in alarms if each.continues]
-    return [each for each in alarms if each.id >= first_new_id], notes
+    alarms = [alarm for alarm in load_alarms(connection) if alarm.id in signalled_ids]
+    notes += [alarm.reminder for alarm in alarms if alarm.continues]
+    return [alarm for alarm in alarms if alarm.id >= first_new_id], notes
 
 
-def _without_flank(key: SeriesKey, own: pd.DataFrame, baselines: list[Baseline]) -> list[Problem]:
-    is_watched = key._replace(flank="") in (each.key for each in baselines)
-    count = 0 if is_watched else own.gear[own.flank == ""].nunique()
-    names = {"part": key.part, "series": key, "count": count}
-    return [Problem("control.unchecked_flank", names)] * bool(count)
-
-
-def _feeds(names: pd.Series, key: SeriesKey) -> Array:
-    """A general feature may be stored as its file spelt it, and a span as a size."""
+def _feeds(key: SeriesKey, gears: Gears, readings: FileReadings) -> Mask:
+    """Flag the readings that go into a series' points, on whichever flank."""
+    is_of_part: Mask = (gears.part == key.part).to_numpy()[readings.gear.to_numpy()]
+    if key.characteristic == REJECTS:
+        return is_of_part
+    # A general feature may be stored as its file spelt it, and a span as a size.
     sources = key.sources
     if SPAN in sources:
         sources = sources | {feature_key(SPAN_AS_A_SIZE)}
-    return per_text(names, lambda name: feature_key(name) in sources)
+    is_source: Mask = per_text(marked_names(readings), lambda name: feature_key(name) in sources)
+    return is_of_part & is_source
+
+
+def _earliest_time(readings: FileReadings, baseline: Baseline) -> datetime:
+    """Find the earliest time at which these readings may stand on the chart."""
+    earliest: datetime = readings.measured_at.min().to_pydatetime()
+    # A reading that is dated ahead counts as of its upload, which may be long ago.
+    if (readings.timing & AHEAD).any():
+        return min(earliest, baseline.frozen_at)
+    return earliest
+
+
+def _note(code: str, key: SeriesKey, **fields: int) -> Problem:
+    return Problem(code, {"part": key.part, "series": key, **fields})
+
+
+def _notes_of_no_flank(
+    key: SeriesKey, readings: FileReadings, baselines: list[Baseline]
+) -> list[Problem]:
+    """Note the gears whose readings name no flank, unless a baseline watches such readings."""
+    flankless_key = key._replace(flank="")
+    if any(baseline.key == flankless_key for baseline in baselines):
+        return []
+    count = readings.gear[readings.flank == ""].nunique()
+    return [_note("control.unchecked_flank", key, count=count)] if count else []
 
 
 def _review(
     connection: Connection,
     event_id: int,
     baseline: Baseline,
+    *,
     earliest: datetime,
     machines: set[str],
-) -> Iterator[Problem]:
-    key, size = baseline.key, baseline.subgroup_size
-    names = {"part": key.part, "series": key}
-    is_of_batches = key.characteristic == REJECTS
-    context = _GEARS_OF_CONTEXT * size
-    batches = None if is_of_batches else recent_batches(connection, context, key.part, earliest)
-    whole = load_series(connection, key, batches)
-    new = whole.points[whole.points.arrived == event_id]
-    unwatched = 0 if "" in machines else int((~new.machine.isin(machines)).sum())
-    if unwatched and baseline.machine == min(machines):
-        yield Problem("control.unchecked_machine", names | {"count": unwatched})
-    series = whole.select(Selection(baseline.machine))
-    is_new = series.points.arrived == event_id
-    if early := int((is_new & (series.points.measured_at < baseline.since)).sum()):
-        yield Problem("control.unchecked_early", names | {"count": early})
-    series, waiting = _in_whole_subgroups(series, size)
-    if count := int((waiting.arrived == event_id).sum()):
-        yield Problem("control.unchecked_subgroup", names | {"count": count, "size": size})
-    if len(new):
-        earliest = min(earliest, new.measured_at.min().to_pydatetime())
-    if is_of_batches:
-        earliest = baseline.since
-    elif size > 1:  # new gears may fill a short subgroup, or end its batch
-        old = whole.select(Selection(baseline.machine, until=earliest)).points
-        touched = [*new.batch.unique(), *old.batch[old.arrived != event_id].tail(1)]
-        ends = old[old.batch.isin(touched)].groupby("batch").tail(size + 1).measured_at
-        earliest = ends.min().to_pydatetime() if len(ends) else earliest
+) -> list[Problem]:
+    """Work out one baseline's signals afresh from about `earliest` on, and return the notes.
 
-    points, episodes = _episodes(series, baseline)
-    is_gain = [
-        each.side < 0 and (series.less_is_better or each.signals[0][1] == SPREAD)
-        for each in episodes
-    ]
-    begun = [points.arrived.iloc[each.signals[0][0]] == event_id for each in episodes]
-    if np.logical_and(is_gain, begun).any():
-        yield Problem("control.improved", names)
-    worse = [each for each, gain in zip(episodes, is_gain, strict=True) if not gain]
-    _bring_into_line(connection, event_id, baseline, points, worse, earliest)
+    `machines` are all those that have a baseline for this series, with "" for every machine.
+    """
+    key = baseline.key
+    batches = None
+    if key.characteristic != REJECTS:
+        context = _GEARS_OF_CONTEXT * baseline.subgroup_size
+        batches = recent_batches(connection, context, key.part, earliest)
+    of_all_machines = load_series(connection, key, batches)
+    new_points = of_all_machines.points[of_all_machines.points.arrived == event_id]
+    of_machine = of_all_machines.select(Selection(machine=baseline.machine))
+    charted, waiting = _in_whole_subgroups(of_machine, baseline.subgroup_size)
+
+    notes = _notes_of_other_machines(baseline, new_points, machines)
+    notes += _notes_of_unchecked(event_id, baseline, of_machine.points, waiting)
+
+    points, episodes = _episodes(charted, baseline)
+    improvements = [episode for episode in episodes if _is_improvement(episode, charted)]
+    if any(points.arrived.iloc[_first_position(episode)] == event_id for episode in improvements):
+        notes.append(_note("control.improved", key))
+    disturbances = [episode for episode in episodes if not _is_improvement(episode, charted)]
+    since = _first_time_affected(
+        event_id, baseline, of_machine, new_points=new_points, earliest=earliest
+    )
+    _bring_into_line(
+        connection, event_id, baseline, points=points, episodes=disturbances, since=since
+    )
+    return notes
 
 
-def _in_whole_subgroups(series: Series, size: int) -> tuple[Series, pd.DataFrame]:
-    """And the points that wait for the rest of theirs, until the next batch begins."""
+def _notes_of_other_machines(
+    baseline: Baseline, new_points: Points, machines: set[str]
+) -> list[Problem]:
+    """Note the new points from machines with no baseline. Only one baseline of a series does."""
+    if "" in machines or baseline.machine != min(machines):
+        return []
+    count = int((~new_points.machine.isin(machines)).sum())
+    return [_note("control.unchecked_machine", baseline.key, count=count)] if count else []
+
+
+def _notes_of_unchecked(
+    event_id: int, baseline: Baseline, points: Points, waiting: Points
+) -> list[Problem]:
+    """Note the new points that are older than the baseline's range, or wait for their subgroup."""
+    key = baseline.key
+    notes = []
+    early_count = int(((points.arrived == event_id) & (points.measured_at < baseline.since)).sum())
+    if early_count:
+        notes.append(_note("control.unchecked_early", key, count=early_count))
+    waiting_count = int((waiting.arrived == event_id).sum())
+    if waiting_count:
+        size = baseline.subgroup_size
+        notes.append(_note("control.unchecked_subgroup", key, count=waiting_count, size=size))
+    return notes
+
+
+def _first_time_affected(
+    event_id: int, baseline: Baseline, series: Series, *, new_points: Points, earliest: datetime
+) -> datetime:
+    """Find the time from which the event may have changed the chart's points."""
+    if baseline.key.characteristic == REJECTS:
+        return baseline.since
+    if len(new_points):
+        earliest = min(earliest, new_points.measured_at.min().to_pydatetime())
+    if baseline.subgroup_size == 1:
+        return earliest
+    # New gears may fill a short subgroup of their own batch, or end the batch before theirs.
+    before = series.select(Selection(until=earliest)).points
+    previous_batch = before.batch[before.arrived != event_id].tail(1)
+    touched = before[before.batch.isin([*new_points.batch.unique(), *previous_batch])]
+    last_gears = touched.groupby("batch").tail(baseline.subgroup_size + 1)
+    if len(last_gears):
+        earliest = last_gears.measured_at.min().to_pydatetime()
+    return earliest
+
+
+def _in_whole_subgroups(series: Series, size: int) -> tuple[Series, Points]:
+    """Split off the points that wait for the rest of their subgroup.
+
+    A short subgroup waits only until the next batch begins.
+    """
     if size == 1:
         return series, series.points[:0]
     by_batch = series.points.groupby("batch")
-    is_whole = by_batch.cumcount() < by_batch.point_id.transform("size") // size * size
-    is_whole |= by_batch.measured_at.transform("max") < by_batch.measured_at.min().max()
-    kept = series.points[is_whole].reset_index(drop=True)
-    return replace(series, points=kept), series.points[~is_whole]
+    in_full_subgroup = by_batch.cumcount() < by_batch.point_id.transform("size") // size * size
+    newest_batch_began = by_batch.measured_at.min().max()
+    batch_has_ended = by_batch.measured_at.transform("max") < newest_batch_began
+    is_ready = in_full_subgroup | batch_has_ended
+    ready = series.points[is_ready].reset_index(drop=True)
+    return replace(series, points=ready), series.points[~is_ready]
 
 
-def _episodes(series: Series, baseline: Baseline) -> tuple[pd.DataFrame, list[Episode]]:
-    """With one row for each point of the chart. A subgroup signals through its last gear."""
+def _episodes(series: Series, baseline: Baseline) -> tuple[Points, list[Episode]]:
+    """Chart a series against its baseline, and find the disturbances.
+
+    Also returns one row for each point of the chart. A subgroup signals through its last gear.
+    """
     if series.points.empty:
         return series.points, []
-    series, data, position = series.grouped(baseline.subgroup_size)
-    arrived = series.points.arrived.groupby(position).max().to_numpy()
-    points = series.points[np.diff(position, append=-1) != 0].assign(arrived=arrived)
-    watched = (arrived > baseline.id) & (points.measured_at >= baseline.since).to_numpy()
+    series, data, positions = series.grouped(baseline.subgroup_size)
+    arrived = series.points.arrived.groupby(positions).max().to_numpy()
+    ends_subgroup = np.diff(positions, append=-1) != 0
+    points = series.points[ends_subgroup].assign(arrived=arrived)
+    is_watched = (arrived > baseline.id) & (points.measured_at >= baseline.since).to_numpy()
+
     times = points.measured_at.to_numpy()
     pauses = np.diff(times, prepend=times[0]) / np.timedelta64(1, "h")
-    is_afresh = pauses > baseline.gap_hours * baseline.subgroup_size
-    is_afresh[[position[at] for at, _ in series.restarts if at < len(position)]] = True
-    memory = baseline.chart * (baseline.chart in WITH_MEMORY)
+    follows_gap = pauses > baseline.gap_hours * baseline.subgroup_size
+    for row, _ in series.restarts:
+        if row < len(positions):
+            follows_gap[positions[row]] = True
+
+    # `find_episodes` works out an EWMA or a CUSUM itself, from the plain chart of the points.
+    memory = baseline.chart if baseline.chart in WITH_MEMORY else ""
     scheme = Scheme("individuals" if memory else baseline.chart, baseline.rules)
-    return points, find_episodes(
-        *scheme.draw(data, baseline.parameters), watched, is_afresh, memory
+    chart, spread_chart = scheme.draw(data, baseline.parameters)
+    episodes = find_episodes(
+        chart, spread_chart, watched=is_watched, follows_gap=follows_gap, memory=memory
     )
+    return points, episodes
+
+
+def _first_position(episode: Episode) -> int:
+    position, _ = episode.signals[0]
+    return position
+
+
+def _last_position(episode: Episode) -> int:
+    position, _ = episode.signals[-1]
+    return position
+
+
+def _is_of_spread(episode: Episode) -> bool:
+    _, rule = episode.signals[0]
+    return rule == SPREAD
+
+
+def _is_improvement(episode: Episode, series: Series) -> bool:
+    """Whether it is a fall in spread, or in something of which less is better."""
+    return episode.side < 0 and (series.less_is_better or _is_of_spread(episode))
 
 
 def _bring_into_line(
     connection: Connection,
     event_id: int,
     baseline: Baseline,
-    points: pd.DataFrame,
+    *,
+    points: Points,
     episodes: Sequence[Episode],
-    earliest: datetime,
+    since: datetime,
 ) -> None:
-    """Signals before `earliest` stay as they are, but tell which alarm goes on."""
-    times, cut = points.measured_at.to_numpy(), np.datetime64(earliest)
-    episodes = [each for each in episodes if times[each.signals[-1][0]] >= cut]
-    begins = min([cut, *(times[each.signals[0][0]] for each in episodes)])
-    stored = live_signals(connection, baseline.id, pd.Timestamp(begins).to_pydatetime())
+    """Add and withdraw signals, so that the stored ones from `since` on are the episodes'.
+
+    Earlier signals stay as they are, but tell which alarm an episode carries on.
+    """
+    times = points.measured_at.to_numpy()
+    cut = np.datetime64(since)
+    episodes = [episode for episode in episodes if times[_last_position(episode)] >= cut]
+    beginning = min([cut, *(times[_first_position(episode)] for episode in episodes)])
+    stored = live_signals(connection, baseline.id, pd.Timestamp(beginning).to_pydatetime())
     if stored.empty and not episodes:
         return
-    next_id, free, due = next_alarm_id(connection), stored, []
+
+    next_id = next_alarm_id(connection)
+    unclaimed = stored  # the signals of the alarms that no episode has carried on yet
+    wanted_by_episode = []
     for episode in episodes:
-        at, rules = zip(*episode.signals, strict=True)
-        own = points.iloc[list(at)][["point_id", "batch", "serial", "measured_at"]].assign(
-            rule=rules
-        )
-        alarm_id = _alarm_of(own, episode, free, cut) or next_id
-        next_id, free = next_id + (alarm_id == next_id), free[free.alarm_id != alarm_id]
-        due.append(own[own.measured_at >= cut].assign(alarm_id=alarm_id))
-    stored = stored.loc[stored.measured_at >= cut, _A_SIGNAL]
-    wanted = pd.concat(due) if due else stored[:0]
-    have, want = (pd.MultiIndex.from_frame(each[_A_SIGNAL]) for each in (stored, wanted))
-    new = wanted[~want.isin(have)].assign(upload_id=event_id, baseline_id=baseline.id)
-    save_signals(connection, new, stored[~have.isin(want)].assign(event_id=event_id))
+        signals = _signals_of(episode, points)
+        alarm_id = _alarm_carried_on(episode, signals, unclaimed, cut)
+        if alarm_id is None:
+            alarm_id = next_id
+            next_id += 1
+        unclaimed = unclaimed[unclaimed.alarm_id != alarm_id]
+        wanted_by_episode.append(signals[signals.measured_at >= cut].assign(alarm_id=alarm_id))
+
+    stored = stored.loc[stored.measured_at >= cut, _SIGNAL_KEY]
+    wanted = pd.concat(wanted_by_episode) if wanted_by_episode else stored[:0]
+    stored_keys = pd.MultiIndex.from_frame(stored)
+    wanted_keys = pd.MultiIndex.from_frame(wanted[_SIGNAL_KEY])
+    new = wanted[~wanted_keys.isin(stored_keys)].assign(upload_id=event_id, baseline_id=baseline.id)
+    withdrawn = stored[~stored_keys.isin(wanted_keys)].assign(event_id=event_id)
+    save_signals(connection, new, withdrawn)
 
 
-def _alarm_of(own: pd.DataFrame, episode: Episode, stored: pd.DataFrame, cut: np.datetime64) -> int:
-    """The stored alarm that an episode carries on, or 0."""
-    same_kind = stored[(stored.rule == SPREAD) == (episode.signals[0][1] == SPREAD)]
-    shared = same_kind[same_kind.point_id.isin(own.point_id)].sort_values("measured_at")
-    if len(before := shared[shared.measured_at < cut]):
-        return int(before.alarm_id.iloc[-1])
+def _signals_of(episode: Episode, points: Points) -> pd.DataFrame:
+    """Give an episode's signals as rows, each with its point and its rule."""
+    positions = [position for position, _ in episode.signals]
+    rules = [rule for _, rule in episode.signals]
+    return points.iloc[positions][["point_id", "batch", "serial", "measured_at"]].assign(rule=rules)
+
+
+def _alarm_carried_on(
+    episode: Episode, signals: pd.DataFrame, stored: pd.DataFrame, cut: np.datetime64
+) -> int | None:
+    """Find the `stored` alarm that an episode with these `signals` carries on, if there is one."""
+    same_kind = stored[(stored.rule == SPREAD) == _is_of_spread(episode)]
+    shared = same_kind[same_kind.point_id.isin(signals.point_id)].sort_values("measured_at")
+    # An episode that began before the cut stays in the alarm that it was in.
+    before_cut = shared[shared.measured_at < cut]
+    if len(before_cut):
+        return int(before_cut.alarm_id.iloc[-1])
+    # Otherwise it takes over an alarm with which it shares a point, an open one if it can.
     for alarm_id in shared.sort_values("is_closed", kind="stable").alarm_id.unique():
-        signals = stored[stored.alarm_id == alarm_id]
+        of_alarm = stored[stored.alarm_id == alarm_id]
+        if of_alarm.measured_at.min() < cut:
+            continue
         # Worse points that arrive late must not hide in an alarm that was acknowledged as mild.
-        is_as_bad = strength_of(signals.rule) >= episode.strength
-        if signals.measured_at.min() >= cut and (is_as_bad or not signals.is_closed.iloc[0]):
+        is_as_bad = strength_of(of_alarm.rule) >= episode.strength
+        if is_as_bad or not of_alarm.is_closed.iloc[0]:
             return int(alarm_id)
-    return 0
+    return None

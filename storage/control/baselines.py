@@ -1,4 +1,4 @@
-"""Frozen control limits, as their rows."""
+"""The stored rows of baselines, which are frozen control limits."""
 
 import json
 from typing import Any
@@ -11,7 +11,10 @@ from storage.trail import audit
 def save_baseline(
     connection: Connection, row: dict[str, Any], definition: dict[str, Any], actor: str
 ) -> None:
-    """`row` holds the part, the characteristic, the flank, the machine and the version."""
+    """Store a baseline, whose id is that of its event in the audit trail.
+
+    `row` holds the part, the characteristic, the flank, the machine and the version, in that order.
+    """
     event_id = audit.record(connection, actor, "baseline", row | definition)
     connection.execute(
         "INSERT INTO baselines VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -22,18 +25,18 @@ def save_baseline(
 def baseline_rows(
     connection: Connection, part: str | None, characteristic: str | None, flank: str | None
 ) -> list[dict[str, Any]]:
-    """Every version, oldest first."""
-    if not scalar(
-        connection, "SELECT count(*) FROM baselines WHERE part = coalesce(?, part)", [part]
-    ):
-        return []  # the usual answer, which every upload waits for
+    """Load every version of the matching baselines, oldest first. None matches anything."""
+    # Every upload asks, and most parts have no baseline, so a cheap count comes first.
+    count_sql = "SELECT count(*) FROM baselines WHERE part = coalesce(?, part)"
+    if not scalar(connection, count_sql, [part]):
+        return []
     return records(
         connection,
         """SELECT baselines.*, happened_at, actor, retired_for
            FROM baselines JOIN events ON event_id = baseline_id
-           LEFT JOIN (SELECT try_cast(said ->> 'baseline' AS INTEGER) AS baseline_id,
-                             said ->> 'reason' AS retired_for
-                      FROM (SELECT try_cast(detail AS JSON) AS said FROM events
+           LEFT JOIN (SELECT try_cast(fields ->> 'baseline' AS INTEGER) AS baseline_id,
+                             fields ->> 'reason' AS retired_for
+                      FROM (SELECT try_cast(detail AS JSON) AS fields FROM events
                             WHERE kind = 'baseline_retired')) USING (baseline_id)
            WHERE part = coalesce(?, part) AND characteristic = coalesce(?, characteristic)
            AND flank = coalesce(?, flank) ORDER BY baseline_id""",
@@ -42,9 +45,14 @@ def baseline_rows(
 
 
 def voided_since(connection: Connection, event_id: int, part: str | None) -> list[dict[str, Any]]:
-    """What was voided after this event: the span of time of each upload, series and machine."""
+    """Describe the uploads that were voided after this event.
+
+    There is a row for each upload, part, characteristic and machine. It has the `event_id` of the
+    voiding, and the span of time of its readings, `since` and `until`.
+    """
     sql = "SELECT upload_id FROM voids WHERE event_id > ?"
-    if not (uploads := [row[0] for row in connection.execute(sql, [event_id]).fetchall()]):
+    uploads = [upload_id for (upload_id,) in connection.execute(sql, [event_id]).fetchall()]
+    if not uploads:
         return []
     return records(
         connection,

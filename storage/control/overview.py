@@ -15,7 +15,10 @@ RECENT_DAYS = 30
 
 
 def first_pass_yield(connection: Connection, days: int = 90) -> pd.DataFrame:
-    """Finished gears, and those right first time, by the day their batch was last measured."""
+    """Count the finished gears, and those right first time, in the last `days` of production.
+
+    The columns are `day`, `gears` and `first_pass`. A batch counts on the day it was last measured.
+    """
     return query(
         connection,
         """SELECT last_measured_at::DATE AS day, sum(accepted + rejected)::INTEGER AS gears,
@@ -27,12 +30,13 @@ def first_pass_yield(connection: Connection, days: int = 90) -> pd.DataFrame:
 
 
 def reject_causes(connection: Connection) -> list[tuple[str, int]]:
-    """Gears rejected for each characteristic in the last days of production, most first."""
+    """Count the gears rejected for each characteristic in recent production, most first."""
     latest = scalar(connection, "SELECT max(last_measured_at) FROM current_tallies")
     if latest is None:
         return []
     sql = "SELECT batch_id FROM current_tallies WHERE rejected > 0 AND last_measured_at >= ?"
-    batches = query(connection, sql, [latest - timedelta(days=RECENT_DAYS)]).batch_id.to_numpy()
+    since = latest - timedelta(days=RECENT_DAYS)
+    batches = query(connection, sql, [since]).batch_id.to_numpy()
     checks = query(
         connection,
         f"""SELECT gear_id, limit_id, reason FROM (FROM checks WHERE {among("batch_id", batches)})
@@ -42,12 +46,13 @@ def reject_causes(connection: Connection) -> list[tuple[str, int]]:
     failed = checks[has_result(checks.reason.to_numpy(), FAIL)]
     limits = load_limits(connection, failed.limit_id.to_numpy())
     causes = {limit_id: limit.characteristic for limit_id, limit in limits.items() if limit.decides}
-    named = failed.assign(cause=failed.limit_id.map(causes)).dropna()
-    return Counter(named.drop_duplicates(["gear_id", "cause"]).cause).most_common()
+    with_cause = failed.assign(cause=failed.limit_id.map(causes)).dropna()
+    once_a_gear = with_cause.drop_duplicates(["gear_id", "cause"])
+    return Counter(once_a_gear.cause).most_common()
 
 
 def last_changes(connection: Connection) -> dict[str, int]:
-    """For each part, the last event that changed its definition or its record of tool changes."""
+    """Find each part's last event that changed its definition or its record of tool changes."""
     sql = """SELECT try_cast(detail AS JSON) ->> 'part', max(event_id) FROM events
              WHERE kind IN ('part_revision', 'tool_change', 'set_up', 'change_withdrawn')
              GROUP BY 1"""

@@ -7,6 +7,7 @@ import pandas as pd
 from acceptance.parts.limits import Limit
 from acceptance.verdicts.outcomes import INCOMPLETE, Reason
 from schemas.columns import Array
+from schemas.frames.points import Points
 from schemas.times import OF_UPLOAD
 from schemas.units import WORD
 from storage.frames import among, look_up, query, scalar
@@ -18,7 +19,10 @@ from storage.migrations import Connection
 def recent_batches(
     connection: Connection, gears: int, part: str | None = None, before: datetime | None = None
 ) -> Array:
-    """For each part, the batches of its last `gears` gears, counted back from `before` or now."""
+    """Find the ids of the batches that hold each part's last so many `gears`.
+
+    With `before`, the gears are counted back from that time, and all later batches are included.
+    """
     return query(
         connection,
         """SELECT batch_id FROM (
@@ -32,10 +36,13 @@ def recent_batches(
     ).batch_id.to_numpy()
 
 
-def load_points(connection: Connection, batches: Array, limits: dict[int, Limit]) -> pd.DataFrame:
-    """Present checks, the incomplete too. `arrived` is the event of the first complete one."""
+def load_points(connection: Connection, batches: Array, limits: dict[int, Limit]) -> Points:
+    """Load the present checks against these limits in order of time, the incomplete ones too.
+
+    `arrived` is the event that brought the gear's first complete check of that characteristic.
+    """
     within = among("batch_id", batches)
-    unfinished = ",".join(str(each.value) for each in Reason if each.result == INCOMPLETE)
+    unfinished = ",".join(str(reason.value) for reason in Reason if reason.result == INCOMPLETE)
     points = query(
         connection,
         f"""SELECT gear_id AS point_id, batch, serial, c.measured_at, value, reason, limit_id,
@@ -67,19 +74,20 @@ def load_batch_counts(connection: Connection, batches: Array) -> pd.DataFrame:
     )
 
 
-def count_misdated(connection: Connection, points: pd.DataFrame) -> int:
-    """The gears that have a reading with no time, or with one later than its upload."""
-    return scalar(
+def count_misdated(connection: Connection, points: Points) -> int:
+    """Count the points' gears that have a reading with no time, or one later than its upload."""
+    count: int = scalar(
         connection,
         f"""SELECT count(DISTINCT gear_id) FROM readings
             WHERE {among("batch_id", points.batch_id.to_numpy())}
             AND {among("gear_id", points.point_id.to_numpy())}
             AND timing & {OF_UPLOAD} > 0 AND {NOT_VOID}""",
     )
+    return count
 
 
 def load_series_names(connection: Connection, part: str | None) -> list[tuple[str, str, str]]:
-    """Each part, characteristic and flank that has numbers to plot."""
+    """List each part, characteristic and flank that has numbers to plot."""
     return connection.execute(
         """SELECT DISTINCT part, characteristic, flank FROM limits
            WHERE part = coalesce(?, part) AND (definition ->> 'unit') != ?""",
@@ -88,11 +96,13 @@ def load_series_names(connection: Connection, part: str | None) -> list[tuple[st
 
 
 def limit_names(connection: Connection) -> pd.DataFrame:
+    """Load the part, characteristic and flank of every stored limit, with its `limit_id`."""
     return query(connection, "SELECT limit_id, part, characteristic, flank FROM limits")
 
 
 def limits_of_series(connection: Connection, key: tuple[str, str, str]) -> dict[int, Limit]:
-    """By id, every limit that this part, characteristic and flank has been held to."""
+    """Load, by id, every limit that this part, characteristic and flank has been held to."""
     sql = """SELECT limit_id, definition FROM limits
              WHERE part = ? AND characteristic = ? AND flank = ?"""
-    return {id: Limit.from_json(text) for id, text in connection.execute(sql, key).fetchall()}
+    rows = connection.execute(sql, key).fetchall()
+    return {limit_id: Limit.from_json(definition) for limit_id, definition in rows}

@@ -4,9 +4,10 @@ from typing import Any
 
 from dash import dcc, html
 
+from dashboards.pages.control.viewed import REJECTS_IN_URL
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in
-from dashboards.toolkit.grid import Column, grid
+from dashboards.toolkit.grid import Column, Row, grid
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import ROWS_A_PAGE, card, marked, muted, table, title, when
 from plant.control.alarms import Alarm, acknowledge_alarm, list_alarms
@@ -17,57 +18,51 @@ _FORM = Form("acknowledge")
 
 @page("/alarms", "spc")
 def open_alarms(query: Query) -> Content:
+    """Show the page of all open alarms."""
     columns = [
         Column("alarm", t("alarm"), "number"),
-        *(Column(name, t(name)) for name in ("part", "characteristic", "machine")),
+        Column("part", t("part")),
+        Column("characteristic", t("characteristic")),
+        Column("machine", t("machine")),
         Column("signal", t("signal"), "text"),
         Column("since", t("since"), "time"),
         Column("points", t("points"), "number"),
     ]
-    rows = [
-        {
-            "alarm": alarm.id,
-            "alarm_url": _alarm_url(alarm),
-            "part": alarm.key.part,
-            "characteristic": alarm.key.text(language(), brief=True),
-            "characteristic_url": _alarm_url(alarm),
-            "machine": alarm.machine,
-            "signal": alarm.description(language()),
-            "since": alarm.first_at.isoformat(" ", "seconds"),
-            "points": alarm.points,
-        }
-        for alarm in list_alarms(store(), None, only_open=True)
-    ]
+    rows = [_grid_row(alarm) for alarm in list_alarms(store(), only_open=True)]
     return [title(t("open_alarms")), card(None, grid("alarms", columns, rows))]
 
 
 def series_url(key: SeriesKey, **more: Any) -> str:
-    characteristic = key.characteristic or "rejects"
+    """Make the address of a series' SPC page, with `more` in its query."""
+    characteristic = key.characteristic or REJECTS_IN_URL
     return url("/spc", part=key.part, characteristic=characteristic, flank=key.flank, **more)
 
 
 def series_link(key: SeriesKey) -> Content:
+    """Link to a series' SPC page by its part and its symbol."""
     return dcc.Link(f"{key.part}, {key.text(language(), brief=True)}", href=series_url(key))
 
 
 def alarm_table(alarms: list[Alarm], chosen: Alarm | None = None) -> Content:
-    """The chosen one comes first, and is marked."""
+    """Show a page's worth of alarms, with the `chosen` one first and marked."""
+    chosen_first = sorted(alarms, key=lambda alarm: alarm is not chosen)
     rows = [
         [
             html.Strong(alarm.id, className="chosen") if alarm is chosen else alarm.id,
-            dcc.Link(_watched(alarm), href=_alarm_url(alarm)),
+            dcc.Link(_series_name(alarm), href=_alarm_url(alarm)),
             alarm.description(language()),
             when(alarm.first_at),
             alarm.points,
             _state(alarm),
         ]
-        for alarm in sorted(alarms, key=lambda alarm: alarm is not chosen)[:ROWS_A_PAGE]
+        for alarm in chosen_first[:ROWS_A_PAGE]
     ]
     headings = ("alarm", "characteristic", "signal", "since", "points", "state")
     return table([t(name) for name in headings], rows)
 
 
 def acknowledge_form(alarms: list[Alarm], chosen: Alarm | None) -> Content:
+    """Show an engineer the form that acknowledges one of the open alarms, if there are any."""
     choices = {str(alarm.id): str(alarm.id) for alarm in alarms if alarm.is_open}
     if not (choices and may("engineer")):
         return None
@@ -83,18 +78,35 @@ def acknowledge_form(alarms: list[Alarm], chosen: Alarm | None) -> Content:
 
 @action(_FORM.name, "engineer")
 def acknowledge(values: Values, query: Query) -> Done:
-    alarm = integer_in(values, "alarm", t("alarm")) or 0
-    acknowledge_alarm(store(), alarm, values["cause"], values["action"], actor(values))
-    return Done(t("acknowledged_alarm", alarm=alarm))
+    """Acknowledge the alarm chosen in the form."""
+    alarm_id = integer_in(values, "alarm", t("alarm")) or 0
+    acknowledge_alarm(
+        store(), alarm_id, cause=values["cause"], action=values["action"], actor=actor(values)
+    )
+    return Done(t("acknowledged_alarm", alarm=alarm_id))
+
+
+def _grid_row(alarm: Alarm) -> Row:
+    return {
+        "alarm": alarm.id,
+        "alarm_url": _alarm_url(alarm),
+        "part": alarm.key.part,
+        "characteristic": alarm.key.text(language(), brief=True),
+        "characteristic_url": _alarm_url(alarm),
+        "machine": alarm.machine,
+        "signal": alarm.description(language()),
+        "since": alarm.first_at.isoformat(" ", "seconds"),
+        "points": alarm.points,
+    }
 
 
 def _alarm_url(alarm: Alarm) -> str:
     return series_url(alarm.key, machine=alarm.machine, alarm=alarm.id)
 
 
-def _watched(alarm: Alarm) -> str:
+def _series_name(alarm: Alarm) -> str:
     names = [alarm.key.part, alarm.key.text(language(), brief=True), alarm.machine]
-    return ", ".join(filter(None, names))
+    return ", ".join(name for name in names if name)
 
 
 def _state(alarm: Alarm) -> Content:

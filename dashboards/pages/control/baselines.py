@@ -35,25 +35,21 @@ from schemas.problems import InputError, refusal
 from spc.rules import NELSON, WESTERN_ELECTRIC
 from spc.scheme import KINDS
 
-_FREEZE, _RETIRE = Form("freeze"), Form("retire")
+_FREEZE = Form("freeze")
+_RETIRE = Form("retire")
 
 
 def baselines_card(trend: Trend, versions: list[Baseline]) -> Content:
-    rows = [
-        [
-            each.version,
-            each.machine or t("all"),
-            t(f"chart_{each.chart}"),
-            f"{precise(each.parameters.center, 6)} / {precise(each.parameters.sigma, 3)}",
-            t("typed_in") if each.is_typed else [when(each.since), " – ", when(each.until)],
-            "; ".join(f"{name}: {reason}" for name, reason in each.excluded.items()),
-            [each.frozen_by, ", ", when(each.frozen_at), _state(each)],
-        ]
-        for each in reversed(versions)
-    ]
-    headings = ("version", "machine", "chart", "center_sigma", "range", "left_out", "frozen_by")
-    history = table([t(name) for name in headings], rows) if rows else muted(t("no_baseline"))
-    forms = [_freeze_form(trend), trend.baseline and _retire_form()] * may("engineer")
+    """Show every version of a series' baselines, newest first, and an engineer's forms."""
+    if versions:
+        headings = ("version", "machine", "chart", "center_sigma", "range", "left_out", "frozen_by")
+        rows = [_row(baseline) for baseline in reversed(versions)]
+        history = table([t(name) for name in headings], rows)
+    else:
+        history = muted(t("no_baseline"))
+    forms = []
+    if may("engineer"):
+        forms = [_freeze_form(trend), _retire_form() if trend.baseline else None]
     return folded(t("baselines"), history, *forms, open=True)
 
 
@@ -64,49 +60,54 @@ def baselines_card(trend: Trend, versions: list[Baseline]) -> Content:
     State("url", "search"),
 )
 def preview(fields: list[Any], search: str) -> Content:
+    """Show the limits that the form would freeze as it stands."""
     if not fields:
         return None
     try:
-        frozen = _frozen(form_values(ctx.inputs_list[0]), parse_query(search), is_preview=True)
+        baseline = _freeze(form_values(ctx.inputs_list[0]), parse_query(search), is_preview=True)
     except InputError as error:
         return problem_list(error.problems, "plain")
-    low, high = frozen.limits
-    figures = {
-        "center": precise(frozen.parameters.center, 6),
-        "sigma": precise(frozen.parameters.sigma, 3),
-    }
-    words = t("would_freeze", **figures)
-    words += f" {t('would_limit', low=precise(low, 6), high=precise(high, 6))}" * (high is not None)
-    return [notice(words), problem_list(frozen.parameters.warnings, "open")]
+    parameters = baseline.parameters
+    words = t(
+        "would_freeze", center=precise(parameters.center, 6), sigma=precise(parameters.sigma, 3)
+    )
+    lcl, ucl = baseline.limits
+    if ucl is not None:
+        words += " " + t("would_limit", low=precise(lcl, 6), high=precise(ucl, 6))
+    return [notice(words), problem_list(parameters.warnings, "open")]
 
 
 @action(_FREEZE.name, "engineer")
 def freeze(values: Values, query: Query) -> Done:
-    frozen = _frozen(values, query, is_preview=False)
-    said = t("frozen_version", version=frozen.version, count=frozen.parameters.count)
-    said = t("typed_version", version=frozen.version) if frozen.is_typed else said
-    return Done(" ".join([said, *(each.text(language()) for each in frozen.parameters.warnings)]))
+    """Freeze a baseline from the gears that the page shows, or from typed figures."""
+    baseline = _freeze(values, query, is_preview=False)
+    if baseline.is_typed:
+        outcome = t("typed_version", version=baseline.version)
+    else:
+        outcome = t("frozen_version", version=baseline.version, count=baseline.parameters.count)
+    warnings = [warning.text(language()) for warning in baseline.parameters.warnings]
+    return Done(" ".join([outcome, *warnings]))
 
 
 @action(_RETIRE.name, "engineer")
 def retire(values: Values, query: Query) -> Done:
+    """Retire the baseline that the page shows."""
     record = record_of(query)
     shown = record.baseline_for(selection_of(record.series, query).machine)
     retire_baseline(
         store(),
         record.series.key,
-        shown.machine if shown else None,
-        values["reason"],
-        actor(values),
+        machine=shown.machine if shown else None,
+        reason=values["reason"],
+        actor=actor(values),
     )
     return Done(t("retired"))
 
 
-def _frozen(values: Values, query: Query, is_preview: bool) -> Baseline:
+def _freeze(values: Values, query: Query, is_preview: bool) -> Baseline:
     series = record_of(query).series
     if not values["rules"]:
         raise refusal("pages.choose_a_rule")
-    lines = (line.partition("=") for line in values["excluded"].splitlines() if line.strip())
     return freeze_baseline(
         store(),
         series.key,
@@ -115,17 +116,42 @@ def _frozen(values: Values, query: Query, is_preview: bool) -> Baseline:
         chart=values["chart"],
         subgroup_size=integer_in(values, "size", t("subgroup_size")),
         rules=tuple(values["rules"]),
-        excluded={name.strip(): reason for name, _, reason in lines},
+        excluded=_parse_exclusions(values["excluded"]),
         center=number_in(values, "center", t("typed_center")),
         sigma=number_in(values, "sigma", t("typed_sigma")),
         preview=is_preview,
     )
 
 
+def _parse_exclusions(text: str) -> dict[str, str]:
+    """Read lines of the form `gear = reason`."""
+    reasons = {}
+    for line in text.splitlines():
+        if line.strip():
+            gear, _, reason = line.partition("=")
+            reasons[gear.strip()] = reason
+    return reasons
+
+
+def _row(baseline: Baseline) -> list[Content]:
+    parameters = baseline.parameters
+    return [
+        baseline.version,
+        baseline.machine or t("all"),
+        t(f"chart_{baseline.chart}"),
+        f"{precise(parameters.center, 6)} / {precise(parameters.sigma, 3)}",
+        t("typed_in") if baseline.is_typed else [when(baseline.since), " – ", when(baseline.until)],
+        "; ".join(f"{gear}: {reason}" for gear, reason in baseline.excluded.items()),
+        [baseline.frozen_by, ", ", when(baseline.frozen_at), _state(baseline)],
+    ]
+
+
 def _state(baseline: Baseline) -> Content:
     if baseline.retired_for:
         return muted(t("retired_for", reason=baseline.retired_for))
-    return html.Div(marked(t("data_voided"), "open")) if baseline.voided_uploads else None
+    if baseline.voided_uploads:
+        return html.Div(marked(t("data_voided"), "open"))
+    return None
 
 
 def _retire_form() -> Content:
@@ -135,18 +161,16 @@ def _retire_form() -> Content:
 
 
 def _freeze_form(trend: Trend) -> Content:
+    kinds = ["p"] if trend.chart == "p" else [kind for kind in KINDS if kind != "p"]
+    charts = {kind: t(f"chart_{kind}") for kind in kinds}
+    size = trend.subgroup_size if trend.subgroup_size > 1 else ""
     rules = {name: f"{name}: {t(f'spc.rule_{name}')}" for name in (*NELSON, *WESTERN_ELECTRIC)}
-    kinds = [kind for kind in KINDS if (kind == "p") == (trend.chart == "p")]
-    chosen = list(trend.baseline.rules if trend.baseline else ALARM_RULES)
+    chosen_rules = list(trend.baseline.rules if trend.baseline else ALARM_RULES)
     form = _FREEZE.around(
         t("freeze"),
-        _FREEZE.choice(
-            "chart", t("chart"), {kind: t(f"chart_{kind}") for kind in kinds}, trend.chart
-        ),
-        _FREEZE.number(
-            "size", t("subgroup_size"), trend.subgroup_size if trend.subgroup_size > 1 else ""
-        ),
-        _FREEZE.choice("rules", t("alarm_rules"), rules, chosen, multi=True),
+        _FREEZE.choice("chart", t("chart"), charts, trend.chart),
+        _FREEZE.number("size", t("subgroup_size"), size),
+        _FREEZE.choice("rules", t("alarm_rules"), rules, chosen_rules, multi=True),
         _FREEZE.number("center", t("typed_center"), debounce=True),
         _FREEZE.number("sigma", t("typed_sigma"), debounce=True),
         _FREEZE.signature(),

@@ -20,56 +20,80 @@ from plant.control.changes import KINDS, record_change, withdraw_change
 from plant.control.series import Series, parse_time
 from plant.setup.parts import list_parts
 
-_ADD, _WITHDRAW = Form("process-change"), Form("mistaken-change")
+_ADD = Form("process-change")
+_WITHDRAW = Form("mistaken-change")
 
 
 @page("/change", "station", "inspector")
 def change(query: Query) -> Content:
+    """Show the page that records a tool change or a set-up."""
     parts = {name: name for name in list_parts(store())}
+    remembered_part = parts.get(remembered(query).get("part", ""))
+    kinds = {kind: t(f"control.{kind}") for kind in KINDS}
     form = _ADD.around(
         t("record_change"),
-        _ADD.choice("part", t("part"), parts, parts.get(remembered(query).get("part", ""))),
-        _ADD.choice("kind", t("event"), {x: t(f"control.{x}") for x in KINDS}, KINDS[0]),
+        _ADD.choice("part", t("part"), parts, remembered_part),
+        _ADD.choice("kind", t("event"), kinds, KINDS[0]),
         _ADD.text("at", t("time"), placeholder=t("now")),
         _ADD.text("note", t("change_note")),
         _ADD.signature(),
     )
-    back = button_link(t("station_title"), "/station"), button_link(t("entry_title"), "/entry")
-    return [title(t("papers.changes"), *back), card(None, muted(t("change_hint")), form)]
+    heading = title(
+        t("papers.changes"),
+        button_link(t("station_title"), "/station"),
+        button_link(t("entry_title"), "/entry"),
+    )
+    return [heading, card(None, muted(t("change_hint")), form)]
 
 
 @action(_ADD.name, "inspector")
 def add_change(values: Values, query: Query) -> Done:
-    part, at = filled(values, "part", t("part")), parse_time(values["at"])
-    added = record_change(store(), part, values["kind"], at, values["note"], actor(values))
+    """Record the change that the form describes."""
+    part = filled(values, "part", t("part"))
+    added = record_change(
+        store(),
+        part,
+        kind=values["kind"],
+        at=parse_time(values["at"]),
+        note=values["note"],
+        actor=actor(values),
+    )
     return Done(t("recorded_change", part=part, change=added, at=t("report.time", at=added.at)))
 
 
 def change_link(part: str | None = None) -> Content:
-    return button_link(t("papers.changes"), url("/change", part=part)) if may("inspector") else None
+    """Link to the page that records a change, for those who may use it."""
+    if not may("inspector"):
+        return None
+    return button_link(t("papers.changes"), url("/change", part=part))
 
 
 def changes_card(series: Series) -> Content:
+    """List the part's newest changes, with an engineer's form that withdraws one."""
     newest = list(reversed(series.changes))[:ROWS_A_PAGE]
-    rows = [[each.id, when(each.at), each.text(language()), each.by] for each in newest]
-    form = _WITHDRAW.around(
-        t("withdraw_change"),
-        _WITHDRAW.choice("change", "№", {str(each.id): str(each.id) for each in newest}),
-        _WITHDRAW.text("reason", t("station.why_withdrawn")),
-        _WITHDRAW.signature(),
-    )
+    rows = [[change.id, when(change.at), change.text(language()), change.by] for change in newest]
+    numbers = {str(change.id): str(change.id) for change in newest}
     return folded(
         t("changes_title", count=len(series.changes)),
         table(["№", t("time"), t("event"), t("settings.who")], rows) if rows else None,
         html.Div(change_link(series.key.part), className="row"),
-        form if rows and may("engineer") else None,
+        _withdraw_form(numbers) if numbers and may("engineer") else None,
     )
 
 
 @action(_WITHDRAW.name, "engineer")
 def withdraw(values: Values, query: Query) -> Done:
+    """Withdraw the change chosen in the form."""
     filled(values, "change", "№")
-    withdraw_change(
-        store(), integer_in(values, "change", "№") or 0, values["reason"], actor(values)
-    )
+    number = integer_in(values, "change", "№") or 0
+    withdraw_change(store(), number, reason=values["reason"], actor=actor(values))
     return Done(t("withdrawn_change"))
+
+
+def _withdraw_form(numbers: dict[str, str]) -> Content:
+    return _WITHDRAW.around(
+        t("withdraw_change"),
+        _WITHDRAW.choice("change", "№", numbers),
+        _WITHDRAW.text("reason", t("station.why_withdrawn")),
+        _WITHDRAW.signature(),
+    )

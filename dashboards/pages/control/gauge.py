@@ -45,14 +45,18 @@ from spc.agreement import AgreementStudy
 from spc.gauge_results import AnyStudy, gauge_figures, gauge_rating, method_of
 from spc.gauge_rr import GaugeStudy
 
-_FORM, _KEEP = Form("gauge"), Form("keep-study")
+_FORM = Form("gauge")
+_KEEP = Form("keep-study")
 _SOURCES = ("repeatability", "reproducibility", "grr", "part_variation")
 
 
 @page("/gauge", "spc")
 def gauge(query: Query) -> Content:
+    """Show the page that works out a gauge study, and lists the stored ones."""
     methods = {
-        x: t(f"spc.method_{x.replace('-', '_')}") for x in ("anova", "average-range", "attribute")
+        "anova": t("spc.method_anova"),
+        "average-range": t("spc.method_average_range"),
+        "attribute": t("spc.method_attribute"),
     }
     return [
         title(t("gauge_title"), under=t("gauge_hint")),
@@ -64,7 +68,7 @@ def gauge(query: Query) -> Content:
         ),
         dcc.Upload(html.Strong(t("drop_table")), id="gauge-file", className="drop"),
         html.Div(id="gauge-result", className="stack"),
-        _stored(query),
+        _stored_studies(query),
     ]
 
 
@@ -76,44 +80,56 @@ def gauge(query: Query) -> Content:
     State("gauge-file", "filename"),
 )
 def study_table(fields: list[str], contents: str | None, name: str) -> Content:
+    """Show the study of the dropped file, anew whenever the file or a setting changes."""
     if not contents:
         return no_update
-    values = form_values(ctx.inputs_list[0])
+    values = form_values(ctx.inputs_list[0]) | {"file": name, "contents": contents}
     try:
-        study = _record(values | {"file": name, "contents": contents}).study
+        study = _read_record(values).study
     except InputError as error:
         return problem_list(error.problems)
-    numbers = [(t(f"papers.gauge_{name}"), precise(x)) for name, x in gauge_figures(study).items()]
-    is_by_eye = isinstance(study, AgreementStudy)
-    thresholds = muted(t("papers.agreement_thresholds" if is_by_eye else "papers.gauge_thresholds"))
-    held = values | {"file": name, "contents": contents}
-    keep = _KEEP.around(
-        t("store_study"),
-        _KEEP.text("gauge", t("papers.gauge")),
-        _KEEP.signature(),
-        *(_KEEP.hidden(field, value) for field, value in held.items()),
-    )
     return [
-        columns(card(name, _rating(study), facts(*numbers), thresholds), _details(study)),
+        columns(_summary(name, study), _details(study)),
         problem_list(study.warnings, "plain"),
-        card(None, keep) if may("engineer") else None,
+        card(None, _keep_form(values)) if may("engineer") else None,
     ]
 
 
 @action(_KEEP.name, "engineer")
 def keep_study(values: Values, query: Query) -> Done:
-    stored = store_gauge_study(store(), _record(values), values["gauge"], actor(values))
+    """Store the study that the page shows, under the gauge's name from the form."""
+    stored = store_gauge_study(store(), _read_record(values), values["gauge"], actor(values))
     return Done(t("stored_study", gauge=stored.gauge))
 
 
-def _record(values: Values) -> GaugeRecord:
+def _read_record(values: Values) -> GaugeRecord:
     return read_gauge_study(
         PlainTable(dropped_file(values["file"], values["contents"]), ReadOptions()),
-        values["method"],
-        number_in(values, "tolerance", t("tolerance_width")),
-        number_in(values, "reference", t("reference_value")),
-        values.get("good") or None,
+        method=values["method"],
+        tolerance=number_in(values, "tolerance", t("tolerance_width")),
+        reference=number_in(values, "reference", t("reference_value")),
+        good=values.get("good") or None,
     )
+
+
+def _keep_form(values: Values) -> Content:
+    """Make the form that stores a study. It carries the file and the settings as hidden fields."""
+    hidden_fields = [_KEEP.hidden(field, value) for field, value in values.items()]
+    return _KEEP.around(
+        t("store_study"), _KEEP.text("gauge", t("papers.gauge")), _KEEP.signature(), *hidden_fields
+    )
+
+
+def _summary(file_name: str, study: AnyStudy) -> Content:
+    figures = [
+        (t(f"papers.gauge_{name}"), precise(figure))
+        for name, figure in gauge_figures(study).items()
+    ]
+    if isinstance(study, AgreementStudy):
+        thresholds = t("papers.agreement_thresholds")
+    else:
+        thresholds = t("papers.gauge_thresholds")
+    return card(file_name, _rating(study), facts(*figures), muted(thresholds))
 
 
 def _rating(study: AnyStudy) -> Content:
@@ -121,38 +137,18 @@ def _rating(study: AnyStudy) -> Content:
     return marked(t(f"control.gauge_{rating}"), TONES[rating])
 
 
-def _stored(query: Query) -> Content:
-    """By gauge, each one's newest study first."""
-    studies = sorted(list_gauge_studies(store()), key=lambda each: each.gauge.casefold())
-    shown, links = paged("/gauge", query, len(studies), ROWS_A_PAGE)
-    rows = [
-        [
-            each.gauge,
-            [when(each.at), ", ", each.by],
-            method_of(each.study).text(language()),
-            _rating(each.study),
-            html.Div(
-                [download_link(x.upper(), f"/files/gauge/{each.id}.{x}") for x in ("pdf", "xlsx")],
-                className="row",
-            ),
-        ]
-        for each in studies[shown]
-    ]
-    headings = [
-        t(f"papers.{x}") for x in ("gauge", "stored", "method", "conclusion", "gauge_study")
-    ]
-    return card(t("stored_studies"), table(headings, rows), links) if rows else None
-
-
 def _details(study: AnyStudy) -> Content:
+    """Show each operator's appraisal, or the sources of an R&R study's variation."""
     if isinstance(study, AgreementStudy):
-        own = appraisal_table(study, language())
-        rows = [[name, *map(precise, figures)] for name, *figures in own.rows]
-        return card(own.title, table(own.headings, rows))
-    return _shares(study) if isinstance(study, GaugeStudy) and study.total_variation else None
+        appraisals = appraisal_table(study, language())
+        rows = [[operator, *map(precise, figures)] for operator, *figures in appraisals.rows]
+        return card(appraisals.title, table(appraisals.headings, rows))
+    if isinstance(study, GaugeStudy) and study.total_variation:
+        return _shares_of_variation(study)
+    return None
 
 
-def _shares(study: GaugeStudy) -> Content:
+def _shares_of_variation(study: GaugeStudy) -> Content:
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -164,3 +160,29 @@ def _shares(study: GaugeStudy) -> Content:
         [bars], 240, xaxis=axis_title("%", range=[0, 100]), yaxis={"autorange": "reversed"}
     )
     return card(t("gauge_shares"), chart)
+
+
+def _stored_studies(query: Query) -> Content:
+    """List the stored studies by gauge, each gauge's newest first."""
+    records = sorted(list_gauge_studies(store()), key=lambda record: record.gauge.casefold())
+    shown, page_links = paged("/gauge", query, len(records), ROWS_A_PAGE)
+    rows = [_stored_row(record) for record in records[shown]]
+    if not rows:
+        return None
+    names = ("gauge", "stored", "method", "conclusion", "gauge_study")
+    headings = [t(f"papers.{name}") for name in names]
+    return card(t("stored_studies"), table(headings, rows), page_links)
+
+
+def _stored_row(record: GaugeRecord) -> list[Content]:
+    downloads = [
+        download_link(extension.upper(), f"/files/gauge/{record.id}.{extension}")
+        for extension in ("pdf", "xlsx")
+    ]
+    return [
+        record.gauge,
+        [when(record.at), ", ", record.by],
+        method_of(record.study).text(language()),
+        _rating(record.study),
+        html.Div(downloads, className="row"),
+    ]

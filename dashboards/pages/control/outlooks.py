@@ -7,27 +7,30 @@ from dashboards.toolkit.context import language, t
 from dashboards.toolkit.grid import Column, Row, grid
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import card, marked, notice, title
-from plant.control.overview import RECENT_GEARS, Outlook, Overview
+from plant.control.overview import RECENT_GEARS, Outlook, Overview, Surveyor
 from spc.capability import Capability
 from spc.noise import falls_short
 
 
 @page("/capability", "spc")
 def capability(query: Query) -> Content:
-    survey, by_drift = remembered_survey(), "drifting" in query
-    outlooks, drifting = survey.outlooks, survey.drifting
-    nearing = {each.key for each in drifting}
+    """Show every outlook, the lowest Ppk first; or with `?drifting`, those that near a limit."""
+    survey = remembered_survey()
+    only_drifting = "drifting" in query
+    drifting = survey.drifting
+    drifting_keys = {outlook.key for outlook in drifting}
     columns = [
         Column("part", t("part")),
         Column("characteristic", t("characteristic")),
-        Column("ppk", "Ppk", "number", None if by_drift else "asc"),
+        Column("ppk", "Ppk", "number", None if only_drifting else "asc"),
         Column("target", t("papers.target"), "number"),
         Column("gears", t("gears"), "number"),
         Column("left", t("gears_until_tolerance"), "number"),
         Column("doubts", t("doubts"), "text"),
     ]
-    rows = [_row(each, each.key in nearing) for each in (drifting if by_drift else outlooks)]
-    heading = t("drifting" if by_drift else "capability")
+    outlooks = drifting if only_drifting else survey.outlooks
+    rows = [_row(outlook, is_drifting=outlook.key in drifting_keys) for outlook in outlooks]
+    heading = t("drifting" if only_drifting else "capability")
     return [
         title(heading, under=t("capability_hint", gears=RECENT_GEARS)),
         pending_notice(survey),
@@ -36,37 +39,48 @@ def capability(query: Query) -> Content:
 
 
 def remembered_survey() -> Overview:
-    return current_app.extensions["surveyor"].survey()
+    """Make the overview with the application's one surveyor, which remembers its fits."""
+    surveyor: Surveyor = current_app.extensions["surveyor"]
+    return surveyor.survey()
 
 
 def pending_notice(survey: Overview) -> Content:
-    words = survey.pending and t("outlooks_pending", step=survey.pending)
-    return notice(words, "open") if words else None
+    """Say that some outlooks are still being worked out, if they are."""
+    if not survey.pending:
+        return None
+    return notice(t("outlooks_pending", step=survey.pending), "open")
 
 
 def rating_mark(result: Capability, words: str) -> Content:
+    """Mark the words in the colour of a capability's rating."""
     return marked(words, _tone(result))
 
 
 def doubts_of(result: Capability) -> str:
-    return " ".join(each.message(language()) for each in result.reservations)
+    """Word the doubts that must go with a capability's index, without their remedies."""
+    return " ".join(doubt.message(language()) for doubt in result.reservations)
 
 
 def _tone(result: Capability) -> str:
-    is_bad = result.ppk and falls_short(result.ppk.value, 1)
-    return "good" if result.rating == "capable" else "bad" if is_bad else "open"
+    if result.rating == "capable":
+        return "good"
+    if result.ppk and falls_short(result.ppk.value, 1):
+        return "bad"
+    return "open"
 
 
 def _row(outlook: Outlook, is_drifting: bool) -> Row:
-    key, ppk, left = outlook.key, outlook.capability.ppk, outlook.forecast.to_limit
+    key = outlook.key
+    ppk = outlook.capability.ppk
+    gears_left = outlook.forecast.to_limit
     return {
         "part": key.part,
         "characteristic": key.text(language(), brief=True),
         "characteristic_url": series_url(key),
-        "ppk": ppk and round(ppk.value, 2),
-        "ppk_tone": ppk and _tone(outlook.capability),
+        "ppk": round(ppk.value, 2) if ppk else None,
+        "ppk_tone": _tone(outlook.capability) if ppk else None,
         "target": outlook.capability.target,
         "doubts": doubts_of(outlook.capability),
         "gears": outlook.capability.count,
-        "left": round(left.estimate) if left and is_drifting else None,
+        "left": round(gears_left.estimate) if gears_left and is_drifting else None,
     }

@@ -1,4 +1,4 @@
-"""Many gears' traces on their mean."""
+"""The page that lays many gears' traces over their mean."""
 
 from dashboards.toolkit.context import language, store, t, url
 from dashboards.toolkit.forms import choice_filter, date_filter, filters, integer_in, text_filter
@@ -12,52 +12,76 @@ from schemas.problems import InputError
 
 @page("/traces", "spc")
 def traces(query: Query) -> Content:
-    if not (parts := list_traced_parts(store())):
+    """Show the traces of the part and the gears that the address asks for."""
+    parts = list_traced_parts(store())
+    if not parts:
         return [title(t("traces.overlay")), empty_state(t("no_traces"), t("no_traces_hint"))]
-    part = query.get("part", "") if query.get("part") in parts else parts[0]
+    part = query["part"] if query.get("part") in parts else parts[0]
     runs = runs_of(store(), part)
-    kind = _kind(runs, query)
-    boxes = filters(
-        choice_filter("part", t("part"), {name: name for name in parts}, part),
-        choice_filter("kind", t("traces.traces"), {x: t(f"traces.{x}") for x in KINDS}, kind),
-        *(
-            choice_filter(x, t(x), _names(runs, x), query.get(x), optional=True)
-            for x in ("batch", "machine")
-        ),
-        *(date_filter(name, t(name), query) for name in ("since", "until")),
-        date_filter("split", t("compare_from"), query),
-        choice_filter(
-            "by", t("papers.machines"), {"machine": t("compare_machines")}, query.get("by"), True
-        ),
-        text_filter("order", t("traces.order"), query, "1") if kind in OF_A_TURN else None,
-    )
-    named = {**query, "part": part, "kind": kind}
-    files = (download_link(x.upper(), url(f"/files/traces.{x}", **named)) for x in ("pdf", "xlsx"))
+    address = {**query, "part": part, "kind": _chosen_kind(runs, query)}
+    downloads = [
+        download_link(extension.upper(), url(f"/files/traces.{extension}", **address))
+        for extension in ("pdf", "xlsx")
+    ]
     try:
-        shown = plot_cards(together_of(part, runs, named).plots(language()))
+        plots = plot_cards(together_of(part, runs, address).plots(language()))
     except InputError as error:
-        shown = [problem_list(error.problems, "open")]
-    return [title(t("traces.overlay"), *files, under=t("overlay_hint")), boxes, *shown]
+        plots = [problem_list(error.problems, "open")]
+    heading = title(t("traces.overlay"), *downloads, under=t("overlay_hint"))
+    return [heading, _filters(parts, runs, address), *plots]
 
 
 def together_of(part: str, runs: list[Run], query: Query) -> Together:
-    batch, machine = (_names(runs, name).get(query.get(name, "")) for name in ("batch", "machine"))
+    """Lay together those of a part's runs that the address asks for."""
     chosen = Chosen(
-        batch, machine, parse_time(query.get("since")), parse_time(query.get("until"), True)
+        batch=_names(runs, "batch").get(query.get("batch", "")),
+        machine=_names(runs, "machine").get(query.get("machine", "")),
+        since=parse_time(query.get("since")),
+        until=parse_time(query.get("until"), end_of_day=True),
     )
     split = "machine" if query.get("by") == "machine" else parse_time(query.get("split"))
     order = integer_in(query, "order", t("traces.order"))
-    return Together.of(part, runs, _kind(runs, query), chosen, split, 1 if order is None else order)
-
-
-def _kind(runs: list[Run], query: Query) -> str:
-    newest = {each.kind for run in runs[-2:] for each in run.traces()}
-    return (
-        query["kind"]
-        if query.get("kind") in KINDS
-        else next((x for x in KINDS if x in newest), KINDS[0])
+    return Together.of(
+        part,
+        runs,
+        kind=_chosen_kind(runs, query),
+        chosen=chosen,
+        split=split,
+        order=1 if order is None else order,
     )
 
 
+def _filters(parts: list[str], runs: list[Run], query: Query) -> Content:
+    """Show the filters. The `query` must name the part and the kind of trace that are shown."""
+    kinds = {kind: t(f"traces.{kind}") for kind in KINDS}
+    comparisons = {"machine": t("compare_machines")}
+    has_orders = query["kind"] in OF_A_TURN
+
+    def name_filter(field: str) -> Content:
+        return choice_filter(field, t(field), _names(runs, field), query.get(field), optional=True)
+
+    return filters(
+        choice_filter("part", t("part"), {name: name for name in parts}, query["part"]),
+        choice_filter("kind", t("traces.traces"), kinds, query["kind"]),
+        name_filter("batch"),
+        name_filter("machine"),
+        date_filter("since", t("since"), query),
+        date_filter("until", t("until"), query),
+        date_filter("split", t("compare_from"), query),
+        choice_filter("by", t("papers.machines"), comparisons, query.get("by"), optional=True),
+        text_filter("order", t("traces.order"), query, "1") if has_orders else None,
+    )
+
+
+def _chosen_kind(runs: list[Run], query: Query) -> str:
+    """Take the kind of trace from the address, or else the first kind in the newest two runs."""
+    if query.get("kind") in KINDS:
+        return query["kind"]
+    recent_kinds = {trace.kind for run in runs[-2:] for trace in run.traces()}
+    return next((kind for kind in KINDS if kind in recent_kinds), KINDS[0])
+
+
 def _names(runs: list[Run], field: str) -> dict[str, str]:
-    return {name: name for name in sorted({getattr(run, field) for run in runs}) if name}
+    """List the runs' batches or machines, as the choices of a filter."""
+    names = {getattr(run, field) for run in runs}
+    return {name: name for name in sorted(names) if name}

@@ -1,7 +1,5 @@
 """The series and the chart that a page's address asks for."""
 
-from typing import Any
-
 from dashboards.toolkit.context import store, t
 from dashboards.toolkit.forms import integer_in
 from dashboards.toolkit.registry import Query
@@ -14,49 +12,71 @@ REJECTS_IN_URL = "rejects"
 
 
 def record_of(query: Query, keys: list[SeriesKey] | None = None) -> SeriesRecord:
-    if not (keys := keys or list_series(store())):
+    """Load the series that the address asks for. `keys` are all the series, if already listed."""
+    keys = keys or list_series(store())
+    if not keys:
         raise refusal("control.no_points")
-    return series_record(store(), _chosen_key(keys, query), query.get("values") == "present")
+    present = query.get("values") == "present"
+    return series_record(store(), _chosen_key(keys, query), present)
 
 
 def trend_of(record: SeriesRecord, query: Query) -> Trend:
+    """Study the gears that the address selects, on the chart that it asks for."""
     selection = selection_of(record.series, query)
-    settings = _settings(record.series.key, query)
     return study_series(
-        record.series.select(selection), record.baseline_for(selection.machine), **settings
+        record.series.select(selection),
+        record.baseline_for(selection.machine),
+        chart=_chosen_chart(record.series.key, query),
+        subgroup_size=integer_in(query, "size", t("subgroup_size")),
+        distribution=query.get("distribution", "auto"),
     )
 
 
 def names_in(series: Series, column: str) -> dict[str, str]:
+    """List a series' batches, machines or operators, as the choices of a filter."""
     return {name: name for name in sorted(series.points[column].unique()) if name}
 
 
 def selection_of(series: Series, query: Query) -> Selection:
-    machine, operator, batch = (
-        names_in(series, name).get(query.get(name, "")) for name in ("machine", "operator", "batch")
-    )
-    since, until = parse_time(query.get("since")), parse_time(query.get("until"), True)
+    """Read from the address which gears to show. A name that the series lacks is ignored."""
+
+    def known_name(column: str) -> str | None:
+        return names_in(series, column).get(query.get(column, ""))
+
+    since = parse_time(query.get("since"))
+    until = parse_time(query.get("until"), end_of_day=True)
     last = integer_in(query, "last", t("last_points"))
-    return Selection(machine, operator, since, until, last and abs(last), batch)
+    return Selection(
+        machine=known_name("machine"),
+        operator=known_name("operator"),
+        since=since,
+        until=until,
+        last=None if last is None else abs(last),
+        batch=known_name("batch"),
+    )
 
 
 def _chosen_key(keys: list[SeriesKey], query: Query) -> SeriesKey:
-    """The nearest series to the URL's, which may still name another part's characteristic."""
-    for field in SeriesKey._fields:
-        if field == "characteristic" and query.get(field) == REJECTS_IN_URL:
-            return SeriesKey(keys[0].part, REJECTS)
-        wanted = query.get(field, "")
-        own = [getattr(key, field) for key in keys]
-        at_sections = (name for name in own if name.startswith(f"{wanted} @"))
-        wanted = wanted if wanted in own else next(at_sections, own[0])
-        keys = [key for key in keys if getattr(key, field) == wanted]
-    return keys[0]
+    """Find the series nearest to the address, which may name another part's characteristic."""
+    part = _nearest([key.part for key in keys], query.get("part", ""))
+    if query.get("characteristic") == REJECTS_IN_URL:
+        return SeriesKey(part, REJECTS)
+    keys = [key for key in keys if key.part == part]
+    characteristic = _nearest([key.characteristic for key in keys], query.get("characteristic", ""))
+    flanks = [key.flank for key in keys if key.characteristic == characteristic]
+    return SeriesKey(part, characteristic, _nearest(flanks, query.get("flank", "")))
 
 
-def _settings(key: SeriesKey, query: Query) -> dict[str, Any]:
+def _nearest(names: list[str], wanted: str) -> str:
+    """Take the wanted name, or else the same at some section, or else the first name."""
+    if wanted in names:
+        return wanted
+    return next((name for name in names if name.startswith(f"{wanted} @")), names[0])
+
+
+def _chosen_chart(key: SeriesKey, query: Query) -> str | None:
+    """Take the kind of chart from the address, unless it does not suit the series."""
     chart = query.get("chart")
-    return {
-        "chart": chart if chart in KINDS and chart != "p" and key.characteristic else None,
-        "subgroup_size": integer_in(query, "size", t("subgroup_size")),
-        "distribution": query.get("distribution", "auto"),
-    }
+    if key.characteristic == REJECTS or chart == "p" or chart not in KINDS:
+        return None
+    return chart
