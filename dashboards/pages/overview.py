@@ -1,4 +1,4 @@
-"""What needs attention now, and how the plant is doing."""
+"""The first page: what needs attention now, and how the plant is doing."""
 
 import numpy as np
 import pandas as pd
@@ -37,12 +37,15 @@ from plant.control.overview import NEAR_GEARS, RECENT_DAYS, RECENT_GEARS, Outloo
 from plant.setup.parts import has_parts
 from schemas.characteristics import symbol_of
 
-_REFRESH_MILLISECONDS, _PENDING_MILLISECONDS = 15_000, 3000
-_LISTED = 8
+_REFRESH_MILLISECONDS = 15_000
+_PENDING_REFRESH_MILLISECONDS = 3000  # while some outlooks are still being worked out
+_MOST_LISTED = 8
+_CHART_HEIGHT = 240
 
 
 @page("/", "overview")
 def overview(query: Query) -> Content:
+    """Draw the overview, or the set-up if an engineer opens a database that has no part."""
     if may("engineer") and not has_parts(store()):
         return set_up()
     survey = remembered_survey()
@@ -50,8 +53,8 @@ def overview(query: Query) -> Content:
         title(t("menu_overview"), under=t("refreshes")),
         *upkeep_warnings(),
         old_verdicts_card(old_verdicts()),
-        dcc.Interval(id="overview-timer", interval=_pause(survey)),
-        html.Div(_content(survey), id="overview", className="stack"),
+        dcc.Interval(id="overview-timer", interval=_refresh_interval(survey)),
+        html.Div(_refreshed_content(survey), id="overview", className="stack"),
     ]
 
 
@@ -62,49 +65,67 @@ def overview(query: Query) -> Content:
     prevent_initial_call=True,
 )
 def refresh(ticks: int) -> Content:
+    """Draw the figures again, and set the time until the next refresh."""
     survey = remembered_survey()
-    set_props("overview-timer", {"interval": _pause(survey)})
-    return _content(survey)
+    set_props("overview-timer", {"interval": _refresh_interval(survey)})
+    return _refreshed_content(survey)
 
 
-def _pause(survey: Overview) -> int:
-    return _PENDING_MILLISECONDS if survey.pending else _REFRESH_MILLISECONDS
+def _refresh_interval(survey: Overview) -> int:
+    return _PENDING_REFRESH_MILLISECONDS if survey.pending else _REFRESH_MILLISECONDS
 
 
-def _content(survey: Overview) -> Content:
-    batches, alarms, days, causes, outlooks, pending, warnings = survey
-    if not batches:
-        first_steps = (
-            button_link(t("menu_parts"), "/parts"),
-            button_link(t("menu_station"), "/station"),
-        )
-        return empty_state(t("no_readings"), t("no_readings_hint"), *first_steps)
-    waiting = [batch for batch in reversed(batches) if batch.is_waiting]
+def _refreshed_content(survey: Overview) -> Content:
+    if not survey.batches:
+        to_parts = button_link(t("menu_parts"), "/parts")
+        to_station = button_link(t("menu_station"), "/station")
+        return empty_state(t("no_readings"), t("no_readings_hint"), to_parts, to_station)
+
+    waiting = [batch for batch in reversed(survey.batches) if batch.is_waiting]
     drifting = survey.drifting
-    first_pass = (  # rounded down, so that 100 % means no reject
-        number(1000 * days.first_pass.sum() // days.gears.sum() / 10, 1) + " %"
-        if len(days)
-        else "—"
-    )
+    # That nothing drifts can be said only once every outlook is in.
+    drifting_card = _drifting_card(drifting) if drifting or not survey.pending else None
     return [
         figures(
-            (t("open_alarms"), len(alarms)),
+            (t("open_alarms"), len(survey.alarms)),
             (t("waiting_batches"), len(waiting)),
-            (t("drifting"), "…" if pending else len(drifting)),
-            (t("first_pass_yield"), first_pass),
+            (t("drifting"), "…" if survey.pending else len(drifting)),
+            (t("first_pass_yield"), _yield_text(survey.days)),
         ),
-        card(t("open_alarms"), alarm_table(alarms[:_LISTED]), _all(len(alarms), "/alarms"))
-        if alarms
-        else None,
-        problem_list(warnings[:_LISTED], "open"),
+        _alarms_card(survey),
+        problem_list(survey.warnings[:_MOST_LISTED], "open"),
         pending_notice(survey),
-        columns(_waiting(waiting), _drifting(drifting) if drifting or not pending else None),
-        columns(_yield(days), _pareto(causes)),
-        _capabilities(outlooks),
+        columns(_waiting_card(waiting), drifting_card),
+        columns(_yield_card(survey.days), _pareto_card(survey.causes)),
+        _capability_card(survey.outlooks),
     ]
 
 
-def _waiting(batches: list[Batch]) -> Content:
+def _yield_text(days: pd.DataFrame) -> str:
+    """Give the first-pass yield of all the days. It is rounded down, so 100 % means no reject."""
+    if not len(days):
+        return "—"
+    per_mille = 1000 * days.first_pass.sum() // days.gears.sum()
+    return f"{number(per_mille / 10, 1)} %"
+
+
+def _link_to_all(count: int, address: str) -> Content:
+    """Link to the full list, if a card has room for only some of it."""
+    link = button_link(t("all_of", count=count), address) if count > _MOST_LISTED else None
+    return html.Div(link, className="row")
+
+
+def _alarms_card(survey: Overview) -> Content:
+    if not survey.alarms:
+        return None
+    return card(
+        t("open_alarms"),
+        alarm_table(survey.alarms[:_MOST_LISTED]),
+        _link_to_all(len(survey.alarms), "/alarms"),
+    )
+
+
+def _waiting_card(batches: list[Batch]) -> Content:
     rows = [
         [
             batch_link(batch.part, batch.batch),
@@ -112,51 +133,51 @@ def _waiting(batches: list[Batch]) -> Content:
             badge(batch.state),
             disposition_mark(batch),
         ]
-        for batch in batches[:_LISTED]
+        for batch in batches[:_MOST_LISTED]
     ]
-    listed = table([t("batch"), t("part"), t("verdict"), t("decision")], rows)
+    headings = [t("batch"), t("part"), t("verdict"), t("decision")]
     return card(
         t("waiting_batches"),
-        listed if rows else muted(t("none_waiting")),
-        _all(len(batches), "/worklist"),
+        table(headings, rows) if rows else muted(t("none_waiting")),
+        _link_to_all(len(batches), "/worklist"),
     )
 
 
-def _all(count: int, address: str) -> Content:
-    link = button_link(t("all_of", count=count), address) if count > _LISTED else None
-    return html.Div(link, className="row")
-
-
-def _drifting(outlooks: list[Outlook]) -> Content:
+def _drifting_card(outlooks: list[Outlook]) -> Content:
     rows = [
-        [series_link(each.key), t("about_gears", **vars(each.forecast.to_limit))]
-        for each in outlooks[:_LISTED]
+        [series_link(outlook.key), t("about_gears", **vars(outlook.forecast.to_limit))]
+        for outlook in outlooks[:_MOST_LISTED]
     ]
-    listed = table([t("characteristic"), t("until_tolerance")], rows)
+    headings = [t("characteristic"), t("until_tolerance")]
     return card(
         t("drifting"),
-        listed if rows else muted(t("none_drifting", gears=NEAR_GEARS)),
-        _all(len(outlooks), "/capability?drifting=yes"),
+        table(headings, rows) if rows else muted(t("none_drifting", gears=NEAR_GEARS)),
+        _link_to_all(len(outlooks), "/capability?drifting=yes"),
     )
 
 
-def _yield(days: pd.DataFrame) -> Content:
-    share = days.first_pass / days.gears
+def _yield_card(days: pd.DataFrame) -> Content:
+    shares = days.first_pass / days.gears
     line = {
-        "x": list(map(str, days.day)),
-        "y": share,
+        "x": [str(day) for day in days.day],
+        "y": shares,
         "mode": "lines+markers",
         "line": {"color": BLUE},
     }
-    least = min([0.95, *share])
-    span = [least - (1 - least) / 10, 1 + (1 - least) / 20]
-    axes = {"xaxis": {"tickformat": "%d.%m"}, "yaxis": {"tickformat": ".1%", "range": span}}
-    return card(
-        t("first_pass_yield"), graph([line], 240, None, **axes), muted(t("first_pass_hint"))
+    # The axis shows at least 95 % to 100 %, with a little room at both ends.
+    lowest = min([0.95, *shares])
+    extent = 1 - lowest
+    chart = graph(
+        [line],
+        _CHART_HEIGHT,
+        xaxis={"tickformat": "%d.%m"},
+        yaxis={"tickformat": ".1%", "range": [lowest - extent / 10, 1 + extent / 20]},
     )
+    return card(t("first_pass_yield"), chart, muted(t("first_pass_hint")))
 
 
-def _pareto(causes: list[tuple[str, int]]) -> Content:
+def _pareto_card(causes: list[tuple[str, int]]) -> Content:
+    """Draw the rejects by characteristic as bars, under a line of their running share."""
     heading = t("reject_causes", days=RECENT_DAYS)
     if not causes:
         return card(heading, muted(t("no_rejects")))
@@ -171,42 +192,53 @@ def _pareto(causes: list[tuple[str, int]]) -> Content:
         "marker": {"color": RED},
         "width": 0.5,
     }
-    running = {
+    running_share = {
         "x": names,
         "y": counts.cumsum() / counts.sum(),
         "yaxis": "y2",
         "line": {"color": GREY},
     }
-    shares = {"overlaying": "y", "side": "right", "range": [0, 1.05], "tickformat": ".0%"}
+    share_axis = {
+        "overlaying": "y",
+        "side": "right",
+        "range": [0, 1.05],
+        "tickformat": ".0%",
+        "showgrid": False,
+        "automargin": True,
+        "dtick": 0.25,
+    }
     chart = graph(
-        [bars, running],
-        240,
+        [bars, running_share],
+        _CHART_HEIGHT,
         xaxis={"type": "category"},
         yaxis=axis_title(t("gears"), range=[0, 1.05 * counts.sum()]),
-        yaxis2=shares | {"showgrid": False, "automargin": True, "dtick": 0.25},
+        yaxis2=share_axis,
     )
     return card(heading, chart)
 
 
-def _capabilities(outlooks: list[Outlook]) -> Content:
-    """Only the worst of those that fall short."""
-    indices = [(each.capability.ppk.value, each) for each in outlooks if each.capability.ppk]
-    short = sorted((x for x in indices if x[1].capability.rating != "capable"), key=lambda x: x[0])
-    if not indices:
+def _capability_card(outlooks: list[Outlook]) -> Content:
+    """List the characteristics that are not capable, the lowest Ppk first."""
+    rated = [
+        (outlook.capability.ppk.value, outlook) for outlook in outlooks if outlook.capability.ppk
+    ]
+    if not rated:
         return None
+    short = [(ppk, outlook) for ppk, outlook in rated if outlook.capability.rating != "capable"]
+    short.sort(key=lambda pair: pair[0])
     rows = [
         [
-            series_link(own.key),
-            rating_mark(own.capability, number(ppk)),
-            number(own.capability.target),
-            doubts_of(own.capability),
+            series_link(outlook.key),
+            rating_mark(outlook.capability, number(ppk)),
+            number(outlook.capability.target),
+            doubts_of(outlook.capability),
         ]
-        for ppk, own in short[:_LISTED]
+        for ppk, outlook in short[:_MOST_LISTED]
     ]
     headings = [t("characteristic"), "Ppk", t("papers.target"), t("doubts")]
     return card(
-        t("short_of_capable", count=len(short), total=len(indices)),
+        t("short_of_capable", count=len(short), total=len(rated)),
         table(headings, rows) if rows else None,
         muted(t("capability_hint", gears=RECENT_GEARS)),
-        html.Div(button_link(t("all_of", count=len(indices)), "/capability"), className="row"),
+        html.Div(button_link(t("all_of", count=len(rated)), "/capability"), className="row"),
     )

@@ -1,4 +1,4 @@
-"""Finding anything by a piece of its name, and all of a part's gears."""
+"""The page that finds anything by a piece of its name, and the page of all a part's gears."""
 
 from dashboards.pages.batches.every_batch import batch_grid
 from dashboards.pages.batches.gear_grid import gear_grid
@@ -10,26 +10,39 @@ from plant.look_up.search import MOST_FOUND, MOST_OF_A_PART, gears_of_part, sear
 
 
 @page("/search", "")
-def found(query: Query) -> Content:
+def search_page(query: Query) -> Content:
+    """Draw the parts, batches and gears whose names hold the text that was searched for."""
     text = query.get("q", "").strip()
-    heading = title(t("search_title", text=text) if text else t("search"))
-    nothing = empty_state(t("no_options_found"), t("search_hint"))
+    nothing_found = empty_state(t("no_options_found"), t("search_hint"))
     if not text:
-        return [heading, nothing]
+        return [title(t("search")), nothing_found]
+
+    heading = title(t("search_title", text=text))
     parts, batches, gears, every_batch = search(store(), text)
-    cut = muted(t("search_is_cut", count=MOST_FOUND)) if len(gears) >= MOST_FOUND else None
-    cards = [
+    if not (parts or batches or len(gears)):
+        return [heading, nothing_found]
+    gears_card = None
+    if len(gears):
+        is_cut = len(gears) >= MOST_FOUND
+        cut_note = muted(t("search_is_cut", count=MOST_FOUND)) if is_cut else None
+        gears_card = card(t("found_gears"), cut_note, *gear_grid(gears, "part", "batch"))
+    return [
+        heading,
         card(t("menu_parts"), part_grid(parts, every_batch)) if parts else None,
         card(t("menu_batches"), batch_grid(batches)) if batches else None,
-        card(t("found_gears"), cut, *gear_grid(gears, "part", "batch")) if len(gears) else None,
+        gears_card,
     ]
-    return [heading, *cards] if parts or batches or len(gears) else [heading, nothing]
 
 
 @page("/gears", "parts")
-def gears(query: Query) -> Content:
+def gears_page(query: Query) -> Content:
+    """Draw a part's newest gears, of all its batches."""
     part = query.get("part", "")
-    own = gears_of_part(store(), part)
-    cut = t("part.newest_gears", count=MOST_OF_A_PART) if len(own) >= MOST_OF_A_PART else None
+    gears = gears_of_part(store(), part)
+    is_cut = len(gears) >= MOST_OF_A_PART
+    cut_note = t("part.newest_gears", count=MOST_OF_A_PART) if is_cut else None
     to_part = button_link(t("tolerances"), url("/part", part=part))
-    return [title(part or t("part"), to_part, under=cut), card(None, *gear_grid(own, "batch"))]
+    return [
+        title(part or t("part"), to_part, under=cut_note),
+        card(None, *gear_grid(gears, "batch")),
+    ]

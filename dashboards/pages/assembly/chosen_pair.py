@@ -13,22 +13,26 @@ from schemas.definitions import validate
 from schemas.problems import refusal
 
 MEMBERS = ("pinion", "wheel", "housing")
+BACKLASH_LIMITS = ("backlash_min", "backlash_max")
 
 
-def choices_of(batches: list[Batch]) -> dict[str, str]:
+def batch_choices(batches: list[Batch]) -> dict[str, str]:
+    """Name the batches as a URL does, the newest first."""
     return {_name(batch): _name(batch) for batch in reversed(batches)}
 
 
 def chosen_pair(query: Query) -> StoredPair:
+    """Load the pair that a URL names. Raises `InputError` for an unknown batch or a bad limit."""
     batches = {_name(batch): batch for batch in list_batches(store())}
-    table: dict[str, Any] = {}
+    pair: dict[str, Any] = {}
     for member in MEMBERS:
-        if (batch := batches.get(query.get(member, ""))) is None:
-            raise refusal("batches.no_such_batch", batch=query.get(member, ""))
-        table[member] = {"part": batch.part, "batch": batch.batch}
-    for side in ("backlash_min", "backlash_max"):
-        table["housing"][side] = number_in(query, side, t(side))
-    return stored_pair(store(), validate(Pair, table, ""))
+        name = query.get(member, "")
+        if name not in batches:
+            raise refusal("batches.no_such_batch", batch=name)
+        pair[member] = {"part": batches[name].part, "batch": batches[name].batch}
+    for limit in BACKLASH_LIMITS:
+        pair["housing"][limit] = number_in(query, limit, t(limit))
+    return stored_pair(store(), validate(Pair, pair, ""))
 
 
 def _name(batch: Batch) -> str:

@@ -2,142 +2,144 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from acceptance.judging.history.fates import Fate
 from acceptance.judging.settling import Choice
 from acceptance.verdicts.attempts import Attempt
+from dashboards.pages.batches.change_tables import change_table
 from dashboards.toolkit.context import language, may, store, t
 from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in
 from dashboards.toolkit.registry import Content, Query
-from dashboards.toolkit.widgets import ROWS_A_PAGE, badge, batch_link, card, gear_url, muted, table
+from dashboards.toolkit.widgets import ROWS_A_PAGE, badge, card, muted, table
 from plant.control.series import SeriesKey
-from plant.correct.changes import Change
 from plant.correct.settle import settle
-from schemas.frames.readings import GEAR_KEY
 from schemas.problems import refusal
 from schemas.units import unit_label
 
-_GEAR, _UPLOAD = Form("settle"), Form("settle-upload")
+_GEAR_FORM = Form("settle")
+_UPLOAD_FORM = Form("settle-upload")
+_HEADINGS = (
+    "characteristic",
+    "attempts.attempt",
+    "measured",
+    "upload",
+    "attempts.values",
+    "attempts.result",
+    "attempts.state",
+)
+_LONGEST_VALUES_IN_A_CHOICE = 60  # characters
 
 
 def attempts_card(attempts: Sequence[Attempt]) -> Content:
-    """Show what was measured more than once, or has lapsed.
-
-    A repeat is shown where it may be a true attempt.
-    """
-    failing = {
-        each.check.limit for each in attempts if each.fate is Fate.COUNTS and not each.check.passed
-    }
-    shown = [
-        each
-        for each in attempts
-        if each.is_notable
-        or (each.check.remeasured and each.check.passed and each.check.limit in failing)
-    ][-ROWS_A_PAGE:]
+    """Show what was measured more than once, or has lapsed. An engineer can settle it here."""
+    shown = _worth_showing(attempts)[-ROWS_A_PAGE:]
     if not shown:
         return None
-    rows = [
-        [
-            _name(each),
-            each.number or "—",
-            html.Span(each.time_text(language())),
-            each.upload,
-            _values(each),
-            badge(each.check.outcome),
-            (html.Strong if each.fate is Fate.COUNTS else html.Span)(each.fate_text(language())),
-        ]
-        for each in shown
-    ]
-    names = "characteristic attempts.attempt measured upload attempts.values attempts.result"
-    headings = [t(name) for name in (*names.split(), "attempts.state")]
-    rivals = [each for each in shown if each.check.remeasured]
-    form = _settle_form(rivals) if rivals and may("engineer") else None
-    return card(t("attempts.attempts"), table(headings, rows), form)
+    rows = [_row(attempt) for attempt in shown]
+    rivals = [attempt for attempt in shown if attempt.check.remeasured]
+    form = _settle_gear_form(rivals) if rivals and may("engineer") else None
+    return card(t("attempts.attempts"), table([t(name) for name in _HEADINGS], rows), form)
 
 
 def settle_upload_form(uploads: dict[str, str]) -> Content:
+    """Draw the form that says where a whole upload stands in time. `uploads` are its choices."""
     meanings = {name: t(f"corrections.upload_{name}") for name in ("counts", "is_history")}
-    form = _UPLOAD.around(
+    form = _UPLOAD_FORM.around(
         t("corrections.settle_upload"),
-        _UPLOAD.choice("upload", t("corrections.upload_meaning"), uploads),
-        _UPLOAD.choice("meaning", t("means"), meanings, "counts"),
-        _UPLOAD.text("reason", t("corrections.why_this_order")),
-        _UPLOAD.signature(),
+        _UPLOAD_FORM.choice("upload", t("corrections.upload_meaning"), uploads),
+        _UPLOAD_FORM.choice("meaning", t("means"), meanings, "counts"),
+        _UPLOAD_FORM.text("reason", t("corrections.why_this_order")),
+        _UPLOAD_FORM.signature(),
     )
     return html.Div([muted(t("corrections.settle_upload_hint")), form], className="stack")
 
 
-def change_table(changes: Sequence[Change]) -> Content:
-    rows = [
-        [
-            each.part,
-            batch_link(each.part, each.batch),
-            dcc.Link(each.serial, href=gear_url(each.part, each.batch, each.serial)),
-            badge(each.states[0]),
-            [
-                badge(each.states[1] or each.states[0]),
-                muted(t("corrections.lot_learns"))
-                if each.has_failed and each.before == each.after
-                else None,
-            ],
-        ]
-        for each in changes[:ROWS_A_PAGE]
-    ]
-    listed = table([t(name) for name in (*GEAR_KEY, "corrections.at_present", "would_be")], rows)
-    return [muted(t("would_change", count=len(changes))), listed if rows else None]
-
-
-@action(_GEAR.name, "engineer")
+@action(_GEAR_FORM.name, "engineer")
 def settle_gear(values: Values, query: Query) -> Done:
+    """Make the chosen attempt count for the page's gear."""
     try:
-        upload, *chosen = json.loads(values["attempt"])
-        upload, choice = int(upload), Choice(*chosen)
+        upload, *within_upload = json.loads(values["attempt"])
+        upload = int(upload)
+        choice = Choice(*within_upload)
     except (TypeError, ValueError):
         raise refusal("pages.fill_in", label=t("corrections.which_counts")) from None
     gear = (query.get("part"), query.get("batch"), query.get("serial"))
-    changes = settle(store(), upload, values["reason"], actor(values), gear, choice)
+    changes = settle(
+        store(), upload, reason=values["reason"], actor=actor(values), gear=gear, choice=choice
+    )
     return Done(t("corrections.settled_gears", count=len(changes)))
 
 
-@action(_UPLOAD.name, "engineer")
+@action(_UPLOAD_FORM.name, "engineer")
 def settle_upload(values: Values, query: Query) -> Content:
-    upload, reason = integer_in(values, "upload", t("upload")) or 0, values["reason"] or None
-    changes = settle(
-        store(), upload, reason, actor(values), as_history=values["meaning"] == "is_history"
-    )
-    return (
-        Done(t("corrections.settled_gears", count=len(changes)))
-        if reason
-        else change_table(changes)
-    )
+    """Settle the chosen upload. With no reason, only show what that would change."""
+    upload = integer_in(values, "upload", t("upload")) or 0
+    reason = values["reason"] or None
+    as_history = values["meaning"] == "is_history"
+    changes = settle(store(), upload, reason=reason, actor=actor(values), as_history=as_history)
+    if reason is None:
+        return change_table(changes)
+    return Done(t("corrections.settled_gears", count=len(changes)))
 
 
-def _settle_form(attempts: Sequence[Attempt]) -> Content:
-    def key(each: Attempt) -> list[Any]:
-        return [each.upload, each.check.characteristic, each.check.limit.flank, each.number or 0]
-
-    choices = {
-        json.dumps(key(each)): t(
-            "attempts.choice",
-            what=_name(each),
-            upload=each.upload,
-            time=each.time_text(language()),
-            values=_values(each)[:60],
-        )
-        for each in attempts
+def _worth_showing(attempts: Sequence[Attempt]) -> list[Attempt]:
+    """Pick the notable attempts, and good repeats of what still fails: those may be true ones."""
+    failing_limits = {
+        attempt.check.limit
+        for attempt in attempts
+        if attempt.fate is Fate.COUNTS and not attempt.check.passed
     }
-    form = _GEAR.around(
+    shown = []
+    for attempt in attempts:
+        check = attempt.check
+        may_be_true = check.remeasured and check.passed and check.limit in failing_limits
+        if attempt.is_notable or may_be_true:
+            shown.append(attempt)
+    return shown
+
+
+def _row(attempt: Attempt) -> list[Content]:
+    fate = attempt.fate_text(language())
+    return [
+        _name(attempt),
+        attempt.number or "—",
+        html.Span(attempt.time_text(language())),
+        attempt.upload,
+        _values_text(attempt),
+        badge(attempt.check.outcome),
+        html.Strong(fate) if attempt.fate is Fate.COUNTS else html.Span(fate),
+    ]
+
+
+def _settle_gear_form(attempts: Sequence[Attempt]) -> Content:
+    choices = {_choice_key(attempt): _choice_label(attempt) for attempt in attempts}
+    choice = _GEAR_FORM.choice("attempt", t("corrections.which_counts"), choices)
+    form = _GEAR_FORM.around(
         t("corrections.settle"),
-        html.Div(
-            _GEAR.choice("attempt", t("corrections.which_counts"), choices), className="field wide"
-        ),
-        _GEAR.text("reason", t("corrections.why")),
-        _GEAR.signature(),
+        html.Div(choice, className="field wide"),
+        _GEAR_FORM.text("reason", t("corrections.why")),
+        _GEAR_FORM.signature(),
     )
     return html.Div([muted(t("corrections.settle_hint")), form], className="stack")
+
+
+def _choice_key(attempt: Attempt) -> str:
+    """Spell an attempt as `settle_gear` reads it: its upload, then the fields of a `Choice`."""
+    check = attempt.check
+    key = [attempt.upload, check.characteristic, check.limit.flank, attempt.number or 0]
+    return json.dumps(key)
+
+
+def _choice_label(attempt: Attempt) -> str:
+    return t(
+        "attempts.choice",
+        what=_name(attempt),
+        upload=attempt.upload,
+        time=attempt.time_text(language()),
+        values=_values_text(attempt)[:_LONGEST_VALUES_IN_A_CHOICE],
+    )
 
 
 def _name(attempt: Attempt) -> str:
@@ -145,6 +147,6 @@ def _name(attempt: Attempt) -> str:
     return SeriesKey(attempt.part, limit.name, limit.flank).text(language(), brief=True)
 
 
-def _values(attempt: Attempt) -> str:
+def _values_text(attempt: Attempt) -> str:
     unit = unit_label(attempt.check.limit.unit, language())
     return f"{attempt.values_text(language())} {unit}".strip()

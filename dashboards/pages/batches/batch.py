@@ -1,7 +1,8 @@
-"""One batch: its verdict and its gears."""
+"""The page of one batch: its verdict and its gears."""
 
 import numpy as np
 
+from acceptance.batches.batch import Batch
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import VERDICTS
 from dashboards.pages.batches.batch_actions import (
@@ -15,53 +16,65 @@ from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_v
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import (
-    badge,
-    card,
-    columns,
-    figures,
-    notice,
-    title,
-)
+from dashboards.toolkit.widgets import badge, card, columns, figures, notice, title
 from plant.look_up.batches import batch_record
 from schemas.problems import refusal
 
 
 @page("/batch", "batches")
-def batch(query: Query) -> Content:
-    part, name = query.get("part", ""), query.get("batch", "")
-    if (record := batch_record(store(), part, name)) is None:
+def batch_page(query: Query) -> Content:
+    """Draw a batch's verdict, plan, disposition, reports, gears and uploads."""
+    part = query.get("part", "")
+    name = query.get("batch", "")
+    record = batch_record(store(), part, name)
+    if record is None:
         raise refusal("pages.no_batch", part=part, batch=name)
-    own, verdicts, uploads, reports = record
-    old = old_verdicts(part, name)
+    batch, verdicts, uploads, reports = record
+    counts = [(t(state), count) for state, count in batch.states.items()]
     return [
-        title(t("batch_title", batch=name), badge(own.state, large=True), under=part),
-        figures((t("gears"), own.gears), *((t(state), n) for state, n in own.states.items())),
-        notice(t("corrections.old_rules_batch", count=len(old)), "bad") if old else None,
+        title(t("batch_title", batch=name), badge(batch.state, large=True), under=part),
+        figures((t("gears"), batch.gears), *counts),
+        _old_rules_notice(part, name),
         earlier_revision_notice(part, verdicts),
-        *(notice(reason, "open") for reason in own.reasons(language())),
-        notice(t("batches.changed_after_release"), "open") if own.changed_after_release else None,
-        columns(plan_card(own), disposition_card(own, verdicts)),
-        downloads_card(own, reports),
-        _gears(verdicts, query),
+        *_open_points(batch),
+        columns(plan_card(batch), disposition_card(batch, verdicts)),
+        downloads_card(batch, reports),
+        _gears_card(verdicts, query),
         uploads_card(uploads),
     ]
 
 
-def _gears(verdicts: Verdicts, query: Query) -> Content:
+def _old_rules_notice(part: str, batch: str) -> Content:
+    changes = old_verdicts(part, batch)
+    if not changes:
+        return None
+    return notice(t("corrections.old_rules_batch", count=len(changes)), "bad")
+
+
+def _open_points(batch: Batch) -> list[Content]:
+    """Give the reasons for the batch's verdict, and say if it changed after its release."""
+    reasons = [notice(reason, "open") for reason in batch.reasons(language())]
+    changed = notice(t("batches.changed_after_release"), "open")
+    return [*reasons, changed if batch.changed_after_release else None]
+
+
+def _gears_card(verdicts: Verdicts, query: Query) -> Content:
     gears = verdicts.gear_table
     matches = gears.serial.str.contains(query.get("search", ""), case=False, regex=False)
     if "verdict" in query:
         matches &= gears.verdict == query["verdict"]
-    choices = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
-    narrowing = filters(
-        text_filter("search", t("serial"), query),
-        choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),
-    )
-    # Otherwise the table holds every gear, and its own filters are enough.
-    is_narrowed = len(verdicts) > MOST_GEARS or query.keys() & {"search", "verdict"}
+    # Where the table holds every gear, its own filters are enough.
+    needs_filters = len(verdicts) > MOST_GEARS or "search" in query or "verdict" in query
     return card(
         t("report.values"),
-        narrowing if is_narrowed else None,
+        _gear_filters(query) if needs_filters else None,
         *gear_grid(verdicts.take(np.flatnonzero(matches))),
+    )
+
+
+def _gear_filters(query: Query) -> Content:
+    choices = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
+    return filters(
+        text_filter("search", t("serial"), query),
+        choice_filter("verdict", t("verdict"), choices, query.get("verdict"), optional=True),
     )

@@ -22,63 +22,109 @@ from plant.report import FORMATS, Report
 from plant.setup.parts import list_parts
 from schemas.messages import LANGUAGES
 
-_PLAN, _DISPOSE, _VOID = Form("plan"), Form("dispose"), Form("void")
+_PLAN = Form("plan")
 _RESUBMIT = Form("resubmit")
-
-
-def disposition_mark(batch: Batch) -> Content:
-    if batch.changed_after_release:
-        return marked(t("changed_after_release"), "open")
-    return batch.disposition.decision_text(language()) if batch.disposition else "—"
+_DISPOSE = Form("dispose")
+_VOID = Form("void")
 
 
 def plan_card(batch: Batch) -> Content:
-    plan = batch.plan
+    """Draw a batch's plan and its earlier ones. An engineer also gets the forms."""
+    declarations = batch.lot.declarations
+    earlier = [muted(t("report.earlier_plan", plan=old.plan)) for old in declarations[:-1]]
+    warning = None
+    if declarations and declarations[-1].should_stop:
+        warning = notice(t("batches.stop_sampling", part=batch.part), "open")
+    forms = [_plan_form(batch), _resubmit_form(batch)] if may("engineer") else []
+    return card(t("report.plan"), html.P(batch.plan.text(language())), *earlier, warning, *forms)
+
+
+def _plan_form(batch: Batch) -> Content:
     severities = {name: t(f"batches.{name}") for name in SEVERITIES}
-    form = _PLAN.around(
+    return _PLAN.around(
         t("set_plan"),
-        _PLAN.number("lot", t("lot_size"), plan.lot_size or ""),
+        _PLAN.number("lot", t("lot_size"), batch.plan.lot_size or ""),
         _PLAN.number("sample", t("or_sample")),
         _PLAN.choice("aql", t("or_aql"), {aql: aql for aql in aqls()}),
         _PLAN.choice("level", t("level"), {level: level for level in LEVELS}, "II"),
         _PLAN.choice("severity", t("severity"), severities, placeholder=t("by_switching")),
     )
-    again = _RESUBMIT.around(
+
+
+def _resubmit_form(batch: Batch) -> Content:
+    if not (batch.plan.is_sampled and batch.lot.rejecting_plan):
+        return None
+    return _RESUBMIT.around(
         t("corrections.resubmit"),
         _RESUBMIT.text("reason", t("corrections.what_was_done")),
         _RESUBMIT.signature(),
     )
-    forms = [form, again if plan.is_sampled and batch.lot.rejecting_plan else None]
-    earlier = (t("report.earlier_plan", plan=each.plan) for each in batch.lot.declarations[:-1])
-    should_stop = any(each.should_stop for each in batch.lot.declarations[-1:])
-    return card(
-        t("report.plan"),
-        html.P(plan.text(language())),
-        *map(muted, earlier),
-        notice(t("batches.stop_sampling", part=batch.part), "open") if should_stop else None,
-        *forms * may("engineer"),
+
+
+@action(_PLAN.name, "engineer")
+def set_plan(values: Values, query: Query) -> Done:
+    """Declare the form's plan for the page's batch."""
+    batch = declare_plan(
+        store(),
+        part=query.get("part"),
+        batch=query.get("batch", ""),
+        actor=actor(values),
+        lot_size=integer_in(values, "lot", t("lot_size")) or 0,
+        sample=integer_in(values, "sample", t("or_sample")),
+        aql=number_in(values, "aql", "AQL"),
+        level=values["level"],
+        severity=values["severity"] or None,
     )
+    return Done(batch.plan.text(language()))
+
+
+@action(_RESUBMIT.name, "engineer")
+def resubmit_lot(values: Values, query: Query) -> Done:
+    """Have the page's rejected lot judged by a new sample."""
+    resubmit(
+        store(),
+        part=query.get("part"),
+        batch=query.get("batch", ""),
+        reason=values["reason"],
+        actor=actor(values),
+    )
+    return Done(t("report.resubmitted", reason=values["reason"]))
+
+
+def disposition_mark(batch: Batch) -> Content:
+    """Show the decision on a batch in a few words, for a list of batches."""
+    if batch.changed_after_release:
+        return marked(t("changed_after_release"), "open")
+    return batch.disposition.decision_text(language()) if batch.disposition else "—"
 
 
 def disposition_card(batch: Batch, verdicts: Verdicts) -> Content:
-    made = [
-        html.P(f"{each.serial or t('batch')} — {each.text(language())}")
-        for each in batch.dispositions
+    """Draw the decisions on a batch and its gears. An engineer also gets the form."""
+    lines = [
+        html.P(f"{disposition.serial or t('batch')} — {disposition.text(language())}")
+        for disposition in batch.dispositions
     ]
-    form = _DISPOSE.around(
+    if not lines:
+        lines = [muted(t("report.no_disposition"))]
+    form = _disposition_form(batch, verdicts) if may("engineer") else None
+    return card(t("report.disposition"), *lines, form)
+
+
+def _disposition_form(batch: Batch, verdicts: Verdicts) -> Content:
+    decisions = {decision: t(f"batches.{decision}") for decision in DECISIONS}
+    touchable = _what_rework_can_touch(batch, verdicts)
+    return _DISPOSE.around(
         t("record"),
-        _DISPOSE.choice("decision", t("decision"), {d: t(f"batches.{d}") for d in DECISIONS}),
+        _DISPOSE.choice("decision", t("decision"), decisions),
         _DISPOSE.text("serial", t("only_serial")),
-        _DISPOSE.choice("touches", t("rework_touches"), _touchable(batch, verdicts), multi=True),
+        _DISPOSE.choice("touches", t("rework_touches"), touchable, multi=True),
         _DISPOSE.text("reason", t("report.reason")),
         _DISPOSE.signature(),
     )
-    said = made or [muted(t("report.no_disposition"))]
-    return card(t("report.disposition"), *said, form if may("engineer") else None)
 
 
-def _touchable(batch: Batch, verdicts: Verdicts) -> dict[str, str]:
-    """What a rework can name. What the batch has had measured comes first."""
+def _what_rework_can_touch(batch: Batch, verdicts: Verdicts) -> dict[str, str]:
+    """Label what a rework can name. What the batch has had measured comes before the rest."""
     measured = {limit.characteristic for limit in verdicts.limits}
     limits = list_parts(store())[batch.part].limits
     keys = [limit.characteristic for limit in limits if limit.rule is not Rule.NONE]
@@ -86,82 +132,73 @@ def _touchable(batch: Batch, verdicts: Verdicts) -> dict[str, str]:
     return {key: touches_text([key], language()) for key in (TEETH, EVERYTHING, *keys)}
 
 
+@action(_DISPOSE.name, "engineer")
+def record_disposition(values: Values, query: Query) -> Done:
+    """Record a decision on the page's batch, or on one of its gears."""
+    disposition = dispose(
+        store(),
+        part=query.get("part"),
+        batch=query.get("batch", ""),
+        serial=values["serial"],
+        decision=values["decision"],
+        reason=values["reason"],
+        actor=actor(values),
+        touches=values.get("touches") or (),
+    )
+    return Done(disposition.text(language()))
+
+
 def downloads_card(batch: Batch, issued: list[Report]) -> Content:
-    names = {"part": batch.part, "batch": batch.batch}
-    reports = [
-        download_link(
-            f"{format.upper()} · {lang.upper()}",
-            url("/api/v1/report", format=format, lang=lang, **names),
-        )
-        for format in FORMATS
-        for lang in LANGUAGES
-    ]
-    readings = download_link(t("readings_xlsx"), url("/files/readings.xlsx", **names))
-    earlier = [
-        html.A(
-            f"№ {each.number} ({each.format}, {each.language})",
-            href=f"/api/v1/reports/{each.number}",
-            download="",
-        )
-        for each in issued
-    ]
+    """Draw the buttons for a new report and for the readings, and links to the issued reports."""
+    batch_key = {"part": batch.part, "batch": batch.batch}
+    buttons = []
+    for file_format in FORMATS:
+        for lang in LANGUAGES:
+            address = url("/api/v1/report", format=file_format, lang=lang, **batch_key)
+            buttons.append(download_link(f"{file_format.upper()} · {lang.upper()}", address))
+    buttons.append(download_link(t("readings_xlsx"), url("/files/readings.xlsx", **batch_key)))
     return card(
         t("report.title"),
-        html.Div([*reports, readings], className="row"),
-        html.Div(earlier, className="row"),
+        html.Div(buttons, className="row"),
+        html.Div([_report_link(report) for report in issued], className="row"),
     )
+
+
+def _report_link(report: Report) -> Content:
+    words = f"№ {report.number} ({report.format}, {report.language})"
+    return html.A(words, href=f"/api/v1/reports/{report.number}", download="")
 
 
 def uploads_card(uploads: list[dict[str, Any]]) -> Content:
-    live = {
-        str(u["upload"]): f"{u['upload']}: {u['files'][0]['name']}"
-        for u in uploads
-        if not u["void_reason"]
-    }
-    form = _VOID.around(
+    """List a batch's uploads. An engineer also gets the forms to replace, void and settle one."""
+    content = [upload_table(uploads)]
+    if may("engineer"):
+        choices = {
+            str(upload["upload"]): f"{upload['upload']}: {upload['files'][0]['name']}"
+            for upload in uploads
+            if not upload["void_reason"]
+        }
+        content += [
+            replace_form(choices),
+            muted(t("void_hint")),
+            _void_form(choices),
+            settle_upload_form(choices),
+        ]
+    return folded(t("files"), *content)
+
+
+def _void_form(uploads: dict[str, str]) -> Content:
+    return _VOID.around(
         t("void"),
-        _VOID.choice("upload", t("upload"), live),
+        _VOID.choice("upload", t("upload"), uploads),
         _VOID.text("reason", t("why_void")),
         _VOID.signature(),
     )
-    forms = [replace_form(live), muted(t("void_hint")), form, settle_upload_form(live)]
-    return folded(t("files"), upload_table(uploads), *forms * may("engineer"))
-
-
-@action(_PLAN.name, "engineer")
-def set_plan(values: Values, query: Query) -> Done:
-    batch = declare_plan(
-        store(),
-        query.get("part"),
-        query.get("batch", ""),
-        actor(values),
-        integer_in(values, "lot", t("lot_size")) or 0,
-        integer_in(values, "sample", t("or_sample")),
-        number_in(values, "aql", "AQL"),
-        values["level"],
-        values["severity"] or None,
-    )
-    return Done(batch.plan.text(language()))
-
-
-@action(_RESUBMIT.name, "engineer")
-def resubmit_lot(values: Values, query: Query) -> Done:
-    resubmit(store(), query.get("part"), query.get("batch", ""), values["reason"], actor(values))
-    return Done(t("report.resubmitted", reason=values["reason"]))
-
-
-@action(_DISPOSE.name, "engineer")
-def record_disposition(values: Values, query: Query) -> Done:
-    said = (values["serial"], values["decision"], values["reason"])
-    touches = values.get("touches") or ()
-    made = dispose(
-        store(), query.get("part"), query.get("batch", ""), *said, actor(values), touches
-    )
-    return Done(made.text(language()))
 
 
 @action(_VOID.name, "engineer")
 def void(values: Values, query: Query) -> Done:
+    """Void the chosen upload, and judge its gears without it."""
     upload = integer_in(values, "upload", t("upload")) or 0
     changes = void_upload(store(), upload, values["reason"], actor(values))
     return Done(t("voided", upload=upload, count=len(changes)))

@@ -1,34 +1,27 @@
-"""Every batch: search, filter and sort."""
-
-from typing import Any
+"""The list of every batch, to search, filter and sort."""
 
 from acceptance.batches.batch import Batch
-from acceptance.verdicts.outcomes import VERDICTS
+from acceptance.verdicts.outcomes import REJECTED, VERDICTS
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.grid import Column, Row, grid, verdict_cell
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import (
-    batch_url,
-    button_link,
-    card,
-    empty_state,
-    title,
-)
+from dashboards.toolkit.widgets import batch_url, button_link, card, empty_state, title
 from plant.look_up.batches import list_batches
 
-_COUNTS = ("gears", "lot_size", "rejected", "incomplete")
+_NEWEST_FIRST = "-measured"
 
 
 @page("/batches", "batches")
-def batches(query: Query) -> Content:
-    every = list_batches(store())
+def batches_page(query: Query) -> Content:
+    """Draw the batches that match the address's search, part and verdict."""
+    batches = list_batches(store())
     heading = title(t("menu_batches"))
-    if not every:
+    if not batches:
         to_station = button_link(t("menu_station"), "/station")
         return [heading, empty_state(t("no_readings"), t("no_readings_hint"), to_station)]
-    found = [batch for batch in every if _matches(batch, query)]
-    parts = {part: part for part in sorted({batch.part for batch in every})}
+    matching = [batch for batch in batches if _matches(batch, query)]
+    parts = {part: part for part in sorted({batch.part for batch in batches})}
     verdicts = {verdict: t(f"common.{verdict}") for verdict in VERDICTS}
     return [
         heading,
@@ -37,44 +30,63 @@ def batches(query: Query) -> Content:
             choice_filter("part", t("part"), parts, query.get("part"), optional=True),
             choice_filter("verdict", t("verdict"), verdicts, query.get("verdict"), optional=True),
         ),
-        card(None, batch_grid(found, query.get("sort", "-measured"))),
+        card(None, batch_grid(matching, query.get("sort", _NEWEST_FIRST))),
     ]
 
 
-def batch_grid(batches: list[Batch], order: str = "-measured") -> Content:
-    """`order` is a column's name, after a minus if it is to fall."""
+def batch_grid(batches: list[Batch], order: str = _NEWEST_FIRST) -> Content:
+    """Draw batches as a table. `order` names the column to sort by, after a minus to descend."""
     columns = [
         Column("batch", t("batch")),
         Column("part", t("part")),
         Column("verdict", t("verdict"), "verdict"),
         Column("decision", t("decision")),
-        *(Column(name, t(name), "number") for name in _COUNTS),
+        Column("gears", t("gears"), "number"),
+        Column("lot_size", t("lot_size"), "number"),
+        Column("rejected", t("rejected"), "number"),
+        Column("incomplete", t("incomplete"), "number"),
         Column("measured", t("measured"), "time"),
     ]
-    ways: dict[str, Any] = {order.removeprefix("-"): "desc" if order.startswith("-") else "asc"}
-    columns = [column._replace(sort=ways.get(column.field)) for column in columns]
-    return grid("batches", columns, list(map(_row, batches)))
+    columns = [_with_sorting(column, order) for column in columns]
+    return grid("batches", columns, [_row(batch) for batch in batches])
+
+
+def _with_sorting(column: Column, order: str) -> Column:
+    if order == column.field:
+        return column._replace(sort="asc")
+    if order == f"-{column.field}":
+        return column._replace(sort="desc")
+    return column
 
 
 def _matches(batch: Batch, query: Query) -> bool:
     words = query.get("search", "").casefold().split()
+    names = f"{batch.part} {batch.batch}".casefold()
     return (
-        all(word in f"{batch.part} {batch.batch}".casefold() for word in words)
+        all(word in names for word in words)
         and query.get("part", batch.part) == batch.part
         and query.get("verdict", batch.verdict) == batch.verdict
     )
 
 
 def _row(batch: Batch) -> Row:
-    counts = (batch.gears, batch.plan.lot_size, batch.states["rejected"], batch.incomplete)
-    decision = batch.disposition and batch.disposition.decision_text(language())
+    measured_at = batch.last_measured_at
     return {
         "batch": batch.batch,
         "batch_url": batch_url(batch.part, batch.batch),
         "part": batch.part,
         **verdict_cell(batch.state),
-        "decision": t("changed_after_release") if batch.changed_after_release else decision,
-        "decision_tone": "open" if batch.changed_after_release else None,
-        **dict(zip(_COUNTS, counts, strict=True)),
-        "measured": batch.last_measured_at and batch.last_measured_at.isoformat(" ", "seconds"),
+        **_decision_cell(batch),
+        "gears": batch.gears,
+        "lot_size": batch.plan.lot_size,
+        "rejected": batch.states[REJECTED],
+        "incomplete": batch.incomplete,
+        "measured": measured_at.isoformat(" ", "seconds") if measured_at else None,
     }
+
+
+def _decision_cell(batch: Batch) -> Row:
+    if batch.changed_after_release:
+        return {"decision": t("changed_after_release"), "decision_tone": "open"}
+    decision = batch.disposition.decision_text(language()) if batch.disposition else None
+    return {"decision": decision, "decision_tone": None}

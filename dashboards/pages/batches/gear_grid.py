@@ -1,11 +1,13 @@
 """Gears as a table, with a column for each measured characteristic."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from acceptance.parts.limits import Limit
 from acceptance.verdicts.gears import Gear, Verdicts
-from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, VERDICTS
-from dashboards.pages.station.verdict_cards import attempts_text
+from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
+from dashboards.pages.station.verdict_cards import attempts_text, most_severe, worst_first
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.grid import Column, Row, grid, verdict_cell
 from dashboards.toolkit.registry import Content
@@ -16,31 +18,43 @@ from schemas.units import WORD, unit_label
 MOST_GEARS = 10_000
 
 
-def gear_grid(verdicts: Verdicts, *names: str) -> Content:
-    """The worst first. `names` may be "part" and "batch", where the gears differ in them."""
-    kept = verdicts.take(np.argsort(-verdicts.severity, kind="stable")[:MOST_GEARS])
-    headings = {limit: _heading(limit) for limit in kept.limits}
-    used = [kept.limits[at] for at in np.unique(kept.check_table.limit)]
-    values = {
-        headings[limit]: Column(
-            f"v{n}", headings[limit], "name" if limit.unit == WORD else "number"
-        )
-        for n, limit in enumerate(used)
+def gear_grid(verdicts: Verdicts, *key_columns: str) -> list[Content]:
+    """Draw gears as a table, the worst first, and say if there were too many for it.
+
+    `key_columns` may be "part" and "batch", where the gears differ in them.
+    """
+    shown = most_severe(verdicts, MOST_GEARS)
+    value_columns, field_by_limit_id = _value_columns(shown)
+    rows = [_row(gear, key_columns, field_by_limit_id) for gear in worst_first(shown)]
+
+    columns = [Column("serial", t("serial")), Column("verdict", t("verdict"), "verdict")]
+    columns += [Column(name, t(name)) for name in key_columns]
+    if any(row["remarks"] for row in rows):
+        columns.append(Column("remarks", t("remarks"), "text"))
+    columns += value_columns
+    columns.append(Column("measured", t("measured"), "time"))
+    is_cut = len(verdicts) > MOST_GEARS
+    cut_note = muted(t("worst_gears", count=MOST_GEARS)) if is_cut else None
+    return [cut_note, grid("gears", columns, rows)]
+
+
+def _value_columns(verdicts: Verdicts) -> tuple[list[Column], dict[int, str]]:
+    """Make the columns of the checked limits. Limits with the same heading share a column.
+
+    Also returns each limit's field, by the limit's `id`, since hashing a limit for every check
+    would take most of the time.
+    """
+    limits = [verdicts.limits[position] for position in np.unique(verdicts.check_table.limit)]
+    headings = [_heading(limit) for limit in limits]
+    by_heading = {}
+    for number, (limit, heading) in enumerate(zip(limits, headings, strict=True)):
+        is_word = limit.unit == WORD
+        by_heading[heading] = Column(f"v{number}", heading, "name" if is_word else "number")
+    fields = {
+        id(limit): by_heading[heading].field
+        for limit, heading in zip(limits, headings, strict=True)
     }
-    # By identity, since hashing a limit for each check would take most of the time.
-    fields = {id(limit): values[headings[limit]].field for limit in used}
-    gears = sorted(kept, key=lambda gear: -VERDICTS.index(gear.verdict))
-    rows = [_row(gear, names, fields) for gear in gears]
-    columns = [
-        Column("serial", t("serial")),
-        Column("verdict", t("verdict"), "verdict"),
-        *(Column(name, t(name)) for name in names),
-        *[Column("remarks", t("remarks"), "text")] * any(row["remarks"] for row in rows),
-        *values.values(),
-        Column("measured", t("measured"), "time"),
-    ]
-    cut = muted(t("worst_gears", count=MOST_GEARS)) if len(verdicts) > MOST_GEARS else None
-    return [cut, grid("gears", columns, rows)]
+    return list(by_heading.values()), fields
 
 
 def _heading(limit: Limit) -> str:
@@ -48,20 +62,30 @@ def _heading(limit: Limit) -> str:
     return ", ".join(filter(None, [name, unit_label(limit.unit, language())]))
 
 
-def _row(gear: Gear, names: tuple[str, ...], fields: dict[int, str]) -> Row:
-    is_unsaid = gear.remeasured and not any(check.has_failed for check in gear.checks)
+def _row(gear: Gear, key_columns: Sequence[str], field_by_limit_id: Mapping[int, str]) -> Row:
     row = {
         "serial": gear.serial,
         "serial_url": gear_url(gear.part, gear.batch, gear.serial),
-        "remarks": " ".join([*gear.remarks(language()), *[attempts_text(gear)] * is_unsaid]),
-        "measured": gear.measured_at and gear.measured_at.isoformat(" ", "seconds"),
+        "remarks": _remarks(gear),
+        "measured": gear.measured_at.isoformat(" ", "seconds") if gear.measured_at else None,
         **verdict_cell(gear.state),
-        **{name: getattr(gear, name) for name in names},
-        **({"batch_url": batch_url(gear.part, gear.batch)} if "batch" in names else {}),
+        **{name: getattr(gear, name) for name in key_columns},
     }
+    if "batch" in key_columns:
+        row["batch_url"] = batch_url(gear.part, gear.batch)
     for check in gear.checks:
-        field = fields[id(check.limit)]
+        field = field_by_limit_id[id(check.limit)]
         row[field] = check.value_text(language()) if check.limit.unit == WORD else check.value
-        if check.result in (FAIL, INCOMPLETE):
-            row[f"{field}_tone"] = "bad" if check.result == FAIL and check.decides else "open"
+        if check.result == FAIL and check.decides:
+            row[f"{field}_tone"] = "bad"
+        elif check.result in (FAIL, INCOMPLETE):
+            row[f"{field}_tone"] = "open"
     return row
+
+
+def _remarks(gear: Gear) -> str:
+    remarks = gear.remarks(language())
+    # Where a check has failed, its own remark speaks of the re-measurement.
+    if gear.remeasured and not any(check.has_failed for check in gear.checks):
+        remarks = [*remarks, attempts_text(gear)]
+    return " ".join(remarks)

@@ -1,17 +1,15 @@
-"""Verdicts of an earlier release that today's rules would not give."""
-
-from collections.abc import Sequence
+"""Verdicts made by earlier rules or under an earlier revision, and judging those gears again."""
 
 from dash import dcc
 from flask import current_app
 
 from acceptance.verdicts.gears import Verdicts
-from dashboards.pages.batches.attempt_list import change_table
+from dashboards.pages.batches.change_tables import change_table, lot_change_table
 from dashboards.toolkit.context import may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor
 from dashboards.toolkit.registry import Content, Query
-from dashboards.toolkit.widgets import ROWS_A_PAGE, badge, batch_link, card, muted, notice, table
-from plant.correct.changes import Changes, LotChange
+from dashboards.toolkit.widgets import card, notice
+from plant.correct.changes import Changes
 from plant.correct.rejudge import OldVerdicts, rejudge
 from plant.setup.parts import list_parts
 
@@ -19,54 +17,40 @@ _FORM = Form("old-rules")
 
 
 def old_verdicts(part: str | None = None, batch: str | None = None) -> Changes:
-    remembered = current_app.extensions.setdefault("old_verdicts", OldVerdicts())
-    return remembered.of(store(), part, batch)
+    """List what today's rules would change. The server keeps the answer between requests."""
+    cache: OldVerdicts = current_app.extensions.setdefault("old_verdicts", OldVerdicts())
+    return cache.of(store(), part, batch)
 
 
 def earlier_revision_notice(part: str, verdicts: Verdicts) -> Content:
+    """Say how many of the gears were judged under an earlier revision of the part, if any."""
     newest = list_parts(store())[part].revision
-    if not (count := int((verdicts.gear_table.revision != newest).sum())):
+    count = int((verdicts.gear_table.revision != newest).sum())
+    if not count:
         return None
     link = dcc.Link(t("part.to_revisions"), href=url("/part", part=part))
     return notice([t("part.newer_revision", revision=newest, count=count), " ", link], "open")
 
 
 def rejudge_preview(changes: Changes) -> list[Content]:
-    """The lots come first, since one may have been shipped."""
-    return [*_lot_table(changes.lots), *change_table(changes)]
+    """Show what judging again would change. The lots come first, as one may have been shipped."""
+    return [*lot_change_table(changes.lots), *change_table(changes)]
 
 
 def rejudged(changes: Changes) -> Done:
-    said = [t("rejudged", count=len(changes))]
+    """Say how many gears and lots were changed by judging again."""
+    sentences = [t("rejudged", count=len(changes))]
     if changes.lots:
-        said.append(t("corrections.lots_changed", count=len(changes.lots)))
-    return Done(" ".join(said))
-
-
-def _lot_table(lots: Sequence[LotChange]) -> list[Content]:
-    if not lots:
-        return []
-    rows = [
-        [
-            lot.part,
-            batch_link(lot.part, lot.batch),
-            badge(lot.before),
-            badge(lot.after),
-            t("corrections.is_released") if lot.released else "",
-        ]
-        for lot in sorted(lots, key=lambda lot: not lot.released)[:ROWS_A_PAGE]
-    ]
-    released = sum(lot.released for lot in lots)
-    return [
-        notice(t("corrections.released_would_change", count=released), "bad") if released else None,
-        muted(t("corrections.lots_would_change", count=len(lots))),
-        table([*map(t, ("part", "batch", "corrections.at_present", "would_be")), ""], rows),
-    ]
+        sentences.append(t("corrections.lots_changed", count=len(changes.lots)))
+    return Done(" ".join(sentences))
 
 
 def old_verdicts_card(changes: Changes) -> Content:
-    """It stands outside the part of the page that refreshes, which would wipe what is typed."""
-    if not (changes or changes.lots):
+    """Draw what today's rules would change, with the engineer's form to apply it.
+
+    Keep it outside any part of a page that refreshes itself, which would wipe what is typed.
+    """
+    if not changes and not changes.lots:
         return None
     form = _FORM.around(
         t("judge_again"), _FORM.text("reason", t("report.reason")), _FORM.signature()
@@ -81,5 +65,13 @@ def old_verdicts_card(changes: Changes) -> Content:
 
 @action(_FORM.name, "engineer")
 def judge_again(values: Values, query: Query) -> Done:
-    changes = rejudge(store(), None, None, values["reason"], actor(values), keep_revision=True)
+    """Judge every gear by today's rules, each under its present revision."""
+    changes = rejudge(
+        store(),
+        part=None,
+        batch=None,
+        reason=values["reason"],
+        actor=actor(values),
+        keep_revision=True,
+    )
     return rejudged(changes)

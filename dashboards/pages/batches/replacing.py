@@ -1,5 +1,7 @@
 """The form by which an engineer replaces an upload with a corrected file."""
 
+from collections.abc import Sequence
+
 from dash import html
 
 from dashboards.toolkit.context import language, site, store, t
@@ -9,53 +11,70 @@ from dashboards.toolkit.widgets import muted
 from dashboards.web.uploading import dropped_file
 from ingest.options import ReadOptions
 from ingest.source import bundle
+from plant.correct.changes import Change
 from plant.correct.replace import replace_upload
 from plant.upload.storing import Replacing, Upload
 from schemas.problems import refusal
 
-_REPLACE = Form("replace")
-_GEARS_NAMED = 20
+_FORM = Form("replace")
+_MOST_GEARS_NAMED = 20
 
 
 def replace_form(uploads: dict[str, str]) -> Content:
-    form = _REPLACE.around(
+    """Draw the form. `uploads` labels those that can be replaced, by number."""
+    form = _FORM.around(
         t("replace"),
-        _REPLACE.choice("upload", t("upload_to_replace"), uploads),
-        _REPLACE.files(t("corrected_file")),
-        _REPLACE.text("reason", t("what_was_corrected")),
-        _REPLACE.signature(),
+        _FORM.choice("upload", t("upload_to_replace"), uploads),
+        _FORM.files(t("corrected_file")),
+        _FORM.text("reason", t("what_was_corrected")),
+        _FORM.signature(),
     )
     return html.Div([muted(t("replace_hint")), form], className="stack")
 
 
-@action(_REPLACE.name, "engineer", takes_files=True)
+@action(_FORM.name, "engineer", takes_files=True)
 def replace(values: Values, query: Query) -> Done:
+    """Store the corrected file in place of the chosen upload, and say what came of it."""
     filled(values, "upload", t("upload_to_replace"))
-    replacing = Replacing(integer_in(values, "upload", t("upload")) or 0, values["reason"])
-    sources = bundle([dropped_file(*each) for each in values["files"]])
+    old_upload = integer_in(values, "upload", t("upload")) or 0
+    replacing = Replacing(old_upload, values["reason"])
+    sources = bundle([dropped_file(name, data_url) for name, data_url in values["files"]])
     if len(sources) != 1:
         raise refusal("pages.one_corrected_file")
     upload = replace_upload(
-        store(), replacing, sources[0], ReadOptions(), actor(values), listener=site().notifier
+        store(),
+        replacing,
+        source=sources[0],
+        options=ReadOptions(),
+        actor=actor(values),
+        listener=site().notifier,
     )
-    is_plain = upload.verdicts.all_accepted and not (upload.left_out or upload.warnings)
-    return Done(_outcome(upload), tone="good" if is_plain else "open")
+    is_all_well = upload.verdicts.all_accepted and not upload.left_out and not upload.warnings
+    return Done(_outcome_text(upload), tone="good" if is_all_well else "open")
 
 
-def _outcome(upload: Upload) -> str:
-    states = upload.verdicts.states.items()
-    counts = ", ".join(f"{t(f'common.{state}').lower()} {n}" for state, n in states if n)
-    said = [t("replaced", upload=upload.id, old=upload.replaces, counts=counts)]
+def _outcome_text(upload: Upload) -> str:
+    counts = [
+        f"{_state_text(state)} {count}" for state, count in upload.verdicts.states.items() if count
+    ]
+    sentences = [t("replaced", upload=upload.id, old=upload.replaces, counts=", ".join(counts))]
     if upload.left_out:
-        gears = [
-            f"{each.batch} {each.serial} ({t(_state_after(each.states[1])).lower()})"
-            for each in upload.left_out[:_GEARS_NAMED]
-        ]
-        if len(upload.left_out) > _GEARS_NAMED:
-            gears.append("…")
-        said.append(t("left_out_of_file", count=len(upload.left_out), gears=", ".join(gears)))
-    return " ".join([*said, *(each.text(language()) for each in upload.warnings)])
+        sentences.append(_left_out_text(upload.left_out))
+    sentences += [warning.text(language()) for warning in upload.warnings]
+    return " ".join(sentences)
 
 
-def _state_after(state: str | None) -> str:
-    return f"common.{state}" if state else "leaves_the_lists"
+def _left_out_text(left_out: Sequence[Change]) -> str:
+    """Name the gears that the corrected file no longer has, with what becomes of each."""
+    gears = []
+    for change in left_out[:_MOST_GEARS_NAMED]:
+        _, after = change.states
+        gears.append(f"{change.batch} {change.serial} ({_state_text(after)})")
+    if len(left_out) > _MOST_GEARS_NAMED:
+        gears.append("…")
+    return t("left_out_of_file", count=len(left_out), gears=", ".join(gears))
+
+
+def _state_text(state: str | None) -> str:
+    code = f"common.{state}" if state else "leaves_the_lists"
+    return t(code).lower()

@@ -11,21 +11,20 @@ from dashboards.toolkit.widgets import marked, table, when
 
 
 def upload_table(uploads: list[dict[str, Any]]) -> Content:
-    rows = [
-        [
-            upload["upload"],
-            [html.P(_original_link(upload["upload"], file["name"])) for file in upload["files"]],
-            [when(upload["uploaded_at"]), ", ", upload["uploaded_by"]],
-            _remarks(upload),
-        ]
-        for upload in uploads
-    ]
+    """Draw each upload's number, files, time and sender, with any correction made to it."""
+    rows = [_row(upload) for upload in uploads]
     return table([t("upload"), t("original_file"), t("uploaded"), ""], rows)
 
 
-def _remarks(upload: dict[str, Any]) -> Content:
-    said = ". ".join(upload_remarks(upload, language()))
-    return marked(said, "bad") if upload["void_reason"] else said
+def _row(upload: dict[str, Any]) -> list[Content]:
+    number = upload["upload"]
+    remarks = ". ".join(upload_remarks(upload, language()))
+    return [
+        number,
+        [html.P(_original_link(number, file["name"])) for file in upload["files"]],
+        [when(upload["uploaded_at"]), ", ", upload["uploaded_by"]],
+        marked(remarks, "bad") if upload["void_reason"] else remarks,
+    ]
 
 
 def _original_link(upload: int, name: str) -> Content:

@@ -1,1 +1,1 @@
-"""The catalogue of parts."""
+"""The catalogue of parts, and the form in which a part is defined."""

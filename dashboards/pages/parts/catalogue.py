@@ -14,21 +14,23 @@ from plant.setup.parts import list_parts
 
 
 @page("/parts", "parts")
-def parts(query: Query) -> Content:
-    known = list_parts(store())
-    new = button_link(t("new_part"), "/part") if may("engineer") else None
-    if not known:
-        return [title(t("menu_parts")), empty_state(t("no_parts"), t("no_parts_hint"), new)]
+def parts_page(query: Query) -> Content:
+    """Draw the table of parts. An engineer also gets the button for a new one."""
+    parts = list_parts(store())
+    new_part = button_link(t("new_part"), "/part") if may("engineer") else None
+    if not parts:
+        return [title(t("menu_parts")), empty_state(t("no_parts"), t("no_parts_hint"), new_part)]
     return [
-        title(t("menu_parts"), new),
-        card(None, part_grid(known.values(), list_batches(store()))),
+        title(t("menu_parts"), new_part),
+        card(None, part_grid(parts.values(), list_batches(store()))),
     ]
 
 
 def part_grid(parts: Iterable[Specification], batches: Iterable[Batch]) -> Content:
-    by_part: dict[str, list[Batch]] = {}
+    """Draw parts as a table, with the counts of their gears among `batches`."""
+    batches_by_part: dict[str, list[Batch]] = {}
     for batch in batches:
-        by_part.setdefault(batch.part, []).append(batch)
+        batches_by_part.setdefault(batch.part, []).append(batch)
     columns = [
         Column("part", t("part")),
         Column("name", t("parts.key_name")),
@@ -38,7 +40,8 @@ def part_grid(parts: Iterable[Specification], batches: Iterable[Batch]) -> Conte
         *(Column(name, t(name), "number") for name in ("revision", "gears", "rejected")),
         Column("measured", t("measured"), "time"),
     ]
-    return grid("parts", columns, [_row(each, by_part.get(each.part, [])) for each in parts])
+    rows = [_row(part, batches_by_part.get(part.part, [])) for part in parts]
+    return grid("parts", columns, rows)
 
 
 def _row(part: Specification, batches: list[Batch]) -> Row:
@@ -50,7 +53,7 @@ def _row(part: Specification, batches: list[Batch]) -> Row:
         "name": definition.name,
         "standard": clause_text(definition.standard or "drawing", language()),
         "accuracy": str(getattr(definition, "accuracy", None) or ""),
-        "module": definition.module and float(definition.module),
+        "module": None if definition.module is None else float(definition.module),
         "teeth": definition.teeth,
         "revision": part.revision,
         "gears": sum(batch.gears for batch in batches),

@@ -1,22 +1,22 @@
-"""One part: its form, its tolerances and its revisions."""
+"""The page of one part: its form, its tolerances and its revisions."""
 
 import json
-from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html
 
+from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification, specify
 from acceptance.standards import STANDARDS
 from acceptance.verdicts.checks import clause_text, limits_text
-from dashboards.pages.batches.old_verdicts import rejudge_preview, rejudged
 from dashboards.pages.parts.capability_rows import capability_boxes
 from dashboards.pages.parts.k_chart_boxes import k_chart_boxes
-from dashboards.pages.parts.limit_rows import Definition, limit_boxes, limit_keys
-from dashboards.pages.parts.part_form import FORM, definition_from, fields_for, in_words
+from dashboards.pages.parts.limit_boxes import limit_boxes
+from dashboards.pages.parts.limit_rows import Definition, limit_keys
+from dashboards.pages.parts.part_form import FORM, definition_from, standard_boxes
+from dashboards.pages.parts.revisions import revisions_card
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import (
     Done,
-    Form,
     Values,
     action,
     actor,
@@ -36,62 +36,45 @@ from dashboards.toolkit.widgets import (
     problem_list,
     table,
     title,
-    when,
 )
-from dashboards.web.uploading import answer_for, held_files, is_held
+from dashboards.web.uploading import Held, answer_for, held_files, is_held
 from ingest.drafts.part import drafted_definitions
 from ingest.options import ReadOptions
 from plant.control.series import SeriesKey
-from plant.correct.rejudge import rejudge
 from plant.setup.parts import add_parts, list_parts, list_revisions
 from plant.setup.profiles import list_profiles
 from plant.upload.questions import own_features
 from schemas.problems import InputError, refusal
 from schemas.units import unit_label
 
-_REJUDGE = Form("rejudge")
 _NO_STANDARD = "none"
-_BLANK_ROWS, _MOST_BLANK_ROWS = 3, 99
+_UNNAMED_PART = "…"  # stands for the part's number in previews, until one is typed
+_BLANK_ROWS = 3
+_ROWS_ADDED_AT_ONCE = 5
+_MOST_BLANK_ROWS = 99
 
 
 @page("/part", "parts")
-def part(query: Query) -> Content:
+def part_page(query: Query) -> Content:
+    """Draw a part's tolerances and revisions. An engineer also gets the form, for a new part too.
+
+    The address may name a held `file` from which to draft the part, and the `new` part's number.
+    """
     name = query.get("part", "")
-    own, history = list_parts(store()).get(name), list_revisions(store(), name)
-    its_gears = own and button_link(t("part.its_gears"), url("/gears", part=name))
-    heading = title(name or t("new_part"), its_gears, under=own and own.definition.name)
-    if not (own or may("engineer")):
+    part = list_parts(store()).get(name)
+    if part is None and not may("engineer"):
         raise refusal("access.needs_role", role="engineer")
-    if not may("engineer"):
-        return [heading, own and card(t("tolerances"), _tolerances(own)), _revisions(history)]
-    standards = {each.name: clause_text(each.name, language()) for each in STANDARDS}
-    standards[_NO_STANDARD] = t("drawing_only")
-    before = _as_drawn(query)
-    is_gear = "module" in before or "limits" not in before
-    usual = (own.definition.standard if own else is_gear and STANDARDS[0].name) or _NO_STANDARD
-    chosen = query.get("standard") if query.get("standard") in standards else usual
-    asked = query.get("rows", "")
-    blank = min(int(asked[:3]), _MOST_BLANK_ROWS) if asked.isdecimal() else _BLANK_ROWS
-    more_rows = button_link(t("part.more_rows"), url("/part", **{**query, "rows": blank + 5}))
-    has_file = is_held(query.get("file", ""))
-    form = FORM.around(
-        t("part.save_and_judge" if has_file else "save_revision"),
-        FORM.hidden("standard", chosen or ""),
-        FORM.text("id", t("part_id"), name or query.get("new", ""), disabled=bool(own)),
-        *fields_for(None if chosen == _NO_STANDARD else chosen, before),
-        limit_boxes(FORM, before, blank),
-        html.Div(more_rows, className="row whole"),
-        html.Div(id="understood", className="whole stack"),
-        k_chart_boxes(FORM, before),
-        capability_boxes(FORM, before),
-        FORM.signature(),
-    )
+    heading = _heading(name, part)
+    revisions = revisions_card(list_revisions(store(), name))
+    if part is not None and not may("engineer"):
+        return [heading, card(t("tolerances"), _tolerances(part)), revisions]
+
     cards = [
-        card(None, filters(choice_filter("standard", t("standard"), standards, chosen)), form),
+        _form_card(part, query),
         card(t("tolerances"), html.Div(id="tolerances", className="stack")),
     ]
-    drafted = notice(t("part.drafted"), "open") if has_file else None
-    return [heading, drafted, html.Div(cards, className="part"), _revisions(history)]
+    drafted = notice(t("part.drafted"), "open") if _has_held_file(query) else None
+    return [heading, drafted, html.Div(cards, className="part"), revisions]
 
 
 @callback(
@@ -101,11 +84,13 @@ def part(query: Query) -> Content:
     State("url", "search"),
 )
 def preview(fields: list[str], search: str) -> Content:
+    """Show the tolerances that follow from the form as it stands, or what it still lacks."""
     if not fields:
         return None
-    values, query = form_values(ctx.inputs_list[0]), parse_query(search)
+    values = form_values(ctx.inputs_list[0])
+    query = parse_query(search)
     try:
-        return _tolerances(_specified(values, values["id"] or "…", query))
+        return _tolerances(_specified(values, values["id"] or _UNNAMED_PART, query))
     except InputError as error:
         return [muted(t("tolerances_hint")), problem_list(error.problems, "plain")]
 
@@ -122,109 +107,142 @@ def show_understood(fields: list[str], search: str) -> Content:
         return None
     values = form_values(ctx.inputs_list[0])
     query = parse_query(search)
+    has_standard = values["standard"] != _NO_STANDARD
     try:
-        limit_keys(values, _as_drawn(query), values["standard"] != _NO_STANDARD)
+        limit_keys(values, _starting_definition(query), has_standard)
     except InputError as error:
         return problem_list(error.problems, "open", announced=False)
     try:
-        understood = _specified(values, values["id"] or "…", query).understood(language())
+        part = _specified(values, values["id"] or _UNNAMED_PART, query)
+        understood = part.understood(language())
     except InputError:
         return None  # the preview of the tolerances says why
-    return [html.H2(t("part.understood")), facts(*understood.items())] if understood else None
+    if not understood:
+        return None
+    return [html.H2(t("part.understood")), facts(*understood.items())]
 
 
 @action(FORM.name, "engineer")
 def save(values: Values, query: Query) -> Done:
-    new = _specified(values, filled(values, "id", t("part_id")), query)
-    if new.part != query.get("part") and new.part in list_parts(store()):
-        raise refusal("pages.part_exists", part=new.part)
-    [added] = add_parts(store(), [new], actor(values))
-    message = t(
-        "saved_revision" if added.changed else "unchanged", revision=added.specification.revision
-    )
-    if not is_held(ticket := query.get("file", "")):
-        return Done(message, url("/part", part=new.part))
-    if new.part != query.get("new"):
-        answer_for(ticket, {"part": new.part})
+    """Store the form as a new part or revision. A held file then goes back to the station."""
+    specification = _specified(values, filled(values, "id", t("part_id")), query)
+    name = specification.part
+    if name != query.get("part") and name in list_parts(store()):
+        raise refusal("pages.part_exists", part=name)
+    [added] = add_parts(store(), [specification], actor(values))
+    code = "saved_revision" if added.changed else "unchanged"
+    message = t(code, revision=added.specification.revision)
+
+    if not _has_held_file(query):
+        return Done(message, url("/part", part=name))
+    ticket = query["file"]
+    if name != query.get("new"):  # the file does not call the part by this name
+        answer_for(ticket, {"part": name})
     return Done(message, url("/station", file=ticket))
 
 
-@action(_REJUDGE.name, "engineer")
-def judge_again(values: Values, query: Query) -> Content:
-    reason = values["reason"] or None
-    changes = rejudge(
-        store(), query.get("part", ""), values["batch"] or None, reason, actor(values)
+def _heading(name: str, part: Specification | None) -> Content:
+    if part is None:
+        return title(name or t("new_part"), None)
+    its_gears = button_link(t("part.its_gears"), url("/gears", part=name))
+    return title(name, its_gears, under=part.definition.name)
+
+
+def _form_card(part: Specification | None, query: Query) -> Content:
+    definition = _starting_definition(query)
+    standards = {standard.name: clause_text(standard.name, language()) for standard in STANDARDS}
+    standards[_NO_STANDARD] = t("drawing_only")
+    standard = query.get("standard", "")
+    if standard not in standards:
+        standard = _default_standard(part, definition)
+
+    part_number = query.get("part") or query.get("new", "")
+    blank_rows = _blank_rows(query)
+    with_more_rows = url("/part", **{**query, "rows": blank_rows + _ROWS_ADDED_AT_ONCE})
+    form = FORM.around(
+        t("part.save_and_judge" if _has_held_file(query) else "save_revision"),
+        FORM.hidden("standard", standard),
+        FORM.text("id", t("part_id"), part_number, disabled=part is not None),
+        *standard_boxes(None if standard == _NO_STANDARD else standard, definition),
+        limit_boxes(FORM, definition, blank_rows),
+        html.Div(button_link(t("part.more_rows"), with_more_rows), className="row whole"),
+        html.Div(id="understood", className="whole stack"),
+        k_chart_boxes(FORM, definition),
+        capability_boxes(FORM, definition),
+        FORM.signature(),
     )
-    if reason:
-        return rejudged(changes)
-    return rejudge_preview(changes)
+    return card(None, filters(choice_filter("standard", t("standard"), standards, standard)), form)
 
 
-def _as_drawn(query: Query) -> Definition:
-    """The stored definition, or what a held file says of a new part."""
-    if own := list_parts(store()).get(query.get("part", "")):
-        return json.loads(own.source)
-    files = held_files(query["file"]) if is_held(query.get("file", "")) else ()
-    for file in (each for each in files if each.is_asked_about):
-        options = ReadOptions(**file.answers)
-        drafts = drafted_definitions(file.source, options, list_profiles(store()))
-        draft = drafts.get(query.get("new", ""), {})
-        features = own_features(store(), file.source, options) or {}
-        # An empty unit is for a person to settle. Whatever the file limits must be measured.
-        limits = {name: {"unit": unit} for name, unit in features.items()}
-        limits |= {name: {"unit": ""} | own for name, own in draft.get("limits", {}).items()}
-        return draft | ({"limits": limits, "require": list(limits)} if limits else {})
+def _default_standard(part: Specification | None, definition: Definition) -> str:
+    """Choose a stored part's standard, the first one for a new gear, and none for other things."""
+    if part is not None:
+        return part.definition.standard or _NO_STANDARD
+    is_gear = "module" in definition or "limits" not in definition
+    return STANDARDS[0].name if is_gear else _NO_STANDARD
+
+
+def _blank_rows(query: Query) -> int:
+    asked = query.get("rows", "")
+    if not asked.isdecimal():
+        return _BLANK_ROWS
+    return min(int(asked[:3]), _MOST_BLANK_ROWS)
+
+
+def _has_held_file(query: Query) -> bool:
+    return is_held(query.get("file", ""))
+
+
+def _starting_definition(query: Query) -> Definition:
+    """Find what the form is drawn from: the stored part, a draft from a held file, or nothing."""
+    part = list_parts(store()).get(query.get("part", ""))
+    if part is not None:
+        stored: Definition = json.loads(part.source)
+        return stored
+    if _has_held_file(query):
+        for file in held_files(query["file"]):
+            if file.is_asked_about:
+                return _drafted_from(file, query.get("new", ""))
     return {}
+
+
+def _drafted_from(file: Held, part: str) -> Definition:
+    """Draft a part from a file's sizes, limits and features. All it limits must be measured."""
+    options = ReadOptions(**file.answers)
+    drafts = drafted_definitions(file.source, options, list_profiles(store()))
+    draft = drafts.get(part, {})
+    features = own_features(store(), file.source, options) or {}
+    limits = {name: {"unit": unit} for name, unit in features.items()}
+    for name, limit in draft.get("limits", {}).items():
+        limits[name] = {"unit": ""} | limit  # an empty unit is for a person to settle
+    if not limits:
+        return draft
+    return draft | {"limits": limits, "require": list(limits)}
 
 
 def _specified(values: Values, part: str, query: Query) -> Specification:
     standard = None if values["standard"] == _NO_STANDARD else values["standard"]
-    return specify(part, definition_from(values, standard, _as_drawn(query)))
+    return specify(part, definition_from(values, standard, _starting_definition(query)))
 
 
-def _tolerances(own: Specification) -> Content:
-    rows = [
-        [
-            SeriesKey(own.part, limit.name, limit.flank).text(language(), brief=True),
-            [
-                html.Strong(
-                    f"{limits_text(limit, language())} {unit_label(limit.unit, language())}",
-                    className="nowrap",
-                ),
-                muted(t("report.unconfirmed")) if limit.unconfirmed else None,
-            ],
-            clause_text(limit.clause, language()).partition(", ")[2] or t("checks.drawing"),
-            t("report.decides" if limit.decides else "report.warns"),
-        ]
-        for limit in own.limits
-    ]
-    required = t(
-        "report.required", what="; ".join(each.text(language()) for each in own.requirements)
-    )
+def _tolerances(part: Specification) -> Content:
+    required = "; ".join(requirement.text(language()) for requirement in part.requirements)
     headings = [t(f"report.{name}") for name in ("characteristic", "limit", "clause", "role")]
-    return html.Div(
-        [problem_list(own.warnings, "open"), html.P(required), table(headings, rows)],
-        className="stack",
-    )
-
-
-def _revisions(history: list[dict[str, Any]]) -> Content:
-    """Each with what it changed."""
-    said = [in_words(json.loads(each["definition"])) for each in history]
-    rows = [
-        [
-            each["revision"],
-            [when(each["happened_at"]), ", ", each["actor"]],
-            facts(*((k, now.get(k, "—")) for k in now | before if now.get(k) != before.get(k))),
-        ]
-        for each, now, before in zip(history, said, [*said[1:], {}], strict=False)
+    content = [
+        problem_list(part.warnings, "open"),
+        html.P(t("report.required", what=required)),
+        table(headings, [_tolerance_row(part.part, limit) for limit in part.limits]),
     ]
-    form = _REJUDGE.around(
-        t("judge_again"),
-        _REJUDGE.text("batch", t("only_batch")),
-        _REJUDGE.text("reason", t("report.reason")),
-        _REJUDGE.signature(),
-    )
-    again = [muted(t("rejudge_hint")), form] * (may("engineer") and len(rows) > 1)
-    listed = table([t("revision"), t("time"), t("part.what_changed")], rows)
-    return card(t("revisions"), listed, *again) if rows else None
+    return html.Div(content, className="stack")
+
+
+def _tolerance_row(part: str, limit: Limit) -> list[Content]:
+    bounds = f"{limits_text(limit, language())} {unit_label(limit.unit, language())}"
+    unconfirmed = muted(t("report.unconfirmed")) if limit.unconfirmed else None
+    _, _, clause_without_standard = clause_text(limit.clause, language()).partition(", ")
+    return [
+        SeriesKey(part, limit.name, limit.flank).text(language(), brief=True),
+        [html.Strong(bounds, className="nowrap"), unconfirmed],
+        clause_without_standard or t("checks.drawing"),
+        t("report.decides" if limit.decides else "report.warns"),
+    ]

@@ -10,7 +10,7 @@ from acceptance.standards.form import FormField, form_fields
 from acceptance.verdicts.checks import clause_text
 from dashboards.pages.parts.capability_rows import capability_keys, capability_words
 from dashboards.pages.parts.k_chart_boxes import k_chart_keys, k_chart_words
-from dashboards.pages.parts.limit_rows import Definition, in_local_form, limit_keys, rows_of
+from dashboards.pages.parts.limit_rows import Definition, Row, in_local_form, limit_keys, rows_of
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Form, Values, integer_in, number_in
 from dashboards.toolkit.registry import Content
@@ -19,64 +19,88 @@ from dashboards.toolkit.widgets import folded
 FORM = Form("part")
 
 
-def fields_for(standard: str | None, own: Definition) -> list[Content]:
+def standard_boxes(standard: str | None, definition: Definition) -> list[Content]:
+    """Draw a box for each of a standard's keys, with the advanced ones folded away."""
     fields = form_fields(standard, language())
-    more = [_box(field, own.get(field.key)) for field in fields if not field.basic]
-    return [
-        *(_box(field, own.get(field.key)) for field in fields if field.basic),
-        folded(t("more_keys"), html.Div(more, className="fields")),
-    ]
+    basic = [_box(field, definition.get(field.key)) for field in fields if field.basic]
+    advanced = [_box(field, definition.get(field.key)) for field in fields if not field.basic]
+    return [*basic, folded(t("more_keys"), html.Div(advanced, className="fields"))]
+
+
+def _box(field: FormField, value: Any) -> Content:
+    key = field.key
+    label = field.label
+    if field.kind == "boolean":
+        return FORM.choice(key, label, {"yes": t("yes")}, "yes" if value else None, clearable=True)
+    if field.choices:
+        takes_several = field.kind == "several"
+        return FORM.choice(key, label, field.choices, value, clearable=True, multi=takes_several)
+    text = "" if value is None else str(value)
+    if field.kind == "number":
+        return FORM.text(key, label, in_local_form(text), placeholder=in_local_form(field.example))
+    return FORM.text(key, label, text, placeholder=field.example)
 
 
 def definition_from(values: Values, standard: str | None, before: Definition) -> dict[str, Any]:
-    filled = (field for field in form_fields(standard, language()) if values.get(field.key))
-    table = {field.key: _value(field, values) for field in filled}
+    """Read the whole form as a definition. `before` is the one that the form was drawn from."""
+    standard_keys = {
+        field.key: _read_box(field, values)
+        for field in form_fields(standard, language())
+        if values.get(field.key)
+    }
     if standard:
-        table["standard"] = standard
+        standard_keys["standard"] = standard
     return (
-        limit_keys(values, before, bool(standard))
+        limit_keys(values, before, has_standard=bool(standard))
         | capability_keys(values, before)
         | k_chart_keys(values)
-        | table
+        | standard_keys
     )
 
 
-def in_words(own: Definition) -> dict[str, str]:
-    """What a definition says, by the label of each box."""
-    standard = find_standard(own["standard"]) if "standard" in own else None
-    words = {t("standard"): clause_text(standard.name if standard else "drawing", language())}
-    for field in form_fields(standard.name if standard else None, language()):
-        if (value := own.get(field.key)) is not None and value is not False:
-            shown = [t("yes")] if value is True else value if isinstance(value, list) else [value]
-            words[field.label] = ", ".join(field.choices.get(x, str(x)) for x in shown)
-    for row in chain(*rows_of(own).values()):
-        said = [
-            f"{row.limit} {row.unit}".strip() if row.limit else "",
-            row.tooth_max and f"{t('part.row_tooth_max')} {row.tooth_max}".lower(),
-            row.uncertainty and f"{t('part.row_uncertainty')} {row.uncertainty}".lower(),
-            row.least_teeth and f"{t('part.row_least_teeth')} {row.least_teeth}".lower(),
-            row.sections and f"{t('part.row_sections')} {row.sections}".lower(),
-            t("part.row_is_required").lower() * row.is_required,
-        ]
-        words[row.name] = ", ".join(filter(None, said))
-    return words | capability_words(own) | k_chart_words(own)
-
-
-def _value(field: FormField, values: Values) -> Any:
+def _read_box(field: FormField, values: Values) -> Any:
+    """Read a box that is not empty."""
     if field.kind == "integer":
         return integer_in(values, field.key, field.label)
     if field.kind == "number":
         return number_in(values, field.key, field.label)
-    return True if field.kind == "boolean" else values[field.key]
-
-
-def _box(field: FormField, value: Any) -> Content:
-    key, label = field.key, field.label
     if field.kind == "boolean":
-        return FORM.choice(key, label, {"yes": t("yes")}, "yes" if value else None, clearable=True)
-    if field.choices:
-        several = field.kind == "several"
-        return FORM.choice(key, label, field.choices, value, clearable=True, multi=several)
-    texts = ["" if value is None else value, field.example]
-    text, example = map(in_local_form if field.kind == "number" else str, texts)
-    return FORM.text(key, label, text, placeholder=example)
+        return True
+    return values[field.key]
+
+
+def in_words(definition: Definition) -> dict[str, str]:
+    """Say what a definition holds, by the label of each box."""
+    standard = None
+    if "standard" in definition:
+        standard = find_standard(definition["standard"])
+    standard_name = standard.name if standard else None
+
+    words = {t("standard"): clause_text(standard_name or "drawing", language())}
+    for field in form_fields(standard_name, language()):
+        value = definition.get(field.key)
+        if value is not None and value is not False:
+            words[field.label] = _value_in_words(field, value)
+    for row in chain.from_iterable(rows_of(definition).values()):
+        words[row.name] = _row_in_words(row)
+    return words | capability_words(definition) | k_chart_words(definition)
+
+
+def _value_in_words(field: FormField, value: Any) -> str:
+    if value is True:
+        return t("yes")
+    items = value if isinstance(value, list) else [value]
+    return ", ".join(field.choices.get(item, str(item)) for item in items)
+
+
+def _row_in_words(row: Row) -> str:
+    phrases = []
+    if row.limit:
+        phrases.append(f"{row.limit} {row.unit}".strip())
+    for field in ("tooth_max", "uncertainty", "least_teeth", "sections"):
+        if text := getattr(row, field):
+            heading = t(f"part.row_{field}")
+            phrases.append(f"{heading} {text}".lower())
+    if row.is_required:
+        phrases.append(t("part.row_is_required").lower())
+    return ", ".join(phrases)

@@ -26,46 +26,41 @@ from schemas.problems import refusal
 from schemas.spelling import parse_label
 from schemas.units import canonical_unit, unit_label
 
-_EDIT, _REMOVE = Form("profile"), Form("remove-profile")
+_EDIT = Form("profile")
+_REMOVE = Form("remove-profile")
 _CONSTANTS = ("part", "batch", "machine", "operator")
+# `profile_keys` leaves these out where their boxes are empty, so the old values must not stay.
+_KEYS_OF_PROFILE_BOXES = ("batch_by", "shifts", "unique_serials", "points_a_turn")
 
 
 @page("/profiles", "settings")
-def profiles(query: Query) -> Content:
-    known, heading = (
-        list_profiles(store()),
-        settings_title("/profiles", t("settings.profiles_hint")),
-    )
-    if not known:
+def profiles_page(query: Query) -> Content:
+    """Draw the list of profiles, under the one that the address names."""
+    profiles = list_profiles(store())
+    heading = settings_title("/profiles", t("settings.profiles_hint"))
+    if not profiles:
         to_station = button_link(t("menu_station"), "/station") if may("inspector") else None
-        return [
-            heading,
-            empty_state(t("settings.no_profiles"), t("settings.new_profile"), to_station),
-        ]
+        no_profiles = empty_state(t("settings.no_profiles"), t("settings.new_profile"), to_station)
+        return [heading, no_profiles]
     rows = [
-        [dcc.Link(name, href=url("/profiles", name=name)), "; ".join(each.headings) or "—"]
-        for name, each in known.items()
+        [dcc.Link(name, href=url("/profiles", name=name)), "; ".join(profile.headings) or "—"]
+        for name, profile in profiles.items()
     ]
-    listed = table([t("labels.profile"), t("settings.picked_by")], rows)
-    name = query.get("name", "")
-    chosen = _profile(name, known[name]) if name in known else None
-    return [heading, chosen, card(None, listed, muted(t("settings.new_profile")))]
+    profile_table = table([t("labels.profile"), t("settings.picked_by")], rows)
+    chosen = query.get("name", "")
+    chosen_card = _profile_card(chosen, profiles[chosen]) if chosen in profiles else None
+    return [heading, chosen_card, card(None, profile_table, muted(t("settings.new_profile")))]
 
 
 @action(_EDIT.name, "engineer")
 def edit(values: Values, query: Query) -> Done:
+    """Save the form's changes to the page's profile. What the form has no box for stays."""
     name = query.get("name", "")
-    if (before := list_profiles(store()).get(name)) is None:
+    before = list_profiles(store()).get(name)
+    if before is None:
         raise refusal("profiles.unknown", name=name, known="")
-    constants = before.to_dict().get("constants", {})
-    constants |= {key: values[f"constant-{key}"] for key in _CONSTANTS}
-    changed = {key: values[key] or None for key in (*SETTINGS, "file_name")} | {
-        "serials": [serial_pattern(x.strip()) for x in values["marks"].split(";") if x.strip()],
-        "constants": {key: given for key, given in constants.items() if given},
-    }
-    boxed = ("batch_by", "shifts", "unique_serials", "points_a_turn")
-    kept = {key: value for key, value in before.to_dict().items() if key not in boxed}
-    profile = validate(Profile, kept | changed | profile_keys(values))
+    profile = validate(Profile, _edited_keys(before, values))
+    # These two refuse a bad pattern now, before a file is read by it.
     profile.name_pattern()
     profile.serial_patterns()
     save_profile(store(), name, profile, actor(values))
@@ -74,51 +69,77 @@ def edit(values: Values, query: Query) -> Done:
 
 @action(_REMOVE.name, "engineer")
 def remove(values: Values, query: Query) -> Done:
-    remove_profile(store(), query.get("name", ""), actor(values))
-    return Done(t("settings.profile_removed", name=query.get("name", "")))
+    """Remove the page's profile."""
+    name = query.get("name", "")
+    remove_profile(store(), name, actor(values))
+    return Done(t("settings.profile_removed", name=name))
 
 
-def _profile(name: str, profile: Profile) -> Content:
-    rows = [[html.Strong(own), _meaning(profile, own)] for own in profile.columns]
-    rows += [
-        [t("station.row_named", name=own), t(IGNORE if said == IGNORE else "station.row_is_gear")]
-        for own, said in profile.rows.items()
+def _edited_keys(before: Profile, values: Values) -> dict[str, Any]:
+    stored = before.to_dict()
+    keys = {key: value for key, value in stored.items() if key not in _KEYS_OF_PROFILE_BOXES}
+    keys |= {key: values[key] or None for key in (*SETTINGS, "file_name")}
+
+    marks = [mark.strip() for mark in values["marks"].split(";")]
+    keys["serials"] = [serial_pattern(mark) for mark in marks if mark]
+    typed_constants = {key: values[f"constant-{key}"] for key in _CONSTANTS}
+    constants = stored.get("constants", {}) | typed_constants
+    keys["constants"] = {key: value for key, value in constants.items() if value}
+    return keys | profile_keys(values)
+
+
+def _profile_card(name: str, profile: Profile) -> Content:
+    rows: list[list[Content]] = [
+        [html.Strong(heading), _meaning_text(profile, heading)] for heading in profile.columns
     ]
+    for row_name, meaning in profile.rows.items():
+        code = IGNORE if meaning == IGNORE else "station.row_is_gear"
+        rows.append([t("station.row_named", name=row_name), t(code)])
+    content = [table([t("in_the_file"), t("means")], rows) if rows else None]
+    if may("engineer"):
+        content += [_edit_form(profile), _REMOVE.around(t("settings.remove_profile"))]
+    return card(name, *content)
+
+
+def _edit_form(profile: Profile) -> Content:
     constants: dict[Any, str] = profile.constants
-    form = _EDIT.around(
+    marks = "; ".join(_as_mark(pattern) for pattern in profile.serials)
+    return _EDIT.around(
         t("save_revision"),
         *(option_box(_EDIT, key, getattr(profile, key)) for key in SETTINGS),
-        _EDIT.text("marks", t("station.serial_mark"), "; ".join(map(_mark, profile.serials))),
+        _EDIT.text("marks", t("station.serial_mark"), marks),
         *profile_boxes(_EDIT, profile.to_dict()),
         _EDIT.text("file_name", t("settings.file_name"), profile.file_name or ""),
         muted(t("settings.constants_hint")),
         *(_EDIT.text(f"constant-{key}", t(key), constants.get(key, "")) for key in _CONSTANTS),
     )
-    forms = [form, _REMOVE.around(t("settings.remove_profile"))] * may("engineer")
-    return card(name, table([t("in_the_file"), t("means")], rows) if rows else None, *forms)
 
 
-def _mark(pattern: str) -> str:
+def _as_mark(pattern: str) -> str:
+    """Shorten a pattern of serials to the mark that a person would type for it, if there is one."""
     mark = pattern.removeprefix("{serial}").removesuffix("*")
     return mark if serial_pattern(mark) == pattern else pattern
 
 
-def _meaning(profile: Profile, column: str) -> str:
-    meaning, entry = profile.meaning(column) or "", profile.columns[column]
+def _meaning_text(profile: Profile, heading: str) -> str:
+    """Say in words how the profile reads the column with this heading."""
+    meaning = profile.meaning(heading) or ""
     if f"column_{meaning}" in catalogue("settings"):
         return t(f"settings.column_{meaning}")
     if meaning in (IGNORE, *LONG_COLUMNS):
         return t(meaning)
+
+    column = profile.columns[heading]
     label = parse_label(meaning)
+    series = SeriesKey("", with_section(label.characteristic, label.section), label.flank)
+    unit = getattr(column, "unit", None) or label.unit
     words = [
-        SeriesKey("", with_section(label.characteristic, label.section), label.flank).text(
-            language()
-        ),
+        series.text(language()),
         t("checks.tooth", tooth=label.tooth) if label.tooth else "",
-        unit_label(canonical_unit(getattr(entry, "unit", None) or label.unit), language()),
+        unit_label(canonical_unit(unit), language()),
     ]
-    if isinstance(entry, Measured) and entry.holds:
-        words.append(t(f"settings.column_{entry.holds}"))
-    if isinstance(entry, Measured) and entry.nominal is not None:
-        words.append(f"{t('settings.column_nominal')} {precise(float(entry.nominal), 10)}")
+    if isinstance(column, Measured) and column.holds:
+        words.append(t(f"settings.column_{column.holds}"))
+    if isinstance(column, Measured) and column.nominal is not None:
+        words.append(f"{t('settings.column_nominal')} {precise(float(column.nominal), 10)}")
     return ", ".join(filter(None, words))

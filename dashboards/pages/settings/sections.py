@@ -18,10 +18,17 @@ _SECTIONS = {
 
 
 def settings_title(here: str, under: str | None = None) -> Content:
+    """Draw the links to the settings that the visitor may open, and the title of page `here`."""
     links = [
         dcc.Link(t(f"settings.{name}"), href=path, className="current" if path == here else None)
         for path, name in _SECTIONS.items()
-        if may(PAGES[path].role) and (path != "/password" or visitor().signed_in)
+        if _may_open(path)
     ]
     heading = title(t(f"settings.{_SECTIONS[here]}"), under=under)
     return html.Div([html.Nav(links, className="sections"), heading], className="stack")
+
+
+def _may_open(path: str) -> bool:
+    if path == "/password" and not visitor().signed_in:
+        return False
+    return may(PAGES[path].role)

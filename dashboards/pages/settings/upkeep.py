@@ -1,7 +1,7 @@
 """Verifying the store, and taking a backup of it."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from dash import html
 
@@ -9,75 +9,84 @@ from dashboards.pages.settings.sections import settings_title
 from dashboards.toolkit.context import may, site, store, t
 from dashboards.toolkit.forms import Form, Values, action
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import (
-    card,
-    columns,
-    muted,
-    notice,
-    number,
-    precise,
-    problem_list,
-)
+from dashboards.toolkit.widgets import card, columns, muted, notice, number, precise, problem_list
 from dashboards.web.long_work import in_the_background
 from plant.look_up.trail import trail_head
 from plant.verify.store import verify
 from schemas.problems import refusal
 
 _VERIFY = Form("verify")
+_SHA_256 = re.compile("[0-9A-Fa-f]{64}")
 
 
 @page("/upkeep", "settings", "engineer")
 def upkeep(query: Query) -> Content:
-    form = _VERIFY.around(t("settings.verify"), _VERIFY.text("head", t("settings.earlier_head")))
-    backup = html.Div(
-        html.A(t("settings.download_backup"), href="/files/backup", className="button quiet"),
-        className="row",
-    )
-    return [
-        settings_title("/upkeep"),
-        *upkeep_warnings(),
-        columns(
-            card(
-                t("settings.verify"),
-                muted(t("settings.verify_hint")),
-                html.Div(form, className="long"),
-            ),
-            card(t("settings.backup"), muted(t("settings.backup_hint")), _schedule(), backup),
-        ),
-    ]
+    """Draw the form that verifies the store, and the state of its backups."""
+    return [settings_title("/upkeep"), *upkeep_warnings(), columns(_verify_card(), _backup_card())]
 
 
 @action(_VERIFY.name, "engineer", stores=False)
 def verify_store(values: Values, query: Query) -> Content:
-    if not re.fullmatch("([0-9A-Fa-f]{64})?", values["head"]):
+    """Verify the store, against an earlier head of its trail if one is typed."""
+    earlier_head = values["head"]
+    if earlier_head and not _SHA_256.fullmatch(earlier_head):
         raise refusal("settings.not_a_seal")
     head = trail_head(store())
-    if problems := in_the_background(verify, store(), values["head"] or None):
+    problems = in_the_background(verify, store(), earlier_head or None)
+    if problems:
         return problem_list(problems)
     return notice([html.P(t("settings.verified")), html.Code(head)], "good")
 
 
 def upkeep_warnings() -> list[Content]:
-    """What an engineer must know of the work that goes on unseen."""
-    backups, notifier = site().backups, site().notifier
-    warnings = [problem_list(notifier.faults)] if notifier and notifier.faults else []
+    """Warn an engineer of faults in the work that goes on unseen: notices and backups."""
+    if not may("engineer"):
+        return []
+    warnings = []
+    notifier = site().notifier
+    if notifier and notifier.faults:
+        warnings.append(problem_list(notifier.faults))
+    backups = site().backups
     if backups and backups.is_overdue(datetime.now()):
-        said = [
+        content = [
             html.P(t("settings.backup_overdue")),
-            _schedule(),
+            html.P(_schedule_text()),
             problem_list(backups.faults, announced=False),
         ]
-        warnings.append(notice(said, "bad"))
-    return warnings * may("engineer")
+        warnings.append(notice(content, "bad"))
+    return warnings
 
 
-def _schedule() -> Content:
-    if (backups := site().backups) is None:
-        return html.P(t("settings.no_schedule"))
-    age, hours = backups.age(datetime.now()), backups.period.total_seconds() / 3600
-    plan = t("settings.schedule", hours=precise(hours), folder=backups.folder, kept=backups.kept)
+def _verify_card() -> Content:
+    form = _VERIFY.around(t("settings.verify"), _VERIFY.text("head", t("settings.earlier_head")))
+    hint = muted(t("settings.verify_hint"))
+    return card(t("settings.verify"), hint, html.Div(form, className="long"))
+
+
+def _backup_card() -> Content:
+    link = html.A(t("settings.download_backup"), href="/files/backup", className="button quiet")
+    return card(
+        t("settings.backup"),
+        muted(t("settings.backup_hint")),
+        html.P(_schedule_text()),
+        html.Div(link, className="row"),
+    )
+
+
+def _schedule_text() -> str:
+    """Say how often backups are taken and, if their folder is there, how old the last one is."""
+    backups = site().backups
+    if backups is None:
+        return t("settings.no_schedule")
+    period = precise(_hours(backups.period))
+    schedule = t("settings.schedule", hours=period, folder=backups.folder, kept=backups.kept)
+    age = backups.age(datetime.now())
     if not backups.folder.is_dir():
-        return html.P(plan)
+        return schedule
     if age is None:
-        return html.P(f"{plan} {t('settings.no_backup_yet')}")
-    return html.P(f"{plan} {t('settings.backup_age', hours=number(age.total_seconds() / 3600, 1))}")
+        return f"{schedule} {t('settings.no_backup_yet')}"
+    return f"{schedule} {t('settings.backup_age', hours=number(_hours(age), 1))}"
+
+
+def _hours(duration: timedelta) -> float:
+    return duration.total_seconds() / 3600

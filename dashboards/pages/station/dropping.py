@@ -7,22 +7,23 @@ from typing import Any, NamedTuple
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 from werkzeug.exceptions import InternalServerError
 
+from acceptance.verdicts.outcomes import REJECTED
 from dashboards.pages.control.changes import change_link
 from dashboards.pages.station.memory import remembered
 from dashboards.pages.station.reading_options import option_box
+from dashboards.pages.station.refusal_cards import (
+    ANSWERS_FORM,
+    Refused,
+    mapping_link,
+    mapping_url,
+    question_card,
+    refusal_card,
+)
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
-from dashboards.toolkit.context import language, may, store, t, url, visitor
+from dashboards.toolkit.context import language, store, t, url, visitor
 from dashboards.toolkit.forms import Form, Receipt, Values, action, answer_place, form_values
 from dashboards.toolkit.registry import Content, Query, callback, page
-from dashboards.toolkit.widgets import (
-    button_link,
-    marked,
-    muted,
-    notice,
-    problem_list,
-    problem_table,
-    title,
-)
+from dashboards.toolkit.widgets import button_link, muted, notice, problem_list, title
 from dashboards.web.uploading import (
     Held,
     answer_for,
@@ -37,40 +38,51 @@ from ingest.options import ReadOptions
 from ingest.source import bundle
 from plant.look_up.gears import verdicts_of_upload
 from plant.setup.parts import has_parts
-from plant.upload.questions import Questions, questions_about
+from plant.upload.questions import questions_about
 from plant.upload.storing import Upload
 from schemas.problems import InputError, Problem, refusal
 
-_STATION, _ANSWERS = Form("station"), Form("answers")
-_MENDED_BY_MAPPING = ("readings.marked_serial", "formats.namesakes", "tables.sheet_ignored")
+# The boxes beside the drop zone say what the bench is working on, for files that do not.
+_BENCH_FORM = Form("station")
+_BENCH_FIELDS = ("part", "batch")
+_WARNINGS_MENDED_BY_MAPPING = (
+    "readings.marked_serial",
+    "formats.namesakes",
+    "tables.sheet_ignored",
+)
 
 
-class _Refused(NamedTuple):
+class _Stored(NamedTuple):
+    """A file that was stored, and the upload that it became."""
+
     file: Held
-    error: InputError
-    questions: Questions
+    upload: Upload
 
 
 @page("/station", "station", "inspector")
 def station(query: Query) -> Content:
-    own, ticket = remembered(query), query.get("file", "")
-    words = [html.Strong(t("drop_files")), muted(t("drop_formats"))]
-    boxes = [option_box(_STATION, name, own.get(name)) for name in ("part", "batch")]
+    """Draw the drop zone, the bench's part and batch, and the place for verdicts."""
+    bench = remembered(query)
+    drop_zone = dcc.Upload(
+        [html.Strong(t("drop_files")), muted(t("drop_formats"))],
+        id="files",
+        multiple=True,
+        className="drop",
+        className_active="over",
+    )
+    boxes = [option_box(_BENCH_FORM, name, bench.get(name)) for name in _BENCH_FIELDS]
+    bench_boxes = html.Div([*boxes, muted(t("station.for_files_without"))], className="fields")
+
+    # Where the address names held files, the browser sends them again once the page is drawn.
+    ticket = query.get("file", "")
+    retry = dcc.Store(id={"held": 0}, data=_as_dropped(ticket)) if is_held(ticket) else None
     first_step = None if has_parts(store()) else notice(t("station.first_file"))
     return [
         title(t("station_title"), button_link(t("entry_title"), "/entry"), change_link()),
-        html.Div(
-            [
-                dcc.Upload(
-                    words, id="files", multiple=True, className="drop", className_active="over"
-                ),
-                html.Div([*boxes, muted(t("station.for_files_without"))], className="fields"),
-            ],
-            className="bench",
-        ),
+        html.Div([drop_zone, bench_boxes], className="bench"),
         dcc.Store(id="dropped"),
-        dcc.Store(id={"held": 0}, data=_retry(ticket)) if is_held(ticket) else None,
-        answer_place("verdicts", True, first_step, className="stack"),
+        retry,
+        answer_place("verdicts", stores=True, content=first_step, className="stack"),
     ]
 
 
@@ -78,179 +90,172 @@ def station(query: Query) -> Content:
     "inspector",
     Output("verdicts", "children"),
     Input("dropped", "data"),
-    State({"form": _STATION.name, "field": ALL}, "value"),
+    State({"form": _BENCH_FORM.name, "field": ALL}, "value"),
     prevent_initial_call=True,
 )
 def take_files(dropped: dict[str, Any] | None, fields: list[str]) -> Content:
+    """Store the dropped files, or the held ones that a ticket names, and show a card for each."""
     if not dropped:
         return no_update
-    bench, ticket = form_values(ctx.states_list[0]), dropped.get("ticket")
+    ticket = dropped.get("ticket")
     try:
         files = held_files(ticket) if ticket else _new_files(dropped)
     except InputError as error:
-        Receipt([each.text(language()) for each in error.problems], "bad", refused=True).send()
+        reasons = [problem.text(language()) for problem in error.problems]
+        Receipt(reasons, "bad", refused=True).send()
         return problem_list(error.problems)
-    stored, refused = [], []
-    for file in files:
-        # A held file may come back when the bench has moved on, so it takes only its own answers.
-        outcome = _take(file, {} if ticket else bench)
-        if isinstance(outcome, _Refused):
-            refused.append(outcome)
-        else:
-            stored.append(outcome)
-    if len(files) == 1 and refused and _needs_mapping(refused[0]):
-        set_props("url", {"href": _mapping_url(refused[0].file)})
-    asked = _asked_together(refused)
-    waiting = [replace(r.file, is_asked_about=r in asked) for r in refused if r.questions.options]
-    ticket = hold(*waiting, ticket=ticket)
 
-    uploads = _with_current_verdicts([upload for upload, _ in stored])
-    receipt = receipt_for(uploads)
-    if reasons := [replace(r.error.problems[0], file=r.file.source.name) for r in refused]:
-        lines = [*(each.text(language()) for each in reasons), *receipt.lines]
-        receipt = Receipt(lines, "bad", receipt.address, refused=True)
-    replace(receipt, more={"stays_at": url("/station", file=ticket if asked else "")}).send()
-    links = [_mapping_link(file) if _is_in_doubt(upload) else None for upload, file in stored]
-    cards = sorted(
-        zip(uploads, links, strict=True), key=lambda x: -x[0].verdicts.counts["rejected"]
-    )
+    # A held file may come back when the bench has moved on, so it takes only its own answers.
+    bench = {} if ticket else form_values(ctx.states_list[0])
+    outcomes = [_store_file(file, bench) for file in files]
+    stored = [outcome for outcome in outcomes if isinstance(outcome, _Stored)]
+    refusals = [outcome for outcome in outcomes if isinstance(outcome, Refused)]
+    if len(files) == 1 and refusals and _needs_mapping(refusals[0]):
+        set_props("url", {"href": mapping_url(refusals[0].file)})
+
+    asked = _asked_together(refusals)
+    ticket = _hold_for_answers(refusals, asked, ticket)
+    stored = _with_current_verdicts(stored)
+    _send_receipt(stored, refusals, ticket if asked else "")
+    upload_cards = _upload_cards(stored)
     return [
-        _question_card(asked, ticket) if asked else None,
-        *(_refusal_card(each) for each in refused if each not in asked),
-        *(upload_card(*each) for each in cards),
+        question_card(asked, ticket) if asked else None,
+        *(refusal_card(refused) for refused in refusals if refused not in asked),
+        *upload_cards,
     ]
 
 
-@action(_ANSWERS.name, "inspector", stores=False)
+@action(ANSWERS_FORM.name, "inspector", stores=False)
 def take_answers(values: Values, query: Query) -> Content:
+    """Add a person's answers to the held files, and have those files taken again."""
     ticket = values.pop("ticket")
-    if not (answers := {name: value for name, value in values.items() if value}):
+    answers = {name: value for name, value in values.items() if value}
+    if not answers:
         raise refusal("station.no_answer")
     answer_for(ticket, answers)
-    set_props("dropped", {"data": _retry(ticket) | {"answers": answers}})
+    set_props("dropped", {"data": _as_dropped(ticket) | {"answers": answers}})
     return None
 
 
 def _new_files(dropped: Mapping[str, Any]) -> list[Held]:
-    files = zip(dropped["names"], dropped["contents"], strict=True)
-    return [Held(source) for source in bundle([dropped_file(*file) for file in files])]
+    names_and_contents = zip(dropped["names"], dropped["contents"], strict=True)
+    sources = [dropped_file(name, data_url) for name, data_url in names_and_contents]
+    return [Held(source) for source in bundle(sources)]
 
 
-def _retry(ticket: str) -> dict[str, Any]:
-    names = [each.source.name for each in held_files(ticket)]
+def _as_dropped(ticket: str) -> dict[str, Any]:
+    """Describe held files as the browser describes dropped ones, with the ticket as contents."""
+    names = [file.source.name for file in held_files(ticket)]
     return {"ticket": ticket, "names": names, "contents": [ticket]}
 
 
-def _take(file: Held, bench: Values) -> tuple[Upload, Held] | _Refused:
-    """The bench's part and batch only fill in; its batch never goes to a file of another part."""
+def _store_file(file: Held, bench: Values) -> _Stored | Refused:
+    """Store a file. If it names no part or no batch, try again with the bench's."""
+    outcome = _store_as_answered(file)
+    if isinstance(outcome, _Stored):
+        return outcome
+    from_bench = _answers_from_bench(outcome, bench)
+    if not from_bench:
+        return outcome
+
+    outcome = _store_as_answered(replace(file, answers={**file.answers, **from_bench}))
+    if isinstance(outcome, Refused):
+        return outcome
+    notes = [
+        Problem(f"station.{name}_of_bench", {"given": value}) for name, value in from_bench.items()
+    ]
+    upload = replace(outcome.upload, warnings=(*notes, *outcome.upload.warnings))
+    return outcome._replace(upload=upload)
+
+
+def _store_as_answered(file: Held) -> _Stored | Refused:
+    """Store a file with its answers. An answered part or batch becomes the bench's."""
     options = ReadOptions(**file.answers)
     try:
         upload = take_in(file.source, options, visitor().name)
     except InputError as error:
-        questions = questions_about(store(), file.source, options, error)
-        codes = {problem.code for problem in error.problems}
-        is_of_bench = set(questions.parts) <= {bench.get("part")}
-        filled = {
-            name: bench[name]
-            for name in ("part", "batch")
-            if f"readings.no_{name}" in codes and bench.get(name) and is_of_bench
-        }
-        if not filled:
-            return _Refused(file, error, questions)
-        outcome = _take(replace(file, answers={**file.answers, **filled}), {})
-        if isinstance(outcome, _Refused):
-            return outcome
-        said = [Problem(f"station.{name}_of_bench", {"given": x}) for name, x in filled.items()]
-        return replace(outcome[0], warnings=(*said, *outcome[0].warnings)), outcome[1]
-    if file.answers.keys() & {"part", "batch"} and len(upload.verdicts):
-        for name in ("part", "batch"):
-            set_props(_STATION.id(name), {"value": upload.verdicts.gear_table[name].iloc[0]})
-    return upload, file
+        return Refused(file, error, questions_about(store(), file.source, options, error))
+    if file.answers.keys() & _BENCH_FIELDS and len(upload.verdicts):
+        for name in _BENCH_FIELDS:
+            set_props(_BENCH_FORM.id(name), {"value": upload.verdicts.gear_table[name].iloc[0]})
+    return _Stored(file, upload)
 
 
-def _needs_mapping(refused: _Refused) -> bool:
-    """Not for a serial alone, where the file is of one gear and a box can ask for it."""
-    is_asked = "serial" in refused.questions.options
-    others = (p for p in refused.error.problems if not (is_asked and p.code.endswith("no_serial")))
-    return is_unknown_layout(InputError(others))
+def _answers_from_bench(refused: Refused, bench: Values) -> dict[str, str]:
+    """Pick the bench's part and batch where the file lacks them, unless it is of another part."""
+    if any(part != bench.get("part") for part in refused.questions.parts):
+        return {}
+    codes = {problem.code for problem in refused.error.problems}
+    lacking = [name for name in _BENCH_FIELDS if f"readings.no_{name}" in codes]
+    return {name: bench[name] for name in lacking if bench.get(name)}
 
 
-def _asked_together(refused: Sequence[_Refused]) -> list[_Refused]:
-    """The first file that has questions, and those that can take the same answers."""
-    asked = [each for each in refused if each.questions.options]
-    if asked and "serial" in asked[0].questions.options:
-        return asked[:1]
-    return [each for each in asked if each.questions == asked[0].questions]
+def _needs_mapping(refused: Refused) -> bool:
+    """Whether the file's layout is unknown. A missing serial that a box can ask for is not that."""
+    problems = list(refused.error.problems)
+    if "serial" in refused.questions.options:
+        problems = [problem for problem in problems if not problem.code.endswith("no_serial")]
+    return is_unknown_layout(InputError(problems))
 
 
-def _question_card(asked: Sequence[_Refused], ticket: str) -> Content:
-    file, error, questions = asked[0]
-    boxes = [option_box(_ANSWERS, name, file.answers.get(name)) for name in questions.options]
-    form = _ANSWERS.around(t("judge_and_store"), _ANSWERS.hidden("ticket", ticket), *boxes)
-    new_parts = questions.unknown_parts or [""] * ("part" in questions.options)
-    creating = [
-        dcc.Link(
-            t("station.create_part", part=part) if part else t("station.create_a_part"),
-            href=url("/part", file=ticket, new=part),
-            className="button",
-        )
-        if may("engineer")
-        else muted(t("station.engineer_creates"))
-        for part in new_parts
+def _asked_together(refusals: Sequence[Refused]) -> list[Refused]:
+    """Pick the first file that has questions, and those that can take the same answers."""
+    with_questions = [refused for refused in refusals if refused.questions.options]
+    if not with_questions:
+        return []
+    first = with_questions[0]
+    if "serial" in first.questions.options:  # no two files share a serial
+        return [first]
+    return [refused for refused in with_questions if refused.questions == first.questions]
+
+
+def _hold_for_answers(
+    refusals: Sequence[Refused], asked: Sequence[Refused], ticket: str | None
+) -> str:
+    """Keep the files that an answer could mend, and return their ticket."""
+    waiting = [
+        replace(refused.file, is_asked_about=refused in asked)
+        for refused in refusals
+        if refused.questions.options
     ]
-    why = [
-        marked(t("station.not_judged_yet"), "open", large=True),
-        problem_list((replace(each, file=None) for each in error.problems), "open"),
-    ]
-    content = [
-        html.H2(", ".join(each.file.source.name for each in asked)),
-        *(_why_refused(error) if questions.has_other_faults else why),
-        html.Div(creating, className="row"),
-        form,
-        html.Div(_mapping_link(file), className="row"),
-    ]
-    return html.Section(content, className="card question", role="alert")
+    return hold(*waiting, ticket=ticket)
 
 
-def _refusal_card(refused: _Refused) -> Content:
-    waits = refused.questions.options and not refused.questions.has_other_faults
-    later = [
-        marked(t("station.not_judged_yet"), "open", large=True),
-        muted(t("station.asked_next")),
-    ]
-    content = [
-        html.H2(refused.file.source.name),
-        *(later if waits else _why_refused(refused.error)),
-        html.Div(_mapping_link(refused.file), className="row"),
-    ]
-    return html.Section(content, className="card", role="alert")
+def _with_current_verdicts(stored: list[_Stored]) -> list[_Stored]:
+    """Reload all but the last file's verdicts: a later file may have rejected an accepted gear."""
+    reloaded = []
+    for file, upload in stored[:-1]:
+        try:
+            verdicts = verdicts_of_upload(store(), upload.id)
+        except InputError as error:
+            # As a refusal it would read "not stored", and these files are stored.
+            raise InternalServerError from error
+        reloaded.append(_Stored(file, replace(upload, verdicts=verdicts)))
+    return reloaded + stored[-1:]
 
 
-def _why_refused(error: InputError) -> list[Content]:
-    refused = marked(t("file_refused"), "bad", large=True)
-    return [refused, muted(t("nothing_stored")), problem_table(error.problems)]
+def _send_receipt(stored: Sequence[_Stored], refusals: Sequence[Refused], ticket: str) -> None:
+    """Tell the browser what became of the files, and the address that keeps open questions."""
+    receipt = receipt_for([upload for _, upload in stored])
+    if refusals:
+        reasons = [
+            replace(refused.error.problems[0], file=refused.file.source.name).text(language())
+            for refused in refusals
+        ]
+        receipt = Receipt([*reasons, *receipt.lines], "bad", receipt.address, refused=True)
+    replace(receipt, more={"stays_at": url("/station", file=ticket)}).send()
 
 
-def _with_current_verdicts(stored: list[Upload]) -> list[Upload]:
-    """A later file may have rejected a gear that an earlier one accepted."""
-    if len(stored) < 2:
-        return stored
-    try:
-        earlier = [replace(u, verdicts=verdicts_of_upload(store(), u.id)) for u in stored[:-1]]
-    except InputError as error:
-        # As a refusal it would read "not stored", and these files are.
-        raise InternalServerError from error
-    return [*earlier, stored[-1]]
+def _upload_cards(stored: Sequence[_Stored]) -> list[Content]:
+    """Draw a card for each upload, with the most rejects first."""
+    cards = []
+    for file, upload in sorted(stored, key=lambda one: -one.upload.verdicts.counts[REJECTED]):
+        link = mapping_link(file) if _may_be_misread(upload) else None
+        cards.append(upload_card(upload, link))
+    return cards
 
 
-def _is_in_doubt(upload: Upload) -> bool:
-    is_warned = any(each.code in _MENDED_BY_MAPPING for each in upload.warnings)
+def _may_be_misread(upload: Upload) -> bool:
+    """Whether the upload left a doubt that the mapping page can settle."""
+    is_warned = any(warning.code in _WARNINGS_MENDED_BY_MAPPING for warning in upload.warnings)
     return is_warned or any(limit.resembles for limit in upload.verdicts.limits)
-
-
-def _mapping_url(file: Held) -> str:
-    return url("/mapping", file=hold(file))
-
-
-def _mapping_link(file: Held) -> Content:
-    return button_link(t("help_reading"), _mapping_url(file))

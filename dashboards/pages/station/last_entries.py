@@ -1,5 +1,6 @@
 """The last hand entries, and the withdrawal of one."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -23,8 +24,8 @@ _FORM = Form("withdraw")
 
 
 def last_entries_card() -> Content:
-    listed = _listed()
-    choice = dcc.RadioItems(listed["options"], id=_FORM.id("upload"))
+    """Draw the last entries as a list, from which one can be chosen and withdrawn."""
+    choice = dcc.RadioItems(_list_for_browser()["options"], id=_FORM.id("upload"))
     form = _FORM.around(
         t("station.withdraw"),
         html.Fieldset([html.Legend(t("station.withdraw_hint")), choice], className="field wide"),
@@ -34,47 +35,68 @@ def last_entries_card() -> Content:
 
 
 def with_last_entries(receipt: Receipt) -> Receipt:
-    """Something has been stored, so a failure to list it must not read as a refusal."""
+    """Add the present list of entries to a receipt, if the list can be had.
+
+    Something has just been stored, so a failure to list it must not read as a refusal.
+    """
     with suppress(InputError):
-        return replace(receipt, more={"entries": _listed()})
+        return replace(receipt, more={"entries": _list_for_browser()})
     return receipt
 
 
 @action(_FORM.name, "inspector")
 def withdraw(values: Values, query: Query) -> Content:
-    if not isinstance(upload := values["upload"], int):
+    """Void the chosen entry. An inspector may withdraw only a recent one of their own."""
+    upload = values["upload"]
+    if not isinstance(upload, int):
         raise refusal("station.no_entry_chosen")
     reason = filled(values, "reason", t("station.why_withdrawn"))
-    serials = [each.serial for each in _entries() if each.upload == upload]
-    (void_upload if may("engineer") else withdraw_entry)(store(), upload, reason, actor(values))
-    words = t("station.withdrawn", serial=serials[0] if serials else upload)
-    with_last_entries(Receipt([words])).send()
-    return notice(words)
+    serials = [entry.serial for entry in _visible_entries() if entry.upload == upload]
+    if may("engineer"):
+        void_upload(store(), upload, reason, actor(values))
+    else:
+        withdraw_entry(store(), upload, reason, actor(values))
+    message = t("station.withdrawn", serial=serials[0] if serials else upload)
+    with_last_entries(Receipt([message])).send()
+    return notice(message)
 
 
-def _entries() -> list[Entry]:
+def _visible_entries() -> list[Entry]:
+    """List the visitor's entries, or everyone's where nobody signs in."""
     return last_entries(store(), visitor().name if visitor().signed_in else None)
 
 
-def _listed() -> dict[str, Any]:
-    as_of, entries = monotonic(), _entries()
-    options = [{"label": _line(e), "value": e.upload, "disabled": e.is_void} for e in entries]
+def _list_for_browser() -> dict[str, Any]:
+    """Give the list's options, the one to choose, and a time by which to tell the newest list."""
+    as_of = monotonic()
+    entries = _visible_entries()
+    options = [
+        {"label": _entry_text(entry), "value": entry.upload, "disabled": entry.is_void}
+        for entry in entries
+    ]
     newest = entries[0].upload if entries and not entries[0].is_void else None
     return {"options": options, "value": newest, "as_of": as_of}
 
 
-def _line(entry: Entry) -> str:
-    """Never the word "Accepted": another gear is on the bench by now."""
+def _entry_text(entry: Entry) -> str:
+    values = []
+    for key, readings in groupby(entry.readings, lambda reading: reading["characteristic"]):
+        numbers = " ".join(_value_text(reading) for reading in readings)
+        values.append(f"{symbol_of(key, language())} {numbers}")
+    words = [f"{entry.at:%H:%M}", entry.batch, entry.serial, _state_text(entry), "; ".join(values)]
+    return " · ".join(filter(None, words))
 
-    def shown(reading: dict[str, Any]) -> str:
-        if reading["unit"] == WORD:
-            return t(f"checks.defect_{CONTACT_DEFECTS[reading['value']]}")
-        return precise(from_scaled(reading["value"], reading["unit"]), 10)
 
-    values = "; ".join(
-        f"{symbol_of(key, language())} {' '.join(map(shown, own))}"
-        for key, own in groupby(entry.readings, lambda reading: reading["characteristic"])
-    )
-    is_rejected = entry.verdict == REJECTED
-    state = t("station.is_withdrawn") if entry.is_void else f"✕ {t('rejected')}" * is_rejected
-    return " · ".join(filter(None, [f"{entry.at:%H:%M}", entry.batch, entry.serial, state, values]))
+def _state_text(entry: Entry) -> str:
+    """Say if an entry is withdrawn or rejected. "Accepted" could be taken for the next gear's."""
+    if entry.is_void:
+        return t("station.is_withdrawn")
+    if entry.verdict == REJECTED:
+        return f"✕ {t('rejected')}"
+    return ""
+
+
+def _value_text(reading: Mapping[str, Any]) -> str:
+    if reading["unit"] == WORD:
+        return t(f"checks.defect_{CONTACT_DEFECTS[reading['value']]}")
+    return precise(from_scaled(reading["value"], reading["unit"]), 10)

@@ -1,4 +1,4 @@
-"""Saying how to read a refused file, and saving that as a profile."""
+"""The page on which a person says how to read a refused file, and saves that as a profile."""
 
 from dataclasses import replace
 from typing import Any
@@ -33,7 +33,7 @@ from ingest.drafts.profile import Guess, draft_profile, guess_layout
 from ingest.long_form import long_form
 from ingest.options import ReadOptions
 from ingest.profiles.profile import IGNORE, Profile, serial_pattern
-from ingest.validation.clean_file import clean_file, general_features
+from ingest.validation.clean_file import CleanFile, clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import save_profile
 from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of, with_section
@@ -44,32 +44,33 @@ from schemas.spelling import parse_label
 from schemas.units import unit_label
 
 _FORM = Form("mapping")
-_OF_ONE_FILE = (*GEAR_KEY, "similar_names")
-_PREVIEWED = 8
+_PROFILE_NAME = "own"  # under which the form's profile is used, and recorded with the upload
+_OPTIONS_OF_ONE_FILE = (*GEAR_KEY, "similar_names")  # these do not go into the profile
+_ROW_PREFIX = "row-"
+_PREVIEWED_READINGS = 8
+_PREVIEWED_COLUMNS = list(LONG_COLUMNS[:9])
 
 
 @page("/mapping", "station", "inspector")
 def mapping(query: Query) -> Content:
-    source, answers = _file(query).source, _file(query).answers
+    """Draw the form for a held file: its options, and a guess at what each heading means."""
+    file = _held_file(query)
     features = sorted(general_features(list_parts(store())))
-    rows = [_row(number, guess, features) for number, guess in enumerate(_guesses(query))]
+    rows = [_guess_row(number, guess, features) for number, guess in enumerate(_guesses(file))]
     headings = [t(name) for name in ("in_the_file", "examples", "means", "flank", "tooth")]
-    meanings = {"gear": t("station.row_is_gear"), IGNORE: t(IGNORE)}
+    options = (*_OPTIONS_OF_ONE_FILE, *SETTINGS)
     form = _FORM.around(
         t("judge_and_store"),
-        *(option_box(_FORM, name, answers.get(name)) for name in (*_OF_ONE_FILE, *SETTINGS)),
+        *(option_box(_FORM, name, file.answers.get(name)) for name in options),
         *profile_boxes(_FORM),
         _FORM.text("mark", t("station.serial_mark"), placeholder=t("station.mark_example")),
-        *(
-            _FORM.choice(f"row-{name}", t("station.row_named", name=name), meanings)
-            for name in _doubtful_rows(query)
-        ),
+        *(_gear_or_not_box(name) for name in _doubtful_rows(file)),
         table(headings, rows) if rows else None,
         _FORM.text("name", t("profile_name")) if rows else None,
-        judges=source.name,
+        judges=file.source.name,
     )
     return [
-        title(t("help_reading"), under=source.name),
+        title(t("help_reading"), under=file.source.name),
         card(None, muted(t("mapping_hint")), form),
         card(t("preview"), html.Div(id="mapping-preview", className="stack")),
     ]
@@ -82,108 +83,130 @@ def mapping(query: Query) -> Content:
     State("url", "search"),
 )
 def preview(fields: list[Any], search: str) -> Content:
+    """Show how the file reads under the form as it stands. Nothing is stored."""
     if not fields:
         return None
-    query = parse_query(search)
+    values = form_values(ctx.inputs_list[0])
     parts = list_parts(store())
     sheet = None
     try:
-        options, profile = _reading(form_values(ctx.inputs_list[0]), query)
-        source = _file(query).source
-        sheet = sheet_view(source, options, {"own": profile}, general_features(parts))
-        file = clean_file(source, options, parts, {"own": profile})
+        file = _held_file(parse_query(search))
+        profiles = {_PROFILE_NAME: _profile_from(values, file)}
+        options = _options_from(values)
+        sheet = sheet_view(file.source, options, profiles, general_features(parts))
+        cleaned = clean_file(file.source, options, parts, profiles)
     except InputError as error:
         return [problem_table(error.problems), sheet]
-    shown = long_form(file.gears, file.shown.head(_PREVIEWED)).astype(object).fillna("")
-    shown["characteristic"] = [symbol_of(key, language()) for key in shown.characteristic]
-    shown["flank"] = [flank and t(f"common.{flank}") for flank in shown.flank]
-    shown["unit"] = [unit_label(unit, language()) for unit in shown.unit]
-    names = LONG_COLUMNS[:9]
     return [
-        marked(t("reads_as", readings=len(file.shown), gears=len(file.gears)), "good"),
-        problem_list(file.warnings, "open"),
-        table([t(name) for name in names], shown[list(names)].map(str).to_numpy().tolist()),
+        marked(t("reads_as", readings=len(cleaned.shown), gears=len(cleaned.gears)), "good"),
+        problem_list(cleaned.warnings, "open"),
+        _first_readings(cleaned),
         sheet,
     ]
 
 
 @action(_FORM.name, "inspector")
 def store_mapped(values: Values, query: Query) -> Content:
-    options, profile = _reading(values, query)
-    upload = take_in(_file(query).source, options, visitor().name, {"own": profile})
-    receipt, saved = receipt_for([upload]), None
+    """Store the file as the form says to read it. If the profile was named, save that too."""
+    file = _held_file(query)
+    profile = _profile_from(values, file)
+    upload = take_in(file.source, _options_from(values), visitor().name, {_PROFILE_NAME: profile})
+    receipt = receipt_for([upload])
+    profile_notice = None
     if name := values.get("name"):
         try:
             save_profile(store(), name, profile, visitor().name)
-            saved = notice(t("profile_saved", name=name), "good")
+            profile_notice = notice(t("profile_saved", name=name), "good")
         except InputError as error:  # the readings are stored, so their verdicts must still show
-            words = [t("delivery.profile_not_saved"), *(p.text(language()) for p in error.problems)]
-            saved = notice(" ".join(words), "bad")
-            receipt = replace(receipt, lines=[*receipt.lines, *words])
+            reasons = [problem.text(language()) for problem in error.problems]
+            lines = [t("delivery.profile_not_saved"), *reasons]
+            profile_notice = notice(" ".join(lines), "bad")
+            receipt = replace(receipt, lines=[*receipt.lines, *lines])
     receipt.send()
-    return html.Div([saved, upload_card(upload)], className="stack")
+    return html.Div([profile_notice, upload_card(upload)], className="stack")
 
 
-def _file(query: Query) -> Held:
+def _held_file(query: Query) -> Held:
     return held_files(query.get("file", ""))[0]
 
 
-def _doubtful_rows(query: Query) -> list[str]:
+def _guesses(file: Held) -> list[Guess]:
     try:
-        clean_file(_file(query).source, ReadOptions(**_file(query).answers), None)
-    except InputError as error:
-        return [each.value or "" for each in error.problems if each.code == "tables.gear_or_not"]
-    return []
-
-
-def _guesses(query: Query) -> list[Guess]:
-    try:
-        return guess_layout(_file(query).source, ReadOptions(**_file(query).answers))
+        return guess_layout(file.source, ReadOptions(**file.answers))
     except InputError:  # its encoding or its sheet must be chosen first
         return []
 
 
-def _row(number: int, guess: Guess, features: list[str]) -> list[Content]:
+def _doubtful_rows(file: Held) -> list[str]:
+    """Name the rows of the file that may or may not be gears."""
+    try:
+        clean_file(file.source, ReadOptions(**file.answers), None)
+    except InputError as error:
+        doubts = [problem for problem in error.problems if problem.code == "tables.gear_or_not"]
+        return [doubt.value or "" for doubt in doubts]
+    return []
+
+
+def _gear_or_not_box(row_name: str) -> Content:
+    meanings = {"gear": t("station.row_is_gear"), IGNORE: t(IGNORE)}
+    return _FORM.choice(_ROW_PREFIX + row_name, t("station.row_named", name=row_name), meanings)
+
+
+def _guess_row(number: int, guess: Guess, features: list[str]) -> list[Content]:
+    """Draw a heading's row: its examples, and boxes for its meaning, flank and tooth."""
     label = parse_label(guess.meaning)
-    fields = [name for name in LONG_COLUMNS if guess.is_heading]
-    meant = guess.meaning if guess.meaning in (*fields, IGNORE) else label.characteristic
-    choices = {meant: meant} | {name: t(name) for name in (IGNORE, *fields)}
-    choices |= {key: label_of(key, language()) for key in (*CHARACTERISTICS, *features)}
-    choices |= {"angle": t("traces.degrees"), COMPOSITE: t("traces.radial_composite")}
+    # Only a heading can be that of the serials, the times and so on. A feature's name cannot.
+    roles = [IGNORE, *LONG_COLUMNS] if guess.is_heading else [IGNORE]
+    meaning = guess.meaning if guess.meaning in roles else label.characteristic
+
+    meanings = {meaning: meaning}
+    meanings |= {role: t(role) for role in roles}
+    meanings |= {key: label_of(key, language()) for key in (*CHARACTERISTICS, *features)}
+    meanings |= {"angle": t("traces.degrees"), COMPOSITE: t("traces.radial_composite")}
     flanks = {flank: t(f"common.{flank}") for flank in ("left", "right")}
+    flank_label = f"{t('flank')}: {guess.name}"
     return [
         html.Strong(guess.name),
         muted("; ".join(guess.examples)),
-        _FORM.choice(f"means-{number}", guess.name, choices, meant),
-        _FORM.choice(
-            f"flank-{number}",
-            f"{t('flank')}: {guess.name}",
-            flanks,
-            label.flank or None,
-            clearable=True,
-        ),
+        _FORM.choice(f"means-{number}", guess.name, meanings, meaning),
+        _FORM.choice(f"flank-{number}", flank_label, flanks, label.flank or None, clearable=True),
         _FORM.text(f"tooth-{number}", f"{t('tooth')}: {guess.name}", label.tooth or ""),
     ]
 
 
-def _reading(values: Values, query: Query) -> tuple[ReadOptions, Profile]:
-    """Whose gears these are belongs to this one file; the rest belongs to its kind."""
-    guesses = [
-        replace(
-            guess,
-            meaning=with_section(
-                " ".join(filter(None, (values[f"{k}-{n}"] for k in ("means", "flank", "tooth")))),
-                parse_label(guess.meaning).section
-                if values[f"means-{n}"] in CHARACTERISTICS
-                else "",
-            ),
-        )
-        for n, guess in enumerate(_guesses(query))
-    ]
+def _first_readings(file: CleanFile) -> Content:
+    readings = long_form(file.gears, file.shown.head(_PREVIEWED_READINGS))
+    readings = readings.astype(object).fillna("")
+    readings["characteristic"] = [symbol_of(key, language()) for key in readings.characteristic]
+    readings["flank"] = [t(f"common.{flank}") if flank else "" for flank in readings.flank]
+    readings["unit"] = [unit_label(unit, language()) for unit in readings.unit]
+    rows = readings[_PREVIEWED_COLUMNS].map(str).to_numpy().tolist()
+    return table([t(name) for name in _PREVIEWED_COLUMNS], rows)
+
+
+def _options_from(values: Values) -> ReadOptions:
+    """Read what the form says of this one file, such as whose gears these are."""
+    options = {name: values[name] or None for name in _OPTIONS_OF_ONE_FILE}
+    return ReadOptions(profile=_PROFILE_NAME, **options)
+
+
+def _profile_from(values: Values, file: Held) -> Profile:
+    """Read what the form says of every file of this kind."""
+    guesses = [_as_corrected(number, guess, values) for number, guess in enumerate(_guesses(file))]
     settings = {name: values[name] for name in SETTINGS if values[name]}
-    settings["serials"] = [serial_pattern(values["mark"])] * bool(values["mark"])
-    settings["rows"] = {k[4:]: said for k, said in values.items() if k.startswith("row-") and said}
+    settings["serials"] = [serial_pattern(values["mark"])] if values["mark"] else []
+    settings["rows"] = {
+        field.removeprefix(_ROW_PREFIX): meaning
+        for field, meaning in values.items()
+        if field.startswith(_ROW_PREFIX) and meaning
+    }
     settings |= profile_keys(values)
-    profile = validate(Profile, draft_profile(guesses).to_dict() | settings, "")
-    own = {name: values[name] or None for name in _OF_ONE_FILE}
-    return ReadOptions(profile="own", **own), profile
+    return validate(Profile, draft_profile(guesses).to_dict() | settings, "")
+
+
+def _as_corrected(number: int, guess: Guess, values: Values) -> Guess:
+    """Give a guess the meaning in its row's boxes. No box holds a section, so the guessed stays."""
+    words = [values[f"{box}-{number}"] for box in ("means", "flank", "tooth")]
+    is_characteristic = words[0] in CHARACTERISTICS
+    section = parse_label(guess.meaning).section if is_characteristic else ""
+    return replace(guess, meaning=with_section(" ".join(filter(None, words)), section))

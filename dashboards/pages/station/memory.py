@@ -10,8 +10,11 @@ _COOKIE = "gearqa_station"
 
 
 def remembered(query: Query) -> Query:
-    """The address outranks the memory. Only the unit carries over to another part."""
-    known = dict(parse_qsl(request.cookies.get(_COOKIE, "")))
-    if query.get("part", known.get("part")) != known.get("part"):
-        known = {name: known[name] for name in known.keys() & {"unit"}}
-    return {**known, **query}
+    """Fill in what the address leaves out from the bench's memory.
+
+    If the address names another part, only the unit carries over.
+    """
+    memory = dict(parse_qsl(request.cookies.get(_COOKIE, "")))
+    if "part" in query and query["part"] != memory.get("part"):
+        memory = {name: value for name, value in memory.items() if name == "unit"}
+    return {**memory, **query}

@@ -12,49 +12,64 @@ from plant.setup.parts import list_parts
 from plant.setup.profiles import list_profiles
 
 SETTINGS = ("unit", "date_order", "decimal", "encoding", "sheet")  # those that a profile keeps
-_CHOICES = {
+_FIXED_CHOICES = {
     "unit": ("um", "mm", "in"),
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": ("point", "comma"),
     "encoding": ("utf-8", "cp1251", "cp866", "cp1252"),
     "similar_names": ("same", "differ"),
 }
+# The form asks whether serials recur, and a profile says whether they are unique.
+_UNIQUE_IF_RECURRING = {"never": True, "often": False}
+_RECURRING_IF_UNIQUE = {True: "never", False: "often", None: None}
 
 
 def option_box(form: Form, name: str, value: str | None = None) -> Content:
+    """Draw the box for one of the `ReadOptions`: a list where it has choices, or else a text."""
     label = t(name) if name in ("part", "batch", "serial") else label_for(name, language())
-    if name in ("part", "profile"):
-        choices = {
-            each: each for each in (list_parts if name == "part" else list_profiles)(store())
-        }
-    elif name in _CHOICES:
-        choices = {each: t(f"station.said_{each.replace('-', '')}") for each in _CHOICES[name]}
-        choices |= {value: value} if value and value not in choices else {}
-    else:
+    choices = _choices_for(name, value)
+    if choices is None:
         return form.text(name, label, value or "")
     return form.choice(name, label, choices, value if value in choices else None, clearable=True)
 
 
+def _choices_for(name: str, value: str | None) -> dict[str, str] | None:
+    if name == "part":
+        return {part: part for part in list_parts(store())}
+    if name == "profile":
+        return {profile: profile for profile in list_profiles(store())}
+    if name not in _FIXED_CHOICES:
+        return None
+    choices = {key: t(f"station.said_{key.replace('-', '')}") for key in _FIXED_CHOICES[name]}
+    if value:  # a profile may hold one that is not listed, such as a rare encoding
+        choices.setdefault(value, value)
+    return choices
+
+
 def profile_boxes(form: Form, profile: Mapping[str, Any] | None = None) -> list[Content]:
-    """For files that name no batch, and for curves with no angles."""
-    own = profile or {}
+    """Draw a profile's boxes for files that name no batch, and for curves with no angles."""
+    profile = profile or {}
     periods = {name: t(f"station.batch_by_{name}") for name in ("shift", "day", "week")}
-    recurring = {"never": t("station.serials_never_recur"), "often": t("station.serials_recur")}
-    serials = {True: "never", False: "often", None: None}[own.get("unique_serials")]
-    starts = " ".join(each[:5] for each in own.get("shifts", ()))
+    period = profile.get("batch_by")
+    shift_starts = " ".join(start[:5] for start in profile.get("shifts", ()))
+    recurrences = {"never": t("station.serials_never_recur"), "often": t("station.serials_recur")}
+    recurrence = _RECURRING_IF_UNIQUE[profile.get("unique_serials")]
     return [
-        form.choice(
-            "batch_by", t("station.batch_by"), periods, own.get("batch_by"), clearable=True
-        ),
-        form.text("shifts", t("station.shifts"), starts, placeholder="06:00 14:00 22:00"),
-        form.choice("recurring", t("station.serials"), recurring, serials, clearable=True),
-        form.number("points_a_turn", t("station.points_a_turn"), own.get("points_a_turn", "")),
+        form.choice("batch_by", t("station.batch_by"), periods, period, clearable=True),
+        form.text("shifts", t("station.shifts"), shift_starts, placeholder="06:00 14:00 22:00"),
+        form.choice("recurring", t("station.serials"), recurrences, recurrence, clearable=True),
+        form.number("points_a_turn", t("station.points_a_turn"), profile.get("points_a_turn", "")),
     ]
 
 
 def profile_keys(values: Values) -> dict[str, Any]:
-    starts = [f"{each:0>5}" for each in re.split(r"[\s,;]+", values.get("shifts", "")) if each]
-    is_unique = {"never": True, "often": False}.get(values.get("recurring", ""))
-    keys: dict[str, Any] = {"batch_by": values.get("batch_by") or None, "shifts": starts or None}
-    keys["points_a_turn"] = integer_in(values, "points_a_turn", t("station.points_a_turn"))
-    return {k: v for k, v in (keys | {"unique_serials": is_unique}).items() if v is not None}
+    """Read the boxes of `profile_boxes` as a profile's keys, leaving out the empty ones."""
+    typed_starts = re.split(r"[\s,;]+", values.get("shifts", ""))
+    shift_starts = [start.rjust(5, "0") for start in typed_starts if start]  # 6:00 is 06:00
+    keys = {
+        "batch_by": values.get("batch_by") or None,
+        "shifts": shift_starts or None,
+        "points_a_turn": integer_in(values, "points_a_turn", t("station.points_a_turn")),
+        "unique_serials": _UNIQUE_IF_RECURRING.get(values.get("recurring", "")),
+    }
+    return {key: value for key, value in keys.items() if value is not None}

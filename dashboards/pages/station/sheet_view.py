@@ -15,7 +15,9 @@ from ingest.readers.tables.fates import Cell, CellFate
 from ingest.source import SourceFile
 from schemas.problems import InputError
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_BYTES = 30, 40, 2**20
+_MOST_ROWS = 30
+_MOST_COLUMNS = 40
+_MOST_BYTES = 2**20
 
 
 def sheet_view(
@@ -24,31 +26,43 @@ def sheet_view(
     profiles: Mapping[str, Profile],
     features: Collection[str],
 ) -> Content:
+    """Draw each sheet of a small table file, with a legend. Any other file gives nothing."""
+    if len(source.data) > _MOST_BYTES:
+        return None
     try:
-        is_small = len(source.data) <= _MOST_BYTES
-        cells = explain_cells(source, options, profiles, features) if is_small else []
+        cells = explain_cells(source, options, profiles, features)
     except InputError:  # it is no table, or the preview names the fault
         return None
+    if not cells:
+        return None
     legend = html.Div([_marked(t(f"fate_{fate}"), fate) for fate in CellFate], className="row")
-    sheets = [_sheet(name, list(own)) for name, own in groupby(cells, lambda cell: cell.sheet)]
-    content = [html.H3(t("cell_fates")), legend, *sheets]
-    return html.Div(content, className="stack sheet") if cells else None
+    by_sheet = groupby(cells, lambda cell: cell.sheet)
+    sheets = [_sheet(name, list(sheet_cells)) for name, sheet_cells in by_sheet]
+    return html.Div([html.H3(t("cell_fates")), legend, *sheets], className="stack sheet")
 
 
 def _sheet(name: str, cells: list[Cell]) -> Content:
-    doubtful = [cell for cell in cells if cell.fate is CellFate.UNEXPLAINED]
-    lines = _chosen({c.line for c in cells}, {c.line for c in doubtful}, _MOST_ROWS)
-    columns = _chosen({c.column for c in cells}, {c.column for c in doubtful}, _MOST_COLUMNS)
-    shown = {(c.line, c.column): _marked(c.text, c.fate) for c in cells if c.line in lines}
-    rows = [[line, *(shown.get((line, column)) for column in columns)] for line in lines]
-    is_cut = any(cell.line not in lines or cell.column not in columns for cell in cells)
+    unexplained = [cell for cell in cells if cell.fate is CellFate.UNEXPLAINED]
+    lines = _numbers_to_show(
+        {cell.line for cell in cells}, {cell.line for cell in unexplained}, _MOST_ROWS
+    )
+    columns = _numbers_to_show(
+        {cell.column for cell in cells}, {cell.column for cell in unexplained}, _MOST_COLUMNS
+    )
+    drawn = {
+        (cell.line, cell.column): _marked(cell.text, cell.fate)
+        for cell in cells
+        if cell.line in lines
+    }
+    rows = [[line, *(drawn.get((line, column)) for column in columns)] for line in lines]
     headings = [name, *(f"#{column}" for column in columns)]
+    is_cut = any(cell.line not in lines or cell.column not in columns for cell in cells)
     return html.Div([table(headings, rows), muted(t("more_cells")) if is_cut else None])
 
 
-def _chosen(numbers: set[int], doubtful: set[int], most: int) -> list[int]:
-    """The first ones, and those with an unexplained cell, however far off they stand."""
-    return sorted({*sorted(numbers)[:most], *sorted(doubtful)[:most]})
+def _numbers_to_show(numbers: set[int], unexplained: set[int], most: int) -> list[int]:
+    """Pick the first lines or columns, and those with an unexplained cell, however far off."""
+    return sorted({*sorted(numbers)[:most], *sorted(unexplained)[:most]})
 
 
 def _marked(text: str, fate: CellFate) -> Content:

@@ -1,6 +1,6 @@
 """An upload's verdicts: rejects as cards to read from across the bench, and the rest in lines."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from dash import dcc, html
@@ -24,57 +24,114 @@ from dashboards.toolkit.widgets import (
     tone_of,
 )
 from plant.upload.storing import Upload
-from schemas.columns import Array
-from schemas.frames.readings import GEAR_KEY
+from schemas.columns import Mask
+from schemas.frames.gears import JudgedGears
 
-_REJECT_CARDS, _OTHER_CARDS = 24, 6
-_SERIALS_IN_A_LINE = 200
-_NAMED_GEARS = 5
-_BATCH_LINKS = 8
+_MOST_CARDS = 24
+_MOST_CARDS_BESIDES_REJECTS = 6
+_MOST_SERIALS_IN_A_LINE = 200
+_MOST_GEARS_IN_A_RECEIPT = 5
+_MOST_BATCH_LINKS = 8
 
 
 def upload_card(upload: Upload, *more_links: Content, heading: bool = True) -> Content:
+    """Draw an upload's verdicts, its warnings, and links to its batches."""
     verdicts = upload.verdicts
-    # One that is held by a doubt, or has nothing measured, has its own reason to give.
-    has_card = ~verdicts.passed_so_far | (verdicts.gear_table.verdict == REJECTED).to_numpy()
-    has_card |= len(verdicts) == 1
-    carded = np.flatnonzero(has_card)
-    worst_first = carded[(-verdicts.severity[carded]).argsort(kind="stable")]
-    most = min(_REJECT_CARDS, verdicts.counts[REJECTED] + _OTHER_CARDS)
-    gears = sorted(verdicts.take(worst_first[:most]), key=lambda g: -VERDICTS.index(g.verdict))
-    counts = [
-        html.Div([html.Strong(count), badge(verdict, large=True)], className=f"count {verdict}")
-        for verdict, count in reversed(verdicts.take(carded).states.items())
-        if count
-    ]
-    batches = verdicts.gear_table[["part", "batch"]].drop_duplicates().head(_BATCH_LINKS)
-    links = [
-        button_link(f"{part} · {batch}", batch_url(part, batch))
-        for part, batch in batches.itertuples(index=False)
-    ]
-    if len(verdicts) == 1 and gears[0].unmet and gears[0].verdict != REJECTED:
-        links.insert(0, entry_link(gears[0].part, gears[0].batch, gears[0].serial))
+    needs_card = _needs_card(verdicts)
+    with_cards = verdicts.take(np.flatnonzero(needs_card))
+    room = min(_MOST_CARDS, verdicts.counts[REJECTED] + _MOST_CARDS_BESIDES_REJECTS)
+    gears = worst_first(most_severe(with_cards, room))
+    left_out = len(with_cards) - room
+
+    links = [*more_links]
+    if len(verdicts) == 1:
+        [gear] = gears
+        if gear.unmet and gear.verdict != REJECTED:
+            links.append(entry_link(gear.part, gear.batch, gear.serial))
+    links += _batch_links(verdicts)
     return card(
         upload.file if heading else None,
-        html.Div(counts, className="counts") if len(carded) > 1 else None,
+        _counts(with_cards) if len(with_cards) > 1 else None,
         html.Div([_gear_card(gear) for gear in gears], className="gear-cards") if gears else None,
-        muted(t("more_gears", count=len(carded) - most)) if len(carded) > most else None,
-        *_lines(verdicts, ~has_card),
+        muted(t("more_gears", count=left_out)) if left_out > 0 else None,
+        *_gear_lines(verdicts, ~needs_card),
         problem_list(upload.warnings, "open"),
-        html.Div([*more_links, *links], className="row"),
+        html.Div(links, className="row"),
     )
 
 
+def receipt_for(uploads: Sequence[Upload]) -> Receipt:
+    """Write a receipt that names the gears that are not accepted, the worst first."""
+    gears: list[Gear] = []
+    not_accepted = 0
+    for upload in uploads:
+        gears += most_severe(upload.verdicts, _MOST_GEARS_IN_A_RECEIPT)
+        not_accepted += len(upload.verdicts) - upload.verdicts.counts.get(ACCEPTED, 0)
+    if not gears:
+        return Receipt()
+
+    gears = worst_first(gears)[:_MOST_GEARS_IN_A_RECEIPT]
+    lines = [_verdict_text(gear) for gear in gears if gear.verdict != ACCEPTED]
+    if not_accepted > len(lines):
+        lines.append(t("delivery.more_not_accepted", count=not_accepted - len(lines)))
+    worst = gears[0]
+    tone = tone_of(worst.verdict) if lines else "plain"
+    return Receipt(lines, tone, batch_url(worst.part, worst.batch))
+
+
+def most_severe(verdicts: Verdicts, count: int) -> Verdicts:
+    """Keep the `count` gears that have the worst verdicts, still in their order."""
+    return verdicts.take(np.argsort(-verdicts.severity, kind="stable")[:count])
+
+
+def worst_first(gears: Iterable[Gear]) -> list[Gear]:
+    """Sort gears by verdict: the rejected, the incomplete, and then the accepted."""
+    return sorted(gears, key=lambda gear: -VERDICTS.index(gear.verdict))
+
+
 def attempts_text(gear: Gear) -> str:
+    """Say that a gear was measured again, and how often."""
     return f"{t('remeasured')}, {t('attempts.count', count=gear.attempts)}"
 
 
+def _needs_card(verdicts: Verdicts) -> Mask:
+    """Mark the gears that have a reason to give: a rejection, a doubt, or nothing measured.
+
+    A gear that came alone always gets a card.
+    """
+    if len(verdicts) == 1:
+        return np.ones(1, bool)
+    is_rejected = (verdicts.gear_table.verdict == REJECTED).to_numpy()
+    needs_card: Mask = is_rejected | ~verdicts.passed_so_far
+    return needs_card
+
+
+def _counts(verdicts: Verdicts) -> Content:
+    counts = [
+        html.Div([html.Strong(count), badge(state, large=True)], className=f"count {state}")
+        for state, count in reversed(verdicts.states.items())
+        if count
+    ]
+    return html.Div(counts, className="counts")
+
+
+def _batch_links(verdicts: Verdicts) -> list[Content]:
+    batches = verdicts.gear_table[["part", "batch"]].drop_duplicates().head(_MOST_BATCH_LINKS)
+    return [
+        button_link(f"{part} · {batch}", batch_url(part, batch))
+        for part, batch in batches.itertuples(index=False)
+    ]
+
+
 def _gear_card(gear: Gear) -> Content:
+    caption = f"{gear.part} · {gear.batch}"
+    if gear.remeasured:
+        caption += f" · {attempts_text(gear)}"
     return dcc.Link(
         [
             badge(gear.state, large=True),
             html.Strong(gear.serial, className="serial"),
-            muted(f"{gear.part} · {gear.batch}" + f" · {attempts_text(gear)}" * gear.remeasured),
+            muted(caption),
             *(html.P(remark) for remark in gear.remarks(language())),
         ],
         href=gear_url(gear.part, gear.batch, gear.serial),
@@ -82,51 +139,44 @@ def _gear_card(gear: Gear) -> Content:
     )
 
 
-def _lines(verdicts: Verdicts, chosen: Array) -> Iterator[Content]:
-    """One for the accepted gears, and one for each list of what is still to measure."""
+def _gear_lines(verdicts: Verdicts, chosen: Mask) -> list[Content]:
+    """Draw a line for each list of what is still to measure, and last one for the accepted."""
     gears = verdicts.gear_table.assign(is_notable=verdicts.is_notable)[chosen]
     groups = gears.groupby(["verdict", "missing"], observed=True)
-    for (verdict, missing), own in sorted(groups, key=lambda group: group[0][0] == ACCEPTED):
-        what = "; ".join(each.text(language()) for each in requirements_from_json(missing))
-        notable = int(own.is_notable.sum())
-        said = [
-            marked(t("station.accepted_count", count=len(own)), "good")
-            if verdict == ACCEPTED
-            else marked(t("station.passed_here", count=len(own)), "open"),
-            *[html.Span(t("checks.still_to_measure", what=what))] * bool(what),
-            *[muted(t("station.with_remarks", count=notable))] * bool(notable),
-        ]
-        serials = [
-            dcc.Link(
-                gear.serial + " *" * gear.is_notable,
-                href=gear_url(gear.part, gear.batch, gear.serial),
-            )
-            for gear in own.head(_SERIALS_IN_A_LINE).itertuples()
-        ]
-        more = ["…"] * (len(own) > _SERIALS_IN_A_LINE)
-        content = [html.Summary(said), html.P([*serials, *more], className="row")]
-        yield html.Details(content, className=f"gear-line {verdict}")
+    accepted_last = sorted(groups, key=lambda group: group[0][0] == ACCEPTED)
+    return [
+        _gear_line(alike, str(verdict), str(missing)) for (verdict, missing), alike in accepted_last
+    ]
 
 
-def receipt_for(uploads: Sequence[Upload]) -> Receipt:
-    """Names the gears that are not accepted, the worst first."""
-    gears: list[Gear] = []
-    not_accepted = 0
-    for verdicts in (upload.verdicts for upload in uploads):
-        gears += verdicts.take((-verdicts.severity).argsort(kind="stable")[:_NAMED_GEARS])
-        not_accepted += len(verdicts) - verdicts.counts.get("accepted", 0)
-    if not gears:
-        return Receipt()
-    gears.sort(key=lambda gear: -VERDICTS.index(gear.verdict))
-    lines = [_verdict_line(gear) for gear in gears[:_NAMED_GEARS] if gear.verdict != "accepted"]
-    if not_accepted > len(lines):
-        lines.append(t("delivery.more_not_accepted", count=not_accepted - len(lines)))
-    worst = gears[0]
-    return Receipt(
-        lines, tone_of(worst.verdict) if lines else "plain", batch_url(worst.part, worst.batch)
+def _gear_line(gears: JudgedGears, verdict: str, missing: str) -> Content:
+    """Draw a count of gears that opens to their serials. `missing` is what they lack, in JSON."""
+    if verdict == ACCEPTED:
+        summary = [marked(t("station.accepted_count", count=len(gears)), "good")]
+    else:
+        summary = [marked(t("station.passed_here", count=len(gears)), "open")]
+    unmet = [requirement.text(language()) for requirement in requirements_from_json(missing)]
+    if unmet:
+        summary.append(html.Span(t("checks.still_to_measure", what="; ".join(unmet))))
+    if with_remarks := int(gears.is_notable.sum()):
+        summary.append(muted(t("station.with_remarks", count=with_remarks)))
+
+    listed = gears.head(_MOST_SERIALS_IN_A_LINE)[["part", "batch", "serial", "is_notable"]]
+    serials: list[Content] = [
+        dcc.Link(f"{serial} *" if is_notable else serial, href=gear_url(part, batch, serial))
+        for part, batch, serial, is_notable in listed.itertuples(index=False)
+    ]
+    if len(gears) > len(listed):
+        serials.append("…")
+    content = [html.Summary(summary), html.P(serials, className="row")]
+    return html.Details(content, className=f"gear-line {verdict}")
+
+
+def _verdict_text(gear: Gear) -> str:
+    return t(
+        "delivery.gear_verdict",
+        part=gear.part,
+        batch=gear.batch,
+        serial=gear.serial,
+        verdict=t(f"common.{gear.state}"),
     )
-
-
-def _verdict_line(gear: Gear) -> str:
-    named = {name: getattr(gear, name) for name in GEAR_KEY}
-    return t("delivery.gear_verdict", **named, verdict=t(f"common.{gear.state}"))

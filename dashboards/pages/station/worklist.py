@@ -1,10 +1,9 @@
-"""What each open batch still needs."""
-
-from collections.abc import Iterator
+"""The worklist: what each open batch still needs."""
 
 from dash import dcc, html
 
 from acceptance.batches.batch import Batch
+from acceptance.verdicts.outcomes import REJECTED
 from dashboards.pages.batches.batch_actions import disposition_mark
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters
@@ -25,30 +24,24 @@ from plant.look_up.worklist import Need, gears_to_come, is_open, needs_of
 
 _PATH = "/worklist"
 _BATCHES_A_PAGE = 20
-_SERIALS = 12
+_MOST_SERIALS = 12
 
 
 @page(_PATH, "worklist")
 def worklist(query: Query) -> Content:
+    """Draw a page of the open batches, of all parts or of one."""
     heading = title(t("menu_worklist"), under=t("station.worklist_hint"))
-    if not (every := list(filter(is_open, list_batches(store())))):
+    batches = [batch for batch in list_batches(store()) if is_open(batch)]
+    if not batches:
         return [heading, empty_state(t("station.nothing_open"), t("station.nothing_open_hint"))]
-    parts = {part: part for part in sorted({batch.part for batch in every})}
+
+    parts = {part: part for part in sorted({batch.part for batch in batches})}
     part = parts.get(query.get("part", ""))
-    found = [batch for batch in every if part in (None, batch.part)]
-    shown, pager = paged(_PATH, query, len(found), _BATCHES_A_PAGE)
-    needs = needs_of(store(), found[shown])
-    rows = [
-        [
-            [batch_link(batch.part, batch.batch), html.P(batch.part, className="muted nowrap")],
-            [badge(batch.state), html.P(disposition_mark(batch)) if batch.disposition else None],
-            html.Div(
-                list(_needed(batch, needs[batch.id])) or t("station.needs_disposition"),
-                className="needs",
-            ),
-        ]
-        for batch in found[shown]
-    ]
+    if part is not None:
+        batches = [batch for batch in batches if batch.part == part]
+    on_page, pager = paged(_PATH, query, len(batches), _BATCHES_A_PAGE)
+    needs = needs_of(store(), batches[on_page])
+    rows = [_row(batch, needs[batch.id]) for batch in batches[on_page]]
     return [
         heading,
         filters(choice_filter("part", t("part"), parts, part, optional=True)),
@@ -56,23 +49,35 @@ def worklist(query: Query) -> Content:
     ]
 
 
-def _needed(batch: Batch, needs: list[Need]) -> Iterator[Content]:
-    for unmet, serials in needs:
-        what = "; ".join(each.text(language()) for each in unmet)
-        words = t(f"station.gears_{'lack' if unmet else 'in_doubt'}", count=len(serials), what=what)
-        links = [
-            dcc.Link(serial, href=gear_url(batch.part, batch.batch, serial))
-            for serial in serials[:_SERIALS]
-        ]
-        listed = html.P([*links, *["…"] * (len(serials) > _SERIALS)], className="row")
-        yield html.Div(
-            [
-                html.Div([html.P(words), listed]),
-                entry_link(batch.part, batch.batch, serials[0], t("station.enter")),
-            ]
-        )
-    if count := gears_to_come(batch):
-        yield html.P(t("station.gears_to_come", count=count))
-    if count := batch.states["rejected"]:
-        yield html.P(t("station.rejects_wait", count=count))
-    yield from map(html.P, batch.reasons(language()))
+def _row(batch: Batch, needs: list[Need]) -> list[Content]:
+    disposition = html.P(disposition_mark(batch)) if batch.disposition else None
+    return [
+        [batch_link(batch.part, batch.batch), html.P(batch.part, className="muted nowrap")],
+        [badge(batch.state), disposition],
+        html.Div(_tasks(batch, needs) or t("station.needs_disposition"), className="needs"),
+    ]
+
+
+def _tasks(batch: Batch, needs: list[Need]) -> list[Content]:
+    tasks = [_gears_in_need(batch, need) for need in needs]
+    if to_come := gears_to_come(batch):
+        tasks.append(html.P(t("station.gears_to_come", count=to_come)))
+    if rejected := batch.states[REJECTED]:
+        tasks.append(html.P(t("station.rejects_wait", count=rejected)))
+    tasks += [html.P(reason) for reason in batch.reasons(language())]
+    return tasks
+
+
+def _gears_in_need(batch: Batch, need: Need) -> Content:
+    """Say what some gears lack, with links to them and to the hand entry of the first."""
+    what = "; ".join(requirement.text(language()) for requirement in need.unmet)
+    code = "station.gears_lack" if need.unmet else "station.gears_in_doubt"
+    sentence = html.P(t(code, count=len(need.serials), what=what))
+    links: list[Content] = [
+        dcc.Link(serial, href=gear_url(batch.part, batch.batch, serial))
+        for serial in need.serials[:_MOST_SERIALS]
+    ]
+    if len(need.serials) > _MOST_SERIALS:
+        links.append("…")
+    enter_first = entry_link(batch.part, batch.batch, need.serials[0], t("station.enter"))
+    return html.Div([html.Div([sentence, html.P(links, className="row")]), enter_first])

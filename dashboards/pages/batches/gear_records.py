@@ -1,0 +1,75 @@
+"""What is on record for a gear: its past verdicts, its files, and every reading."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from dashboards.pages.batches.upload_list import upload_table
+from dashboards.toolkit.context import language, t
+from dashboards.toolkit.registry import Content
+from dashboards.toolkit.widgets import badge, card, columns, folded, precise, table, when
+from ingest.long_form import long_form
+from plant.look_up.gears import GearHistory
+from schemas.characteristics import symbol_of, with_section
+from schemas.units import unit_label
+
+_VERDICT_HEADINGS = ("time", "event", "revision", "verdict")
+_READING_HEADINGS = ("measured", "characteristic", "flank", "tooth", "value", "machine", "upload")
+
+
+def record_cards(history: GearHistory) -> list[Content]:
+    """Draw a gear's verdicts and files side by side, and its readings folded away under them."""
+    verdict_rows = [_verdict_row(verdict) for verdict in history.verdicts]
+    verdict_table = table([t(name) for name in _VERDICT_HEADINGS], verdict_rows)
+    return [
+        columns(card(t("history"), verdict_table), card(t("files"), upload_table(history.uploads))),
+        folded(t("all_readings"), _reading_table(history)),
+    ]
+
+
+def _verdict_row(verdict: Mapping[str, Any]) -> list[Content]:
+    event = t(f"event_{verdict['kind']}", event=verdict["event_id"])
+    cause = f"{event}, {verdict['actor']}"
+    if verdict["reason"]:
+        cause += f": {verdict['reason']}"
+    return [
+        when(verdict["happened_at"]),
+        cause,
+        verdict["revision"],
+        badge(verdict["verdict"]) if verdict["verdict"] else "—",
+    ]
+
+
+def _reading_table(history: GearHistory) -> Content:
+    readings = long_form(history.gear, history.readings)
+    for name in ("section", "superseded", "void", "upload"):
+        readings[name] = history.readings[name]
+    rows = [_reading_row(reading) for reading in readings.itertuples()]
+    return table([*(t(name) for name in _READING_HEADINGS), ""], rows)
+
+
+def _reading_row(reading: Any) -> list[Content]:
+    """Draw one reading, which is a named tuple of the long form's columns."""
+    return [
+        when(reading.measured_at),
+        symbol_of(with_section(reading.characteristic, reading.section), language()),
+        t(f"common.{reading.flank}") if reading.flank else "",
+        "" if pd.isna(reading.tooth) else int(reading.tooth),
+        _value_text(reading.value, reading.unit),
+        ", ".join(filter(None, [reading.machine, reading.operator])),
+        reading.upload,
+        _state_text(reading.void, reading.superseded),
+    ]
+
+
+def _value_text(value: float | str, unit: str) -> str:
+    if isinstance(value, str):
+        return t(f"checks.defect_{value}")
+    return f"{precise(value, 10)} {unit_label(unit, language())}"
+
+
+def _state_text(is_void: bool, is_superseded: bool) -> str:
+    if is_void:
+        return t("is_void")
+    return t("superseded") if is_superseded else ""
