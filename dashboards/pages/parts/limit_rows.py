@@ -186,7 +186,7 @@ def _typed_rows_by_name(
     values: Values, stored_rows: Mapping[str, Sequence[Row]]
 ) -> dict[str, list[Row]]:
     """Group the rows by their name in the definition. A stored limit keeps the name it has."""
-    stored_names = {}
+    stored_names: dict[str, str] = {}
     for name, rows in stored_rows.items():
         stored_names |= {row.name: name for row in rows}
     by_name: dict[str, list[Row]] = {}
