@@ -4,20 +4,17 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-import pandas as pd
-
 from acceptance.batches.batch import CONCESSION, DECISIONS, RELEASE, REWORK, Batch, Disposition
 from acceptance.batches.lots import make_plan
-from acceptance.batches.sampling import next_severity, should_stop
+from acceptance.batches.sampling import Inspected, next_severity, should_stop
 from acceptance.parts.rework import parse_touches
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.look_up.judging import judge_today
 from schemas.problems import Problem, refusal
-from storage.database import Store
+from storage.database import Connection, Store
 from storage.measurements.gears import last_gear_id, specifications_of
 from storage.measurements.history import save_rework
 from storage.measurements.names import as_stored
-from storage.migrations import Connection
 from storage.results.batches import empty_batch, find_batch, load_batches, save_decision
 from storage.results.verdicts import load_gears, load_verdicts, save_judgement
 from storage.setup.catalogue import current_parts
@@ -35,39 +32,46 @@ def declare_plan(
     level: str = "II",
     severity: str | None = None,
 ) -> Batch:
-    """With no `severity`, the part's earlier sampled batches decide it.
+    """Declare a batch's lot size and sampling plan, and give the batch as it then stands.
 
-    With a `part`, the plan may come before the first gear.
+    With no `severity`, the part's earlier sampled batches decide it. With a `part`, the plan may
+    come before the first gear.
     """
     with store.writing() as connection:
         stored_name, _, warnings = as_stored(connection, part, batch)
-        own = _stored_or_new(connection, part, stored_name or batch)
-        earlier = (each for each in load_batches(connection, own.part) if each.id < own.id)
-        history = list(filter(None, (each.lot.original_inspection() for each in earlier)))
-        plan = make_plan(lot_size, sample, aql, level, severity or next_severity(history))
-        if own.gears > lot_size:
-            raise refusal("batches.lot_under_gears", gears=own.gears)
-        if stop := plan.kind != "every_gear" and should_stop(history):
-            warnings.append(Problem("batches.stop_sampling", {"part": own.part}))
-        save_decision(connection, actor, "plan", own, {"plan": asdict(plan), "should_stop": stop})
-        now = find_batch(connection, own.part, own.batch) if own.gears else replace(own, plan=plan)
-        return replace(now, warnings=tuple(warnings))
+        stored = _stored_or_new(connection, part, stored_name or batch)
+        history = _earlier_inspections(connection, stored)
+        severity = severity or next_severity(history)
+        plan = make_plan(lot_size, sample=sample, aql=aql, level=level, severity=severity)
+        if stored.gears > lot_size:
+            raise refusal("batches.lot_under_gears", gears=stored.gears)
+        must_stop = plan.kind != "every_gear" and should_stop(history)
+        if must_stop:
+            warnings.append(Problem("batches.stop_sampling", {"part": stored.part}))
+
+        detail = {"plan": asdict(plan), "should_stop": must_stop}
+        save_decision(connection, actor, "plan", stored, detail)
+        if stored.gears:
+            planned = find_batch(connection, stored.part, stored.batch)
+        else:
+            planned = replace(stored, plan=plan)
+        return replace(planned, warnings=tuple(warnings))
 
 
 def resubmit(store: Store, part: str | None, batch: str, reason: str, actor: str) -> Batch:
-    """From now on the lot is judged by a new sample: gears that it has not had measured."""
+    """Have a rejected lot judged by a new sample: gears that it has not had measured."""
     reason = audit.require_reason(reason)
     with store.writing() as connection:
-        own = find_batch(connection, part, batch)
-        if not (own.plan.is_sampled and own.lot.rejecting_plan):
+        stored = find_batch(connection, part, batch)
+        plan = stored.plan
+        if not (plan.is_sampled and stored.lot.rejecting_plan):
             raise refusal("batches.cannot_resubmit")
-        if (left := (own.plan.lot_size or 0) - own.gears) < (own.plan.n or 0):
-            raise refusal("batches.no_new_sample", left=max(left, 0), n=own.plan.n)
-        last = last_gear_id(connection)
-        save_decision(
-            connection, actor, "resubmission", own, {"reason": reason, "last_gear_id": last}
-        )
-        return find_batch(connection, own.part, own.batch)
+        unmeasured = (plan.lot_size or 0) - stored.gears
+        if unmeasured < (plan.n or 0):
+            raise refusal("batches.no_new_sample", left=max(unmeasured, 0), n=plan.n)
+        detail = {"reason": reason, "last_gear_id": last_gear_id(connection)}
+        save_decision(connection, actor, "resubmission", stored, detail)
+        return find_batch(connection, stored.part, stored.batch)
 
 
 def dispose(
@@ -88,45 +92,62 @@ def dispose(
     if touches and decision != REWORK:
         raise refusal("batches.touches_need_rework")
     if decision not in DECISIONS:
-        raise refusal(
-            "batches.bad_choice", name="decision", given=decision, known=", ".join(DECISIONS)
-        )
+        known = ", ".join(DECISIONS)
+        raise refusal("batches.bad_choice", name="decision", given=decision, known=known)
     reason = audit.require_reason(reason)
     with store.writing() as connection:
-        own = find_batch(connection, part, batch)
-        verdict, gear_id = own.verdict, None
-        if serial:
-            serial = as_stored(connection, own.part, own.batch, serial)[1]
-            gears = load_verdicts(connection, own.part, own.batch, serial).gear_table
-            if gears.empty:
-                raise refusal("batches.no_such_gear", batch=batch, serial=serial)
-            verdict, gear_id = gears.verdict[0], int(gears.gear_id[0])
-        if decision == RELEASE and verdict != ACCEPTED:
+        stored = find_batch(connection, part, batch)
+        subject = _subject_of_decision(connection, stored, serial, batch_as_typed=batch)
+        if decision == RELEASE and subject["verdict"] != ACCEPTED:
             decision = CONCESSION
-        what = {"serial": serial or None, "gear_id": gear_id, "verdict": verdict}
-        detail = what | {"decision": decision, "reason": reason}
+        detail = subject | {"decision": decision, "reason": reason}
         if touches:
-            gears = load_gears(connection, own.part, own.batch, serial or None)
-            detail["touches"] = parse_touches(touches, specifications_of(connection, gears)[1])
-        save_decision(connection, actor, "disposition", own, detail)
-        if detail.get("touches"):
-            named = {"batch_id": own.id, "part": own.part, "batch": own.batch}
-            _let_passes_lapse(connection, gears, named | detail, actor)
-        now = find_batch(connection, own.part, own.batch).dispositions
-        return next(each for each in now if each.serial == what["serial"])
-
-
-def _let_passes_lapse(
-    connection: Connection, gears: pd.DataFrame, detail: dict[str, Any], actor: str
-) -> None:
-    """It has an event of its own, since a decision's event never judges."""
-    event_id = save_rework(connection, detail, actor)
-    save_judgement(connection, event_id, judge_today(connection, gears).verdicts)
+            _save_rework(connection, stored, detail, touches, actor)
+        else:
+            save_decision(connection, actor, "disposition", stored, detail)
+        dispositions = find_batch(connection, stored.part, stored.batch).dispositions
+        return next(saved for saved in dispositions if saved.serial == subject["serial"])
 
 
 def _stored_or_new(connection: Connection, part: str | None, batch: str) -> Batch:
     if load_batches(connection, part, batch):
         return find_batch(connection, part, batch)
-    if part is None or part not in current_parts(connection) or batch != (batch.strip() or None):
+    is_usable_name = bool(batch) and batch == batch.strip()
+    if part is None or part not in current_parts(connection) or not is_usable_name:
         raise refusal("batches.new_batch_needs_part", batch=batch)
     return empty_batch(connection, part, batch)
+
+
+def _earlier_inspections(connection: Connection, batch: Batch) -> list[Inspected]:
+    """List the original inspections of the part's earlier lots, oldest first."""
+    earlier = [other for other in load_batches(connection, batch.part) if other.id < batch.id]
+    inspections = [other.lot.original_inspection() for other in earlier]
+    return [inspection for inspection in inspections if inspection is not None]
+
+
+def _subject_of_decision(
+    connection: Connection, batch: Batch, serial: str | None, batch_as_typed: str
+) -> dict[str, Any]:
+    """Give the `serial`, `gear_id` and present `verdict` of a gear, or of the whole batch."""
+    if not serial:
+        return {"serial": None, "gear_id": None, "verdict": batch.verdict}
+    _, serial, _ = as_stored(connection, batch.part, batch.batch, serial)
+    gears = load_verdicts(connection, batch.part, batch.batch, serial).gear_table
+    if gears.empty:
+        raise refusal("batches.no_such_gear", batch=batch_as_typed, serial=serial)
+    return {"serial": serial, "gear_id": int(gears.gear_id[0]), "verdict": gears.verdict[0]}
+
+
+def _save_rework(
+    connection: Connection, batch: Batch, detail: dict[str, Any], touches: Sequence[str], actor: str
+) -> None:
+    """Record a rework with what it touches, and let the earlier passes of that lapse."""
+    gears = load_gears(connection, batch.part, batch.batch, detail["serial"])
+    _, specifications, _ = specifications_of(connection, gears)
+    detail = detail | {"touches": parse_touches(touches, specifications)}
+    save_decision(connection, actor, "disposition", batch, detail)
+    if detail["touches"]:
+        # The judging has an event of its own, since a decision's event never judges.
+        names = {"batch_id": batch.id, "part": batch.part, "batch": batch.batch}
+        event_id = save_rework(connection, names | detail, actor)
+        save_judgement(connection, event_id, judge_today(connection, gears).verdicts)

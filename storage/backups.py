@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import quote
@@ -11,8 +11,9 @@ import duckdb
 
 from schemas.problems import refusal
 from storage.database import Connection, Store
+from storage.faults import log_of, raise_if_of_the_file
 from storage.migrations import migrate
-from storage.shared_file import SETTINGS, raise_if_of_the_file, shared_file_at
+from storage.shared_file import SETTINGS, shared_file_at
 from storage.whole_files import scratch_beside
 
 _BY_PART = ("gears", "readings", "verdicts", "checks", "tallies")
@@ -20,8 +21,11 @@ _LONGEST_NAME = 240  # bytes; file systems allow 255
 
 
 def copy_database(source: Store, target: Path) -> None:
-    """Through DuckDB, which reads every block, so that a damaged database gives no backup."""
-    with _new(source, target) as (connection, scratch):
+    """Back the store up into a new file.
+
+    DuckDB reads every block to do so, and so a damaged database gives no backup.
+    """
+    with _copying(source, target) as (connection, scratch):
         connection.execute(f"ATTACH {_literal(scratch)} AS gearqa_copy")
         connection.execute("COPY FROM DATABASE snapshot TO gearqa_copy")
         connection.execute("CHECKPOINT gearqa_copy")
@@ -29,13 +33,15 @@ def copy_database(source: Store, target: Path) -> None:
 
 
 def export_parquet(store: Store, folder: Path) -> None:
-    """Every table but the accounts; the large ones in a folder a part."""
-    with _new(store, folder) as (connection, scratch):
+    """Write every table but the accounts into a new folder; the large ones in a folder a part."""
+    with _copying(store, folder) as (connection, scratch):
         scratch.mkdir()
         sql = "SELECT table_name FROM duckdb_tables() WHERE table_name != 'accounts'"
         for (table,) in connection.execute(sql).fetchall():
-            export = _export_by_part if table in _BY_PART else _export_whole
-            export(connection, table, scratch / table)
+            if table in _BY_PART:
+                _export_by_part(connection, table, scratch / table)
+            else:
+                _export_whole(connection, table, scratch / table)
 
 
 def _export_whole(connection: Connection, table: str, folder: Path) -> None:
@@ -44,34 +50,41 @@ def _export_whole(connection: Connection, table: str, folder: Path) -> None:
 
 
 def _export_by_part(connection: Connection, table: str, folder: Path) -> None:
-    """Into numbered folders first, since DuckDB's names for them may be too long, or collide."""
-    sql = "SELECT part, min(batch_id) AS place FROM batches GROUP BY part"
+    """Write a table in a folder a part.
+
+    The folders are numbered at first, since DuckDB's names for them may be too long, or collide.
+    """
+    places = "SELECT part, min(batch_id) AS place FROM batches GROUP BY part"
     rows = f"""SELECT place, {table}.* FROM {table}
-               JOIN batches USING (batch_id) JOIN ({sql}) USING (part)"""
+               JOIN batches USING (batch_id) JOIN ({places}) USING (part)"""
     connection.execute(f"COPY ({rows}) TO {_literal(folder)} (FORMAT parquet, PARTITION_BY place)")
-    parts = connection.execute(f"{sql} ORDER BY place").fetchall()
-    for (_, place), name in zip(parts, _folder_names([part for part, _ in parts]), strict=True):
-        if (numbered := folder / f"place={place}").exists():
+    taken: set[str] = set()
+    for part, place in connection.execute(f"{places} ORDER BY place").fetchall():
+        name = _folder_name(part, taken)
+        taken.add(name.casefold())
+        numbered = folder / f"place={place}"
+        if numbered.exists():
             numbered.rename(folder / f"part={name}")
 
 
-def _folder_names(parts: Sequence[str]) -> Iterator[str]:
-    """Percent-encoded, as readers of Parquet expect, and distinct even where case is not told."""
-    used: set[str] = set()
-    for part in parts:
-        spellings = [
-            re.sub(r"\.$", "%2E", quote(part, safe="")),  # Windows drops a last dot
-            re.sub(r"[^\w-]", lambda sign: _encoded(sign[0]), part),
-            _encoded(part),
-            f"{re.sub(r'[^0-9A-Za-zА-яЁё-]', '_', part)[:80]}~{_digest(part)}",
-        ]
-        fitting = (x for x in spellings if len(x.encode()) <= _LONGEST_NAME)
-        name = next(x for x in fitting if x.casefold() not in used)
-        used.add(name.casefold())
-        yield name
+def _folder_name(part: str, taken: set[str]) -> str:
+    """Spell a part so that it fits in a name, and is none of the casefolded names `taken`.
+
+    It is percent-encoded wherever that is possible, as readers of Parquet expect.
+    """
+    readable = re.sub(r"[^0-9A-Za-zА-яЁё-]", "_", part)
+    spellings = [
+        re.sub(r"\.$", "%2E", quote(part, safe="")),  # Windows drops a last dot
+        re.sub(r"[^\w-]", lambda sign: _encoded(sign[0]), part),
+        _encoded(part),
+        f"{readable[:80]}~{_digest(part)}",
+    ]
+    fitting = [name for name in spellings if len(name.encode()) <= _LONGEST_NAME]
+    return next(name for name in fitting if name.casefold() not in taken)
 
 
 def _encoded(text: str) -> str:
+    """Percent-encode every byte."""
     return "".join(f"%{byte:02X}" for byte in text.encode())
 
 
@@ -80,10 +93,11 @@ def _digest(text: str) -> str:
 
 
 @contextmanager
-def _new(source: Store, target: Path) -> Iterator[tuple[Connection, Path]]:
-    """The work is done on a snapshot, so that nobody waits and the source is never written.
+def _copying(source: Store, target: Path) -> Iterator[tuple[Connection, Path]]:
+    """Lend a connection to a snapshot of the store, and a path that then becomes `target`.
 
-    The target appears only once it is whole, and never in place of anything.
+    With a snapshot nobody waits, and the source is never written. The target appears only once it
+    is whole, and never in place of anything.
     """
     if not source.path.exists():
         raise refusal("store.no_such_database", path=str(source.path))
@@ -104,11 +118,11 @@ def _new(source: Store, target: Path) -> Iterator[tuple[Connection, Path]]:
 
 def _refuse_if_taken(target: Path) -> None:
     # A log left from another database would be replayed into the copy.
-    for path in (target, Path(f"{target}.wal")):
+    for path in (target, log_of(target)):
         if path.exists():
             raise refusal("store.exists", path=str(path))
 
 
 def _literal(path: Path) -> str:
-    """These statements take no parameters."""
+    """Quote a path for SQL, since these statements take no parameters."""
     return "'" + str(path).replace("'", "''") + "'"

@@ -1,4 +1,4 @@
-"""The database, as everything else sees it: a turn for reading, or a turn for writing."""
+"""The database, as everything else sees it: transactions that read, and that write."""
 
 import os
 import threading
@@ -9,8 +9,9 @@ from pathlib import Path
 import duckdb
 
 from schemas.problems import refusal
+from storage.faults import gone, log_of
 from storage.migrations import Connection, migrate
-from storage.shared_file import SETTINGS, gone, shared_file_at
+from storage.shared_file import SETTINGS, shared_file_at
 
 __all__ = ["Connection", "Store"]
 
@@ -19,6 +20,8 @@ _WATCH_SECONDS = 0.02
 
 
 class Store:
+    """A plant's database: the file at `path`, or at `GEARQA_DB`, or else `gearqa.duckdb`."""
+
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         self.path = Path(path or os.environ.get("GEARQA_DB") or DEFAULT_PATH).resolve()
         # Set by whatever runs for long: a database that has gone is not a new, empty one.
@@ -26,7 +29,10 @@ class Store:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """One snapshot. A database that does not exist yet reads as empty, and is not created."""
+        """Read from one snapshot.
+
+        A database that does not exist yet reads as empty, and is not created.
+        """
         if self.must_exist or self.path.exists():
             with shared_file_at(self.path).transaction(writes=False) as connection:
                 yield connection
@@ -37,27 +43,36 @@ class Store:
 
     @contextmanager
     def writing(self, keep: bool = True) -> Iterator[Connection]:
-        """One transaction: all that the block writes is kept, or none. A preview keeps none."""
-        with shared_file_at(self.path).transaction(
-            writes=True, creates=not self.must_exist
-        ) as connection:
+        """Write in one transaction: all that the block writes is kept, or none.
+
+        Without `keep` it is a preview, and none is.
+        """
+        shared_file = shared_file_at(self.path)
+        with shared_file.transaction(writes=True, creates=not self.must_exist) as connection:
             yield connection
-            connection.commit() if keep else connection.rollback()
+            if keep:
+                connection.commit()
+            else:
+                connection.rollback()
 
     def check_present(self) -> None:
-        """It costs no turn."""
+        """Raise `InputError` if a database that must exist has gone. It is not opened."""
         if self.must_exist and not self.path.exists():
             raise gone(self.path)
 
     def check_not_lost(self) -> None:
-        """Its lock file tells that there was one. A new, empty one would ask for no login."""
-        if not self.path.exists() and (lock := Path(f"{self.path}.lock")).exists():
+        """Raise `InputError` if there is no database, though its lock file tells that there was.
+
+        A new, empty one would ask for no login.
+        """
+        lock = Path(f"{self.path}.lock")
+        if not self.path.exists() and lock.exists():
             raise refusal("store.was_here", path=str(self.path), lock=str(lock))
 
     def stamp(self) -> tuple[int, ...]:
-        """Changes whenever something is written, and costs no turn."""
+        """Give numbers that change whenever something is written. The file is not opened."""
         marks: list[int] = []
-        for file in (self.path, Path(f"{self.path}.wal")):
+        for file in (self.path, log_of(self.path)):
             with suppress(OSError):
                 status = file.stat()
                 marks += [status.st_mtime_ns, status.st_size]
@@ -65,8 +80,9 @@ class Store:
 
     @contextmanager
     def kept_open(self, writes: bool = True) -> Iterator[None]:
-        """For many turns: the file stays open until it is idle, or another program wants it."""
-        shared_file, stopped = shared_file_at(self.path), threading.Event()
+        """Keep the file open between transactions, until it is idle or another program wants it."""
+        shared_file = shared_file_at(self.path)
+        stopped = threading.Event()
 
         def watch() -> None:
             while not stopped.wait(_WATCH_SECONDS):

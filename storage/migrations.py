@@ -12,15 +12,18 @@ Connection = duckdb.DuckDBPyConnection
 
 
 def create_format_1(connection: Connection) -> None:
+    """Create the tables of the first release."""
     connection.execute("CREATE TABLE gearqa_format (version INTEGER PRIMARY KEY, software VARCHAR)")
     _run_scripts(connection, "format_1")
 
 
 def upgrade_to_format_2(connection: Connection) -> None:
+    """Add re-measurement, settlements, sections, traces and notices."""
     _run_scripts(connection, "format_2")
 
 
 def upgrade_to_format_3(connection: Connection) -> None:
+    """Add replacements, orderings, reworks, and the basis of each reading."""
     _run_scripts(connection, "format_3")
 
 
@@ -38,7 +41,10 @@ MIGRATIONS: list[Callable[[Connection], None]] = [
 
 
 def pending_migrations(connection: Connection, path: Path) -> range:
-    """The versions that this database has yet to reach."""
+    """Give the versions that this database has yet to reach.
+
+    Raises `InputError` if it is another program's, or of a newer format.
+    """
     try:
         [(version,)] = connection.execute("SELECT max(version) FROM gearqa_format").fetchall()
     except duckdb.CatalogException:
@@ -51,7 +57,10 @@ def pending_migrations(connection: Connection, path: Path) -> range:
 
 
 def migrate(connection: Connection, path: Path) -> None:
-    """One transaction a version, so an interruption leaves a whole version behind."""
+    """Bring a database to the newest format. `path` names it in errors.
+
+    Each version is one transaction, so an interruption leaves a whole version behind.
+    """
     for version in pending_migrations(connection, path):
         connection.begin()
         MIGRATIONS[version - 1](connection)

@@ -1,4 +1,4 @@
-"""Taking turns at a database file.
+"""Sharing a database file among threads and processes.
 
 DuckDB lets only one process have a file open for writing, and fails all others at once. So a
 process has the file open only while it holds a lock, and its threads share that one opening:
@@ -19,7 +19,8 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from schemas.problems import InputError, Problem, refusal
+from schemas.problems import refusal
+from storage.faults import gone, log_of, raise_if_of_the_file
 from storage.migrations import Connection, migrate, pending_migrations
 
 SETTINGS: dict[str, str | bool | int | float | list[str]] = {
@@ -34,10 +35,12 @@ _PATIENCE_SECONDS = 600
 _POLL_SECONDS = 0.005
 _IDLE_SECONDS = 3
 _READ_ONLY = (errno.EROFS, errno.EACCES, errno.EPERM)
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _registering = threading.Lock()
 
 
 def shared_file_at(path: Path) -> "SharedFile":
+    """Give this process's one `SharedFile` for a path."""
     with _registering:
         return _shared_file_at(path)
 
@@ -48,48 +51,64 @@ def _shared_file_at(path: Path) -> "SharedFile":
 
 
 class SharedFile:
+    """A process's opening of a database file, which its transactions share."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
+        # Between processes. `_lock` is held for as long as the file is open. `_queue` is held
+        # while waiting for `_lock`, which tells its holder to let go, and keeps it fair.
         self._lock = FileLock(f"{path}.lock", thread_local=False)
-        # Held while waiting for the lock, which tells its holder to let go, and keeps it fair.
         self._queue = FileLock(f"{path}.next.lock", thread_local=False)
-        self._writer, self._changed = threading.Lock(), threading.Condition()
-        self._database: Connection | None = None
-        self._inode, self._is_writable = 0, False
+        # Between threads. `_state` guards all that follows, and tells when the file is closed.
+        self._writer = threading.Lock()
+        self._state = threading.Condition()
+
+        self._database: Connection | None = None  # None while the file is closed
+        self._is_writable = False
+        self._inode = 0
         self._handle: int | None = None  # tells a deleted file from a renamed one
-        self._running: set[object] = set()
-        # Once it is to be closed: the turns that were running then. Others may join them.
+        self._running: set[object] = set()  # a token for each transaction
+        # None until the file is to be closed. Then, the transactions that were running at that
+        # moment and still are. While there are any, new ones may join them.
         self._last_transactions: set[object] | None = None
-        self._ended_at = 0.0
-        self._stand_in: tuple[object, tempfile.TemporaryDirectory[str]] | None = None
-        # While there are any, it stays open between turns. Each says whether it means to write.
+        self._last_ended_at = 0.0
+        # See `_migrated_copy`: the folder of the copy, and the file's time and size when copied.
+        self._copy_folder: tempfile.TemporaryDirectory[str] | None = None
+        self._copy_stamp = (0, 0)
+        # While there are any, it stays open between transactions. Each says if it means to write.
         self.keep_open_requests: list[bool] = []
 
     @contextmanager
     def transaction(self, writes: bool, creates: bool = False) -> Iterator[Connection]:
-        with self._writer if writes else nullcontext(), self._named_faults():
-            own = object()
-            with self._changed:
+        """Begin a transaction, which the caller may commit. Only one at a time `writes`.
+
+        A file that does not exist is an `InputError`, unless the transaction `creates` it.
+        """
+        writer_lock = self._writer if writes else nullcontext()
+        with writer_lock, self._named_faults():
+            token = object()
+            with self._state:
                 database = self._opened(writes, creates)
-                self._running.add(own)
+                self._running.add(token)
             try:
                 with database.cursor() as connection:
                     connection.execute("SET enable_progress_bar = false")  # it would be printed
                     connection.begin()
                     yield connection
             except duckdb.Error:
-                with self._changed:
-                    self._last_transactions = (
-                        set()
-                    )  # after some faults DuckDB refuses all further work
+                # After some faults DuckDB refuses all further work.
+                with self._state:
+                    self._admit_no_more()
                 raise
             finally:
-                self._end(own)
+                self._end(token)
 
     def copy_to(self, target: Path) -> None:
-        """The file and its log, byte for byte. Everyone waits, so this does nothing slower."""
-        with self._named_faults(), self._changed:
-            self._close_when_free()
+        """Copy the file and its log, byte for byte. Everyone waits, so this does nothing slower."""
+        with self._named_faults(), self._state:
+            while self._database:
+                self._admit_no_more()
+                self._close_or_wait()
             self._take_lock(needed=False)
             try:
                 _copy_with_log(self._path, target)
@@ -97,30 +116,39 @@ class SharedFile:
                 self._lock.release()
 
     def close_if_idle(self, at_once: bool = False) -> None:
-        with self._changed:
-            is_idle = at_once or time.monotonic() - self._ended_at > _IDLE_SECONDS
+        """Let go of a file that is idle, gone, or wanted by another process.
+
+        With `at_once`, it counts as idle. Running transactions end first.
+        """
+        with self._state:
+            is_idle = at_once or time.monotonic() - self._last_ended_at > _IDLE_SECONDS
             if self._database and (is_idle or self._is_wanted() or self._is_gone()):
                 self._begin_closing()
                 if not self._running:
                     self._close()
 
     def _opened(self, writes: bool, creates: bool) -> Connection:
+        """Give the present opening if a transaction may join it, or else a new one."""
         while self._database:
             if (writes and not self._is_writable) or self._is_gone():
-                self._last_transactions = set()
+                self._admit_no_more()
             elif self._is_wanted():
                 self._begin_closing()
-            if self._last_transactions is None or self._last_transactions:
+            may_join = self._last_transactions is None or bool(self._last_transactions)
+            if may_join:
                 return self._database
-            self._changed.wait() if self._running else self._close()
+            self._close_or_wait()
+        return self._open(writes, creates)
+
+    def _open(self, writes: bool, creates: bool) -> Connection:
+        """Take the lock and open the file."""
         # DuckDB would delete a log that has no database.
-        if not self._path.exists() and (not creates or _log_of(self._path).exists()):
+        if not self._path.exists() and (not creates or log_of(self._path).exists()):
             raise gone(self._path)
         is_locked = self._take_lock(needed=writes)
         try:
-            self._database = self._connect(
-                writes or (any(self.keep_open_requests) and is_locked), is_locked
-            )
+            writable = writes or (any(self.keep_open_requests) and is_locked)
+            self._database = self._connect(writable, may_write=is_locked)
             self._inode = self._path.stat().st_ino
             if os.name == "posix" and self._is_writable:
                 self._handle = os.open(self._path, os.O_RDONLY)
@@ -130,36 +158,43 @@ class SharedFile:
         return self._database
 
     def _connect(self, writable: bool, may_write: bool) -> Connection:
-        database = duckdb.connect(self._path, not writable, SETTINGS)
+        """Connect to the file, in the newest format. Even a reader may have to migrate it."""
+        database = duckdb.connect(self._path, read_only=not writable, config=SETTINGS)
         self._is_writable = writable
         try:
             if writable:
                 migrate(database, self._path)
-            if writable or not pending_migrations(database, self._path):
+                return database
+            if not pending_migrations(database, self._path):
                 return database
         except BaseException:
             database.close()
             raise
         database.close()
-        with suppress(duckdb.IOException):
-            if may_write:
-                return self._connect(True, True)
+        if may_write:
+            with suppress(duckdb.IOException):
+                return self._connect(writable=True, may_write=True)
         return self._migrated_copy()
 
     def _migrated_copy(self) -> Connection:
-        """For reading an older format from a place that cannot be written."""
-        stamp = (self._path.stat().st_mtime_ns, self._path.stat().st_size)
-        if self._stand_in is None or self._stand_in[0] != stamp:
+        """Connect to a copy, so as to read an older format from a place that cannot be written."""
+        status = self._path.stat()
+        stamp = (status.st_mtime_ns, status.st_size)
+        if self._copy_folder is None or self._copy_stamp != stamp:
             folder = tempfile.TemporaryDirectory(prefix="gearqa-")
             _copy_with_log(self._path, Path(folder.name, "copy"))
-            self._stand_in = (stamp, folder)
-        database = duckdb.connect(Path(self._stand_in[1].name, "copy"), config=SETTINGS)
+            self._copy_folder = folder
+            self._copy_stamp = stamp
+        database = duckdb.connect(Path(self._copy_folder.name, "copy"), config=SETTINGS)
         migrate(database, self._path)
         self._is_writable = False
         return database
 
     def _take_lock(self, needed: bool) -> bool:
-        """A reader does without it where nobody can write, as on a disc."""
+        """Wait for the lock, and say whether it is held.
+
+        A reader does without it where nobody can write, as on a disc.
+        """
         try:
             with self._queue.acquire(_PATIENCE_SECONDS, poll_interval=_POLL_SECONDS):
                 self._lock.acquire(_PATIENCE_SECONDS, poll_interval=_POLL_SECONDS)
@@ -168,11 +203,12 @@ class SharedFile:
         except OSError as error:
             if not needed and error.errno in _READ_ONLY:
                 return False
-            code = "store.full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "store.unusable"
+            code = "store.full" if error.errno in _DISK_FULL else "store.unusable"
             raise refusal(code, path=str(self._path), cause=error.strerror) from error
         return True
 
     def _is_wanted(self) -> bool:
+        """Whether another process is waiting for the lock."""
         try:
             with self._queue.acquire(blocking=False):
                 return False
@@ -182,48 +218,63 @@ class SharedFile:
             return False
 
     def _is_gone(self) -> bool:
+        """Whether the path no longer leads to the file that is open."""
         try:
             return self._path.stat().st_ino != self._inode
         except OSError:
             return True
 
     def _begin_closing(self) -> None:
+        """Have the file closed, but admit new transactions while the present ones run."""
         if self._last_transactions is None:
             self._last_transactions = set(self._running)
 
-    def _close_when_free(self) -> None:
-        while self._database:
-            self._last_transactions = set()
-            self._changed.wait() if self._running else self._close()
+    def _admit_no_more(self) -> None:
+        """Have the file closed before any new transaction begins."""
+        self._last_transactions = set()
 
-    def _end(self, own: object) -> None:
-        with self._changed:
-            self._running.discard(own)
+    def _close_or_wait(self) -> None:
+        """Close the file, or wait for the last running transaction to close it."""
+        if self._running:
+            self._state.wait()
+        else:
+            self._close()
+
+    def _end(self, token: object) -> None:
+        """End a transaction. The last one closes the file, unless that is kept open."""
+        with self._state:
+            self._running.discard(token)
             if self._last_transactions:
-                self._last_transactions.discard(own)
-            self._ended_at = time.monotonic()
-            if not self._running and (
-                self._last_transactions is not None or not self.keep_open_requests
-            ):
+                self._last_transactions.discard(token)
+            self._last_ended_at = time.monotonic()
+            is_closing = self._last_transactions is not None
+            if not self._running and (is_closing or not self.keep_open_requests):
                 self._close()
 
     def _close(self) -> None:
-        database, self._database, self._last_transactions = self._database, None, None
-        handle, self._handle = self._handle, None
+        """Close the file, let go of the lock, and wake the threads that wait for that."""
+        database = self._database
+        handle = self._handle
+        self._database = None
+        self._handle = None
+        self._last_transactions = None
         try:
-            # Moved to another disk: closing would write the log to nowhere, and delete it.
-            if database and handle and not os.fstat(handle).st_nlink and not self._path.exists():
-                with suppress(duckdb.Error):
-                    database.execute("PRAGMA disable_checkpoint_on_shutdown")
-            # What was committed is in the log, even if it cannot be moved into the file now.
-            with suppress(duckdb.Error):
-                if database:
-                    database.close()
+            if database:
+                self._disconnect(database, handle)
         finally:
             if handle:
                 os.close(handle)
             self._lock.release()
-            self._changed.notify_all()
+            self._state.notify_all()
+
+    def _disconnect(self, database: Connection, handle: int | None) -> None:
+        # If it was moved to another disk, closing would write the log to nowhere, and delete it.
+        if handle and not os.fstat(handle).st_nlink and not self._path.exists():
+            with suppress(duckdb.Error):
+                database.execute("PRAGMA disable_checkpoint_on_shutdown")
+        # What was committed is in the log, even if it cannot be moved into the file now.
+        with suppress(duckdb.Error):
+            database.close()
 
     @contextmanager
     def _named_faults(self) -> Iterator[None]:
@@ -234,33 +285,7 @@ class SharedFile:
             raise
 
 
-def gone(path: Path) -> InputError:
-    left = [Problem("store.log_left", {"log": str(_log_of(path))})] * _log_of(path).exists()
-    return InputError([Problem("store.gone", {"path": str(path)}), *left])
-
-
-def raise_if_of_the_file(error: duckdb.Error, path: Path, written: Path | None = None) -> None:
-    """DuckDB gives these causes only in words. Any other error is a fault of this program."""
-    words, cause = str(error).lower(), str(error).partition("\n")[0]
-    if isinstance(error, duckdb.OutOfMemoryException) or "bad_alloc" in words:
-        raise MemoryError(cause) from error
-    if any(sign in words for sign in ("no space", "not enough space", "file too large", "quota")):
-        raise refusal("store.full", path=str(written or path), cause=cause) from error
-    if "wal does not match" in words:
-        raise refusal("store.other_log", path=str(path), log=str(_log_of(path))) from error
-    if any(sign in words for sign in ("corrupt", "checksum", "not a valid duckdb", "read enough")):
-        raise refusal("store.damaged", path=str(path), cause=cause) from error
-    if isinstance(
-        error, duckdb.IOException | duckdb.FatalException | duckdb.SerializationException
-    ):
-        raise refusal("store.unusable", path=str(path), cause=cause) from error
-
-
 def _copy_with_log(source: Path, target: Path) -> None:
     shutil.copyfile(source, target)
     with suppress(FileNotFoundError):
-        shutil.copyfile(_log_of(source), _log_of(target))
-
-
-def _log_of(path: Path) -> Path:
-    return Path(f"{path}.wal")
+        shutil.copyfile(log_of(source), log_of(target))

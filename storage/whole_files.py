@@ -10,12 +10,15 @@ from pathlib import Path
 
 from schemas.problems import refusal
 
-SCRATCH = ".gearqa-*.part"
+SCRATCH = ".gearqa-*.part"  # the names of scratch folders, as a glob
 
 
 @contextmanager
 def scratch_beside(target: Path) -> Iterator[Path]:
-    """Not `tempfile`'s: on Windows a file keeps that folder's private rights when it is moved."""
+    """Lend a new folder beside `target`, and remove it afterwards.
+
+    `tempfile` would not do: on Windows a file keeps its folder's private rights when it is moved.
+    """
     folder = target.resolve().with_name(SCRATCH.replace("*", secrets.token_hex(4)))
     with _named_faults(target):
         folder.mkdir()
@@ -26,7 +29,7 @@ def scratch_beside(target: Path) -> Iterator[Path]:
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """If it fails, an earlier file of this name is left as it was."""
+    """Write a file. If that fails, an earlier file of this name is left as it was."""
     with _named_faults(path):
         if path.exists() and not path.is_file():  # a pipe or a device
             path.write_bytes(data)
@@ -34,17 +37,19 @@ def write_whole(path: Path, data: bytes) -> None:
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     with scratch_beside(path) as folder:
-        with (folder / "new").open("wb") as file:
+        draft = folder / "new"
+        with draft.open("wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if path.exists():
-            shutil.copymode(path, folder / "new")
-        (folder / "new").replace(path.resolve())
+            shutil.copymode(path, draft)
+        draft.replace(path.resolve())
 
 
 @contextmanager
 def _named_faults(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into an `InputError` that names the cause."""
     try:
         yield
     except OSError as error:

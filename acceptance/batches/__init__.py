@@ -1,1 +1,1 @@
-"""Batches: sampling tables, plans, and a lot's verdict."""
+"""Batches: their counts, sampling plans and scrap, and a lot's verdict."""

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any
 
+from acceptance.batches.counts import Counts
 from acceptance.batches.lots import Declaration, Lot, Plan
 from acceptance.parts.rework import touches_text
 from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED, SCRAPPED, apart_from_scrap
@@ -14,13 +15,17 @@ RELEASE = "release"
 HOLD = "hold"
 REWORK = "rework"
 SCRAP = "scrap"
-CONCESSION = "concession"
+CONCESSION = "concession"  # the release of what was not accepted
 DECISIONS = (RELEASE, HOLD, REWORK, SCRAP, CONCESSION)
+RELEASES = (RELEASE, CONCESSION)  # the decisions that let gears ship
 
 
 @dataclass(frozen=True)
 class Disposition:
-    """It stands beside the computed verdict, and never replaces it."""
+    """A person's decision on a batch, or on one of its gears.
+
+    It stands beside the computed verdict, and never replaces it.
+    """
 
     serial: str | None  # None for the whole batch
     decision: str
@@ -31,14 +36,20 @@ class Disposition:
     touches: tuple[str, ...] = ()  # of a rework: what must be measured again
 
     def text(self, lang: str = "en", longest: int | None = None) -> str:
-        """With `longest`, the reason is on one line and cut to that many characters."""
-        reason = self.reason if longest is None else " ".join(self.reason.split())
-        reason = f"{reason[:longest]}…" if longest and len(reason) > longest else reason
-        at = say("report.time", lang, at=self.at)
-        return f"{self.decision_text(lang)}: {reason} ({self.by}, {at})"
+        """Say what was decided, why, by whom and when.
+
+        With `longest`, the reason is on one line and cut to that many characters.
+        """
+        reason = self.reason
+        if longest is not None:
+            reason = " ".join(reason.split())
+        if longest and len(reason) > longest:
+            reason = f"{reason[:longest]}…"
+        time = say("report.time", lang, at=self.at)
+        return f"{self.decision_text(lang)}: {reason} ({self.by}, {time})"
 
     def decision_text(self, lang: str = "en") -> str:
-        """The decision in words, with what a rework touches."""
+        """Put the decision in words, with what a rework touches."""
         decision = say(f"batches.{self.decision}", lang)
         if not self.touches:
             return decision
@@ -48,6 +59,8 @@ class Disposition:
 
 @dataclass(frozen=True)
 class Batch:
+    """The gears of one part that share a batch name: their counts, verdict and dispositions."""
+
     id: int
     event_id: int  # the last one that judged any of its gears
     part: str
@@ -65,18 +78,33 @@ class Batch:
     warnings: tuple[Problem, ...] = ()  # of the act that returned it
 
     def __post_init__(self) -> None:
-        if self.lot == Lot():  # it was made from counts alone
-            declared = (Declaration(self.plan, "", datetime.min, 0, 0),) * (self.plan != Plan())
-            counts = (self.gears, self.accepted + self.rejected, self.rejected, self.rejected)
-            object.__setattr__(self, "lot", Lot(*counts, declarations=declared))
+        if self.lot == Lot():
+            object.__setattr__(self, "lot", self._lot_from_counts())
+
+    def _lot_from_counts(self) -> Lot:
+        """Make the lot of a batch that was given only its counts and its plan."""
+        counts = Counts(self.accepted, self.incomplete, self.rejected)
+        declarations: tuple[Declaration, ...] = ()
+        if self.plan != Plan():
+            declarations = (Declaration(self.plan, by="", at=datetime.min, gears=0, failed=0),)
+        return Lot(
+            gears=counts.gears,
+            finished=counts.finished,
+            rejected=counts.rejected,
+            failed=counts.failed,
+            declarations=declarations,
+        )
 
     @property
     def gears(self) -> int:
+        """The number of its gears."""
         return self.accepted + self.incomplete + self.rejected
 
     @property
     def verdict(self) -> str:
-        return REJECTED if self.state == SCRAPPED else self.state
+        """The batch's verdict: accepted, incomplete or rejected."""
+        state = self.state
+        return REJECTED if state == SCRAPPED else state
 
     @property
     def state(self) -> str:
@@ -84,54 +112,92 @@ class Batch:
         if self.gears and self.scrapped == self.gears:
             return SCRAPPED
         verdict = self.lot.verdict
-        return INCOMPLETE if verdict == ACCEPTED and not self.accepted else verdict
+        if verdict == ACCEPTED and not self.accepted:  # every accepted gear has been scrapped
+            return INCOMPLETE
+        return verdict
 
     @property
     def states(self) -> dict[str, int]:
+        """The number of gears of each verdict, with any scrapped ones apart from the rejected."""
         counts = {ACCEPTED: self.accepted, REJECTED: self.rejected, INCOMPLETE: self.incomplete}
         return apart_from_scrap(counts, self.scrapped)
 
     def reasons(self, lang: str = "en") -> list[str]:
-        """Why it is not accepted, where the counts do not show it, and what would change that."""
-        lot, rejecting = self.lot, self.lot.rejecting_plan
-        finished, needed = lot.progress
-        due = {
-            "earlier_plan_rejects" if rejecting and rejecting.n else "rejected_before_plan": (
-                rejecting not in (None, lot.plan)
-            ),
-            "rejects_remain" if lot.new_sample else "mended_sample": (
-                rejecting == lot.plan and (lot.new_sample or lot.rejected < lot.plan.reject)
-            ),
-            "new_sample_short" if lot.new_sample else "too_few": (
-                lot.verdict == INCOMPLETE and self.plan.n is not None and finished < needed
-            ),
-            "rejects_scrapped": (
-                self.state == REJECTED
-                and not lot.plan.is_sampled
-                and rejecting == lot.plan
-                and self.rejected == self.scrapped
-            ),
-            "over_lot": self.gears > (self.plan.lot_size or self.gears),
+        """Say why it is not accepted, where the counts do not show it, and what would mend that."""
+        finished, needed = self.lot.progress
+        figures = {
+            "plan": self.lot.rejecting_plan,
+            "failed": self.lot.failed,
+            "finished": finished,
+            "n": needed,
         }
-        figures = {"plan": rejecting, "failed": lot.failed, "finished": finished, "n": needed}
-        return [say(f"batches.{name}", lang, **figures) for name, holds in due.items() if holds]
+        names = [self._why_rejected(), self._why_incomplete()]
+        if self._has_only_scrapped_rejects():
+            names.append("rejects_scrapped")
+        if self.plan.lot_size and self.gears > self.plan.lot_size:
+            names.append("over_lot")
+        return [say(f"batches.{name}", lang, **figures) for name in names if name]
+
+    def _why_rejected(self) -> str | None:
+        """Name the message for a rejection that the present plan and rejects do not explain."""
+        lot = self.lot
+        rejecting = lot.rejecting_plan
+        if rejecting is None:
+            return None
+        if rejecting != lot.plan:
+            return "earlier_plan_rejects" if rejecting.n else "rejected_before_plan"
+        if lot.new_sample:
+            return "rejects_remain"
+        if lot.rejected < lot.plan.reject:
+            return "mended_sample"
+        return None
+
+    def _why_incomplete(self) -> str | None:
+        """Name the message for a plan that asks for more gears."""
+        finished, needed = self.lot.progress
+        if self.lot.verdict == INCOMPLETE and self.plan.n is not None and finished < needed:
+            return "new_sample_short" if self.lot.new_sample else "too_few"
+        return None
+
+    def _has_only_scrapped_rejects(self) -> bool:
+        """Whether inspection of every gear rejects it, though each reject has been scrapped."""
+        return (
+            self.state == REJECTED
+            and not self.lot.plan.is_sampled
+            and self.lot.rejecting_plan == self.lot.plan
+            and self.rejected == self.scrapped
+        )
 
     @property
     def disposition(self) -> Disposition | None:
-        return next((each for each in self.dispositions if each.serial is None), None)
+        """The latest decision on the batch as a whole."""
+        return next((decided for decided in self.dispositions if decided.serial is None), None)
 
     @property
     def changed_after_release(self) -> bool:
-        return any(each.outdated for each in self.dispositions)
+        """Whether the batch, or one of its gears, has changed since it was released."""
+        return any(disposition.outdated for disposition in self.dispositions)
 
     @property
     def is_waiting(self) -> bool:
-        """For a person's decision, or for more measurements."""
+        """Whether it waits for a person's decision, or for more measurements."""
         if self.changed_after_release:
             return True
-        return self.disposition.decision == HOLD if self.disposition else self.verdict != ACCEPTED
+        if self.disposition:
+            return self.disposition.decision == HOLD
+        return self.verdict != ACCEPTED
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the batch as plain values for JSON, with its reason in the language `lang`."""
+        plans = [
+            asdict(declared.plan) | {"by": declared.by, "at": _to_the_second(declared.at)}
+            for declared in self.lot.declarations
+        ]
+        dispositions = [
+            vars(disposition) | {"at": _to_the_second(disposition.at)}
+            for disposition in self.dispositions
+        ]
+        last_measured_at = self.last_measured_at
         return {
             "part": self.part,
             "batch": self.batch,
@@ -142,17 +208,16 @@ class Batch:
             "incomplete": self.incomplete,
             "scrapped": self.scrapped,
             "reason": " ".join(self.reasons(lang)),
-            "last_measured_at": self.last_measured_at and self.last_measured_at.isoformat(" "),
+            "last_measured_at": last_measured_at.isoformat(" ") if last_measured_at else None,
             "lot_size": self.plan.lot_size,
             "plan": asdict(self.plan),
-            "plans": [
-                asdict(each.plan) | {"by": each.by, "at": each.at.isoformat(" ", "seconds")}
-                for each in self.lot.declarations
-            ],
+            "plans": plans,
             "resubmissions": len(self.lot.resubmissions),
-            "disposition": self.disposition and self.disposition.decision,
-            "dispositions": [
-                vars(each) | {"at": each.at.isoformat(" ", "seconds")} for each in self.dispositions
-            ],
+            "disposition": self.disposition.decision if self.disposition else None,
+            "dispositions": dispositions,
             "changed_after_release": self.changed_after_release,
         }
+
+
+def _to_the_second(time: datetime) -> str:
+    return time.isoformat(" ", "seconds")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -14,6 +16,7 @@ class Counts:
     incomplete: int = 0
     rejected: int = 0
     mended: int = 0  # not rejected now, but had a failure cleared
+    first_pass: int = 0  # accepted with no re-measurement
 
     @property
     def gears(self) -> int:
@@ -31,10 +34,23 @@ class Counts:
         return self.rejected + self.mended
 
 
+def count_gears(gears: pd.DataFrame) -> Counts:
+    """Count gears by their `verdict`, `has_failed` and `remeasured`."""
+    is_accepted = gears.verdict == ACCEPTED
+    is_rejected = gears.verdict == REJECTED
+    return Counts(
+        accepted=int(is_accepted.sum()),
+        incomplete=int((gears.verdict == INCOMPLETE).sum()),
+        rejected=int(is_rejected.sum()),
+        mended=int((~is_rejected & gears.has_failed).sum()),
+        first_pass=int((is_accepted & ~gears.remeasured).sum()),
+    )
+
+
 def as_reject_points(batches: pd.DataFrame, present: bool) -> pd.DataFrame:
     """Turn each batch's counts into a point of the chart of rejects.
 
-    The columns named as the fields of `Counts` give way to `value`, the rejects, and `size`, the
+    The four columns of counts give way to `value`, the rejects, and `size`, the
     finished gears. The rejects are the `present` ones, or else all that have failed.
     """
     names = ["accepted", "incomplete", "rejected", "mended"]

@@ -10,45 +10,62 @@ from schemas.messages import say
 from schemas.problems import refusal
 from schemas.units import format_number
 
+_TOO_LARGE_A_LOT = 10**9
+
 
 @dataclass(frozen=True)
 class Plan:
+    """How many gears of a lot are inspected, and how many rejects among them reject it."""
+
     kind: str = "every_gear"  # or "sample", with no rejects allowed; or "aql"
     lot_size: int | None = None
-    n: int | None = None
-    accept: int = 0
-    reject: int = 1
+    n: int | None = None  # the size of the sample
+    accept: int = 0  # Ac, the acceptance number
+    reject: int = 1  # Re: this many rejects reject the lot
     aql: float | None = None
     level: str | None = None
     severity: str | None = None
 
     @property
     def is_sampled(self) -> bool:
+        """Whether it inspects fewer gears than the lot holds."""
         return (self.n or 0) < (self.lot_size or 0)
 
     def text(self, lang: str = "en") -> str:
+        """Put the plan in words."""
         if self.kind == "every_gear" and self.lot_size is None:
             return say("batches.plan_none", lang)
-        severity = say(f"batches.{self.severity or NORMAL}", lang)
-        worded = {"severity": severity, "aql": format_number(self.aql or 0, lang)}
+        worded = {
+            "severity": say(f"batches.{self.severity or NORMAL}", lang),
+            "aql": format_number(self.aql or 0, lang),
+        }
         return say(f"batches.plan_{self.kind}", lang, **vars(self) | worded)
 
 
 def make_plan(
     lot_size: int, sample: int | None, aql: float | None, level: str, severity: str
 ) -> Plan:
-    if not 0 < lot_size < 10**9 or (
-        sample is not None and (aql is not None or not 0 < sample <= lot_size)
-    ):
+    """Make a plan from the size of a `sample` or from an `aql`; with neither, for every gear.
+
+    Raises `InputError` if both are given, or a size is impossible.
+    """
+    if not 0 < lot_size < _TOO_LARGE_A_LOT:
         raise refusal("batches.bad_plan")
-    if aql is not None:
-        return Plan(
-            "aql", lot_size, *sample_for(lot_size, aql, level, severity), aql, level, severity
-        )
-    return Plan("sample" if sample else "every_gear", lot_size, sample or lot_size)
+    if sample is not None:
+        if aql is not None or not 0 < sample <= lot_size:
+            raise refusal("batches.bad_plan")
+        return Plan("sample", lot_size, n=sample)
+    if aql is None:
+        return Plan("every_gear", lot_size, n=lot_size)
+    n, accept, reject = sample_for(lot_size, aql, level, severity)
+    return Plan(
+        "aql", lot_size, n=n, accept=accept, reject=reject, aql=aql, level=level, severity=severity
+    )
 
 
 class Declaration(NamedTuple):
+    """A plan as someone declared it, with the state of the lot at that moment."""
+
     plan: Plan
     by: str
     at: datetime
@@ -58,6 +75,8 @@ class Declaration(NamedTuple):
 
 
 class Resubmission(NamedTuple):
+    """A decision to judge a rejected lot by a new sample."""
+
     reason: str
     by: str
     at: datetime
@@ -73,7 +92,10 @@ class NewSample(NamedTuple):
 
 @dataclass(frozen=True)
 class Lot:
-    """The counts are the inspection's own, whatever has been scrapped."""
+    """A batch as its sampling plans see it.
+
+    The counts are the inspection's, whatever has been scrapped.
+    """
 
     gears: int = 0
     finished: int = 0  # accepted or rejected
@@ -86,60 +108,80 @@ class Lot:
 
     @property
     def plan(self) -> Plan:
+        """The plan that was declared last. Until there is one, every gear is inspected."""
         return self.declarations[-1].plan if self.declarations else Plan()
 
     @property
     def verdict(self) -> str:
+        """The lot's verdict: accepted, incomplete or rejected."""
         if self.rejecting_plan:
             return REJECTED
-        plan = self.plan
+        lot_size = self.plan.lot_size
         # More gears than the lot holds means that the lot, and so the sample, is wrong.
-        if plan.lot_size is not None and self.gears > plan.lot_size:
+        if lot_size is not None and self.gears > lot_size:
             return INCOMPLETE
-        has, needs = self.progress
-        return ACCEPTED if has >= needs and self.finished > self.rejected else INCOMPLETE
+        inspected, needed = self.progress
+        has_accepted_gear = self.finished > self.rejected
+        return ACCEPTED if inspected >= needed and has_accepted_gear else INCOMPLETE
 
     @property
     def progress(self) -> tuple[int, int]:
-        """The gears that count as inspected, and how many must."""
+        """The number of gears that count as inspected, and the number that must."""
         plan = self.plan
-        if not plan.is_sampled or self._is_screened(plan):
+        if not self._rests_on_sample(plan):
             return self.finished + self.scrapped_unfinished, plan.lot_size or self.gears
         if self.new_sample:
-            sizes = (each.n or 0 for each in self._binding_plans() if each.is_sampled)
+            sizes = [binding.n or 0 for binding in self._binding_plans() if binding.is_sampled]
             return self.new_sample.finished, max(sizes)
         return self.finished, plan.n or 0
 
     @property
     def rejecting_plan(self) -> Plan | None:
         """The present plan if it rejects the lot, or else an earlier one that still does."""
-        plan, binding = self.plan, self._binding_plans()
-        if not plan.is_sampled:
+        present = self.plan
+        binding = self._binding_plans()
+        if not present.is_sampled:
             # A smaller lot size would make the sample pass for every gear.
-            binding = [each for each in binding if (each.lot_size or 0) > (plan.lot_size or 0)]
-        return next((each for each in [plan, *binding] if self._rejects(each) >= each.reject), None)
+            binding = [plan for plan in binding if (plan.lot_size or 0) > (present.lot_size or 0)]
+        for plan in [present, *binding]:
+            if self._rejects_under(plan) >= plan.reject:
+                return plan
+        return None
 
     def original_inspection(self) -> Inspected | None:
-        """For the switching rules; None until a sample by AQL has decided."""
+        """Give the first sample's result, for the switching rules.
+
+        It is None until a sample by AQL has decided.
+        """
         by_aql = [plan for plan in self._binding_plans() if plan.severity]
+        if not by_aql:
+            return None
         failed = self.new_sample.first_sample_failed if self.new_sample else self.failed
         for plan in by_aql:
             if failed >= plan.reject:
                 return Inspected(plan.severity or NORMAL, accepted=False, over_accept=True)
-        if not by_aql or self.finished < ((plan := by_aql[-1]).n or 0):
+        last = by_aql[-1]
+        if self.finished < (last.n or 0):
             return None
-        return Inspected(plan.severity or NORMAL, True, failed > plan.accept)
+        return Inspected(last.severity or NORMAL, accepted=True, over_accept=failed > last.accept)
 
     def _binding_plans(self) -> list[Plan]:
-        """Oldest first: each plan that was replaced once a gear had failed, and the present one."""
-        plans = [Plan(), *(each.plan for each in self.declarations)]
-        replaced = zip(plans, self.declarations, strict=False)
-        return [*(plan for plan, successor in replaced if successor.failed), self.plan]
+        """List each plan that was replaced once a gear had failed, and then the present one."""
+        binding = []
+        in_force = Plan()
+        for declaration in self.declarations:
+            if declaration.failed:
+                binding.append(in_force)
+            in_force = declaration.plan
+        return [*binding, in_force]
 
-    def _is_screened(self, plan: Plan) -> bool:
-        return self.finished + self.scrapped_unfinished >= (plan.lot_size or 0)
+    def _rests_on_sample(self, plan: Plan) -> bool:
+        """Whether the plan samples, and the whole lot has not been inspected after all."""
+        is_screened = self.finished + self.scrapped_unfinished >= (plan.lot_size or 0)
+        return plan.is_sampled and not is_screened
 
-    def _rejects(self, plan: Plan) -> int:
-        if self.new_sample and self.plan.is_sampled and not self._is_screened(self.plan):
+    def _rejects_under(self, plan: Plan) -> int:
+        """Count what a plan holds against the lot. In a sample, a mended gear still counts."""
+        if self.new_sample and self._rests_on_sample(self.plan):
             return self.new_sample.failed
-        return self.failed if plan.is_sampled and not self._is_screened(plan) else self.rejected
+        return self.failed if self._rests_on_sample(plan) else self.rejected

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from acceptance.batches.batch import CONCESSION, RELEASE, Batch
+from acceptance.batches.batch import RELEASES, Batch
 from acceptance.verdicts.outcomes import REJECTED, SCRAPPED
+from schemas.columns import rows_of
+from schemas.frames.gears import JudgedGears
 from storage.database import Connection
 from storage.results.batches import batch_if_judged
 from storage.results.scrap import scrapped
@@ -14,6 +16,8 @@ from storage.results.scrap import scrapped
 
 @dataclass(frozen=True)
 class Change:
+    """A gear's verdict before and after a correction."""
+
     part: str
     batch: str
     serial: str
@@ -24,13 +28,15 @@ class Change:
 
     @property
     def states(self) -> tuple[str, str | None]:
-        """Before and after, as people are shown them."""
-        return (SCRAPPED, self.after and SCRAPPED) if self.scrapped else (self.before, self.after)
+        """The verdicts before and after, as people are shown them."""
+        if not self.scrapped:
+            return self.before, self.after
+        return SCRAPPED, SCRAPPED if self.after else None
 
 
 @dataclass(frozen=True)
 class LotChange:
-    """A batch whose own verdict changes."""
+    """A batch whose verdict as a lot changes."""
 
     part: str
     batch: str
@@ -47,40 +53,49 @@ class Changes(list[Change]):
         self.lots = list(lots)
 
     def add(self, other: "Changes") -> None:
+        """Take in the gears and the lots of `other`."""
         self.extend(other)
         self.lots += other.lots
 
 
 def lot_changes(
-    connection: Connection, batches: Sequence[Batch], before: pd.DataFrame, after: pd.DataFrame
+    connection: Connection, batches: Sequence[Batch], before: JudgedGears, after: JudgedGears
 ) -> Iterator[LotChange]:
-    """What storing `after` would do to the lots. Both tables list the same gears."""
+    """Say what storing `after` would do to the lots. Both tables list the same gears."""
     differs = before.verdict.astype(str) != after.verdict.astype(str)
-    touched = set(before.batch_id[differs | (before.has_failed != after.has_failed)])
-    for batch in (each for each in batches if each.id in touched):
+    differs |= before.has_failed != after.has_failed
+    touched = set(before.batch_id[differs])
+    for batch in batches:
+        if batch.id not in touched:
+            continue
         verdict = batch_if_judged(connection, batch, after[after.batch_id == batch.id]).verdict
         if verdict != batch.verdict:
-            decision = batch.disposition and batch.disposition.decision
-            released = decision in (RELEASE, CONCESSION)
-            yield LotChange(batch.part, batch.batch, batch.verdict, verdict, released)
+            yield LotChange(
+                part=batch.part,
+                batch=batch.batch,
+                before=batch.verdict,
+                after=verdict,
+                released=batch.disposition is not None and batch.disposition.decision in RELEASES,
+            )
 
 
-def changes_of(connection: Connection, before: pd.DataFrame, after: pd.DataFrame) -> list[Change]:
-    """One for each gear of two tables that list the same gears."""
-    return [
-        Change(
-            old.part,
-            old.batch,
-            old.serial,
-            REJECTED if is_scrapped else old.verdict,
-            None if pd.isna(new.verdict) else REJECTED if is_scrapped else new.verdict,
-            is_scrapped,
-            bool(new.has_failed),
+def changes_of(connection: Connection, before: JudgedGears, after: pd.DataFrame) -> list[Change]:
+    """Give a `Change` for each gear of two tables that list the same gears.
+
+    In `after`, a gear that only a void upload named has no verdict.
+    """
+    are_scrapped = scrapped(connection, before).tolist()
+    changes = []
+    for old, new, is_scrapped in zip(rows_of(before), rows_of(after), are_scrapped, strict=True):
+        new_verdict = REJECTED if is_scrapped else new.verdict
+        change = Change(
+            part=old.part,
+            batch=old.batch,
+            serial=old.serial,
+            before=REJECTED if is_scrapped else old.verdict,
+            after=None if pd.isna(new.verdict) else new_verdict,
+            scrapped=is_scrapped,
+            has_failed=bool(new.has_failed),
         )
-        for old, new, is_scrapped in zip(
-            before.itertuples(),
-            after.itertuples(),
-            scrapped(connection, before).tolist(),
-            strict=True,
-        )
-    ]
+        changes.append(change)
+    return changes

@@ -1,18 +1,20 @@
 """Judging again: under a part's newest revision, or by rules that are newer than a verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from acceptance.batches.batch import Batch
 from acceptance.parts import editions
+from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import REJECTED
 from plant.correct.changes import Changes, changes_of, lot_changes
 from plant.correct.differences import differing_gears
 from plant.look_up.judging import judge_today
 from schemas.characteristics import DERIVED
-from schemas.columns import Array
+from schemas.columns import Mask
+from schemas.frames.gears import JudgedGears, StoredGears
 from schemas.problems import refusal
 from storage.database import Connection, Store
 from storage.measurements.gears import in_portions
@@ -38,42 +40,49 @@ def rejudge(
     actor: str,
     keep_revision: bool = False,
 ) -> Changes:
-    """What today's rules and the newest revision change. With no `reason` it is only a preview.
+    """Judge gears again by today's rules and the newest revision, and give what changes.
 
-    A gear of which nothing would change is left alone, so that its release stands.
+    With no `reason` it is only a preview. A gear of which nothing would change is left alone, so
+    that its release stands.
     """
-    reason = None if reason is None else audit.require_reason(reason)
+    if reason is None:
+        transaction = store.reading()
+    else:
+        reason = audit.require_reason(reason)
+        transaction = store.writing()
     changes = Changes()
-    with store.reading() if reason is None else store.writing() as connection:
-        batches = load_batches(connection, part, as_stored(connection, part, batch)[0])
+    with transaction as connection:
+        stored_name, _, _ = as_stored(connection, part, batch)
+        batches = load_batches(connection, part, stored_name)
         if not batches:
             raise refusal("batches.no_gears")
         for name, newest in current_parts(connection).items():
-            of_part = np.array([each.id for each in batches if each.part == name], int)
-            event_id = 0
+            of_part = [stored for stored in batches if stored.part == name]
             revision = None if keep_revision else newest.revision
-            detail = {"part": name, "batch": batch, "revision": revision, "reason": reason}
-            for ids in in_portions(connection, of_part):
-                gears = _outdated(connection, gears_in(connection, ids), revision)
-                if gears.empty:
+            event_id = None  # one for each part, and only if a gear is judged again
+            for before, verdicts in _judge_outdated(connection, of_part, revision):
+                after = verdicts.gear_table
+                changes.add(_changes(connection, before, after, of_part))
+                if reason is None:
                     continue
-                judgement = judge_today(connection, _under(gears, revision))
-                after = judgement.verdicts.gear_table
-                changes.add(_changes(connection, gears, after, batches))
-                if reason is not None:
-                    event_id = event_id or audit.record(connection, actor, "rejudge", detail)
-                    is_moved = (gears.revision != after.revision).to_numpy()
-                    unchanged = ~(_matters(gears, after, batches) | is_moved)
-                    save_judgement(connection, event_id, judgement.verdicts, unchanged)
+                if event_id is None:
+                    detail = {"part": name, "batch": batch, "revision": revision, "reason": reason}
+                    event_id = audit.record(connection, actor, "rejudge", detail)
+                has_new_revision = (before.revision != after.revision).to_numpy()
+                has_news = _matters(before, after, of_part) | has_new_revision
+                save_judgement(connection, event_id, verdicts, unchanged=~has_news)
     return changes
 
 
 def judged_by_old_rules(connection: Connection, batches: Sequence[Batch]) -> Changes:
-    """The gears of an earlier edition that today's rules judge otherwise, by their own revision."""
+    """Find the gears of an earlier edition that today's rules judge otherwise.
+
+    Each keeps the revision of its part that it has.
+    """
     changes = Changes()
     old = batches_judged_before(connection, (batch.id for batch in batches), editions.PRESENT)
-    for ids in in_portions(connection, old):
-        gears = gears_in(connection, ids)
+    for batch_ids in in_portions(connection, old):
+        gears = gears_in(connection, batch_ids)
         gears = gears[gears.edition < editions.PRESENT].reset_index(drop=True)
         gears = gears[_may_differ(connection, gears)].reset_index(drop=True)
         if len(gears):
@@ -82,70 +91,109 @@ def judged_by_old_rules(connection: Connection, batches: Sequence[Batch]) -> Cha
     return changes
 
 
+class _Remembered(NamedTuple):
+    """What was found in a batch, and the state that the batch was in."""
+
+    stamp: object
+    changes: Changes
+
+
 class OldVerdicts:
-    """`judged_by_old_rules`, worked out again only for batches that have changed since."""
+    """A cache of `judged_by_old_rules`, worked out again only for batches that have changed."""
 
     def __init__(self) -> None:
-        self._known: dict[int, tuple[object, Changes]] = {}
+        self._by_batch: dict[int, _Remembered] = {}
 
     def of(self, store: Store, part: str | None = None, batch: str | None = None) -> Changes:
+        """Give what today's rules would change in this part and batch, or in all."""
         with store.reading() as connection:
             batches = load_batches(connection, part, batch)
-            stamps = {b.id: (b.event_id, b.lot, b.scrapped, b.disposition) for b in batches}
-            stale = [b for b in batches if self._known.get(b.id, (None,))[0] != stamps[b.id]]
-            changes = judged_by_old_rules(connection, stale)
-        found = {(each.part, each.batch): Changes() for each in stale}
+            stale = [stored for stored in batches if not self._is_current(stored)]
+            fresh_changes = judged_by_old_rules(connection, stale)
+        self._remember(stale, fresh_changes)
+        changes = Changes()
+        for stored in batches:
+            changes.add(self._by_batch[stored.id].changes)
+        return changes
+
+    def _is_current(self, batch: Batch) -> bool:
+        remembered = self._by_batch.get(batch.id)
+        return remembered is not None and remembered.stamp == _stamp(batch)
+
+    def _remember(self, batches: Sequence[Batch], changes: Changes) -> None:
+        by_name = {(batch.part, batch.batch): Changes() for batch in batches}
         for change in changes:
-            found[change.part, change.batch].append(change)
+            by_name[change.part, change.batch].append(change)
         for lot in changes.lots:
-            found[lot.part, lot.batch].lots.append(lot)
-        self._known |= {each.id: (stamps[each.id], found[each.part, each.batch]) for each in stale}
-        every = Changes()
-        for each in batches:
-            every.add(self._known[each.id][1])
-        return every
+            by_name[lot.part, lot.batch].lots.append(lot)
+        for batch in batches:
+            self._by_batch[batch.id] = _Remembered(_stamp(batch), by_name[batch.part, batch.batch])
 
 
-def _may_differ(connection: Connection, gears: pd.DataFrame) -> Array:
-    """For each gear, whether today's rules must judge it to tell that they agree.
+def _stamp(batch: Batch) -> object:
+    """Gather all of a batch that bears on what judging it again would change."""
+    return batch.event_id, batch.lot, batch.scrapped, batch.disposition
+
+
+def _judge_outdated(
+    connection: Connection, batches: Sequence[Batch], revision: int | None
+) -> Iterator[tuple[JudgedGears, Verdicts]]:
+    """Give, portion by portion, the gears that would be judged otherwise, and their new verdicts.
+
+    With no `revision`, each gear keeps the one that it has.
+    """
+    for batch_ids in in_portions(connection, np.array([batch.id for batch in batches], int)):
+        gears = gears_in(connection, batch_ids)
+        if gears.empty:
+            continue
+        today = _judge_under(connection, gears, revision)
+        differing = differing_gears(with_checks(connection, gears), today)
+        if len(differing):
+            outdated = gears.iloc[differing].reset_index(drop=True)
+            yield outdated, _judge_under(connection, outdated, revision)
+
+
+def _judge_under(connection: Connection, gears: StoredGears, revision: int | None) -> Verdicts:
+    if revision is not None:
+        gears = gears.assign(revision=revision)
+    return judge_today(connection, gears).verdicts
+
+
+def _may_differ(connection: Connection, gears: JudgedGears) -> Mask:
+    """Tell for each gear whether today's rules must judge it to know that they agree.
 
     They need not if it was measured and judged once, and every value met a limit of its own that
     still means what it did. Its sizes and curves were then converted by its own revision.
     """
-    doubtful = gears.remeasured | with_unjudged_values(connection, gears)
-    doubtful |= with_a_past(connection, gears)
-    for (part, revision, edition), alike in gears.groupby(["part", "revision", "edition"]):
-        then = part_revision(connection, part, int(revision), int(edition))
-        now = part_revision(connection, part, int(revision))
-        derives = any(limit.characteristic in DERIVED for limit in now.limits)
-        if derives or (then.limits, then.requirements) != (now.limits, now.requirements):
-            doubtful[alike.index] = True
-    return doubtful.to_numpy()
+    is_doubtful = gears.remeasured | with_unjudged_values(connection, gears)
+    is_doubtful |= with_a_past(connection, gears)
+    for _, alike in gears.groupby(["part", "revision", "edition"]):
+        first = alike.iloc[0]
+        then = part_revision(connection, first.part, int(first.revision), int(first.edition))
+        now = part_revision(connection, first.part, int(first.revision))
+        has_derived = any(limit.characteristic in DERIVED for limit in now.limits)
+        if has_derived or then.limits != now.limits or then.requirements != now.requirements:
+            is_doubtful[alike.index] = True
+    return is_doubtful.to_numpy()
 
 
 def _changes(
-    connection: Connection, before: pd.DataFrame, after: pd.DataFrame, batches: Sequence[Batch]
+    connection: Connection, before: JudgedGears, after: JudgedGears, batches: Sequence[Batch]
 ) -> Changes:
+    """List the changes that matter, of gears and of lots."""
     matters = _matters(before, after, batches)
     gears = changes_of(connection, before[matters], after[matters])
     return Changes(gears, lot_changes(connection, batches, before, after))
 
 
-def _matters(before: pd.DataFrame, after: pd.DataFrame, batches: Sequence[Batch]) -> Array:
-    """The verdict changes, or a sampled lot learns that the gear had failed."""
-    sampled = [b.id for b in batches if any(each.plan.is_sampled for each in b.lot.declarations)]
+def _matters(before: JudgedGears, after: JudgedGears, batches: Sequence[Batch]) -> Mask:
+    """Tell for each gear whether its verdict changes, or a sampled lot learns that it failed."""
+    sampled_ids = [batch.id for batch in batches if _was_ever_sampled(batch)]
     verdict = after.verdict.astype(str)
-    is_mended = after.has_failed & ~before.has_failed & (verdict != REJECTED)
     differs = verdict != before.verdict.astype(str)
-    return (differs | (is_mended & before.batch_id.isin(sampled))).to_numpy()
+    is_newly_mended = after.has_failed & ~before.has_failed & (verdict != REJECTED)
+    return (differs | (is_newly_mended & before.batch_id.isin(sampled_ids))).to_numpy()
 
 
-def _under(gears: pd.DataFrame, revision: int | None) -> pd.DataFrame:
-    return gears if revision is None else gears.assign(revision=revision)
-
-
-def _outdated(connection: Connection, gears: pd.DataFrame, revision: int | None) -> pd.DataFrame:
-    if gears.empty:
-        return gears
-    today = judge_today(connection, _under(gears, revision)).verdicts
-    return gears.iloc[differing_gears(with_checks(connection, gears), today)].reset_index(drop=True)
+def _was_ever_sampled(batch: Batch) -> bool:
+    return any(declaration.plan.is_sampled for declaration in batch.lot.declarations)

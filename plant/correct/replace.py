@@ -30,32 +30,45 @@ def replace_upload(
     An option that is None is taken from the upload. One that is empty is left out.
     """
     audit.require_reason(replacing.reason)
-    kept = _options_of(store, replacing.upload)
-    kept = {name: value for name, value in kept.items() if getattr(options, name) is None}
-    if _is_utf8(source.data):  # an editor may have saved the corrected file so
-        kept.pop("encoding", None)
+    kept = _options_to_keep(store, replacing.upload, source, options)
     if "profile" in kept:
         profiles = {_KEPT_PROFILE: Profile.model_validate(kept["profile"])}
         kept["profile"] = _KEPT_PROFILE
-    given = {name: value for name, value in options.given().items() if value}
+    typed = {name: value for name, value in options.given().items() if value}
     notes = _notes_on(kept, replacing.upload, source.name)
     try:
         upload = ingest_file(
-            store, source, ReadOptions(**kept, **given), actor, profiles, listener, replacing
+            store,
+            source,
+            ReadOptions(**kept, **typed),
+            actor,
+            profiles=profiles,
+            listener=listener,
+            replacing=replacing,
         )
     except InputError as error:
-        if not (notes and error.problems[0].file):  # the fault is not in the file
-            raise
-        raise InputError([*error.problems, *notes]) from None
+        is_fault_of_file = bool(error.problems[0].file)
+        if notes and is_fault_of_file:
+            raise InputError([*error.problems, *notes]) from None
+        raise
     return replace(upload, warnings=(*notes, *upload.warnings))
 
 
-def _options_of(store: Store, upload: int) -> dict[str, Any]:
+def _options_to_keep(
+    store: Store, upload: int, source: SourceFile, options: ReadOptions
+) -> dict[str, Any]:
+    """Load the upload's options, as far as `options` leaves them open."""
     with store.reading() as connection:
         require_live(connection, upload)
         [event] = audit.load_events(connection, "upload", event_id=upload)
     stored = event["detail"]["options"]
-    return {each.name: stored[each.name] for each in fields(ReadOptions) if stored.get(each.name)}
+    left_open = [
+        field.name for field in fields(ReadOptions) if getattr(options, field.name) is None
+    ]
+    kept = {name: stored[name] for name in left_open if stored.get(name)}
+    if _is_utf8(source.data):  # an editor may have saved the corrected file so
+        kept.pop("encoding", None)
+    return kept
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -68,9 +81,10 @@ def _is_utf8(data: bytes) -> bool:
 def _notes_on(kept: Mapping[str, str], upload: int, file: str) -> list[Problem]:
     """Say what was taken over from the upload, since nobody typed it."""
     notes = []
-    if values := [value for name, value in kept.items() if name != "profile"]:
-        said = {"upload": upload, "given": ", ".join(values)}
-        notes.append(Problem("readings.options_kept", said, file))
+    values = [value for name, value in kept.items() if name != "profile"]
+    if values:
+        params = {"upload": upload, "given": ", ".join(values)}
+        notes.append(Problem("readings.options_kept", params, file))
     if "profile" in kept:
         notes.append(Problem("readings.profile_kept", {"upload": upload}, file))
     return notes

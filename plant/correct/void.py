@@ -8,12 +8,12 @@ from plant.control.watching import check_points
 from plant.correct.changes import Change, changes_of
 from plant.look_up.judging import judge_today
 from plant.upload.entries import SHIFT
+from schemas.frames.gears import JudgedGears
 from schemas.problems import refusal
-from storage.database import Store
+from storage.database import Connection, Store
 from storage.measurements.entries import load_entries
 from storage.measurements.readings import load_readings
 from storage.measurements.uploads import is_live, save_void
-from storage.migrations import Connection
 from storage.results.verdicts import load_gears, save_checks, save_verdicts, still_named
 from storage.trail import audit
 
@@ -21,17 +21,22 @@ _MOST_IN_A_SHIFT = 10_000
 
 
 def void_upload(store: Store, upload: int, reason: str, actor: str) -> list[Change]:
+    """Void an upload, and give the gears whose verdict that changes."""
     reason = audit.require_reason(reason)
     with store.writing() as connection:
         return _void(connection, upload, reason, actor)
 
 
 def withdraw_entry(store: Store, upload: int, reason: str, actor: str) -> list[Change]:
-    """Only one's own, within the shift, and before anyone has acted on its batch's verdicts."""
+    """Void an entry that the `actor` typed, and give the gears whose verdict that changes.
+
+    It is allowed only within the shift, and before anyone has acted on its batch's verdicts.
+    """
     reason = audit.require_reason(reason)
     with store.writing() as connection:
-        own = load_entries(connection, actor, datetime.now() - SHIFT, _MOST_IN_A_SHIFT)
-        if (entry := next((each for each in own if each.upload == upload), None)) is None:
+        entries = load_entries(connection, actor, datetime.now() - SHIFT, _MOST_IN_A_SHIFT)
+        entry = next((entry for entry in entries if entry.upload == upload), None)
+        if entry is None:
             raise refusal("batches.not_own_entry", hours=SHIFT.seconds // 3600)
         acts = audit.load_events(
             connection, "disposition", "report", part=entry.part, batch=entry.batch
@@ -49,17 +54,18 @@ def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[
 
 
 def void_and_judge(
-    connection: Connection, upload: int, gears: pd.DataFrame, reason: str, actor: str
+    connection: Connection, upload: int, gears: JudgedGears, reason: str, actor: str
 ) -> list[Change]:
     """Void an upload, and judge `gears` again without it. Give what becomes of each."""
     readings = load_readings(connection, gears)
     event_id = save_void(connection, upload, reason, actor)
     if gears.empty:
         return []
-    remains = still_named(connection, gears)
-    gone = gears[~remains]
-    kept = gears[remains].reset_index(drop=True)
-    after = gone.assign(verdict=None, measured_at=pd.NaT, has_failed=False)
+    is_still_named = still_named(connection, gears)
+    gone = gears[~is_still_named]
+    kept = gears[is_still_named].reset_index(drop=True)
+    after = gone.assign(verdict=None, has_failed=False)
+    after["measured_at"] = pd.NaT
     if len(kept):
         judgement = judge_today(connection, kept)
         save_checks(connection, event_id, judgement.verdicts)
@@ -71,5 +77,6 @@ def void_and_judge(
 
 
 def require_live(connection: Connection, upload: int) -> None:
+    """Raise `InputError` unless the upload exists and is not void."""
     if not is_live(connection, upload):
         raise refusal("batches.no_such_upload", upload=upload)

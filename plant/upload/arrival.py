@@ -1,89 +1,61 @@
-"""A validated file meets what came before it. `check` and `ingest` share this, and so agree."""
+"""A validated file meets what came before it: its readings get their upload, and join the past."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.evidence.holds import undrawn_blanks
-from acceptance.judging.evidence.recomputed import printed_too
-from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.trail import Arrival, Trail
-from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
-from acceptance.verdicts.checks import doubt_about
+from acceptance.traces.trace import Trace
 from ingest.validation.clean_file import CleanFile
 from plant.upload.untimed_logs import continued_log, lines_written_again
-from schemas.characteristics import CHARACTERISTICS, DERIVED, symbol_of
-from schemas.columns import Array, concatenate, per_text
+from schemas.characteristics import CHARACTERISTICS
+from schemas.columns import Mask, Positions, concatenate, per_text
+from schemas.frames.gears import GearsToJudge
 from schemas.frames.placeholders import marked_names, with_marked_names
-from schemas.problems import SHOWN_PER_KIND, Problem
-from schemas.spelling import Label, is_unexplained
+from schemas.frames.readings import FileReadings, Readings
+from schemas.spelling import is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
-from schemas.units import from_scaled, to_scaled
 from storage.measurements.uploads import Replaced
 
 NO_READINGS = pd.DataFrame({"gear": np.zeros(0, int)})
-_AGREES = to_scaled(0.2)
-_NOT_COUNTED = {
-    "repeats_stored": (Fate.REPEAT,),
-    "superseded": (Fate.SUPERSEDED, Fate.CLEARED, Fate.DOES_NOT_CLEAR),
-    "lapsed": (Fate.LAPSED,),
-}
 
 
 @dataclass(frozen=True)
 class Past:
-    """What is known of a file's gears. `gear` in `readings` is a position in `gears`."""
+    """What is known of a file's gears."""
 
-    gears: pd.DataFrame  # with `held_to`, a position in `specifications`
+    gears: GearsToJudge
     specifications: Sequence[Specification]
-    readings: pd.DataFrame
+    readings: pd.DataFrame  # `Readings` or `NO_READINGS`; `gear` is a position in `gears`
     trail: Trail
 
 
 @dataclass(frozen=True)
 class Admitted:
-    readings: pd.DataFrame  # the file's own, as they are to be stored
+    """A file that has its place among the uploads, and is ready to be judged and saved."""
+
+    upload: int
+    readings: Readings  # the file's, as they are to be stored
+    traces: Mapping[int, Sequence[Trace]]  # the file's, by line
     arrival: Arrival
-    explains: list[tuple[int, str]]
+    explains: list[tuple[int, str]]  # earlier uploads' names that its profile maps or ignores
     past: Past  # with this arrival in its trail
 
-    @cached_property
-    def judgement(self) -> Judgement:
+    def judge(self) -> Judgement:
+        """Judge the file's gears by its readings, which come first, and by their earlier ones."""
         past = self.past
         readings = concatenate([self.readings, past.readings])
         return judge(past.gears, readings, past.specifications, past.trail)
 
-    @property
-    def warnings(self) -> list[Problem]:
-        judgement = self.judgement
-        upload = self.readings.upload.iloc[0]
-        arrived = np.arange(len(self.readings))
-        disagreements = []
-        if (twice := printed_too(judgement.readings, self.past.trail)) is not None:
-            arrived = np.setdiff1d(arrived, twice.row)
-            disagreements = list(_disagreements(twice, upload))
-        return [
-            *_unjudged(judgement),
-            *_not_counted(judgement, arrived),
-            *disagreements,
-            *_cleared_by_arrival(judgement, upload),
-        ]
-
-    @property
-    def is_news(self) -> Array:
-        """For each of `readings`, whether it is more than a repeat."""
-        return self.judgement.fates[: len(self.readings)] != Fate.REPEAT
-
 
 def admit(
     file: CleanFile,
-    position: Array | None,
+    position: Positions | None,
     past: Past,
     upload: int,
     sha256: str,
@@ -98,124 +70,85 @@ def admit(
     readings = _timed(file.readings, now, arrived_at).assign(upload=np.int32(upload))
     if position is not None:
         readings["gear"] = position[readings.gear.to_numpy()]
+
     log = continued_log(file, readings, past.readings, past.trail)
+    if log is None:
+        log = replaced.log if replaced else upload
     arrival = Arrival(
         at=arrived_at,
-        log=log or (replaced.log if replaced else upload),
+        log=log,
         readings=len(readings),
         sha256=sha256,
         format=file.format,
         name=file.name,
-        place=replaced and replaced.place,
+        place=replaced.place if replaced else None,
         written_again=lines_written_again(file),
     )
-    explains = _explained(file, readings, past, sha256)
+    explains = _explained(file, past, sha256)
+    new_traces = {(upload, line): traces for line, traces in file.traces.items()}
     trail = replace(
         past.trail,
         arrivals={**past.trail.arrivals, upload: arrival},
         explained={*past.trail.explained, *explains},
-        traces={**past.trail.traces, **{(upload, line): own for line, own in file.traces.items()}},
+        traces={**past.trail.traces, **new_traces},
     )
-    return Admitted(readings, arrival, explains, replace(past, trail=trail))
+    return Admitted(
+        upload=upload,
+        readings=readings,
+        traces=file.traces,
+        arrival=arrival,
+        explains=explains,
+        past=replace(past, trail=trail),
+    )
 
 
-def _timed(readings: pd.DataFrame, now: datetime, arrived_at: datetime) -> pd.DataFrame:
+def _timed(readings: FileReadings, now: datetime, arrived_at: datetime) -> FileReadings:
     """Mark the times that are later than `now`, and fill in the missing ones."""
-    time, timing = readings.measured_at.to_numpy(), readings.timing.to_numpy()
-    offset, own_offset = readings.utc_offset.to_numpy(), offset_minutes(now)
-    local = np.datetime64(now.replace(tzinfo=None))
-    is_ahead = time > local
-    if len(instants := np.flatnonzero(offset != NO_OFFSET)):
-        shift = (offset[instants] - own_offset).astype("timedelta64[m]")
-        is_ahead[instants] = time[instants] - shift > local
-    of_upload = is_ahead | (timing == MISSING)
-    if not of_upload.any():
+    timing = readings.timing.to_numpy()
+    is_ahead = _are_ahead(readings, now)
+    takes_upload_time = is_ahead | (timing == MISSING)
+    if not takes_upload_time.any():
         return readings
+    offsets = np.where(takes_upload_time, offset_minutes(now), readings.utc_offset.to_numpy())
     return readings.assign(
         measured_at=readings.measured_at.fillna(arrived_at.replace(microsecond=0)),
         timing=timing | (AHEAD * is_ahead).astype(np.int8),
-        utc_offset=np.where(of_upload, own_offset, offset).astype(np.int16),
+        utc_offset=offsets.astype(np.int16),
     )
 
 
-def _explained(
-    file: CleanFile, readings: pd.DataFrame, past: Past, sha256: str
-) -> list[tuple[int, str]]:
-    """Earlier uploads' names that this profile ignores, or maps in the very same file."""
+def _are_ahead(readings: FileReadings, now: datetime) -> Mask:
+    """Tell which times are later than `now`. One with an offset is first taken to local time."""
+    times = readings.measured_at.to_numpy()
+    offsets = readings.utc_offset.to_numpy()
+    local_now = np.datetime64(now.replace(tzinfo=None))
+    is_ahead: Mask = times > local_now
+    with_offset = np.flatnonzero(offsets != NO_OFFSET)
+    if len(with_offset):
+        shift = (offsets[with_offset] - offset_minutes(now)).astype("timedelta64[m]")
+        is_ahead[with_offset] = times[with_offset] - shift > local_now
+    return is_ahead
+
+
+def _explained(file: CleanFile, past: Past, sha256: str) -> list[tuple[int, str]]:
+    """List earlier uploads' names that this file's profile ignores, or maps in the same bytes."""
     if not (file.profiled and len(past.readings)):
         return []
-    limited = {limit.characteristic.casefold() for x in past.specifications for limit in x.limits}
-    settled = file.profiled.keys() - {*CHARACTERISTICS, *marked_names(readings).unique()}
-    stored = with_marked_names(past.readings)
-    rows = stored[per_text(stored.characteristic, settled.__contains__)]
-    return sorted(
-        (upload, name)
-        for upload, name in rows[["upload", "characteristic"]].drop_duplicates().to_numpy().tolist()
-        if name.casefold() not in limited
-        # A position means something else in another file.
-        if (file.profiled[name] and not is_unexplained(name))
-        or past.trail.arrivals[upload].sha256 == sha256
-    )
+    with_limit: set[str] = set()
+    for specification in past.specifications:
+        with_limit.update(limit.characteristic.casefold() for limit in specification.limits)
+    still_in_use = {*CHARACTERISTICS, *marked_names(file.readings).unique()}
+    settled = file.profiled.keys() - still_in_use
+    earlier = with_marked_names(past.readings)
+    is_settled = per_text(earlier.characteristic, settled.__contains__)
+    names = earlier.loc[is_settled, ["upload", "characteristic"]].drop_duplicates()
 
-
-def _unjudged(judgement: Judgement) -> Iterator[Problem]:
-    limits, unjudged = judgement.verdicts.limits, dict[str, dict[str, None]]()
-    if all(limit.rule is not Rule.NONE for limit in limits):
-        return
-    for position in np.unique(judgement.verdicts.check_table.limit).tolist():
-        limit, part = (
-            limits[position],
-            judgement.specifications[judgement.specification_of_limit[position]].part,
-        )
-        if limit.resembles:
-            names = {"name": limit.characteristic, "near": symbol_of(limit.resembles)}
-            yield Problem(f"readings.{doubt_about(limit)}", names | {"part": part})
-        elif limit.rule is Rule.NONE and limit.characteristic not in _sources(limits):
-            unjudged.setdefault(part, {})[limit.characteristic] = None
-    for part, keys in unjudged.items():
-        yield Problem("readings.not_judged", {"part": part, "keys": ", ".join(keys)})
-
-
-def _disagreements(twice: pd.DataFrame, upload: int) -> Iterator[Problem]:
-    is_new = (twice.upload == upload) | (twice.upload_printed == upload)
-    for row in twice[is_new & ((twice.value - twice.value_printed).abs() > _AGREES)].itertuples():
-        name = Label(
-            symbol_of(row.characteristic), row.flank, row.tooth, section=row.section
-        ).as_keys()
-        values = {"printed": from_scaled(row.value_printed), "recomputed": from_scaled(row.value)}
-        yield Problem("readings.trace_differs", values, column=name)
-
-
-def _sources(limits: Sequence[Limit]) -> set[str]:
-    """The characteristics that are judged through their mean, their variation or their twist."""
-    return {
-        DERIVED[x.characteristic].source
-        for x in limits
-        if x.decides and x.characteristic in DERIVED
-    }
-
-
-def _not_counted(judgement: Judgement, arrived: Array) -> Iterator[Problem]:
-    is_spare = undrawn_blanks(
-        judgement.readings, judgement.specification_of_gear, judgement.specifications
-    )
-    arrived = arrived[~is_spare[arrived]]
-    counts = np.bincount(judgement.fates[arrived], minlength=len(Fate))
-    for code, fates in _NOT_COUNTED.items():
-        if count := int(counts[list(fates)].sum()):
-            yield Problem(f"readings.{code}", {"count": count})
-
-
-def _cleared_by_arrival(judgement: Judgement, upload: int) -> Iterator[Problem]:
-    """Say where this upload's passes clear a failure only because they came later."""
-    sets = judgement.set_table
-    if not sets.rests_on_arrival.any():
-        return
-    is_of_upload = judgement.set_readings.upload.to_numpy()[judgement.sets.first] == upload
-    passes = sets[is_of_upload & (sets.fate == Fate.COUNTS) & sets.has_failed]
-    cleared = sets.loc[sets.rests_on_arrival, ["gear", "limit"]].merge(passes)
-    serials = judgement.verdicts.gear_table.serial.iloc[cleared.gear.unique()].tolist()
-    if serials:
-        named = {"serials": ", ".join(serials[:SHOWN_PER_KIND])}
-        more = max(0, len(serials) - SHOWN_PER_KIND)
-        yield Problem("readings.cleared_by_arrival", named, more=more)
+    explained = []
+    for upload, name in names.to_numpy().tolist():
+        if name.casefold() in with_limit:
+            continue
+        # A name that is only a position means something else in another file.
+        is_ignored_anywhere = file.profiled[name] and not is_unexplained(name)
+        if is_ignored_anywhere or past.trail.arrivals[upload].sha256 == sha256:
+            explained.append((upload, name))
+    return sorted(explained)

@@ -14,10 +14,12 @@ from storage.measurements.entries import Entry, load_entries
 __all__ = ["Entry"]
 
 SHIFT = timedelta(hours=12)  # for this long, an entry is listed and its author may withdraw it
-_LISTED = 6
+_MOST_LISTED = 6
 
 
 class Typed(NamedTuple):
+    """One result, as it was typed."""
+
     characteristic: str
     flank: str
     tooth: str
@@ -28,16 +30,20 @@ class Typed(NamedTuple):
 def entry_file(
     gear: Sequence[str], typed: Iterable[Typed], operator: str, now: datetime
 ) -> SourceFile:
-    """`gear` is the part, the batch and the serial. The first value is on line 2."""
+    """Write an entry as a CSV file, with its first value on line 2.
+
+    `gear` is the part, the batch and the serial.
+    """
     # With its offset, since an hour of local time comes twice in autumn.
-    time, text = now.isoformat(timespec="seconds"), io.StringIO()
+    time = now.isoformat(timespec="seconds")
+    text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow([*GEAR_KEY, "measured_at", "operator", *Typed._fields])
-    writer.writerows([*gear, time, operator, *each] for each in typed)
+    writer.writerows([*gear, time, operator, *result] for result in typed)
     return SourceFile(f"entry-{now:%Y%m%d-%H%M%S}.csv", text.getvalue().encode())
 
 
 def last_entries(store: Store, actor: str | None) -> list[Entry]:
-    """Newest first; this person's, or else everyone's."""
+    """List this shift's last entries, newest first: the `actor`'s, or else everyone's."""
     with store.reading() as connection:
-        return load_entries(connection, actor, datetime.now() - SHIFT, _LISTED)
+        return load_entries(connection, actor, datetime.now() - SHIFT, _MOST_LISTED)

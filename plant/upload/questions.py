@@ -37,9 +37,12 @@ _BLANK = "readings.blank"
 
 @dataclass(frozen=True)
 class Questions:
-    """Files with equal questions can take the same answers, unless a serial is among them."""
+    """What to ask about a refused file.
 
-    options: tuple[str, ...] = ()
+    Files with equal questions can take the same answers, unless a serial is among them.
+    """
+
+    options: tuple[str, ...] = ()  # the fields of `ReadOptions` to ask for
     parts: tuple[str, ...] = ()  # that the file names, if it can be read so far
     unknown_parts: tuple[str, ...] = ()
     has_other_faults: bool = False  # which no answer is known to mend
@@ -48,43 +51,68 @@ class Questions:
 def questions_about(
     store: Store, source: SourceFile, options: ReadOptions, error: InputError
 ) -> Questions:
+    """Work out which options could settle the `error` with which a file was refused."""
     codes = {problem.code for problem in error.problems}
-    asked = list(dict.fromkeys(_SETTLED_BY[code] for code in _SETTLED_BY if code in codes))
+    asked = list(dict.fromkeys(option for code, option in _SETTLED_BY.items() if code in codes))
     if not (asked or _BLANK in codes):
         return Questions()
-    known = list_parts(store)
-    try:
-        file = clean_file(source, options, None, list_profiles(store))
-    except InputError:
-        file = None
+    known_parts = list_parts(store)
+    file = _read_without_parts(store, source, options)
+
+    unsettled = codes - _SETTLED_BY.keys()
     if file and _BLANK in codes:  # only some of its rows lack the name
-        blank = [name for name in GEAR_KEY if (file.gears[name] == "").any()]
-        asked += [name for name in blank if name != "serial" and name not in asked]
-        codes -= {_BLANK} if blank and "serial" not in blank else set()
-    parts = [] if file is None else [part for part in file.gears.part.unique() if part]
-    unknown = [part for part in parts if part not in known]
-    unknown = unknown or [p.value or "" for p in error.problems if p.code.endswith("unknown_part")]
-    if "serial" in asked and not (file and _is_one_gear(file, general_features(known))):
+        blank_names = [name for name in GEAR_KEY if (file.gears[name] == "").any()]
+        asked += [name for name in blank_names if name != "serial" and name not in asked]
+        if blank_names and "serial" not in blank_names:
+            unsettled.remove(_BLANK)
+    if "serial" in asked and not (file and _is_one_gear(file, general_features(known_parts))):
         asked.remove("serial")
-    return Questions(tuple(asked), tuple(parts), tuple(unknown), bool(codes - _SETTLED_BY.keys()))
 
-
-def _is_one_gear(file: CleanFile, features: set[str]) -> bool:
-    """One serial for a file of several gears would make them re-measurements of each other."""
-    names = {name.casefold() for name in marked_names(file.readings).unique()}
-    may_hold_serials = names - {name.casefold() for name in (*CHARACTERISTICS, *features)}
-    repeats = file.readings.duplicated([*NAME_COLUMNS, "flank", "section", "tooth"]).any()
-    return not (may_hold_serials or repeats)
+    parts = [part for part in file.gears.part.unique() if part] if file else []
+    unknown_parts = [part for part in parts if part not in known_parts]
+    return Questions(
+        options=tuple(asked),
+        parts=tuple(parts),
+        unknown_parts=tuple(unknown_parts or _parts_refused_as_unknown(error)),
+        has_other_faults=bool(unsettled),
+    )
 
 
 def own_features(store: Store, source: SourceFile, options: ReadOptions) -> dict[str, str] | None:
-    """The file's general features with their units; None if it has gear characteristics."""
-    try:
-        readings = clean_file(source, options, None, list_profiles(store)).readings
-    except InputError:
+    """Give the file's general features with their units.
+
+    It is None if the file has gear characteristics, or cannot be read.
+    """
+    file = _read_without_parts(store, source, options)
+    if file is None:
         return None
-    named = with_marked_names(readings)[["characteristic", "unit"]]
-    units = dict(named.drop_duplicates().to_numpy().tolist())
+    pairs = with_marked_names(file.readings)[["characteristic", "unit"]].drop_duplicates()
+    units = dict(pairs.to_numpy().tolist())
     if units.keys() & CHARACTERISTICS.keys():
         return None
     return {name: unit for name, unit in units.items() if not looks_marked(name)}
+
+
+def _read_without_parts(store: Store, source: SourceFile, options: ReadOptions) -> CleanFile | None:
+    """Read a file without the rules that need its parts, or give None if even that fails."""
+    try:
+        return clean_file(source, options, None, list_profiles(store))
+    except InputError:
+        return None
+
+
+def _parts_refused_as_unknown(error: InputError) -> list[str]:
+    return [
+        problem.value or "" for problem in error.problems if problem.code.endswith("unknown_part")
+    ]
+
+
+def _is_one_gear(file: CleanFile, features: set[str]) -> bool:
+    """Whether the file surely holds a single gear.
+
+    One serial for a file of several gears would make them re-measurements of each other.
+    """
+    names = {name.casefold() for name in marked_names(file.readings).unique()}
+    may_hold_serials = names - {name.casefold() for name in (*CHARACTERISTICS, *features)}
+    has_repeats = file.readings.duplicated([*NAME_COLUMNS, "flank", "section", "tooth"]).any()
+    return not (may_hold_serials or has_repeats)

@@ -7,101 +7,143 @@ import pyarrow as pa
 from acceptance.parts import editions
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import VERDICTS
-from schemas.columns import Array, categorical, codes, number_groups, positions_among
+from schemas.columns import Array, Positions, categorical, codes, number_groups, positions_among
+from schemas.frames.gears import Gears, StoredGears
 from storage.database import Connection
 from storage.frames import among, append, as_table, intern, next_ids, query, scalar
 from storage.setup.catalogue import current_parts, part_revision
 
 _READINGS_A_PORTION = 200_000
-_STATES = ("", *VERDICTS)
+_STATES = ("", *VERDICTS)  # the first is that of a gear with no verdict
 
 
 def batch_ids(connection: Connection, part: str | None = None, batch: str | None = None) -> Array:
-    sql = (
-        "SELECT batch_id FROM batches WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)"
-    )
+    """Look up the ids of the batches of this part and name; None stands for any."""
+    sql = """SELECT batch_id FROM batches
+             WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)"""
     return query(connection, sql, [part, batch]).batch_id.to_numpy()
 
 
 def in_portions(connection: Connection, batches: Array) -> list[Array]:
-    """Whole batches, as many at a time as fit in little memory."""
-    sql = f"SELECT batch_id, count(*) AS n FROM readings WHERE {among('batch_id', batches)}"
+    """Split batches' ids into portions whose readings fit in little memory."""
     batches = np.unique(batches)
-    sizes = query(connection, f"{sql} GROUP BY 1").set_index("batch_id").n
-    portion = sizes.reindex(batches, fill_value=0).cumsum().to_numpy() // _READINGS_A_PORTION
-    return [batches[portion == each] for each in np.unique(portion)]
+    sql = f"""SELECT batch_id, count(*) AS readings FROM readings
+              WHERE {among("batch_id", batches)} GROUP BY 1"""
+    sizes = query(connection, sql).set_index("batch_id").readings
+    readings_so_far = sizes.reindex(batches, fill_value=0).cumsum().to_numpy()
+    portion_of_batch = readings_so_far // _READINGS_A_PORTION
+    return [batches[portion_of_batch == portion] for portion in np.unique(portion_of_batch)]
 
 
 def current_verdicts(batches: Array) -> str:
-    """SQL for the present verdict of each gear in these batches."""
+    """Write SQL for the present verdict of each gear in these batches."""
     return f"""(SELECT * FROM (
         SELECT * FROM verdicts WHERE {among("batch_id", batches)}
         QUALIFY event_id = max(event_id) OVER (PARTITION BY gear_id)
     ) WHERE verdict IS NOT NULL)"""
 
 
-def register_gears(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
-    """Add `batch_id`, `gear_id`, `is_new`, `revision` and `was`, the present verdict.
+def register_gears(connection: Connection, gears: Gears) -> StoredGears:
+    """Find the gears in the store, and add those that are new.
 
+    The table gains `batch_id`, `gear_id`, `is_new`, `revision` and `was`, the present verdict.
     The last two are 0 and "" for a gear with no verdict.
     """
-    batch_id = intern(connection, "batches", "batch_id", {"part": named.part, "batch": named.batch})
-    serial = pa.array(named.serial).cast(pa.string())
-    gear_id, revision = np.zeros(len(named), np.int32), np.zeros(len(named), np.int32)
-    was, position = np.zeros(len(named), np.int8), np.arange(len(named))
-    with as_table(connection, {"position": position, "batch_id": batch_id, "serial": serial}):
+    batch_id = intern(connection, "batches", "batch_id", {"part": gears.part, "batch": gears.batch})
+    serial = pa.array(gears.serial).cast(pa.string())
+    gear_id = _known_gear_ids(connection, batch_id, serial)
+    revision, was = _present_states(connection, batch_id, gear_id)
+    is_new = gear_id == 0
+    if is_new.any():
+        gear_id[is_new] = next_ids(connection, "gears", "gear_id", is_new.sum())
+        new_gears = {
+            "gear_id": gear_id[is_new],
+            "batch_id": batch_id[is_new],
+            "serial": serial.filter(is_new),
+        }
+        append(connection, "gears", new_gears)
+    return gears.assign(
+        batch_id=batch_id,
+        gear_id=gear_id,
+        is_new=is_new,
+        revision=revision,
+        was=categorical(was, _STATES),
+    )
+
+
+def _known_gear_ids(connection: Connection, batch_id: Array, serial: pa.Array) -> Array:
+    """Look up each gear's id. It is 0 where the store lacks the gear."""
+    incoming = {"position": np.arange(len(batch_id)), "batch_id": batch_id, "serial": serial}
+    with as_table(connection, incoming):
         known = connection.execute(
             f"""SELECT position, gear_id FROM incoming
                 JOIN (FROM gears WHERE {among("batch_id", batch_id)}) USING (batch_id, serial)"""
         ).fetchnumpy()
+    gear_id = np.zeros(len(batch_id), np.int32)
     gear_id[known["position"]] = known["gear_id"]
-    if not (is_new := gear_id == 0).all():
+    return gear_id
+
+
+def _present_states(connection: Connection, batch_id: Array, gear_id: Array) -> tuple[Array, Array]:
+    """Look up each gear's revision, and the position of its verdict in `_STATES`."""
+    revision = np.zeros(len(gear_id), np.int32)
+    state = np.zeros(len(gear_id), np.int8)
+    known = np.flatnonzero(gear_id)
+    if len(known):
         judged = query(
             connection,
             f"""SELECT gear_id, revision, verdict FROM {current_verdicts(batch_id)}
-                WHERE {among("gear_id", known["gear_id"])}""",
+                WHERE {among("gear_id", gear_id[known])}""",
         )
-        at = known["position"][pd.Index(known["gear_id"]).get_indexer(judged.gear_id)]
-        revision[at], was[at] = judged.revision, positions_among(judged.verdict, _STATES)
-    gear_id[is_new] = next_ids(connection, "gears", "gear_id", is_new.sum())
-    new_gears = {
-        "gear_id": gear_id[is_new],
-        "batch_id": batch_id[is_new],
-        "serial": serial.filter(is_new),
-    }
-    append(connection, "gears", new_gears)
-    ids = {"batch_id": batch_id, "gear_id": gear_id}
-    return named.assign(**ids, is_new=is_new, revision=revision, was=categorical(was, _STATES))
+        rows = known[pd.Index(gear_id[known]).get_indexer(pd.Index(judged.gear_id))]
+        revision[rows] = judged.revision
+        state[rows] = positions_among(judged.verdict, _STATES)
+    return revision, state
+
+
+def editions_of(gears: Gears) -> Array:
+    """Give each gear's `edition` of the rules, or today's if the table has no such column."""
+    if "edition" in gears:
+        return gears.edition.to_numpy()
+    return np.full(len(gears), editions.PRESENT)
 
 
 def specifications_of(
-    connection: Connection, gears: pd.DataFrame
-) -> tuple[Array, list[Specification], int]:
-    """Each gear's position in a list of specifications, that list, and how many are outdated.
+    connection: Connection, gears: Gears
+) -> tuple[Positions, list[Specification], int]:
+    """Give each gear's position in a list of specifications, that list, and how many are outdated.
 
     A gear stays under its `revision`, so that a changed part alters no verdict unasked. A gear
     whose revision is 0 takes the newest. Where `gears` has `edition`, those rules hold.
     """
     part = gears.part.astype("category")
-    newest = current_parts(connection, part.cat.categories.tolist())
-    newest_revision = np.array(
-        [newest[p].revision if p in newest else 0 for p in part.cat.categories]
+    part_names = part.cat.categories.tolist()
+    newest = current_parts(connection, part_names)
+    newest_of_part = np.array(
+        [newest[name].revision if name in newest else 0 for name in part_names]
     )
-    newest_revision = newest_revision[codes(part)]
+    newest_revision = newest_of_part[codes(part)]
     revision = np.where(gears.revision == 0, newest_revision, gears.revision)
-    edition = np.asarray(gears.get("edition", np.full(len(gears), editions.PRESENT)))
+    is_outdated = revision != newest_revision
+    edition = editions_of(gears)
+
     held_to, first_rows = number_groups(codes(part), revision, edition)
-    specifications = [
-        newest[part.iloc[row]]
-        if revision[row] == newest_revision[row] and edition[row] == editions.PRESENT
-        else part_revision(connection, part.iloc[row], int(revision[row]), int(edition[row]))
-        for row in first_rows
-    ]
-    return held_to, specifications, int(np.count_nonzero(revision != newest_revision))
+    specifications = []
+    for row in first_rows.tolist():
+        name = part.iloc[row]
+        if is_outdated[row] or edition[row] != editions.PRESENT:
+            specification = part_revision(connection, name, int(revision[row]), int(edition[row]))
+        else:
+            specification = newest[name]
+        specifications.append(specification)
+    return held_to, specifications, int(np.count_nonzero(is_outdated))
 
 
-def find_gear(connection: Connection, part: str, batch: str, serial: str) -> pd.DataFrame:
-    """One row of names and ids, even if every upload that named the gear is void; or none."""
+def find_gear(connection: Connection, part: str, batch: str, serial: str) -> StoredGears:
+    """Look up one gear's names and ids, even if every upload that named it is void.
+
+    The table is empty if there is no such gear.
+    """
     return query(
         connection,
         """SELECT part, batch, serial, batch_id, gear_id FROM batches JOIN gears USING (batch_id)
@@ -111,4 +153,5 @@ def find_gear(connection: Connection, part: str, batch: str, serial: str) -> pd.
 
 
 def last_gear_id(connection: Connection) -> int:
-    return scalar(connection, "SELECT max(gear_id) FROM gears")
+    """Look up the id of the newest gear. Ids rise as gears come."""
+    return int(scalar(connection, "SELECT coalesce(max(gear_id), 0) FROM gears"))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,11 @@ import pandas as pd
 from acceptance.judging.trail import Arrival, Ordering, Rework, Settlement, Trail
 from acceptance.parts import editions
 from schemas.columns import Array
+from schemas.frames.gears import StoredGears
+from schemas.frames.readings import Readings
 from storage.database import Connection
 from storage.frames import among, append, records
+from storage.measurements.gears import editions_of
 from storage.measurements.readings import load_readings
 from storage.measurements.traces import for_judging
 from storage.measurements.uploads import NOT_VOID
@@ -23,62 +26,79 @@ _WAS_OF_AN_UPLOAD = """coalesce((try_cast(detail AS JSON) ->> 'as_history') = 't
     OR (try_cast(detail AS JSON) ->> 'serial') IS NULL, false)"""
 
 
-def load_trail(connection: Connection, gears: pd.DataFrame, readings: pd.DataFrame) -> Trail:
+class _Acts(NamedTuple):
+    """Whether the store has any act of each kind. The fields are named as the tables."""
+
+    voids: bool
+    settlements: bool
+    orderings: bool
+    reworks: bool
+
+
+def load_trail(connection: Connection, gears: StoredGears, readings: Readings) -> Trail:
     """Load the trail for `readings`, as `load_readings` gives them for `gears`."""
     if gears.empty:
         return Trail()
-    has_voids, has_settlements, has_orderings, has_reworks = _which_acts_exist(connection)
-    voided = load_readings(connection, gears, void=True) if has_voids else None
-    uploads = np.union1d(readings.upload.unique(), [] if voided is None else voided.upload.unique())
-    uploads = uploads.astype(np.int64)
-    settlements, older_orderings = _settlements(connection, gears) if has_settlements else ([], [])
-    orderings = _orderings(connection, gears) if has_orderings else []
+    has = _which_acts_exist(connection)
+    uploads = np.asarray(readings.upload.unique(), np.int64)
+    voided = None
+    if has.voids:
+        voided = load_readings(connection, gears, void=True)
+        uploads = np.union1d(uploads, voided.upload.unique())
+    settlements: list[Settlement] = []
+    orderings: list[Ordering] = []
+    if has.settlements:
+        settlements, orderings = _settlements(connection, gears)
+    if has.orderings:
+        orderings += _orderings(connection, gears)
     return Trail(
         arrivals=_arrivals(connection, uploads),
         settlements=settlements,
         explained=_explained(connection, uploads),
         traces=for_judging(connection, gears),
-        orderings=[*older_orderings, *orderings],
-        reworks=load_reworks(connection, gears) if has_reworks else [],
+        orderings=orderings,
+        reworks=load_reworks(connection, gears) if has.reworks else [],
         voided=voided,
     )
 
 
-def _which_acts_exist(connection: Connection) -> tuple[bool, ...]:
-    """Many stores have none of them, and one question costs less than four."""
-    tables = ("voids", "settlements", "orderings", "reworks")
-    questions = ", ".join(f"EXISTS (FROM {table})" for table in tables)
-    return connection.execute(f"SELECT {questions}").fetchall()[0]
+def _which_acts_exist(connection: Connection) -> _Acts:
+    """Ask for all kinds at once. Many stores have none, and one question costs less than four."""
+    questions = ", ".join(f"EXISTS (FROM {table})" for table in _Acts._fields)
+    [answers] = connection.execute(f"SELECT {questions}").fetchall()
+    return _Acts(*answers)
 
 
 def _arrivals(connection: Connection, uploads: Array) -> dict[int, Arrival]:
-    rows = connection.execute(
-        f"""SELECT upload_id, written_again, happened_at, coalesce(grown_from, upload_id), readings,
-                   arg_min(sha256, upload_files.rowid), format, arg_min(name, upload_files.rowid),
-                   place
+    rows = records(
+        connection,
+        f"""SELECT upload_id, happened_at AS "at", coalesce(grown_from, upload_id) AS log, readings,
+                   arg_min(sha256, upload_files.rowid) AS sha256, format,
+                   arg_min(name, upload_files.rowid) AS name, place, written_again
             FROM uploads JOIN events ON event_id = coalesce(place, upload_id)
-            JOIN upload_files USING (upload_id) WHERE {among("upload_id", uploads)} GROUP BY ALL"""
-    ).fetchall()
-    return {
-        upload: Arrival._make([*facts, dict(json.loads(written_again or "[]"))])
-        for upload, written_again, *facts in rows
-    }
+            JOIN upload_files USING (upload_id) WHERE {among("upload_id", uploads)} GROUP BY ALL""",
+    )
+    arrivals = {}
+    for row in rows:
+        upload = row.pop("upload_id")
+        row["written_again"] = dict(json.loads(row["written_again"] or "[]"))
+        arrivals[upload] = Arrival(**row)
+    return arrivals
 
 
 def _explained(connection: Connection, uploads: Array) -> set[tuple[int, str]]:
+    """Load these uploads' names that a later upload's profile has mapped or ignored."""
     sql = f"SELECT explains FROM uploads WHERE explains IS NOT NULL AND {NOT_VOID}"
-    return {
-        (upload, name)
-        for (text,) in connection.execute(sql).fetchall()
-        for upload, name in json.loads(text)
-        if upload in uploads
-    }
+    explained: set[tuple[int, str]] = set()
+    for (pairs,) in connection.execute(sql).fetchall():
+        explained.update((upload, name) for upload, name in json.loads(pairs) if upload in uploads)
+    return explained
 
 
 def _settlements(
-    connection: Connection, gears: pd.DataFrame
+    connection: Connection, gears: StoredGears
 ) -> tuple[list[Settlement], list[Ordering]]:
-    """The sets that engineers chose, and the orders that format 2 stored as such choices."""
+    """Load the sets that engineers chose, and the orders that format 2 stored as such choices."""
     rows = connection.execute(
         f"""SELECT event_id, gear_id, upload_id, line, characteristic, flank, {_WAS_OF_AN_UPLOAD},
                    try_cast(try_cast(detail AS JSON) ->> 'upload' AS INTEGER),
@@ -86,12 +106,12 @@ def _settlements(
             FROM settlements JOIN events USING (event_id)
             WHERE {among("gear_id", gears.gear_id.to_numpy())} ORDER BY event_id"""
     ).fetchall()
-    position = pd.Index(gears.gear_id)
-    edition = np.asarray(gears.get("edition", np.full(len(gears), editions.PRESENT)))
+    position_of = {gear_id: position for position, gear_id in enumerate(gears.gear_id.tolist())}
+    edition = editions_of(gears)
     settlements = []
     orderings = []
     for event, gear_id, *chosen, was_of_an_upload, upload, as_history in rows:
-        gear = position.get_loc(gear_id)
+        gear = position_of[gear_id]
         if was_of_an_upload and editions.rules_of(edition[gear]).heeds_orderings:
             orderings.append(Ordering(event, upload, np.array([gear]), as_history))
         else:
@@ -99,7 +119,8 @@ def _settlements(
     return settlements, orderings
 
 
-def _orderings(connection: Connection, gears: pd.DataFrame) -> list[Ordering]:
+def _orderings(connection: Connection, gears: StoredGears) -> list[Ordering]:
+    """Load the settlings of whole uploads in these gears' batches, oldest first."""
     batch_of_gear = gears.batch_id.to_numpy()
     sql = f"""SELECT event_id, upload_id, list(batch_id), as_history FROM orderings
               WHERE {among("batch_id", batch_of_gear)} GROUP BY ALL ORDER BY event_id"""
@@ -109,7 +130,8 @@ def _orderings(connection: Connection, gears: pd.DataFrame) -> list[Ordering]:
     ]
 
 
-def load_reworks(connection: Connection, gears: pd.DataFrame) -> list[Rework]:
+def load_reworks(connection: Connection, gears: StoredGears) -> list[Rework]:
+    """Load the reworks in these gears' batches that name what they touch, oldest first."""
     sql = f"FROM reworks WHERE {among('batch_id', gears.batch_id.to_numpy())} ORDER BY event_id"
     reworks = []
     for event, batch_id, gear_id, touches in connection.execute(sql).fetchall():
@@ -149,25 +171,28 @@ def save_rework(connection: Connection, detail: dict[str, Any], actor: str) -> i
 
 def save_settlements(
     connection: Connection,
-    gears: pd.DataFrame,
+    gears: StoredGears,
     chosen: Sequence[Settlement],
     detail: dict[str, Any],
     actor: str,
 ) -> int:
-    """Records the act, and returns its event."""
+    """Record the sets that an engineer has `chosen` of these gears, and return the event."""
     sets = pd.DataFrame(chosen).drop(columns="event")
     sets = sets.assign(gear=gears.gear_id.to_numpy()[sets.gear])
     sets = sets.rename(columns={"gear": "gear_id", "upload": "upload_id"})
-    event_id = audit.record(
-        connection, actor, "settlement", detail | {"sets": sets.to_dict("records")}
-    )
-    append(connection, "settlements", dict(sets.assign(event_id=event_id).items()))
+    detail = detail | {"sets": sets.to_dict("records")}
+    event_id = audit.record(connection, actor, "settlement", detail)
+    sets = sets.assign(event_id=event_id)
+    append(connection, "settlements", {name: sets[name] for name in sets.columns})
     return event_id
 
 
-def load_settlements(connection: Connection, gears: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each act on each of these gears, oldest first. One lapses when its upload is void."""
-    these = among("gear_id", gears.gear_id.to_numpy())
+def load_settlements(connection: Connection, gears: StoredGears) -> list[dict[str, Any]]:
+    """Load each act of settling on each of these gears, oldest first.
+
+    One has `lapsed` when its upload is void.
+    """
+    of_gears = among("gear_id", gears.gear_id.to_numpy())
     within = among("batch_id", gears.batch_id.to_numpy())
     # The settling of an upload concerns the gears that it judged again.
     ordered = f"""SELECT event_id, gear_id, upload_id, characteristic
@@ -184,6 +209,6 @@ def load_settlements(connection: Connection, gears: pd.DataFrame) -> list[dict[s
             FROM (SELECT event_id, gear_id, NOT bool_or({NOT_VOID}) AS lapsed,
                          list_sort(list_distinct(list(characteristic))) AS characteristics,
                          list_sort(list(DISTINCT upload_id)) AS uploads
-                  FROM ({acts}) WHERE {these} GROUP BY ALL)
+                  FROM ({acts}) WHERE {of_gears} GROUP BY ALL)
             JOIN gears USING (gear_id) JOIN events USING (event_id) ORDER BY event_id, gear_id""",
     )

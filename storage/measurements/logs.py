@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from schemas.frames.gears import Gears
 from storage.database import Connection
 from storage.frames import query
 from storage.measurements.uploads import NOT_VOID
 
 
 def files_of_format(connection: Connection, format: str) -> pd.DataFrame:
-    """`upload`, `name`, `sha256` and `size` of each file of the uploads that are not void."""
+    """List `upload`, `name`, `sha256` and `size` of each file of this format that is not void."""
     return query(
         connection,
         f"""SELECT upload_id AS upload, name, sha256, size
@@ -17,8 +18,8 @@ def files_of_format(connection: Connection, format: str) -> pd.DataFrame:
     )
 
 
-def first_lines(connection: Connection, upload: int) -> pd.DataFrame:
-    """Part, batch and serial of an upload's gears, with the `line` on which each begins."""
+def first_lines(connection: Connection, upload: int) -> Gears:
+    """List an upload's gears, with the `line` on which each begins."""
     return query(
         connection,
         """SELECT part, batch, serial, min(line) AS line

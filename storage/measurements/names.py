@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from schemas.columns import Array
+from schemas.frames.gears import Gears
 from schemas.names import LOOK_ALIKES, WHOLE_WITH_FRACTION, as_latin_capitals, name_keys
 from schemas.problems import Problem, refusal
 from storage.database import Connection
@@ -14,19 +15,23 @@ from storage.measurements.gears import current_verdicts
 _NO_GEARS = pd.DataFrame(columns=["part", "batch", "serial"], dtype="str")
 
 
-def batches_to_match(connection: Connection, named: pd.DataFrame) -> pd.DataFrame:
-    """`known_batches` for a file's gears. Where no names look alike, it does not matter which are
-    still in use, and that is not worked out.
+def batches_to_match(connection: Connection, gears: Gears) -> pd.DataFrame:
+    """List the batches against which a file's names are matched, as `known_batches` does.
+
+    Where no names look alike, it does not matter which are still in use, and that is not worked
+    out.
     """
-    parts = named.part.cat.categories.tolist()
+    parts = gears.part.cat.categories.tolist()
     sql = "SELECT part, batch, batch_id FROM batches WHERE list_contains(?::VARCHAR[], part)"
-    every = query(connection, sql, [parts])
-    spellings = pd.Index(list({*every.batch.tolist(), *named.batch.cat.categories.tolist()}))
-    return every if name_keys(spellings).is_unique else known_batches(connection, parts)
+    ever_used = query(connection, sql, [parts])
+    spellings = {*ever_used.batch.tolist(), *gears.batch.cat.categories.tolist()}
+    if name_keys(pd.Index(list(spellings))).is_unique:
+        return ever_used
+    return known_batches(connection, parts)
 
 
 def known_batches(connection: Connection, parts: Sequence[str] | None) -> pd.DataFrame:
-    """Part, batch and `batch_id`; of these parts, or else of all."""
+    """List `part`, `batch` and `batch_id` of the batches in use: of these parts, or else of all."""
     return query(
         connection,
         """SELECT part, batch, batch_id FROM batches
@@ -40,13 +45,16 @@ def known_batches(connection: Connection, parts: Sequence[str] | None) -> pd.Dat
 
 def known_gears(
     connection: Connection, batches: pd.DataFrame, like: pd.Series | None = None
-) -> pd.DataFrame:
-    """Part, batch and serial, for rows of `known_batches`; or none, if none is `like` these."""
+) -> Gears:
+    """List the gears that have a verdict in some rows of `known_batches`.
+
+    With `like`, the list is empty if no stored serial looks like one of those.
+    """
     ids = batches.batch_id.to_numpy()
     if like is not None:
         sql = f"SELECT serial FROM gears WHERE {among('batch_id', ids)}"
-        keys = name_keys(pd.Index(connection.execute(sql).fetchnumpy()["serial"], dtype="str"))
-        if not keys.isin(name_keys(like.cat.categories)).any():
+        serials = pd.Index(connection.execute(sql).fetchnumpy()["serial"], dtype="str")
+        if not name_keys(serials).isin(name_keys(like.cat.categories)).any():
             return _NO_GEARS
     return query(
         connection,
@@ -56,8 +64,9 @@ def known_gears(
 
 
 def gears_like(connection: Connection, text: str, most: int) -> pd.DataFrame:
-    """The ids of gears whose serial holds the text; whole names first, then the newest."""
+    """Find the ids of gears whose serial holds the text; whole names first, then the newest."""
     wanted = as_latin_capitals(text.strip())
+    [wanted_key] = name_keys(pd.Index([wanted]))
     return query(
         connection,
         """SELECT batch_id, gear_id FROM (
@@ -65,11 +74,12 @@ def gears_like(connection: Connection, text: str, most: int) -> pd.DataFrame:
                       ltrim(regexp_replace(name, $5, '\\1'), '0') = ltrim($6, '0') AS is_whole
                FROM gears)
            WHERE is_whole OR contains(name, $1) ORDER BY is_whole DESC, gear_id DESC LIMIT $4""",
-        [wanted, *LOOK_ALIKES, most, WHOLE_WITH_FRACTION, name_keys(pd.Index([wanted]))[0]],
+        [wanted, *LOOK_ALIKES, most, WHOLE_WITH_FRACTION, wanted_key],
     )
 
 
 def newest_gears(connection: Connection, batches: Array, most: int) -> pd.DataFrame:
+    """Find the ids of these batches' last gears, newest first."""
     sql = f"SELECT batch_id, gear_id FROM gears WHERE {among('batch_id', batches)}"
     return query(connection, f"{sql} ORDER BY gear_id DESC LIMIT ?", [most])
 
@@ -77,28 +87,33 @@ def newest_gears(connection: Connection, batches: Array, most: int) -> pd.DataFr
 def as_stored(
     connection: Connection, part: str | None, batch: str | None, serial: str | None = None
 ) -> tuple[str | None, str | None, list[Problem]]:
-    """The batch and the serial that a person means, with a warning where the spelling differs."""
+    """Give the batch and the serial that a person means, and warn where the spelling differs."""
     if batch is None:
         return batch, serial, []
     batches = known_batches(connection, None if part is None else [part])
-    given = {"batch": batch, "serial": serial}
-    batch = spelt_as(batches.batch, batch)
+    stored_batch = spelt_as(batches.batch, batch)
+    stored_serial = None
     if serial is not None:
-        serial = spelt_as(known_gears(connection, batches[batches.batch == batch]).serial, serial)
-    warnings = [
-        Problem(f"readings.same_{kind}", {"given": given[kind], "stored": stored})
-        for kind, stored in (("batch", batch), ("serial", serial))
-        if stored != given[kind]
-    ]
-    return batch, serial, warnings
+        gears = known_gears(connection, batches[batches.batch == stored_batch])
+        stored_serial = spelt_as(gears.serial, serial)
+    warnings = []
+    if stored_batch != batch:
+        warnings.append(Problem("readings.same_batch", {"given": batch, "stored": stored_batch}))
+    if stored_serial != serial:
+        warnings.append(Problem("readings.same_serial", {"given": serial, "stored": stored_serial}))
+    return stored_batch, stored_serial, warnings
 
 
-def spelt_as(known: pd.Series, given: str) -> str:
-    """The one known name that looks like `given`, or else `given` itself."""
+def spelt_as(known: pd.Series, name: str) -> str:
+    """Give the one known name that looks like `name`, or else `name` itself.
+
+    Raises `InputError` if it looks like several, and is none of them.
+    """
     names = pd.Index(known.unique(), dtype="str")
-    alike = names[name_keys(names) == name_keys(pd.Index([given]))[0]]
-    if given in names or not len(alike):
-        return given
+    [key] = name_keys(pd.Index([name]))
+    alike = names[name_keys(names) == key]
+    if name in names or not len(alike):
+        return name
     if len(alike) > 1:
-        raise refusal("readings.which_name", given=given, known=", ".join(alike))
-    return alike[0]
+        raise refusal("readings.which_name", given=name, known=", ".join(alike))
+    return str(alike[0])

@@ -12,20 +12,23 @@ from storage.frames import among, records, scalar
 from storage.measurements.kept_files import PackedFile, keep_file, load_file
 from storage.trail import audit
 
+# SQL for a row whose upload still counts.
 NOT_VOID = "upload_id NOT IN (SELECT upload_id FROM voids)"
 
 
 class UploadSummary(NamedTuple):
+    """What the table `uploads`, and the upload's event, say of it."""
+
     fingerprint: str  # of the bytes and the options together
     format: str
     options: Mapping[str, Any]
     readings: int
     gears: int
-    grown_from: int | None
-    explains: Sequence[tuple[int, str]]
+    grown_from: int | None  # the first upload of the untimed log that this one continues
+    explains: Sequence[tuple[int, str]]  # earlier uploads' names that its profile maps or ignores
     replaces: int | None
-    place: int | None
-    written_again: Sequence[tuple[int, int]]
+    place: int | None  # in the order of arrival, if it replaces an upload
+    written_again: Sequence[tuple[int, int]]  # a line, and the last one that repeats it
 
 
 class Replaced(NamedTuple):
@@ -38,8 +41,10 @@ class Replaced(NamedTuple):
 
 
 def find_upload(connection: Connection, fingerprint: str) -> int | None:
+    """Find the upload with this fingerprint that is not void."""
     sql = f"SELECT upload_id FROM uploads WHERE fingerprint = ? AND {NOT_VOID}"
-    return scalar(connection, sql, [fingerprint])
+    upload: int | None = scalar(connection, sql, [fingerprint])
+    return upload
 
 
 def add_upload(
@@ -49,8 +54,10 @@ def add_upload(
     actor: str,
     at: datetime,
 ) -> int:
-    named = [{"name": file.name, "sha256": file.sha256} for file in files]
-    upload_id = audit.record(connection, actor, "upload", summary._asdict() | {"files": named}, at)
+    """Record an upload, keep its files, and return its number."""
+    listed_files = [{"name": file.name, "sha256": file.sha256} for file in files]
+    detail = summary._asdict() | {"files": listed_files}
+    upload_id = audit.record(connection, actor, "upload", detail, at=at)
     row = summary._asdict() | {
         "upload_id": upload_id,
         "options": json.dumps(summary.options, sort_keys=True, ensure_ascii=False),
@@ -73,7 +80,7 @@ def _as_json(pairs: Sequence[tuple[Any, Any]]) -> str | None:
 
 
 def to_replace(connection: Connection, upload: int) -> Replaced:
-    """What an upload hands on to the one that replaces it."""
+    """Look up what an upload hands on to the one that replaces it."""
     [row] = connection.execute(
         """SELECT upload_id, event_id, happened_at, coalesce(grown_from, upload_id)
            FROM uploads JOIN events ON event_id = coalesce(place, upload_id) WHERE upload_id = ?""",
@@ -83,7 +90,7 @@ def to_replace(connection: Connection, upload: int) -> Replaced:
 
 
 def load_uploads(connection: Connection, batches: Array | None = None) -> list[dict[str, Any]]:
-    """Every upload, or those that named a gear of these batches; void ones too."""
+    """Load every upload, or those that named a gear of these batches; void ones too."""
     chosen = "true"
     if batches is not None:
         chosen = f"upload_id IN (SELECT event_id FROM tallies WHERE {among('batch_id', batches)})"
@@ -103,23 +110,30 @@ def load_uploads(connection: Connection, batches: Array | None = None) -> list[d
 
 
 def load_replacements(connection: Connection) -> dict[int, int]:
+    """Map each upload that was replaced to the one that replaced it."""
     sql = "SELECT replaces, upload_id FROM uploads WHERE replaces IS NOT NULL"
     return dict(connection.execute(sql).fetchall())
 
 
 def is_live(connection: Connection, upload: int) -> bool:
+    """Whether the upload exists and is not void."""
+    if not 0 < upload < 2**31:  # the database could not even compare it
+        return False
     sql = f"SELECT count(*) FROM uploads WHERE upload_id = ? AND {NOT_VOID}"
-    return 0 < upload < 2**31 and bool(scalar(connection, sql, [upload]))
+    return bool(scalar(connection, sql, [upload]))
 
 
 def save_void(connection: Connection, upload: int, reason: str, actor: str) -> int:
+    """Record that an upload is void, and return the event."""
     event_id = audit.record(connection, actor, "void", {"upload": upload, "reason": reason})
     connection.execute("INSERT INTO voids VALUES (?, ?)", [upload, event_id])
     return event_id
 
 
 def load_original(connection: Connection, upload: int, name: str) -> bytes:
+    """Load the bytes of one of an upload's files, or raise `InputError`."""
     sql = "SELECT sha256 FROM upload_files WHERE upload_id = ? AND name = ?"
-    if not (sha256 := scalar(connection, sql, [upload, name])):
+    sha256 = scalar(connection, sql, [upload, name])
+    if not sha256:
         raise refusal("store.no_such_file", upload=upload, name=name)
     return load_file(connection, sha256)

@@ -9,15 +9,19 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from schemas.problems import InputError, refusal
-from storage.database import Store
+from storage.database import Connection, Store
 from storage.frames import records, scalar
 from storage.measurements.kept_files import keep_file, load_file, pack
-from storage.migrations import Connection
 from storage.trail import audit
+
+_COLUMNS = "number, part, batch, format, language, happened_at AS issued_at, actor AS issued_by"
+_REPORTS = "reports JOIN batches USING (batch_id) JOIN events USING (event_id)"
 
 
 @dataclass(frozen=True)
 class Report:
+    """A batch's report as it was issued. In a list of reports, `data` is empty."""
+
     number: int
     part: str
     batch: str
@@ -29,37 +33,44 @@ class Report:
 
     @property
     def file_name(self) -> str:
+        """A name for its file, with its number, part and batch."""
         return f"report-{self.number}-{self.part}-{self.batch}.{self.format}"
 
 
 def load_reports(
     connection: Connection, part: str | None = None, batch: str | None = None
 ) -> list[Report]:
-    """Without their bytes."""
-    where = "part = coalesce(?, part) AND batch = coalesce(?, batch)"
-    return [Report(**row) for row in records(connection, _select("", where), [part, batch])]
+    """List the issued reports by number, without their bytes."""
+    sql = f"""SELECT {_COLUMNS} FROM {_REPORTS}
+              WHERE part = coalesce(?, part) AND batch = coalesce(?, batch) ORDER BY number"""
+    return [Report(**row) for row in records(connection, sql, [part, batch])]
 
 
 def load_report(connection: Connection, number: int) -> Report:
-    for row in records(connection, _select(", sha256", "number::VARCHAR = ?"), [str(number)]):
-        data = load_file(connection, row.pop("sha256"))
-        return Report(**row, data=data)
-    raise refusal("batches.no_such_report", number=number)
-
-
-def _select(more: str, where: str) -> str:
-    return f"""SELECT number, part, batch, format, language, happened_at AS issued_at,
-                      actor AS issued_by{more} FROM reports JOIN batches USING (batch_id)
-               JOIN events USING (event_id) WHERE {where} ORDER BY number"""
+    """Load an issued report with its bytes, or raise `InputError`."""
+    # It is compared as text, since a number from outside may be too large for the database.
+    sql = f"SELECT {_COLUMNS}, sha256 FROM {_REPORTS} WHERE number::VARCHAR = ?"
+    rows = records(connection, sql, [str(number)])
+    if not rows:
+        raise refusal("batches.no_such_report", number=number)
+    row = rows[0]
+    data = load_file(connection, row.pop("sha256"))
+    return Report(**row, data=data)
 
 
 def find_report(connection: Connection, fingerprint: str) -> int | None:
-    return scalar(connection, "SELECT number FROM reports WHERE fingerprint = ?", [fingerprint])
+    """Find the number of the report that was issued with this fingerprint."""
+    sql = "SELECT number FROM reports WHERE fingerprint = ?"
+    number: int | None = scalar(connection, sql, [fingerprint])
+    return number
 
 
 @contextmanager
 def claimed_number(store: Store) -> Iterator[int]:
-    """The lowest that is neither issued nor being rendered. One that goes unused is free again."""
+    """Claim the lowest number that is neither issued nor being rendered.
+
+    One that goes unused is free again.
+    """
     number = 1
     while True:
         number = _free_number(store, number)
@@ -84,17 +95,34 @@ def claimed_number(store: Store) -> Iterator[int]:
 
 
 def _free_number(store: Store, least: int) -> int:
+    """Find the lowest number, from `least` on, that has not been issued."""
     sql = """SELECT min(free) FROM (SELECT number + 1 AS free FROM reports UNION SELECT $1)
              WHERE free >= $1 AND free NOT IN (SELECT number FROM reports)"""
     with store.reading() as connection:
-        return scalar(connection, sql, [least])
+        return int(scalar(connection, sql, [least]))
 
 
 def save_report(connection: Connection, report: Report, batch_id: int, fingerprint: str) -> None:
+    """Record the issue of a report, and keep its bytes."""
     packed = pack("", report.data)
     keep_file(connection, packed)
-    named = {key: getattr(report, key) for key in ("number", "part", "batch", "format", "language")}
-    detail = named | {"fingerprint": fingerprint, "sha256": packed.sha256}
-    event_id = audit.record(connection, report.issued_by, "report", detail, report.issued_at)
-    row = [report.number, event_id, batch_id, report.format, report.language, fingerprint]
-    connection.execute("INSERT INTO reports VALUES (?, ?, ?, ?, ?, ?, ?)", [*row, packed.sha256])
+    detail = {
+        "number": report.number,
+        "part": report.part,
+        "batch": report.batch,
+        "format": report.format,
+        "language": report.language,
+        "fingerprint": fingerprint,
+        "sha256": packed.sha256,
+    }
+    event_id = audit.record(connection, report.issued_by, "report", detail, at=report.issued_at)
+    row = [
+        report.number,
+        event_id,
+        batch_id,
+        report.format,
+        report.language,
+        fingerprint,
+        packed.sha256,
+    ]
+    connection.execute("INSERT INTO reports VALUES (?, ?, ?, ?, ?, ?, ?)", row)

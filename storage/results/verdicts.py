@@ -10,7 +10,9 @@ from acceptance.parts.limits import Limit
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import Reason
 from schemas.characteristics import display_order
-from schemas.columns import Array, categorical, sort_key
+from schemas.columns import Array, Mask, categorical, sort_key
+from schemas.frames.gears import JudgedGears, StoredGears
+from schemas.frames.readings import STATION_COLUMNS
 from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query, records
 from storage.measurements.gears import batch_ids, current_verdicts
@@ -20,49 +22,73 @@ from storage.results.scrap import scrapped
 from storage.trail import seals
 
 _VERDICT_COLUMNS = [
-    *("batch_id", "gear_id", "revision", "verdict", "missing", "remeasured", "measured_at"),
-    *("edition", "has_failed", "unchanged"),
+    "batch_id",
+    "gear_id",
+    "revision",
+    "verdict",
+    "missing",
+    "remeasured",
+    "measured_at",
+    "edition",
+    "has_failed",
+    "unchanged",
 ]
+# The columns of a check in whose place the store keeps an id.
+_STORED_BY_ID = ("gear", "limit", *STATION_COLUMNS)
 
 
 def save_judgement(
-    connection: Connection, event_id: int, verdicts: Verdicts, unchanged: Array | bool = False
+    connection: Connection, event_id: int, verdicts: Verdicts, unchanged: Mask | bool = False
 ) -> None:
-    """`unchanged` marks the gears of which the event told nothing new, so that releases stand."""
+    """Store the checks and the verdicts that an event gave.
+
+    `unchanged` marks the gears of which the event told nothing new, so that releases stand.
+    """
     save_checks(connection, event_id, verdicts)
     save_verdicts(connection, event_id, verdicts.gear_table.assign(unchanged=unchanged))
 
 
 def save_checks(connection: Connection, event_id: int, verdicts: Verdicts) -> None:
-    gears, checks = verdicts.gear_table, verdicts.check_table
-    gear, limit = checks.gear.to_numpy(), checks.limit.to_numpy()
-    # Each limit is one part's, so any gear that it judged tells whose.
-    some_gear = np.full(len(verdicts.limits), -1)
-    some_gear[limit] = gear
-    used = np.flatnonzero(some_gear >= 0)
-    own = [verdicts.limits[at] for at in used.tolist()]
-    limits = {
-        "characteristic": categorical(np.arange(len(own)), [each.name for each in own]),
-        "flank": categorical(np.arange(len(own)), [each.flank for each in own]),
-        "definition": categorical(np.arange(len(own)), [each.to_json() for each in own]),
-        "part": gears.part.array[some_gear[used]],
-    }
-    limit_ids = np.zeros(len(some_gear), np.int32)
-    limit_ids[used] = intern(connection, "limits", "limit_id", limits)
+    """Store the checks that an event gave, with any limits that are new."""
+    gears = verdicts.gear_table
+    checks = verdicts.check_table
+    gear = checks.gear.to_numpy()
     ids = {
         "event_id": np.full(len(checks), event_id, np.int32),
         "batch_id": gears.batch_id.to_numpy()[gear],
         "gear_id": gears.gear_id.to_numpy()[gear],
-        "limit_id": limit_ids[limit],
+        "limit_id": _limit_ids(connection, verdicts)[checks.limit.to_numpy()],
         "station_id": station_ids(connection, checks),
     }
-    by_id = ("gear", "limit", "machine", "operator")
-    rest = {name: checks[name].to_numpy() for name in checks if name not in by_id}
+    rest = {name: checks[name].to_numpy() for name in checks.columns if name not in _STORED_BY_ID}
     append(connection, "checks", ids | rest)
 
 
+def _limit_ids(connection: Connection, verdicts: Verdicts) -> Array:
+    """Give the id of each of the verdicts' limits, or 0 for one that no check uses."""
+    checks = verdicts.check_table
+    # Each limit is one part's, so any gear that it judged tells whose.
+    some_gear = np.full(len(verdicts.limits), -1)
+    some_gear[checks.limit.to_numpy()] = checks.gear.to_numpy()
+    used = np.flatnonzero(some_gear >= 0)
+    limits = [verdicts.limits[position] for position in used.tolist()]
+    rows = np.arange(len(limits))
+    texts = {
+        "characteristic": categorical(rows, [limit.name for limit in limits]),
+        "flank": categorical(rows, [limit.flank for limit in limits]),
+        "definition": categorical(rows, [limit.to_json() for limit in limits]),
+        "part": verdicts.gear_table.part.array[some_gear[used]],
+    }
+    ids = np.zeros(len(verdicts.limits), np.int32)
+    ids[used] = intern(connection, "limits", "limit_id", texts)
+    return ids
+
+
 def save_verdicts(connection: Connection, event_id: int, gears: pd.DataFrame) -> None:
-    """With their seals and their batches' new counts; once for an event and a batch."""
+    """Store gears' verdicts, with their seals and their batches' new counts.
+
+    Call it once for an event and a batch. A gear that only void uploads name has no verdict.
+    """
     gears = gears.assign(event_id=np.int32(event_id))
     append(connection, "verdicts", {name: gears[name] for name in ("event_id", *_VERDICT_COLUMNS)})
     seals.save_seals(connection, seals.JUDGED, seals.verdict_digests(gears))
@@ -70,11 +96,15 @@ def save_verdicts(connection: Connection, event_id: int, gears: pd.DataFrame) ->
 
 
 def tally(connection: Connection, event_id: int, batches: Array) -> None:
+    """Store these batches' counts as they are at an event."""
     connection.execute(f"INSERT INTO tallies SELECT ?, * FROM {tallies_now(batches)}", [event_id])
 
 
 def tallies_now(batches: Array) -> str:
-    """SQL for these batches' counts, from their gears' present verdicts."""
+    """Write SQL for these batches' counts, from their gears' present verdicts.
+
+    The columns are those of the table `tallies`, after its `event_id`.
+    """
     return f"""(SELECT batch_id,
             count(*) FILTER (verdict = 'accepted'),
             count(*) FILTER (verdict = 'incomplete'),
@@ -93,12 +123,16 @@ def load_verdicts(
     serial: str | None = None,
     upload: int | None = None,
 ) -> Verdicts:
-    """The present verdicts, in order of first arrival. `upload` keeps the gears that it named."""
+    """Load the present verdicts, in order of first arrival.
+
+    `upload` keeps only the gears that it named.
+    """
     gears = load_gears(connection, part, batch, serial, upload)
     return with_checks(connection, gears).with_scrap(scrapped(connection, gears))
 
 
-def with_checks(connection: Connection, gears: pd.DataFrame) -> Verdicts:
+def with_checks(connection: Connection, gears: JudgedGears) -> Verdicts:
+    """Load the checks behind these gears' verdicts. The gears must be in order of `gear_id`."""
     checks = query(
         connection,
         f"""SELECT * REPLACE (coalesce(attempts, 1 + remeasured::INTEGER) AS attempts)
@@ -107,19 +141,22 @@ def with_checks(connection: Connection, gears: pd.DataFrame) -> Verdicts:
     )
     gear = np.searchsorted(gears.gear_id.to_numpy(), checks.gear_id.to_numpy())
     is_current = checks.event_id.to_numpy() == gears.event_id.to_numpy()[gear]
-    checks, gear = checks[is_current], gear[is_current]
+    checks = checks[is_current]
+    gear = gear[is_current]
 
-    by_id = load_limits(connection, checks.limit_id.to_numpy())
-    order = sorted(
-        by_id,
-        key=lambda i: (display_order(by_id[i].characteristic), by_id[i].flank, by_id[i].section),
-    )
-    limit = pd.Index(order, dtype="int32").get_indexer(checks.limit_id)
+    limits = load_limits(connection, checks.limit_id.to_numpy())
+    limit_ids = sorted(limits, key=lambda limit_id: _place_in_display(limits[limit_id]))
+    limit = pd.Index(limit_ids, dtype="int32").get_indexer(pd.Index(checks.limit_id))
     stations = look_up(connection, "stations", "station_id", checks.station_id.to_numpy())
     checks = checks.drop(columns=["event_id", "batch_id", "gear_id", "limit_id", "station_id"])
     checks = checks.assign(gear=gear, limit=limit, **stations)
-    checks = checks.iloc[np.argsort(sort_key(gear, limit), kind="stable")].reset_index(drop=True)
-    return Verdicts(gears, checks, [by_id[limit_id] for limit_id in order])
+    order = np.argsort(sort_key(gear, limit), kind="stable")
+    checks = checks.iloc[order].reset_index(drop=True)
+    return Verdicts(gears, checks, [limits[limit_id] for limit_id in limit_ids])
+
+
+def _place_in_display(limit: Limit) -> tuple[Any, ...]:
+    return display_order(limit.characteristic), limit.flank, limit.section
 
 
 def load_gears(
@@ -128,13 +165,13 @@ def load_gears(
     batch: str | None = None,
     serial: str | None = None,
     upload: int | None = None,
-) -> pd.DataFrame:
-    """The verdicts as they were judged, whatever has been scrapped, without reading any check."""
-    batches, chosen = batch_ids(connection, part, batch), "true"
+) -> JudgedGears:
+    """Load the gears with their verdicts as judged, whatever has been scrapped, and no checks."""
+    batches = batch_ids(connection, part, batch)
+    chosen = "true"
     if upload is not None:
-        named = query(
-            connection, "SELECT batch_id, gear_id FROM verdicts WHERE event_id = ?", [upload]
-        )
+        sql = "SELECT batch_id, gear_id FROM verdicts WHERE event_id = ?"
+        named = query(connection, sql, [upload])
         batches = np.intersect1d(batches, named.batch_id)
         chosen = among("gear_id", named.gear_id.to_numpy())
     return gears_in(connection, batches, serial, chosen)
@@ -142,8 +179,11 @@ def load_gears(
 
 def gears_in(
     connection: Connection, batches: Array, serial: str | None = None, chosen: str = "true"
-) -> pd.DataFrame:
-    """`chosen` is a further condition, in SQL."""
+) -> JudgedGears:
+    """Load these batches' gears with their present verdicts, in order of `gear_id`.
+
+    `chosen` is a further condition, in SQL.
+    """
     return query(
         connection,
         f"""SELECT part, batch, serial, event_id, {", ".join(_VERDICT_COLUMNS)}
@@ -155,12 +195,14 @@ def gears_in(
 
 
 def load_limits(connection: Connection, limit_ids: Array) -> dict[int, Limit]:
+    """Load limits by their ids."""
     sql = f"SELECT limit_id, definition FROM limits WHERE {among('limit_id', pd.unique(limit_ids))}"
-    return {row[0]: Limit.from_json(row[1]) for row in connection.execute(sql).fetchall()}
+    rows = connection.execute(sql).fetchall()
+    return {limit_id: Limit.from_json(definition) for limit_id, definition in rows}
 
 
 def verdict_history(connection: Connection, batch_id: int, gear_id: int) -> list[dict[str, Any]]:
-    """Each time that the gear was judged, newest first, with the act that caused it."""
+    """List each time that the gear was judged, newest first, with the act that caused it."""
     return records(
         connection,
         """SELECT event_id, happened_at, actor, kind, revision, edition,
@@ -171,21 +213,22 @@ def verdict_history(connection: Connection, batch_id: int, gear_id: int) -> list
     )
 
 
-def still_named(connection: Connection, gears: pd.DataFrame) -> Array:
-    """For each gear, whether an upload that is not void names it."""
+def still_named(connection: Connection, gears: StoredGears) -> Mask:
+    """Tell for each gear whether an upload that is not void names it."""
     sql = f"""SELECT gear_id FROM verdicts WHERE {among("batch_id", gears.batch_id.to_numpy())}
               AND event_id IN (SELECT upload_id FROM uploads WHERE {NOT_VOID})"""
     return gears.gear_id.isin(query(connection, sql).gear_id).to_numpy()
 
 
-def with_unjudged_values(connection: Connection, gears: pd.DataFrame) -> Array:
+def with_unjudged_values(connection: Connection, gears: StoredGears) -> Mask:
+    """Tell for each gear whether it ever had a value with no limit."""
     sql = f"""SELECT gear_id FROM checks WHERE reason = {Reason.NO_LIMIT.value}
               AND {among("batch_id", gears.batch_id.to_numpy())}"""
     return gears.gear_id.isin(query(connection, sql).gear_id).to_numpy()
 
 
-def with_a_past(connection: Connection, gears: pd.DataFrame) -> Array:
-    """For each gear, whether several events judged it, or it has a placeholder or a place."""
+def with_a_past(connection: Connection, gears: StoredGears) -> Mask:
+    """Tell for each gear whether several events judged it, or it has a placeholder or a place."""
     within = among("batch_id", gears.batch_id.to_numpy())
     sql = f"""SELECT gear_id FROM verdicts WHERE {within} GROUP BY gear_id HAVING count(*) > 1
               UNION SELECT gear_id FROM readings WHERE {within} AND feature_id IN (
@@ -194,15 +237,14 @@ def with_a_past(connection: Connection, gears: pd.DataFrame) -> Array:
 
 
 def batches_judged_before(connection: Connection, batches: Iterable[int], edition: int) -> Array:
-    """Those in which an edition earlier than this one ever judged a gear."""
-    sql = (
-        f"SELECT DISTINCT batch_id FROM verdicts WHERE {among('batch_id', batches)} AND edition < ?"
-    )
+    """Pick the batches in which an edition earlier than this one ever judged a gear."""
+    sql = f"""SELECT DISTINCT batch_id FROM verdicts
+              WHERE {among("batch_id", batches)} AND edition < ?"""
     return query(connection, sql, [edition]).batch_id.to_numpy()
 
 
 def verdicts_of(connection: Connection, named: pd.DataFrame) -> Verdicts:
-    """The present verdicts of the gears whose `batch_id` and `gear_id` these are."""
+    """Load the present verdicts of the gears whose `batch_id` and `gear_id` these are."""
     chosen = among("gear_id", named.gear_id.to_numpy())
     gears = gears_in(connection, named.batch_id.to_numpy(), chosen=chosen)
     return with_checks(connection, gears).with_scrap(scrapped(connection, gears))

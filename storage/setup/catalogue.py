@@ -16,22 +16,25 @@ from storage.trail import audit
 def current_parts(
     connection: Connection, only: list[str] | None = None
 ) -> dict[str, Specification]:
+    """Load the newest revision of each part, or of `only` these, by name."""
     rows = connection.execute(
         """SELECT part, max(revision), arg_max(definition, revision)
            FROM part_revisions WHERE coalesce(list_contains(?::VARCHAR[], part), true)
            GROUP BY part ORDER BY part""",
         [only],
     ).fetchall()
-    return {row[0]: _specification(*row) for row in rows}
+    return {part: _specification(part, revision, source) for part, revision, source in rows}
 
 
 def count_parts(connection: Connection) -> int:
-    return scalar(connection, "SELECT count(DISTINCT part) FROM part_revisions")
+    """Count the parts in the catalogue."""
+    return int(scalar(connection, "SELECT count(DISTINCT part) FROM part_revisions"))
 
 
 def part_revision(
     connection: Connection, part: str, revision: int, edition: int = editions.PRESENT
 ) -> Specification:
+    """Load one revision of a part, as an edition of the rules understands it."""
     sql = "SELECT definition FROM part_revisions WHERE part = ? AND revision = ?"
     [(definition,)] = connection.execute(sql, [part, revision]).fetchall()
     return _specification(part, revision, definition, edition)
@@ -40,7 +43,7 @@ def part_revision(
 def revisions_at_uploads(
     connection: Connection, part: str, uploads: Array
 ) -> list[tuple[int, str, int]]:
-    """Each of these uploads with its format, and the part's newest revision when it came."""
+    """List each of these uploads with its format, and the part's newest revision when it came."""
     sql = f"""SELECT upload_id, format, max(revision) FROM uploads
               JOIN part_revisions ON part = ? AND event_id < upload_id
               WHERE {among("upload_id", uploads)} GROUP BY ALL ORDER BY 1"""
@@ -48,6 +51,7 @@ def revisions_at_uploads(
 
 
 def revision_history(connection: Connection, part: str) -> list[dict[str, Any]]:
+    """List a part's revisions, newest first, with who added each and when."""
     return records(
         connection,
         """SELECT revision, definition, happened_at, actor FROM part_revisions
@@ -64,8 +68,8 @@ def _specification(
 
 
 def save_revision(connection: Connection, new: Specification, revision: int, actor: str) -> None:
+    """Record a new revision of a part."""
     detail = {"part": new.part, "revision": revision, "definition": json.loads(new.source)}
     event_id = audit.record(connection, actor, "part_revision", detail)
-    connection.execute(
-        "INSERT INTO part_revisions VALUES (?, ?, ?, ?)", [new.part, revision, new.source, event_id]
-    )
+    row = [new.part, revision, new.source, event_id]
+    connection.execute("INSERT INTO part_revisions VALUES (?, ?, ?, ?)", row)

@@ -2,14 +2,30 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from schemas.problems import refusal
 from schemas.version import software_version
 from storage.database import Connection
 from storage.frames import records, scalar
+
+# A removed event's tally still counts, so that the gap is never filled.
+_LAST_EVENT = """SELECT greatest(
+    0, (SELECT max(event_id) FROM events), (SELECT max(event_id) FROM tallies))"""
+_HEAD = "SELECT hash FROM events ORDER BY event_id DESC LIMIT 1"
+
+
+class Event(NamedTuple):
+    """A row of the table `events`, without the hash that covers it."""
+
+    event_id: int
+    happened_at: datetime
+    actor: str
+    kind: str
+    detail: str  # JSON
+    software: str
 
 
 def record(
@@ -19,38 +35,55 @@ def record(
     detail: Mapping[str, Any],
     at: datetime | None = None,
 ) -> int:
-    """Adds an event in the caller's transaction, and returns its id."""
-    event_id = last_event(connection) + 1
-    event = [event_id, at or datetime.now(), actor, kind, _as_text(detail), software_version()]
-    own = chain_hash(head(connection), event)
-    connection.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", [*event, own])
-    return event_id
+    """Add an event in the caller's transaction, and return its id."""
+    [(last_id, last_hash)] = connection.execute(f"SELECT ({_LAST_EVENT}), ({_HEAD})").fetchall()
+    event = Event(
+        event_id=last_id + 1,
+        happened_at=at or datetime.now(),
+        actor=actor,
+        kind=kind,
+        detail=_as_text(detail),
+        software=software_version(),
+    )
+    row = [*event, chain_hash(last_hash or "", event)]
+    connection.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+    return event.event_id
 
 
 def add_seals(connection: Connection, subject: str, by_batch: Mapping[int, str]) -> None:
-    """Completes the event that this transaction has just recorded, so its hash covers them."""
-    newest = "FROM events WHERE event_id >= (SELECT max(event_id) - 1 FROM events) ORDER BY 1"
-    *before, (*event, _) = connection.execute(newest).fetchall()
-    detail = json.loads(event[4])
-    sealed = detail.setdefault("seals", {}).setdefault(subject, {})
-    sealed |= {str(batch): digest for batch, digest in by_batch.items()}
-    event[4] = _as_text(detail)
-    own = chain_hash(before[0][-1] if before else "", event)
+    """Add seals to the event that this transaction has just recorded, so its hash covers them."""
+    last_two = "FROM events WHERE event_id >= (SELECT max(event_id) - 1 FROM events) ORDER BY 1"
+    rows = connection.execute(last_two).fetchall()
+    event, _ = split_hash(rows[-1])
+    previous_hash = ""
+    if len(rows) > 1:
+        _, previous_hash = split_hash(rows[0])
+
+    detail = json.loads(event.detail)
+    seals = detail.setdefault("seals", {}).setdefault(subject, {})
+    seals.update({str(batch): digest for batch, digest in by_batch.items()})
+    event = event._replace(detail=_as_text(detail))
     sql = "UPDATE events SET detail = ?, hash = ? WHERE event_id = ?"
-    connection.execute(sql, [event[4], own, event[0]])
+    connection.execute(sql, [event.detail, chain_hash(previous_hash, event), event.event_id])
+
+
+def split_hash(row: Sequence[Any]) -> tuple[Event, str]:
+    """Split a row of the table `events` into the event and its hash."""
+    return Event(*row[:-1]), row[-1]
 
 
 def last_event(connection: Connection) -> int:
-    """A removed event's tally still counts, so that the gap is never filled."""
-    lasts = "(SELECT max(event_id) FROM events), (SELECT max(event_id) FROM tallies)"
-    return scalar(connection, f"SELECT greatest(0, {lasts})")
+    """Look up the last id that an event was given, or 0."""
+    return int(scalar(connection, _LAST_EVENT))
 
 
 def head(connection: Connection) -> str:
-    return scalar(connection, "SELECT hash FROM events ORDER BY event_id DESC LIMIT 1") or ""
+    """Look up the hash of the last event, which covers the whole trail; "" if there is none."""
+    return scalar(connection, _HEAD) or ""
 
 
 def passes_through(connection: Connection, earlier_head: str) -> bool:
+    """Whether the trail still holds an event with the hash that was once its head."""
     sql = "SELECT count(*) FROM events WHERE hash = ?"
     return bool(scalar(connection, sql, [earlier_head.strip().lower()]))
 
@@ -59,8 +92,10 @@ def _as_text(detail: Mapping[str, Any]) -> str:
     return json.dumps(detail, sort_keys=True, ensure_ascii=False, default=str)
 
 
-def chain_hash(previous_hash: str, event: list[Any]) -> str:
-    return hashlib.sha256(json.dumps([previous_hash, *event], default=str).encode()).hexdigest()
+def chain_hash(previous_hash: str, event: Event) -> str:
+    """Hash an event together with the hash of the one before it."""
+    text = json.dumps([previous_hash, *event], default=str)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def load_events(
@@ -71,24 +106,28 @@ def load_events(
     event_id: int | None = None,
     between: tuple[int, int] | None = None,
 ) -> list[dict[str, Any]]:
-    """Oldest first; of these kinds, or else all. `part` and `batch` are sought in the detail."""
-    wanted = {
+    """Load the events of these kinds, or else all, oldest first and with their `detail` parsed.
+
+    `part` and `batch` are sought in the detail. `between` is a first and a last id.
+    """
+    first, last = between or (None, None)
+    filters = {
         "list_contains(?::VARCHAR[], kind)": list(kinds) or None,
         "event_id = ?": event_id,
-        "event_id >= ?": between and between[0],
-        "event_id <= ?": between and between[1],
+        "event_id >= ?": first,
+        "event_id <= ?": last,
         "(try_cast(detail AS JSON) ->> 'part') = ?": part,
         "(try_cast(detail AS JSON) ->> 'batch') = ?": batch,
     }
-    given = {condition: value for condition, value in wanted.items() if value is not None}
-    sql = f"FROM events WHERE {' AND '.join(given) or 'true'} ORDER BY event_id"
-    return [
-        row | {"detail": json.loads(row["detail"])}
-        for row in records(connection, sql, list(given.values()))
-    ]
+    conditions = {condition: value for condition, value in filters.items() if value is not None}
+    where = " AND ".join(conditions) or "true"
+    sql = f"FROM events WHERE {where} ORDER BY event_id"
+    rows = records(connection, sql, list(conditions.values()))
+    return [row | {"detail": json.loads(row["detail"])} for row in rows]
 
 
 def require_reason(reason: str) -> str:
+    """Give a reason without its outer spaces, or raise `InputError` if it is blank."""
     if not reason.strip():
         raise refusal("batches.needs_reason")
     return reason.strip()

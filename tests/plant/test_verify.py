@@ -113,7 +113,7 @@ def test_a_kept_head_shows_a_trail_cut_short(cli, intact, altered):
 
 def test_interleaved_batches_are_verified_in_portions(db, write, monkeypatch):
     monkeypatch.setattr(gears, "_READINGS_A_PORTION", 5)
-    monkeypatch.setattr(verification, "_EVENTS_A_TURN", 2)
+    monkeypatch.setattr(verification, "_EVENTS_A_TRANSACTION", 2)
     rows = "".join(f"CAR,B{n % 3},{n},Vwr,2{n}\n" for n in range(9))
     gearqa.ingest(write("a.csv", f"part,batch,serial,characteristic,value\n{rows}"), db=db)
     assert gearqa.verify(db=db) == []

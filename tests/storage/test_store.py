@@ -4,7 +4,7 @@ import duckdb
 import pytest
 
 import gearqa
-from plant.upload import storing
+from plant.upload import stored_records
 from storage import migrations
 from storage.database import Store
 from storage.measurements.kept_files import load_file
@@ -71,7 +71,7 @@ def test_a_failure_while_storing_leaves_nothing_of_the_file(db, monkeypatch):
         raise MemoryError
 
     before = all_rows(db)
-    monkeypatch.setattr(storing, "save_judgement", fail)
+    monkeypatch.setattr(stored_records, "save_judgement", fail)
     with pytest.raises(MemoryError):
         gearqa.ingest(CASES / "readings.csv", db=db)
     assert all_rows(db) == before

@@ -42,6 +42,14 @@ def test_a_log_with_no_times_grows_again_and_again(send, db):
     assert not any(gear.remeasured for gear in gearqa.verdicts(db=db))
 
 
+def test_check_with_a_parts_file_counts_a_grown_logs_pieces_once():
+    logs = [CASE / "log_1.dfq", CASE / "log_2.dfq"]
+    options = gearqa.ReadOptions(batch="B1")
+    verdicts = gearqa.check(logs, CASE / "parts.toml", options)
+    # The second state of the log holds the pieces of the first, and has three in all.
+    assert [gear.verdict for gear in verdicts] == ["accepted"] * 3
+
+
 def test_pieces_of_different_files_never_merge(send):
     send("a.dfq", untimed(20))
     assert len(send("b.dfq", untimed(20, 21))) == 1 + 2
