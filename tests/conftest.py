@@ -72,6 +72,20 @@ def db(tmp_path, catalogued):
     return shutil.copy(catalogued, tmp_path / "gearqa.duckdb")
 
 
+@pytest.fixture(scope="session")
+def loaded_samples(tmp_path_factory):
+    path = tmp_path_factory.mktemp("samples") / "gearqa.duckdb"
+    with Store(path).kept_open():
+        gearqa.load_samples(path)
+    return path
+
+
+@pytest.fixture
+def samples(tmp_path, loaded_samples):
+    """A database with the synthetic month. It is also the one that `cli` uses."""
+    return shutil.copy(loaded_samples, tmp_path / "gearqa.duckdb")
+
+
 @pytest.fixture
 def kept_open(tmp_path):
     """Holds the database open as a server does, which saves opening it for each act."""

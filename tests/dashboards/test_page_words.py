@@ -73,8 +73,8 @@ def test_keys_become_labels_and_users_names_stay(key, label):
     assert label_for(key, "en") == label
 
 
-def test_no_page_of_the_samples_shows_a_raw_key(tmp_path, kept_open):
-    gearqa.load_samples(db := tmp_path / "gearqa.duckdb")
+def test_no_page_of_the_samples_shows_a_raw_key(samples, kept_open):
+    db = samples
     client = create_server(Site(Store(db), "local")).test_client()
     batch = gearqa.batches(db=db)[0]
     about = f"?part={batch.part}&batch={batch.batch}&serial=0001&q=1"
