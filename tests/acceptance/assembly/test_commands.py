@@ -4,7 +4,6 @@ import csv
 
 from pytest import approx
 
-import gearqa
 from sample_measurements import FINAL_DRIVE, FOLDER, PARTS
 
 PAIR = """
@@ -72,8 +71,7 @@ def test_final_drive(cli):
     assert (len(sweep), float(sweep[-1]["torque"])) == (2 * 21 * 2, approx(2 * 980.665))
 
 
-def test_the_measured_sample_gains_by_pairing(cli):
-    gearqa.load_samples("gearqa.duckdb")
+def test_the_measured_sample_gains_by_pairing(cli, samples):
     run = cli("pairing", FOLDER / "assembly" / "measured_pair.toml", "--format", "json")
     assert run.json["gain"] > 1
     assert all(60 <= pair["backlash"] <= 165 for pair in run.json["pairs"])
