@@ -1,7 +1,7 @@
-"""A part's form, derived from its standard's model, so that a new standard needs no page.
+"""The fields of a part's form, derived from its standard's model, so a new standard needs no page.
 
-A catalogue labels a key as `key_<key>` and a choice as `choice_<key>_<value>`. A standard's own
-catalogue comes first, then that of all parts.
+A wording file labels a key as `key_<key>`, and a choice as `choice_<key>_<value>`. A label is
+looked for in the standard's file first, and then in `parts.toml`, which serves all parts.
 """
 
 from dataclasses import dataclass
@@ -10,18 +10,21 @@ from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from acceptance.standards import STANDARDS, find_standard
-from schemas.messages import catalogue
+from schemas.messages import CATALOGUES, catalogue
 from schemas.parts import Part
 from schemas.problems import refusal
 
 Kind = Literal["text", "number", "integer", "boolean", "choice", "several"]
 
+# The form has sections of its own for these.
 _NOT_FIELDS = ("standard", "limits", "uncertainty", "require", "capability", "k_chart")
 _PLAIN_KINDS: dict[type, Kind] = {str: "text", Decimal: "number", int: "integer", bool: "boolean"}
 
 
 @dataclass(frozen=True)
 class FormField:
+    """One box of the part form, which sets one key of the definition."""
+
     key: str
     label: str
     kind: Kind
@@ -30,38 +33,84 @@ class FormField:
     basic: bool  # False for an advanced key, which most parts leave out
 
 
+class _Labels:
+    """The labels of one standard's keys and choices, in one language."""
+
+    def __init__(self, topic: str, lang: str) -> None:
+        self._topic = topic
+        self._lang = lang
+        self._entries = catalogue("parts") | catalogue(topic)
+
+    def text(self, name: str) -> str:
+        """Give the label of this name, or else say which file lacks it."""
+        entry = self._entries.get(name, {})
+        if self._lang not in entry:
+            raise LookupError(
+                f"The part form lacks a label. Add the table [{name}], with en and ru, "
+                f"to {CATALOGUES[self._topic]}."
+            )
+        return entry[self._lang]
+
+    def labelled_choices(self, key: str) -> list[str]:
+        """List the values of a key that have a label."""
+        prefix = f"choice_{key}_"
+        return [name.removeprefix(prefix) for name in self._entries if name.startswith(prefix)]
+
+
 def form_fields(standard: str | None, lang: str = "en") -> list[FormField]:
-    """The basic fields, then the advanced ones. With no standard, those that every part has."""
-    model, entries = Part, catalogue("parts")
-    if standard:
-        if (found := find_standard(standard)) is None:
-            known = ", ".join(each.name for each in STANDARDS)
-            raise refusal("parts.no_such_standard", given=standard, known=known)
-        model, entries = found.part_model, entries | catalogue(found.topic)
-    words = {name: entry[lang] for name, entry in entries.items()}
+    """List the fields of a standard's form: the basic ones, then the advanced ones.
+
+    With no standard, they are the fields that every part has.
+    """
+    model, topic = _model_and_topic(standard)
+    labels = _Labels(topic, lang)
     keys = dict.fromkeys([*model.basic_keys, *model.model_fields])
-    return [_field(model, key, words) for key in keys if key not in _NOT_FIELDS]
+    return [_field(model, key, labels) for key in keys if key not in _NOT_FIELDS]
 
 
-def _field(model: type[Part], key: str, words: dict[str, str]) -> FormField:
-    annotation, prefix = _bare(model.model_fields[key].annotation), f"choice_{key}_"
-    several = get_origin(annotation) is tuple
-    # A text key whose values are rows of a table offers those that the catalogue labels.
-    values = get_args(get_args(annotation)[0] if several else annotation) or [
-        name.removeprefix(prefix) for name in words if name.startswith(prefix)
-    ]
+def _model_and_topic(name: str | None) -> tuple[type[Part], str]:
+    if not name:
+        return Part, "parts"
+    standard = find_standard(name)
+    if standard is None:
+        known = ", ".join(other.name for other in STANDARDS)
+        raise refusal("parts.no_such_standard", given=name, known=known)
+    return standard.part_model, standard.topic
+
+
+def _field(model: type[Part], key: str, labels: _Labels) -> FormField:
+    annotation = _bare_type(model.model_fields[key].annotation)
+    takes_several = get_origin(annotation) is tuple
+    if takes_several:
+        annotation = get_args(annotation)[0]
+
+    # A Literal lists its values. A text that names a row of a table offers those with a label.
+    values = get_args(annotation) or labels.labelled_choices(key)
+    kind: Kind
+    if takes_several:
+        kind = "several"
+    elif values:
+        kind = "choice"
+    elif annotation in _PLAIN_KINDS:
+        kind = _PLAIN_KINDS[annotation]
+    else:
+        raise TypeError(
+            f"The part form has no box for the type of {model.__name__}.{key}. "
+            "Make it a str, Decimal, int, bool or Literal."
+        )
+
     return FormField(
         key=key,
-        label=words[f"key_{key}"],
-        kind="several" if several else "choice" if values else _PLAIN_KINDS[annotation],
-        choices={value: words[prefix + value] for value in values},
+        label=labels.text(f"key_{key}"),
+        kind=kind,
+        choices={value: labels.text(f"choice_{key}_{value}") for value in values},
         example=str(model.examples.get(key, "")),
         basic=key in model.basic_keys,
     )
 
 
-def _bare(annotation: Any) -> Any:
-    """The type without its constraints, and without `| None`."""
+def _bare_type(annotation: Any) -> Any:
+    """Strip a type of its constraints, and of `| None`."""
     while get_origin(annotation) in (Annotated, Union, UnionType):
         annotation = get_args(annotation)[0]
     return annotation

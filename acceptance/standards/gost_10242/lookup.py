@@ -1,21 +1,22 @@
 """From this standard's cells to limits, for what racks and pairs share."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
 from operator import add, neg
 
 from acceptance.parts.limits import Degree, Limit
-from acceptance.standards.gost_10242.cells import Cell, cell, combine, parse_cell, table
+from acceptance.standards.gost_10242.cells import Cell, combine, find_cell, parse_cell, table
 from acceptance.standards.gost_10242.part import DEGREES, NAME, RackPart
 from acceptance.standards.tables import find_row
 from schemas.characteristics import CHARACTERISTICS
 from schemas.units import to_scaled
 
-ByDegree = Callable[[int], Cell | None]
+# A tolerance at every degree; None where the table has no cell.
+ByDegree = Mapping[int, Cell | None]
 
 PATTERN = ("contact_height", "contact_length")
-_EITHER_WAY = ("sector_pitch", "single_pitch", "axis_inclination", "axis_skew")
-# Each table of degrees, and the size that chooses its column.
+_PLUS_OR_MINUS = ("sector_pitch", "single_pitch", "axis_inclination", "axis_skew")
+# By its number, each table of degrees: its file, and the key of the part that chooses its column.
 _TABLES = {
     6: ("06_cumulative_pitch", "length"),
     7: ("07_kinematic", "module"),
@@ -24,43 +25,65 @@ _TABLES = {
 }
 
 
-def tabled(number: int, key: str, part: RackPart) -> ByDegree:
-    name, size = _TABLES[number]
-    return lambda degree: cell(name, getattr(part, size), characteristic=key, degree=str(degree))
+def by_degree(table_number: int, key: str, part: RackPart) -> ByDegree:
+    """Look up a characteristic's tolerance at every degree, for the part's size."""
+    name, size_key = _TABLES[table_number]
+    size = getattr(part, size_key)
+    return {
+        degree: find_cell(name, size, characteristic=key, degree=str(degree)) for degree in DEGREES
+    }
 
 
-def kinematic_tolerance(part: RackPart, smoothness: int) -> ByDegree:
-    """F′i = Fp + ff, each by its own norm's degree."""
-    pitch, profile = tabled(6, "cumulative_pitch", part), tabled(9, "profile", part)(smoothness)
-    return lambda degree: combine(add, pitch(degree), profile)
+def kinematic_tolerances(part: RackPart, smoothness: int) -> ByDegree:
+    """Work out F′i = Fp + ff at every kinematic degree, with ff at the degree of smoothness."""
+    pitches = by_degree(6, "cumulative_pitch", part)
+    profile = by_degree(9, "profile", part)[smoothness]
+    return {degree: combine(add, pitch, profile) for degree, pitch in pitches.items()}
 
 
-def pattern_limits(degree: int) -> list[Limit]:
-    def cells(key: str) -> ByDegree:
+def pattern_limits(contact: int) -> list[Limit]:
+    """Give the least height and length of the contact pattern at a degree of contact."""
+    limits = []
+    for key in PATTERN:
         row = find_row(table("10_contact_pattern"), direction=key.removeprefix("contact_"))
-        return lambda number: parse_cell(row.get(str(number)))
-
-    return [graded_limit(key, cells(key), degree, "table 10") for key in PATTERN]
-
-
-def graded_limit(key: str, cells: ByDegree, degree: int, where: str) -> Limit:
-    def at(number: int) -> Limit:
-        own = cells(number)
-        if key in PATTERN:
-            return limit(key, own, None, where)
-        return limit(key, combine(neg, own) if key in _EITHER_WAY else None, own, where)
-
-    degrees = (Degree(n, at(n).min, at(n).max) for n in DEGREES if cells(n))
-    return replace(at(degree), degree=degree, degrees=tuple(degrees))
+        minimums = {degree: parse_cell(row.get(str(degree))) for degree in DEGREES}
+        limits.append(graded_limit(key, minimums, contact, "table 10"))
+    return limits
 
 
-def limit(key: str, least: Cell | None, most: Cell | None, where: str) -> Limit:
+def graded_limit(key: str, tolerances: ByDegree, degree: int, clause: str) -> Limit:
+    """Make the limit at `degree`, with the table's other degrees beside it."""
+    degrees = []
+    for number, tolerance in tolerances.items():
+        if tolerance:
+            limit = _limit_of(key, tolerance, clause)
+            degrees.append(Degree(number, limit.min, limit.max))
+    limit = _limit_of(key, tolerances[degree], clause)
+    return replace(limit, degree=degree, degrees=tuple(degrees))
+
+
+def _limit_of(key: str, tolerance: Cell | None, clause: str) -> Limit:
+    """Put a tolerance on the side or sides on which it bounds the characteristic."""
+    if key in PATTERN:
+        return limit_between(key, tolerance, None, clause)
+    if key in _PLUS_OR_MINUS:
+        return plus_or_minus(key, tolerance, clause)
+    return limit_between(key, None, tolerance, clause)
+
+
+def plus_or_minus(key: str, tolerance: Cell | None, clause: str) -> Limit:
+    """Make a limit of ± `tolerance`."""
+    return limit_between(key, combine(neg, tolerance), tolerance, clause)
+
+
+def limit_between(key: str, least: Cell | None, most: Cell | None, clause: str) -> Limit:
+    """Make a limit from the cells of its two sides. It is unconfirmed if either is."""
     unit = CHARACTERISTICS[key].unit
     return Limit(
         key,
         min=to_scaled(least.value, unit) if least else None,
         max=to_scaled(most.value, unit) if most else None,
         unit=unit,
-        clause=f"{NAME}, {where}",
-        unconfirmed=any(each.unconfirmed for each in (least, most) if each),
+        clause=f"{NAME}, {clause}",
+        unconfirmed=any(side.unconfirmed for side in (least, most) if side),
     )

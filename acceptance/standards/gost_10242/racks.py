@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from acceptance.parts.limits import Limit, Requirement
-from acceptance.standards.gost_10242.cells import cell, combine
+from acceptance.standards.gost_10242.cells import combine, find_cell
 from acceptance.standards.gost_10242.lookup import (
     PATTERN,
+    by_degree,
     graded_limit,
-    kinematic_tolerance,
-    limit,
+    kinematic_tolerances,
+    limit_between,
     pattern_limits,
-    tabled,
 )
 from acceptance.standards.gost_10242.part import Designation, RackPart
 from acceptance.standards.interface import Norms
@@ -32,6 +32,7 @@ COMPLEXES: dict[str, dict[tuple[str, ...], range]] = {
     },
     "contact": {("helix",): range(3, 13), PATTERN: range(3, 10)},
 }
+# For each measure of a tooth's thinning: the table of the least, and that of its tolerance.
 _THINNING_TABLES = {
     "rack_shift": ("12_least_rack_shift", "13_rack_shift_tolerance"),
     "tooth_thickness": ("14_least_thinning", "15_thinning_tolerance"),
@@ -39,40 +40,59 @@ _THINNING_TABLES = {
 
 
 def rack_norms(part_id: str, part: RackPart, accuracy: Designation) -> Norms:
-    wanted = [
-        Requirement(tuple(keys for keys in own if getattr(accuracy, norm) in own[keys]))
-        for norm, own in COMPLEXES.items()
+    """Give a rack's norms, with a warning where the tables have no cell for its thinning."""
+    thinning = [_thinning_limit(key, part, accuracy) for key in _THINNING_TABLES]
+    warnings = [
+        Problem("gost.no_backlash_cell", {"part": part_id, "key": limit.characteristic})
+        for limit in thinning
+        if limit.max is None and limit.characteristic not in part.limits
     ]
-    thinning = [_thinning(key, part, accuracy) for key in _THINNING_TABLES]
-    untabled = [
-        Problem("gost.no_backlash_cell", {"part": part_id, "key": each.characteristic})
-        for each in thinning
-        if each.max is None and each.characteristic not in part.limits
-    ]
-    return Norms([*_graded_limits(part, accuracy), *thinning], wanted, warnings=untabled)
+    return Norms(
+        limits=[*_graded_limits(part, accuracy), *thinning],
+        control_complex=[_requirement(norm, getattr(accuracy, norm)) for norm in COMPLEXES],
+        warnings=warnings,
+    )
+
+
+def _requirement(norm: str, degree: int) -> Requirement:
+    """Require any one of the complexes that are complete at this degree."""
+    complexes = tuple(keys for keys, degrees in COMPLEXES[norm].items() if degree in degrees)
+    return Requirement(complexes)
 
 
 def _graded_limits(part: RackPart, accuracy: Designation) -> Iterator[Limit]:
-    kinematic, smoothness, contact = accuracy[:3]
-    total = kinematic_tolerance(part, smoothness)
-    yield graded_limit("tangential_composite_total", total, kinematic, "tables 6, 9")
-    for number, degree, keys in (
-        (6, kinematic, ("cumulative_pitch", "sector_pitch")),
-        (7, kinematic, ("radial_composite_total", "runout")),
-        (9, smoothness, ("tangential_composite_tooth", "single_pitch")),
-        (9, smoothness, ("profile", "radial_composite_tooth")),
-        (10, contact, ("helix",)),
-    ):
-        for key in keys:
-            yield graded_limit(key, tabled(number, key, part), degree, f"table {number}")
-    yield from pattern_limits(contact)
+    def from_table(number: int, key: str, degree: int) -> Limit:
+        return graded_limit(key, by_degree(number, key, part), degree, f"table {number}")
+
+    total = kinematic_tolerances(part, accuracy.smoothness)
+    yield graded_limit("tangential_composite_total", total, accuracy.kinematic, "tables 6, 9")
+    yield from_table(6, "cumulative_pitch", accuracy.kinematic)
+    yield from_table(6, "sector_pitch", accuracy.kinematic)
+    yield from_table(7, "radial_composite_total", accuracy.kinematic)
+    yield from_table(7, "runout", accuracy.kinematic)
+
+    yield from_table(9, "tangential_composite_tooth", accuracy.smoothness)
+    yield from_table(9, "single_pitch", accuracy.smoothness)
+    yield from_table(9, "profile", accuracy.smoothness)
+    yield from_table(9, "radial_composite_tooth", accuracy.smoothness)
+
+    yield from_table(10, "helix", accuracy.contact)
+    yield from pattern_limits(accuracy.contact)
 
 
-def _thinning(key: str, part: RackPart, accuracy: Designation) -> Limit:
-    of_least, of_width = _THINNING_TABLES[key]
-    least = cell(of_least, part.module, mating=accuracy.mating, smoothness=accuracy.smoothness)
-    width = cell(
-        of_width, part.module, tolerance_kind=accuracy.tolerance_kind, kinematic=accuracy.kinematic
+def _thinning_limit(key: str, part: RackPart, accuracy: Designation) -> Limit:
+    """Make the band from −(least + tolerance) to −least. It needs both cells."""
+    least_table, tolerance_table = _THINNING_TABLES[key]
+    least = find_cell(
+        least_table, part.module, mating=accuracy.mating, smoothness=accuracy.smoothness
     )
-    far, near = combine(lambda a, b: -a - b, least, width), combine(lambda a, b: -a, least, width)
-    return limit(key, far, near, f"tables {of_least[:2]}, {of_width[:2]}")
+    tolerance = find_cell(
+        tolerance_table,
+        part.module,
+        tolerance_kind=accuracy.tolerance_kind,
+        kinematic=accuracy.kinematic,
+    )
+    thinnest = combine(lambda least, tolerance: -least - tolerance, least, tolerance)
+    thickest = combine(lambda least, tolerance: -least, least, tolerance)
+    clause = f"tables {least_table[:2]}, {tolerance_table[:2]}"
+    return limit_between(key, thinnest, thickest, clause)

@@ -13,13 +13,16 @@ BASE_TANGENT_DEGREES = (6, 7, 8)
 
 
 def pressure_angle_ratio(part: OstPart) -> Decimal:
-    """Note 2 of tables 3 and 6: sin 20° / sin A."""
+    """Work out sin 20° / sin A for the measuring pressure angle A (note 2 of tables 3 and 6)."""
     angle = math.radians(part.measuring_pressure_angle or 20)
     return Decimal(math.sin(math.radians(20)) / math.sin(angle))
 
 
 def tooth_tolerances(part: OstPart) -> ByDegree:
-    """f″i; by note 1 it is a quarter larger if the test's mesh angle is not that of machining."""
+    """Give f″i at each degree.
+
+    By note 1, it is a quarter larger if the test's mesh angle is not that of machining.
+    """
     factor = Decimal("1.25") if part.mesh_angle_differs else 1
     return {
         degree: tolerance * factor * pressure_angle_ratio(part)
@@ -28,9 +31,15 @@ def tooth_tolerances(part: OstPart) -> ByDegree:
 
 
 def total_tolerances(part: OstPart) -> ByDegree:
-    """F″i; by note 1 it then grows by a quarter of table 6's f″i."""
-    tooth = by_size("table_06_radial_composite_tooth", part).get(part.degrees.smoothness, 0)
-    addition = Decimal("0.25") * tooth if part.mesh_angle_differs else 0
+    """Give F″i at each degree.
+
+    By note 1, it grows by a quarter of table 6's f″i if the test's mesh angle is not that of
+    machining.
+    """
+    addition = Decimal(0)
+    if part.mesh_angle_differs:
+        tooth = by_size("table_06_radial_composite_tooth", part).get(part.degrees.smoothness, 0)
+        addition = Decimal("0.25") * tooth
     return {
         degree: (tolerance + addition) * pressure_angle_ratio(part)
         for degree, tolerance in by_size("table_03_radial_composite_total", part).items()
@@ -38,9 +47,16 @@ def total_tolerances(part: OstPart) -> ByDegree:
 
 
 def composite_limits(part: OstPart) -> list[Limit]:
+    """Give the limits on F″ir and f″ir, and on Vwr where table 2 asks for it."""
     kinematic, smoothness, _ = part.degrees
-    notes = ", note 1" * part.mesh_angle_differs + ", note 2" * bool(part.measuring_pressure_angle)
-    total, tooth = total_tolerances(part), tooth_tolerances(part)
+    notes = ""
+    if part.mesh_angle_differs:
+        notes += ", note 1"
+    if part.measuring_pressure_angle:
+        notes += ", note 2"
+
+    total = total_tolerances(part)
+    tooth = tooth_tolerances(part)
     limits = [
         graded_limit("radial_composite_total", total, kinematic, f"3.1, table 3{notes}"),
         graded_limit("radial_composite_tooth", tooth, smoothness, f"4.1, table 6{notes}"),

@@ -13,8 +13,10 @@ from schemas.problems import Problem
 
 
 def gear_norms(part_id: str, part: OstPart) -> Norms:
-    composite, backlash = composite_limits(part), backlash_limits(part)
-    untabled = [
+    """Gather a gear's limits from all sections, with what must be measured and any warnings."""
+    composite = composite_limits(part)
+    backlash = backlash_limits(part)
+    cell_warnings = [
         Problem("ost.no_backlash_cell", {"part": part_id, "key": limit.characteristic})
         for limit in backlash
         if limit.max is None and limit.characteristic not in part.limits
@@ -32,17 +34,21 @@ def gear_norms(part_id: str, part: OstPart) -> Norms:
             Requirement((PATTERN, ("helix",))),
         ],
         working_flank=part.working_flank or NO_FLANK,
-        warnings=[*duty_warnings(part_id, part), *untabled],
+        warnings=[*duty_warnings(part_id, part), *cell_warnings],
         interpretations=_interpretations(part),
     )
 
 
 def _interpretations(part: OstPart) -> list[tuple[str, str]]:
+    """Pair each characteristic with the readings of open clauses by which it is judged."""
     excess = f"ost.reading_excess_{part.excess_teeth}"
     return [
-        *((key, "ost.reading_both_decide") for key in PATTERN),
+        ("contact_height", "ost.reading_both_decide"),
+        ("contact_length", "ost.reading_both_decide"),
         ("helix", "ost.reading_signed"),
-        *((key, excess) for key in ("helix", "profile")),
-        *((key, "ost.reading_spacing") for key in ("helix", "profile")),
+        ("helix", excess),
+        ("profile", excess),
+        ("helix", "ost.reading_spacing"),
+        ("profile", "ost.reading_spacing"),
         ("base_pitch", "ost.reading_pitch_difference"),
     ]

@@ -17,8 +17,10 @@ Application = Literal[
     "car_forward", "car_reverse", "truck_forward", "truck_reverse", "transfer_case"
 ]
 
-_ACCURACY = re.compile(r"\s*[-‐‑‒–—―−]\s*".join([r"([0-9]{1,2})"] * 3))
-_NEEDED = {
+_DEGREE = r"([0-9]{1,2})"
+_DASH = r"\s*[-‐‑‒–—―−]\s*"
+_ACCURACY = re.compile(_DEGREE + _DASH + _DEGREE + _DASH + _DEGREE)
+_NEEDED_KEYS = {
     "gear": ("accuracy", "module", "teeth", "face_width"),
     "housing": ("application", "centre_distance", "mating"),
     "pair": ("accuracy", "centre_distance", "mating"),
@@ -26,6 +28,8 @@ _NEEDED = {
 
 
 class Accuracy(NamedTuple):
+    """The three degrees of an accuracy such as 8-7-6. A higher degree is coarser."""
+
     kinematic: int
     smoothness: int
     contact: int
@@ -35,7 +39,9 @@ class Accuracy(NamedTuple):
 
 
 class OstPart(Part):
-    basic_keys = ("name", "kind", *_NEEDED["gear"], "helix_angle", "mating")
+    """A gear, a housing or an assembled pair. docs/ost-37-001-038.md explains the keys."""
+
+    basic_keys = ("name", "kind", *_NEEDED_KEYS["gear"], "helix_angle", "mating")
     examples = Part.examples | {
         "accuracy": "8-7-6",
         "measuring_pressure_angle": 15,
@@ -61,12 +67,14 @@ class OstPart(Part):
 
     @property
     def shape(self) -> Shape:
+        """An external or an internal gear, a housing, or a pair."""
         if self.kind == "gear":
             return "internal" if self.internal else "external"
         return self.kind
 
     @property
     def degrees(self) -> Accuracy:
+        """The degrees that `accuracy` gives. Raises `ValueError` if it cannot be read."""
         match = _ACCURACY.fullmatch((self.accuracy or "").strip())
         if match is None:
             raise ValueError(self.accuracy)
@@ -74,15 +82,17 @@ class OstPart(Part):
 
 
 def check_scope(part_id: str, part: OstPart) -> None:
+    """Refuse a part that lacks a key, or that the standard does not cover."""
     problems = [
-        *missing_keys(part_id, part, *_NEEDED[part.kind]),
+        *missing_keys(part_id, part, *_NEEDED_KEYS[part.kind]),
         *_accuracy_problems(part_id, part),
-        *out_of_range(part_id, NAME, "module", part.module, 1, 10),
-        *out_of_range(part_id, NAME, "diameter", reference_diameter(part), 0, 560),
-        *out_of_range(part_id, NAME, "face_width", part.face_width, 0, 100),
-        *out_of_range(part_id, NAME, "centre_distance", part.centre_distance, 0, 315),
+        *out_of_range(part_id, NAME, "module", part.module, (1, 10)),
+        *out_of_range(part_id, NAME, "diameter", reference_diameter(part), (0, 560)),
+        *out_of_range(part_id, NAME, "face_width", part.face_width, (0, 100)),
+        *out_of_range(part_id, NAME, "centre_distance", part.centre_distance, (0, 315)),
     ]
-    if part.against_master and not {"contact_height", "contact_length"} <= set(part.limits):
+    limits_pattern = "contact_height" in part.limits and "contact_length" in part.limits
+    if part.against_master and not limits_pattern:
         problems.append(Problem("ost.master_needs_limits", {"part": part_id}))
     if problems:
         raise InputError(problems)
@@ -96,6 +106,6 @@ def _accuracy_problems(part_id: str, part: OstPart) -> Iterator[Problem]:
     except ValueError:
         yield Problem("ost.bad_accuracy", {"part": part_id, "given": part.accuracy})
         return
-    yield from out_of_range(part_id, NAME, "accuracy (kinematic)", degrees.kinematic, 6, 12)
-    yield from out_of_range(part_id, NAME, "accuracy (smoothness)", degrees.smoothness, 5, 11)
-    yield from out_of_range(part_id, NAME, "accuracy (contact)", degrees.contact, 5, 11)
+    yield from out_of_range(part_id, NAME, "accuracy (kinematic)", degrees.kinematic, (6, 12))
+    yield from out_of_range(part_id, NAME, "accuracy (smoothness)", degrees.smoothness, (5, 11))
+    yield from out_of_range(part_id, NAME, "accuracy (contact)", degrees.contact, (5, 11))
