@@ -1,4 +1,10 @@
-"""What parts will do once assembled: backlash of a pair, deflection of a bevel final drive."""
+"""What parts will do once they are assembled.
+
+backlash/       the backlash of a cylindrical pair, and selective assembly
+final_drive/    the deflection of a bevel final drive
+input_file.py   what the input files of both have in common
+tables.py       the results of both, as tables in words
+"""
 
 from acceptance.assembly.backlash.pair import Pair, parse_pair
 from acceptance.assembly.backlash.prediction import Prediction, predict_backlash

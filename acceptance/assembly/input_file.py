@@ -5,7 +5,7 @@ from pydantic import ConfigDict
 from schemas.parts import Definition
 
 
-class Table(Definition):
-    """Strict, so that `true` or `"40"` never passes for a number."""
+class InputTable(Definition):
+    """A table of an input file. It is strict, so `true` or `"40"` never passes for a number."""
 
     model_config = ConfigDict(strict=True, allow_inf_nan=False)

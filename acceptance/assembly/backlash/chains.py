@@ -8,20 +8,21 @@ from math import cos, radians, sin
 
 from acceptance.assembly.backlash.pair import GEARS, Gear, MemberName, Pair
 
-Band = tuple[float, float]
+Band = tuple[float, float]  # the least and the most, in µm
 
 
 @dataclass(frozen=True)
 class Term:
-    """One characteristic of one member. It adds `weight` µm of backlash for each µm of its own."""
+    """One characteristic of one member, and how it adds to the backlash."""
 
     member: MemberName
     characteristic: str
-    weight: float
+    weight: float  # the µm of backlash that one µm of the characteristic adds
     band: Band | None  # None where no tolerance is known
 
     @property
     def name(self) -> str:
+        """Its name in results and messages, such as `pinion.runout`."""
         return f"{self.member}.{self.characteristic}"
 
     @property
@@ -34,43 +35,49 @@ class Term:
 
 
 def error_chain(pair: Pair) -> list[Term]:
-    """Formula (3): what manufacturing errors add to the guaranteed backlash."""
-    sine, cosine = sin(radians(pair.pressure_angle)), cos(radians(pair.pressure_angle))
-    housing = {"centre_distance_deviation": 2 * sine, "axis_inclination": sine, "axis_skew": cosine}
-    gear = {"runout": sine, "base_pitch": 1.0, "helix": cosine}
-    return [
-        Term(name, characteristic, weight, _from_zero(getattr(member, characteristic)))
-        for name, member in pair.members.items()
-        for characteristic, weight in (gear if name in GEARS else housing).items()
-    ]
+    """List the terms of formula (3): what manufacturing errors add to the guaranteed backlash."""
+    sine = sin(radians(pair.pressure_angle))
+    cosine = cos(radians(pair.pressure_angle))
+    gear_weights = {"runout": sine, "base_pitch": 1.0, "helix": cosine}
+    housing_weights = {
+        "centre_distance_deviation": 2 * sine,
+        "axis_inclination": sine,
+        "axis_skew": cosine,
+    }
+
+    terms = []
+    for name, member in pair.members.items():
+        weights = gear_weights if name in GEARS else housing_weights
+        for characteristic, weight in weights.items():
+            tolerance = getattr(member, characteristic)
+            band = None if tolerance is None else (0, tolerance)
+            terms.append(Term(name, characteristic, weight, band))
+    return terms
 
 
 def rack_shift_chain(pair: Pair, *, as_published: bool = False) -> list[Term]:
-    """Formulas (6) to (8). As published, they count the centre distance twice."""
+    """List the terms of formulas (6) to (8): both rack shifts, and the centre distance.
+
+    As published, the formulas count the centre distance twice.
+    """
     weight = 2 * sin(radians(pair.pressure_angle))
+    housing_weight = 2 * weight if as_published else weight
     deviation = pair.housing.centre_distance_deviation
+    housing_band = None if deviation is None else (-deviation, deviation)
     return [
         Term("pinion", "rack_shift", -weight, _rack_shift_band(pair.pinion)),
         Term("wheel", "rack_shift", -weight, _rack_shift_band(pair.wheel)),
-        Term(
-            "housing",
-            "centre_distance_deviation",
-            2 * weight if as_published else weight,
-            None if deviation is None else (-deviation, deviation),
-        ),
+        Term("housing", "centre_distance_deviation", housing_weight, housing_band),
     ]
 
 
 def without_tolerance(terms: list[Term]) -> list[str]:
+    """Name the terms whose tolerance is not known."""
     return [term.name for term in terms if term.band is None]
 
 
-def _from_zero(tolerance: float | None) -> Band | None:
-    return None if tolerance is None else (0, tolerance)
-
-
 def _rack_shift_band(gear: Gear) -> Band | None:
-    """Signed as it is measured: a shift into the gear thins the teeth and is negative."""
+    """Give the band as it is measured: a shift into the gear thins the teeth, and is negative."""
     if gear.rack_shift_least is None or gear.rack_shift_tolerance is None:
         return None
     return -gear.rack_shift_least - gear.rack_shift_tolerance, -gear.rack_shift_least

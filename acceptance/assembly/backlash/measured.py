@@ -12,16 +12,21 @@ from acceptance.assembly.backlash.pair import MemberName, Pair
 from acceptance.parts.limits import Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, Sign, sign_of
+from schemas.frames.readings import Readings
 from schemas.problems import Problem, refusal
 from schemas.units import MICROMETRE, to_scaled
 from spc.noise import without_noise
 
-# A frame a member: one part a row, indexed by serial; one characteristic a column, in µm.
+# A table for each member. It has a row for each part, indexed by its serial, and a column for each
+# characteristic, in µm.
 Measurements = Mapping[MemberName, pd.DataFrame]
 
 
 def per_rack_shift(pressure_angle: float) -> dict[str, float]:
-    """Each measure of a tooth's thickness, for one µm of rack shift; the most direct first."""
+    """Say how much each measure of a tooth's thickness changes for one µm of rack shift.
+
+    The most direct measure comes first.
+    """
     angle = radians(pressure_angle)
     # The base tangent comes second because it does not depend on the tip diameter or on runout.
     return {
@@ -31,38 +36,49 @@ def per_rack_shift(pressure_angle: float) -> dict[str, float]:
     }
 
 
-def one_row_a_part(readings: pd.DataFrame, part: Specification, count: int) -> pd.DataFrame:
-    """From the current readings of `count` parts, in which `gear` is a part's row.
+def one_row_a_part(readings: Readings, part: Specification, count: int) -> pd.DataFrame:
+    """Reduce the readings that count to one value for each part and characteristic, in µm.
 
-    Sizes are averaged, as is what the part's rule averages. Of the rest, and of two flanks, the
-    largest magnitude stands.
+    `count` is the number of parts, and a reading's `gear` is the row of its part. Sizes are
+    averaged, as is whatever the part's rule averages. Of other readings, and of two flanks, the one
+    of the largest magnitude is kept.
     """
     averaged = {limit.characteristic for limit in part.limits if limit.rule is Rule.AVERAGED}
     columns = {}
-    for key, own in readings.groupby("characteristic", observed=True):
+    for name, of_characteristic in readings.groupby("characteristic", observed=True):
+        key = str(name)
         if key not in CHARACTERISTICS or CHARACTERISTICS[key].unit != MICROMETRE:
             continue
-        values = own.set_index(["gear", "flank"]).value
+        values = of_characteristic.set_index(["gear", "flank"]).value
         if key in averaged or sign_of(key) is Sign.SIGNED:
             values = values.groupby(["gear", "flank"], observed=True).mean()
-        # Scaled readings are whole and sum exactly, so equal flanks tie until they are divided.
+        # Convert to µm last. Scaled readings are whole numbers and sum exactly, so rounding
+        # cannot decide between two flanks of equal magnitude.
         by_magnitude = values.sort_values().sort_values(key=abs, kind="stable")
         columns[key] = by_magnitude.groupby("gear").last() / to_scaled(1)
     return pd.DataFrame(columns, index=range(count))
 
 
 def measured_terms(pair: Pair, terms: list[Term], measurements: Measurements) -> dict[Term, Values]:
-    """For each term that has any reading, what each part adds: NaN where it has none."""
-    added = {
-        term: term.weight * _readings(pair, term, measurements[term.member])
-        for term in terms
-        if term.member in measurements
-    }
-    return {term: values for term, values in added.items() if not np.isnan(values).all()}
+    """Work out the backlash that each part adds by each term, or NaN where it has no reading.
+
+    A term with no reading at all is left out.
+    """
+    measured = {}
+    for term in terms:
+        if term.member not in measurements:
+            continue
+        added = term.weight * _readings(pair, term, measurements[term.member])
+        if not np.isnan(added).all():
+            measured[term] = added
+    return measured
 
 
 def sign_warnings(measured: Mapping[Term, Values]) -> list[Problem]:
-    """Thinning recorded without its minus sign would read as a pair that binds."""
+    """Warn of gears that mostly read thicker than nominal.
+
+    Thinning that was recorded without its minus sign would read as a pair that binds.
+    """
     return [
         Problem("assembly.thick_teeth", {"member": term.member})
         for term, added in measured.items()
@@ -71,6 +87,7 @@ def sign_warnings(measured: Mapping[Term, Values]) -> list[Problem]:
 
 
 def _readings(pair: Pair, term: Term, parts: pd.DataFrame) -> Values:
+    """Give each part's value of a term. A rack shift comes from its most direct measure."""
     if term.characteristic != "rack_shift":
         return _column(parts, term.member, term.characteristic)
     shift = np.full(len(parts), np.nan)

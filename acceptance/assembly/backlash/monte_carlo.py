@@ -9,7 +9,8 @@ from pydantic import Field
 
 from acceptance.assembly.backlash.chains import Term
 from acceptance.assembly.backlash.pair import MemberName
-from acceptance.assembly.input_file import Table
+from acceptance.assembly.input_file import InputTable
+from schemas.columns import Positions
 from schemas.definitions import validate
 from spc.noise import comparable
 
@@ -20,19 +21,24 @@ DEFAULT_SAMPLES = 200_000
 # Backlash is compared with its limits at 0.001 µm, as readings are.
 STEPS_PER_UM = 1000
 
+# How many standard deviations wide a tolerance is, under each distribution.
 _BAND_IN_SDS = {"uniform": 12**0.5, "normal": 6.0}
 
 
-class Sampling(Table):
+class Sampling(InputTable):
+    """How many assemblies to draw, and how unmeasured terms spread within their tolerances."""
+
     samples: Annotated[int, Field(ge=100, le=10_000_000)]
     seed: Annotated[int, Field(ge=0)]
     distribution: Literal["uniform", "normal"]
 
     @classmethod
     def of(cls, samples: int, seed: int, distribution: str) -> "Sampling":
+        """Check the three options, and raise `InputError` for a bad one."""
         return validate(cls, {"samples": samples, "seed": seed, "distribution": distribution})
 
     def assumed_sd(self, term: Term) -> float:
+        """Give the standard deviation of the backlash that an unmeasured term adds, in µm."""
         least, most = term.reach
         return (most - least) / _BAND_IN_SDS[self.distribution]
 
@@ -44,14 +50,15 @@ def draw_backlash(
     start: float = 0,
     measured: Mapping[Term, Values] | None = None,
 ) -> Values:
-    """`start` plus one draw of every term, for each assembly.
+    """Draw the backlash of each assembly, in µm: `start`, plus one draw of every term.
 
     `measured` holds the backlash that each measured part adds by a term, NaN where the part lacks
     that reading. The arrays of one member list its parts in the same order.
     """
     random = np.random.default_rng(sampling.seed)
     backlash = np.full(sampling.samples, float(start))
-    picked: dict[MemberName, NDArray[np.int64]] = {}
+    # One part is picked for all the terms of a member, since its errors may go together.
+    picked: dict[MemberName, Positions] = {}
     for term in terms:
         if measured and term in measured:
             if term.member not in picked:
@@ -66,14 +73,12 @@ def draw_backlash(
 
 
 def in_steps(micrometres: Values | float) -> Values:
-    """Whole steps. A mean of two readings can lie half way, and then goes to the even step."""
+    """Round to whole steps. A mean of two readings can lie half way, and goes to the even step."""
     return np.rint(comparable(micrometres * STEPS_PER_UM))
 
 
-def _of_picked_parts(
-    values: Values, picked: NDArray[np.int64], random: np.random.Generator
-) -> Values:
-    """A part that lacks the reading borrows another's, so no reading is thrown away."""
+def _of_picked_parts(values: Values, picked: Positions, random: np.random.Generator) -> Values:
+    """Take the picked parts' values. A part that lacks one borrows another part's."""
     drawn = values[picked]
     gaps = np.isnan(drawn)
     drawn[gaps] = random.choice(values[~np.isnan(values)], gaps.sum())

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
-from acceptance.assembly.input_file import Table
+from acceptance.assembly.input_file import InputTable
 from schemas.definitions import Fault, parse_definition, validate
 from schemas.problems import Problem, refusal
 
@@ -18,8 +18,8 @@ Identifier = Annotated[str, Field(min_length=1)]
 _OPTIONAL_KEYS = ("part", "batch", "backlash_max")
 
 
-class Member(Table):
-    """Gives all its numbers, or names a `part` that supplies those it leaves out."""
+class Member(InputTable):
+    """A gear or a housing. It gives all its tolerances, or names a `part` that gives the rest."""
 
     model_config = ConfigDict(validate_default=True)
 
@@ -29,29 +29,35 @@ class Member(Table):
     @field_validator("*")
     @classmethod
     def _complete_without_a_part(cls, value: object, info: ValidationInfo) -> object:
-        # A part that was itself refused is absent from `info.data`, and raises nothing more.
-        if "part" in info.data and info.data["part"] is None:
-            if info.field_name == "batch" and value is not None:
-                raise Fault(Problem("assembly.batch_without_part"))
-            if info.field_name not in _OPTIONAL_KEYS and value is None:
-                raise Fault(Problem("assembly.missing_tolerance"))
+        # A `part` that was itself refused is absent from `info.data`, and raises nothing more.
+        names_no_part = "part" in info.data and info.data["part"] is None
+        if not names_no_part:
+            return value
+        if info.field_name == "batch" and value is not None:
+            raise Fault(Problem("assembly.batch_without_part"))
+        if info.field_name not in _OPTIONAL_KEYS and value is None:
+            raise Fault(Problem("assembly.missing_tolerance"))
         return value
 
 
 class Gear(Member):
-    runout: Micrometres | None = None
-    base_pitch: Micrometres | None = None
-    helix: Micrometres | None = None
-    rack_shift_least: Micrometres | None = None
-    rack_shift_tolerance: Micrometres | None = None
+    """The tolerances of the pinion or of the wheel."""
+
+    runout: Micrometres | None = None  # Fr
+    base_pitch: Micrometres | None = None  # fpb
+    helix: Micrometres | None = None  # Fβ
+    rack_shift_least: Micrometres | None = None  # EHs, without its minus sign
+    rack_shift_tolerance: Micrometres | None = None  # TH
 
 
 class Housing(Member):
-    backlash_min: Micrometres | None = None
+    """The housing's tolerances, and the limits on the backlash."""
+
+    backlash_min: Micrometres | None = None  # jn min
     backlash_max: Micrometres | None = None
-    centre_distance_deviation: Micrometres | None = None
-    axis_inclination: Micrometres | None = None
-    axis_skew: Micrometres | None = None
+    centre_distance_deviation: Micrometres | None = None  # ± fa
+    axis_inclination: Micrometres | None = None  # fx
+    axis_skew: Micrometres | None = None  # fy
 
     @field_validator("backlash_max")
     @classmethod
@@ -62,12 +68,15 @@ class Housing(Member):
         return most
 
     def backlash_limits(self) -> tuple[float, float | None]:
+        """Give the least backlash, and the most if any. Raises `InputError` with no least."""
         if self.backlash_min is None:
             raise refusal("common.missing_key", key="housing.backlash_min")
         return self.backlash_min, self.backlash_max
 
 
-class Pair(Table):
+class Pair(InputTable):
+    """A pinion, a wheel and their housing: the whole input file."""
+
     pressure_angle: Annotated[float, Field(ge=5, le=45)] = 20
     housing: Housing
     pinion: Gear
@@ -75,10 +84,11 @@ class Pair(Table):
 
     @property
     def members(self) -> dict[MemberName, Member]:
+        """The three members, by name."""
         return {"pinion": self.pinion, "wheel": self.wheel, "housing": self.housing}
 
     def with_tolerances(self, tolerances: Mapping[MemberName, Mapping[str, float]]) -> "Pair":
-        """The pair with its gaps filled from the catalogue. Numbers typed in the file win."""
+        """Fill in the tolerances that the file leaves out. Those that it gives are kept."""
         data = self.model_dump(exclude_none=True)
         for member, numbers in tolerances.items():
             data[member] = {**numbers, **data[member]}
@@ -86,4 +96,5 @@ class Pair(Table):
 
 
 def parse_pair(text: bytes | str, file: str = "pair.toml") -> Pair:
+    """Read a pair's TOML, or raise `InputError` with all its problems, which name `file`."""
     return parse_definition(Pair, text, file)

@@ -1,7 +1,7 @@
 """Backlash of random assemblies of measured parts, and the share of them outside the limits."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -42,10 +42,10 @@ class Share:
 
 @dataclass(frozen=True)
 class Contribution:
-    """`mean` and `sd` are of the backlash that the term adds, in µm."""
+    """The backlash that one term adds. `mean` and `sd` are in µm."""
 
     term: str
-    parts_measured: int
+    parts_measured: int  # 0 if the term is assumed
     mean: float
     sd: float
     variance_share: float
@@ -53,29 +53,35 @@ class Contribution:
 
 @dataclass(frozen=True)
 class ChainPrediction:
+    """The backlash by one chain of terms."""
+
     distribution: Summary
-    measured: list[str]
-    assumed: list[str]
+    measured: list[str]  # the names of the terms that come from readings
+    assumed: list[str]  # and of those that are drawn from their tolerances
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """The shares and contributions are those of the `rack_shift` chain."""
+    """The backlash that measured parts will give when they are assembled at random.
+
+    The shares and the contributions are those of the `rack_shift` chain.
+    """
 
     backlash_min: float
     backlash_max: float | None
     under: Share
-    over: Share | None
+    over: Share | None  # None with no upper limit
     outside: Share
     confidence: float
     contributions: list[Contribution]  # largest first
     largest_contributor: str | None
     rack_shift: ChainPrediction
-    errors: ChainPrediction | None
+    errors: ChainPrediction | None  # None if a term has neither readings nor a tolerance
     sampling: Sampling
     warnings: list[Problem]
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the prediction as plain data for JSON."""
         return asdict(self) | {
             "sampling": self.sampling.model_dump(),
             "warnings": [warning.to_dict(lang) for warning in self.warnings],
@@ -90,25 +96,31 @@ def predict_backlash(
     seed: int = 0,
     distribution: str = "uniform",
 ) -> Prediction:
-    """A term with no reading is assumed to follow `distribution` within its tolerance."""
+    """Simulate assemblies of the measured parts, and count those outside the backlash limits.
+
+    A term with no reading is assumed to follow `distribution` within its tolerance. Raises
+    `InputError` if a rack shift or the centre distance has neither readings nor a tolerance.
+    """
     sampling = Sampling.of(samples, seed, distribution)
     least, most = pair.housing.backlash_limits()
     terms = rack_shift_chain(pair)
     measured = measured_terms(pair, terms, measurements)
-    if unknown := _unknown(terms, measured):
+    if unknown := _unknown_terms(terms, measured):
         raise refusal("assembly.neither_measured_nor_toleranced", terms=", ".join(unknown))
 
     backlash = draw_backlash(terms, sampling, measured=measured)
     chain = _chain_prediction(backlash, terms, measured)
-    under = float((in_steps(backlash) < in_steps(least)).mean())
-    over = 0.0 if most is None else float((in_steps(backlash) > in_steps(most)).mean())
+    steps = in_steps(backlash)
+    under = float((steps < in_steps(least)).mean())
+    over = 0.0 if most is None else float((steps > in_steps(most)).mean())
     trials = _independent_assemblies(measured, samples)
     contributions = _contributions(terms, measured, sampling)
     errors, error_warnings = _predict_errors(pair, measurements, least, sampling)
 
-    warnings = _too_few(measured) + sign_warnings(measured)
+    warnings = _few_parts_warnings(measured) + sign_warnings(measured)
     if chain.assumed:
         warnings.append(Problem("assembly.assumed_terms", {"terms": ", ".join(chain.assumed)}))
+    warnings += [warning for warning in error_warnings if warning not in warnings]
     return Prediction(
         backlash_min=least,
         backlash_max=most,
@@ -121,23 +133,26 @@ def predict_backlash(
         rack_shift=chain,
         errors=errors,
         sampling=sampling,
-        warnings=warnings + [warning for warning in error_warnings if warning not in warnings],
+        warnings=warnings,
     )
 
 
 def _predict_errors(
     pair: Pair, measurements: Measurements, backlash_min: float, sampling: Sampling
 ) -> tuple[ChainPrediction | None, list[Problem]]:
+    """Predict by the chain of errors, or else warn of the terms that it lacks."""
     terms = error_chain(pair)
+    measured = measured_terms(pair, terms, measurements)
     # Formula (3) adds the size of each error, whichever its sign.
-    sizes = {t: np.abs(added) for t, added in measured_terms(pair, terms, measurements).items()}
-    if unknown := _unknown(terms, sizes):
+    sizes = {term: np.abs(added) for term, added in measured.items()}
+    if unknown := _unknown_terms(terms, sizes):
         return None, [Problem("assembly.errors_left_out", {"terms": ", ".join(unknown)})]
     backlash = draw_backlash(terms, sampling, start=backlash_min, measured=sizes)
-    return _chain_prediction(backlash, terms, sizes), _too_few(sizes)
+    return _chain_prediction(backlash, terms, sizes), _few_parts_warnings(sizes)
 
 
-def _unknown(terms: list[Term], measured: Mapping[Term, Values]) -> list[str]:
+def _unknown_terms(terms: list[Term], measured: Mapping[Term, Values]) -> list[str]:
+    """Name the terms that have neither readings nor a tolerance."""
     return without_tolerance([term for term in terms if term not in measured])
 
 
@@ -151,35 +166,38 @@ def _chain_prediction(
     )
 
 
-def _count(added: Values) -> int:
+def _parts_measured(added: Values) -> int:
     return int(np.count_nonzero(~np.isnan(added)))
 
 
-def _too_few(measured: Mapping[Term, Values]) -> list[Problem]:
-    return [
-        Problem("assembly.too_few", {"term": term.name, "count": count, "enough": ENOUGH_PARTS})
-        for term, added in measured.items()
-        if (count := _count(added)) < ENOUGH_PARTS
-    ]
+def _few_parts_warnings(measured: Mapping[Term, Values]) -> list[Problem]:
+    warnings = []
+    for term, added in measured.items():
+        count = _parts_measured(added)
+        if count < ENOUGH_PARTS:
+            params = {"term": term.name, "count": count, "enough": ENOUGH_PARTS}
+            warnings.append(Problem("assembly.too_few", params))
+    return warnings
 
 
 def _independent_assemblies(measured: Mapping[Term, Values], samples: int) -> float:
-    """How many trials the estimate is worth.
+    """Work out how many independent trials the estimate is worth.
 
     However often they are recombined, n parts make only n assemblies that share no part, and the
     share over all combinations varies no more than the share among those n. Drawing combinations
     adds its own variance.
     """
-    fewest = min(map(_count, measured.values()), default=np.inf)
+    fewest = min(map(_parts_measured, measured.values()), default=np.inf)
     return 1 / (1 / fewest + 1 / samples)
 
 
 def _share(share: float, trials: float) -> Share:
-    """Clopper and Pearson's interval, which stays open when no assembly is seen to fail."""
-    from scipy.special import betaincinv
+    """Add Clopper and Pearson's interval, which has a width even if no assembly is seen to fail."""
+    from scipy.special import betaincinv  # here, because scipy is slow to import
 
     tail = (1 - CONFIDENCE) / 2
-    failed, passed = share * trials, (1 - share) * trials
+    failed = share * trials
+    passed = (1 - share) * trials
     return Share(
         share,
         low=float(betaincinv(failed, passed + 1, tail)) if failed else 0.0,
@@ -190,21 +208,31 @@ def _share(share: float, trials: float) -> Share:
 def _contributions(
     terms: list[Term], measured: Mapping[Term, Values], sampling: Sampling
 ) -> list[Contribution]:
-    """The members are drawn independently, so their variances add up."""
-
-    def moments(term: Term) -> tuple[int, float, float]:
-        if term not in measured:
-            return 0, sum(term.reach) / 2, sampling.assumed_sd(term)
-        added = measured[term]
-        varies = without_noise(np.nanmax(added) - np.nanmin(added), added) > 0
-        return _count(added), float(np.nanmean(added)), float(np.nanstd(added)) if varies else 0.0
-
-    by_name = {term.name: moments(term) for term in terms}
-    variance = sum(sd**2 for _, _, sd in by_name.values())
-    contributions = [
-        Contribution(name, count, mean, sd, sd**2 / variance if variance else 0.0)
-        for name, (count, mean, sd) in by_name.items()
+    """List what each term adds to the backlash, the largest share of the variance first."""
+    contributions = [_contribution(term, measured, sampling) for term in terms]
+    # The members are drawn independently, so their variances add up.
+    variance = sum(contribution.sd**2 for contribution in contributions)
+    if not variance:
+        return contributions
+    with_shares = [
+        replace(contribution, variance_share=contribution.sd**2 / variance)
+        for contribution in contributions
     ]
     return sorted(
-        contributions, key=lambda contribution: -float(comparable(contribution.variance_share))
+        with_shares, key=lambda contribution: -float(comparable(contribution.variance_share))
     )
+
+
+def _contribution(term: Term, measured: Mapping[Term, Values], sampling: Sampling) -> Contribution:
+    """Describe one term, as yet without its share of the variance."""
+    if term in measured:
+        added = measured[term]
+        count = _parts_measured(added)
+        mean = float(np.nanmean(added))
+        varies = without_noise(np.nanmax(added) - np.nanmin(added), added) > 0
+        sd = float(np.nanstd(added)) if varies else 0.0
+    else:
+        count = 0
+        mean = sum(term.reach) / 2
+        sd = sampling.assumed_sd(term)
+    return Contribution(term.name, parts_measured=count, mean=mean, sd=sd, variance_share=0.0)

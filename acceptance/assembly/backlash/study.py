@@ -18,7 +18,10 @@ from schemas.problems import Problem
 
 @dataclass(frozen=True)
 class BacklashStudy:
-    """In µm. A figure is None, with a warning, where a named part lacks a tolerance for it."""
+    """The backlash that the tolerances allow, in µm, by each formula of docs/backlash.md.
+
+    A figure is None, with a warning, if it needs a tolerance that a named part does not give.
+    """
 
     max_rss: float | None
     max_worst_case: float | None
@@ -30,6 +33,7 @@ class BacklashStudy:
     warnings: list[Problem]
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the study as plain data for JSON."""
         return asdict(self) | {
             "sampling": self.sampling.model_dump(),
             "warnings": [warning.to_dict(lang) for warning in self.warnings],
@@ -39,14 +43,18 @@ class BacklashStudy:
 def study_backlash(
     pair: Pair, *, samples: int = DEFAULT_SAMPLES, seed: int = 0, distribution: str = "uniform"
 ) -> BacklashStudy:
+    """Work out a pair's extremes of backlash, and simulate assemblies within tolerance."""
     sampling = Sampling.of(samples, seed, distribution)
-    errors, shifts = error_chain(pair), rack_shift_chain(pair)
+    errors = error_chain(pair)
+    shifts = rack_shift_chain(pair)
     published = rack_shift_chain(pair, as_published=True)
 
     unknown = list(dict.fromkeys(without_tolerance(errors + shifts)))
     if pair.housing.backlash_min is None:
         unknown.append("housing.backlash_min")
-    warning = Problem("assembly.figures_left_out", {"terms": ", ".join(unknown)})
+    warnings = []
+    if unknown:
+        warnings.append(Problem("assembly.figures_left_out", {"terms": ", ".join(unknown)}))
 
     return BacklashStudy(
         max_rss=max_rss(pair),
@@ -60,11 +68,12 @@ def study_backlash(
             "rack_shift": _simulate(shifts, 0, sampling),
         },
         sampling=sampling,
-        warnings=[warning] if unknown else [],
+        warnings=warnings,
     )
 
 
 def _simulate(terms: list[Term], start: float | None, sampling: Sampling) -> Summary | None:
+    """Summarise `start` plus the terms, or give None if any of them is not known."""
     if start is None or without_tolerance(terms):
         return None
     return summarise(draw_backlash(terms, sampling, start=start))

@@ -13,12 +13,16 @@ HISTOGRAM_BINS = 50
 
 @dataclass(frozen=True)
 class Histogram:
+    """Counts in bins of equal width. There is one more edge than there are counts."""
+
     edges: list[float]
     counts: list[int]
 
 
 @dataclass(frozen=True)
 class Summary:
+    """The moments, the extremes and the percentiles of the simulated backlash, in µm."""
+
     mean: float
     sd: float
     skewness: float | None  # None when every assembly is alike
@@ -30,20 +34,31 @@ class Summary:
 
 
 def summarise(values: Values) -> Summary:
-    mean, least, most = float(values.mean()), float(values.min()), float(values.max())
-    centred = values - mean
-    squares = centred * centred
-    variance = float(squares.mean())
-    varies = most > least
+    """Summarise the backlash of many assemblies."""
+    mean = float(values.mean())
+    least = float(values.min())
+    most = float(values.max())
+
+    sd = 0.0
+    skewness = None
+    excess_kurtosis = None
+    if most > least:
+        centred = values - mean
+        squares = centred * centred
+        variance = float(squares.mean())
+        sd = variance**0.5
+        skewness = float((squares * centred).mean()) / variance**1.5
+        excess_kurtosis = float((squares * squares).mean()) / variance**2 - 3
+
     counts, edges = np.histogram(values, HISTOGRAM_BINS, (least, most))
-    percentiles = np.percentile(values, PERCENTILES).tolist()
+    percentiles = zip(PERCENTILES, np.percentile(values, PERCENTILES).tolist(), strict=True)
     return Summary(
         mean=mean,
-        sd=variance**0.5 if varies else 0.0,
-        skewness=float((squares * centred).mean()) / variance**1.5 if varies else None,
-        excess_kurtosis=float((squares * squares).mean()) / variance**2 - 3 if varies else None,
+        sd=sd,
+        skewness=skewness,
+        excess_kurtosis=excess_kurtosis,
         min=least,
         max=most,
-        percentiles={f"{p:g}": value for p, value in zip(PERCENTILES, percentiles, strict=True)},
+        percentiles={f"{percent:g}": value for percent, value in percentiles},
         histogram=Histogram(edges.tolist(), counts.tolist()),
     )

@@ -1,5 +1,6 @@
 """How far a roller bearing's rings move apart radially, in mm, under a radial load in N."""
 
+import math
 from collections.abc import Callable
 
 from acceptance.assembly.final_drive.drive import Bearing
@@ -7,15 +8,16 @@ from acceptance.assembly.final_drive.tooth_forces import NEWTONS_PER_KGF
 
 
 def published(bearing: Bearing, load: float) -> float:
-    """Formula (1.1), which works in kgf and cm. The 0.25 is for a bearing with no clearance."""
+    """Work out the displacement by formula (1.1), which is written in kgf and cm."""
     elasticity = 3676 * (bearing.roller_length / 10) ** 0.888
-    return (load / NEWTONS_PER_KGF / (0.25 * bearing.rollers * elasticity)) ** 0.666
+    stiffness = 0.25 * bearing.rollers * elasticity  # 0.25 is for a bearing with no clearance
+    return math.pow(load / NEWTONS_PER_KGF / stiffness, 0.666)
 
 
 def palmgren(bearing: Bearing, load: float) -> float:
-    """Palmgren's estimate for steel rollers in line contact, from the most loaded roller."""
-    roller_load = 4.08 * load / bearing.rollers
-    return 7.68e-5 * roller_load**0.9 / bearing.roller_length**0.8
+    """Estimate the displacement as Palmgren does for steel rollers in line contact."""
+    roller_load = 4.08 * load / bearing.rollers  # on the most loaded roller
+    return 7.68e-5 * math.pow(roller_load, 0.9) / math.pow(bearing.roller_length, 0.8)
 
 
 FORMULAS: dict[str, Callable[[Bearing, float], float]] = {
