@@ -1,25 +1,26 @@
-"""Issuing a batch's acceptance report."""
+"""Issuing a batch's acceptance report, and printing other papers under the plant's name."""
 
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from acceptance.batches.batch import Batch
 from acceptance.judging.reliance import measured_between
 from acceptance.reports.batch.content import Content
-from acceptance.reports.batch.rendering import as_pdf, as_xlsx
+from acceptance.reports.batch.pdf import as_pdf
 from acceptance.reports.batch.subject import Subject
+from acceptance.reports.batch.xlsx import as_xlsx
 from acceptance.reports.paper import Paper
 from acceptance.reports.printing import check_form, print_paper
 from acceptance.verdicts.attempts import attempts_of
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.correct.rejudge import judged_by_old_rules
 from plant.look_up.judging import ready_to_judge
+from schemas.frames.gears import StoredGears
 from schemas.messages import say
 from schemas.problems import refusal
 from schemas.progress import tell
@@ -48,109 +49,150 @@ _TRIES = 3
 
 
 def name_plant(store: Store, name: str, actor: str) -> None:
+    """Set the name that heads every report and paper."""
     with store.writing() as connection:
         audit.record(connection, actor, "plant", {"name": name.strip()})
 
 
 def plant_name(store: Store) -> str:
+    """Give the plant's name, which is empty until it is set."""
     with store.reading() as connection:
         return _plant_name(connection)
 
 
 def on_paper(store: Store, paper: Callable[[str], Paper], format: str, lang: str, by: str) -> bytes:
-    """A study or a chart, under the plant's name."""
+    """Print a study or a chart under the plant's name. `paper` words it in a given language."""
     check_form(format, lang)
     return print_paper(paper(lang), format, lang, plant_name(store), by)
 
 
 def _plant_name(connection: Connection) -> str:
-    named = audit.load_events(connection, "plant")
-    return named[-1]["detail"]["name"] if named else ""
+    namings = audit.load_events(connection, "plant")
+    return str(namings[-1]["detail"]["name"]) if namings else ""
 
 
 def issue_report(
     store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
 ) -> Report:
-    """A batch of which nothing has changed gives its earlier report again."""
+    """Make, number and keep a batch's report. An unchanged batch gives its earlier report again.
+
+    Raises `InputError` for an unknown batch, format or language, and if the batch keeps changing.
+    """
     check_form(format, lang)
     for _ in range(_TRIES):
-        if report := _try_to_issue(store, part, batch, format, lang, actor):
+        if report := _try_to_issue(store, part, batch, format=format, lang=lang, actor=actor):
             return report
     raise refusal("batches.keeps_changing", batch=batch)
 
 
 def _try_to_issue(
-    store: Store, part: str | None, batch: str, format: str, lang: str, actor: str
+    store: Store, part: str | None, batch_name: str, *, format: str, lang: str, actor: str
 ) -> Report | None:
-    """It is worded and rendered between turns. None if the batch's standing changed meanwhile."""
+    """Issue a report, or give None if the batch's standing changed while it was made.
+
+    Wording and rendering are slow, so they happen between transactions.
+    """
     tell("progress.loading")
-    subject, now = _subject(store, part, batch), datetime.now()
-    own = subject.batch
-    tell("progress.wording", gears=own.gears)
-    worded = Content(subject, lang)
-    content = worded.to_dict() | ({"checks": worded.every_check()} if format == "xlsx" else {})
+    subject = _load_subject(store, part, batch_name)
+    batch = subject.batch
+    now = datetime.now()
+
+    tell("progress.wording", gears=batch.gears)
+    content = _word(subject, format, lang)
     fingerprint = hashlib.sha256(json.dumps([format, content], default=str).encode()).hexdigest()
     with store.reading() as connection:
-        if number := find_report(connection, fingerprint):
-            return load_report(connection, number)
+        if earlier := find_report(connection, fingerprint):
+            return load_report(connection, earlier)
+
     with claimed_number(store) as number:
-        tell("progress.rendering", gears=own.gears)
+        tell("progress.rendering", gears=batch.gears)
         issue = say(
             "report.issue", lang, number=number, at=now, by=actor, software=software_version()
         )
-        data = _RENDERERS[format](content | {"issue": issue}, now)
-        report = Report(number, own.part, own.batch, format, lang, now, actor, data)
+        report = Report(
+            number=number,
+            part=batch.part,
+            batch=batch.batch,
+            format=format,
+            language=lang,
+            issued_at=now,
+            issued_by=actor,
+            data=_RENDERERS[format](content | {"issue": issue}, now),
+        )
         with store.writing() as connection:
-            if _standing(find_batch(connection, own.part, own.batch)) != _standing(own):
+            if _standing(find_batch(connection, batch.part, batch.batch)) != _standing(batch):
                 return None
+            # Somebody else may have issued the same report meanwhile.
             if earlier := find_report(connection, fingerprint):
                 return load_report(connection, earlier)
-            save_report(connection, report, own.id, fingerprint)
+            save_report(connection, report, batch.id, fingerprint)
     return report
 
 
+def _word(subject: Subject, format: str, lang: str) -> dict[str, Any]:
+    content = Content(subject, lang)
+    words = content.to_dict()
+    if format == "xlsx":
+        words["checks"] = content.every_check()
+    return words
+
+
 def _standing(batch: Batch) -> tuple[object, ...]:
-    """More good gears may arrive while a report is made, and it is still true as of its time."""
+    """Pick what must not change while a report is made.
+
+    More good gears may arrive meanwhile, and the report is still true as of its time.
+    """
     return batch.state, batch.rejected, batch.plan, batch.dispositions
 
 
 def list_reports(store: Store, part: str | None = None, batch: str | None = None) -> list[Report]:
-    """Without their bytes."""
+    """List the issued reports, without their bytes."""
     with store.reading() as connection:
         return load_reports(connection, part, batch)
 
 
 def issued_report(store: Store, number: int) -> Report:
+    """Fetch an issued report by its number, with its bytes."""
     with store.reading() as connection:
         return load_report(connection, number)
 
 
-def _with_a_history(connection: Connection, gears: pd.DataFrame) -> pd.DataFrame:
-    """The gears that were measured again, or of which a pass may have lapsed."""
+def _load_subject(store: Store, part: str | None, batch_name: str) -> Subject:
+    """Load all that a report is made from in one transaction, and do the judging after it."""
+    with store.reading() as connection:
+        batch = find_batch(connection, part, batch_name)
+        verdicts = load_verdicts(connection, batch.part, batch.batch)
+        gears = verdicts.gear_table
+        held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
+        specifications = [
+            part_revision(connection, batch.part, revision, edition)
+            for revision, edition in held_to
+        ]
+        judge_those_with_a_history = ready_to_judge(connection, _with_a_history(connection, gears))
+        judge_all = ready_to_judge(connection, gears)
+        plant = _plant_name(connection)
+        uploads = load_uploads(connection, np.array([batch.id]))
+        settlements = load_settlements(connection, gears)
+        outdated = [change.serial for change in judged_by_old_rules(connection, [batch])]
+
+    attempts = attempts_of(judge_those_with_a_history())
+    return Subject(
+        plant=plant,
+        batch=batch,
+        gears=list(verdicts),
+        specifications=specifications,
+        uploads=uploads,
+        attempts=[attempt for attempt in attempts if attempt.is_notable],
+        settlements=settlements,
+        to_judge_again=outdated,
+        measured_between=measured_between(judge_all()),
+    )
+
+
+def _with_a_history(connection: Connection, gears: StoredGears) -> StoredGears:
+    """Choose the gears that were measured again, or of which a pass may have lapsed."""
     is_chosen = (gears.remeasured | (gears.verdict != ACCEPTED)).to_numpy(copy=True)
     for rework in load_reworks(connection, gears):
         is_chosen[rework.gears] = True
-    return gears[is_chosen].reset_index(drop=True)
-
-
-def _subject(store: Store, part: str | None, batch: str) -> Subject:
-    with store.reading() as connection:
-        own = find_batch(connection, part, batch)
-        verdicts = load_verdicts(connection, own.part, own.batch)
-        gears = verdicts.gear_table
-        held_to = sorted(set(zip(gears.revision, gears.edition, strict=True)))
-        judge = ready_to_judge(connection, _with_a_history(connection, gears))
-        judge_all = ready_to_judge(connection, gears)
-        subject = Subject(
-            plant=_plant_name(connection),
-            batch=own,
-            gears=(),
-            specifications=[part_revision(connection, own.part, *each) for each in held_to],
-            uploads=load_uploads(connection, np.array([own.id])),
-            attempts=(),
-            settlements=load_settlements(connection, gears),
-            to_judge_again=[change.serial for change in judged_by_old_rules(connection, [own])],
-        )
-    attempts = [each for each in attempts_of(judge()) if each.is_notable]
-    between = measured_between(judge_all())
-    return replace(subject, gears=list(verdicts), attempts=attempts, measured_between=between)
+    chosen: StoredGears = gears[is_chosen]
+    return chosen.reset_index(drop=True)

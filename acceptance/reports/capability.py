@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from acceptance.reports.batch.wording import as_figure
-from acceptance.reports.paper import Paper, Table, worded_facts
+from acceptance.reports.cells import as_figure, decimals_to_show
+from acceptance.reports.paper import Block, Paper, Plot, Table, Tone, labels, worded_facts
 from acceptance.reports.plots import control_plot, histogram_plot, probability_plot
 from schemas.columns import Array
 from schemas.messages import say
@@ -17,138 +15,193 @@ from spc.capability import Capability
 from spc.histogram import model_of
 from spc.study import Study
 
-_TONES: dict[str, Any] = {"capable": "good", "unproven": "open", "not_capable": "bad"}
-_NAMES = {
+_TONES: dict[str, Tone] = {"capable": "good", "unproven": "open", "not_capable": "bad"}
+# What each kind of study calls the indices of `Capability`.
+_INDEX_NAMES = {
     "machine": {"pp": "Cm", "ppk": "Cmk", "cp": "Cp", "cpk": "Cpk"},
     "process": {"pp": "Pp", "ppk": "Ppk", "cp": "Cp", "cpk": "Cpk"},
 }
+_STABILITY = {True: "stable", False: "not_stable", None: "stability_unknown"}
+_LEAST_PRINTED_P = 0.001
 
 
 class Tolerance(NamedTuple):
+    """A tolerance, as one of a paper's facts."""
+
     least: float | None
     most: float | None
     unit: str
 
     def text(self, lang: str) -> str:
-        sides = (("≥", self.least), ("≤", self.most))
-        limits = ", ".join(f"{sign} {format_number(x, lang)}" for sign, x in sides if x is not None)
-        return f"{limits} {unit_label(self.unit, lang)}" if limits else "—"
+        """Write the tolerance as, for example, `≥ 5, ≤ 20 µm`."""
+        sides = []
+        if self.least is not None:
+            sides.append(f"≥ {format_number(self.least, lang)}")
+        if self.most is not None:
+            sides.append(f"≤ {format_number(self.most, lang)}")
+        if not sides:
+            return "—"
+        return f"{', '.join(sides)} {unit_label(self.unit, lang)}"
 
 
 @dataclass(frozen=True, eq=False)
 class CapabilityStudy:
+    """Whether a machine or a process can hold a tolerance, with the sample that shows it."""
+
     kind: str  # machine or process
-    about: Sequence[tuple[str, Any]]  # each fact's name, and its text or something that has one
-    gears: Sequence[str]
+    about: Sequence[tuple[str, Any]]  # the facts that head its paper, for `worded_facts`
+    gears: Sequence[str]  # the name of each value's gear
     values: Array
     unit: str
     tolerance: tuple[float | None, float | None]
-    zero_bounded: bool
+    zero_bounded: bool  # whether no value can be negative, as with runout
     study: Study
     capability: Capability
     faults: tuple[Problem, ...]  # of the sample, which keep it from proving anything
 
     @property
     def rating(self) -> str:
+        """`capable`, `not_capable`, or `unproven` if the index is high enough but in doubt."""
         rating = self.capability.rating
         return "unproven" if rating == "capable" and self.faults else rating
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
+        """The faults of the sample, and the doubts about the indices."""
         return (*self.faults, *self.capability.reservations)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
-        figures = self.study.to_dict(lang)["capability"]
+        """Give the indices, the rating and the warnings as plain data for JSON."""
+        figures: dict[str, Any] = self.study.to_dict(lang)["capability"]
         if self.kind == "machine":
             figures |= {"cm": figures["pp"], "cmk": figures["ppk"]}
-        warnings = [each.to_dict(lang) for each in self.warnings]
         lsl, usl = self.tolerance
-        own = {"kind": self.kind, "lsl": lsl, "usl": usl, "rating": self.rating}
-        return figures | own | {"warnings": warnings}
+        return figures | {
+            "kind": self.kind,
+            "lsl": lsl,
+            "usl": usl,
+            "rating": self.rating,
+            "warnings": [warning.to_dict(lang) for warning in self.warnings],
+        }
 
     def paper(self, lang: str) -> Paper:
-        result, unit = self.capability, unit_label(self.unit, lang)
-        charts = filter(None, (self.study.chart, self.study.spread_chart))
-        model = model_of(result)
-        index, target = _NAMES[self.kind]["ppk"], format_number(result.target, lang, 2)
-        found = _rounded_down(result.ppk.value, lang) if result.ppk else "—"
-        limits = Tolerance(*self.tolerance, self.unit)
-        facts = [*self.about, ("tolerance", limits), ("target", f"{index} ≥ {target}")]
-        decimals = next(
-            (n for n in range(8) if np.allclose(self.values.round(n), self.values, 0, 1e-9)), 8
-        )
-        numbered = list(
-            zip(
-                range(1, len(self.values) + 1),
-                self.gears,
-                (as_figure(x, decimals) for x in self.values),
-                strict=True,
-            )
-        )
-        headings = ["№", say("papers.gear", lang), unit or say("papers.value", lang)]
+        """Word the study for printing: its indices, its charts, and every value."""
+        unit = unit_label(self.unit, lang)
+        index_name = _INDEX_NAMES[self.kind]["ppk"]
+        target = format_number(self.capability.target, lang, 2)
+        facts = [
+            *self.about,
+            ("tolerance", Tolerance(*self.tolerance, self.unit)),
+            ("target", f"{index_name} ≥ {target}"),
+        ]
+
+        blocks: list[Block] = [self._indices(lang), self._distribution_plots(unit, lang)]
+        for chart in (self.study.chart, self.study.spread_chart):
+            if chart:
+                blocks.append([control_plot(chart, unit, self.tolerance, lang)])
+        blocks += [self._figures(unit, lang), self._every_value(unit, lang)]
+
+        rating = say(f"spc.rating_{self.rating}", lang)
+        index = _rounded_down(self.capability.ppk.value, lang) if self.capability.ppk else "—"
         return Paper(
-            say(f"papers.{self.kind}_study", lang),
-            worded_facts(facts, lang),
-            [
-                self._indices(lang),
-                [
-                    histogram_plot(
-                        self.values, model, self.zero_bounded, unit, self.tolerance, lang
-                    ),
-                    probability_plot(self.values, model, unit, self.tolerance, lang),
-                ],
-                *([control_plot(each, unit, self.tolerance, lang)] for each in charts),
-                self._figures(lang, unit),
-                Table(say("papers.values", lang), headings, numbered, printed_columns=3),
-            ],
-            f"{say(f'spc.rating_{self.rating}', lang)}: {index} {found}",
-            _TONES[self.rating],
-            [each.text(lang) for each in self.warnings],
+            title=say(f"papers.{self.kind}_study", lang),
+            facts=worded_facts(facts, lang),
+            blocks=blocks,
+            verdict=f"{rating}: {index_name} {index}",
+            tone=_TONES[self.rating],
+            remarks=[warning.text(lang) for warning in self.warnings],
             is_signed=True,
         )
 
     def _indices(self, lang: str) -> Table:
-        result, rows = self.capability, []
-        for key, name in _NAMES[self.kind].items():
-            if index := getattr(result, key):
-                basis = "normal_theory" if key.startswith("c") else "by_the_fit"
-                fit = say(f"spc.distribution_{result.distribution}", lang)
-                figures = (as_figure(x, 3) for x in (index.value, index.low, index.high))
-                rows.append([f"{name} ({say(f'papers.{basis}', lang, fit=fit)})", *figures])
-        headings = [say(f"papers.{name}", lang) for name in ("index", "value", "low", "high")]
-        stable = {True: "stable", False: "not_stable", None: "stability_unknown"}[result.is_stable]
-        note = say(f"papers.{stable}", lang)
-        if result.is_stable and (count := sum(map(len, self.study.chart.signals.values()))):
-            note += " " + say("papers.signals_by_chance", lang, count=count)
-        if result.fit and result.distribution != "empirical":
-            sign = "<" if result.fit.p_value < 0.001 else "="
-            p_value = f"{sign} {format_number(round(max(result.fit.p_value, 0.001), 3), lang, 3)}"
-            note += " " + say(
-                f"papers.{'fits' if result.fit.fits else 'fits_not'}", lang, p=p_value
-            )
-        return Table(say("papers.indices", lang), headings, rows, note)
+        fit = say(f"spc.distribution_{self.capability.distribution}", lang)
+        rows = []
+        for key, name in _INDEX_NAMES[self.kind].items():
+            index = getattr(self.capability, key)
+            if not index:
+                continue
+            method = "normal_theory" if key in ("cp", "cpk") else "by_the_fit"
+            method_text = say(f"papers.{method}", lang, fit=fit)
+            figures = [as_figure(number, 3) for number in (index.value, index.low, index.high)]
+            rows.append([f"{name} ({method_text})", *figures])
+        headings = labels(["index", "value", "low", "high"], lang)
+        return Table(say("papers.indices", lang), headings, rows, self._assumptions(lang))
 
-    def _figures(self, lang: str, unit: str) -> Table:
+    def _assumptions(self, lang: str) -> str:
+        """Say whether the process was stable, and whether the distribution fits."""
         result = self.capability
-        lengths = {
-            name: getattr(result, name) for name in ("mean", "sigma_overall", "sigma_within")
-        }
-        lengths |= {"least": self.values.min(), "most": self.values.max()}
-        lengths |= dict(
-            zip(("low_point", "median", "high_point"), result.percentiles or (), strict=False)
-        )
-        decimals = next((n for n in range(8) if result.sigma_overall * 10**n >= 100), 3)
-        rows = [
-            [say(f"papers.{name}", lang), as_figure(x, decimals), unit]
-            for name, x in lengths.items()
+        sentences = [say(f"papers.{_STABILITY[result.is_stable]}", lang)]
+        signals = sum(len(positions) for positions in self.study.chart.signals.values())
+        if result.is_stable and signals:
+            sentences.append(say("papers.signals_by_chance", lang, count=signals))
+        if result.fit and result.distribution != "empirical":
+            code = "papers.fits" if result.fit.fits else "papers.fits_not"
+            sentences.append(say(code, lang, p=_p_value_text(result.fit.p_value, lang)))
+        return " ".join(sentences)
+
+    def _distribution_plots(self, unit: str, lang: str) -> list[Plot]:
+        model = model_of(self.capability)
+        return [
+            histogram_plot(
+                self.values,
+                model,
+                zero_bounded=self.zero_bounded,
+                unit=unit,
+                tolerance=self.tolerance,
+                lang=lang,
+            ),
+            probability_plot(self.values, model, unit=unit, tolerance=self.tolerance, lang=lang),
         ]
-        for name in ("expected_ppm", "observed_ppm"):
-            if (ppm := getattr(result, name)) is not None:
+
+    def _figures(self, unit: str, lang: str) -> Table:
+        result = self.capability
+        in_unit = {
+            "mean": result.mean,
+            "sigma_overall": result.sigma_overall,
+            "sigma_within": result.sigma_within,
+            "least": self.values.min(),
+            "most": self.values.max(),
+        }
+        if result.percentiles:
+            in_unit.update(
+                zip(("low_point", "median", "high_point"), result.percentiles, strict=True)
+            )
+        decimals = _decimals_for_three_digits(result.sigma_overall)
+        rows = [
+            [say(f"papers.{name}", lang), as_figure(value, decimals), unit]
+            for name, value in in_unit.items()
+        ]
+
+        in_ppm = {"expected_ppm": result.expected_ppm, "observed_ppm": result.observed_ppm}
+        for name, ppm in in_ppm.items():
+            if ppm is not None:
                 rows.append([say(f"papers.{name}", lang), as_figure(ppm, 1), "ppm"])
-        headings = [say(f"papers.{name}", lang) for name in ("figure", "value", "unit")]
-        return Table(say("papers.figures", lang), headings, rows)
+        return Table(say("papers.figures", lang), labels(["figure", "value", "unit"], lang), rows)
+
+    def _every_value(self, unit: str, lang: str) -> Table:
+        decimals = decimals_to_show(self.values)
+        rows = [
+            (number, gear, as_figure(value, decimals))
+            for number, (gear, value) in enumerate(zip(self.gears, self.values, strict=True), 1)
+        ]
+        headings = ["№", say("papers.gear", lang), unit or say("papers.value", lang)]
+        return Table(say("papers.values", lang), headings, rows, printed_columns=3)
+
+
+def _decimals_for_three_digits(number: float) -> int:
+    for decimals in range(8):
+        if number * 10**decimals >= 100:
+            return decimals
+    return 3  # it is zero, or as good as
+
+
+def _p_value_text(p_value: float, lang: str) -> str:
+    sign = "<" if p_value < _LEAST_PRINTED_P else "="
+    printed = round(max(p_value, _LEAST_PRINTED_P), 3)
+    return f"{sign} {format_number(printed, lang, 3)}"
 
 
 def _rounded_down(index: float, lang: str) -> str:
-    """1.668 must not read as having met 1.67."""
-    return format_number(round(index * 100, 6) // 1 / 100, lang, 2)
+    """Write an index rounded down to hundredths, since 1.668 must not seem to have met 1.67."""
+    hundredths = round(index * 100, 6) // 1
+    return format_number(hundredths / 100, lang, 2)

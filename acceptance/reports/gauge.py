@@ -1,122 +1,143 @@
 """The paper of a gauge study."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from acceptance.reports.paper import Line, Paper, Plot, Table, worded_facts
+from acceptance.reports.paper import Block, Line, Paper, Plot, Table, Tone, labels, worded_facts
+from schemas.columns import Array
 from schemas.messages import say
 from spc.agreement import AgreementStudy
 from spc.gauge_results import AnyStudy, gauge_figures, gauge_rating, method_of
 from spc.gauge_rr import GaugeStudy
 from spc.gauge_type1 import Type1Study
 
-TONES: dict[str, Any] = {
+Columns = Mapping[str, Sequence[Any]]  # a study's readings: part, operator, value and so on
+
+TONES: dict[str, Tone] = {
     "capable": "good",
     "marginal": "open",
     "undecided": "open",
     "not_capable": "bad",
 }
-Columns = Mapping[str, Sequence[Any]]
+_MOST_TICKS = 13
+_LONGEST_TICK = 10  # characters
 
 
 def gauge_paper(study: AnyStudy, about: Mapping[str, Any], columns: Columns, lang: str) -> Paper:
-    """`about` has the facts by name, and `columns` the readings."""
+    """Word a gauge study for printing. `about` has the facts that head it, by name."""
     rating = gauge_rating(study)
-    figures = [
-        [say(f"papers.gauge_{name}", lang), _short(x)] for name, x in gauge_figures(study).items()
-    ]
-    headings = [say("papers.figure", lang), say("papers.value", lang)]
-    note = say(
-        "papers.agreement_thresholds"
-        if isinstance(study, AgreementStudy)
-        else "papers.gauge_thresholds",
-        lang,
-    )
-    rows = [[n, *row] for n, row in enumerate(zip(*columns.values(), strict=True), 1)]
-    names = ["№", *(say(f"papers.{name}", lang) for name in columns)]
     return Paper(
-        say("papers.gauge_study", lang),
-        worded_facts([*about.items(), ("method", method_of(study))], lang),
-        [
-            Table(say("papers.figures", lang), headings, figures, note),
+        title=say("papers.gauge_study", lang),
+        facts=worded_facts([*about.items(), ("method", method_of(study))], lang),
+        blocks=[
+            _figures(study, lang),
             *_details(study, about, columns, lang),
-            Table(
-                say("papers.values", lang), names, rows, printed_columns=2 if len(names) > 4 else 3
-            ),
+            _every_reading(columns, lang),
         ],
-        say(f"control.gauge_{rating}", lang),
-        TONES[rating],
-        [each.text(lang) for each in study.warnings],
+        verdict=say(f"control.gauge_{rating}", lang),
+        tone=TONES[rating],
+        remarks=[warning.text(lang) for warning in study.warnings],
         is_signed=True,
     )
 
 
 def appraisal_table(study: AgreementStudy, lang: str) -> Table:
-    names = list(asdict(study.overall))
-    rows = [[name, *map(_short, asdict(own).values())] for name, own in study.operators.items()]
-    headings = [
-        say("papers.operator", lang),
-        *(say(f"papers.gauge_{name}", lang) for name in names),
+    """Tabulate how well each operator's decisions agree."""
+    rows = [
+        [operator, *map(_rounded, asdict(appraisal).values())]
+        for operator, appraisal in study.operators.items()
     ]
-    return Table(say("papers.by_operator", lang), headings, rows)
+    figure_names = [f"gauge_{name}" for name in asdict(study.overall)]
+    return Table(say("papers.by_operator", lang), labels(["operator", *figure_names], lang), rows)
 
 
-def _short(figure: float | None) -> float | None:
+def _figures(study: AnyStudy, lang: str) -> Table:
+    rows = [
+        [say(f"papers.gauge_{name}", lang), _rounded(figure)]
+        for name, figure in gauge_figures(study).items()
+    ]
+    if isinstance(study, AgreementStudy):
+        note = say("papers.agreement_thresholds", lang)
+    else:
+        note = say("papers.gauge_thresholds", lang)
+    return Table(say("papers.figures", lang), labels(["figure", "value"], lang), rows, note)
+
+
+def _every_reading(columns: Columns, lang: str) -> Table:
+    readings = zip(*columns.values(), strict=True)
+    return Table(
+        title=say("papers.values", lang),
+        headings=["№", *labels(columns, lang)],
+        rows=[[number, *reading] for number, reading in enumerate(readings, 1)],
+        printed_columns=2 if len(columns) > 3 else 3,
+    )
+
+
+def _rounded(figure: float | None) -> float | None:
+    """Round a figure to three decimals, or a small one to three digits. A count stays whole."""
     if not isinstance(figure, float):
         return figure
-    return round(float(f"{figure:.3g}"), 6) if abs(figure) < 0.1 else round(figure, 3)
+    if abs(figure) < 0.1:
+        return round(float(f"{figure:.3g}"), 6)
+    return round(figure, 3)
 
 
-def _details(
-    study: AnyStudy, about: Mapping[str, Any], columns: Columns, lang: str
-) -> Iterator[Table | list[Plot]]:
+def _details(study: AnyStudy, about: Mapping[str, Any], columns: Columns, lang: str) -> list[Block]:
+    """Give the plots and tables that are special to the kind of study."""
     if isinstance(study, AgreementStudy):
-        yield appraisal_table(study, lang)
-        return
+        return [appraisal_table(study, lang)]
     values = np.array(columns["value"], float)
     if isinstance(study, Type1Study):
-        ends, reference = [1, len(values)], about["reference"]
-        band = reference + about["tolerance_width"] * np.repeat([-0.1, np.nan, 0.1], [2, 1, 2])
-        lines = [
-            Line(say("papers.reference", lang), "center", ends, [reference] * 2),
-            Line(say("papers.tenth_of_tolerance", lang), "tolerance", [*ends, np.nan, *ends], band),
-            Line("", "joined", np.arange(1, len(values) + 1), values),
-        ]
-        yield [
-            Plot(
-                say("papers.readings", lang),
-                say("papers.number", lang),
-                say("papers.value", lang),
-                lines,
-            )
-        ]
-        return
-    yield [_by(name, columns, values, lang) for name in ("part", "operator")]
-    yield from _anova(study, lang)
+        return [[_readings_plot(values, about["reference"], about["tolerance_width"], lang)]]
+    plots = [_grouped_plot(name, columns[name], values, lang) for name in ("part", "operator")]
+    anova = _anova_table(study, lang)
+    return [plots, anova] if anova else [plots]
 
 
-def _by(name: str, columns: Columns, values: np.ndarray, lang: str) -> Plot:
-    groups = list(dict.fromkeys(columns[name]))
-    at = np.array([groups.index(each) + 1 for each in columns[name]])
-    means = [np.nanmean(values[at == n]) for n in range(1, len(groups) + 1)]
+def _readings_plot(values: Array, reference: float, tolerance_width: float, lang: str) -> Plot:
+    """Draw the readings of one master in order, within a tenth of the tolerance either way."""
+    last = len(values)
+    low = reference - 0.1 * tolerance_width
+    high = reference + 0.1 * tolerance_width
     lines = [
-        Line("", "dots", at, values),
-        Line(say("papers.mean", lang), "center", np.unique(at), means),
+        Line(say("papers.reference", lang), "center", x=[1, last], y=[reference, reference]),
+        Line(
+            say("papers.tenth_of_tolerance", lang),
+            "tolerance",
+            x=[1, last, np.nan, 1, last],
+            y=[low, low, np.nan, high, high],
+        ),
+        Line("", "joined", x=np.arange(1, last + 1), y=values),
     ]
-    ticks = [(float(n), str(each)[:10]) for n, each in enumerate(groups, 1)]
-    title, across, up = (say(f"papers.{x}", lang) for x in (f"by_{name}", name, "value"))
-    return Plot(title, across, up, lines, ticks[:: 1 + len(ticks) // 13])
+    title, x_label, y_label = labels(["readings", "number", "value"], lang)
+    return Plot(title, x_label, y_label, lines)
 
 
-def _anova(study: GaugeStudy, lang: str) -> Iterator[Table]:
-    if study.anova:
-        sources = (study.anova.pooled or study.anova.full).items()
-        rows = [
-            [say(f"papers.source_{name}", lang), *map(_short, asdict(row).values())]
-            for name, row in sources
-        ]
-        headings = [say("papers.source", lang), "df", "SS", "MS", "F", "p"]
-        yield Table(say("spc.method_anova", lang).capitalize(), headings, rows)
+def _grouped_plot(name: str, group_of_value: Sequence[Any], values: Array, lang: str) -> Plot:
+    """Draw the readings by part or by operator, with a line through the groups' means."""
+    groups = list(dict.fromkeys(group_of_value))
+    numbers = np.array([groups.index(group) + 1 for group in group_of_value])
+    means = [np.nanmean(values[numbers == number]) for number in np.unique(numbers)]
+    lines = [
+        Line("", "dots", numbers, values),
+        Line(say("papers.mean", lang), "center", np.unique(numbers), means),
+    ]
+    ticks = [(float(number), str(group)[:_LONGEST_TICK]) for number, group in enumerate(groups, 1)]
+    tick_step = 1 + len(ticks) // _MOST_TICKS
+    title, x_label, y_label = labels([f"by_{name}", name, "value"], lang)
+    return Plot(title, x_label, y_label, lines, x_ticks=ticks[::tick_step])
+
+
+def _anova_table(study: GaugeStudy, lang: str) -> Table | None:
+    if not study.anova:
+        return None
+    sources = study.anova.pooled or study.anova.full
+    rows = [
+        [say(f"papers.source_{name}", lang), *map(_rounded, asdict(source).values())]
+        for name, source in sources.items()
+    ]
+    headings = [say("papers.source", lang), "df", "SS", "MS", "F", "p"]
+    return Table(say("spc.method_anova", lang).capitalize(), headings, rows)

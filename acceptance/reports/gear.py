@@ -1,11 +1,11 @@
-"""One gear's checks, charts and likely causes."""
+"""One gear's checks, traces and likely causes, and their paper."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from acceptance.parts.specification import Specification
-from acceptance.reports.paper import Paper, Table, worded_facts
+from acceptance.reports.paper import Block, Paper, Table, Tone, worded_facts
 from acceptance.traces.causes import Cause
 from acceptance.traces.composite import Mark, largest_in_a_pitch
 from acceptance.traces.plots import trace_plots, worst_tooth_text
@@ -16,11 +16,21 @@ from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, NOT_JUDGED
 from schemas.characteristics import symbol_of
 from schemas.messages import say
 
-_TONES: dict[str, Any] = {ACCEPTED: "good", INCOMPLETE: "open"}
+_TONES: dict[str, Tone] = {ACCEPTED: "good", INCOMPLETE: "open"}  # any other state is bad
+_CHECK_HEADINGS = (
+    "papers.characteristic",
+    "papers.flank",
+    "traces.tooth",
+    "papers.value",
+    "papers.tolerance",
+    "traces.result",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class GearChart:
+    """A judged gear, with its traces and the likely causes of its deviations."""
+
     gear: Gear
     part: Specification
     traces: Sequence[Trace]
@@ -28,45 +38,76 @@ class GearChart:
 
     @property
     def worst_tooth(self) -> int | None:
-        """Where the double-flank curve has its f″ir."""
-        return mark.tooth(self.part.definition.teeth or 1) if (mark := self._worst()) else None
+        """The tooth at which the double-flank curve has its f″ir; None with no such curve."""
+        mark = self._worst_pitch()
+        return mark.tooth(self._teeth) if mark else None
 
     def findings(self, lang: str) -> list[str]:
-        mark = self._worst()
-        return [worst_tooth_text(mark, self.part.definition.teeth or 1, lang)] if mark else []
+        """Say which tooth is worst on the double-flank curve, if there is such a curve."""
+        mark = self._worst_pitch()
+        return [worst_tooth_text(mark, self._teeth, lang)] if mark else []
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """Give the verdict and the causes as plain data for JSON. The traces are only counted."""
         return {
-            **{name: getattr(self.gear, name) for name in ("part", "batch", "serial", "verdict")},
+            "part": self.gear.part,
+            "batch": self.gear.batch,
+            "serial": self.gear.serial,
+            "verdict": self.gear.verdict,
             "traces": len(self.traces),
             "worst_tooth": self.worst_tooth,
-            "causes": [each.to_dict(lang) for each in self.causes],
+            "causes": [cause.to_dict(lang) for cause in self.causes],
         }
 
     def paper(self, lang: str) -> Paper:
+        """Word the gear for printing: any likely causes, then its traces, then its checks."""
         gear = self.gear
-        machines = ", ".join(sorted({check.machine for check in gear.checks} - {""}))
-        facts = {"part": gear.part, "name": self.part.definition.name, "batch": gear.batch}
-        when = {"serial": gear.serial, "time": gear.measured_at, "machines": machines}
-        causes = [[each.text(lang)] for each in self.causes]
-        title, heading, note = (say(f"traces.{x}", lang) for x in ("causes", "hint", "are_hints"))
-        hints = [Table(title, [heading], causes, note)] * bool(causes)
+        machines = sorted({check.machine for check in gear.checks if check.machine})
+        facts = {
+            "part": gear.part,
+            "name": self.part.definition.name,
+            "batch": gear.batch,
+            "serial": gear.serial,
+            "time": gear.measured_at,
+            "machines": ", ".join(machines),
+        }
+
+        blocks: list[Block] = []
+        if self.causes:
+            blocks.append(self._causes_table(lang))
+        blocks += trace_plots(self.traces, self.part, lang)
+        blocks.append(self._checks_table(lang))
+
         judged = tuple(check for check in gear.checks if check.result != NOT_JUDGED)
         return Paper(
-            say("traces.gear_chart", lang),
-            worded_facts((facts | when).items(), lang),
-            [*hints, *trace_plots(self.traces, self.part, lang), self._checks(lang)],
-            say(f"common.{gear.state}", lang),
-            _TONES.get(gear.state, "bad"),
-            replace(gear, checks=judged).remarks(lang),
+            title=say("traces.gear_chart", lang),
+            facts=worded_facts(facts.items(), lang),
+            blocks=blocks,
+            verdict=say(f"common.{gear.state}", lang),
+            tone=_TONES.get(gear.state, "bad"),
+            remarks=replace(gear, checks=judged).remarks(lang),
         )
 
-    def _worst(self) -> Mark | None:
-        curve = next((each for each in self.traces if each.kind == COMPOSITE), None)
-        teeth = self.part.definition.teeth
-        return largest_in_a_pitch(curve.positions, curve.values, teeth) if curve and teeth else None
+    @property
+    def _teeth(self) -> int:
+        """The part's number of teeth, or 0 if it does not say."""
+        return self.part.definition.teeth or 0
 
-    def _checks(self, lang: str) -> Table:
+    def _worst_pitch(self) -> Mark | None:
+        for trace in self.traces:
+            if trace.kind == COMPOSITE and self._teeth:
+                return largest_in_a_pitch(trace.positions, trace.values, self._teeth)
+        return None
+
+    def _causes_table(self, lang: str) -> Table:
+        return Table(
+            title=say("traces.causes", lang),
+            headings=[say("traces.hint", lang)],
+            rows=[[cause.text(lang)] for cause in self.causes],
+            note=say("traces.are_hints", lang),
+        )
+
+    def _checks_table(self, lang: str) -> Table:
         rows = [
             [
                 symbol_of(check.limit.name, lang),
@@ -78,12 +119,5 @@ class GearChart:
             ]
             for check in self.gear.checks
         ]
-        names = (
-            "papers.characteristic",
-            "papers.flank",
-            "traces.tooth",
-            "papers.value",
-            "papers.tolerance",
-            "traces.result",
-        )
-        return Table(say("report.checks", lang), [say(name, lang) for name in names], rows)
+        headings = [say(code, lang) for code in _CHECK_HEADINGS]
+        return Table(say("report.checks", lang), headings, rows)

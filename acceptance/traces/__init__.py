@@ -1,1 +1,16 @@
-"""Raw traces: what they give as results, and what they say of the cause."""
+"""Raw traces: the results that they give, and what they say of the cause. See docs/traces.md.
+
+What is recorded:
+    trace.py        a curve along a flank, or round the gear
+    curve.py        every point of one run on a double-flank tester
+The results:
+    flanks.py       of profile, helix and pitch traces
+    composite.py    of a double-flank curve
+    bands.py        how a trace fits its K-chart
+The likely causes:
+    slopes.py       how the teeth's slopes vary round the gear
+    causes.py       the hints that follow from those, and from the curves of a turn
+The charts:
+    plots.py        of one gear
+    overlay.py      of many gears together
+"""

@@ -1,4 +1,7 @@
-"""A double-flank tester's curve: its results, its orders, and a nick."""
+"""A double-flank tester's curve: its results, its orders, and a nick.
+
+A wave's order is how many times it repeats in one turn of the gear.
+"""
 
 from typing import NamedTuple
 
@@ -7,71 +10,115 @@ import pandas as pd
 
 from schemas.columns import Array
 
-_LOW_ORDERS = 4
-_NICK_SIGMAS, _LEAST_NICK = 7, 3.0  # the second in µm
+_LOW_ORDERS = 4  # waves up to this order are of the gear as a whole, and not of its teeth
+_NICK_SIGMAS = 7  # a nick stands this far out of the noise
+_LEAST_NICK = 3.0  # µm
+_SIGMAS_PER_MEDIAN_DEVIATION = 1.4826  # of a normal distribution
+_STEPS_PER_ORDER = 16  # how finely the order of the mesh is found
 
 
 class Mark(NamedTuple):
+    """The size of something on a curve, and where it is."""
+
     size: float  # µm
     angle: float  # degrees from the start of the curve
 
     def tooth(self, teeth: int) -> int:
-        """Tooth 1 is in mesh where the curve starts."""
-        return int(round(self.angle % 360 * teeth / 360, 6)) % teeth + 1
+        """Number the tooth that is in mesh at the mark. Tooth 1 is so where the curve starts."""
+        pitches = round(self.angle % 360 * teeth / 360, 6)
+        return int(pitches) % teeth + 1
 
 
 def largest_in_a_pitch(angles: Array, values: Array, teeth: int) -> Mark:
-    """The largest range within any window of one pitch, also across the join. Angles rise."""
+    """Find f″ir, the largest range within any window of one pitch. The angles must rise.
+
+    It is marked at the point of that window which stands out most from its neighbourhood.
+    """
     pitch = 360 / teeth
-    again = (angles + 360 > angles[-1]) & (angles <= angles[0] + pitch)
-    angles, values = np.append(angles, angles[again] + 360), np.append(values, values[again])
+    # Repeat the start after the end, so that a window can lie across the join.
+    is_repeated = (angles + 360 > angles[-1]) & (angles <= angles[0] + pitch)
+    angles = np.append(angles, angles[is_repeated] + 360)
+    values = np.append(values, values[is_repeated])
+
     # pandas rolls over uneven steps only of time, so a nanosecond stands for a millionth degree.
     curve = pd.Series(values, pd.to_timedelta(np.rint(angles * 1e6)))
     windows = curve.rolling(pd.Timedelta(round(pitch * 1e6) + 2))
     ranges = (windows.max() - windows.min()).to_numpy()
-    last = int(ranges.argmax())
-    own = np.flatnonzero((angles <= angles[last]) & (angles >= angles[last] - pitch - 2e-6))
-    near = np.median(values[np.abs(angles - angles[last]) < 2 * pitch])
-    return Mark(float(ranges[last]), float(angles[own[np.abs(values[own] - near).argmax()]]))
+    worst = int(ranges.argmax())
+
+    window_end = angles[worst]
+    window = np.flatnonzero((angles <= window_end) & (angles >= window_end - pitch - 2e-6))
+    level_nearby = np.median(values[np.abs(angles - window_end) < 2 * pitch])
+    peak = window[np.abs(values[window] - level_nearby).argmax()]
+    return Mark(float(ranges[worst]), float(angles[peak]))
 
 
 def amplitudes(values: Array) -> Array:
-    """By order, from order 0, for evenly spaced values of one turn."""
-    return 2 * np.abs(np.fft.rfft(values - values.mean())) / len(values)
+    """Give the amplitude of each order, from order 0, in evenly spaced values of one turn."""
+    spectrum: Array = np.abs(np.fft.rfft(values - values.mean()))
+    return 2 * spectrum / len(values)
 
 
 def once_a_turn(values: Array) -> Mark:
-    """The first order's amplitude, and where it is highest."""
-    first = np.fft.rfft(values)[1]
-    return Mark(2 * float(abs(first)) / len(values), float(-np.degrees(np.angle(first)) % 360))
+    """Find the amplitude of the first order, and the angle at which its wave is highest."""
+    first_order = np.fft.rfft(values)[1]
+    amplitude = 2 * float(abs(first_order)) / len(values)
+    highest_at = float(-np.degrees(np.angle(first_order)) % 360)
+    return Mark(amplitude, highest_at)
 
 
 def find_nick(values: Array, teeth: int) -> Mark | None:
-    """A narrow peak that is left when the slow waves and what all teeth share are taken away."""
-    turn = 2 * np.pi * np.arange(len(values)) / len(values)
-    orders = [*range(1, _LOW_ORDERS + 1), *range(teeth, min(5 * teeth, len(values) // 2), teeth)]
-    waves = np.outer(turn, orders)
-    terms = np.column_stack([np.ones(len(values)), np.cos(waves), np.sin(waves)])
-    plain = np.ones(len(values), bool)
-    for _ in range(2):  # the second time without the peak, which would lift the fit
-        left = values - terms @ np.linalg.lstsq(terms[plain], values[plain])[0]
-        sigma = 1.4826 * np.median(np.abs(left - np.median(left)))
-        plain = np.abs(left) <= max(3 * sigma, 0.1)
-    peak, pitch = int(left.argmax()), len(values) // teeth
-    about = np.roll(left, pitch - peak)[: 2 * pitch + 1]
-    is_narrow = (about > left[peak] / 2).sum() <= pitch
-    if left[peak] < max(_NICK_SIGMAS * sigma, _LEAST_NICK) or not is_narrow:
+    """Find a narrow peak that is left when the slow waves and what all teeth share are removed."""
+    residuals, sigma = _without_regular_waves(values, teeth)
+    peak = int(residuals.argmax())
+    height = residuals[peak]
+    if height < max(_NICK_SIGMAS * sigma, _LEAST_NICK):
         return None
-    return Mark(float(left[peak]), 360 * peak / len(values))
+
+    # At half its height, a nick is no wider than one pitch.
+    points_a_pitch = len(values) // teeth
+    round_the_peak = np.roll(residuals, points_a_pitch - peak)[: 2 * points_a_pitch + 1]
+    if (round_the_peak > height / 2).sum() > points_a_pitch:
+        return None
+    return Mark(float(height), 360 * peak / len(values))
+
+
+def _without_regular_waves(values: Array, teeth: int) -> tuple[Array, float]:
+    """Fit and remove the low orders and those of the mesh. Returns the rest, and its sigma."""
+    count = len(values)
+    angles = 2 * np.pi * np.arange(count) / count
+    low_orders = range(1, _LOW_ORDERS + 1)
+    mesh_orders = range(teeth, min(5 * teeth, count // 2), teeth)
+    phases = np.outer(angles, [*low_orders, *mesh_orders])
+    terms = np.column_stack([np.ones(count), np.cos(phases), np.sin(phases)])
+
+    is_fitted = np.ones(count, bool)
+    for _ in range(2):  # the second time without the peak, which would lift the fit
+        weights = np.linalg.lstsq(terms[is_fitted], values[is_fitted])[0]
+        residuals = values - terms @ weights
+        median_deviation = np.median(np.abs(residuals - np.median(residuals)))
+        sigma = float(_SIGMAS_PER_MEDIAN_DEVIATION * median_deviation)
+        is_fitted = np.abs(residuals) <= max(3 * sigma, 0.1)
+    return residuals, sigma
 
 
 def mesh_order(values: Array, teeth: int) -> float | None:
-    """How many teeth the curve shows, to a sixteenth of one, if it shows them clearly."""
+    """Count the teeth that a curve shows, to a sixteenth of one; None if they are not clear.
+
+    They are looked for from a third of `teeth` to one and a half times as many.
+    """
     tapered = (values - values.mean()) * np.hanning(len(values))
-    spectrum = 4 * np.abs(np.fft.rfft(tapered, 16 * len(values))) / len(values)
-    first = 16 * max(_LOW_ORDERS + 1, teeth // 3)
-    near = spectrum[first : 24 * teeth]
-    # At an end of the range, it is only the skirt of a slower wave.
-    if len(near) < 80 or near.max() < max(8 * np.median(near), 0.2) or not near.argmax():
+    # Padding the values with zeros gives the spectrum steps between the whole orders.
+    spectrum = 4 * np.abs(np.fft.rfft(tapered, _STEPS_PER_ORDER * len(values))) / len(values)
+    start = _STEPS_PER_ORDER * max(_LOW_ORDERS + 1, teeth // 3)
+    end = _STEPS_PER_ORDER * teeth * 3 // 2
+    searched = spectrum[start:end]
+    if len(searched) < 5 * _STEPS_PER_ORDER:
         return None
-    return (first + int(near.argmax())) / 16
+
+    peak = int(searched.argmax())
+    is_faint = searched[peak] < max(8 * np.median(searched), 0.2)
+    # A peak at the very start is only the skirt of a slower wave.
+    if is_faint or peak == 0:
+        return None
+    return (start + peak) / _STEPS_PER_ORDER

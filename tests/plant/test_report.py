@@ -7,8 +7,8 @@ import pytest
 
 import gearqa
 from acceptance.reports.batch.content import Content
-from acceptance.reports.batch.rendering import _WITHOUT_GLYPH
 from acceptance.reports.batch.subject import Subject
+from acceptance.reports.typesetting import _WITHOUT_GLYPH
 from tests.support import CASES, GOOD, expected_verdicts, gear_csv, pdf_pages
 
 

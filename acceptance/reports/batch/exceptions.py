@@ -1,187 +1,256 @@
-"""Everything that was not plain: what an auditor must see before signing."""
+"""Everything about a batch that was not plain: what an auditor must see before signing."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from acceptance.batches.batch import CONCESSION
 from acceptance.parts.limits import DRAWING, Rule
 from acceptance.parts.loose_limits import Looser
-from acceptance.reports.batch.wording import Table, Wording
+from acceptance.reports.batch.wording import Section, Wording
 from acceptance.verdicts.checks import Check, clause_text
-from acceptance.verdicts.gears import Gear
 from acceptance.verdicts.outcomes import FAIL, PASS_BY_ALLOWANCE, REJECTED
 from schemas.characteristics import symbol_of
 
-# The first page takes the longest of these for which it has room.
+# The details are cut to each of these lengths. The first page takes the longest that fits.
 _LENGTHS = (420, 200, 70, 0)
 
-Found = tuple[int, list[str]]  # the count, and what to say of it
+
+class _Cases(NamedTuple):
+    """The cases of one kind of exception."""
+
+    number: int
+    details: list[str]
+
+    @staticmethod
+    def of(details: Iterable[str]) -> "_Cases":
+        """Count one case for each detail."""
+        listed = list(details)
+        return _Cases(len(listed), listed)
+
+    @staticmethod
+    def distinct(details: Iterable[str]) -> "_Cases":
+        """Count one case for each detail that is not a repeat."""
+        return _Cases.of(dict.fromkeys(details))
+
+    def text(self, longest: int | None) -> str:
+        """Put the details on one line, and cut it off after `longest` characters."""
+        on_one_line = [" ".join(detail.split()) for detail in self.details]
+        text = "; ".join(detail.removesuffix(".") for detail in on_one_line)
+        if longest is None or len(text) <= longest:
+            return text
+        return f"{text[:longest]}…"
 
 
 class Exceptions(Wording):
+    """Finds a batch's exceptions, and words them."""
+
     def on_first_page(self) -> dict[str, Any]:
-        found = self._found
-        absent = ", ".join(self.say(f"no_{name}") for name in found if not found[name][0])
+        """Give ever shorter versions of the exceptions' rows, and say which kinds there are not."""
+        absent = [
+            self.say(f"no_{kind}") for kind, cases in self._by_kind.items() if not cases.number
+        ]
         return {
             "title": self.say("exceptions"),
             "versions": [self._rows(longest) for longest in _LENGTHS],
-            "absent": self.say("none_of", what=absent) if absent else "",
+            "absent": self.say("none_of", what=", ".join(absent)) if absent else "",
         }
 
-    def in_full(self) -> Table:
-        return self._table("exceptions_in_full", "exception:5 count which:12", self._rows(None))
+    def in_full(self) -> Section:
+        """List the exceptions with all their details."""
+        return self.section("exceptions_in_full", "exception:5 count which:12", self._rows(None))
 
     def _rows(self, longest: int | None) -> list[list[Any]]:
         return [
-            [self.say(f"has_{name}"), count, self._listed(items, longest)]
-            for name, (count, items) in self._found.items()
-            if count
+            [self.say(f"has_{kind}"), cases.number, cases.text(longest)]
+            for kind, cases in self._by_kind.items()
+            if cases.number
         ]
-
-    def _listed(self, items: list[str], longest: int | None) -> str:
-        text = "; ".join(" ".join(item.split()).removesuffix(".") for item in items)
-        return text if longest is None or len(text) <= longest else f"{text[:longest]}…"
 
     @cached_property
-    def _found(self) -> dict[str, Found]:
-        subject = self.subject
-        conceded = [
-            f"{each.serial or self.say('whole_batch')}: {each.reason}"
-            for each in subject.batch.dispositions
-            if each.decision == CONCESSION
-        ]
-        by_arrival = (each.serial for each in subject.attempts if each.rests_on_arrival)
-        always = {
+    def _by_kind(self) -> dict[str, _Cases]:
+        """The usual kinds, even with no cases, and those of the rare kinds that have any."""
+        usual = {
             "remeasured": self._remeasured(),
             "settled": self._settled(),
-            "allowances": self._gears(lambda c: c.decides and c.result == PASS_BY_ALLOWANCE),
-            "concessions": _counted(conceded),
-            "scrap": _counted([gear.serial for gear in subject.gears if gear.scrapped]),
-            "looser": _counted(list(dict.fromkeys(self._looser()))),
-            "partly_measured": _counted(list(self._partly_measured())),
+            "allowances": self._gears_with(_passes_by_allowance),
+            "concessions": self._concessions(),
+            "scrap": _Cases.of(gear.serial for gear in self.subject.gears if gear.scrapped),
+            "looser": self._looser_limits(),
+            "partly_measured": self._partly_measured(),
             "not_judged": self._not_judged(),
             "changed_plans": self._changed_plans(),
         }
         rare = {
-            "cleared_by_arrival": _counted(list(dict.fromkeys(by_arrival))),
-            "old_rules": _counted(list(subject.to_judge_again)),
-            "process_warnings": self._gears(lambda c: not c.decides and c.result == FAIL),
-            "part_warnings": _counted(list(dict.fromkeys(self._part_warnings()))),
-            "void": _counted(list(self._void())),
+            "cleared_by_arrival": self._cleared_by_arrival(),
+            "old_rules": _Cases.of(self.subject.to_judge_again),
+            "process_warnings": self._gears_with(_fails_but_only_warns),
+            "part_warnings": self._part_warnings(),
+            "void": self._void_uploads(),
         }
-        return always | {name: found for name, found in rare.items() if found[0]}
+        return usual | {kind: cases for kind, cases in rare.items() if cases.number}
 
-    def _void(self) -> Iterator[str]:
-        for each in self.subject.uploads:
-            name = each["upload"]
-            if each["replaced_by"]:
-                name = f"{name} ({self.say('replaced_by', upload=each['replaced_by']).lower()})"
-            if each["void_reason"]:
-                yield f"{name}: {each['void_reason']}"
+    def _gears_with(self, is_exception: Callable[[Check], bool]) -> _Cases:
+        gears = self.subject.gears
+        return _Cases.of(gear.serial for gear in gears if any(map(is_exception, gear.checks)))
 
-    def _gears(self, holds: Callable[[Check], bool]) -> Found:
-        return _counted([g.serial for g in self.subject.gears if any(map(holds, g.checks))])
+    def _remeasured(self) -> _Cases:
+        """Find the gears that failed a check, and passed it when they were measured again."""
+        details = []
+        for gear in self.subject.gears:
+            if gear.verdict == REJECTED and not gear.scrapped:
+                continue
+            attempts = max((check.attempts for check in gear.checks if check.has_failed), default=0)
+            if attempts:
+                details.append(f"{gear.serial} ({self.say('attempts.count', count=attempts)})")
+        return _Cases.of(details)
 
-    def _remeasured(self) -> Found:
-        def attempts(gear: Gear) -> int:
-            return max((check.attempts for check in gear.checks if check.has_failed), default=0)
+    def _settled(self) -> _Cases:
+        """Count the gears that an engineer settled, and list them under each reason."""
+        serials = set()
+        by_reason: dict[str, list[str]] = {}
+        for settlement in self.subject.settlements:
+            if settlement["lapsed"]:
+                continue
+            reason = f"{settlement['reason']} ({settlement['actor']})"
+            if settlement["gives_order"]:
+                reason += f", {self.say('order_only')}"
+            serials.add(settlement["serial"])
+            by_reason.setdefault(reason, []).append(settlement["serial"])
+        details = [
+            f"{reason}: {', '.join(dict.fromkeys(settled))}"
+            for reason, settled in by_reason.items()
+        ]
+        return _Cases(len(serials), details)
 
-        passed = (gear for gear in self.subject.gears if gear.verdict != REJECTED or gear.scrapped)
-        return _counted(
-            [
-                f"{gear.serial} ({self.say('attempts.count', count=count)})"
-                for gear in passed
-                if (count := attempts(gear))
-            ]
+    def _concessions(self) -> _Cases:
+        return _Cases.of(
+            f"{disposition.serial or self.say('whole_batch')}: {disposition.reason}"
+            for disposition in self.subject.batch.dispositions
+            if disposition.decision == CONCESSION
         )
 
-    def _settled(self) -> Found:
-        by_reason: dict[str, dict[str, None]] = {}
-        for each in self.subject.settlements:
-            if each["lapsed"]:
-                continue
-            why = f"{each['reason']} ({each['actor']})"
-            if each["gives_order"]:
-                why = f"{why}, {self.say('order_only')}"
-            by_reason.setdefault(why, {})[each["serial"]] = None
-        serials = {serial for own in by_reason.values() for serial in own}
-        return len(serials), [f"{reason}: {', '.join(own)}" for reason, own in by_reason.items()]
-
-    def _looser(self) -> Iterator[str]:
+    def _looser_limits(self) -> _Cases:
+        """Find the drawing's limits that are looser than the standard's, and who needed them."""
+        details = []
         for specification in self.subject.specifications:
             gears = [gear for gear in self.subject.gears if gear.revision == specification.revision]
-            for each in specification.looser:
-                yield self.say(
+            for looser in specification.looser:
+                standard_name = looser.tabled.clause.partition(",")[0]
+                detail = self.say(
                     "looser",
-                    what=symbol_of(each.limit.characteristic, self.lang),
-                    drawing=each.drawing,
-                    standard=each.standard,
-                    source=clause_text(each.tabled.clause.partition(",")[0], self.lang),
-                    count=sum(any(_needs(check, each) for check in gear.checks) for gear in gears),
+                    what=symbol_of(looser.limit.characteristic, self.lang),
+                    drawing=looser.drawing,
+                    standard=looser.standard,
+                    source=clause_text(standard_name, self.lang),
+                    count=sum(_needs_looser_limit(gear.checks, looser) for gear in gears),
                 )
+                details.append(detail)
+        return _Cases.distinct(details)
 
-    def _partly_measured(self) -> Iterator[str]:
-        due, measured = Counter[str](), Counter[str]()
-        drawn = {
-            each.revision: dict.fromkeys(
-                x.characteristic for x in each.limits if x.clause == DRAWING
-            )
-            for each in self.subject.specifications
-        }
+    def _partly_measured(self) -> _Cases:
+        """Find what the drawing limits, but was measured on only some gears or on none."""
+        drawn_by_revision = {}
+        for specification in self.subject.specifications:
+            drawn = [
+                limit.characteristic for limit in specification.limits if limit.clause == DRAWING
+            ]
+            drawn_by_revision[specification.revision] = list(dict.fromkeys(drawn))
+
+        gears_due: Counter[str] = Counter()
+        gears_measured: Counter[str] = Counter()
         for gear in self.subject.gears:
-            own = drawn.get(gear.revision, {}).keys()
-            due.update(own)
-            measured.update(own & {check.characteristic for check in gear.checks})
-        for key, gears in due.items():
-            if measured[key] < gears:
-                words = "measured_on_some" if measured[key] else "never_measured"
-                yield self.say(
-                    words, what=symbol_of(key, self.lang), count=measured[key], gears=gears
+            checked = {check.characteristic for check in gear.checks}
+            for key in drawn_by_revision.get(gear.revision, ()):
+                gears_due[key] += 1
+                if key in checked:
+                    gears_measured[key] += 1
+
+        details = []
+        for key, due in gears_due.items():
+            count = gears_measured[key]
+            if count < due:
+                name = "measured_on_some" if count else "never_measured"
+                details.append(
+                    self.say(name, what=symbol_of(key, self.lang), count=count, gears=due)
                 )
+        return _Cases.of(details)
 
-    def _not_judged(self) -> Found:
-        values = Counter[str]()
-        for check in (check for gear in self.subject.gears for check in gear.checks):
-            if check.limit.rule is Rule.NONE:
-                values[symbol_of(check.characteristic, self.lang)] += check.teeth
-        return values.total(), [f"{name} ({count})" for name, count in values.items()]
+    def _not_judged(self) -> _Cases:
+        """Count the values that nothing limits, by characteristic."""
+        values: Counter[str] = Counter()
+        for gear in self.subject.gears:
+            for check in gear.checks:
+                if check.limit.rule is Rule.NONE:
+                    values[symbol_of(check.characteristic, self.lang)] += check.teeth
+        return _Cases(values.total(), [f"{name} ({count})" for name, count in values.items()])
 
-    def _changed_plans(self) -> Found:
+    def _changed_plans(self) -> _Cases:
+        """Find a plan that came after the first gears, plans since replaced, and resubmissions."""
         lot = self.subject.batch.lot
-        plans = [each.plan for each in lot.declarations]
-        said = [
-            self.say("earlier_plan", plan=earlier)
-            for earlier, later in pairwise(plans)
-            if earlier != later
-        ]
-        if plans and (gears := lot.declarations[0].gears):
-            said.insert(0, self.say("late_plan", gears=gears))
-        return _counted(
-            [*said, *(self.say("resubmitted", reason=r.reason) for r in lot.resubmissions)]
-        )
+        details = []
+        if lot.declarations and lot.declarations[0].gears:
+            details.append(self.say("late_plan", gears=lot.declarations[0].gears))
+        for earlier, later in pairwise(lot.declarations):
+            if earlier.plan != later.plan:
+                details.append(self.say("earlier_plan", plan=earlier.plan))
+        for resubmission in lot.resubmissions:
+            details.append(self.say("resubmitted", reason=resubmission.reason))
+        return _Cases.of(details)
 
-    def _part_warnings(self) -> Iterator[str]:
+    def _cleared_by_arrival(self) -> _Cases:
+        """Find the gears whose pass is known to follow a failure only by the order of upload."""
+        attempts = self.subject.attempts
+        return _Cases.distinct(attempt.serial for attempt in attempts if attempt.rests_on_arrival)
+
+    def _part_warnings(self) -> _Cases:
+        details = []
         for specification in self.subject.specifications:
             for problem in (*specification.absurd, *specification.warnings):
-                if problem.code != "parts.looser":
-                    yield problem.message(self.lang)
+                if problem.code != "parts.looser":  # those are a kind of their own
+                    details.append(problem.message(self.lang))
+        return _Cases.distinct(details)
+
+    def _void_uploads(self) -> _Cases:
+        details = []
+        for upload in self.subject.uploads:
+            if not upload["void_reason"]:
+                continue
+            name = str(upload["upload"])
+            if upload["replaced_by"]:
+                replaced = self.say("replaced_by", upload=upload["replaced_by"])
+                name += f" ({replaced.lower()})"
+            details.append(f"{name}: {upload['void_reason']}")
+        return _Cases.of(details)
 
 
-def _counted(items: list[str]) -> Found:
-    return len(items), items
+def _passes_by_allowance(check: Check) -> bool:
+    return check.decides and check.result == PASS_BY_ALLOWANCE
 
 
-def _needs(check: Check, looser: Looser) -> bool:
-    """Whether the check passes the drawing's limit, but is beyond the standard's on that side."""
-    if not check.passed or check.characteristic != looser.limit.characteristic:
-        return False
-    side, bound = looser.standard.name, looser.standard.amount
+def _fails_but_only_warns(check: Check) -> bool:
+    return not check.decides and check.result == FAIL
+
+
+def _needs_looser_limit(checks: Iterable[Check], looser: Looser) -> bool:
+    """Whether any check passes the drawing's limit, but would not pass the standard's."""
+    return any(
+        _is_beyond_standard(check, looser)
+        for check in checks
+        if check.passed and check.characteristic == looser.limit.characteristic
+    )
+
+
+def _is_beyond_standard(check: Check, looser: Looser) -> bool:
+    """Whether a check is beyond the standard's limit, on the side that the drawing loosens."""
+    side = looser.standard.name
+    bound = looser.standard.amount
     if side == "min":
         return check.scaled_worst < bound
     if side == "tooth_max":
         return abs(check.scaled_worst) > bound
-    is_mirrored = check.limit.max is not None and check.limit.min == -check.limit.max
-    return (abs(check.scaled_value) if is_mirrored else check.scaled_value) > bound
+    is_plus_or_minus = check.limit.max is not None and check.limit.min == -check.limit.max
+    value = abs(check.scaled_value) if is_plus_or_minus else check.scaled_value
+    return value > bound

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from acceptance.parts.limits import Limit
+from acceptance.reports.cells import Figure, as_figure, decimals_to_show
 from acceptance.verdicts.attempts import Attempt, first_of
 from acceptance.verdicts.checks import Check
 from acceptance.verdicts.gears import Gear
@@ -25,50 +26,82 @@ FEWEST_FOR_INDEX = 25
 
 @dataclass(frozen=True)
 class Measured:
-    """One characteristic on one flank, in one unit."""
+    """A batch's checks of one characteristic, on one flank and in one unit."""
 
-    by_gear: dict[int, Check]  # by the gear's position
-    firsts: dict[int, Check]  # likewise, of the gears that were measured again
+    by_gear: dict[int, Check]  # the check that counts, by its gear's position in the batch
+    first_attempts: dict[int, Check]  # likewise, of the gears that were measured again
 
     @cached_property
     def limits(self) -> list[Limit]:
-        """Several, if the gears are held to several revisions."""
-        return list({id(check.limit): check.limit for check in self.by_gear.values()}.values())
+        """The checks' limits. There are several if the gears are held to several revisions."""
+        by_identity = {id(check.limit): check.limit for check in self.by_gear.values()}
+        return list(by_identity.values())
+
+    @property
+    def first_limit(self) -> Limit:
+        """Any one of the limits, from which to take the characteristic, the flank and the unit."""
+        return self.limits[0]
 
     @cached_property
     def series(self) -> list[Check]:
         """The complete checks that have a number, in order of measuring."""
-        return _in_order(self.by_gear.values())
+        return _numeric_in_order(self.by_gear.values())
 
     @cached_property
     def values(self) -> Array:
+        """The value of each check of `series`."""
         return np.array([check.value for check in self.series], float)
 
     @cached_property
     def decimals(self) -> int:
-        """The fewest that show every value in full."""
-        numbers = np.array([c.value for c in self.by_gear.values() if c.limit.unit != WORD], float)
-        return next((n for n in range(8) if (abs(numbers.round(n) - numbers) < 1e-9).all()), 8)
+        """The fewest decimals that show every check's value in full."""
+        numbers = [check.value for check in self.by_gear.values() if check.limit.unit != WORD]
+        return decimals_to_show(np.array(numbers, float))
+
+    @property
+    def extremes(self) -> tuple[Figure | None, Figure | None]:
+        """The least and the most of `values`, if there are any."""
+        if not len(self.values):
+            return None, None
+        least = as_figure(self.values.min(), self.decimals)
+        most = as_figure(self.values.max(), self.decimals)
+        return least, most
 
     @property
     def failed(self) -> int:
+        """The number of gears that fail."""
         return sum(check.result == FAIL for check in self.by_gear.values())
 
     @property
     def decides(self) -> bool:
+        """Whether it is held to a deciding limit, and does not merely resemble one by name."""
         return any(limit.decides and not limit.resembles for limit in self.limits)
 
+    @property
+    def is_unconfirmed(self) -> bool:
+        """Whether any of its limits rests on a cell of a table that is unconfirmed."""
+        return any(limit.unconfirmed for limit in self.limits)
+
     def performance(self, terms: Mapping[str, Any]) -> "Capability | None":
-        """Of the first measurements, given enough values under one tolerance."""
-        (least, most), *others = {limit.bounds for limit in self.limits}
-        checks = (self.firsts.get(gear, check) for gear, check in self.by_gear.items())
-        values = np.array([check.value for check in _in_order(checks)], float)
-        sign = sign_of(self.limits[0].characteristic)
+        """Work out Ppk from each gear's first measurement, given enough under one tolerance.
+
+        `terms` are the arguments of `spc.capability` that the part fixes.
+        """
+        tolerances = {limit.bounds for limit in self.limits}
+        firsts = self.by_gear | self.first_attempts
+        values = np.array([check.value for check in _numeric_in_order(firsts.values())], float)
+        if len(tolerances) > 1 or len(values) < FEWEST_FOR_INDEX:
+            return None
+
+        [(least, most)] = tolerances
+        sign = sign_of(self.first_limit.characteristic)
         is_magnitude = sign is Sign.UNSIGNED or (sign is Sign.ABOUT_ZERO and least is None)
         zero_bounded = is_magnitude and bool((values >= 0).all())
-        least = None if zero_bounded and least is not None and least <= 0 else least
-        if others or least == most or len(values) < FEWEST_FOR_INDEX:
+        if zero_bounded and least is not None and least <= 0:
+            least = None  # no value can be under it, so it is no limit
+        if least == most:
             return None
+
         # Imported here because scipy would slow every command on batches by a third of a second.
         from spc.capability import capability
 
@@ -76,25 +109,27 @@ class Measured:
         return capability(values, lsl=least, usl=most, zero_bounded=zero_bounded, **terms)
 
 
-def _in_order(checks: Iterable[Check]) -> list[Check]:
-    numeric = (c for c in checks if c.result != INCOMPLETE and c.limit.unit != WORD)
-    return sorted(numeric, key=lambda check: check.measured_at)
-
-
 def by_characteristic(gears: Sequence[Gear], attempts: Iterable[Attempt] = ()) -> list[Measured]:
-    found: dict[tuple[tuple[int, str], str, str], dict[int, Check]] = defaultdict(dict)
+    """Gather the gears' checks by characteristic, flank and unit, in the order of display."""
+    groups: dict[tuple[tuple[int, str], str, str], dict[int, Check]] = defaultdict(dict)
     for position, gear in enumerate(gears):
         for check in gear.checks:
             limit = check.limit
-            found[display_order(limit.name), limit.flank, limit.unit][position] = check
-    first = first_of(attempts)
+            groups[display_order(limit.name), limit.flank, limit.unit][position] = check
 
-    def firsts(own: dict[int, Check]) -> dict[int, Check]:
-        keys = {
-            at: (gears[at].serial, c.limit.name, c.limit.flank)
-            for at, c in own.items()
-            if c.remeasured
-        }
-        return {at: first[key] for at, key in keys.items() if key in first}
+    first_checks = first_of(attempts)
+    characteristics = []
+    for group in sorted(groups):
+        first_attempts = {}
+        for position, check in groups[group].items():
+            if check.remeasured:
+                series = (gears[position].serial, check.limit.name, check.limit.flank)
+                if series in first_checks:
+                    first_attempts[position] = first_checks[series]
+        characteristics.append(Measured(groups[group], first_attempts))
+    return characteristics
 
-    return [Measured(found[key], firsts(found[key])) for key in sorted(found)]
+
+def _numeric_in_order(checks: Iterable[Check]) -> list[Check]:
+    numeric = (check for check in checks if check.result != INCOMPLETE and check.limit.unit != WORD)
+    return sorted(numeric, key=lambda check: check.measured_at)

@@ -1,123 +1,138 @@
 """The report's last sections: what was done to the batch, by whom, and from which files."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any
 
-from acceptance.reports.batch.wording import Table, Wording, mark
+from acceptance.reports.batch.wording import Section, Wording, mark
+from acceptance.reports.cells import time_text
 from schemas.characteristics import symbol_of
 from schemas.messages import say
 
 
 def upload_remarks(upload: Mapping[str, Any], lang: str) -> list[str]:
-    """Which upload it replaces, and why it no longer counts."""
-    said = []
+    """Say which upload this one replaces, and why it no longer counts, where either applies."""
+    remarks = []
     if upload["replaces"]:
-        said.append(say("report.replaces", lang, upload=upload["replaces"]))
+        remarks.append(say("report.replaces", lang, upload=upload["replaces"]))
     if reason := upload["void_reason"]:
-        name = "report.replaced_because" if upload["replaced_by"] else "report.void_because"
-        said.append(say(name, lang, upload=upload["replaced_by"], reason=reason))
-    return said
+        code = "report.replaced_because" if upload["replaced_by"] else "report.void_because"
+        remarks.append(say(code, lang, upload=upload["replaced_by"], reason=reason))
+    return remarks
 
 
 class Records(Wording):
-    def tables(self, measured_keys: set[str]) -> list[Table]:
-        """Sections that few batches have are left out when empty; the first page says so."""
+    """Words the batch's history."""
+
+    def sections(self, measured_keys: Collection[str]) -> list[Section]:
+        """List the sections. `measured_keys` are the characteristics that the batch has."""
+        # Few batches have these. They are left out when empty, and the first page says so.
         rare = [self._attempts(), self._settlements(), self._plans()]
         return [
             self._remarks(),
-            *(table for table in rare if table["rows"]),
+            *(section for section in rare if section["rows"]),
             self._dispositions(),
             self._interpretations(measured_keys),
             self._files(),
         ]
 
-    def _remarks(self) -> Table:
-        rows = [
-            [gear.serial, self.say(f"common.{gear.state}"), "\n".join(lines)]
-            for gear in self.subject.gears
-            if (lines := gear.remarks(self.lang))
-        ]
-        return self._table("remarks", "serial:2 verdict:2 reason:10", rows)
+    def _remarks(self) -> Section:
+        rows = []
+        for gear in self.subject.gears:
+            if remarks := gear.remarks(self.lang):
+                rows.append([gear.serial, self.say(f"common.{gear.state}"), "\n".join(remarks)])
+        return self.section("remarks", "serial:2 verdict:2 reason:10", rows)
 
-    def _attempts(self) -> Table:
+    def _attempts(self) -> Section:
         rows = [
             [
-                each.serial,
-                self._name(each.check.limit, brief=True),
-                each.number,
-                each.time_text(self.lang),
-                each.upload,
-                f"{mark(each.check)} {each.values_text(self.lang)}".strip(),
-                each.fate_text(self.lang),
+                attempt.serial,
+                self.name_of(attempt.check.limit, brief=True),
+                attempt.number,
+                attempt.time_text(self.lang),
+                attempt.upload,
+                f"{mark(attempt.check)} {attempt.values_text(self.lang)}".strip(),
+                attempt.fate_text(self.lang),
             ]
-            for each in self.subject.attempts
+            for attempt in self.subject.attempts
         ]
-        columns = "serial:3 characteristic:4 attempts.attempt measured:6 upload attempts.values:7"
-        return self._table("attempts.attempts", f"{columns} attempts.state:5", rows)
+        columns = (
+            "serial:3 characteristic:4 attempts.attempt measured:6 upload"
+            " attempts.values:7 attempts.state:5"
+        )
+        return self.section("attempts.attempts", columns, rows)
 
-    def _settlements(self) -> Table:
-        rows = [
-            [
-                each["serial"],
-                ", ".join(symbol_of(key, self.lang) for key in each["characteristics"]),
-                self._what_was_settled(each),
-                each["reason"] + f"\n{self.say('attempts.lapsed')}" * each["lapsed"],
-                self._signed(each["actor"], each["happened_at"]),
-            ]
-            for each in self.subject.settlements
-        ]
+    def _settlements(self) -> Section:
+        rows = []
+        for settlement in self.subject.settlements:
+            symbols = ", ".join(symbol_of(key, self.lang) for key in settlement["characteristics"])
+            reason = settlement["reason"]
+            if settlement["lapsed"]:
+                reason += "\n" + self.say("attempts.lapsed")
+            what = self._what_was_settled(settlement)
+            signed = self._signed(settlement["actor"], settlement["happened_at"])
+            rows.append([settlement["serial"], symbols, what, reason, signed])
         columns = "serial:2 characteristic:3 what_was_settled:5 reason:5 decided:3"
-        return self._table("settlements", columns, rows)
+        return self.section("settlements", columns, rows)
 
     def _what_was_settled(self, settlement: Mapping[str, Any]) -> str:
-        name = "settled_gear"
-        if settlement["gives_order"]:
-            name = "settled_as_history" if settlement["as_history"] else "settled_as_later"
+        if not settlement["gives_order"]:
+            name = "settled_gear"
+        elif settlement["as_history"]:
+            name = "settled_as_history"
+        else:
+            name = "settled_as_later"
         return self.say(name, upload=", ".join(map(str, settlement["uploads"])))
 
-    def _plans(self) -> Table:
+    def _plans(self) -> Section:
+        """List every plan and every resubmission, in order of time."""
         lot = self.subject.batch.lot
-        acts = [
-            (each.at, each.by, each.plan.text(self.lang), each.gears) for each in lot.declarations
-        ]
-        acts += [
-            (each.at, each.by, self.say("resubmitted", reason=each.reason), None)  # type: ignore[misc]
-            for each in lot.resubmissions
-        ]
-        rows = [
-            [what, gears, self._signed(by, at)]
-            for at, by, what, gears in sorted(acts, key=lambda act: act[0])
-        ]
-        return self._table("plans", "plan:9 gears_by_then decided:3", rows)
+        timed_rows: list[tuple[datetime, list[Any]]] = []
+        for declaration in lot.declarations:
+            plan = declaration.plan.text(self.lang)
+            signed = self._signed(declaration.by, declaration.at)
+            timed_rows.append((declaration.at, [plan, declaration.gears, signed]))
+        for resubmission in lot.resubmissions:
+            resubmitted = self.say("resubmitted", reason=resubmission.reason)
+            signed = self._signed(resubmission.by, resubmission.at)
+            timed_rows.append((resubmission.at, [resubmitted, None, signed]))
+        timed_rows.sort(key=lambda timed_row: timed_row[0])
+        return self.section(
+            "plans", "plan:9 gears_by_then decided:3", [row for _, row in timed_rows]
+        )
 
-    def _signed(self, by: str, at: datetime) -> str:
-        return f"{by}\n{self.say('time', at=at)}"
-
-    def _dispositions(self) -> Table:
+    def _dispositions(self) -> Section:
         rows = [
             [
-                each.serial or self.say("whole_batch"),
-                each.decision_text(self.lang),
-                each.reason,
-                self._signed(each.by, each.at),
+                disposition.serial or self.say("whole_batch"),
+                disposition.decision_text(self.lang),
+                disposition.reason,
+                self._signed(disposition.by, disposition.at),
             ]
-            for each in self.subject.batch.dispositions
+            for disposition in self.subject.batch.dispositions
         ]
-        return self._table("dispositions", "serial:2 decision:3 reason:7 decided:3", rows)
+        return self.section("dispositions", "serial:2 decision:3 reason:7 decided:3", rows)
 
-    def _interpretations(self, keys: set[str]) -> Table:
-        readings = (each.interpretations for each in self.subject.specifications)
-        used = dict.fromkeys(code for own in readings for key, code in own if key in keys)
-        return self._table("interpretations", "reading:1", [[self.say(code)] for code in used])
+    def _interpretations(self, measured_keys: Collection[str]) -> Section:
+        """Say how gearqa reads those open clauses that bear on what was measured."""
+        codes = []
+        for specification in self.subject.specifications:
+            codes += [code for key, code in specification.interpretations if key in measured_keys]
+        rows = [[self.say(code)] for code in dict.fromkeys(codes)]
+        return self.section("interpretations", "reading:1", rows)
 
-    def _files(self) -> Table:
+    def _files(self) -> Section:
         rows = []
         for upload in self.subject.uploads:
-            came = [self.say("time", at=upload["uploaded_at"]), upload["uploaded_by"]]
-            came += upload_remarks(upload, self.lang)
-            rows += [
-                [upload["upload"], f"{file['name']}\n{file['sha256']}", "\n".join(came)]
-                for file in upload["files"]
+            uploaded = [
+                time_text(upload["uploaded_at"], self.lang),
+                upload["uploaded_by"],
+                *upload_remarks(upload, self.lang),
             ]
-        return self._table("files", "upload file:3 uploaded:1", rows)
+            for file in upload["files"]:
+                name_and_hash = f"{file['name']}\n{file['sha256']}"
+                rows.append([upload["upload"], name_and_hash, "\n".join(uploaded)])
+        return self.section("files", "upload file:3 uploaded:1", rows)
+
+    def _signed(self, by: str, time: datetime) -> str:
+        return f"{by}\n{time_text(time, self.lang)}"

@@ -13,7 +13,9 @@ from acceptance.verdicts.gears import Gear
 
 @dataclass(frozen=True)
 class Subject:
-    plant: str
+    """A batch with its gears and their history, as the store had them at one moment."""
+
+    plant: str  # the plant's name, or empty
     batch: Batch
     gears: Sequence[Gear]
     specifications: Sequence[Specification]  # each revision that judged a gear

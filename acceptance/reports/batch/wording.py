@@ -1,88 +1,110 @@
-"""Names, limits, figures and tables, as every section of a report words them."""
+"""How every section of the report words a name, a limit, a value and a table."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from acceptance.parts.limits import Limit, Rule
 from acceptance.reports.batch.subject import Subject
+from acceptance.reports.cells import Figure, Name, as_figure
 from acceptance.verdicts.checks import Check, limits_text
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, PASS_BY_ALLOWANCE
 from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of
 from schemas.messages import say
 from schemas.units import format_number, scale, unit_label
 
-Table = dict[str, Any]
-
 _MARKS = {FAIL: "×", PASS_BY_ALLOWANCE: "*", INCOMPLETE: "?"}
 
 
-class Name(str):
-    """Begins with `symbol`, which print sets with a subscript."""
+class Section(TypedDict):
+    """A table of the report, under its title."""
 
-    symbol = ""
-
-
-class Figure(float):
-    """Print pads it to `decimals`, so that a column lines up."""
-
-    decimals = 0
+    title: str
+    headings: list[str]
+    # Each column's share of the spare width in a PDF. It is empty for a column of figures.
+    shares: list[str]
+    rows: list[list[Any]]
+    note: str
 
 
 class Wording:
+    """The base of the classes that word the report's sections, for one batch in one language."""
+
     def __init__(self, subject: Subject, lang: str) -> None:
-        self.subject, self.lang = subject, lang
+        self.subject = subject
+        self.lang = lang
 
     def say(self, name: str, /, **params: Any) -> str:
-        return say(name if "." in name else f"report.{name}", self.lang, **params)
+        """Word a message of `report.toml` by its name, or any other by its whole code."""
+        code = name if "." in name else f"report.{name}"
+        return say(code, self.lang, **params)
 
-    def _table(self, name: str, columns: str, rows: list[list[Any]], note: str = "") -> Table:
-        """A column is `name` if it holds figures, or else `name:share` of the spare width."""
-        named = [each.partition(":") for each in columns.split()]
-        return {
-            "title": self.say(name),
-            "headings": [self.say(heading) for heading, _, _ in named],
-            "shares": [share for _, _, share in named],
-            "rows": rows,
-            "note": note if rows else self.say("none"),
-        }
+    def section(self, title: str, columns: str, rows: list[list[Any]], note: str = "") -> Section:
+        """Make a section. If it has no rows, its note says so.
 
-    def _name(self, limit: Limit, brief: bool = False) -> Name:
-        key = limit.characteristic
-        words = (symbol_of if brief else label_of)(limit.name, self.lang)
-        flank = self.say(f"common.{limit.flank}") if limit.flank else ""
-        name = Name(", ".join(filter(None, [words, flank, unit_label(limit.unit, self.lang)])))
-        name.symbol = CHARACTERISTICS[key].symbol if key in CHARACTERISTICS else ""
+        `title` names a message. `columns` names one for each heading, with spaces between: `name`
+        for a column of figures, or `name:share` for one of text that takes a share of the width.
+        """
+        headings = []
+        shares = []
+        for column in columns.split():
+            name, _, share = column.partition(":")
+            headings.append(self.say(name))
+            shares.append(share)
+        return Section(
+            title=self.say(title),
+            headings=headings,
+            shares=shares,
+            rows=rows,
+            note=note if rows else self.say("none"),
+        )
+
+    def name_of(self, limit: Limit, brief: bool = False) -> Name:
+        """Name a limit's characteristic, flank and unit; if `brief`, the first by symbol alone."""
+        words = [symbol_of(limit.name, self.lang) if brief else label_of(limit.name, self.lang)]
+        if limit.flank:
+            words.append(self.say(f"common.{limit.flank}"))
+        words.append(unit_label(limit.unit, self.lang))
+
+        name = Name(", ".join(filter(None, words)))
+        if limit.characteristic in CHARACTERISTICS:
+            name.symbol = CHARACTERISTICS[limit.characteristic].symbol
         return name
 
-    def _bounds(self, limit: Limit) -> str:
+    def bounds_text(self, limit: Limit) -> str:
+        """Word a limit's least and most, and whether they hold for the mean."""
         bounds = limits_text(limit, self.lang)
         return self.say("of_mean", limit=bounds) if limit.rule is Rule.AVERAGED else bounds
 
-    def _limit(self, limit: Limit) -> str:
-        """With all else that the rule asks."""
+    def limit_text(self, limit: Limit) -> str:
+        """Word a limit's bounds, and all else that its rule asks."""
+        spread = "spread_with_excess" if limit.rule is Rule.AVERAGED else "spread_max"
+        amounts = {
+            "tooth_max": limit.tooth_max,
+            spread: limit.spread_max,
+            "uncertainty": limit.uncertainty,
+        }
+        terms = [self.bounds_text(limit)]
+        for name, scaled in amounts.items():
+            if scaled:
+                amount = format_number(scaled / scale(limit.unit), self.lang)
+                terms.append(self.say(name, amount=amount))
+        if limit.least_teeth > 1:
+            terms.append(self.say("least_teeth", count=limit.least_teeth))
+        if limit.unconfirmed:
+            terms.append(self.say("unconfirmed"))
+        return "; ".join(terms)
 
-        def amount(scaled: int) -> str:
-            return format_number(scaled / scale(limit.unit), self.lang)
-
-        terms = [self._bounds(limit)]
-        for name in ("tooth_max", "spread_max", "uncertainty"):
-            if scaled := getattr(limit, name):
-                if name == "spread_max" and limit.rule is Rule.AVERAGED:
-                    name = "spread_with_excess"
-                terms.append(self.say(name, amount=amount(scaled)))
-        terms += [self.say("least_teeth", count=limit.least_teeth)] * (limit.least_teeth > 1)
-        return "; ".join(terms + [self.say("unconfirmed")] * limit.unconfirmed)
-
-    def _value(self, check: Check, decimals: int) -> str | Figure:
+    def value_of(self, check: Check, decimals: int) -> str | Figure:
+        """Give a check's value as a cell: a figure, or the word for a defect."""
         value = check.value
-        return check.value_text(self.lang) if isinstance(value, str) else as_figure(value, decimals)
-
-
-def as_figure(number: float, decimals: int) -> Figure:
-    figure = Figure(round(number, decimals) if decimals else number)
-    figure.decimals = decimals
-    return figure
+        if isinstance(value, str):
+            return check.value_text(self.lang)
+        return as_figure(value, decimals)
 
 
 def mark(check: Check) -> str:
-    warns = check.result == FAIL and not check.decides
-    return ("!" if warns else _MARKS.get(check.result, "")) + "†" * check.marginal
+    """Give the marks that stand beside a check's value. A plain pass has none."""
+    only_warns = check.result == FAIL and not check.decides
+    marks = "!" if only_warns else _MARKS.get(check.result, "")
+    if check.marginal:
+        marks += "†"
+    return marks

@@ -1,0 +1,191 @@
+"""The middle of the report: the limits, the statistics, the charts and every gear's values."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from acceptance.reports.batch.measured import FEWEST_FOR_INDEX, Measured
+from acceptance.reports.batch.subject import Subject
+from acceptance.reports.batch.wording import Section, Wording, mark
+from acceptance.reports.cells import as_figure
+from acceptance.verdicts.checks import clause_text
+from acceptance.verdicts.gears import Gear
+from acceptance.verdicts.outcomes import ACCEPTED, FAIL, SCRAPPED, VERDICTS
+from schemas.characteristics import NO_FLANK
+
+
+class Results(Wording):
+    """Words what was measured, and what it was held to."""
+
+    def __init__(self, subject: Subject, lang: str, characteristics: Sequence[Measured]) -> None:
+        super().__init__(subject, lang)
+        self.characteristics = characteristics
+        revisions = {specification.revision for specification in subject.specifications}
+        self.mixes_revisions = len(revisions) > 1
+
+    def limits(self) -> Section:
+        """List every limit of the part, with the number of gears on which it was measured."""
+        gears_measured: Counter[tuple[int | None, str, str]] = Counter()
+        for gear in self.subject.gears:
+            for name, flank in _limits_measured_on(gear):
+                gears_measured[gear.revision, name, flank] += 1
+
+        rows: list[list[Any]] = []
+        for specification in self.subject.specifications:
+            for limit in specification.limits:
+                row: list[Any] = [
+                    self.name_of(limit),
+                    self.limit_text(limit),
+                    clause_text(limit.clause, self.lang),
+                    self.say("decides" if limit.decides else "warns"),
+                    gears_measured[specification.revision, limit.name, limit.flank],
+                ]
+                if self.mixes_revisions:
+                    row.append(specification.revision)
+                if row not in rows:  # one revision may be here under two editions of the rules
+                    rows.append(row)
+
+        columns = "characteristic:9 limit:6 clause:8 role:3 gears"
+        if self.mixes_revisions:
+            columns += " revision"
+        return self.section("limits", columns, rows, self._what_is_required())
+
+    def _what_is_required(self) -> str:
+        by_revision = []
+        for specification in self.subject.specifications:
+            texts = [requirement.text(self.lang) for requirement in specification.requirements]
+            by_revision.append("; ".join(texts))
+        return self.say("required", what=" / ".join(dict.fromkeys(by_revision)))
+
+    def statistics(self) -> Section:
+        """Give each characteristic's statistics, with any doubts about its Ppk as footnotes."""
+        footnotes: list[str] = []
+        rows = []
+        for measured in self.characteristics:
+            values = measured.values
+            if not len(values):
+                continue
+            # A mean gets one decimal more than the values have, unless they have three already.
+            decimals = measured.decimals + 1 if measured.decimals < 3 else measured.decimals
+            rows.append(
+                [
+                    self.name_of(measured.first_limit, brief=True),
+                    len(values),
+                    as_figure(values.mean(), decimals),
+                    as_figure(values.std(ddof=1), decimals) if len(values) > 1 else None,
+                    *measured.extremes,
+                    measured.failed,
+                    *self._ppk_cells(measured, footnotes),
+                ]
+            )
+
+        columns = "characteristic:1 gears mean deviation least most failed ppk ppk_low ppk_doubts"
+        note = self.say("statistics_note", fewest=FEWEST_FOR_INDEX)
+        for number, footnote in enumerate(footnotes, 1):
+            note += f"\n{number}: {footnote}"
+        return self.section("statistics", columns, rows, note)
+
+    def _ppk_cells(self, measured: Measured, footnotes: list[str]) -> list[Any]:
+        """Give Ppk, its lower bound, and the numbers of its footnotes. New footnotes are added."""
+        newest_part = self.subject.specifications[-1].definition
+        terms = newest_part.capability_terms(measured.first_limit.characteristic)
+        performance = measured.performance(terms)
+        if not (performance and performance.ppk):
+            return [None, None, None]
+
+        doubts = [doubt.message(self.lang) for doubt in performance.reservations]
+        for doubt in doubts:
+            if doubt not in footnotes:
+                footnotes.append(doubt)
+        numbers = [str(number) for number, text in enumerate(footnotes, 1) if text in doubts]
+        ppk = performance.ppk
+        return [as_figure(ppk.value, 2), as_figure(ppk.low, 2), ", ".join(numbers)]
+
+    def charts(self) -> list[dict[str, Any]]:
+        """Give the data for a chart of each characteristic that has numbers."""
+        return [
+            {
+                "title": self.name_of(measured.first_limit),
+                "values": measured.values.tolist(),
+                "failed": [check.result == FAIL for check in measured.series],
+                "limits": [check.limit.bounds for check in measured.series],
+            }
+            for measured in self.characteristics
+            if measured.series
+        ]
+
+    def values(self) -> dict[str, Any]:
+        """Tabulate one value for each gear and characteristic.
+
+        `keys` are the headings of the first columns, and `gears` has their cells. `headings` are
+        those of the other columns, and `cells` has a value and its marks for each.
+        """
+        keys = [self.say("serial"), self.say("verdict")]
+        if self.mixes_revisions:
+            keys.append(self.say("revision"))
+        states = {state: self.say(f"common.{state}") for state in (*VERDICTS, SCRAPPED)}
+
+        key_cells = []
+        value_cells = []
+        for position, gear in enumerate(self.subject.gears):
+            row: list[Any] = [gear.serial, states[gear.state]]
+            if self.mixes_revisions:
+                row.append(gear.revision)
+            key_cells.append(row)
+            value_cells.append(
+                [self._marked(measured, position) for measured in self.characteristics]
+            )
+
+        return {
+            "title": self.say("values"),
+            "note": self.say("values_legend"),
+            "keys": keys,
+            "headings": [
+                self.name_of(measured.first_limit, brief=True) for measured in self.characteristics
+            ],
+            "gears": key_cells,
+            "accepted": [gear.verdict == ACCEPTED for gear in self.subject.gears],
+            "cells": value_cells,
+        }
+
+    def _marked(self, measured: Measured, position: int) -> list[Any]:
+        """Give the value and the marks of the gear at this position."""
+        check = measured.by_gear.get(position)
+        if check is None:
+            return [None, ""]
+        return [self.value_of(check, measured.decimals), mark(check)]
+
+    def every_check(self) -> Section:
+        """List every check of every gear, with its limit and its reason."""
+        rows = []
+        for gear in self.subject.gears:
+            for check in gear.checks:
+                rows.append(
+                    [
+                        gear.serial,
+                        self.name_of(check.limit, brief=True),
+                        self.value_of(check, decimals=0),
+                        self.limit_text(check.limit),
+                        mark(check),
+                        check.explain(self.lang),
+                        clause_text(check.clause, self.lang),
+                        check.measured_at,
+                        check.machine,
+                        check.operator,
+                    ]
+                )
+        columns = "serial characteristic value limit mark reason clause measured machine operator"
+        return self.section("checks", columns, rows, self.say("values_legend"))
+
+
+def _limits_measured_on(gear: Gear) -> set[tuple[str, str]]:
+    """Give the name and the flank of each limit for which the gear has a check.
+
+    A check in one section, or on one flank, also counts for a limit that names none.
+    """
+    limits = set()
+    for check in gear.checks:
+        for name in (check.characteristic, check.limit.name):
+            limits.add((name, check.limit.flank))
+            limits.add((name, NO_FLANK))
+    return limits
