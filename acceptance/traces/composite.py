@@ -55,8 +55,9 @@ def largest_in_a_pitch(angles: Array, values: Array, teeth: int) -> Mark:
 
 def amplitudes(values: Array) -> Array:
     """Give the amplitude of each order, from order 0, in evenly spaced values of one turn."""
-    spectrum: Array = np.abs(np.fft.rfft(values - values.mean()))
-    return 2 * spectrum / len(values)
+    spectrum = np.fft.rfft(values - values.mean())
+    by_order: Array = 2 * np.abs(spectrum) / len(values)
+    return by_order
 
 
 def once_a_turn(values: Array) -> Mark:

@@ -42,7 +42,7 @@ def as_pdf(content: dict[str, Any], issued_at: datetime) -> bytes:
 def _chart(chart: dict[str, Any], lang: str) -> dict[str, Any]:
     """Describe a run chart and its histogram, with every value as a height from 0 to 1."""
     values = np.array(chart["values"])
-    limits = set()
+    limits: set[float] = set()
     for bounds in chart["limits"]:
         limits.update(side for side in bounds if side is not None)
     landmarks = [*sorted(limits), values.min(), values.max()]
