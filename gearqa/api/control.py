@@ -64,7 +64,9 @@ def freeze_baseline(
     store = Store(db)
     key = named_series(store, part, characteristic, flank)
     selection = Selection(
-        machine=machine, since=parse_time(since), until=parse_time(until, end_of_day=True)
+        station={"machine": machine},
+        since=parse_time(since),
+        until=parse_time(until, end_of_day=True),
     )
     return freezing.freeze_baseline(
         store,

@@ -99,8 +99,7 @@ def trend(
     """
     record = _stored_series(Store(db), part, characteristic, flank, present)
     selection = Selection(
-        machine=machine,
-        operator=operator,
+        station={"machine": machine, "operator": operator},
         since=parse_time(since),
         until=parse_time(until, end_of_day=True),
         last=last,
@@ -228,7 +227,7 @@ def capability_study(
     """
     record = _stored_series(Store(db), part, characteristic, flank, present)
     selection = Selection(
-        machine=machine,
+        station={"machine": machine},
         since=parse_time(since),
         until=parse_time(until, end_of_day=True),
         last=last,

@@ -5,9 +5,10 @@ import pandas as pd
 from acceptance.verdicts.attempts import first_sets
 from plant.look_up.judging import judge_stored
 from schemas.frames.points import Points
+from schemas.frames.readings import STATION_COLUMNS
 from storage.database import Connection
 
-_MEASUREMENT_COLUMNS = ["measured_at", "value", "reason", "machine", "operator"]
+_MEASUREMENT_COLUMNS = ["measured_at", "value", "reason", *STATION_COLUMNS]
 _POINT_KEY = ["point_id", "characteristic", "flank"]
 _GEAR_COLUMNS = ["part", "batch", "serial", "batch_id", "gear_id", "revision", "edition"]
 

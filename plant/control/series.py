@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,12 +92,17 @@ def _without_place(name: str) -> str:
 class Selection(NamedTuple):
     """Which points of a series to keep. Both ends of the time are included."""
 
-    machine: str | None = None
-    operator: str | None = None
+    # The wanted text for any of `STATION_COLUMNS`, such as the machine. None keeps all.
+    station: Mapping[str, str | None] = MappingProxyType({})
     since: datetime | None = None
     until: datetime | None = None
     last: int | None = None  # only the last so many of the points that the other fields keep
     batch: str | None = None
+
+    @property
+    def machine(self) -> str | None:
+        """The chosen machine, which also chooses the baseline."""
+        return self.station.get("machine")
 
 
 def parse_time(time: datetime | str | None, end_of_day: bool = False) -> datetime | None:
@@ -199,10 +205,9 @@ class Series:
         points = self.points
         is_kept = np.ones(len(points), bool)
         if self.key.characteristic != REJECTS:  # a batch has no one machine or operator
-            if selection.machine:
-                is_kept &= points.machine == selection.machine
-            if selection.operator:
-                is_kept &= points.operator == selection.operator
+            for column, wanted in selection.station.items():
+                if wanted:
+                    is_kept &= points[column] == wanted
         if selection.batch:
             is_kept &= points.batch == selection.batch
         if selection.since:

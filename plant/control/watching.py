@@ -126,7 +126,7 @@ def _review(
         batches = recent_batches(connection, context, key.part, earliest)
     of_all_machines = load_series(connection, key, batches)
     new_points = of_all_machines.points[of_all_machines.points.arrived == event_id]
-    of_machine = of_all_machines.select(Selection(machine=baseline.machine))
+    of_machine = of_all_machines.select(Selection(station={"machine": baseline.machine}))
     charted, waiting = _in_whole_subgroups(of_machine, baseline.subgroup_size)
 
     notes = _notes_of_other_machines(baseline, new_points, machines)

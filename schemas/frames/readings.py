@@ -117,8 +117,9 @@ class FileReadingModel(MeasurementModel):
 
     gear: Series[Integer] = pa.Field(ge=0, description="A position in the table of gears.")
     basis: Series[Category] = pa.Field(
+        required=False,
         description="What judging must know to convert the value, such as the nominal of a size. "
-        "Mostly empty; see `Basis`."
+        "Mostly empty; see `Basis`. Readings that have been converted no longer have this column.",
     )
 
 
@@ -127,9 +128,6 @@ class ReadingModel(FileReadingModel):
 
     measured_at: Series[Time] = pa.Field(
         description="When it was measured or, if its file does not say, when it was uploaded."
-    )
-    basis: Series[Category] = pa.Field(
-        required=False, description="As in a file's reading. It goes once the value is converted."
     )
     upload: Series[Integer] = pa.Field(
         gt=0, description="The upload that brought it. The numbers rise in the order of arrival."

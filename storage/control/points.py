@@ -8,6 +8,7 @@ from acceptance.parts.limits import Limit
 from acceptance.verdicts.outcomes import INCOMPLETE, Reason
 from schemas.columns import Array
 from schemas.frames.points import Points
+from schemas.frames.readings import STATION_COLUMNS
 from schemas.times import OF_UPLOAD
 from schemas.units import WORD
 from storage.frames import among, look_up, query, scalar
@@ -63,10 +64,11 @@ def load_points(connection: Connection, batches: Array, limits: dict[int, Limit]
 
 def load_batch_counts(connection: Connection, batches: Array) -> pd.DataFrame:
     """Load the counts of each batch that has a finished gear, for `as_reject_points`."""
+    no_station = ", ".join(f"'' AS {name}" for name in STATION_COLUMNS)
     return query(
         connection,
         f"""SELECT batch_id AS point_id, batch, '' AS serial, first_measured_at AS measured_at,
-                   accepted, incomplete, rejected, mended, '' AS machine, '' AS operator,
+                   accepted, incomplete, rejected, mended, {no_station},
                    event_id AS arrived
             FROM batches JOIN current_tallies USING (batch_id)
             WHERE {among("batch_id", batches)} AND accepted + rejected > 0

@@ -108,10 +108,11 @@ def _freeze(values: Values, query: Query, is_preview: bool) -> Baseline:
     series = record_of(query).series
     if not values["rules"]:
         raise refusal("pages.choose_a_rule")
+    selection = selection_of(series, query)
     return freeze_baseline(
         store(),
         series.key,
-        selection_of(series, query)._replace(operator=None),
+        selection._replace(station={"machine": selection.machine}),
         actor(values),
         chart=values["chart"],
         subgroup_size=integer_in(values, "size", t("subgroup_size")),

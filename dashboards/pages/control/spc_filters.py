@@ -8,6 +8,7 @@ from plant.control.series import REJECTS, Series, SeriesKey
 from plant.control.trends import Trend
 from schemas.characteristics import label_of
 from schemas.distributions import DISTRIBUTIONS
+from schemas.frames.readings import STATION_COLUMNS
 from spc.scheme import KINDS
 
 
@@ -25,7 +26,7 @@ def spc_filters(
         choice_filter("values", t("papers.measurements"), measurements, shown_measurements),
     ]
     if series.key.characteristic != REJECTS:
-        for name in ("batch", "machine", "operator"):
+        for name in ("batch", *STATION_COLUMNS):
             choices = names_in(series, name)
             fields.append(choice_filter(name, t(name), choices, query.get(name), optional=True))
         fields += _chart_filters(query, trend)

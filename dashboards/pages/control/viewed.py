@@ -5,6 +5,7 @@ from dashboards.toolkit.forms import integer_in
 from dashboards.toolkit.registry import Query
 from plant.control.series import REJECTS, Selection, Series, SeriesKey, parse_time
 from plant.control.trends import SeriesRecord, Trend, list_series, series_record, study_series
+from schemas.frames.readings import STATION_COLUMNS
 from schemas.problems import refusal
 from spc.scheme import KINDS
 
@@ -47,8 +48,7 @@ def selection_of(series: Series, query: Query) -> Selection:
     until = parse_time(query.get("until"), end_of_day=True)
     last = integer_in(query, "last", t("last_points"))
     return Selection(
-        machine=known_name("machine"),
-        operator=known_name("operator"),
+        station={column: known_name(column) for column in STATION_COLUMNS},
         since=since,
         until=until,
         last=None if last is None else abs(last),

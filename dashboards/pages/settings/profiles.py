@@ -20,7 +20,7 @@ from plant.control.series import SeriesKey
 from plant.setup.profiles import list_profiles, remove_profile, save_profile
 from schemas.characteristics import with_section
 from schemas.definitions import validate
-from schemas.frames.readings import LONG_COLUMNS
+from schemas.frames.readings import GIVEN_COLUMNS, LONG_COLUMNS
 from schemas.messages import catalogue
 from schemas.problems import refusal
 from schemas.spelling import parse_label
@@ -28,7 +28,7 @@ from schemas.units import canonical_unit, unit_label
 
 _EDIT = Form("profile")
 _REMOVE = Form("remove-profile")
-_CONSTANTS = ("part", "batch", "machine", "operator")
+_CONSTANTS = [name for name in GIVEN_COLUMNS if name != "serial"]
 # `profile_keys` leaves these out where their boxes are empty, so the old values must not stay.
 _KEYS_OF_PROFILE_BOXES = ("batch_by", "shifts", "unique_serials", "points_a_turn")
 
