@@ -61,7 +61,9 @@ def refuses(code: str, column: str, params: Params = _no_params) -> Callable[[Te
         def holds(model: type, frame: pd.DataFrame) -> bool:
             return rule.holds(frame)
 
-        check: Any = pa.dataframe_check(name=rule.name, description=broken.__doc__)(holds)
+        # pandera would keep an argument `name` only for the first model that inherits the check.
+        holds.__name__ = rule.name
+        check: Any = pa.dataframe_check(description=broken.__doc__)(holds)
         check.rule = rule
         return check
 
