@@ -12,7 +12,7 @@ from acceptance.standards.interface import Standard
 from acceptance.verdicts.achieved import coarsest
 from acceptance.verdicts.gears import Gear
 from schemas.characteristics import display_order
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 from schemas.problems import InputError, Problem
 
 

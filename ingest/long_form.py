@@ -6,8 +6,8 @@ import pandas as pd
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Array, is_text, map_text, per_text, where_text
 from schemas.frames.gears import Gears
-from schemas.frames.placeholders import with_marked_names
 from schemas.frames.readings import GEAR_KEY, LATER_COLUMNS, LONG_COLUMNS, FileReadings
+from schemas.placeholders.columns import with_marked_names
 from schemas.units import WORD, scale
 
 

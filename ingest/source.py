@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ingest.text.encodings import decode, is_whole_text
-from schemas.definitions import read_bytes
+from schemas.definitions.toml_files import read_bytes
 from schemas.problems import InputError, Problem, refusal
 
 MOST_BYTES = 2000 * 2**20

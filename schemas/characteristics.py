@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
-from schemas.marked_names import unmarked
+from schemas.placeholders.marked_names import unmarked
 from schemas.units import MICROMETRE, PERCENT, WORD
 
 LEFT = "left"

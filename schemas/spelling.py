@@ -16,9 +16,9 @@ from schemas.characteristics import (
     is_per_flank,
     with_section,
 )
-from schemas.kinds import Kind
-from schemas.marked_names import parse_name
 from schemas.names import as_latin_capitals
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import parse_name
 from schemas.units import MICROMETRE, UNSTATED, dimension, known_unit
 
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘`´ʹ", "'"), **dict.fromkeys('″"”“„ʺ', "''")})

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, pdtrc
 
-from schemas.distributions import DISTRIBUTIONS as DISTRIBUTIONS
+from schemas.definitions.distributions import DISTRIBUTIONS as DISTRIBUTIONS
 from schemas.problems import Problem, refusal
 from spc.baseline import Parameters, estimate_individuals
 from spc.choice import TIED, plausible_fits

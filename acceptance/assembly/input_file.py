@@ -2,7 +2,7 @@
 
 from pydantic import ConfigDict
 
-from schemas.parts import Definition
+from schemas.definitions.parts import Definition
 
 
 class InputTable(Definition):

@@ -22,8 +22,8 @@ from acceptance.parts.specification import Specification
 from acceptance.verdicts.gears import Verdicts
 from schemas.columns import Array, Mask, Positions
 from schemas.frames.gears import GearsToJudge
-from schemas.frames.placeholders import values_only
 from schemas.frames.readings import Readings
+from schemas.placeholders.columns import values_only
 
 
 def judge(

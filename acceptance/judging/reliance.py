@@ -14,8 +14,8 @@ from acceptance.judging.judge import Judgement
 from acceptance.verdicts.outcomes import FAIL, Reason, has_result
 from schemas.characteristics import CHARACTERISTICS, DERIVED
 from schemas.columns import Mask, Positions
-from schemas.frames.placeholders import are_values, values_only
 from schemas.frames.readings import Readings
+from schemas.placeholders.columns import are_values, values_only
 from schemas.times import AHEAD
 
 _IN_FORCE = (Fate.COUNTS, Fate.STANDS)

@@ -9,7 +9,7 @@ from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.judging.trail import SETTLED_BY, Settlement
 from schemas.columns import Positions
-from schemas.frames.placeholders import with_marked_names
+from schemas.placeholders.columns import with_marked_names
 
 
 class Choice(NamedTuple):

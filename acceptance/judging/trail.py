@@ -10,8 +10,8 @@ import pandas as pd
 
 from acceptance.traces.trace import Trace
 from schemas.columns import Array, Mask, Positions, is_text
-from schemas.frames.placeholders import marked_names, with_marked_names
 from schemas.frames.readings import Readings
+from schemas.placeholders.columns import marked_names, with_marked_names
 
 
 class Arrival(NamedTuple):

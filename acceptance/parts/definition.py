@@ -10,8 +10,8 @@ from acceptance.parts.drawing import drawing_unit
 from acceptance.standards import STANDARDS, find_standard
 from acceptance.standards.interface import Norms
 from schemas.characteristics import CHARACTERISTICS, is_per_flank
-from schemas.definitions import validate
-from schemas.parts import DrawingLimit, Part
+from schemas.definitions.parts import DrawingLimit, Part
+from schemas.definitions.toml_files import validate
 from schemas.problems import Problem, refusal
 from schemas.spelling import parse_label
 from schemas.units import dimension

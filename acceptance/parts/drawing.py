@@ -17,7 +17,7 @@ from schemas.characteristics import (
     is_per_flank,
     sign_of,
 )
-from schemas.parts import DrawingLimit, Part
+from schemas.definitions.parts import DrawingLimit, Part
 from schemas.problems import Problem
 from schemas.spelling import plain_section
 from schemas.units import MICROMETRE, WORD, canonical_unit, dimension, to_scaled

@@ -15,9 +15,9 @@ from schemas.characteristics import (
     symbol_of,
     with_section,
 )
-from schemas.kinds import Kind
-from schemas.marked_names import parse_name
 from schemas.messages import say
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import parse_name
 from schemas.units import MICROMETRE, from_scaled
 
 DRAWING = "drawing"

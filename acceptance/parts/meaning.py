@@ -2,8 +2,8 @@
 
 from acceptance.parts.limits import Limit, Rule
 from schemas.characteristics import CHARACTERISTICS, Sign, sign_of, symbol_of, with_section
+from schemas.definitions.parts import DrawingLimit
 from schemas.messages import say
-from schemas.parts import DrawingLimit
 from schemas.units import PERCENT, format_number, scale, to_scaled, unit_label
 
 

@@ -7,7 +7,7 @@ from acceptance.parts.drawing import by_place
 from acceptance.parts.limits import Requirement, required
 from acceptance.standards.interface import Norms
 from schemas.characteristics import NO_FLANK
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 from schemas.problems import Problem
 
 

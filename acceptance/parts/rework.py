@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, DERIVED, SIZES, symbol_of
-from schemas.marked_names import looks_marked
 from schemas.messages import say
+from schemas.placeholders.marked_names import looks_marked
 from schemas.problems import refusal
 from schemas.spelling import feature_key, parse_label, plain_words
 

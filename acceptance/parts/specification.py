@@ -31,8 +31,8 @@ from schemas.characteristics import (
     sign_of,
     with_section,
 )
-from schemas.definitions import parse_toml
-from schemas.parts import Part
+from schemas.definitions.parts import Part
+from schemas.definitions.toml_files import parse_toml
 from schemas.problems import InputError, Problem, refusal
 from schemas.units import to_scaled
 

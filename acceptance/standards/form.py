@@ -10,8 +10,8 @@ from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from acceptance.standards import STANDARDS, find_standard
+from schemas.definitions.parts import Part
 from schemas.messages import CATALOGUES, catalogue
-from schemas.parts import Part
 from schemas.problems import refusal
 
 Kind = Literal["text", "number", "integer", "boolean", "choice", "several"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 from schemas.problems import Problem
 
 

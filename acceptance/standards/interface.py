@@ -6,7 +6,7 @@ from typing import Any
 
 from acceptance.parts.limits import Limit, Requirement
 from schemas.characteristics import NO_FLANK
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 from schemas.problems import Problem
 
 

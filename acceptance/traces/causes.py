@@ -21,8 +21,8 @@ from acceptance.traces.slopes import (
 from acceptance.traces.trace import COMPOSITE, HELIX, PROFILE, RUNOUT, Trace, roll_length
 from acceptance.verdicts.attempts import Attempt
 from schemas.characteristics import LEFT, NO_FLANK, RIGHT
+from schemas.definitions.parts import Part
 from schemas.messages import say
-from schemas.parts import Part
 from schemas.units import format_number
 
 _LEAST_ECCENTRICITY = 3.0  # µm

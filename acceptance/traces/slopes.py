@@ -14,7 +14,7 @@ from acceptance.parts.limits import DRAWING, Limit
 from acceptance.traces.composite import Mark
 from acceptance.verdicts.attempts import Attempt
 from schemas.columns import Array
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 from schemas.units import MICROMETRE, scale
 
 # To be worth a hint, a size must reach all three of these.

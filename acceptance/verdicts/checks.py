@@ -7,8 +7,8 @@ from typing import Any
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
 from schemas.characteristics import CONTACT_DEFECTS, label_of
-from schemas.kinds import Kind
 from schemas.messages import say
+from schemas.placeholders.kinds import Kind
 from schemas.units import WORD, format_number, scale, unit_label
 
 _RESTS_ON_ALLOWANCE = (

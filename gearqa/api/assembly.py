@@ -9,7 +9,7 @@ from gearqa.api.arguments import PathLike
 from gearqa.api.parts import parts
 from plant import Store
 from plant.predict import StoredPair, stored_pair
-from schemas.definitions import read_bytes
+from schemas.definitions.toml_files import read_bytes
 
 
 def backlash(

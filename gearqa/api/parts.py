@@ -7,7 +7,7 @@ from gearqa.api.arguments import PathLike, actor
 from plant import Store
 from plant.setup import parts as catalogue
 from plant.setup.parts import AddedPart
-from schemas.definitions import read_bytes
+from schemas.definitions.toml_files import read_bytes
 from schemas.problems import refusal
 
 

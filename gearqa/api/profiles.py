@@ -10,7 +10,7 @@ from ingest.profiles.profile import parse_profile
 from ingest.source import SourceFile
 from plant import Store
 from plant.setup.profiles import list_profiles, save_profile
-from schemas.definitions import read_bytes
+from schemas.definitions.toml_files import read_bytes
 
 
 def profiles(*, db: PathLike | None = None) -> dict[str, Profile]:

@@ -15,8 +15,8 @@ from ingest.raw import Feature, RawReadings
 from ingest.source import SourceFile
 from ingest.validation.typed_columns import parse_columns
 from schemas.characteristics import CHARACTERISTICS, LEFT, RIGHT, is_per_flank
-from schemas.frames.placeholders import with_marked_names
 from schemas.messages import say
+from schemas.placeholders.columns import with_marked_names
 from schemas.problems import InputError, tidy
 from schemas.spelling import parse_label
 from schemas.units import MICROMETRE, dimension, scale

@@ -11,9 +11,9 @@ from pydantic import Field
 from acceptance.parts.specification import Specification
 from ingest.options import ReadOptions
 from schemas.characteristics import CHARACTERISTICS
-from schemas.definitions import parse_toml, validate
+from schemas.definitions.parts import Count, Definition, Flank, Number
+from schemas.definitions.toml_files import parse_toml, validate
 from schemas.frames.readings import GIVEN_COLUMNS
-from schemas.parts import Count, Definition, Flank, Number
 from schemas.problems import InputError, refusal
 from schemas.spelling import Label, plain_section, split_unit
 from schemas.units import MICROMETRE

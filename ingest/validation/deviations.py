@@ -11,10 +11,10 @@ from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, Mask, codes, number_groups, per_text
-from schemas.frames.placeholders import name_codes
 from schemas.frames.plausible_readings import as_read
 from schemas.frames.rules import RowRule
-from schemas.kinds import Kind
+from schemas.placeholders.columns import name_codes
+from schemas.placeholders.kinds import Kind
 from schemas.units import MICROMETRE, dimension, from_scaled, scale, to_scaled
 
 # Limits are those of a size if they lie this many tolerances from zero, and above the least size.

@@ -14,7 +14,6 @@ from ingest.options import ReadOptions
 from ingest.raw import CURVE_TEETH, ORIGIN, RawReadings
 from ingest.validation.row_rules import Catalogue
 from ingest.validation.typed_columns import parse_columns
-from schemas.bases import Basis
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES, SIZES
 from schemas.columns import (
     Array,
@@ -28,9 +27,10 @@ from schemas.columns import (
     texts_of,
     where_text,
 )
+from schemas.frames.bases import Basis
 from schemas.frames.parsed_readings import ParsedReadings
-from schemas.frames.placeholders import NAME_COLUMNS, value_keys
 from schemas.frames.plausible_readings import looks_like_millimetres
+from schemas.placeholders.columns import NAME_COLUMNS, value_keys
 from schemas.problems import Problem
 from schemas.spelling import feature_key
 from schemas.units import MICROMETRE, UNSTATED, from_scaled, scale, to_scaled

@@ -6,8 +6,8 @@ from acceptance.judging.conversion.features import split_place
 from ingest.validation.row_rules import Catalogue
 from schemas.columns import categorical, codes, number_groups, texts_of
 from schemas.frames.parsed_readings import ParsedReadings
-from schemas.frames.placeholders import name_codes
-from schemas.kinds import Kind
+from schemas.placeholders.columns import name_codes
+from schemas.placeholders.kinds import Kind
 
 
 def with_named_places(frame: ParsedReadings, parts: Catalogue) -> ParsedReadings:

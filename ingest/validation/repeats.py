@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.columns import Mask, Positions, codes, number_groups, sort_key
-from schemas.frames.placeholders import name_codes
+from schemas.placeholders.columns import name_codes
 
 
 def find_twins(rows: pd.DataFrame) -> Positions:

@@ -13,8 +13,8 @@ from ingest.validation.given_names import is_only_signs
 from ingest.validation.letter_case import doubtful_symbols
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Mask, codes, number_groups, per_text
-from schemas.frames.placeholders import name_codes
 from schemas.frames.rules import RowRule
+from schemas.placeholders.columns import name_codes
 from schemas.problems import SHOWN_PER_KIND
 from schemas.spelling import parse_label
 from schemas.units import dimension

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ingest.raw import ExportMarks
 from schemas.columns import Mask, codes, number_groups
-from schemas.frames.placeholders import name_codes
+from schemas.placeholders.columns import name_codes
 from schemas.times import SECOND
 
 # The columns in which an export marks its readings.

@@ -23,7 +23,7 @@ from schemas.columns import (
     where_text,
 )
 from schemas.frames.parsed_readings import ParsedReadings
-from schemas.frames.placeholders import parse_marked_names
+from schemas.placeholders.columns import parse_marked_names
 from schemas.spelling import (
     Label,
     parse_defect,

@@ -19,8 +19,8 @@ from schemas.columns import (
     matching,
     where_text,
 )
-from schemas.frames.placeholders import as_placeholders, of_kind
-from schemas.kinds import Kind
+from schemas.placeholders.columns import as_placeholders, of_kind
+from schemas.placeholders.kinds import Kind
 from schemas.problems import Problem
 from schemas.spelling import VALUELESS_CELL, parse_label
 

@@ -30,9 +30,9 @@ from schemas.characteristics import (
 )
 from schemas.columns import Array, Mask, Positions
 from schemas.frames.points import Points
-from schemas.kinds import Kind
-from schemas.marked_names import parse_name
 from schemas.messages import say
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import parse_name
 from schemas.problems import refusal
 from schemas.spelling import feature_key, parse_label
 from schemas.units import dimension, scale

@@ -17,9 +17,9 @@ from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_ser
 from schemas.characteristics import SPAN, SPAN_AS_A_SIZE
 from schemas.columns import Mask, per_text
 from schemas.frames.gears import Gears
-from schemas.frames.placeholders import marked_names
 from schemas.frames.points import Points
 from schemas.frames.readings import FileReadings
+from schemas.placeholders.columns import marked_names
 from schemas.problems import Problem
 from schemas.spelling import feature_key
 from schemas.times import AHEAD

@@ -22,10 +22,10 @@ from ingest.validation.superseded import LEFT_OUT, out_of_place
 from plant.look_up.judging import without_undrawn_blanks
 from schemas.characteristics import DERIVED, split_section
 from schemas.columns import Array, Mask, Positions, concatenate, per_text
-from schemas.frames.placeholders import marked_names, value_keys
 from schemas.frames.readings import GEAR_KEY, Readings
-from schemas.kinds import Kind
-from schemas.marked_names import parse_name
+from schemas.placeholders.columns import marked_names, value_keys
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import parse_name
 from schemas.spelling import feature_key
 from schemas.times import AHEAD, DATE_ONLY, NO_OFFSET
 

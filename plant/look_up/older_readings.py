@@ -20,7 +20,6 @@ from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
 from ingest.validation.clean_file import CleanFile
 from plant.look_up.originals import load_original
-from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import (
     Mask,
@@ -32,10 +31,11 @@ from schemas.columns import (
     map_text,
     per_text,
 )
+from schemas.frames.bases import CONVERTED, Basis
 from schemas.frames.gears import StoredGears
-from schemas.frames.placeholders import NAME_COLUMNS, as_placeholders, of_kind, value_keys
 from schemas.frames.readings import FileReadings, Readings
-from schemas.kinds import Kind
+from schemas.placeholders.columns import NAME_COLUMNS, as_placeholders, of_kind, value_keys
+from schemas.placeholders.kinds import Kind
 from schemas.spelling import feature_key
 from schemas.units import UNSTATED
 from storage.database import Connection

@@ -16,8 +16,8 @@ from plant.upload.untimed_logs import continued_log, lines_written_again
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Mask, Positions, concatenate, per_text
 from schemas.frames.gears import GearsToJudge
-from schemas.frames.placeholders import marked_names, with_marked_names
 from schemas.frames.readings import FileReadings, Readings
+from schemas.placeholders.columns import marked_names, with_marked_names
 from schemas.spelling import is_unexplained
 from schemas.times import AHEAD, MISSING, NO_OFFSET, offset_minutes
 from storage.measurements.uploads import Replaced

@@ -8,9 +8,9 @@ from ingest.validation.clean_file import CleanFile, clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import list_profiles
 from schemas.characteristics import CHARACTERISTICS
-from schemas.frames.placeholders import NAME_COLUMNS, marked_names, with_marked_names
 from schemas.frames.readings import GEAR_KEY
-from schemas.marked_names import looks_marked
+from schemas.placeholders.columns import NAME_COLUMNS, marked_names, with_marked_names
+from schemas.placeholders.marked_names import looks_marked
 from schemas.problems import InputError
 from storage.database import Store
 

@@ -5,8 +5,8 @@ import pandas as pd
 from acceptance.judging.trail import Trail
 from ingest.validation.clean_file import CleanFile
 from schemas.columns import concatenate
-from schemas.frames.placeholders import NAME_COLUMNS
 from schemas.frames.readings import MEASUREMENT_COLUMNS, Readings
+from schemas.placeholders.columns import NAME_COLUMNS
 from schemas.times import DATE_ONLY, MISSING
 
 # A missing time was filled in on arrival, and values are scaled alike whatever their unit.

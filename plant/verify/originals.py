@@ -8,10 +8,10 @@ import pandas as pd
 from ingest.validation.clean_file import CleanFile
 from ingest.validation.look_alikes import as_known
 from plant.look_up.originals import load_original
-from schemas.bases import CONVERTED
+from schemas.frames.bases import CONVERTED
 from schemas.frames.gears import Gears
-from schemas.frames.placeholders import with_marked_names
 from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
+from schemas.placeholders.columns import with_marked_names
 from schemas.problems import SHOWN_PER_KIND, InputError, Problem
 from storage.database import Store
 from storage.measurements.readings import readings_by_name

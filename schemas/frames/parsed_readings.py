@@ -10,9 +10,9 @@ from pandera.typing import Series
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
 from schemas.columns import Mask, codes, is_text, texts_of
 from schemas.frames.gears import GearModel
-from schemas.frames.placeholders import value_keys
 from schemas.frames.readings import MeasurementModel
 from schemas.frames.rules import refuses
+from schemas.placeholders.columns import value_keys
 from schemas.units import dimension
 
 _EARLIEST = np.datetime64("1970-01-02")

@@ -10,9 +10,9 @@ from pandera.typing import Series
 
 from schemas.characteristics import CHARACTERISTICS, Characteristic, Sign, symbol_of
 from schemas.columns import Array, Mask, is_text, number_groups, per_text
-from schemas.frames.placeholders import name_codes, value_keys
 from schemas.frames.readings import MeasurementModel
 from schemas.frames.rules import refuses
+from schemas.placeholders.columns import name_codes, value_keys
 from schemas.units import MICROMETRE, PERCENT, WORD, from_scaled, scale, to_scaled, unit_label
 
 # Gear testers read to 0.1 µm, so finer digits on a tiny value suggest millimetres.

@@ -86,7 +86,7 @@ class MeasurementModel(pa.DataFrameModel):
     # What the program notes for itself.
     kind: Series[np.int8] = pa.Field(
         description="A `Kind`: whether it is a value, or only holds the place of one. "
-        "A placeholder is no value of its `characteristic`; see `schemas.frames.placeholders`."
+        "A placeholder is no value of its `characteristic`; see `schemas.placeholders.columns`."
     )
     cell: Series[Category] = pa.Field(
         description="For a formula with no result, its cell, such as `D3`. Otherwise empty."

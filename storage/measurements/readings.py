@@ -11,8 +11,8 @@ import pandas as pd
 
 from schemas.columns import Array
 from schemas.frames.gears import StoredGears
-from schemas.frames.placeholders import marked_names, parse_marked_names
 from schemas.frames.readings import FEATURE_COLUMNS, STATION_COLUMNS, Readings
+from schemas.placeholders.columns import marked_names, parse_marked_names
 from schemas.times import AHEAD, DATE_ONLY, MISSING, NO_OFFSET
 from storage.database import Connection
 from storage.frames import among, append, intern, look_up, query

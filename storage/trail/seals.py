@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from acceptance.verdicts.outcomes import VERDICTS
-from schemas.bases import CONVERTED
 from schemas.columns import Array, changes, number_groups, positions_among
+from schemas.frames.bases import CONVERTED
 from schemas.frames.readings import FEATURE_COLUMNS, LATER_COLUMNS, STATION_COLUMNS
 from storage.database import Connection
 from storage.frames import among, query

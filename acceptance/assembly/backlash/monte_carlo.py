@@ -11,7 +11,7 @@ from acceptance.assembly.backlash.chains import Term
 from acceptance.assembly.backlash.pair import MemberName
 from acceptance.assembly.input_file import InputTable
 from schemas.columns import Positions
-from schemas.definitions import validate
+from schemas.definitions.toml_files import validate
 from spc.noise import comparable
 
 Values = NDArray[np.float64]

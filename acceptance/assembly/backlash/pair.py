@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
 from acceptance.assembly.input_file import InputTable
-from schemas.definitions import Fault, parse_definition, validate
+from schemas.definitions.toml_files import Fault, parse_definition, validate
 from schemas.problems import Problem, refusal
 
 MemberName = Literal["pinion", "wheel", "housing"]

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from acceptance.assembly.input_file import InputTable
-from schemas.definitions import Fault, parse_definition
+from schemas.definitions.toml_files import Fault, parse_definition
 from schemas.problems import Problem
 from spc.noise import exceeds
 

@@ -13,7 +13,6 @@ from acceptance.judging.conversion.sizes import convert_sizes
 from acceptance.judging.trail import Trail
 from acceptance.parts.specification import Specification
 from acceptance.traces.curve import Curve
-from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES
 from schemas.columns import (
     Mask,
@@ -26,9 +25,10 @@ from schemas.columns import (
     texts_of,
     where_text,
 )
-from schemas.frames.placeholders import as_placeholders, of_kind, value_keys
+from schemas.frames.bases import CONVERTED, Basis
 from schemas.frames.readings import Readings
-from schemas.kinds import Kind
+from schemas.placeholders.columns import as_placeholders, of_kind, value_keys
+from schemas.placeholders.kinds import Kind
 from schemas.units import MICROMETRE, scale, to_scaled
 
 _LARGEST_DEVIATION = min(

@@ -10,8 +10,8 @@ from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Positions, categorical, codes, number_groups, per_text
-from schemas.frames.placeholders import are_values
-from schemas.kinds import MISFITS, Kind
+from schemas.placeholders.columns import are_values
+from schemas.placeholders.kinds import MISFITS, Kind
 from schemas.spelling import Label, feature_key, parse_label, plain_section
 from schemas.units import UNSTATED, dimension, scale
 

@@ -9,7 +9,6 @@ import pandas as pd
 from acceptance.judging.conversion.features import limit_named, match_features
 from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
-from schemas.bases import CONVERTED, Basis
 from schemas.characteristics import MEASURED_AS_SIZES, SIZES, SPAN, SPAN_AS_A_SIZE
 from schemas.columns import (
     Array,
@@ -21,7 +20,8 @@ from schemas.columns import (
     per_text,
     where_text,
 )
-from schemas.frames.placeholders import value_keys
+from schemas.frames.bases import CONVERTED, Basis
+from schemas.placeholders.columns import value_keys
 from schemas.spelling import feature_key
 from schemas.units import MICROMETRE, UNSTATED, to_scaled
 

@@ -14,9 +14,9 @@ from acceptance.traces.bands import best_place
 from acceptance.traces.trace import DECIMALS, Trace
 from schemas.characteristics import DERIVED, Characteristic
 from schemas.columns import Array, categorical, constant, is_text, sort_key
-from schemas.frames.placeholders import value_keys
 from schemas.frames.readings import Readings
-from schemas.kinds import Kind
+from schemas.placeholders.columns import value_keys
+from schemas.placeholders.kinds import Kind
 from schemas.units import MICROMETRE, to_scaled
 
 _OF_TEETH = {key for key, known in DERIVED.items() if known.statistic != "band"}

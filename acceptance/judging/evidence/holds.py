@@ -6,9 +6,9 @@ import numpy as np
 
 from acceptance.parts.specification import Specification
 from schemas.columns import Mask, Positions
-from schemas.frames.placeholders import as_placeholders, of_kind
 from schemas.frames.readings import Readings
-from schemas.kinds import MISFITS, Kind
+from schemas.placeholders.columns import as_placeholders, of_kind
+from schemas.placeholders.kinds import MISFITS, Kind
 
 _ANY_TEETH = np.iinfo(np.int16).max
 

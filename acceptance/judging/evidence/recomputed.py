@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from acceptance.judging.trail import Trail
-from schemas.frames.placeholders import NAME_COLUMNS
 from schemas.frames.readings import Readings
+from schemas.placeholders.columns import NAME_COLUMNS
 from schemas.times import MISSING
 
 RECOMPUTED_FORMAT = "klingelnberg_traces"

@@ -11,9 +11,9 @@ from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from schemas.characteristics import display_order
 from schemas.columns import Positions, codes, number_groups
-from schemas.frames.placeholders import marked_names
 from schemas.frames.readings import Readings
-from schemas.kinds import MISFITS, Kind
+from schemas.placeholders.columns import marked_names
+from schemas.placeholders.kinds import MISFITS, Kind
 from schemas.units import WORD, dimension
 
 

@@ -12,8 +12,8 @@ from acceptance.judging.history.order import Order, order_of
 from acceptance.judging.history.placeholders import filled_placeholders
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
-from schemas.frames.placeholders import of_kind
-from schemas.kinds import AWAITED
+from schemas.placeholders.columns import of_kind
+from schemas.placeholders.kinds import AWAITED
 
 
 class History(NamedTuple):

@@ -11,7 +11,7 @@ from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared
 from schemas.columns import Array, Mask, Positions
-from schemas.frames.placeholders import NAME_COLUMNS
+from schemas.placeholders.columns import NAME_COLUMNS
 from schemas.times import MISSING, OF_UPLOAD
 
 # Taken from the place of an upload that is settled as history, which puts it before all others.

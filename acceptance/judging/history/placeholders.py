@@ -8,8 +8,8 @@ from acceptance.judging.history.fates import NO_EVIDENCE, Fate, Outcome
 from acceptance.judging.history.order import Order
 from acceptance.judging.terms import Terms
 from schemas.columns import Mask, map_text
-from schemas.frames.placeholders import of_kind, values_only
-from schemas.kinds import AWAITED, Kind
+from schemas.placeholders.columns import of_kind, values_only
+from schemas.placeholders.kinds import AWAITED, Kind
 from schemas.spelling import feature_key
 from schemas.times import MISSING
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from acceptance.standards.geometry import missing_keys, out_of_range
-from schemas.parts import Count, Part, Positive, Shape
+from schemas.definitions.parts import Count, Part, Positive, Shape
 from schemas.problems import InputError, Problem
 
 NAME = "GOST 10242-81"

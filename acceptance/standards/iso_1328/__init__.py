@@ -11,7 +11,7 @@ from acceptance.standards.geometry import sizes_of
 from acceptance.standards.interface import GradedNorm, Standard
 from acceptance.standards.iso_1328.gears import REQUIRED, gear_norms
 from acceptance.standards.iso_1328.part import FLANK_1995, FLANK_2013, RADIAL, IsoPart, RadialPart
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 
 _GRADED_NORMS = (
     GradedNorm(

@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import StrictInt
 
 from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 from schemas.problems import InputError, Problem
 
 FLANK_2013 = "ISO 1328-1:2013"

@@ -20,7 +20,7 @@ from acceptance.standards.ost_37_001_038.assemblies import housing_norms, pair_n
 from acceptance.standards.ost_37_001_038.contact import PATTERN
 from acceptance.standards.ost_37_001_038.gears import gear_norms
 from acceptance.standards.ost_37_001_038.part import NAME, OstPart, check_scope
-from schemas.parts import Part
+from schemas.definitions.parts import Part
 
 _GRADED_NORMS = (
     GradedNorm(

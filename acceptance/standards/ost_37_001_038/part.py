@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field, StrictBool
 
 from acceptance.standards.geometry import missing_keys, out_of_range, reference_diameter
-from schemas.parts import Flank, Part, Positive, Shape
+from schemas.definitions.parts import Flank, Part, Positive, Shape
 from schemas.problems import InputError, Problem
 
 NAME = "OST 37.001.038-72"

@@ -9,7 +9,7 @@ from dashboards.toolkit.forms import number_in
 from dashboards.toolkit.registry import Query
 from plant.look_up.batches import list_batches
 from plant.predict import StoredPair, stored_pair
-from schemas.definitions import validate
+from schemas.definitions.toml_files import validate
 from schemas.problems import refusal
 
 MEMBERS = ("pinion", "wheel", "housing")

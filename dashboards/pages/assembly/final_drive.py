@@ -21,7 +21,7 @@ from dashboards.toolkit.widgets import (
     title,
 )
 from sample_measurements import FINAL_DRIVE
-from schemas.definitions import parse_toml
+from schemas.definitions.toml_files import parse_toml
 from schemas.problems import InputError
 
 _SHAFT_COLOURS = {"pinion": BLUE, "wheel": GREEN}

@@ -7,7 +7,7 @@ from dashboards.toolkit.registry import Content, Query
 from plant.control.series import REJECTS, Series, SeriesKey
 from plant.control.trends import Trend
 from schemas.characteristics import label_of
-from schemas.distributions import DISTRIBUTIONS
+from schemas.definitions.distributions import DISTRIBUTIONS
 from schemas.frames.readings import STATION_COLUMNS
 from spc.scheme import KINDS
 

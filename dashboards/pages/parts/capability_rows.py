@@ -11,7 +11,7 @@ from dashboards.toolkit.forms import Form, Values, number_in
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import folded, muted
 from schemas.characteristics import symbol_of
-from schemas.distributions import DISTRIBUTIONS
+from schemas.definitions.distributions import DISTRIBUTIONS
 from schemas.problems import refusal
 from schemas.spelling import parse_label
 

@@ -10,7 +10,7 @@ from acceptance.parts.notation import about_nominal, limit_notation, parse_limit
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Values, integer_in, number_in
 from schemas.characteristics import CHARACTERISTICS, symbol_of, with_section
-from schemas.parts import DrawingLimit
+from schemas.definitions.parts import DrawingLimit
 from schemas.problems import refusal
 from schemas.spelling import Label, parse_label, plain_section, split_unit
 from schemas.units import MICROMETRE, canonical_unit, scale, unit_label

@@ -19,7 +19,7 @@ from ingest.profiles.profile import IGNORE, Measured, Profile, serial_pattern
 from plant.control.series import SeriesKey
 from plant.setup.profiles import list_profiles, remove_profile, save_profile
 from schemas.characteristics import with_section
-from schemas.definitions import validate
+from schemas.definitions.toml_files import validate
 from schemas.frames.readings import GIVEN_COLUMNS, LONG_COLUMNS
 from schemas.messages import catalogue
 from schemas.problems import refusal

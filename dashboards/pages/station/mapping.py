@@ -37,7 +37,7 @@ from ingest.validation.clean_file import CleanFile, clean_file, general_features
 from plant.setup.parts import list_parts
 from plant.setup.profiles import save_profile
 from schemas.characteristics import CHARACTERISTICS, label_of, symbol_of, with_section
-from schemas.definitions import validate
+from schemas.definitions.toml_files import validate
 from schemas.frames.readings import GEAR_KEY, LONG_COLUMNS
 from schemas.problems import InputError
 from schemas.spelling import parse_label

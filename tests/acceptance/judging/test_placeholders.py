@@ -5,8 +5,8 @@ import pytest
 import gearqa
 from acceptance.comparison import compare
 from plant.look_up.judging import judge_stored
-from schemas.kinds import Kind
-from schemas.marked_names import Name, parse_name
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import Name, parse_name
 from storage.database import Store
 from storage.results.verdicts import load_gears
 from tests.support import check_of, check_text

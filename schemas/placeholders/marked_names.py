@@ -8,7 +8,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from schemas.kinds import Kind
+from schemas.placeholders.kinds import Kind
 
 _MARKS = {
     Kind.BLANK: "#blank? ",

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt
 
-from schemas.distributions import DistributionName
+from schemas.definitions.distributions import DistributionName
 
 _Entry = TypeVar("_Entry")
 

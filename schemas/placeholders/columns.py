@@ -19,8 +19,8 @@ from schemas.columns import (
     texts_of,
     where_text,
 )
-from schemas.kinds import VALUES, Kind
-from schemas.marked_names import Name, parse_name
+from schemas.placeholders.kinds import VALUES, Kind
+from schemas.placeholders.marked_names import Name, parse_name
 
 NAME_COLUMNS = ("characteristic", "kind", "cell")
 

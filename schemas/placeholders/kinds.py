@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class Kind(IntEnum):
-    """What a reading is. The store keeps it in the name; see `schemas.marked_names`."""
+    """What a reading is. The store keeps it in the name; see `marked_names`."""
 
     VALUE = 0  # a measured value of its characteristic
     UNEXPLAINED = 1  # a value from a column with no heading, named by its position, such as `#5`
