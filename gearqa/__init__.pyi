@@ -96,6 +96,7 @@ from .api.types import Limit as Limit
 from .api.types import Problem as Problem
 from .api.types import ReadOptions as ReadOptions
 from .api.types import Specification as Specification
+from .api.types import Standing as Standing
 from .api.types import Upload as Upload
 from .api.types import Verdicts as Verdicts
 from .api.types import __version__ as __version__

@@ -4,9 +4,18 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from acceptance.batches.batch import CONCESSION, DECISIONS, RELEASE, REWORK, Batch, Disposition
+from acceptance.batches.batch import Batch
+from acceptance.batches.dispositions import (
+    CONCESSION,
+    DECISIONS,
+    RELEASE,
+    RELEASES,
+    REWORK,
+    Disposition,
+)
 from acceptance.batches.lots import make_plan
 from acceptance.batches.sampling import Inspected, next_severity, should_stop
+from acceptance.batches.standing import Standing
 from acceptance.parts.rework import parse_touches
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.look_up.judging import judge_today
@@ -15,7 +24,8 @@ from storage.database import Connection, Store
 from storage.measurements.gears import last_gear_id, specifications_of
 from storage.measurements.history import save_rework
 from storage.measurements.names import as_stored
-from storage.results.batches import empty_batch, find_batch, load_batches, save_decision
+from storage.results.batches import empty_batch, find_batch, load_batches
+from storage.results.decisions import save_decision
 from storage.results.verdicts import load_gears, load_verdicts, save_judgement
 from storage.setup.catalogue import current_parts
 from storage.trail import audit
@@ -86,27 +96,48 @@ def dispose(
 ) -> Disposition:
     """Record a decision on a batch, or on one of its gears.
 
-    Releasing what was not accepted is recorded as a concession. A rework may name what it
-    `touches`, and the earlier passes of those characteristics then lapse.
+    Releasing what is accepted needs no reason. Releasing anything else is recorded as a
+    concession, and a batch's release names the gears that are `left_out`. A rework may name what
+    it `touches`, and the earlier passes of those characteristics then lapse.
     """
     if touches and decision != REWORK:
         raise refusal("batches.touches_need_rework")
     if decision not in DECISIONS:
         known = ", ".join(DECISIONS)
         raise refusal("batches.bad_choice", name="decision", given=decision, known=known)
-    reason = audit.require_reason(reason)
+    if decision != RELEASE:
+        audit.require_reason(reason)
     with store.writing() as connection:
         stored = find_batch(connection, part, batch)
         subject = _subject_of_decision(connection, stored, serial, batch_as_typed=batch)
-        if decision == RELEASE and subject["verdict"] != ACCEPTED:
-            decision = CONCESSION
-        detail = subject | {"decision": decision, "reason": reason}
+        detail = subject | _as_recorded(decision, reason.strip(), subject["verdict"])
         if touches:
             _save_rework(connection, stored, detail, touches, actor)
         else:
             save_decision(connection, actor, "disposition", stored, detail)
         dispositions = find_batch(connection, stored.part, stored.batch).dispositions
-        return next(saved for saved in dispositions if saved.serial == subject["serial"])
+        saved = next(saved for saved in dispositions if saved.serial == subject["serial"])
+        if saved.decision in RELEASES and saved.serial is None:
+            return replace(saved, left_out=_left_out(connection, stored))
+        return saved
+
+
+def _as_recorded(decision: str, reason: str, verdict: str) -> dict[str, Any]:
+    """Give a decision's part of its event. A release of what is not accepted is a concession."""
+    if decision == CONCESSION:
+        return {"decision": decision, "reason": reason, "as_it_is": True}
+    if decision == RELEASE and verdict != ACCEPTED:
+        if not reason:
+            raise refusal("batches.release_needs_reason")
+        decision = CONCESSION
+    return {"decision": decision, "reason": reason}
+
+
+def _left_out(connection: Connection, batch: Batch) -> dict[str, Standing]:
+    """Give the standing of each gear of a batch that may not ship, by serial."""
+    verdicts = load_verdicts(connection, batch.part, batch.batch)
+    standings = zip(verdicts.gear_table.serial, verdicts.standings, strict=True)
+    return {serial: standing for serial, standing in standings if not standing.may_ship}
 
 
 def _stored_or_new(connection: Connection, part: str | None, batch: str) -> Batch:

@@ -11,7 +11,8 @@ from acceptance.assembly import Pair, Pairing, pair_gears, predict_backlash, stu
 from acceptance.assembly.backlash.catalogued import with_parts
 from acceptance.assembly.backlash.measured import one_row_a_part
 from acceptance.assembly.backlash.pair import GEARS, MemberName
-from acceptance.batches.batch import CONCESSION, RELEASE, Batch
+from acceptance.batches.batch import Batch
+from acceptance.batches.dispositions import CONCESSION, RELEASE
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.look_up.judging import judge_stored

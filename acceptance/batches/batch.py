@@ -2,59 +2,17 @@
 
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from acceptance.batches.counts import Counts
+from acceptance.batches.dispositions import HOLD, RELEASES, REWORK, Disposition
 from acceptance.batches.lots import Declaration, Lot, Plan
-from acceptance.parts.rework import touches_text
+from acceptance.batches.shipping import batch_standing
+from acceptance.batches.standing import Standing
 from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED, SCRAPPED, apart_from_scrap
 from schemas.messages import say
 from schemas.problems import Problem
-
-RELEASE = "release"
-HOLD = "hold"
-REWORK = "rework"
-SCRAP = "scrap"
-CONCESSION = "concession"  # the release of what was not accepted
-DECISIONS = (RELEASE, HOLD, REWORK, SCRAP, CONCESSION)
-RELEASES = (RELEASE, CONCESSION)  # the decisions that let gears ship
-
-
-@dataclass(frozen=True)
-class Disposition:
-    """A person's decision on a batch, or on one of its gears.
-
-    It stands beside the computed verdict, and never replaces it.
-    """
-
-    serial: str | None  # None for the whole batch
-    decision: str
-    reason: str
-    by: str
-    at: datetime
-    outdated: bool  # a release whose gears have been judged again since
-    touches: tuple[str, ...] = ()  # of a rework: what must be measured again
-
-    def text(self, lang: str = "en", longest: int | None = None) -> str:
-        """Say what was decided, why, by whom and when.
-
-        With `longest`, the reason is on one line and cut to that many characters.
-        """
-        reason = self.reason
-        if longest is not None:
-            reason = " ".join(reason.split())
-        if longest and len(reason) > longest:
-            reason = f"{reason[:longest]}…"
-        time = say("report.time", lang, at=self.at)
-        return f"{self.decision_text(lang)}: {reason} ({self.by}, {time})"
-
-    def decision_text(self, lang: str = "en") -> str:
-        """Put the decision in words, with what a rework touches."""
-        decision = say(f"batches.{self.decision}", lang)
-        if not self.touches:
-            return decision
-        what = touches_text(self.touches, lang)
-        return say("batches.touching", lang, decision=decision, what=what)
 
 
 @dataclass(frozen=True)
@@ -173,9 +131,27 @@ class Batch:
         """The latest decision on the batch as a whole."""
         return next((decided for decided in self.dispositions if decided.serial is None), None)
 
+    @cached_property
+    def gear_dispositions(self) -> dict[str, Disposition]:
+        """The latest decision on each gear that has had one of its own, by serial."""
+        return {decided.serial: decided for decided in self.dispositions if decided.serial}
+
+    @property
+    def stopped_gears(self) -> list[Disposition]:
+        """The decisions by which single gears are held or in rework."""
+        decisions = self.gear_dispositions.values()
+        return [decided for decided in decisions if decided.decision in (HOLD, REWORK)]
+
+    @cached_property
+    def standing(self) -> Standing:
+        """Whether it may ship, and why."""
+        return batch_standing(self)
+
     @property
     def changed_after_release(self) -> bool:
         """Whether the batch, or one of its gears, has changed since it was released."""
+        if self.disposition and self.disposition.decision in RELEASES:
+            return self.disposition.outdated  # which any change of a gear would make it
         return any(disposition.outdated for disposition in self.dispositions)
 
     @property
@@ -192,10 +168,6 @@ class Batch:
         plans = [
             asdict(declared.plan) | {"by": declared.by, "at": _to_the_second(declared.at)}
             for declared in self.lot.declarations
-        ]
-        dispositions = [
-            vars(disposition) | {"at": _to_the_second(disposition.at)}
-            for disposition in self.dispositions
         ]
         last_measured_at = self.last_measured_at
         return {
@@ -214,8 +186,9 @@ class Batch:
             "plans": plans,
             "resubmissions": len(self.lot.resubmissions),
             "disposition": self.disposition.decision if self.disposition else None,
-            "dispositions": dispositions,
+            "dispositions": [disposition.to_dict() for disposition in self.dispositions],
             "changed_after_release": self.changed_after_release,
+            **self.standing.to_dict(lang),
         }
 
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from acceptance.batches.batch import RELEASES, Batch, Disposition
+from acceptance.batches.batch import Batch
 from acceptance.batches.counts import Counts, count_gears
+from acceptance.batches.dispositions import RELEASES, Disposition
 from acceptance.batches.lots import Declaration, Lot, NewSample, Plan, Resubmission
 from acceptance.batches.scrap import scrapped_by
+from schemas.frames.gears import JudgedGears
 
 Event = Mapping[str, Any]  # a row of the audit trail, with its `detail` parsed
 
@@ -56,6 +58,27 @@ def build_batch(record: BatchRecord) -> Batch:
         scrapped=scrap.gears,
         lot=lot,
     )
+
+
+def unstored_batches(gears: JudgedGears) -> list[Batch]:
+    """Make the batches that these gears would form in an empty store."""
+    batches = []
+    for (part, name), of_batch in gears.groupby(["part", "batch"], observed=True):
+        counts = count_gears(of_batch)
+        batch = Batch(
+            id=0,
+            event_id=0,
+            part=str(part),
+            batch=str(name),
+            accepted=counts.accepted,
+            incomplete=counts.incomplete,
+            rejected=counts.rejected,
+            first_pass=counts.first_pass,
+            first_measured_at=None,
+            last_measured_at=None,
+        )
+        batches.append(batch)
+    return batches
 
 
 def of_kind(events: Sequence[Event], *kinds: str) -> list[Event]:
@@ -122,23 +145,26 @@ def _latest_dispositions(record: BatchRecord) -> tuple[Disposition, ...]:
     replannings = of_kind(record.events, "plan", "resubmission")
     last_replanned = max((event["event_id"] for event in replannings), default=0)
     latest = {event["detail"]["gear_id"]: event for event in of_kind(record.events, "disposition")}
+    batch_changed = max(record.last_news.get(None, 0), last_replanned)
     dispositions = []
     for gear_id, event in latest.items():
-        last_changed = record.last_news.get(gear_id, 0)
-        if not gear_id:  # a new plan outdates the release of the batch, but not that of a gear
-            last_changed = max(last_changed, last_replanned)
-        dispositions.append(_disposition(event, last_changed))
+        # A new plan outdates the release of the batch, but not that of a gear.
+        last_changed = record.last_news.get(gear_id, 0) if gear_id else batch_changed
+        dispositions.append(_disposition(event, last_changed, batch_changed))
     return tuple(dispositions)
 
 
-def _disposition(event: Event, last_changed: int) -> Disposition:
+def _disposition(event: Event, last_changed: int, batch_changed: int) -> Disposition:
     detail = event["detail"]
+    is_release = detail["decision"] in RELEASES
     return Disposition(
         serial=detail["serial"],
         decision=detail["decision"],
         reason=detail["reason"],
         by=event["actor"],
         at=event["happened_at"],
-        outdated=detail["decision"] in RELEASES and last_changed > event["event_id"],
+        outdated=is_release and last_changed > event["event_id"],
         touches=tuple(detail.get("touches", ())),
+        as_it_is=detail.get("as_it_is", False),
+        batch_changed=is_release and batch_changed > event["event_id"],
     )

@@ -112,6 +112,11 @@ class Lot:
         return self.declarations[-1].plan if self.declarations else Plan()
 
     @property
+    def is_sampled(self) -> bool:
+        """Whether its present plan, or the earlier one that rejects it, takes a sample."""
+        return self.plan.is_sampled or (self.rejecting_plan or self.plan).is_sampled
+
+    @property
     def verdict(self) -> str:
         """The lot's verdict: accepted, incomplete or rejected."""
         if self.rejecting_plan:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.batches.batch import SCRAP
+from acceptance.batches.dispositions import SCRAP
 from schemas.columns import Mask
 
 _Subject = tuple[int, int | None]  # a batch's id, and a gear's or None for the whole batch

@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from acceptance.batches.batch import Batch
+from acceptance.batches.shipping import gear_standings
+from acceptance.batches.standing import Cause, Standing
 from acceptance.parts.limits import Limit, Requirement, requirements_from_json
 from acceptance.verdicts.achieved import Achieved, achieved
 from acceptance.verdicts.checks import Check, check_from
@@ -48,6 +51,7 @@ class Gear:
     measured_at: datetime | None
     revision: int | None
     scrapped: bool = False  # its verdict is then `rejected`, whatever its checks say
+    standing: Standing = Standing(Cause.AWAITS_RELEASE)  # noqa: RUF009 (it is frozen)
 
     @property
     def state(self) -> str:
@@ -137,6 +141,7 @@ class Gear:
             "scrapped": self.scrapped,
             "measured_at": self.measured_at and self.measured_at.isoformat(" "),
             "checks": [check.to_dict(lang) for check in self.checks],
+            **self.standing.to_dict(lang),
         }
 
 
@@ -152,6 +157,7 @@ class Verdicts:
     check_table: Checks
     limits: Sequence[Limit]
     warnings: tuple[Problem, ...] = ()
+    batches: Sequence[Batch] = ()  # those of the gears; without its batch, no gear may ship
 
     def __len__(self) -> int:
         return len(self.gear_table)
@@ -162,6 +168,7 @@ class Verdicts:
         sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
         parse_unmet = cache(requirements_from_json)
         gears = rows_of(self.gear_table)
+        standings = iter(self.standings)
         for row, size, scrapped in zip(gears, sizes, self.scrapped.tolist(), strict=True):
             yield Gear(
                 part=row.part,
@@ -174,6 +181,7 @@ class Verdicts:
                 measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
                 revision=row.revision or None,
                 scrapped=scrapped,
+                standing=next(standings),
             )
 
     def take(self, positions: Positions) -> "Verdicts":
@@ -181,7 +189,7 @@ class Verdicts:
         kept = np.unique(positions)
         checks = self.check_table[self.check_table.gear.isin(kept)]
         checks = checks.assign(gear=np.searchsorted(kept, checks.gear))
-        return Verdicts(self.gear_table.iloc[kept], checks, self.limits, self.warnings)
+        return replace(self, gear_table=self.gear_table.iloc[kept], check_table=checks)
 
     def with_scrap(self, scrapped: Mask) -> "Verdicts":
         """Reject the scrapped gears, so that no program which asks for `accepted` ships one."""
@@ -189,6 +197,11 @@ class Verdicts:
             return self
         verdict = self.gear_table.verdict.astype("str").mask(scrapped, REJECTED)
         return replace(self, gear_table=self.gear_table.assign(verdict=verdict, scrapped=scrapped))
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """Whether each gear may ship, and why."""
+        return gear_standings(self.gear_table.assign(scrapped=self.scrapped), self.batches)
 
     @property
     def scrapped(self) -> Mask:

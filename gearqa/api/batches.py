@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from acceptance.batches.batch import Batch
-from acceptance.batches.batch import Disposition as Disposition
+from acceptance.batches.dispositions import Disposition as Disposition
 from acceptance.batches.sampling import Sample as Sample
 from acceptance.batches.sampling import sample_for
 from gearqa.api.arguments import PathLike, actor, format_of, write_file
@@ -141,7 +141,7 @@ def resubmit(
 def dispose(
     batch: str,
     decision: str,
-    reason: str,
+    reason: str = "",
     *,
     part: str | None = None,
     serial: str | None = None,
@@ -151,12 +151,14 @@ def dispose(
 ) -> Disposition:
     """Record a person's decision on a batch, or on one gear of it.
 
-    Releasing what was not accepted is recorded as a concession.
+    Releasing what is not accepted is recorded as a concession. A batch's "release" lets only its
+    accepted gears ship, and its "concession" the rejected and incomplete ones too. The result's
+    `left_out` gives the standing of each gear that still may not ship, by serial.
 
     Args:
         batch: The batch's name.
         decision: "release", "hold", "rework", "scrap" or "concession".
-        reason: Why, for the audit trail.
+        reason: Why, for the audit trail. Releasing what is accepted needs none.
         part: Its part, where several have a batch of that name.
         serial: The gear, if the decision is not for the whole batch.
         touches: What a rework touches: characteristics, "teeth" or "all". Their earlier passes
@@ -165,7 +167,7 @@ def dispose(
         by: Your name, for the audit trail.
 
     Raises:
-        InputError: If the batch, the gear or the decision is unknown, the reason is empty, or
+        InputError: If the batch, the gear or the decision is unknown, a reason is lacking, or
             `touches` is given for anything but a rework.
 
     Example:

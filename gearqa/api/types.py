@@ -1,6 +1,7 @@
 """The classes that the functions take and return."""
 
 from acceptance.batches.batch import Batch
+from acceptance.batches.standing import Standing
 from acceptance.parts.limits import Limit
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.checks import Check
@@ -21,6 +22,7 @@ __all__ = [
     "Problem",
     "ReadOptions",
     "Specification",
+    "Standing",
     "Upload",
     "Verdicts",
     "__version__",

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from acceptance.batches.batch import RELEASES, Batch
+from acceptance.batches.batch import Batch
+from acceptance.batches.dispositions import RELEASES
 from acceptance.verdicts.outcomes import REJECTED, SCRAPPED
 from schemas.columns import rows_of
 from schemas.frames.gears import JudgedGears

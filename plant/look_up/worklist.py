@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acceptance.batches.batch import CONCESSION, RELEASE, SCRAP, Batch
+from acceptance.batches.batch import Batch
+from acceptance.batches.dispositions import CONCESSION, RELEASE, SCRAP
 from acceptance.parts.limits import Requirement, requirements_from_json
 from acceptance.verdicts.outcomes import INCOMPLETE
 from schemas.columns import rows_of

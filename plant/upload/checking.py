@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from acceptance.batches.building import unstored_batches
 from acceptance.verdicts.gears import Verdicts
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
@@ -33,6 +34,7 @@ def check_files(
     records = MemoryRecords(parts)
     uploads = _store_all(records, sources, files)
     verdicts = uploads[0].verdicts if len(uploads) == 1 else records.all_verdicts()
+    verdicts = replace(verdicts, batches=unstored_batches(verdicts.gear_table))
     return _with_warnings(verdicts, uploads)
 
 

@@ -32,8 +32,7 @@ from storage.measurements.kept_files import Original
 from storage.measurements.readings import save_readings
 from storage.measurements.traces import save_traces
 from storage.measurements.uploads import Replaced, UploadSummary
-from storage.results.scrap import scrapped
-from storage.results.verdicts import load_gears, load_verdicts, save_judgement
+from storage.results.verdicts import load_gears, load_verdicts, save_judgement, with_decisions
 from storage.trail import audit
 
 
@@ -121,7 +120,7 @@ class StoredRecords:
         save_judgement(self.connection, recalled.upload, verdicts, is_unchanged)
 
         alarms, chart_warnings = check_points(self.connection, recalled.upload, gears, news)
-        verdicts = verdicts.with_scrap(scrapped(self.connection, gears))
+        verdicts = with_decisions(self.connection, verdicts)
 
         warnings = []
         if scrapped_with_news := int((verdicts.scrapped & has_news).sum()):

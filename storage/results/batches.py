@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acceptance.batches.batch import RELEASES, SCRAP, Batch
+from acceptance.batches.batch import Batch
 from acceptance.batches.building import BatchRecord, Event, build_batch, of_kind
 from acceptance.batches.counts import Counts, count_gears
+from acceptance.batches.dispositions import RELEASES, SCRAP
+from schemas.columns import Array
 from schemas.problems import refusal
 from storage.database import Connection
-from storage.frames import among, intern, records
+from storage.frames import among, intern, query, records
+from storage.measurements.gears import current_verdicts
 from storage.measurements.names import as_stored
-from storage.results.verdicts import gears_in, tally
 from storage.trail import audit
 
 DECISIONS_OF_PEOPLE = ("plan", "resubmission", "disposition")
@@ -25,17 +27,23 @@ JUDGED_TALLIES = f"""(FROM tallies WHERE event_id NOT IN ({DECIDED})
 
 
 def load_batches(
-    connection: Connection, part: str | None = None, batch: str | None = None
+    connection: Connection,
+    part: str | None = None,
+    batch: str | None = None,
+    ids: Array | None = None,
 ) -> list[Batch]:
-    """Load the batches that have gears, in order of first arrival."""
+    """Load the batches that have gears, in order of first arrival; with `ids`, only those."""
+    chosen = "true" if ids is None else among("batch_id", ids)
     rows = records(
         connection,
         f"""FROM batches JOIN {JUDGED_TALLIES} USING (batch_id)
-            WHERE part = coalesce(?, part) AND batch = coalesce(?, batch)
+            WHERE part = coalesce(?, part) AND batch = coalesce(?, batch) AND {chosen}
             AND accepted + incomplete + rejected > 0 ORDER BY batch_id""",
         [part, batch],
     )
-    events = audit.load_events(connection, *DECISIONS_OF_PEOPLE, part=part, batch=batch)
+    events = audit.load_events(
+        connection, *DECISIONS_OF_PEOPLE, part=part, batch=batch, batch_ids=ids
+    )
     events_by_batch = defaultdict(list)
     for event in events:
         events_by_batch[event["detail"]["batch_id"]].append(event)
@@ -77,7 +85,7 @@ def find_batch(connection: Connection, part: str | None, batch: str) -> Batch:
 
 def batch_if_judged(connection: Connection, batch: Batch, judged: pd.DataFrame) -> Batch:
     """Give the batch as it would be, if some of its gears had the verdicts in `judged`."""
-    present = gears_in(connection, np.array([batch.id]))
+    present = _gear_verdicts(connection, np.array([batch.id]))
     others = present[~present.gear_id.isin(judged.gear_id)]
     columns = ["batch_id", "gear_id", "verdict", "remeasured", "has_failed"]
     tables = [table[columns].astype({"verdict": "str"}) for table in (others, judged)]
@@ -116,13 +124,11 @@ def empty_batch(connection: Connection, part: str, batch: str) -> Batch:
     )
 
 
-def save_decision(
-    connection: Connection, actor: str, kind: str, batch: Batch, detail: dict[str, Any]
-) -> None:
-    """Record one of the `DECISIONS_OF_PEOPLE`, with the batch's counts at that moment."""
-    names = {"batch_id": batch.id, "part": batch.part, "batch": batch.batch}
-    event_id = audit.record(connection, actor, kind, names | detail)
-    tally(connection, event_id, np.array([batch.id]))
+def _gear_verdicts(connection: Connection, batches: Array, chosen: str = "true") -> pd.DataFrame:
+    """Load what a batch's counts are made of. `chosen` is a further condition, in SQL."""
+    sql = f"""SELECT batch_id, gear_id, verdict, remeasured, has_failed
+              FROM {current_verdicts(batches)} WHERE {chosen}"""
+    return query(connection, sql)
 
 
 def _counts_of(tally_row: Mapping[str, Any]) -> Counts:
@@ -187,5 +193,5 @@ def _scrapped_or_resubmitted_gears(
         return {}
     batches = np.array([*whole_batches, *(scrap["batch_id"] for scrap in scraps)])
     chosen = f"(({among('gear_id', single_gears)}) OR ({among('batch_id', whole_batches)}))"
-    gears = gears_in(connection, batches, chosen=chosen)
+    gears = _gear_verdicts(connection, batches, chosen=chosen)
     return dict(iter(gears.groupby("batch_id")))

@@ -1,6 +1,7 @@
 """Checks and verdicts, in and out."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from storage.frames import among, append, intern, look_up, query, records
 from storage.measurements.gears import batch_ids, current_verdicts
 from storage.measurements.readings import station_ids
 from storage.measurements.uploads import NOT_VOID
+from storage.results.batches import load_batches
 from storage.results.scrap import scrapped
 from storage.trail import seals
 
@@ -128,7 +130,16 @@ def load_verdicts(
     `upload` keeps only the gears that it named.
     """
     gears = load_gears(connection, part, batch, serial, upload)
-    return with_checks(connection, gears).with_scrap(scrapped(connection, gears))
+    return with_decisions(connection, with_checks(connection, gears))
+
+
+def with_decisions(connection: Connection, verdicts: Verdicts) -> Verdicts:
+    """Give stored gears their batches, on which their standing rests, and mark the scrapped."""
+    gears = verdicts.gear_table
+    batches = load_batches(connection, ids=gears.batch_id.to_numpy())
+    if any(batch.scrapped for batch in batches):
+        verdicts = verdicts.with_scrap(scrapped(connection, gears))
+    return replace(verdicts, batches=batches)
 
 
 def with_checks(connection: Connection, gears: JudgedGears) -> Verdicts:
@@ -247,4 +258,4 @@ def verdicts_of(connection: Connection, named: pd.DataFrame) -> Verdicts:
     """Load the present verdicts of the gears whose `batch_id` and `gear_id` these are."""
     chosen = among("gear_id", named.gear_id.to_numpy())
     gears = gears_in(connection, named.batch_id.to_numpy(), chosen=chosen)
-    return with_checks(connection, gears).with_scrap(scrapped(connection, gears))
+    return with_decisions(connection, with_checks(connection, gears))

@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from schemas.problems import refusal
 from schemas.version import software_version
 from storage.database import Connection
-from storage.frames import records, scalar
+from storage.frames import among, records, scalar
 
 # A removed event's tally still counts, so that the gap is never filled.
 _LAST_EVENT = """SELECT greatest(
@@ -105,10 +105,11 @@ def load_events(
     batch: str | None = None,
     event_id: int | None = None,
     between: tuple[int, int] | None = None,
+    batch_ids: Iterable[int] | None = None,
 ) -> list[dict[str, Any]]:
     """Load the events of these kinds, or else all, oldest first and with their `detail` parsed.
 
-    `part` and `batch` are sought in the detail. `between` is a first and a last id.
+    `part`, `batch` and `batch_ids` are sought in the detail. `between` is a first and a last id.
     """
     first, last = between or (None, None)
     filters = {
@@ -121,6 +122,9 @@ def load_events(
     }
     conditions = {condition: value for condition, value in filters.items() if value is not None}
     where = " AND ".join(conditions) or "true"
+    if batch_ids is not None:
+        batch_id = "try_cast(try_cast(detail AS JSON) ->> 'batch_id' AS INTEGER)"
+        where += f" AND {among(batch_id, batch_ids)}"
     sql = f"FROM events WHERE {where} ORDER BY event_id"
     rows = records(connection, sql, list(conditions.values()))
     return [row | {"detail": json.loads(row["detail"])} for row in rows]

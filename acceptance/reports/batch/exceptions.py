@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from acceptance.batches.batch import CONCESSION
+from acceptance.batches.dispositions import CONCESSION
 from acceptance.parts.limits import DRAWING, Rule
 from acceptance.parts.loose_limits import Looser
 from acceptance.reports.batch.wording import Section, Wording

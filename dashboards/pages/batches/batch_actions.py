@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import html
 
-from acceptance.batches.batch import DECISIONS, Batch
+from acceptance.batches.batch import Batch
+from acceptance.batches.dispositions import DECISIONS
 from acceptance.batches.sampling import LEVELS, SEVERITIES, aqls
 from acceptance.parts.limits import Rule
 from acceptance.parts.rework import EVERYTHING, TEETH, touches_text
