@@ -3,18 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS
+from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, is_text, map_text, per_text, where_text
 from schemas.frames.gears import Gears
 from schemas.frames.readings import GEAR_KEY, LATER_COLUMNS, LONG_COLUMNS, FileReadings
 from schemas.placeholders.columns import with_marked_names
 from schemas.units import WORD, scale
+from schemas.words import WORDS
 
 
 def long_form(gears: Gears, readings: FileReadings) -> pd.DataFrame:
     """Make a table with one row a reading and one column an attribute.
 
-    `value` is a number, or the word of a pattern defect. A column that came after the first
+    `value` is a number, or a word such as `split` or `fail`. A column that came after the first
     format, such as `section`, is there only if a reading uses it.
     """
     readings = with_marked_names(readings)
@@ -42,8 +43,9 @@ def _usual_units(readings: pd.DataFrame) -> pd.Categorical:
 
 def _unscaled(scaled: Array, unit: pd.Categorical) -> Array:
     values: Array = scaled / per_text(unit, scale, float)
-    is_word = is_text(unit, WORD)
-    if is_word.any():
-        values = values.astype(object)
-        values[is_word] = np.array(CONTACT_DEFECTS, object)[scaled[is_word]]
+    for worded_unit, words in WORDS.items():
+        is_word = is_text(unit, worded_unit)
+        if is_word.any():
+            values = values.astype(object)
+            values[is_word] = np.array(words, object)[scaled[is_word]]
     return values

@@ -12,10 +12,11 @@ MICROMETRE = "um"
 PERCENT = "%"
 DEGREE = "deg"
 WORD = "word"  # of a pattern defect, whose value is a word
+PASS_FAIL = "pass_fail"  # of a check such as `Visual`; see `schemas.words`
 UNSTATED = ""
 
 _LENGTH_SCALES = {"um": 1_000, "mm": 10**6, "cm": 10**7, "m": 10**9, "in": 25_400_000}
-_SCALES = {**_LENGTH_SCALES, PERCENT: 1_000, WORD: 1}
+_SCALES = {**_LENGTH_SCALES, PERCENT: 1_000, WORD: 1, PASS_FAIL: 1}
 # Newtons, degrees and whatever else a drawing limits are held in millionths.
 _OTHER_SCALE = 10**6
 _DEGREES = ("°", "degree", "degrees", "Grad", "град")
@@ -73,7 +74,7 @@ def unit_label(unit: str, lang: str = "en") -> str:
     """Write a unit as people read it, such as µm."""
     if unit in _LENGTH_SCALES:
         return say(f"common.unit_{unit}", lang)
-    return "" if unit == WORD else unit
+    return "" if unit in (WORD, PASS_FAIL) else unit
 
 
 def format_number(number: float, lang: str = "en", least_decimals: int = 0) -> str:

@@ -53,7 +53,7 @@ def _near_keys(part: Part) -> Iterator[tuple[str, str]]:
     # A later characteristic must not make a stored definition unreadable.
     known = sorted(CHARACTERISTICS.keys() - editions.LATE_CHARACTERISTICS)
     for key in part.limits:
-        if key in CHARACTERISTICS:
+        if key in CHARACTERISTICS or part.limits[key].is_pass_fail:
             continue
         if near := difflib.get_close_matches(key.lower(), known, 1, cutoff=0.8):
             yield key, near[0]

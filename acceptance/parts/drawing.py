@@ -180,6 +180,8 @@ def with_drawing_limit(limit: Limit, drawing: DrawingLimit) -> Limit:
 def drawing_problems(part_id: str, part: Part, norms: Norms) -> Iterator[Problem]:
     """Find the drawing's limits that cannot be judged by."""
     for key, drawing in part.limits.items():
+        if drawing.is_pass_fail:
+            continue
         tabled = [limit for limit in norms.limits if limit.characteristic == key] or [Limit(key)]
         places = by_place(drawing)
         faults = {_fault(base, table) for base, _, table in _laid_over(tabled, places)}

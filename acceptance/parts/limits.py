@@ -28,7 +28,7 @@ class Rule(StrEnum):
 
     EACH = "each"  # every value meets the limit
     AVERAGED = "averaged"  # the mean meets it, and single teeth may reach `tooth_max`
-    DEFECT = "defect"  # a word, of which only `none` passes
+    DEFECT = "defect"  # a word, of which only `none` or `pass` passes
     NONE = "none"  # nothing limits this characteristic
 
 

@@ -15,7 +15,10 @@ def limit_label(limit: Limit, lang: str) -> str:
 
 def limit_meaning(limit: Limit, drawing: DrawingLimit, lang: str) -> str:
     """Say both sides with their unit, what an open side means, and what must be measured."""
-    terms = [_sides(limit, lang), *_origins(limit, drawing, lang)]
+    if drawing.is_pass_fail:
+        terms = [say("parts.means_pass_fail", lang, **drawing.words.listed())]
+    else:
+        terms = [_sides(limit, lang), *_origins(limit, drawing, lang)]
     if limit.rule is Rule.AVERAGED and limit.tooth_max is not None:
         terms.append(say("parts.means_mean", lang, max=_amount(limit.tooth_max, limit.unit, lang)))
     if limit.least_teeth > 1:

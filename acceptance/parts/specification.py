@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any
 
@@ -20,6 +20,7 @@ from acceptance.parts.limits import DRAWING, Coverage, Limit, Requirement, Rule
 from acceptance.parts.loose_limits import Looser, absurd_limits, looser_limits, sizes_near_zero
 from acceptance.parts.meaning import limit_label, limit_meaning
 from acceptance.parts.open_sides import with_open_side
+from acceptance.parts.pass_fail import pass_fail_limit, pass_fail_problems
 from acceptance.parts.requirements import requirements_of, unjudgeable_demands
 from acceptance.standards.interface import Norms
 from schemas.characteristics import (
@@ -34,7 +35,7 @@ from schemas.characteristics import (
 from schemas.definitions.parts import Part
 from schemas.definitions.toml_files import parse_toml
 from schemas.problems import InputError, Problem, refusal
-from schemas.units import to_scaled
+from schemas.units import PASS_FAIL, WORD, to_scaled
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,11 @@ class Specification:
     def rules(self) -> editions.Rules:
         """The rules of its edition."""
         return editions.rules_of(self.edition)
+
+    @cached_property
+    def pass_fail_checks(self) -> tuple[str, ...]:
+        """The names of its pass/fail checks."""
+        return tuple(limit.characteristic for limit in self.limits if limit.unit == PASS_FAIL)
 
     def limit_for(
         self, characteristic: str, flank: str = NO_FLANK, section: str = ""
@@ -86,7 +92,7 @@ class Specification:
         for limit in self.limits:
             table = self.definition.limits.get(limit.characteristic)
             drawing = drawn_for(limit, table) if table else None
-            if drawing and limit.rule is not Rule.DEFECT:
+            if drawing and limit.unit != WORD:
                 meanings[limit_label(limit, lang)] = limit_meaning(limit, drawing, lang)
         return meanings
 
@@ -217,7 +223,9 @@ def specify_stored(part_id: str, source: str, edition: int = editions.PRESENT) -
     """Specify a definition in its stored form, JSON, under one edition of the rules."""
     rules = editions.rules_of(edition)
     part, norms = read_definition(part_id, json.loads(source), rules)
-    if problems := [*drawing_problems(part_id, part, norms), *misspelt_keys(part_id, part)]:
+    problems = list(pass_fail_problems(part_id, part))
+    problems = problems or [*drawing_problems(part_id, part, norms), *misspelt_keys(part_id, part)]
+    if problems:
         raise InputError(problems)
 
     limits = _limits(part, norms, rules)
@@ -253,7 +261,10 @@ def _limits(part: Part, norms: Norms, rules: editions.Rules) -> tuple[Limit, ...
     for limit in norms.limits:
         by_key.setdefault(limit.characteristic, []).append(limit)
     for key, drawing in part.limits.items():
-        by_key[key] = with_drawing_limits(by_key.get(key, [Limit(key)]), drawing)
+        if drawing.is_pass_fail:
+            by_key[key] = [pass_fail_limit(key, drawing)]
+        else:
+            by_key[key] = with_drawing_limits(by_key.get(key, [Limit(key)]), drawing)
 
     limits = []
     for of_one_key in by_key.values():

@@ -10,13 +10,13 @@ import pandas as pd
 from acceptance.judging.conversion.features import match_features
 from acceptance.judging.history.fates import NO_EVIDENCE, Fate
 from acceptance.judging.judge import Judgement
-from acceptance.verdicts.checks import Check, check_from
+from acceptance.verdicts.checks import Check, check_from, word_text
 from acceptance.verdicts.outcomes import INCOMPLETE, has_result
-from schemas.characteristics import CONTACT_DEFECTS
 from schemas.columns import rows_of, sort_key
 from schemas.messages import say
 from schemas.times import DATE_ONLY, OF_UPLOAD
-from schemas.units import WORD, format_number, scale
+from schemas.units import format_number, scale
+from schemas.words import WORDS
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Attempt:
         unit = self.check.limit.unit
 
         def shown(tooth: int, scaled: int) -> str:
-            if unit == WORD:
-                return say(f"checks.defect_{CONTACT_DEFECTS[scaled]}", lang)
+            if unit in WORDS:
+                return word_text(scaled, unit, lang)
             value = format_number(scaled / scale(unit), lang)
             return say("attempts.on_tooth", lang, value=value, tooth=tooth) if tooth else value
 

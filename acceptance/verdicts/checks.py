@@ -6,10 +6,11 @@ from typing import Any
 
 from acceptance.parts.limits import DRAWING, Limit
 from acceptance.verdicts.outcomes import FAIL, PASS, PASS_BY_ALLOWANCE, Reason, Uncleared
-from schemas.characteristics import CONTACT_DEFECTS, label_of
+from schemas.characteristics import label_of
 from schemas.messages import say
 from schemas.placeholders.kinds import Kind
-from schemas.units import WORD, format_number, scale, unit_label
+from schemas.units import PASS_FAIL, format_number, scale, unit_label
+from schemas.words import GOOD, WORDS
 
 _RESTS_ON_ALLOWANCE = (
     Reason.EXCESS_ALLOWED,
@@ -37,6 +38,7 @@ _DOUBTS = {
     Kind.UNFIT_CURVE: "unfit_curve",
     Kind.NO_SUCH_TOOTH: "unfit_tooth",
     Kind.LOST: "lost_value",
+    Kind.UNFIT_WORD: "unfit_word",
 }
 _CLAUSE_WORDS = ("OST", "GOST", "tables", "table", "note", "annex", "item", "class")
 
@@ -109,9 +111,9 @@ class Check:
 
     @property
     def value(self) -> float | str:
-        """The value that stands for the set, in the limit's unit; or a pattern defect's word."""
-        if self.limit.unit == WORD:
-            return CONTACT_DEFECTS[self.scaled_value]
+        """The value that stands for the set, in the limit's unit; or else its word."""
+        if self.limit.unit in WORDS:
+            return WORDS[self.limit.unit][self.scaled_value]
         return self.scaled_value / scale(self.limit.unit)
 
     @property
@@ -127,16 +129,15 @@ class Check:
 
     def value_text(self, lang: str = "en") -> str:
         """Say the value with its unit."""
-        if self.limit.unit == WORD:
-            return say(f"checks.defect_{self.value}", lang)
+        if self.limit.kind is Kind.UNFIT_WORD:
+            return "?"
+        if self.limit.unit in WORDS:
+            return word_text(self.scaled_value, self.limit.unit, lang)
         return _amount(self.scaled_value, self.limit, lang)
 
     def explain(self, lang: str = "en") -> str:
         """Say the result's cause and its place, and anything else that an inspector should know."""
-        code = (
-            doubt_about(self.limit) if self.cause is Reason.NEAR_NAME else self.cause.name.lower()
-        )
-        sentence = say(f"checks.{code}", lang, **self._wording(lang))
+        sentence = say(f"checks.{self._code()}", lang, **self._wording(lang))
         if place := self._place(lang):
             sentence = f"{place}: {sentence}"
         return " ".join([sentence[0].upper() + sentence[1:], *self._notes(lang)])
@@ -160,6 +161,14 @@ class Check:
             "machine": self.machine,
             "operator": self.operator,
         }
+
+    def _code(self) -> str:
+        """Give the code of the sentence that says the result's cause."""
+        if self.cause is Reason.NEAR_NAME:
+            return doubt_about(self.limit)
+        if self.limit.unit == PASS_FAIL and self.cause in (Reason.DEFECT, Reason.NO_DEFECT):
+            return f"found_{self.value}"
+        return self.cause.name.lower()
 
     def _place(self, lang: str) -> str:
         """Say the tooth, the flank and the section, as far as it has them."""
@@ -247,10 +256,16 @@ def check_from(row: Any, limit: Limit) -> Check:
     )
 
 
+def word_text(value: int, unit: str, lang: str = "en") -> str:
+    """Say a value of one of the units of `WORDS` in the reader's language."""
+    word = WORDS[unit][value]
+    return say(f"checks.word_{word}" if unit == PASS_FAIL else f"checks.defect_{word}", lang)
+
+
 def limits_text(limit: Limit, lang: str = "en") -> str:
     """Write a limit as `≤ 70`, `≥ 50`, `±16` or `−115 … −57`, without its unit."""
-    if limit.unit == WORD:
-        return say("checks.defect_none", lang)
+    if limit.unit in WORDS:
+        return word_text(GOOD, limit.unit, lang)
     least = _number(limit.min, limit, lang)
     most = _number(limit.max, limit, lang)
     if limit.min is not None and limit.max is not None:

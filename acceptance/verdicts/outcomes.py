@@ -27,14 +27,14 @@ class Reason(IntEnum):
 
     WITHIN = 0  # every value meets the limit
     ALL_TEETH_WITHIN = 1  # the same, where the mean would have been enough
-    NO_DEFECT = 2  # the contact pattern has none
+    NO_DEFECT = 2  # the contact pattern has none, or a pass/fail check is passed
 
     EXCESS_ALLOWED = 10  # the mean meets the limit, and a tooth exceeds it by what is allowed
 
     OVER_MAX = 20  # a value is over the limit
     UNDER_MIN = 21  # a value is under it
     WIDE_SPREAD = 22  # the largest and the smallest value are too far apart
-    DEFECT = 23  # the contact pattern has one
+    DEFECT = 23  # the contact pattern has one, or a pass/fail check is failed
     TOOTH_BEYOND_ALLOWANCE = 24  # a tooth is over even `tooth_max`
     MEAN_OVER = 25  # the mean of the teeth is over the limit
     SEVERAL_TEETH_OVER = 26  # only one tooth may use the allowance

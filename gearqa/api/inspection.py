@@ -17,7 +17,7 @@ from ingest.long_form import long_form
 from ingest.options import ReadOptions
 from ingest.readers.tables.fates import Cell as Cell
 from ingest.source import SourceFile
-from ingest.validation.clean_file import clean_file, general_features
+from ingest.validation.clean_file import clean_file
 from plant import Store
 from plant.correct.replace import replace_upload
 from plant.look_up.gears import list_attempts, list_verdicts
@@ -74,8 +74,7 @@ def explain(
         InputError: If the file cannot be read as a table.
     """
     source = SourceFile.load(Path(file))
-    features = general_features(parts(db=db))
-    return explain_cells(source, options or ReadOptions(), profiles_for(options, db), features)
+    return explain_cells(source, options or ReadOptions(), profiles_for(options, db), parts(db=db))
 
 
 def check(

@@ -170,6 +170,22 @@ class ProfiledOptions(ReadOptions):
         return best[0] if best else None
 
 
+def pass_fail_names(options: ReadOptions, named_parts: Collection[str]) -> set[str]:
+    """Collect, in small letters, the pass/fail checks of the parts that a file may be of.
+
+    `named_parts` are those that the file names. Where none is known, it may be of any.
+    """
+    parts = options.parts if isinstance(options, ProfiledOptions) else {}
+    meant = parts.keys() & ({options.part} if options.part else set(named_parts)) or parts
+    return {name.casefold() for part in meant for name in parts[part].pass_fail_checks}
+
+
+def is_pass_fail(label: str, names: Collection[str]) -> bool:
+    """Whether a heading such as `Visual` or `Visual @top` is one of the `pass_fail_names`."""
+    name = " ".join(label.split()).casefold()
+    return name in names or name.rpartition("@")[0].strip() in names
+
+
 def parse_profile(data: bytes, file: str) -> Profile:
     """Read a profile from TOML. Raise `InputError`, naming `file`, if it is faulty."""
     try:

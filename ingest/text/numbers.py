@@ -14,6 +14,7 @@ from schemas.columns import Array, Mask, categorical, codes, is_text, where_text
 from schemas.problems import Problem
 from schemas.spelling import stated_unit
 from schemas.units import DEGREE, canonical_unit
+from schemas.words import NOT_MEASURED
 
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?"
 # A number whose thousands are grouped by the mark {0}, and whose decimal mark is {1}.
@@ -21,11 +22,6 @@ _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]*)?"
 # By the decimal mark that the user gave: the marks that may group thousands, and the decimal one.
 _MARKS = {"point": ("[, ]", r"\."), "comma": ("[. ]", ","), None: (" ", "[.,]")}
 _PLAIN_DASHES_AND_SPACES = str.maketrans("−–‐‑\u00a0\u202f", "----  ")
-# In capitals, `N.G.` is "no good", and not "nicht gemessen".
-NOT_MEASURED = (
-    r"(?i:[-—–]+|#?n/a|n\.a\.?|n/m|n\. ?m\.?|not measured|#?н/д|н/и|не изм\.?|не измерял\w*|"
-    r"k\. ?a\.?|nicht gemessen|entfällt|entf\.)|n\. ?g\.?"
-)
 _SECONDS = r"[0-5]?[0-9](?:\.[0-9]+)?"
 # The sign and the degrees; then minutes and seconds, as in 45°07′30″ or else as in 45:07:30.
 _ANGLE = re.compile(

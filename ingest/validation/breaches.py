@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.raw import RawReadings
+from ingest.validation.pass_fail import known_word_rule
 from ingest.validation.row_rules import (
     Catalogue,
     conflict_rules,
@@ -44,9 +45,10 @@ def check_cells(
 
     # An absent column has been reported once, and is not reported again for each row.
     may_be_blank = {*absent, *optional}
+    further_rules = [*writing_rules(raw), known_word_rule(parts or {})]
     breaches = [
         breach
-        for breach in find_breaches(ParsedReadingModel, rows, writing_rules(raw))
+        for breach in find_breaches(ParsedReadingModel, rows, further_rules)
         if not (breach.rule.code == "readings.blank" and breach.rule.column in may_be_blank)
     ]
     is_sound = np.ones(len(rows), bool)

@@ -21,6 +21,7 @@ from ingest.validation.breaches import absent_columns, check_cells, check_parts,
 from ingest.validation.curves import read_curves
 from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.nominals import as_measured, by_newest_revision
+from ingest.validation.pass_fail import keep_words, with_pass_fail
 from ingest.validation.places import with_named_places
 from ingest.validation.repeats import are_repeats, find_twins, lines_given_twice
 from ingest.validation.row_rules import Catalogue
@@ -145,6 +146,7 @@ def _parse(
     """Turn the text into numbers and times, and list the gears to which the rows point."""
     parsed = parse_columns(raw.frame, settings, general_features(parts))
     parsed = with_named_places(parsed, parts)
+    parsed = with_pass_fail(raw, parsed, parts)
     gear, first_rows = number_groups(*(codes(parsed[name]) for name in GEAR_KEY))
     parsed["gear"] = gear
     gears = parsed[list(GEAR_KEY)].iloc[first_rows].reset_index(drop=True)
@@ -159,7 +161,7 @@ def _convert(
     parts: Catalogue | None,
 ) -> _Rows:
     """Convert sizes as they would be for a new gear, and take the rows whose values are checked."""
-    measured = as_measured(raw, parsed, settings, parts or {})
+    measured = keep_words(raw, as_measured(raw, parsed, settings, parts or {}))
     if parts is not None:
         measured = hold_blanks(raw, measured)
     converted = by_newest_revision(raw, measured, parts or {})

@@ -9,6 +9,8 @@ from ingest.readers.machines.qdas import INVALID, NO_VALUE, OWN_REMARK, QUANTITI
 from ingest.readers.machines.qdas_keys import Key
 from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.characteristics import CONTACT_DEFECTS, with_section
+from schemas.units import PASS_FAIL
+from schemas.words import WORDS
 
 _SERIES = ["characteristic", "flank", "tooth", "unit"]
 _MOMENT = ["part", "batch", "serial", "characteristic", "flank", "tooth", "measured_at"]
@@ -18,6 +20,9 @@ _CATALOGUES = {
     "operator": (Key.OPERATOR, Key.OPERATOR_NAME),
 }
 _QUANTITY_OF = {key: code for code, key in QUANTITIES.items()}
+_VARIABLE = "0"
+_ATTRIBUTE = "1"
+_ONE_PIECE = 1000  # the format counts a sample's pieces in thousandths
 _NO_CONTROLS = dict.fromkeys(range(32), " ")
 
 Numbers = dict[str, dict[str, int]]  # by catalogue, the number of each machine's or operator's name
@@ -76,7 +81,7 @@ def _description(index: int, row: Any) -> list[str]:
     keys = {
         Key.NUMBER: str(index),
         Key.NAME: " ".join(filter(None, position.values())),
-        Key.TYPE: "0",
+        Key.TYPE: _ATTRIBUTE if row.unit == PASS_FAIL else _VARIABLE,
         Key.QUANTITY: _QUANTITY_OF.get(row.characteristic),
         Key.UNIT: row.unit,
         Key.REMARK: OWN_REMARK.format(**position),
@@ -95,12 +100,16 @@ def _values(index: int, rows: list[Any], pieces: list[Any], numbers: Numbers) ->
         if row:
             yield from _value(index, row, numbers)
         else:
-            yield from _no_value(index, piece)
+            yield from _no_value(index, piece, rows[0].unit)
 
 
 def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
-    is_word = isinstance(row.value, str)
-    yield _line(Key.VALUE, index, CONTACT_DEFECTS.index(row.value) if is_word else row.value)
+    if row.unit == PASS_FAIL:
+        yield from _sample(index, size=_ONE_PIECE, defects=WORDS[PASS_FAIL].index(row.value))
+    elif isinstance(row.value, str):
+        yield _line(Key.VALUE, index, CONTACT_DEFECTS.index(row.value))
+    else:
+        yield _line(Key.VALUE, index, row.value)
     if row.invalid:
         yield _line(Key.ATTRIBUTE, index, INVALID)
     yield from _time_and_gear(index, row)
@@ -111,12 +120,17 @@ def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
         yield _line(Key.TEXT, index, " ".join(marks))
 
 
-def _no_value(index: int, piece: Any) -> list[str]:
-    return [
-        _line(Key.VALUE, index, 0),
-        _line(Key.ATTRIBUTE, index, NO_VALUE),
-        *_time_and_gear(index, piece),
-    ]
+def _sample(index: int, size: int, defects: int) -> list[str]:
+    return [_line(Key.SAMPLE_SIZE, index, size), _line(Key.DEFECTS, index, defects)]
+
+
+def _no_value(index: int, piece: Any, unit: str) -> Iterator[str]:
+    if unit == PASS_FAIL:
+        yield from _sample(index, size=0, defects=0)
+    else:
+        yield _line(Key.VALUE, index, 0)
+    yield _line(Key.ATTRIBUTE, index, NO_VALUE)
+    yield from _time_and_gear(index, piece)
 
 
 def _time_and_gear(index: int, row: Any) -> Iterator[str]:

@@ -88,8 +88,8 @@ def _readings(store: Store, part: str | None, batch: str | None, time_unit: str)
 
 
 def _with_words_apart(table: pd.DataFrame) -> pd.DataFrame:
-    """Move defects' words to a column of their own, since a column of Parquet has one type."""
-    word = table.value.where(table.characteristic == "contact_defect").astype("str")
+    """Move the words to a column of their own, since a column of Parquet has one type."""
+    word = table.value.where(table.value.map(lambda value: isinstance(value, str))).astype("str")
     table = table.assign(value=table.value.where(word.isna()).astype(float))
     table.insert(len(table.columns) - 1, "word", word)
     return table

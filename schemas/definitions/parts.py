@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt
 
 from schemas.definitions.distributions import DistributionName
+from schemas.words import Vocabulary
 
 _Entry = TypeVar("_Entry")
 
@@ -17,6 +18,7 @@ Positive = Annotated[Decimal, Field(allow_inf_nan=False, gt=0, lt=10**8)]
 Count = Annotated[StrictInt, Field(gt=0, lt=10**4)]
 # A height or a diameter may be written as a number.
 Section = Annotated[str, Field(pattern=r"[^\s@]", coerce_numbers_to_str=True)]
+Word = Annotated[str, Field(max_length=60, coerce_numbers_to_str=True)]
 
 
 def _rising(band: "Band") -> "Band":
@@ -52,6 +54,20 @@ class DrawingLimit(Definition):
     left: "DrawingLimit | None" = None
     right: "DrawingLimit | None" = None
     sections: "dict[str, DrawingLimit]" = Field(default_factory=dict)
+    # A check by eye or by a plug gauge has words in place of numbers. Giving any makes it one.
+    pass_fail: bool = False
+    good: tuple[Word, ...] = ()
+    bad: tuple[Word, ...] = ()
+
+    @property
+    def is_pass_fail(self) -> bool:
+        """Whether it is a pass/fail check."""
+        return bool(self.pass_fail or self.good or self.bad)
+
+    @property
+    def words(self) -> Vocabulary:
+        """The words by which a pass/fail check is read."""
+        return Vocabulary(self.good, self.bad)
 
 
 class CapabilityTerms(Definition):

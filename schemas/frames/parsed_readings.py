@@ -31,7 +31,7 @@ class ParsedReadingModel(MeasurementModel, GearModel):
     )
     has_time: Series[bool] = pa.Field(description="Whether the file gives anything for its time.")
     time_ambiguous: Series[bool] = pa.Field(description="Whether day and month could be swapped.")
-    is_word: Series[bool] = pa.Field(description="Whether its value should name a pattern defect.")
+    is_word: Series[bool] = pa.Field(description="Whether its value should be a word.")
     is_number: Series[bool] = pa.Field(description="Whether its value could be read.")
     scale_in_doubt: Series[bool] = pa.Field(
         description="Whether a unit such as `0.01 mm` may be a tolerance and not a scale."

@@ -55,7 +55,7 @@ class MeasurementModel(pa.DataFrameModel):
     )
     value: Series[np.int64] = attribute(
         "The amount as a scaled integer, so that it meets a limit exactly: any length is in "
-        "0.001 µm (see `schemas.units`). For a pattern defect, its place in `CONTACT_DEFECTS`.",
+        "0.001 µm (see `schemas.units`). For a word, its place in `schemas.words.WORDS`.",
         headings="meas; measured; measured value; actual; result; значение; результат; факт; "
         "измерено; wert; messwert; ist; istwert; istmass",
     )

@@ -19,6 +19,7 @@ class Kind(IntEnum):
     UNFIT_CURVE = 6  # an f″ir that cannot be worked out again for the gear's tooth count
     NO_SUCH_TOOTH = 7  # it is on a tooth that the gear lacks
     LOST = 8  # it must be read again from its original file, and cannot be
+    UNFIT_WORD = 9  # a pass/fail check's word that is neither good nor bad
 
     @property
     def is_placeholder(self) -> bool:
@@ -28,4 +29,11 @@ class Kind(IntEnum):
 
 VALUES = (Kind.VALUE, Kind.UNEXPLAINED)
 AWAITED = (Kind.BLANK, Kind.UNCALCULATED)
-MISFITS = (Kind.UNFIT_SIZE, Kind.UNFIT_UNIT, Kind.UNFIT_CURVE, Kind.NO_SUCH_TOOTH, Kind.LOST)
+MISFITS = (
+    Kind.UNFIT_SIZE,
+    Kind.UNFIT_UNIT,
+    Kind.UNFIT_CURVE,
+    Kind.NO_SUCH_TOOTH,
+    Kind.LOST,
+    Kind.UNFIT_WORD,
+)

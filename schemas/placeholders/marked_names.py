@@ -17,6 +17,7 @@ _MARKS = {
     Kind.UNFIT_CURVE: "#curve? ",
     Kind.NO_SUCH_TOOTH: "#tooth? ",
     Kind.LOST: "#lost? ",
+    Kind.UNFIT_WORD: "#word? ",
 }
 _UNCALCULATED = re.compile(r"#(?P<cell>[A-Z]+[0-9]+\??)\? (?P<key>.+)")
 _UNEXPLAINED = re.compile("#[0-9]+")

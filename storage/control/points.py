@@ -10,7 +10,7 @@ from schemas.columns import Array
 from schemas.frames.points import Points
 from schemas.frames.readings import STATION_COLUMNS
 from schemas.times import OF_UPLOAD
-from schemas.units import WORD
+from schemas.units import PASS_FAIL, WORD
 from storage.frames import among, look_up, query, scalar
 from storage.measurements.gears import current_verdicts
 from storage.measurements.uploads import NOT_VOID
@@ -92,8 +92,8 @@ def load_series_names(connection: Connection, part: str | None) -> list[tuple[st
     """List each part, characteristic and flank that has numbers to plot."""
     return connection.execute(
         """SELECT DISTINCT part, characteristic, flank FROM limits
-           WHERE part = coalesce(?, part) AND (definition ->> 'unit') != ?""",
-        [part, WORD],
+           WHERE part = coalesce(?, part) AND (definition ->> 'unit') NOT IN (?, ?)""",
+        [part, WORD, PASS_FAIL],
     ).fetchall()
 
 

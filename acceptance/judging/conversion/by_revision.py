@@ -10,6 +10,7 @@ import numpy as np
 
 from acceptance.judging.conversion.features import limit_named, split_place
 from acceptance.judging.conversion.sizes import convert_sizes
+from acceptance.judging.conversion.words import convert_words
 from acceptance.judging.trail import Trail
 from acceptance.parts.specification import Specification
 from acceptance.traces.curve import Curve
@@ -39,7 +40,7 @@ _LARGEST_DEVIATION = min(
 def convert(
     readings: Readings, held_to: Positions, specifications: Sequence[Specification], trail: Trail
 ) -> Readings:
-    """Convert the readings' places, sizes, units and f″ir by each gear's revision, row for row.
+    """Convert the readings' places, words, sizes, units and f″ir by each gear's revision.
 
     `held_to` is each gear's position in `specifications`. The result has no `basis`, and readings
     with none are left as they are, so nothing is converted twice.
@@ -48,6 +49,7 @@ def convert(
         return readings
     part_of_row = held_to[readings.gear.to_numpy()]
     readings = _with_places(readings, part_of_row, specifications)
+    readings = convert_words(readings, part_of_row, specifications)
 
     readings, unclear = convert_sizes(readings, part_of_row, specifications)
     is_unfit_size = _are_still_sizes(readings)

@@ -182,7 +182,7 @@ def _each(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
 
 
 def _defect(limit: Limit, bounds: Degree, sets: SetStatistics) -> Array:
-    """Pass only a contact pattern with no defect."""
+    """Pass only the first word: a contact pattern with no defect, or a check that is passed."""
     return _first_that_holds((sets.highest > 0, Reason.DEFECT), otherwise=Reason.NO_DEFECT)
 
 

@@ -16,7 +16,7 @@ from acceptance.verdicts.gears import Gear
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from schemas.characteristics import Sign, display_order, sign_of
 from schemas.columns import Array
-from schemas.units import WORD
+from schemas.words import WORDS
 
 if TYPE_CHECKING:
     from spc.capability import Capability
@@ -55,7 +55,7 @@ class Measured:
     @cached_property
     def decimals(self) -> int:
         """The fewest decimals that show every check's value in full."""
-        numbers = [check.value for check in self.by_gear.values() if check.limit.unit != WORD]
+        numbers = [check.value for check in self.by_gear.values() if check.limit.unit not in WORDS]
         return decimals_to_show(np.array(numbers, float))
 
     @property
@@ -131,5 +131,7 @@ def by_characteristic(gears: Sequence[Gear], attempts: Iterable[Attempt] = ()) -
 
 
 def _numeric_in_order(checks: Iterable[Check]) -> list[Check]:
-    numeric = (check for check in checks if check.result != INCOMPLETE and check.limit.unit != WORD)
+    numeric = (
+        check for check in checks if check.result != INCOMPLETE and check.limit.unit not in WORDS
+    )
     return sorted(numeric, key=lambda check: check.measured_at)

@@ -13,7 +13,8 @@ from dashboards.toolkit.grid import Column, Row, grid, verdict_cell
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import batch_url, gear_url, muted
 from plant.control.series import SeriesKey
-from schemas.units import WORD, unit_label
+from schemas.units import unit_label
+from schemas.words import WORDS
 
 MOST_GEARS = 10_000
 
@@ -48,7 +49,7 @@ def _value_columns(verdicts: Verdicts) -> tuple[list[Column], dict[int, str]]:
     headings = [_heading(limit) for limit in limits]
     by_heading = {}
     for number, (limit, heading) in enumerate(zip(limits, headings, strict=True)):
-        is_word = limit.unit == WORD
+        is_word = limit.unit in WORDS
         by_heading[heading] = Column(f"v{number}", heading, "name" if is_word else "number")
     fields = {
         id(limit): by_heading[heading].field
@@ -75,7 +76,7 @@ def _row(gear: Gear, key_columns: Sequence[str], field_by_limit_id: Mapping[int,
         row["batch_url"] = batch_url(gear.part, gear.batch)
     for check in gear.checks:
         field = field_by_limit_id[id(check.limit)]
-        row[field] = check.value_text(language()) if check.limit.unit == WORD else check.value
+        row[field] = check.value_text(language()) if check.limit.unit in WORDS else check.value
         if check.result == FAIL and check.decides:
             row[f"{field}_tone"] = "bad"
         elif check.result in (FAIL, INCOMPLETE):

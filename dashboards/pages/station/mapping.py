@@ -93,7 +93,7 @@ def preview(fields: list[Any], search: str) -> Content:
         file = _held_file(parse_query(search))
         profiles = {_PROFILE_NAME: _profile_from(values, file)}
         options = _options_from(values)
-        sheet = sheet_view(file.source, options, profiles, general_features(parts))
+        sheet = sheet_view(file.source, options, profiles, parts)
         cleaned = clean_file(file.source, options, parts, profiles)
     except InputError as error:
         return [problem_table(error.problems), sheet]

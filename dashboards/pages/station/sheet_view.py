@@ -1,6 +1,6 @@
 """A file's cells as they stand in it, each marked with what becomes of it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import groupby
 
 from dash import html
@@ -13,6 +13,7 @@ from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
 from ingest.readers.tables.fates import Cell, CellFate
 from ingest.source import SourceFile
+from ingest.validation.row_rules import Catalogue
 from schemas.problems import InputError
 
 _MOST_ROWS = 30
@@ -24,13 +25,13 @@ def sheet_view(
     source: SourceFile,
     options: ReadOptions,
     profiles: Mapping[str, Profile],
-    features: Collection[str],
+    parts: Catalogue,
 ) -> Content:
     """Draw each sheet of a small table file, with a legend. Any other file gives nothing."""
     if len(source.data) > _MOST_BYTES:
         return None
     try:
-        cells = explain_cells(source, options, profiles, features)
+        cells = explain_cells(source, options, profiles, parts)
     except InputError:  # it is no table, or the preview names the fault
         return None
     if not cells:

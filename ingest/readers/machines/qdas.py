@@ -7,16 +7,19 @@ from decimal import Decimal
 from functools import cache
 
 from ingest.options import ReadOptions
+from ingest.profiles.profile import is_pass_fail, pass_fail_names
 from ingest.raw import ExportMarks, RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.lines import iso_time, lines_of, number_in
-from ingest.readers.machines.pieces import Piece, Value, problem_listing, raw_readings
+from ingest.readers.machines.pieces import Piece, Value, problem_listing, profile_for, raw_readings
 from ingest.readers.machines.qdas_keys import Key, KeyFile, Keys, Record
 from ingest.source import SourceFile
 from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, with_section
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
+from schemas.units import PASS_FAIL
+from schemas.words import BAD, GOOD, WORDS
 
 # Two of the flags that a value may have, in its key K0002.
 INVALID = "290"
@@ -35,13 +38,9 @@ _DEFECTS = {str(number): word for number, word in enumerate(CONTACT_DEFECTS)}
 
 
 def read(source: SourceFile, options: ReadOptions) -> RawReadings:
-    """Read the variable characteristics of a Q-DAS file, and name the others in a warning."""
+    """Read the variables and the parts' pass/fail checks, and name the rest in a warning."""
     file = _parse(source, options)
-    items = {
-        index: _item(file, index)
-        for index in file.part_of
-        if file.key(index, Key.TYPE) in _VARIABLE_TYPES
-    }
+    items = _items_to_read(file, options)
     unread_names = [_name(file, index) for index in file.part_of if index not in items]
     unread = problem_listing("not_read", unread_names)
     if not any(record.index in items for record in file.records):
@@ -68,6 +67,22 @@ def _parse(source: SourceFile, options: ReadOptions) -> KeyFile:
     if len(file.part_of) < announced:
         raise refusal("formats.stops_early")
     return file
+
+
+def _items_to_read(file: KeyFile, options: ReadOptions) -> dict[int, Item]:
+    """Pick the variables, and the attributes that are pass/fail checks, by their index."""
+    items = {index: _item(file, index) for index in file.part_of}
+    attributes = [index for index in items if file.key(index, Key.TYPE) not in _VARIABLE_TYPES]
+    if not attributes:
+        return items
+    _, profile = profile_for(list(items.values()), options)
+    for index in attributes:
+        item = items[index]
+        names = pass_fail_names(options, [item.part])
+        is_checked = is_pass_fail(profile.meaning(item.name) or item.name, names)
+        if not (is_checked or item.unit == PASS_FAIL):
+            del items[index]
+    return items
 
 
 def _name(file: KeyFile, index: int) -> str:
@@ -211,10 +226,23 @@ def _inherit(records: list[Record], latest_texts: dict[tuple[int, int], str]) ->
 def _value_text(record: Record, item: Item) -> str:
     if record.keys.get(Key.ATTRIBUTE, "").lstrip("0") in _FLAGS_OF_NO_READING:
         return ""
+    if Key.SAMPLE_SIZE in record.keys or Key.DEFECTS in record.keys:
+        return _attribute_text(record)
     text = record.keys.get(Key.VALUE, "")
     if parse_label(item.name).characteristic == "contact_defect":
         return _DEFECTS.get(text, text)
     return text
+
+
+def _attribute_text(record: Record) -> str:
+    """Say a count of defects as `pass` or `fail`. Where nothing was inspected, it is empty."""
+    count = record.keys.get(Key.DEFECTS, "")
+    defects = number_in(count)
+    if defects is None or defects < 0:
+        return count
+    if defects:
+        return WORDS[PASS_FAIL][BAD]
+    return WORDS[PASS_FAIL][GOOD] if number_in(record.keys.get(Key.SAMPLE_SIZE, "")) else ""
 
 
 def _catalogue_name(file: KeyFile, number: str, name_key: Key) -> str:

@@ -28,6 +28,7 @@ class Key(IntEnum):
     MACHINE = 10  # a number in the catalogue of machines
     SERIAL = 14  # the piece's name
     SAMPLE_SIZE = 20  # stands in place of the value of an attribute characteristic
+    DEFECTS = 21  # how many were found in that sample
     CHARACTERISTICS = 100  # how many the file describes
     PART = 1001  # the part's number
     NUMBER = 2001  # the characteristic's number on the drawing
@@ -164,9 +165,9 @@ class KeyFile:
         self._open.clear()
         for index, group in zip(indices, groups, strict=True):
             fields = [text.strip() for text in group.split(_BETWEEN_FIELDS)]
-            if self.key(index, Key.TYPE) in _COUNTED_TYPES:
-                fields = fields[2:]
-            keys = {key: text for key, text in zip(_COMPACT_KEYS, fields, strict=False) if text}
+            is_counted = self.key(index, Key.TYPE) in _COUNTED_TYPES
+            order = (Key.SAMPLE_SIZE, Key.DEFECTS, *_COMPACT_KEYS) if is_counted else _COMPACT_KEYS
+            keys = {key: text for key, text in zip(order, fields, strict=False) if text}
             self._add(Record(line, index, self._leading | keys, is_compact=True))
         return True
 

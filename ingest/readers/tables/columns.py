@@ -21,11 +21,12 @@ from ingest.readers.tables.headings import (
     may_number_rows,
     weak_field_of,
 )
-from ingest.text.numbers import NOT_MEASURED, looks_numeric
+from ingest.text.numbers import looks_numeric
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, matching
 from schemas.problems import InputError, Problem
 from schemas.spelling import VALUELESS_CELL, is_unexplained, parse_label
+from schemas.words import NOT_MEASURED
 
 OF_FEATURE_ROWS = ("axis", "nominal", "deviation", "upper", "lower")
 _MARKED_NUMBER = rf"[<>≤≥≈~(] ?[-+−]?\d+([.,]\d+)?\)?|[-+−]?\d+([.,]\d+)? ?[*!?]+|{VALUELESS_CELL}"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.options import ReadOptions
-from ingest.profiles.profile import Profile
+from ingest.profiles.profile import Profile, is_pass_fail, pass_fail_names
 from ingest.raw import ORIGIN, WORKBOOKS, ExportMarks, RawReadings, text_frame
 from ingest.readers.tables.columns import (
     OF_FEATURE_ROWS,
@@ -70,6 +70,7 @@ def read_table(
         for at, heading in enumerate(as_read)
     }
     columns = _named_columns(grid, fields, shared)
+    fates |= _pass_fail_columns(grid, columns, fields, options, profile)
     headings = {name: as_read[at] for at, name in reversed(fields.items())}
     unread = [at for at, fate in fates.items() if fate is CellFate.SKIPPED and at not in fields]
     if {"characteristic", "value"} & set(columns):
@@ -94,6 +95,20 @@ def read_table(
                 Problem("tables.column_ignored", column=as_read[at] or grid.position_name(at))
             )
     return raw
+
+
+def _pass_fail_columns(
+    grid: Grid, columns: Columns, fields: Mapping[int, str], options: ReadOptions, profile: Profile
+) -> dict[int, CellFate]:
+    """In a wide table, a column that is headed by a pass/fail check is read, whatever it holds."""
+    if {"characteristic", "value"} & set(columns):
+        return {}
+    names = pass_fail_names(options, columns["part"].categories if "part" in columns else ())
+    return {
+        at: CellFate.READING
+        for at, heading in enumerate(grid.headings)
+        if at not in fields and is_pass_fail(profile.meaning(heading) or heading, names)
+    }
 
 
 def _fate_of_field(name: str) -> CellFate:

@@ -18,10 +18,10 @@ from ingest.readers.tables.layouts import joined, read_table
 from ingest.readers.tables.margins import without_margin
 from ingest.readers.tables.workbook import is_workbook, read_workbook
 from ingest.source import SourceFile
-from ingest.text.numbers import NOT_MEASURED
 from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError, refusal
 from schemas.spelling import is_unexplained, parse_label
+from schemas.words import NOT_MEASURED
 
 
 def read_tabular(source: SourceFile, given: ReadOptions) -> RawReadings:

@@ -20,6 +20,7 @@ MARKS = {
     Kind.UNFIT_CURVE: "#curve? ",
     Kind.NO_SUCH_TOOTH: "#tooth? ",
     Kind.LOST: "#lost? ",
+    Kind.UNFIT_WORD: "#word? ",
 }
 for_each_mark = pytest.mark.parametrize("mark", MARKS.values())
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ingest.readers.tables.formulas.cells import Address, Cells
 from ingest.readers.tables.formulas.syntax import Area, Call, Name, Node, parse_formula
-from ingest.text.numbers import NOT_MEASURED
+from schemas.words import NOT_MEASURED
 
 # These skip empty cells, so a range may have some to spare.
 _STATISTICS = re.compile(
