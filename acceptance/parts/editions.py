@@ -66,6 +66,8 @@ class Rules:
     converts_when_judging: bool = False
     # A size meets its limit under any of its names, such as `MdK` and `size_over_balls`.
     knows_size_synonyms: bool = False
+    # `Bore Ø35` is the bore, if the part limits the bore to about 35 mm.
+    knows_names_with_size: bool = False
     # `bore @top` is the bore at a place, if the part limits the bore.
     splits_places: bool = False
     # Means, variations and twists are worked out from the teeth.
@@ -79,6 +81,8 @@ class Rules:
 
     # A name that nearly matches a deciding one does, and so does a placeholder.
     holds_near_names: bool = False
+    # `Bore roundness` does not, if the gear has its bore too.
+    excuses_other_quantities: bool = False
     # A reading on a tooth that the gear's revision lacks does.
     holds_missing_teeth: bool = False
     # A machine's blank does only if the drawing limits it.
@@ -142,9 +146,11 @@ _THIRD_RULES = replace(
     limit_fields=(*_SECOND_RULES.limit_fields, "required_sections", "doubt_under", "doubt_over"),
     doubts_open_sides=True,
     converts_when_judging=True,
+    knows_names_with_size=True,
     splits_places=True,
     widens_variations=True,
     pairs_twists_by_run=True,
+    excuses_other_quantities=True,
     holds_missing_teeth=True,
     drops_undrawn_blanks=True,
     drops_repeated_placeholders=True,

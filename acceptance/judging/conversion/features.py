@@ -1,5 +1,6 @@
 """General features, such as a bore, take their spelling and their default unit from the part."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +14,14 @@ from schemas.columns import Positions, categorical, codes, number_groups, per_te
 from schemas.placeholders.columns import are_values
 from schemas.placeholders.kinds import MISFITS, Kind
 from schemas.spelling import Label, feature_key, parse_label, plain_section
-from schemas.units import UNSTATED, dimension, scale
+from schemas.units import UNSTATED, dimension, scale, to_scaled
+
+# A feature, its diameter in mm, and perhaps its fit: `Bore Ø35 H7`.
+_WITH_DIAMETER = re.compile(
+    r"(?P<feature>.+?) ?[Øø⌀∅] ?(?P<size>[0-9]{1,5}(?:[.,][0-9]{1,4})?)"
+    r"(?: ?[A-Za-z]{1,2}[0-9]{1,2})?"
+)
+_LIMITS_FROM_SIZE = 0.005  # as a share of the size; a running fit lies wholly beside it
 
 
 def match_features(
@@ -70,7 +78,21 @@ def limit_named(specification: Specification, name: str) -> Limit | None:
         for limit in specification.limits:
             if feature_key(limit.characteristic) == feature_key(name):
                 return limit
+    if specification.rules.knows_names_with_size:
+        return _limit_of_that_size(specification, name)
     return None
+
+
+def _limit_of_that_size(specification: Specification, name: str) -> Limit | None:
+    """Find the limit on the bore for `Bore Ø35`. A bore of another size is another bore."""
+    match = _WITH_DIAMETER.fullmatch(name)
+    limit = limit_named(specification, match["feature"]) if match else None
+    if not (match and limit) or limit.min is None or limit.max is None:
+        return None
+    size = to_scaled(float(match["size"].replace(",", ".")), "mm")
+    leeway = size * _LIMITS_FROM_SIZE
+    is_about_it = limit.min - leeway <= size <= limit.max + leeway
+    return limit if is_about_it and dimension(limit.unit) == "length" else None
 
 
 def split_place(name: str, kind: Kind, part: Specification | None) -> tuple[str, str]:

@@ -17,6 +17,19 @@ _SHORT_WORD = 3  # so short a word, such as an axis or a number, must match exac
 _LONGEST = 200
 # A helix angle is no helix deviation.
 _OTHER_QUANTITIES = frozenset(latin_words("angle winkel угол temperature temp температура"))
+# What else is measured on a feature. `Bore 2` or `Bore max` may still be the bore's size.
+_FURTHER_QUANTITIES = frozenset(
+    latin_words(
+        "roundness circularity cylindricity ovality taper straightness flatness parallelism "
+        "perpendicularity squareness concentricity coaxiality symmetry position runout roughness "
+        "ra rz depth length chamfer hardness "
+        "rundheit zylindrizität zylinderform ovalität konizität geradheit ebenheit parallelität "
+        "rechtwinkligkeit konzentrizität koaxialität symmetrie rundlauf rauheit tiefe länge fase "
+        "härte круглость некруглость цилиндричность овальность конусность прямолинейность "
+        "плоскостность параллельность перпендикулярность концентричность соосность симметричность "
+        "биение шероховатость глубина длина фаска твёрдость"
+    )
+)
 _DEFECT = frozenset(latin_words("defect defects дефект дефекты"))
 
 
@@ -27,6 +40,16 @@ def resembled(name: str, keys: Iterable[str]) -> str:
     name = name[:_LONGEST]
     near = [key for key in keys if resembles(name, key)]
     return max(near, key=lambda key: _nearness(name, key), default="")
+
+
+def adds_a_quantity(name: str, key: str) -> bool:
+    """Whether the name is that of `key` with another quantity, as `Bore roundness` is of `bore`."""
+    known_names = names_of(key) if key in CHARACTERISTICS else (key,)
+    known_words = latin_words(" ".join(known_names))
+    return any(
+        word in _FURTHER_QUANTITIES and not any(_is_alike(word, known) for known in known_words)
+        for word in latin_words(name[:_LONGEST])
+    )
 
 
 def holds_defects(name: str, cells: Iterable[str]) -> bool:

@@ -7,7 +7,7 @@ from acceptance.judging.grouping.near_names import resembles
 from acceptance.parts.specification import specify
 from plant.look_up.search import search
 from storage.database import Store
-from tests.support import CAR, GOOD, check_text, gear_csv, judge_gear, problems_of
+from tests.support import CAR, CASES, GOOD, check_text, gear_csv, judge_gear, problems_of
 
 BAD = GOOD | {"Vwr": 31}
 LATE = "2026-03-17 09:00:00"
@@ -176,3 +176,36 @@ def test_a_misspelt_limit_with_a_unit_draws_a_warning():
     part = CAR | {"limits": {"base_tangent_variaton": {"max": 0.01, "unit": "mm"}}}
     [warning] = specify("CAR", part).warnings
     assert warning.params["near"] == "base_tangent_variation"
+
+
+BORED = {"limits": {"bore": {"min": 35.0, "max": 35.025, "unit": "mm"}}}
+
+
+@pytest.mark.parametrize("file", ["bore_dia.csv", "bore_roundness.csv"])
+def test_ordinary_names_of_a_bore_hold_no_gear(file):
+    text = (CASES / "forms" / "ordinary" / file).read_text(encoding="utf-8")
+    gears = check_text(text.replace("G-331", "CAR"), part=CAR | BORED)
+    assert [gear.verdict for gear in gears] == ["accepted"] * 3
+
+
+@pytest.mark.parametrize(
+    ("values", "verdict"),
+    [
+        ({"Bore Ø35, mm": 35.03}, "rejected"),
+        ({"Bore ⌀35 H7, mm": 35.01}, "accepted"),
+        ({"Bore Ø20, mm": 20.01}, "incomplete"),  # another bore
+        ({"Bore, mm": 35.01, "Bore depth, mm": 12}, "accepted"),
+        ({"Bore, mm": 35.03, "Bore depth, mm": 12}, "rejected"),
+        ({"Bore, mm": 35.01, "Bore max, mm": 35.03}, "incomplete"),
+        ({"Bore, mm": 35.01, "Bore 2, mm": 35.03}, "incomplete"),
+    ],
+)
+def test_what_a_name_adds_to_the_bore(values, verdict):
+    assert judge_gear(GOOD | values, part=CAR | BORED).verdict == verdict
+
+
+def test_another_quantity_is_a_near_miss_only_for_a_gear_without_the_bore():
+    whole = gear_csv(GOOD | {"Bore, mm": 35.01, "Bore roundness, mm": 0.003}, serial="1")
+    lacking = gear_csv(GOOD | {"Bore, mm": "", "Bore roundness, mm": 0.003}, serial="2")
+    gears = check_text(whole + lacking.partition("\n")[2], part=CAR | BORED)
+    assert [gear.verdict for gear in gears] == ["accepted", "incomplete"]
