@@ -73,6 +73,10 @@ from .api.profiles import Profile as Profile
 from .api.profiles import add_profile as add_profile
 from .api.profiles import draft_profile as draft_profile
 from .api.profiles import profiles as profiles
+from .api.questions import Question as Question
+from .api.questions import answer as answer
+from .api.questions import questions as questions
+from .api.questions import withdraw_answer as withdraw_answer
 from .api.samples import load_samples as load_samples
 from .api.server import demo as demo
 from .api.server import serve as serve

@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
+from acceptance.questions.doubts import Doubt, Instruction
 from acceptance.traces.trace import Trace
 from schemas.columns import Array, categorical, constant
 from schemas.frames.readings import LONG_COLUMNS
@@ -79,6 +80,9 @@ class RawReadings:
     extremes: Mapping[str, Sequence[Decimal]] = field(default_factory=dict)
     # The lines on which a gear measuring machine has a result with no value.
     blank_lines: Collection[int] = ()
+    # What must be asked, and what answers have said of how to read this file.
+    doubts: list[Doubt] = field(default_factory=list)
+    instructions: Sequence[Instruction] = ()
 
 
 def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:

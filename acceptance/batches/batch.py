@@ -34,6 +34,7 @@ class Batch:
     scrapped: int = 0
     lot: Lot = field(default_factory=Lot)
     warnings: tuple[Problem, ...] = ()  # of the act that returned it
+    questions: tuple[int, ...] = ()  # the numbers of the open ones, on it or on its gears
 
     def __post_init__(self) -> None:
         if self.lot == Lot():
@@ -72,6 +73,8 @@ class Batch:
         verdict = self.lot.verdict
         if verdict == ACCEPTED and not self.accepted:  # every accepted gear has been scrapped
             return INCOMPLETE
+        if verdict == ACCEPTED and self.questions:
+            return INCOMPLETE
         return verdict
 
     @property
@@ -94,7 +97,11 @@ class Batch:
             names.append("rejects_scrapped")
         if self.plan.lot_size and self.gears > self.plan.lot_size:
             names.append("over_lot")
-        return [say(f"batches.{name}", lang, **figures) for name in names if name]
+        reasons = [say(f"batches.{name}", lang, **figures) for name in names if name]
+        if self.questions:
+            numbers = ", ".join(map(str, self.questions))
+            reasons.append(say("questions.batch_waits", lang, numbers=numbers))
+        return reasons
 
     def _why_rejected(self) -> str | None:
         """Name the message for a rejection that the present plan and rejects do not explain."""
@@ -188,6 +195,7 @@ class Batch:
             "disposition": self.disposition.decision if self.disposition else None,
             "dispositions": [disposition.to_dict() for disposition in self.dispositions],
             "changed_after_release": self.changed_after_release,
+            "questions": list(self.questions),
             **self.standing.to_dict(lang),
         }
 

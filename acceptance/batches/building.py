@@ -34,6 +34,7 @@ class BatchRecord:
     last_news: Mapping[int | None, int]
     # With their verdicts, at least those gears on which a scrapping or a resubmission may bear.
     gears: pd.DataFrame | None
+    questions: tuple[int, ...] = ()  # the numbers of the open ones
 
 
 def build_batch(record: BatchRecord) -> Batch:
@@ -57,6 +58,7 @@ def build_batch(record: BatchRecord) -> Batch:
         dispositions=_latest_dispositions(record),
         scrapped=scrap.gears,
         lot=lot,
+        questions=record.questions,
     )
 
 

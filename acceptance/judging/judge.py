@@ -7,6 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.asking.found import Scene
+from acceptance.judging.asking.holding import hold_gears
+from acceptance.judging.asking.of_files import doubts_of_files
+from acceptance.judging.asking.of_names import doubts_of_names
 from acceptance.judging.conversion.by_revision import convert
 from acceptance.judging.evidence.gathering import gather_evidence
 from acceptance.judging.grouping.grouped import group_into_sets
@@ -59,6 +63,14 @@ def judge(
     # Verdict: the sets that count are the checks, and they decide the gear.
     set_table = finish_checks(grouped, history, is_reworked)
     verdicts = give_verdicts(gears, set_table, grouped, terms)
+
+    # Asking: what cannot be known holds its gears, until it is answered or its cause goes.
+    scene = Scene(gears, grouped, terms, trail)
+    doubts = [
+        *doubts_of_files(scene, history),
+        *doubts_of_names(scene, history),
+    ]
+    verdicts = hold_gears(verdicts, doubts, scene)
 
     return Judgement(
         verdicts=verdicts,

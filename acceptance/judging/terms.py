@@ -34,6 +34,7 @@ class Terms:
         self.remembers_void_sets = self._under(lambda rules: rules.remembers_void_sets)
         self.heeds_orderings = self._under(lambda rules: rules.heeds_orderings)
         self.passes_lapse = self._under(lambda rules: rules.passes_lapse)
+        self.asks = self._under(lambda rules: rules.asks)
 
         self.pause = self._of_each_gear(_shortest_pause, np.int64)
         self.teeth = self._of_each_gear(lambda part: part.definition.teeth or 0, np.int16)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.questions.doubts import Doubt
+from acceptance.questions.effects import Effect
 from acceptance.traces.trace import Trace
 from schemas.columns import Array, Mask, Positions, is_text
 from schemas.frames.readings import Readings
@@ -26,6 +28,7 @@ class Arrival(NamedTuple):
     place: int | None = None  # in the order of arrival, if it replaces an earlier upload
     # A line whose readings the file gives again with no time of day, and the last line that does.
     written_again: Mapping[int, int] = {}
+    dropped: str | None = None  # by a person at the station; equal for files dropped together
 
 
 class Settlement(NamedTuple):
@@ -73,6 +76,17 @@ class Trail:
     orderings: Sequence[Ordering] = ()  # oldest first
     reworks: Sequence[Rework] = ()  # oldest first
     voided: Readings | None = None  # the gears' readings from void uploads
+    doubts: Sequence[Doubt] = ()  # that were found in files, and stored with them
+    answers: Mapping[str, Effect] = field(default_factory=dict)  # those in force, by cause
+
+    def place_of(self, upload: int) -> int:
+        """Give one upload's place in the order of arrival."""
+        arrival = self.arrivals.get(upload)
+        return arrival.place if arrival and arrival.place else upload
+
+    def name_of(self, upload: int) -> str:
+        """Give the name of an upload's file, as far as it is known."""
+        return self.arrivals[upload].name if upload in self.arrivals else ""
 
     def arrival_times(self, uploads: Array) -> Array:
         """Give the time at which each upload came, in microseconds but to the whole second."""

@@ -107,6 +107,8 @@ class Rules:
     heeds_orderings: bool = False
     # A pass lapses at a rework, or when its source is measured again. Otherwise see `stale_twists`.
     passes_lapse: bool = False
+    # What cannot be known is asked, and holds its gear until it is answered.
+    asks: bool = False
 
     def knows(self, key: str) -> bool:
         """Whether the name of this characteristic is no longer that of a general feature."""
@@ -160,6 +162,7 @@ _THIRD_RULES = replace(
     remembers_void_sets=True,
     heeds_orderings=True,
     passes_lapse=True,
+    asks=True,
 )
 EDITIONS = {FIRST: _FIRST_RULES, SECOND: _SECOND_RULES, THIRD: _THIRD_RULES}
 

@@ -1,6 +1,6 @@
 """Judged gears, as tables for bulk work and as objects for reading one at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, cached_property
@@ -14,6 +14,7 @@ from acceptance.batches.batch import Batch
 from acceptance.batches.shipping import gear_standings
 from acceptance.batches.standing import Cause, Standing
 from acceptance.parts.limits import Limit, Requirement, requirements_from_json
+from acceptance.questions.question import Question
 from acceptance.verdicts.achieved import Achieved, achieved
 from acceptance.verdicts.checks import Check, check_from
 from acceptance.verdicts.outcomes import (
@@ -51,6 +52,8 @@ class Gear:
     measured_at: datetime | None
     revision: int | None
     scrapped: bool = False  # its verdict is then `rejected`, whatever its checks say
+    questions: tuple[Question, ...] = ()  # the open ones that hold it
+    failed_by: tuple[Question, ...] = ()  # those whose answer rejects it
     standing: Standing = Standing(Cause.AWAITS_RELEASE)  # noqa: RUF009 (it is frozen)
 
     @property
@@ -100,6 +103,7 @@ class Gear:
         lines = []
         if self.scrapped:
             lines.append(say("attempts.scrapped", lang))
+        lines += [question.remark(lang) for question in (*self.failed_by, *self.questions)]
         notable = [check for check in self.checks if check.is_notable]
         for check in sorted(notable, key=lambda check: (check.passed, not check.decides)):
             lines.append(f"{symbol_of(check.characteristic, lang)}: {check.explain(lang)}")
@@ -141,6 +145,8 @@ class Gear:
             "scrapped": self.scrapped,
             "measured_at": self.measured_at and self.measured_at.isoformat(" "),
             "checks": [check.to_dict(lang) for check in self.checks],
+            "questions": [question.remark(lang) for question in self.questions],
+            "failed_by": [question.remark(lang) for question in self.failed_by],
             **self.standing.to_dict(lang),
         }
 
@@ -157,6 +163,8 @@ class Verdicts:
     check_table: Checks
     limits: Sequence[Limit]
     warnings: tuple[Problem, ...] = ()
+    questions: tuple[Question, ...] = ()  # the open ones, oldest first
+    failed_by: tuple[Question, ...] = ()  # those whose answer rejects one of the gears
     batches: Sequence[Batch] = ()  # those of the gears; without its batch, no gear may ship
 
     def __len__(self) -> int:
@@ -167,6 +175,8 @@ class Verdicts:
         checks = (check_from(row, self.limits[row.limit]) for row in rows)
         sizes = np.bincount(self.check_table.gear.to_numpy(), minlength=len(self))
         parse_unmet = cache(requirements_from_json)
+        holding = _finder(self.questions)
+        failing = _finder(self.failed_by)
         gears = rows_of(self.gear_table)
         standings = iter(self.standings)
         for row, size, scrapped in zip(gears, sizes, self.scrapped.tolist(), strict=True):
@@ -181,6 +191,8 @@ class Verdicts:
                 measured_at=None if pd.isna(row.measured_at) else row.measured_at.to_pydatetime(),
                 revision=row.revision or None,
                 scrapped=scrapped,
+                questions=holding(row.held_by),
+                failed_by=failing(row.failed_by),
                 standing=next(standings),
             )
 
@@ -189,7 +201,14 @@ class Verdicts:
         kept = np.unique(positions)
         checks = self.check_table[self.check_table.gear.isin(kept)]
         checks = checks.assign(gear=np.searchsorted(kept, checks.gear))
-        return replace(self, gear_table=self.gear_table.iloc[kept], check_table=checks)
+        gears = self.gear_table.iloc[kept]
+        questions = self.questions and _finder(self.questions)(" ".join(gears.held_by.unique()))
+        return replace(self, gear_table=gears, check_table=checks, questions=questions)
+
+    @property
+    def in_question(self) -> Mask:
+        """Whether an open question holds each gear."""
+        return np.asarray(self.gear_table.held_by != "")
 
     def with_scrap(self, scrapped: Mask) -> "Verdicts":
         """Reject the scrapped gears, so that no program which asks for `accepted` ships one."""
@@ -218,7 +237,8 @@ class Verdicts:
         decides = decides[checks.limit.to_numpy()]
         measured = np.bincount(gear[decides], minlength=len(self)) > 0
         not_passed = np.bincount(gear[decides & ~passes(reason)], minlength=len(self)) > 0
-        return measured & ~not_passed & ~self.scrapped
+        is_doubted = self.in_question | np.asarray(self.gear_table.failed_by != "")
+        return measured & ~not_passed & ~self.scrapped & ~is_doubted
 
     @property
     def is_notable(self) -> Mask:
@@ -252,4 +272,24 @@ class Verdicts:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """Give every gear, and the counts, as plain data."""
-        return {"gears": [gear.to_dict(lang) for gear in self], "counts": self.counts}
+        return {
+            "gears": [gear.to_dict(lang) for gear in self],
+            "counts": self.counts,
+            "questions": [question.to_dict(lang) for question in self.questions],
+        }
+
+
+def _finder(questions: Sequence[Question]) -> Callable[[str], tuple[Question, ...]]:
+    """Make a function that picks the questions with any of the causes in a text."""
+    position_of = {
+        doubt.cause: position
+        for position, question in enumerate(questions)
+        for doubt in question.doubts
+    }
+
+    @cache
+    def with_causes(causes: str) -> tuple[Question, ...]:
+        positions = {position_of[cause] for cause in causes.split() if cause in position_of}
+        return tuple(questions[position] for position in sorted(positions))
+
+    return with_causes

@@ -1,7 +1,7 @@
 """Mapping profiles: how to read one machine's or one inspector's files."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import time
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field
 
 from acceptance.parts.specification import Specification
+from acceptance.questions.doubts import Instruction
 from ingest.options import ReadOptions
 from schemas.characteristics import CHARACTERISTICS
 from schemas.definitions.parts import Count, Definition, Flank, Number
@@ -150,6 +151,7 @@ class ProfiledOptions(ReadOptions):
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     features: Collection[str] = ()  # the general features that the parts define, such as a bore
     parts: Mapping[str, Specification] = field(default_factory=dict)
+    instructions: Sequence[Instruction] = ()  # from answers to questions about this file
 
     def choose(self, headings: Collection[str]) -> str | None:
         """Return the name of the profile for a file with these headings, or None.

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.questions.doubts import Doubt, Instruction
 from acceptance.traces.trace import Trace
+from ingest.instructions import obey_names
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import IGNORE, Profile
@@ -60,6 +62,20 @@ class CleanFile:
     traces: Mapping[int, Sequence[Trace]] = field(default_factory=dict)  # as in `RawReadings`
     formed_batches: Collection[str] = ()  # that its profile made from dates
     has_unique_serials: bool | None = None  # by its profile; None if that is not known
+    doubts: Sequence[Doubt] = ()  # admission may add its own
+    instructions: Sequence[Instruction] = ()  # that it was read with
+    # `line` and `gear` of each row, even one with no value. It is kept only if there are doubts.
+    rows: pd.DataFrame | None = None
+
+    def gears_on_lines(self) -> dict[int, list[int]]:
+        """Give, for each line that a doubt names, the positions of the gears that stand on it."""
+        rows = self.readings if self.rows is None else self.rows
+        lines = {line for doubt in self.doubts for line in doubt.lines}
+        named = rows.loc[rows.line.isin(lines), ["line", "gear"]].drop_duplicates()
+        gears: dict[int, list[int]] = {}
+        for line, gear in named.to_numpy().tolist():
+            gears.setdefault(line, []).append(gear)
+        return gears
 
 
 class _Rows(NamedTuple):
@@ -76,14 +92,16 @@ def clean_file(
     options: ReadOptions,
     parts: Catalogue | None,
     profiles: Mapping[str, Profile] | None = None,
+    instructions: Sequence[Instruction] = (),
 ) -> CleanFile:
     """Read and validate a file, or raise `InputError` with every problem that it has.
 
-    With no `parts`, the rules that need a part's definition are left out.
+    With no `parts`, the rules that need a part's definition are left out. `instructions` come
+    from answers to questions about this file.
     """
     profiles = profiles or {}
     try:
-        raw, settings = _read_text(source, options, parts or {}, profiles)
+        raw, settings = _read_text(source, options, parts or {}, profiles, instructions)
         absent = absent_columns(raw)
         gears, parsed = _parse(raw, settings, parts or {})
         problems, is_sound = check_cells(raw, parsed, absent, parts)
@@ -108,6 +126,9 @@ def clean_file(
         given_twice=lines_given_twice(rows.taken, is_repeat),
         traces=raw.traces,
         formed_batches=raw.formed_batches,
+        doubts=tuple(raw.doubts),
+        instructions=tuple(instructions),
+        rows=parsed[["line", "gear"]] if raw.doubts else None,
     )
     return _note_profile(file, raw, profiles)
 
@@ -121,7 +142,11 @@ def general_features(parts: Catalogue) -> set[str]:
 
 
 def _read_text(
-    source: SourceFile, options: ReadOptions, parts: Catalogue, profiles: Mapping[str, Profile]
+    source: SourceFile,
+    options: ReadOptions,
+    parts: Catalogue,
+    profiles: Mapping[str, Profile],
+    instructions: Sequence[Instruction],
 ) -> tuple[RawReadings, ReadOptions]:
     """Read the file into one row a reading, still as text.
 
@@ -129,13 +154,18 @@ def _read_text(
     """
     options.check()
     features = general_features(parts)
-    profiled_options = replace(with_profiles(options, profiles, features), parts=parts)
+    profiled_options = replace(
+        with_profiles(options, profiles, features), parts=parts, instructions=instructions
+    )
     raw, settings = read_mapped(source, profiled_options)
+    raw.instructions = instructions
+    obey_names(raw, instructions)
     hold_places(raw, features)
     settings.check()
     identify(raw, settings)
     read_curves(raw, settings, parts, features)
-    if is_text(raw.frame.value, "").all():
+    # An answer may leave nothing to judge, and the gears are then incomplete.
+    if is_text(raw.frame.value, "").all() and not (instructions and len(raw.frame)):
         raise InputError(raw.problems or [Problem("readings.no_readings")])
     return raw, settings
 

@@ -4,13 +4,17 @@ from datetime import datetime
 
 import pandas as pd
 
+from acceptance.judging.asking.found import names_of
 from plant.control.watching import check_points
 from plant.correct.changes import Change, changes_of
 from plant.look_up.judging import judge_today
+from plant.questions.concerned import judge_others
 from plant.upload.entries import SHIFT
 from schemas.frames.gears import JudgedGears
+from schemas.frames.readings import Readings
 from schemas.problems import refusal
 from storage.database import Connection, Store
+from storage.measurements.doubts import doubts_about
 from storage.measurements.entries import load_entries
 from storage.measurements.readings import load_readings
 from storage.measurements.uploads import is_live, save_void
@@ -49,30 +53,50 @@ def withdraw_entry(store: Store, upload: int, reason: str, actor: str) -> list[C
 def _void(connection: Connection, upload: int, reason: str, actor: str) -> list[Change]:
     require_live(connection, upload)
     gears = load_gears(connection, upload=upload)
-    changes = void_and_judge(connection, upload, gears, reason, actor)
+    changes = void_and_judge(connection, upload, gears, reason, actor, named=gears)
     return [change for change in changes if change.before != change.after]
 
 
 def void_and_judge(
-    connection: Connection, upload: int, gears: JudgedGears, reason: str, actor: str
+    connection: Connection,
+    upload: int,
+    gears: JudgedGears,
+    reason: str,
+    actor: str,
+    named: JudgedGears,
 ) -> list[Change]:
-    """Void an upload, and judge `gears` again without it. Give what becomes of each."""
+    """Void an upload, and judge `gears` again without it. Give what becomes of each.
+
+    `named` are all the upload's gears. Other gears that share a doubt with them are judged too.
+    """
+    names = names_of(named)
+    doubts = doubts_about(connection, names)
     readings = load_readings(connection, gears)
     event_id = save_void(connection, upload, reason, actor)
+    changes = _judge_without(connection, event_id, gears, readings[readings.upload == upload])
+    judge_others(connection, doubts, names, actor)
+    return changes
+
+
+def _judge_without(
+    connection: Connection, event_id: int, gears: JudgedGears, voided: Readings
+) -> list[Change]:
     if gears.empty:
         return []
     is_still_named = still_named(connection, gears)
     gone = gears[~is_still_named]
     kept = gears[is_still_named].reset_index(drop=True)
-    after = gone.assign(verdict=None, has_failed=False)
+    after = gone.assign(verdict=None, has_failed=False, held_by="", failed_by="")
     after["measured_at"] = pd.NaT
     if len(kept):
         judgement = judge_today(connection, kept)
         save_checks(connection, event_id, judgement.verdicts)
         after = pd.concat([after, judgement.verdicts.gear_table])
-    after = after.astype({"verdict": "str", "missing": "str"}).assign(unchanged=False)
+    after = after.astype(
+        {"verdict": "str", "missing": "str", "held_by": "str", "failed_by": "str"}
+    ).assign(unchanged=False)
     save_verdicts(connection, event_id, after)
-    check_points(connection, event_id, gears, readings[readings.upload == upload])
+    check_points(connection, event_id, gears, voided)
     return changes_of(connection, pd.concat([gone, kept]), after)
 
 

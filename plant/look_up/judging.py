@@ -17,6 +17,7 @@ from storage.database import Connection
 from storage.measurements.gears import specifications_of
 from storage.measurements.history import load_trail
 from storage.measurements.readings import load_readings
+from storage.measurements.uploads import uploads_read_again
 
 
 def judge_stored(connection: Connection, gears: StoredGears) -> Judgement:
@@ -58,6 +59,8 @@ def marked_readings(judgement: Judgement) -> Readings:
 def void_readings(connection: Connection, gears: StoredGears, judged: Judgement) -> Readings:
     """Load the gears' void readings, converted as the others were in `judged`, but for f″ir."""
     stored = load_readings(connection, gears, void=True)
+    if len(stored):
+        stored = stored[~stored.upload.isin(uploads_read_again(connection))].reset_index(drop=True)
     held_to = judged.specification_of_gear[stored.gear.to_numpy()]
     readings = convert_sizes(stored, held_to, judged.specifications).readings
     return without_undrawn_blanks(readings, judged)

@@ -1,10 +1,12 @@
 """Reading an upload's kept files again, as they were read when they came."""
 
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from acceptance.parts.specification import Specification, specify_stored
+from acceptance.questions.doubts import Instruction
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
@@ -13,6 +15,8 @@ from schemas.problems import InputError
 from storage.database import Connection
 from storage.measurements.kept_files import load_file
 from storage.trail import audit
+
+_NO_OPTIONS = ("from_name", "instructions")  # though they are stored with the options
 
 
 @dataclass(frozen=True)
@@ -32,15 +36,22 @@ class Original:
 
     def read(self) -> CleanFile | None:
         """Read and validate the files again; None if this version refuses what an earlier took."""
-        options = {name: value for name, value in self.options.items() if name != "from_name"}
+        instructions = [Instruction(*plain) for plain in self.options.get("instructions", ())]
+        try:
+            return self.read_with(self.parts(), instructions)
+        except InputError:
+            return None
+
+    def read_with(
+        self, parts: Mapping[str, Specification], instructions: Sequence[Instruction]
+    ) -> CleanFile:
+        """Read and validate the files with their options, but these parts and instructions."""
+        options = {name: value for name, value in self.options.items() if name not in _NO_OPTIONS}
         profiles = {}
         if "profile" in options:
             profiles["kept"] = Profile.model_validate(options["profile"])
             options["profile"] = "kept"
-        try:
-            return clean_file(self.source, ReadOptions(**options), self.parts(), profiles)
-        except InputError:
-            return None
+        return clean_file(self.source, ReadOptions(**options), parts, profiles, instructions)
 
 
 def load_original(connection: Connection, upload: int) -> Original | None:

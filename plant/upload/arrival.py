@@ -10,8 +10,10 @@ import pandas as pd
 from acceptance.judging.judge import Judgement, judge
 from acceptance.judging.trail import Arrival, Trail
 from acceptance.parts.specification import Specification
+from acceptance.questions.doubts import Doubt
 from acceptance.traces.trace import Trace
 from ingest.validation.clean_file import CleanFile
+from plant.upload.file_doubts import admit_doubts
 from plant.upload.untimed_logs import continued_log, lines_written_again
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Mask, Positions, concatenate, per_text
@@ -45,6 +47,7 @@ class Admitted:
     arrival: Arrival
     explains: list[tuple[int, str]]  # earlier uploads' names that its profile maps or ignores
     past: Past  # with this arrival in its trail
+    doubts: Sequence[Doubt] = ()  # the file's, as they are to be stored
 
     def judge(self) -> Judgement:
         """Judge the file's gears by its readings, which come first, and by their earlier ones."""
@@ -61,6 +64,7 @@ def admit(
     sha256: str,
     now: datetime,
     replaced: Replaced | None = None,
+    dropped: str | None = None,
 ) -> Admitted:
     """Give a file's readings their upload and its time, and join them to the past.
 
@@ -83,7 +87,9 @@ def admit(
         name=file.name,
         place=replaced.place if replaced else None,
         written_again=lines_written_again(file),
+        dropped=replaced.dropped if replaced else dropped,
     )
+    doubts = admit_doubts(file, position, past.gears, past.trail, upload, arrival)
     explains = _explained(file, past, sha256)
     new_traces = {(upload, line): traces for line, traces in file.traces.items()}
     trail = replace(
@@ -91,6 +97,7 @@ def admit(
         arrivals={**past.trail.arrivals, upload: arrival},
         explained={*past.trail.explained, *explains},
         traces={**past.trail.traces, **new_traces},
+        doubts=[*past.trail.doubts, *doubts],
     )
     return Admitted(
         upload=upload,
@@ -99,6 +106,7 @@ def admit(
         arrival=arrival,
         explains=explains,
         past=replace(past, trail=trail),
+        doubts=doubts,
     )
 
 

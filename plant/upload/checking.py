@@ -6,12 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from acceptance.batches.building import unstored_batches
+from acceptance.questions.doubts import Instruction
 from acceptance.verdicts.gears import Verdicts
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
 from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.row_rules import Catalogue
+from plant.upload.grown_instructions import instructions_for
 from plant.upload.memory_records import MemoryRecords
 from plant.upload.records import Records
 from plant.upload.stored_records import StoredRecords
@@ -19,6 +21,7 @@ from plant.upload.storing import Upload, store_file
 from schemas.problems import InputError, Problem
 from storage.database import Store
 from storage.measurements.kept_files import hashed
+from storage.results.questions import last_question
 from storage.results.verdicts import verdicts_of
 from storage.setup.catalogue import current_parts
 
@@ -30,7 +33,7 @@ def check_files(
     profiles: Mapping[str, Profile] | None = None,
 ) -> Verdicts:
     """Judge files as if they were stored, in this order, in a store that held only `parts`."""
-    files = _clean_all(sources, options, parts, profiles)
+    files = _clean_all(sources, options, parts, profiles, instructions={})
     records = MemoryRecords(parts)
     uploads = _store_all(records, sources, files)
     verdicts = uploads[0].verdicts if len(uploads) == 1 else records.all_verdicts()
@@ -47,14 +50,21 @@ def rehearse_files(
     """Judge files as if they were stored now, in this order. The store keeps nothing of it."""
     with store.reading() as connection:
         parts = current_parts(connection)
+        instructions = {source.name: instructions_for(connection, source) for source in sources}
     if not parts:
         return check_files(sources, options, parts, profiles)
-    files = _clean_all(sources, options, parts, profiles)
+    files = _clean_all(sources, options, parts, profiles, instructions)
     with store.writing(keep=False) as connection:
+        last_stored = last_question(connection)
         uploads = _store_all(StoredRecords(connection, actor=""), sources, files)
         ids = pd.concat(upload.verdicts.gear_table[["batch_id", "gear_id"]] for upload in uploads)
         verdicts = verdicts_of(connection, ids)
-    return _with_warnings(verdicts, uploads)
+    of_no_gear = [each for upload in uploads for each in upload.questions if not each.gears]
+    questions = [
+        question if (question.number or 0) <= last_stored else replace(question, number=None)
+        for question in (*verdicts.questions, *of_no_gear)
+    ]
+    return _with_warnings(replace(verdicts, questions=tuple(questions)), uploads)
 
 
 def _clean_all(
@@ -62,13 +72,15 @@ def _clean_all(
     options: ReadOptions,
     parts: Catalogue,
     profiles: Mapping[str, Profile] | None,
+    instructions: Mapping[str, Sequence[Instruction]],
 ) -> list[CleanFile]:
     """Validate every file, or raise `InputError` with the problems of them all."""
     files = []
     problems: list[Problem] = []
     for source in sources:
         try:
-            files.append(clean_file(source, options, parts, profiles))
+            told = instructions.get(source.name, ())
+            files.append(clean_file(source, options, parts, profiles, told))
         except InputError as error:
             problems += error.problems
     if problems:

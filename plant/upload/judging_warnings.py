@@ -10,6 +10,7 @@ from acceptance.judging.evidence.recomputed import printed_too
 from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.parts.limits import Limit, Rule
+from acceptance.questions.kinds import KINDS
 from acceptance.verdicts.checks import doubt_about
 from plant.upload.arrival import Admitted
 from schemas.characteristics import DERIVED, symbol_of
@@ -53,6 +54,8 @@ def _unjudged(judgement: Judgement) -> Iterator[Problem]:
     for position in np.unique(judgement.verdicts.check_table.limit).tolist():
         limit = limits[position]
         part = judgement.specifications[judgement.specification_of_limit[position]].part
+        if limit.resembles and doubt_about(limit) in KINDS:
+            continue  # it is asked
         if limit.resembles:
             names = {"name": limit.characteristic, "near": symbol_of(limit.resembles), "part": part}
             yield Problem(f"readings.{doubt_about(limit)}", names)

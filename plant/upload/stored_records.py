@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.asking.found import names_of
 from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.judging.trail import Trail
@@ -18,6 +19,7 @@ from plant.control.watching import check_points
 from plant.correct.changes import Change
 from plant.correct.void import require_live, void_and_judge
 from plant.look_up.older_readings import load_measured
+from plant.questions.concerned import judge_others
 from plant.upload.arrival import NO_READINGS, Admitted, Past
 from plant.upload.records import Recalled, Saved
 from schemas.columns import codes, concatenate
@@ -32,7 +34,13 @@ from storage.measurements.kept_files import Original
 from storage.measurements.readings import save_readings
 from storage.measurements.traces import save_traces
 from storage.measurements.uploads import Replaced, UploadSummary
-from storage.results.verdicts import load_gears, load_verdicts, save_judgement, with_decisions
+from storage.results.verdicts import (
+    load_gears,
+    load_verdicts,
+    save_judgement,
+    with_decisions,
+    with_questions,
+)
 from storage.trail import audit
 
 
@@ -41,6 +49,7 @@ class Replacing(NamedTuple):
 
     upload: int
     reason: str
+    is_read_again: bool = False  # it is the upload's own file, which an answer has explained
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,8 @@ class StoredRecords:
     def find_duplicate(self, fingerprint: str) -> int | None:
         """Find the upload that had the same bytes and options. A replacement must have none."""
         earlier = uploads.find_upload(self.connection, fingerprint)
+        if self.replacing and self.replacing.is_read_again:
+            return None
         if earlier and self.replacing:
             raise refusal("batches.replacement_is_stored", upload=earlier)
         return earlier
@@ -120,7 +131,9 @@ class StoredRecords:
         save_judgement(self.connection, recalled.upload, verdicts, is_unchanged)
 
         alarms, chart_warnings = check_points(self.connection, recalled.upload, gears, news)
-        verdicts = with_decisions(self.connection, verdicts)
+        if doubts := admitted.past.trail.doubts:
+            judge_others(self.connection, doubts, names_of(gears), self.actor)
+        verdicts = with_decisions(self.connection, with_questions(self.connection, verdicts))
 
         warnings = []
         if scrapped_with_news := int((verdicts.scrapped & has_news).sum()):
@@ -146,8 +159,8 @@ class StoredRecords:
         require_live(self.connection, upload)
         its_gears = load_gears(self.connection, upload=upload)
         left_out = its_gears[~its_gears.gear_id.isin(gears.gear_id)].reset_index(drop=True)
-        changes = void_and_judge(self.connection, upload, left_out, reason, self.actor)
-        return uploads.to_replace(self.connection, upload), changes
+        changes = void_and_judge(self.connection, upload, left_out, reason, self.actor, its_gears)
+        return uploads.to_replace(self.connection, upload, self.replacing.is_read_again), changes
 
     def _load_past(self, gears: StoredGears, specifications: Sequence[Specification]) -> Past:
         if gears.is_new.all():

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from acceptance.judging.judge import Judgement
+from acceptance.questions.question import Question
 from acceptance.verdicts.gears import Verdicts
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
@@ -22,6 +23,7 @@ from plant.control.alarms import Alarm
 from plant.correct.changes import Change
 from plant.setup.profiles import load_profiles
 from plant.upload.arrival import Admitted, admit
+from plant.upload.grown_instructions import instructions_for
 from plant.upload.grown_logs import with_stored_pieces
 from plant.upload.judging_warnings import judging_warnings
 from plant.upload.records import Recalled, Records
@@ -55,6 +57,11 @@ class Upload:
     replaces: int | None = None  # the upload in whose place it was stored
     left_out: tuple[Change, ...] = ()  # the gears of that upload which this file does not name
 
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """The open questions that it raised, or that hold its gears."""
+        return self.verdicts.questions
+
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """Give the upload as plain values for JSON, with its messages in the language `lang`."""
         return {
@@ -67,6 +74,7 @@ class Upload:
             "warnings": [warning.to_dict(lang) for warning in self.warnings],
             "replaces": self.replaces,
             "left_out": [vars(change) for change in self.left_out],
+            "questions": [question.to_dict(lang) for question in self.questions],
         }
 
 
@@ -88,11 +96,13 @@ def ingest_file(
     profiles: Mapping[str, Profile] | None = None,
     listener: Listener | None = None,
     replacing: Replacing | None = None,
+    dropped: str | None = None,
 ) -> Upload:
     """Store the file whole, in one transaction, or raise `InputError` and store nothing.
 
     `profiles` stand in for the stored ones. An upload that it is `replacing` is voided in the
-    same transaction, and the file takes its place in the order of arrival.
+    same transaction, and the file takes its place in the order of arrival. `dropped` says that a
+    person dropped it at the station, and is the same text for all files dropped together.
     """
     with ExitStack() as held:
         if len(source.data) < _SMALL_BYTES:
@@ -101,7 +111,8 @@ def ingest_file(
         file, originals = _validate_and_pack(store, source, options, profiles)
         del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
         with store.writing() as connection:
-            upload = store_file(StoredRecords(connection, actor, replacing), file, originals)
+            records = StoredRecords(connection, actor, replacing)
+            upload = store_file(records, file, originals, dropped)
             if listener and not upload.duplicate:
                 listener.keep(connection, upload)
     if listener:
@@ -109,7 +120,9 @@ def ingest_file(
     return upload
 
 
-def store_file(records: Records, file: CleanFile, originals: Sequence[Original]) -> Upload:
+def store_file(
+    records: Records, file: CleanFile, originals: Sequence[Original], dropped: str | None = None
+) -> Upload:
     """Judge a validated file with what came before it, and add it to the records.
 
     `ingest` and `check` both take these stages, and so agree. `originals` are the bytes of the
@@ -123,7 +136,7 @@ def store_file(records: Records, file: CleanFile, originals: Sequence[Original])
     file = with_stored_pieces(records, file, originals)
     named = _match_known_names(records, file)
     recalled = records.recall(named.gears)
-    admitted = _admit(file, named, recalled, originals)
+    admitted = _admit(file, named, recalled, originals, dropped)
     summary = _summarise(file, fingerprint, recalled, admitted)
     judgement = _judge_while_saving(records, summary, originals, admitted, recalled.now)
     saved = records.save_verdicts(recalled, admitted, judgement)
@@ -162,7 +175,8 @@ def _validate_and_pack(
         with store.reading() as connection:
             parts = current_parts(connection)
             profiles = profiles or load_profiles(connection)
-        file = clean_file(source, options, parts, profiles)
+            instructions = instructions_for(connection, source)
+        file = clean_file(source, options, parts, profiles, instructions)
         return file, packing.result()
 
 
@@ -191,7 +205,11 @@ def _match_known_names(records: Records, file: CleanFile) -> Named:
 
 
 def _admit(
-    file: CleanFile, named: Named, recalled: Recalled, originals: Sequence[Original]
+    file: CleanFile,
+    named: Named,
+    recalled: Recalled,
+    originals: Sequence[Original],
+    dropped: str | None,
 ) -> Admitted:
     """Give the file's readings their upload and its time, and join them to the past."""
     return admit(
@@ -202,6 +220,7 @@ def _admit(
         sha256=originals[0].sha256,
         now=recalled.now,
         replaced=recalled.replaced,
+        dropped=dropped,
     )
 
 
@@ -210,10 +229,13 @@ def _summarise(
 ) -> UploadSummary:
     """Make the row by which the upload is known."""
     arrival = admitted.arrival
+    options = dict(file.options)
+    if file.instructions:  # no part of the fingerprint, so the same bytes ask nothing twice
+        options["instructions"] = file.instructions
     return UploadSummary(
         fingerprint=fingerprint,
         format=file.format,
-        options=file.options,
+        options=options,
         readings=len(admitted.readings),
         gears=len(admitted.past.gears),
         grown_from=None if arrival.log == admitted.upload else arrival.log,
@@ -221,6 +243,9 @@ def _summarise(
         replaces=recalled.replaced.upload if recalled.replaced else None,
         place=arrival.place,
         written_again=list(arrival.written_again.items()),
+        doubts=[doubt.to_dict() for doubt in admitted.doubts],
+        first_read=recalled.replaced.first_read if recalled.replaced else None,
+        dropped=arrival.dropped,
     )
 
 

@@ -14,6 +14,7 @@ from schemas.problems import SHOWN_PER_KIND, InputError, Problem, refusal, tidy
 from schemas.progress import tell
 from storage.database import Store
 from storage.measurements.gears import in_portions
+from storage.results.questions import altered_questions
 from storage.results.verdicts import gears_in, with_checks
 from storage.trail import audit, seals
 from storage.trail.integrity import (
@@ -68,6 +69,7 @@ def _altered_batches(store: Store) -> Iterator[Problem]:
     with store.reading() as connection:
         sealed = seals.sealed_batches(connection)
         yield from renamed_batches(connection)
+        yield from altered_questions(connection)
         portions = in_portions(connection, np.union1d(every_batch(connection), sealed.batch_id))
     total = sum(map(len, portions))
     done = 0

@@ -71,6 +71,12 @@ class JudgedGearModel(GearModel):
     edition: Series[Integer] = pa.Field(
         ge=1, description="The edition of the rules that judged it."
     )
+    held_by: Series[Text] = pa.Field(
+        description="The causes of the open questions that hold it, with spaces between them."
+    )
+    failed_by: Series[Text] = pa.Field(
+        description="The causes of the questions whose answer rejects it, likewise."
+    )
 
 
 Gears = Annotated[pd.DataFrame, GearModel]

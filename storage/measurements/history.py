@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.asking.found import names_of
 from acceptance.judging.trail import Arrival, Ordering, Rework, Settlement, Trail
 from acceptance.parts import editions
 from schemas.columns import Array
@@ -14,6 +15,7 @@ from schemas.frames.gears import StoredGears
 from schemas.frames.readings import Readings
 from storage.database import Connection
 from storage.frames import among, append, records
+from storage.measurements.doubts import load_doubts, load_effects
 from storage.measurements.gears import editions_of
 from storage.measurements.readings import load_readings
 from storage.measurements.traces import for_judging
@@ -33,6 +35,8 @@ class _Acts(NamedTuple):
     settlements: bool
     orderings: bool
     reworks: bool
+    doubtful_uploads: bool
+    answers: bool
 
 
 def load_trail(connection: Connection, gears: StoredGears, readings: Readings) -> Trail:
@@ -59,13 +63,15 @@ def load_trail(connection: Connection, gears: StoredGears, readings: Readings) -
         orderings=orderings,
         reworks=load_reworks(connection, gears) if has.reworks else [],
         voided=voided,
+        doubts=load_doubts(connection, names_of(gears)) if has.doubtful_uploads else [],
+        answers=load_effects(connection) if has.answers else {},
     )
 
 
 def _which_acts_exist(connection: Connection) -> _Acts:
-    """Ask for all kinds at once. Many stores have none, and one question costs less than four."""
-    questions = ", ".join(f"EXISTS (FROM {table})" for table in _Acts._fields)
-    [answers] = connection.execute(f"SELECT {questions}").fetchall()
+    """Ask for all kinds at once. Many stores have none, and one statement costs less than six."""
+    tests = ", ".join(f"EXISTS (FROM {table})" for table in _Acts._fields)
+    [answers] = connection.execute(f"SELECT {tests}").fetchall()
     return _Acts(*answers)
 
 
@@ -74,7 +80,7 @@ def _arrivals(connection: Connection, uploads: Array) -> dict[int, Arrival]:
         connection,
         f"""SELECT upload_id, happened_at AS "at", coalesce(grown_from, upload_id) AS log, readings,
                    arg_min(sha256, upload_files.rowid) AS sha256, format,
-                   arg_min(name, upload_files.rowid) AS name, place, written_again
+                   arg_min(name, upload_files.rowid) AS name, place, written_again, dropped
             FROM uploads JOIN events ON event_id = coalesce(place, upload_id)
             JOIN upload_files USING (upload_id) WHERE {among("upload_id", uploads)} GROUP BY ALL""",
     )

@@ -14,6 +14,12 @@ from storage.trail import audit
 
 # SQL for a row whose upload still counts.
 NOT_VOID = "upload_id NOT IN (SELECT upload_id FROM voids)"
+# SQL for the uploads that only made way for another reading of the same file.
+READ_AGAIN = "SELECT replaces FROM uploads WHERE first_read IS NOT NULL"
+# SQL for the uploads as people sent them: each file's last reading, with what its first replaced.
+_AS_SENT = f"""SELECT last.* REPLACE (first.replaces AS replaces) FROM uploads last
+    JOIN uploads first ON first.upload_id = coalesce(last.first_read, last.upload_id)
+    WHERE last.upload_id NOT IN ({READ_AGAIN})"""
 
 
 class UploadSummary(NamedTuple):
@@ -29,6 +35,9 @@ class UploadSummary(NamedTuple):
     replaces: int | None
     place: int | None  # in the order of arrival, if it replaces an upload
     written_again: Sequence[tuple[int, int]]  # a line, and the last one that repeats it
+    doubts: Sequence[Mapping[str, Any]] = ()  # as `Doubt.to_dict` gives them
+    first_read: int | None = None  # the upload as which the file came, if it is being read again
+    dropped: str | None = None  # see `Arrival`
 
 
 class Replaced(NamedTuple):
@@ -38,6 +47,8 @@ class Replaced(NamedTuple):
     place: int  # in the order of arrival; it may have taken that of another itself
     at: datetime  # the time that goes with that place
     log: int  # the first upload of the file that it grew from
+    dropped: str | None  # see `Arrival`
+    first_read: int | None  # the upload as which the file came, if it is only being read again
 
 
 def find_upload(connection: Connection, fingerprint: str) -> int | None:
@@ -63,6 +74,7 @@ def add_upload(
         "options": json.dumps(summary.options, sort_keys=True, ensure_ascii=False),
         "explains": _as_json(summary.explains),
         "written_again": _as_json(summary.written_again),
+        "doubts": _as_json(summary.doubts),
     }
     marks = ", ".join("?" * len(row))
     connection.execute(f"INSERT INTO uploads ({', '.join(row)}) VALUES ({marks})", [*row.values()])
@@ -75,22 +87,26 @@ def add_upload(
     return upload_id
 
 
-def _as_json(pairs: Sequence[tuple[Any, Any]]) -> str | None:
-    return json.dumps(pairs, ensure_ascii=False) if pairs else None
+def _as_json(entries: Sequence[Any]) -> str | None:
+    return json.dumps(entries, ensure_ascii=False) if entries else None
 
 
-def to_replace(connection: Connection, upload: int) -> Replaced:
+def to_replace(connection: Connection, upload: int, is_read_again: bool) -> Replaced:
     """Look up what an upload hands on to the one that replaces it."""
     [row] = connection.execute(
-        """SELECT upload_id, event_id, happened_at, coalesce(grown_from, upload_id)
+        """SELECT upload_id, event_id, happened_at, coalesce(grown_from, upload_id), dropped,
+                  CASE WHEN ? THEN coalesce(first_read, upload_id) END
            FROM uploads JOIN events ON event_id = coalesce(place, upload_id) WHERE upload_id = ?""",
-        [upload],
+        [is_read_again, upload],
     ).fetchall()
     return Replaced(*row)
 
 
 def load_uploads(connection: Connection, batches: Array | None = None) -> list[dict[str, Any]]:
-    """Load every upload, or those that named a gear of these batches; void ones too."""
+    """Load every upload, or those that named a gear of these batches; void ones too.
+
+    A file that was read again is listed once, under its last number.
+    """
     chosen = "true"
     if batches is not None:
         chosen = f"upload_id IN (SELECT event_id FROM tallies WHERE {among('batch_id', batches)})"
@@ -98,12 +114,12 @@ def load_uploads(connection: Connection, batches: Array | None = None) -> list[d
         connection,
         f"""SELECT upload_id AS upload, files, format, readings, gears,
                    e.happened_at AS uploaded_at, e.actor AS uploaded_by,
-                   v.detail ->> 'reason' AS void_reason, replaces, replaced_by
-            FROM uploads JOIN events e ON e.event_id = upload_id
+                   v.detail ->> 'reason' AS void_reason, replaces, replaced_by, first_read
+            FROM ({_AS_SENT}) JOIN events e ON e.event_id = coalesce(first_read, upload_id)
             JOIN (SELECT upload_id, list({{'name': name, 'sha256': sha256}} ORDER BY rowid) AS files
                   FROM upload_files WHERE {chosen} GROUP BY upload_id) USING (upload_id)
             LEFT JOIN (FROM voids JOIN events USING (event_id)) v USING (upload_id)
-            LEFT JOIN (SELECT replaces AS upload_id, upload_id AS replaced_by FROM uploads)
+            LEFT JOIN (SELECT replaces AS upload_id, upload_id AS replaced_by FROM ({_AS_SENT}))
                 USING (upload_id)
             ORDER BY upload_id""",
     )
@@ -113,6 +129,11 @@ def load_replacements(connection: Connection) -> dict[int, int]:
     """Map each upload that was replaced to the one that replaced it."""
     sql = "SELECT replaces, upload_id FROM uploads WHERE replaces IS NOT NULL"
     return dict(connection.execute(sql).fetchall())
+
+
+def uploads_read_again(connection: Connection) -> list[int]:
+    """List the uploads that are void only because an answer had their file read again."""
+    return [upload for (upload,) in connection.execute(READ_AGAIN).fetchall()]
 
 
 def is_live(connection: Connection, upload: int) -> bool:

@@ -17,6 +17,7 @@ from storage.database import Connection
 from storage.frames import among, intern, query, records
 from storage.measurements.gears import current_verdicts
 from storage.measurements.names import as_stored
+from storage.results.questions import open_by_batch
 from storage.trail import audit
 
 DECISIONS_OF_PEOPLE = ("plan", "resubmission", "disposition")
@@ -50,6 +51,7 @@ def load_batches(
     counts_at_plans = _counts_at_plans(connection, events)
     last_news = _last_news(connection, _releases_judged_since(rows, events_by_batch))
     gears = _scrapped_or_resubmitted_gears(connection, events)
+    questions = open_by_batch(connection)
 
     batches = []
     for row in rows:
@@ -66,6 +68,7 @@ def load_batches(
             counts_at_plans=counts_at_plans,
             last_news=last_news.get(batch_id, {}),
             gears=gears.get(batch_id),
+            questions=questions.get((row["part"], row["batch"]), ()),
         )
         batches.append(build_batch(record))
     return batches
@@ -103,6 +106,7 @@ def batch_if_judged(connection: Connection, batch: Batch, judged: pd.DataFrame) 
         counts_at_plans=_counts_at_plans(connection, events),
         last_news={},
         gears=gears,
+        questions=batch.questions,
     )
     return build_batch(record)
 

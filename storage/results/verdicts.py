@@ -20,6 +20,7 @@ from storage.measurements.gears import batch_ids, current_verdicts
 from storage.measurements.readings import station_ids
 from storage.measurements.uploads import NOT_VOID
 from storage.results.batches import load_batches
+from storage.results.questions import load_questions, save_questions
 from storage.results.scrap import scrapped
 from storage.trail import seals
 
@@ -34,6 +35,8 @@ _VERDICT_COLUMNS = [
     "edition",
     "has_failed",
     "unchanged",
+    "held_by",
+    "failed_by",
 ]
 # The columns of a check in whose place the store keeps an id.
 _STORED_BY_ID = ("gear", "limit", *STATION_COLUMNS)
@@ -51,7 +54,9 @@ def save_judgement(
 
 
 def save_checks(connection: Connection, event_id: int, verdicts: Verdicts) -> None:
-    """Store the checks that an event gave, with any limits that are new."""
+    """Store the checks that an event gave, with any limits and questions that are new."""
+    doubts = [doubt for question in verdicts.questions for doubt in question.doubts]
+    save_questions(connection, event_id, doubts)
     gears = verdicts.gear_table
     checks = verdicts.check_table
     gear = checks.gear.to_numpy()
@@ -163,7 +168,21 @@ def with_checks(connection: Connection, gears: JudgedGears) -> Verdicts:
     checks = checks.assign(gear=gear, limit=limit, **stations)
     order = np.argsort(sort_key(gear, limit), kind="stable")
     checks = checks.iloc[order].reset_index(drop=True)
-    return Verdicts(gears, checks, [limits[limit_id] for limit_id in limit_ids])
+    verdicts = Verdicts(gears, checks, [limits[limit_id] for limit_id in limit_ids])
+    return with_questions(connection, verdicts)
+
+
+def with_questions(connection: Connection, verdicts: Verdicts) -> Verdicts:
+    """Give stored verdicts their questions as they are stored, with their numbers."""
+    gears = verdicts.gear_table
+    holding = " ".join(gears.held_by.unique()).split()
+    holding += [doubt.cause for question in verdicts.questions for doubt in question.doubts]
+    failing = " ".join(gears.failed_by.unique()).split()
+    if holding:
+        verdicts = replace(verdicts, questions=tuple(load_questions(connection, causes=holding)))
+    if failing:
+        verdicts = replace(verdicts, failed_by=tuple(load_questions(connection, causes=failing)))
+    return verdicts
 
 
 def _place_in_display(limit: Limit) -> tuple[Any, ...]:

@@ -50,7 +50,7 @@ def record(
     return event.event_id
 
 
-def add_seals(connection: Connection, subject: str, by_batch: Mapping[int, str]) -> None:
+def add_seals(connection: Connection, subject: str, by_key: Mapping[Any, str]) -> None:
     """Add seals to the event that this transaction has just recorded, so its hash covers them."""
     last_two = "FROM events WHERE event_id >= (SELECT max(event_id) - 1 FROM events) ORDER BY 1"
     rows = connection.execute(last_two).fetchall()
@@ -61,7 +61,7 @@ def add_seals(connection: Connection, subject: str, by_batch: Mapping[int, str])
 
     detail = json.loads(event.detail)
     seals = detail.setdefault("seals", {}).setdefault(subject, {})
-    seals.update({str(batch): digest for batch, digest in by_batch.items()})
+    seals.update({str(key): digest for key, digest in by_key.items()})
     event = event._replace(detail=_as_text(detail))
     sql = "UPDATE events SET detail = ?, hash = ? WHERE event_id = ?"
     connection.execute(sql, [event.detail, chain_hash(previous_hash, event), event.event_id])

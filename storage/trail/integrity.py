@@ -33,6 +33,9 @@ _OF_AN_OLDER_UPLOAD: dict[str, Any] = {
     "replaces": None,
     "place": None,
     "written_again": [],
+    "doubts": [],
+    "first_read": None,
+    "dropped": None,
 }
 
 # What each small table must say exactly as its event said it.
@@ -48,6 +51,7 @@ _COPIES = {
     "ordering": """SELECT event_id, upload_id AS upload, as_history,
         list(batch_id ORDER BY batch_id) AS batch_ids FROM orderings GROUP BY ALL""",
     "rework": "FROM reworks",
+    "answer": "SELECT * RENAME (question_id AS question) FROM answers",
     "upload": """SELECT * RENAME (upload_id AS event_id) FROM uploads FULL JOIN (
         SELECT upload_id, list({'name': name, 'sha256': sha256} ORDER BY rowid) AS files
         FROM upload_files GROUP BY upload_id) USING (upload_id)""",
@@ -150,7 +154,7 @@ def _agrees(kind: str, row: dict[str, Any] | None, detail: dict[str, Any]) -> bo
     for name in copy.keys() & {"definition", "options"}:
         copy[name] = _parsed(copy[name])
     if kind == "upload":
-        for name in ("explains", "written_again"):
+        for name in ("explains", "written_again", "doubts"):
             copy[name] = _parsed_list(copy[name])
         detail = _OF_AN_OLDER_UPLOAD | detail
     if kind == "baseline":

@@ -46,7 +46,7 @@ class MeasuredSets:
         )
         self.reason = np.zeros(len(gear), np.int8)  # a `Reason`
         self._achieved_degree = np.zeros(len(gear), np.int8)
-        self._worst_value = np.zeros(len(gear), np.int64)
+        self.worst_value = np.zeros(len(gear), np.int64)
         self._checked_value = np.zeros(len(gear), np.int64)
         self._is_marginal = np.zeros(len(gear), bool)
         self._apply_limits()
@@ -121,7 +121,7 @@ class MeasuredSets:
         readings = self._readings
         statistics = self.statistics
         is_of_all_teeth = self.of_limit("statistic")
-        telling_value = np.where(is_of_all_teeth, statistics.highest, self._worst_value)
+        telling_value = np.where(is_of_all_teeth, statistics.highest, self.worst_value)
         in_sets = first_match(self._value, telling_value, self._sets.starts, statistics.count)
         worst = self._sets.rows[in_sets]
         return {
@@ -131,7 +131,7 @@ class MeasuredSets:
             "value": self._checked_value,
             "teeth": statistics.count,
             "worst_tooth": np.where(is_of_all_teeth, 0, readings.tooth.to_numpy()[worst]),
-            "worst_value": self._worst_value,
+            "worst_value": self.worst_value,
             "spread": statistics.spread,
             "achieved_degree": self._achieved_degree,
             "marginal": self._is_marginal,
@@ -147,7 +147,7 @@ class MeasuredSets:
             self.reason[governed] = results.reason
             self._achieved_degree[governed] = results.achieved_degree
             self._is_marginal[governed] = results.is_marginal
-            self._worst_value[governed] = worst
+            self.worst_value[governed] = worst
             self._checked_value[governed] = rules.checked_value(limit, statistics, worst)
 
     def _by_limit(self, chosen: Positions | None) -> Iterator[tuple[Limit, Positions]]:

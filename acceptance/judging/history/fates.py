@@ -294,7 +294,7 @@ def _first_missed_condition(
         Uncleared.SAME_TIME: clock == Uncleared.SAME_TIME,
         Uncleared.SAME_DAY: clock == Uncleared.SAME_DAY,
         Uncleared.DATED_EARLIER: clock == Uncleared.DATED_EARLIER,
-        Uncleared.LACKS_TEETH: _lacks_teeth(rivals.sets, rivals.tooth, old, new),
+        Uncleared.LACKS_TEETH: lacks_teeth(rivals.sets, rivals.tooth, old, new),
         Uncleared.FEWER_VALUES: rivals.values[new] < rivals.values[old],
         Uncleared.SENT_BEFORE: was_sent_before,
         Uncleared.ARRIVED_EARLIER: lead < 0,
@@ -303,7 +303,7 @@ def _first_missed_condition(
     return np.select(list(conditions.values()), list(conditions), 0)
 
 
-def _lacks_teeth(sets: Sets, tooth: Array, old: Positions, new: Positions) -> Mask:
+def lacks_teeth(sets: Sets, tooth: Array, old: Positions, new: Positions) -> Mask:
     """For each pair, whether the old set has a numbered tooth that the new one has not."""
     held = sets.set_of_rows() * _MORE_THAN_ANY_TOOTH + tooth
     sizes = sets.sizes[old]

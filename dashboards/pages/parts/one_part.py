@@ -43,7 +43,7 @@ from ingest.options import ReadOptions
 from plant.control.series import SeriesKey
 from plant.setup.parts import add_parts, list_parts, list_revisions
 from plant.setup.profiles import list_profiles
-from plant.upload.questions import own_features
+from plant.upload.missing_options import own_features
 from schemas.problems import InputError, refusal
 from schemas.units import unit_label
 

@@ -38,7 +38,7 @@ from ingest.options import ReadOptions
 from ingest.source import bundle
 from plant.look_up.gears import verdicts_of_upload
 from plant.setup.parts import has_parts
-from plant.upload.questions import questions_about
+from plant.upload.missing_options import missing_options
 from plant.upload.storing import Upload
 from schemas.problems import InputError, Problem, refusal
 
@@ -174,7 +174,7 @@ def _store_as_answered(file: Held) -> _Stored | Refused:
     try:
         upload = take_in(file.source, options, visitor().name)
     except InputError as error:
-        return Refused(file, error, questions_about(store(), file.source, options, error))
+        return Refused(file, error, missing_options(store(), file.source, options, error))
     if file.answers.keys() & _BENCH_FIELDS and len(upload.verdicts):
         for name in _BENCH_FIELDS:
             set_props(_BENCH_FORM.id(name), {"value": upload.verdicts.gear_table[name].iloc[0]})
@@ -183,7 +183,7 @@ def _store_as_answered(file: Held) -> _Stored | Refused:
 
 def _answers_from_bench(refused: Refused, bench: Values) -> dict[str, str]:
     """Pick the bench's part and batch where the file lacks them, unless it is of another part."""
-    if any(part != bench.get("part") for part in refused.questions.parts):
+    if any(part != bench.get("part") for part in refused.missing.parts):
         return {}
     codes = {problem.code for problem in refused.error.problems}
     lacking = [name for name in _BENCH_FIELDS if f"readings.no_{name}" in codes]
@@ -193,20 +193,20 @@ def _answers_from_bench(refused: Refused, bench: Values) -> dict[str, str]:
 def _needs_mapping(refused: Refused) -> bool:
     """Whether the file's layout is unknown. A missing serial that a box can ask for is not that."""
     problems = list(refused.error.problems)
-    if "serial" in refused.questions.options:
+    if "serial" in refused.missing.options:
         problems = [problem for problem in problems if not problem.code.endswith("no_serial")]
     return is_unknown_layout(InputError(problems))
 
 
 def _asked_together(refusals: Sequence[Refused]) -> list[Refused]:
     """Pick the first file that has questions, and those that can take the same answers."""
-    with_questions = [refused for refused in refusals if refused.questions.options]
+    with_questions = [refused for refused in refusals if refused.missing.options]
     if not with_questions:
         return []
     first = with_questions[0]
-    if "serial" in first.questions.options:  # no two files share a serial
+    if "serial" in first.missing.options:  # no two files share a serial
         return [first]
-    return [refused for refused in with_questions if refused.questions == first.questions]
+    return [refused for refused in with_questions if refused.missing == first.missing]
 
 
 def _hold_for_answers(
@@ -216,7 +216,7 @@ def _hold_for_answers(
     waiting = [
         replace(refused.file, is_asked_about=refused in asked)
         for refused in refusals
-        if refused.questions.options
+        if refused.missing.options
     ]
     return hold(*waiting, ticket=ticket)
 

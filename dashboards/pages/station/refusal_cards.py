@@ -12,7 +12,7 @@ from dashboards.toolkit.forms import Form
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import button_link, marked, muted, problem_list, problem_table
 from dashboards.web.uploading import Held, hold
-from plant.upload.questions import Questions
+from plant.upload.missing_options import MissingOptions
 from schemas.problems import InputError
 
 ANSWERS_FORM = Form("answers")
@@ -23,23 +23,23 @@ class Refused(NamedTuple):
 
     file: Held
     error: InputError
-    questions: Questions
+    missing: MissingOptions
 
 
 def question_card(asked: Sequence[Refused], ticket: str) -> Content:
-    """Draw the form that asks what the files lack. They all have the same questions."""
-    file, error, questions = asked[0]
-    if questions.has_other_faults:
+    """Draw the form that asks what the files lack. They all have the same gaps."""
+    file, error, missing = asked[0]
+    if missing.has_other_faults:
         explanation = _why_refused(error)
     else:
         problems = [replace(problem, file=None) for problem in error.problems]
         explanation = [_not_judged_yet(), problem_list(problems, "open")]
 
-    boxes = [option_box(ANSWERS_FORM, name, file.answers.get(name)) for name in questions.options]
+    boxes = [option_box(ANSWERS_FORM, name, file.answers.get(name)) for name in missing.options]
     content = [
         html.H2(", ".join(refused.file.source.name for refused in asked)),
         *explanation,
-        html.Div(_new_part_links(questions, ticket), className="row"),
+        html.Div(_new_part_links(missing, ticket), className="row"),
         ANSWERS_FORM.around(t("judge_and_store"), ANSWERS_FORM.hidden("ticket", ticket), *boxes),
         html.Div(mapping_link(file), className="row"),
     ]
@@ -48,7 +48,7 @@ def question_card(asked: Sequence[Refused], ticket: str) -> Content:
 
 def refusal_card(refused: Refused) -> Content:
     """Draw why a file was refused, or that its questions will be asked next."""
-    if refused.questions.options and not refused.questions.has_other_faults:
+    if refused.missing.options and not refused.missing.has_other_faults:
         explanation = [_not_judged_yet(), muted(t("station.asked_next"))]
     else:
         explanation = _why_refused(refused.error)
@@ -70,10 +70,10 @@ def mapping_link(file: Held) -> Content:
     return button_link(t("help_reading"), mapping_url(file))
 
 
-def _new_part_links(questions: Questions, ticket: str) -> list[Content]:
+def _new_part_links(missing: MissingOptions, ticket: str) -> list[Content]:
     """Offer to create each unknown part from the file, or an unnamed one if it names none."""
-    parts = list(questions.unknown_parts)
-    if not parts and "part" in questions.options:
+    parts = list(missing.unknown_parts)
+    if not parts and "part" in missing.options:
         parts = [""]
     return [_new_part_link(part, ticket) for part in parts]
 

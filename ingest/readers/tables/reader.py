@@ -39,6 +39,7 @@ def read_tabular(source: SourceFile, given: ReadOptions) -> RawReadings:
         frame=joined([raw.frame for raw in raws]),
         problems=[problem for raw in raws for problem in raw.problems],
         warnings=[warning for raw in raws for warning in raw.warnings],
+        doubts=[doubt for raw in raws for doubt in raw.doubts],
         features={key: each for raw in raws for key, each in raw.features.items()},
         profile=name,
     )

@@ -36,10 +36,10 @@ _BLANK = "readings.blank"
 
 
 @dataclass(frozen=True)
-class Questions:
+class MissingOptions:
     """What to ask about a refused file.
 
-    Files with equal questions can take the same answers, unless a serial is among them.
+    Files that miss the same can take the same answers, unless a serial is among them.
     """
 
     options: tuple[str, ...] = ()  # the fields of `ReadOptions` to ask for
@@ -48,14 +48,14 @@ class Questions:
     has_other_faults: bool = False  # which no answer is known to mend
 
 
-def questions_about(
+def missing_options(
     store: Store, source: SourceFile, options: ReadOptions, error: InputError
-) -> Questions:
+) -> MissingOptions:
     """Work out which options could settle the `error` with which a file was refused."""
     codes = {problem.code for problem in error.problems}
     asked = list(dict.fromkeys(option for code, option in _SETTLED_BY.items() if code in codes))
     if not (asked or _BLANK in codes):
-        return Questions()
+        return MissingOptions()
     known_parts = list_parts(store)
     file = _read_without_parts(store, source, options)
 
@@ -70,7 +70,7 @@ def questions_about(
 
     parts = [part for part in file.gears.part.unique() if part] if file else []
     unknown_parts = [part for part in parts if part not in known_parts]
-    return Questions(
+    return MissingOptions(
         options=tuple(asked),
         parts=tuple(parts),
         unknown_parts=tuple(unknown_parts or _parts_refused_as_unknown(error)),

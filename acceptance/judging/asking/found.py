@@ -1,0 +1,119 @@
+"""A doubt as judging finds it for one gear, and what every finder needs to describe one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from acceptance.judging.grouping.grouped import Grouped
+from acceptance.judging.terms import Terms
+from acceptance.judging.trail import Trail
+from acceptance.parts.limits import Limit
+from acceptance.questions.doubts import Doubt, Excerpt, GearName
+from schemas.characteristics import CONTACT_DEFECTS
+from schemas.columns import Array, Positions
+from schemas.frames.gears import Gears
+from schemas.spelling import Label
+from schemas.times import DATE_ONLY, MISSING
+from schemas.units import WORD, format_number, scale, unit_label
+
+
+class Found(NamedTuple):
+    """A doubt about one gear."""
+
+    doubt: Doubt
+    gear: int
+    has_gone: bool = False  # the gear has been properly measured again since
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The gears that are being judged, with their sets."""
+
+    gears: Gears
+    grouped: Grouped
+    terms: Terms
+    trail: Trail
+
+    @cached_property
+    def names(self) -> list[GearName]:
+        """Each gear's names."""
+        return names_of(self.gears)
+
+    @cached_property
+    def uploads(self) -> Array:
+        """Each set's upload."""
+        return self._column("upload")[self.grouped.sets.first]
+
+    def gear_of(self, chosen: int) -> int:
+        """Give the position of a set's gear."""
+        return int(self.grouped.measured.gear[chosen])
+
+    def limit_of(self, chosen: int) -> Limit:
+        """Give a set's limit."""
+        measured = self.grouped.measured
+        return measured.limits[int(measured.limit[chosen])]
+
+    def rows_of(self, chosen: int) -> Positions:
+        """Give the positions of a set's readings."""
+        sets = self.grouped.sets
+        start = sets.starts[chosen]
+        return sets.rows[start : start + self._sizes[chosen]]
+
+    def lines_of(self, chosen: int) -> list[int]:
+        """List the lines on which a set stands."""
+        return sorted(set(self._column("line")[self.rows_of(chosen)].tolist()))
+
+    def facts_of(self, chosen: int) -> tuple[object, ...]:
+        """Give what tells a set from all others, even after its file is read again."""
+        limit = self.limit_of(chosen)
+        origin = self.trail.place_of(int(self.uploads[chosen]))
+        name = self.names[self.gear_of(chosen)]
+        return name, limit.name, limit.flank, origin, self.lines_of(chosen)[0]
+
+    def excerpt(self, chosen: int) -> Excerpt:
+        """Show a set by its worst value, with its file and its time."""
+        limit = self.limit_of(chosen)
+        row = self.rows_of(chosen)[0]
+        return Excerpt(
+            line=int(self._column("line")[row]),
+            heading=Label(limit.key, limit.flank, section=limit.section).as_keys(),
+            text=_value_text(int(self.grouped.measured.worst_value[chosen]), limit),
+            serial=self.names[self.gear_of(chosen)].serial,
+            file=self.trail.name_of(int(self.uploads[chosen])),
+            measured_at=_time_text(self._column("measured_at")[row], self._column("timing")[row]),
+        )
+
+    def _column(self, name: str) -> Array:
+        return self._columns[name]
+
+    @cached_property
+    def _columns(self) -> dict[str, Array]:
+        readings = self.grouped.readings
+        names = ("upload", "line", "measured_at", "timing")
+        return {name: readings[name].to_numpy() for name in names}
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return self.grouped.sets.sizes
+
+
+def names_of(gears: Gears) -> list[GearName]:
+    """List the names of a table's gears."""
+    columns = (gears[name].tolist() for name in GearName._fields)
+    return [GearName(*names) for names in zip(*columns, strict=True)]
+
+
+def _value_text(scaled: int, limit: Limit) -> str:
+    if limit.unit == WORD:
+        return CONTACT_DEFECTS[scaled]
+    number = format_number(scaled / scale(limit.unit), "en")
+    return f"{number} {unit_label(limit.unit, 'en')}".strip()
+
+
+def _time_text(time: np.datetime64, timing: int) -> str:
+    if timing & MISSING:
+        return ""
+    return pd.Timestamp(time).strftime("%Y-%m-%d" if timing & DATE_ONLY else "%Y-%m-%d %H:%M:%S")

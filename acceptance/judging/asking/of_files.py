@@ -1,0 +1,91 @@
+"""The doubts that were stored with files, and whether their gears have been measured again."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from acceptance.judging.asking.found import Found, Scene
+from acceptance.judging.history.fates import NO_EVIDENCE, Fate, lacks_teeth
+from acceptance.judging.history.following import History
+from acceptance.questions.doubts import Doubt
+from acceptance.questions.kinds import KINDS
+from schemas.columns import Mask, changes, pairs_within
+
+
+def doubts_of_files(scene: Scene, history: History) -> Iterator[Found]:
+    """Find each stored doubt for each of its gears that is being judged."""
+    if not scene.trail.doubts:
+        return
+    position_of = {name: position for position, name in enumerate(scene.names)}
+    # A grown log brings a doubt again, and it is no younger for that.
+    first_of_cause: dict[tuple[str, int], Doubt] = {}
+    for doubt in sorted(scene.trail.doubts, key=lambda doubt: scene.trail.place_of(doubt.upload)):
+        for name in doubt.concerned:
+            if name in position_of:
+                first_of_cause.setdefault((doubt.cause, position_of[name]), doubt)
+
+    measured = scene.grouped.measured
+    is_doubted = np.isin(measured.gear, [gear for _, gear in first_of_cause])
+    is_wanted = is_doubted & measured.of_limit("decides") & ~measured.of_limit("resembles")
+    is_replaced = are_measured_again(scene, history, is_wanted)
+    sets_of_gear = defaultdict(list)
+    for chosen in np.flatnonzero(is_wanted).tolist():
+        sets_of_gear[scene.gear_of(chosen)].append(chosen)
+
+    for (_, gear), doubt in first_of_cause.items():
+        may_go = KINDS[doubt.kind].closes_when_measured
+        has_gone = may_go and _has_gone(doubt, sets_of_gear[gear], is_replaced, scene, history)
+        yield Found(doubt, gear, has_gone)
+
+
+def are_measured_again(scene: Scene, history: History, is_wanted: Mask) -> Mask:
+    """Whether each wanted set has a later one that would clear it, if it were a failure."""
+    grouped = scene.grouped
+    measured = grouped.measured
+    order, outcome = history
+    series = np.cumsum(changes(measured.gear, measured.limit))
+    wanted = np.flatnonzero(is_wanted)
+    is_evidence = ~np.isin(outcome.fate, NO_EVIDENCE)
+    evidence = np.flatnonzero(is_evidence & np.isin(series, series[wanted]))
+    left, right = pairs_within(series[wanted], series[evidence])
+    old = wanted[left]
+    new = evidence[right]
+
+    tooth = grouped.readings.tooth.to_numpy()[grouped.sets.rows]
+    count = measured.statistics.count
+    covers = ~lacks_teeth(grouped.sets, tooth, old, new) & (count[new] >= count[old])
+    is_allowed = outcome.attempt[new] <= scene.terms.attempts_allowed[measured.gear[new]]
+    clears = covers & is_allowed & order.compare(new, old, outcome.known_since).is_later
+    is_cleared: Mask = np.bincount(old[clears], minlength=len(series)) > 0
+    return is_cleared | np.asarray(outcome.fate == Fate.SETTLED_AWAY)
+
+
+def _has_gone(
+    doubt: Doubt, sets: Sequence[int], is_replaced: Mask, scene: Scene, history: History
+) -> bool:
+    """Whether all that the doubt is about has been measured again. `sets` are one gear's."""
+    groups = [sets]
+    if doubt.characteristics:
+        groups = [
+            [chosen for chosen in sets if scene.limit_of(chosen).characteristic == key]
+            for key in doubt.characteristics
+        ]
+    return all(_is_replaced(doubt, group, is_replaced, scene, history) for group in groups)
+
+
+def _is_replaced(
+    doubt: Doubt, sets: Sequence[int], is_replaced: Mask, scene: Scene, history: History
+) -> bool:
+    """Whether the doubted ones of these sets are replaced; or, if none is doubted, one is newer."""
+    of_file = [chosen for chosen in sets if scene.uploads[chosen] == doubt.upload]
+    lines = set(doubt.lines)
+    doubted = [chosen for chosen in of_file if lines.intersection(scene.lines_of(chosen))]
+    if doubted or of_file:
+        return bool(is_replaced[doubted or of_file].all())
+    place = scene.trail.place_of(doubt.upload)
+    outcome = history.outcome
+    return any(
+        outcome.fate[chosen] == Fate.COUNTS and outcome.known_since[chosen] > place
+        for chosen in sets
+    )

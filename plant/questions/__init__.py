@@ -1,0 +1,1 @@
+"""Questions: listing them, answering them, and raising one outside an upload."""
