@@ -15,7 +15,6 @@ from acceptance.batches.dispositions import (
 )
 from acceptance.batches.lots import make_plan
 from acceptance.batches.sampling import Inspected, next_severity, should_stop
-from acceptance.batches.standing import Standing
 from acceptance.parts.rework import parse_touches
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.look_up.judging import judge_today
@@ -118,7 +117,8 @@ def dispose(
         dispositions = find_batch(connection, stored.part, stored.batch).dispositions
         saved = next(saved for saved in dispositions if saved.serial == subject["serial"])
         if saved.decision in RELEASES and saved.serial is None:
-            return replace(saved, left_out=_left_out(connection, stored))
+            verdicts = load_verdicts(connection, stored.part, stored.batch)
+            return replace(saved, left_out=verdicts.not_to_ship)
         return saved
 
 
@@ -131,13 +131,6 @@ def _as_recorded(decision: str, reason: str, verdict: str) -> dict[str, Any]:
             raise refusal("batches.release_needs_reason")
         decision = CONCESSION
     return {"decision": decision, "reason": reason}
-
-
-def _left_out(connection: Connection, batch: Batch) -> dict[str, Standing]:
-    """Give the standing of each gear of a batch that may not ship, by serial."""
-    verdicts = load_verdicts(connection, batch.part, batch.batch)
-    standings = zip(verdicts.gear_table.serial, verdicts.standings, strict=True)
-    return {serial: standing for serial, standing in standings if not standing.may_ship}
 
 
 def _stored_or_new(connection: Connection, part: str | None, batch: str) -> Batch:

@@ -88,7 +88,7 @@ def issue_report(
 def _try_to_issue(
     store: Store, part: str | None, batch_name: str, *, format: str, lang: str, actor: str
 ) -> Report | None:
-    """Issue a report, or give None if the batch's standing changed while it was made.
+    """Issue a report, or give None if the batch changed much while it was made.
 
     Wording and rendering are slow, so they happen between transactions.
     """
@@ -102,7 +102,7 @@ def _try_to_issue(
     fingerprint = hashlib.sha256(json.dumps([format, content], default=str).encode()).hexdigest()
     with store.reading() as connection:
         if earlier := find_report(connection, fingerprint):
-            return load_report(connection, earlier)
+            return earlier
 
     with claimed_number(store) as number:
         tell("progress.rendering", gears=batch.gears)
@@ -120,12 +120,12 @@ def _try_to_issue(
             data=_RENDERERS[format](content | {"issue": issue}, now),
         )
         with store.writing() as connection:
-            if _standing(find_batch(connection, batch.part, batch.batch)) != _standing(batch):
+            if _essentials(find_batch(connection, batch.part, batch.batch)) != _essentials(batch):
                 return None
             # Somebody else may have issued the same report meanwhile.
             if earlier := find_report(connection, fingerprint):
-                return load_report(connection, earlier)
-            save_report(connection, report, batch.id, fingerprint)
+                return earlier
+            save_report(connection, report, batch.id, fingerprint, subject.as_of)
     return report
 
 
@@ -137,12 +137,12 @@ def _word(subject: Subject, format: str, lang: str) -> dict[str, Any]:
     return words
 
 
-def _standing(batch: Batch) -> tuple[object, ...]:
+def _essentials(batch: Batch) -> tuple[object, ...]:
     """Pick what must not change while a report is made.
 
     More good gears may arrive meanwhile, and the report is still true as of its time.
     """
-    return batch.state, batch.rejected, batch.plan, batch.dispositions
+    return batch.state, batch.standing, batch.rejected, batch.plan, batch.dispositions
 
 
 def list_reports(store: Store, part: str | None = None, batch: str | None = None) -> list[Report]:
@@ -171,6 +171,7 @@ def _load_subject(store: Store, part: str | None, batch_name: str) -> Subject:
         judge_those_with_a_history = ready_to_judge(connection, _with_a_history(connection, gears))
         judge_all = ready_to_judge(connection, gears)
         plant = _plant_name(connection)
+        as_of = audit.last_event(connection)
         uploads = load_uploads(connection, np.array([batch.id]))
         settlements = load_settlements(connection, gears)
         outdated = [change.serial for change in judged_by_old_rules(connection, [batch])]
@@ -186,6 +187,7 @@ def _load_subject(store: Store, part: str | None, batch_name: str) -> Subject:
         settlements=settlements,
         to_judge_again=outdated,
         measured_between=measured_between(judge_all()),
+        as_of=as_of,
     )
 
 

@@ -45,8 +45,13 @@ _FORBIDS = {
     Cause.GEAR_SCRAPPED,
     Cause.BATCH_SCRAPPED,
 }
-# What every good gear passes through between the bench and the release.
-_ROUTINE = {Cause.AWAITS_RELEASE, Cause.BATCH_INCOMPLETE, Cause.GEAR_INCOMPLETE}
+# What a good gear passes through between the bench and the release.
+_ROUTINE = {
+    Cause.AWAITS_RELEASE,
+    Cause.BATCH_INCOMPLETE,
+    Cause.AWAITS_DECISION,
+    Cause.GEAR_INCOMPLETE,
+}
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from acceptance.batches.standing import MAY_SHIP, NO, NOT_YET
 from acceptance.parts.specification import Specification
 from acceptance.reports.paper import Block, Paper, Table, Tone, worded_facts
 from acceptance.traces.causes import Cause
@@ -12,11 +13,11 @@ from acceptance.traces.plots import trace_plots, worst_tooth_text
 from acceptance.traces.trace import COMPOSITE, Trace
 from acceptance.verdicts.checks import limits_text
 from acceptance.verdicts.gears import Gear
-from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, NOT_JUDGED
+from acceptance.verdicts.outcomes import NOT_JUDGED
 from schemas.characteristics import symbol_of
 from schemas.messages import say
 
-_TONES: dict[str, Tone] = {ACCEPTED: "good", INCOMPLETE: "open"}  # any other state is bad
+_TONES: dict[str, Tone] = {MAY_SHIP: "good", NOT_YET: "open", NO: "bad"}
 _CHECK_HEADINGS = (
     "papers.characteristic",
     "papers.flank",
@@ -57,6 +58,7 @@ class GearChart:
             "traces": len(self.traces),
             "worst_tooth": self.worst_tooth,
             "causes": [cause.to_dict(lang) for cause in self.causes],
+            **self.gear.standing.to_dict(lang),
         }
 
     def paper(self, lang: str) -> Paper:
@@ -79,13 +81,15 @@ class GearChart:
         blocks.append(self._checks_table(lang))
 
         judged = tuple(check for check in gear.checks if check.result != NOT_JUDGED)
+        state = say(f"common.{gear.state}", lang)
+        standing = gear.standing
         return Paper(
             title=say("traces.gear_chart", lang),
             facts=worded_facts(facts.items(), lang),
             blocks=blocks,
-            verdict=say(f"common.{gear.state}", lang),
-            tone=_TONES.get(gear.state, "bad"),
-            remarks=replace(gear, checks=judged).remarks(lang),
+            verdict=f"{state}. {say('standing.heading', lang)}: {standing.label(lang).lower()}",
+            tone=_TONES[standing.answer],
+            remarks=[standing.reason(lang), *replace(gear, checks=judged).remarks(lang)],
         )
 
     @property

@@ -223,6 +223,12 @@ class Verdicts:
         return gear_standings(self.gear_table.assign(scrapped=self.scrapped), self.batches)
 
     @property
+    def not_to_ship(self) -> dict[str, Standing]:
+        """By serial, the standing of each gear that may not ship. It is for one batch's gears."""
+        standings = zip(self.gear_table.serial, self.standings, strict=True)
+        return {serial: standing for serial, standing in standings if not standing.may_ship}
+
+    @property
     def scrapped(self) -> Mask:
         """Whether each gear is scrapped."""
         return np.asarray(self.gear_table.get("scrapped", np.zeros(len(self), bool)))

@@ -18,14 +18,28 @@ const pages = (() => {
     return `?${query}`;
   }
 
+  // Or the next serial would go nowhere, and the last gear's answer would be taken for its own.
+  const awaitNextScan = () => keyboard.focus(document.getElementById("search"));
+
+  function search(box) {
+    const query = `?${new URLSearchParams({ q: box.value.trim() })}`;
+    box.select();
+    document.body.classList.add("searching"); // hides the last answer until the new one is drawn
+    // The same address would not be drawn again, though the gear may have been held since.
+    if (location.pathname + location.search === `/search${query}`) location.reload();
+    else open(`/search${query}`);
+  }
+
   let drawing;
 
   function fieldsChanged(values, [mark], filters, dateFilters, [held]) {
     const [fields] = dash_clientside.callback_context.inputs_list;
     if (mark !== drawing) {
       drawing = mark;
+      document.body.classList.remove("searching");
       drafts.begin([...filters, ...dateFilters].map((id) => id.filter ?? id.date_filter));
       setTimeout(station.begin);
+      if (location.pathname === "/search") setTimeout(awaitNextScan);
       if (held) retryFiles(held);
     }
     drafts.keep(fields);
@@ -36,7 +50,7 @@ const pages = (() => {
   document.addEventListener("keydown", (event) => {
     const { key, target } = event;
     if (key === "Enter" && target.id === "search" && target.value.trim()) {
-      open(`/search?${new URLSearchParams({ q: target.value.trim() })}`);
+      search(target);
     } else if (key === "/" && !target.closest("input, textarea")) {
       event.preventDefault();
       document.getElementById("search")?.focus();

@@ -20,7 +20,6 @@ from dashboards.toolkit.context import language, may, store, t
 from dashboards.toolkit.plotting import BLUE, GREY, RED, axis_title, graph, plain
 from dashboards.toolkit.registry import Content, Query, callback, page
 from dashboards.toolkit.widgets import (
-    badge,
     batch_link,
     button_link,
     card,
@@ -30,8 +29,10 @@ from dashboards.toolkit.widgets import (
     muted,
     number,
     problem_list,
+    standing_badge,
     table,
     title,
+    verdict_badge,
 )
 from plant.control.overview import NEAR_GEARS, RECENT_DAYS, RECENT_GEARS, Outlook, Overview
 from plant.setup.parts import has_parts
@@ -130,12 +131,13 @@ def _waiting_card(batches: list[Batch]) -> Content:
         [
             batch_link(batch.part, batch.batch),
             batch.part,
-            badge(batch.state),
+            verdict_badge(batch.state, batch.standing),
+            standing_badge(batch.standing),
             disposition_mark(batch),
         ]
         for batch in batches[:_MOST_LISTED]
     ]
-    headings = [t("batch"), t("part"), t("verdict"), t("decision")]
+    headings = [t("batch"), t("part"), t("verdict"), t("standing.heading"), t("decision")]
     return card(
         t("waiting_batches"),
         table(headings, rows) if rows else muted(t("none_waiting")),

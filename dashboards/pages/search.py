@@ -2,6 +2,7 @@
 
 from dashboards.pages.batches.every_batch import batch_grid
 from dashboards.pages.batches.gear_grid import gear_grid
+from dashboards.pages.batches.standing_views import scan_answer
 from dashboards.pages.parts.catalogue import part_grid
 from dashboards.toolkit.context import store, t, url
 from dashboards.toolkit.registry import Content, Query, page
@@ -11,16 +12,21 @@ from plant.look_up.search import MOST_FOUND, MOST_OF_A_PART, gears_of_part, sear
 
 @page("/search", "")
 def search_page(query: Query) -> Content:
-    """Draw the parts, batches and gears whose names hold the text that was searched for."""
+    """Draw the parts, batches and gears whose names hold the text that was searched for.
+
+    A whole serial, as a scanner types it, is first answered with its standing.
+    """
     text = query.get("q", "").strip()
     nothing_found = empty_state(t("no_options_found"), t("search_hint"))
     if not text:
         return [title(t("search")), nothing_found]
 
     heading = title(t("search_title", text=text))
-    parts, batches, gears, every_batch = search(store(), text)
+    parts, batches, gears, every_batch, scanned = search(store(), text)
     if not (parts or batches or len(gears)):
-        return [heading, nothing_found]
+        return [heading, scan_answer(text, []), nothing_found]
+    # A part's or a batch's name was not meant as a serial.
+    is_scan = len(scanned) or not (parts or batches)
     gears_card = None
     if len(gears):
         is_cut = len(gears) >= MOST_FOUND
@@ -28,6 +34,7 @@ def search_page(query: Query) -> Content:
         gears_card = card(t("found_gears"), cut_note, *gear_grid(gears, "part", "batch"))
     return [
         heading,
+        scan_answer(text, list(scanned)) if is_scan else None,
         card(t("menu_parts"), part_grid(parts, every_batch)) if parts else None,
         card(t("menu_batches"), batch_grid(batches)) if batches else None,
         gears_card,

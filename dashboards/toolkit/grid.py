@@ -9,10 +9,11 @@ from dash.dcc.express import send_bytes
 from dash_ag_grid import AgGrid
 from flask import g
 
+from acceptance.batches.standing import Standing
 from acceptance.reports.workbooks import workbook
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content, callback
-from dashboards.toolkit.widgets import muted, tone_of
+from dashboards.toolkit.widgets import muted, tone_of, verdict_tone
 from schemas.messages import catalogue
 
 Row = dict[str, Any]
@@ -34,9 +35,23 @@ class Column(NamedTuple):
     sort: Literal["asc", "desc"] | None = None
 
 
-def verdict_cell(state: str, field: str = "verdict") -> Row:
-    """Return the entries of a row that show a gear's or a batch's state, in its tone."""
-    return {field: t(f"common.{state}"), f"{field}_tone": tone_of(state)}
+def verdict_columns() -> list[Column]:
+    """Return the columns that `verdict_cells` fills, but for the standing's reason."""
+    return [
+        Column("verdict", t("verdict"), "verdict"),
+        Column("standing", t("standing.heading"), "verdict"),
+    ]
+
+
+def verdict_cells(state: str, standing: Standing) -> Row:
+    """Return the entries of a row that show a gear's or a batch's state and its standing."""
+    return {
+        "verdict": t(f"common.{state}"),
+        "verdict_tone": verdict_tone(state, standing),
+        "standing": standing.label(language()),
+        "standing_tone": tone_of(standing.answer),
+        "why": standing.reason(language()),
+    }
 
 
 def grid(name: str, columns: Sequence[Column], rows: Sequence[Row]) -> Content:

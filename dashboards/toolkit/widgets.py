@@ -7,6 +7,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from acceptance.batches.standing import Standing
 from dashboards.toolkit.context import language, may, t, url
 from dashboards.toolkit.registry import Content, Query
 from schemas.problems import Problem
@@ -26,17 +27,43 @@ _TONES = {
     "incomplete": "open",
     "process_warning": "open",
     "not_judged": "plain",
+    "may_ship": "good",
+    "not_yet": "open",
+    "no": "bad",
 }
 
 
 def tone_of(outcome: str) -> str:
-    """Return the tone of a verdict or a check's result: good, bad, open or plain."""
+    """Return the tone of a verdict, a standing or a check's result: good, bad, open or plain."""
     return _TONES[outcome]
 
 
 def badge(outcome: str, large: bool = False) -> Content:
     """Show a verdict or a check's result, in its tone."""
     return marked(t(f"common.{outcome}"), tone_of(outcome), large)
+
+
+def verdict_tone(state: str, standing: Standing) -> str:
+    """Return the tone of a gear's or a batch's state, which is not good if it has been stopped."""
+    tone = tone_of(state)
+    return "open" if tone == "good" and standing.is_stopped else tone
+
+
+def verdict_badge(state: str, standing: Standing, large: bool = False) -> Content:
+    """Show a gear's or a batch's present state."""
+    return marked(t(f"common.{state}"), verdict_tone(state, standing), large)
+
+
+def standing_badge(standing: Standing, large: bool = False) -> Content:
+    """Show whether a gear or a batch may ship."""
+    return marked(standing.label(language()), tone_of(standing.answer), large)
+
+
+def standing_line(standing: Standing) -> Content:
+    """Say in a line whether a gear or a batch may ship, and why."""
+    answer = html.Strong(f"{t('standing.heading')}: {standing.label(language()).lower()}.")
+    words = [answer, " ", standing.reason(language())]
+    return html.Span(words, className=f"standing-line {tone_of(standing.answer)}")
 
 
 def marked(words: str, tone: str, large: bool = False) -> Content:

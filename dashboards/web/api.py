@@ -19,7 +19,7 @@ from plant.control.alarms import list_alarms
 from plant.correct.replace import replace_upload
 from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
-from plant.report import issue_report, issued_report
+from plant.report import Report, issue_report, issued_report
 from plant.setup.database import check_readable
 from plant.upload.storing import Replacing, Upload
 from schemas.problems import InputError, refusal
@@ -121,14 +121,14 @@ def get_report() -> Response:
     format = chosen["format"] or "pdf"
     issue = partial(issue_report, store(), part, batch, format, language(), visitor().name)
     report = run_by_size(part, batch, issue)
-    return attachment(report.file_name, report.data)
+    return _report_answer(report)
 
 
 @routes.get("/api/v1/reports/<int(max=2000000000):number>")
 def get_issued_report(number: int) -> Response:
     """Send a report that was issued before, byte for byte."""
     report = issued_report(store(), number)
-    return attachment(report.file_name, report.data)
+    return _report_answer(report)
 
 
 @routes.get("/api/v1/alarms")
@@ -143,6 +143,12 @@ def get_alarms() -> Response:
 def no_route(unknown: str) -> Response:
     """Refuse an unknown address of the API, which Dash would answer with its page."""
     raise refusal("access.no_such_route")
+
+
+def _report_answer(report: Report) -> Response:
+    answer = attachment(report.file_name, report.data)
+    answer.headers["Gearqa-Superseded"] = "true" if report.superseded else "false"
+    return answer
 
 
 def _upload_answer(upload: Upload) -> Response:

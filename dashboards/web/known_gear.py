@@ -3,6 +3,7 @@
 from flask import Blueprint, Response, jsonify, request
 
 from acceptance.verdicts.gears import Gear
+from acceptance.verdicts.outcomes import REJECTED
 from dashboards.toolkit.context import language, store, t
 from dashboards.web.guard import requires
 from plant.look_up.gears import list_verdicts
@@ -19,7 +20,10 @@ def known_gear() -> Response:
     gear = stored_gear(*(request.args.get(name, "") for name in GEAR_KEY))
     if gear is None:
         return jsonify(words=None)
-    return jsonify(words=t("station.known_serial", **about(gear)))
+    words = t("station.known_serial", **about(gear))
+    if gear.verdict != REJECTED and gear.standing.is_stopped:
+        words = f"{gear.standing.reason(language())} {words}"
+    return jsonify(words=words)
 
 
 def stored_gear(part: str, batch: str, serial: str) -> Gear | None:

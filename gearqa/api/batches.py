@@ -238,6 +238,8 @@ def reports(
 def issued_report(number: int, *, db: PathLike | None = None) -> Report:
     """Return an issued report, with its bytes in `data`.
 
+    Its `superseded` is true once the batch's standing or counts have changed.
+
     Args:
         number: The report's number, from `reports`.
         db: The database.

@@ -100,7 +100,12 @@ def _verdicts(store: Store, part: str | None, batch: str | None) -> pd.DataFrame
         verdicts = load_verdicts(connection, part, batch)
     columns = ["part", "batch", "serial", "verdict", "remeasured", "measured_at", "revision"]
     remarks = [" ".join(gear.remarks()) for gear in verdicts]
-    return verdicts.gear_table[columns].assign(remarks=remarks, scrapped=verdicts.scrapped)
+    return verdicts.gear_table[columns].assign(
+        remarks=remarks,
+        scrapped=verdicts.scrapped,
+        standing=[standing.answer for standing in verdicts.standings],
+        standing_reason=[standing.reason() for standing in verdicts.standings],
+    )
 
 
 def _rows(table: pd.DataFrame) -> Iterator[Sequence[Any]]:

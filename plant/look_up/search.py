@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from acceptance.batches.batch import Batch
@@ -27,6 +28,7 @@ class Found(NamedTuple):
     batches: list[Batch]  # the newest first
     gears: Verdicts  # at most `MOST_FOUND`: whole names before pieces, and new before old
     every_batch: list[Batch]
+    scanned: Verdicts  # those of `gears` whose whole serial is the text
 
 
 def search(store: Store, text: str) -> Found:
@@ -34,7 +36,8 @@ def search(store: Store, text: str) -> Found:
     with store.reading() as connection:
         parts = current_parts(connection).values()
         batches = load_batches(connection)
-        gears = verdicts_of(connection, gears_like(connection, text, MOST_FOUND))
+        alike = gears_like(connection, text, MOST_FOUND)
+        gears = verdicts_of(connection, alike)
 
     wanted = as_latin_capitals(text.strip())
     found_parts = [
@@ -49,7 +52,14 @@ def search(store: Store, text: str) -> Found:
         for batch, key in zip(batches, batch_keys, strict=True)
         if key == wanted_key or wanted in as_latin_capitals(batch.batch)
     ]
-    return Found(parts=found_parts, batches=found_batches[::-1], gears=gears, every_batch=batches)
+    is_scanned = gears.gear_table.gear_id.isin(alike.gear_id[alike.is_whole])
+    return Found(
+        parts=found_parts,
+        batches=found_batches[::-1],
+        gears=gears,
+        every_batch=batches,
+        scanned=gears.take(np.flatnonzero(is_scanned)),
+    )
 
 
 def gears_of_part(store: Store, part: str) -> Verdicts:

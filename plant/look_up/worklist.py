@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acceptance.batches.batch import Batch
-from acceptance.batches.dispositions import CONCESSION, RELEASE, SCRAP
+from acceptance.batches.standing import Cause
 from acceptance.parts.limits import Requirement, requirements_from_json
 from acceptance.verdicts.outcomes import INCOMPLETE
 from schemas.columns import rows_of
@@ -24,12 +24,12 @@ class Need(NamedTuple):
 
 
 def is_open(batch: Batch) -> bool:
-    """Whether a batch still waits for a decision, for measuring or for other work."""
+    """Whether a batch still waits for measuring, for other work, or for its release."""
     if batch.is_waiting:
         return True
-    if batch.disposition:
-        return batch.disposition.decision not in (RELEASE, CONCESSION, SCRAP)
-    return batch.incomplete > 0
+    if batch.standing.cause == Cause.BATCH_SCRAPPED:
+        return False
+    return not batch.standing.may_ship or bool(batch.stopped_gears)
 
 
 def gears_to_come(batch: Batch) -> int:

@@ -69,7 +69,7 @@ def gears_like(connection: Connection, text: str, most: int) -> pd.DataFrame:
     [wanted_key] = name_keys(pd.Index([wanted]))
     return query(
         connection,
-        """SELECT batch_id, gear_id FROM (
+        """SELECT batch_id, gear_id, is_whole FROM (
                SELECT *, translate(upper(serial), $2, $3) AS name,
                       ltrim(regexp_replace(name, $5, '\\1'), '0') = ltrim($6, '0') AS is_whole
                FROM gears)

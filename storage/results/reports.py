@@ -1,10 +1,11 @@
 """Issued reports: numbered, kept, and given back byte for byte."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -12,9 +13,13 @@ from schemas.problems import InputError, refusal
 from storage.database import Connection, Store
 from storage.frames import records, scalar
 from storage.measurements.kept_files import keep_file, load_file, pack
+from storage.results.superseded import are_superseded
 from storage.trail import audit
 
-_COLUMNS = "number, part, batch, format, language, happened_at AS issued_at, actor AS issued_by"
+# The earlier releases did not note the last event that a report knows, so it is the report's.
+_COLUMNS = """number, part, batch, format, language, happened_at AS issued_at, actor AS issued_by,
+    batch_id, sha256,
+    coalesce((try_cast(detail AS JSON) ->> 'as_of')::INTEGER, event_id) AS as_of"""
 _REPORTS = "reports JOIN batches USING (batch_id) JOIN events USING (event_id)"
 
 
@@ -30,11 +35,13 @@ class Report:
     issued_at: datetime
     issued_by: str
     data: bytes = field(default=b"", repr=False)
+    superseded: bool = False  # its batch's standing or counts have changed since
 
     @property
     def file_name(self) -> str:
-        """A name for its file, with its number, part and batch."""
-        return f"report-{self.number}-{self.part}-{self.batch}.{self.format}"
+        """A name for its file, with its number, part and batch, and whether it is superseded."""
+        mark = "-superseded" if self.superseded else ""
+        return f"report-{self.number}-{self.part}-{self.batch}{mark}.{self.format}"
 
 
 def load_reports(
@@ -43,26 +50,36 @@ def load_reports(
     """List the issued reports by number, without their bytes."""
     sql = f"""SELECT {_COLUMNS} FROM {_REPORTS}
               WHERE part = coalesce(?, part) AND batch = coalesce(?, batch) ORDER BY number"""
-    return [Report(**row) for row in records(connection, sql, [part, batch])]
+    return _as_reports(connection, records(connection, sql, [part, batch]))
 
 
 def load_report(connection: Connection, number: int) -> Report:
     """Load an issued report with its bytes, or raise `InputError`."""
     # It is compared as text, since a number from outside may be too large for the database.
-    sql = f"SELECT {_COLUMNS}, sha256 FROM {_REPORTS} WHERE number::VARCHAR = ?"
+    sql = f"SELECT {_COLUMNS} FROM {_REPORTS} WHERE number::VARCHAR = ?"
     rows = records(connection, sql, [str(number)])
     if not rows:
         raise refusal("batches.no_such_report", number=number)
-    row = rows[0]
-    data = load_file(connection, row.pop("sha256"))
-    return Report(**row, data=data)
+    [report] = _as_reports(connection, rows)
+    return replace(report, data=load_file(connection, rows[0]["sha256"]))
 
 
-def find_report(connection: Connection, fingerprint: str) -> int | None:
-    """Find the number of the report that was issued with this fingerprint."""
-    sql = "SELECT number FROM reports WHERE fingerprint = ?"
-    number: int | None = scalar(connection, sql, [fingerprint])
-    return number
+def _as_reports(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> list[Report]:
+    reports = []
+    for row, is_superseded in zip(rows, are_superseded(connection, rows), strict=True):
+        listed = {name: value for name, value in row.items() if name in Report.__annotations__}
+        reports.append(Report(**listed, superseded=is_superseded))
+    return reports
+
+
+def find_report(connection: Connection, fingerprint: str) -> Report | None:
+    """Load the report that was issued with this fingerprint, unless it is superseded."""
+    sql = "SELECT max(number) FROM reports WHERE fingerprint = ?"
+    number = scalar(connection, sql, [fingerprint])
+    if number is None:
+        return None
+    report = load_report(connection, number)
+    return None if report.superseded else report
 
 
 @contextmanager
@@ -102,8 +119,10 @@ def _free_number(store: Store, least: int) -> int:
         return int(scalar(connection, sql, [least]))
 
 
-def save_report(connection: Connection, report: Report, batch_id: int, fingerprint: str) -> None:
-    """Record the issue of a report, and keep its bytes."""
+def save_report(
+    connection: Connection, report: Report, batch_id: int, fingerprint: str, as_of: int
+) -> None:
+    """Record the issue of a report, and keep its bytes. `as_of` is the last event that it knows."""
     packed = pack("", report.data)
     keep_file(connection, packed)
     detail = {
@@ -114,6 +133,7 @@ def save_report(connection: Connection, report: Report, batch_id: int, fingerpri
         "language": report.language,
         "fingerprint": fingerprint,
         "sha256": packed.sha256,
+        "as_of": as_of,
     }
     event_id = audit.record(connection, report.issued_by, "report", detail, at=report.issued_at)
     row = [

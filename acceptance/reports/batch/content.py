@@ -38,6 +38,7 @@ class Content(Wording):
             "facts": first_page.facts(),
             "verdict": self.say(f"verdict_{batch.state}"),
             "outcome": batch.verdict,
+            "standing": first_page.standing(),
             "counts": first_page.counts(),
             "cautions": first_page.cautions(self.measured),
             "exceptions": exceptions.on_first_page(),
@@ -52,7 +53,7 @@ class Content(Wording):
             "charts_note": self.say("charts_legend"),
             "charts": self.results.charts(),
             "values": self.results.values(),
-            "after": records.sections(measured_keys),
+            "after": [self.results.standings(), *records.sections(measured_keys)],
         }
 
     def every_check(self) -> Section:

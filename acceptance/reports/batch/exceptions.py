@@ -84,6 +84,7 @@ class Exceptions(Wording):
             "changed_plans": self._changed_plans(),
         }
         rare = {
+            "left_out": self._left_out(),
             "cleared_by_arrival": self._cleared_by_arrival(),
             "old_rules": _Cases.of(self.subject.to_judge_again),
             "process_warnings": self._gears_with(_fails_but_only_warns),
@@ -124,6 +125,16 @@ class Exceptions(Wording):
             for reason, settled in by_reason.items()
         ]
         return _Cases(len(serials), details)
+
+    def _left_out(self) -> _Cases:
+        """Find the gears that the batch's release leaves out or, before it, those that are held."""
+        batch = self.subject.batch
+        stopped = {decided.serial for decided in batch.stopped_gears}
+        return _Cases.of(
+            f"{gear.serial}: {gear.standing.reason(self.lang)}"
+            for gear in self.subject.gears
+            if not gear.standing.may_ship and (batch.standing.may_ship or gear.serial in stopped)
+        )
 
     def _concessions(self) -> _Cases:
         return _Cases.of(

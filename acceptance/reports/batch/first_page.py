@@ -1,6 +1,7 @@
 """The first page of the report, which is signed. exceptions.py words the rest of it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from acceptance.reports.batch.measured import Measured
@@ -36,6 +37,17 @@ class FirstPage(Wording):
             if distinct:
                 facts.append([self.say(name), ", ".join(distinct)])
         return facts
+
+    def standing(self) -> dict[str, str]:
+        """Say whether the batch may ship, and why."""
+        standing = self.subject.batch.standing
+        return {
+            "heading": self.say("standing.heading"),
+            "answer": standing.answer,
+            "label": standing.label(self.lang),
+            # A decision's author and reason follow on this page, as the disposition.
+            "reason": replace(standing, by="", why="").reason(self.lang),
+        }
 
     def counts(self) -> list[list[Any]]:
         """Count the gears, in all and in each state."""

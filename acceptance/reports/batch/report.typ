@@ -76,6 +76,25 @@
   )
 }
 
+#let standing = {
+  let (heading, answer, label, reason) = report.standing
+  let is-no = answer == "no"
+  let is-open = answer == "not_yet"
+  block(
+    width: 100%,
+    above: 1.5mm,
+    below: 0pt,
+    inset: 2.5mm,
+    stroke: (thickness: 1pt, dash: if is-open { "dashed" }),
+    fill: if is-no { black } else if is-open { luma(215) },
+    align(center, text(fill: if is-no { white } else { black }, {
+      text(13pt, strong(heading + ": " + lower(label) + "."))
+      h(2mm)
+      text(10.5pt, reason)
+    })),
+  )
+}
+
 #let counts = table(
   columns: (1fr,) * report.counts.len(),
   align: center,
@@ -222,8 +241,9 @@
 
 // One table of all the gears, with the characteristics at these positions.
 #let values-table(values, key-widths, positions) = {
-  let gear-row((keys, cells, accepted)) = {
+  let gear-row((keys, cells, accepted, standing)) = {
     let key-cells = keys.map(key => if accepted { fitted(key) } else { strong(fitted(key)) })
+    if not accepted { key-cells.at(1) += linebreak() + text(0.9em, standing.first()) }
     key-cells + positions.map(position => marked-value(cells.at(position)))
   }
   table(
@@ -232,7 +252,7 @@
     inset: 2.8pt,
     fill: (_, row) => if row > 0 and not values.accepted.at(row - 1) { luma(244) },
     header-row(values.keys + positions.map(position => shown(values.headings.at(position)))),
-    ..values.gears.zip(values.cells, values.accepted).map(gear-row).flatten(),
+    ..values.gears.zip(values.cells, values.accepted, values.standings).map(gear-row).flatten(),
   )
 }
 
@@ -295,6 +315,7 @@
 #block(below: 5mm, text(10.5pt, report.issue))
 #facts
 #verdict
+#standing
 #block(above: 2mm, counts)
 #block(height: 1fr, above: 3mm, as-much-as-fits)
 #block(breakable: false, signatures)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from acceptance.batches.standing import ANSWERS, Standing
 from acceptance.reports.batch.measured import FEWEST_FOR_INDEX, Measured
 from acceptance.reports.batch.subject import Subject
 from acceptance.reports.batch.wording import Section, Wording, mark
@@ -12,6 +13,8 @@ from acceptance.verdicts.checks import clause_text
 from acceptance.verdicts.gears import Gear
 from acceptance.verdicts.outcomes import ACCEPTED, FAIL, SCRAPPED, VERDICTS
 from schemas.characteristics import NO_FLANK
+
+_MOST_SERIALS = 20  # of the last row of standings, which is all the other gears
 
 
 class Results(Wording):
@@ -144,9 +147,32 @@ class Results(Wording):
                 self.name_of(measured.first_limit, brief=True) for measured in self.characteristics
             ],
             "gears": key_cells,
-            "accepted": [gear.verdict == ACCEPTED for gear in self.subject.gears],
+            "accepted": [_is_plain(gear) for gear in self.subject.gears],
+            "standing_headings": [self.say("standing.heading"), self.say("standing.why")],
+            "standings": [
+                [gear.standing.label(self.lang), gear.standing.reason(self.lang)]
+                for gear in self.subject.gears
+            ],
             "cells": value_cells,
         }
+
+    def standings(self) -> Section:
+        """List the gears by whether they may ship and why, the worst first."""
+        serials: dict[Standing, list[str]] = {}
+        for gear in self.subject.gears:
+            serials.setdefault(gear.standing, []).append(gear.serial)
+        ordered = sorted(
+            serials, key=lambda each: (-ANSWERS.index(each.answer), len(serials[each]))
+        )
+        rows = []
+        for standing in ordered:
+            alike = serials[standing]
+            which = ", ".join(alike)
+            if standing == ordered[-1] and len(alike) > _MOST_SERIALS:
+                which = self.say("standing.other_gears" if rows else "standing.all_gears")
+            rows.append([standing.label(self.lang), standing.reason(self.lang), len(alike), which])
+        columns = "standing.heading:3 standing.why:7 gears which:7"
+        return self.section("standing.heading", columns, rows)
 
     def _marked(self, measured: Measured, position: int) -> list[Any]:
         """Give the value and the marks of the gear at this position."""
@@ -176,6 +202,10 @@ class Results(Wording):
                 )
         columns = "serial characteristic value limit mark reason clause measured machine operator"
         return self.section("checks", columns, rows, self.say("values_legend"))
+
+
+def _is_plain(gear: Gear) -> bool:
+    return gear.verdict == ACCEPTED and not gear.standing.is_stopped
 
 
 def _limits_measured_on(gear: Gear) -> set[tuple[str, str]]:

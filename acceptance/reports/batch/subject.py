@@ -24,3 +24,4 @@ class Subject:
     settlements: Sequence[Mapping[str, Any]] = ()
     to_judge_again: Sequence[str] = ()  # serials that today's rules would judge otherwise
     measured_between: Sequence[datetime] = ()  # the first and the last reading that counts
+    as_of: int = 0  # the last event of the audit trail at that moment

@@ -22,12 +22,14 @@ def as_xlsx(content: dict[str, Any], issued_at: datetime) -> bytes:
 
 def _first_page(content: dict[str, Any]) -> list[Row]:
     verdict_label = content["values"]["keys"][1]  # the heading of the gears' verdicts
+    standing = content["standing"]
     blanks = ", ".join(content["blanks"])
     return [
         [content["title"], content["issue"]],
         content["plant"],
         *content["facts"],
         [verdict_label, content["verdict"]],
+        [standing["heading"], standing["label"], standing["reason"]],
         *content["counts"],
         *([caution] for caution in content["cautions"]),
         *content["all_exceptions"]["rows"],
@@ -39,7 +41,8 @@ def _first_page(content: dict[str, Any]) -> list[Row]:
 
 def _every_gear(values: dict[str, Any]) -> list[Row]:
     """List the gears' values without their marks, so that they stay numbers."""
-    rows = [values["keys"] + values["headings"]]
-    for key_cells, marked_values in zip(values["gears"], values["cells"], strict=True):
-        rows.append(key_cells + [value for value, _ in marked_values])
+    rows = [values["keys"] + values["headings"] + values["standing_headings"]]
+    gears = zip(values["gears"], values["cells"], values["standings"], strict=True)
+    for key_cells, marked_values, standing in gears:
+        rows.append(key_cells + [value for value, _ in marked_values] + standing)
     return rows

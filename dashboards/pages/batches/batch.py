@@ -13,10 +13,11 @@ from dashboards.pages.batches.batch_actions import (
 )
 from dashboards.pages.batches.gear_grid import MOST_GEARS, gear_grid
 from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
+from dashboards.pages.batches.standing_views import left_out_text, standing_banner
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.registry import Content, Query, page
-from dashboards.toolkit.widgets import badge, card, columns, figures, notice, title
+from dashboards.toolkit.widgets import card, columns, figures, notice, title, verdict_badge
 from plant.look_up.batches import batch_record
 from schemas.problems import refusal
 
@@ -31,8 +32,11 @@ def batch_page(query: Query) -> Content:
         raise refusal("pages.no_batch", part=part, batch=name)
     batch, verdicts, uploads, reports = record
     counts = [(t(state), count) for state, count in batch.states.items()]
+    verdict = verdict_badge(batch.state, batch.standing, large=True)
     return [
-        title(t("batch_title", batch=name), badge(batch.state, large=True), under=part),
+        title(t("batch_title", batch=name), verdict, under=part),
+        standing_banner(batch.standing),
+        _left_out_notice(batch, verdicts),
         figures((t("gears"), batch.gears), *counts),
         _old_rules_notice(part, name),
         earlier_revision_notice(part, verdicts),
@@ -42,6 +46,12 @@ def batch_page(query: Query) -> Content:
         _gears_card(verdicts, query),
         uploads_card(uploads),
     ]
+
+
+def _left_out_notice(batch: Batch, verdicts: Verdicts) -> Content:
+    if not batch.standing.may_ship or not verdicts.not_to_ship:
+        return None
+    return notice(left_out_text(verdicts.not_to_ship), "open")
 
 
 def _old_rules_notice(part: str, batch: str) -> Content:

@@ -5,13 +5,14 @@ from typing import Any
 from dash import html
 
 from acceptance.batches.batch import Batch
-from acceptance.batches.dispositions import DECISIONS
+from acceptance.batches.dispositions import DECISIONS, RELEASES
 from acceptance.batches.sampling import LEVELS, SEVERITIES, aqls
 from acceptance.parts.limits import Rule
 from acceptance.parts.rework import EVERYTHING, TEETH, touches_text
 from acceptance.verdicts.gears import Verdicts
 from dashboards.pages.batches.attempt_list import settle_upload_form
 from dashboards.pages.batches.replacing import replace_form
+from dashboards.pages.batches.standing_views import left_out_text
 from dashboards.pages.batches.upload_list import upload_table
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import Done, Form, Values, action, actor, integer_in, number_in
@@ -101,14 +102,15 @@ def disposition_mark(batch: Batch) -> Content:
 
 def disposition_card(batch: Batch, verdicts: Verdicts) -> Content:
     """Draw the decisions on a batch and its gears. An engineer also gets the form."""
-    lines = [
+    lines: list[Content] = [
         html.P(f"{disposition.serial or t('batch')} — {disposition.text(language())}")
         for disposition in batch.dispositions
     ]
     if not lines:
         lines = [muted(t("report.no_disposition"))]
-    form = _disposition_form(batch, verdicts) if may("engineer") else None
-    return card(t("report.disposition"), *lines, form)
+    if may("engineer"):
+        lines += [_disposition_form(batch, verdicts), muted(t("standing.release_hint"))]
+    return card(t("report.disposition"), *lines)
 
 
 def _disposition_form(batch: Batch, verdicts: Verdicts) -> Content:
@@ -146,7 +148,11 @@ def record_disposition(values: Values, query: Query) -> Done:
         actor=actor(values),
         touches=values.get("touches") or (),
     )
-    return Done(disposition.text(language()))
+    if disposition.left_out:
+        left_out = left_out_text(disposition.left_out)
+        return Done(f"{disposition.text(language())}. {left_out}", tone="open")
+    tone = "good" if disposition.decision in RELEASES else "plain"
+    return Done(disposition.text(language()), tone=tone)
 
 
 def downloads_card(batch: Batch, issued: list[Report]) -> Content:
@@ -167,7 +173,10 @@ def downloads_card(batch: Batch, issued: list[Report]) -> Content:
 
 def _report_link(report: Report) -> Content:
     words = f"№ {report.number} ({report.format}, {report.language})"
-    return html.A(words, href=f"/api/v1/reports/{report.number}", download="")
+    link = html.A(words, href=f"/api/v1/reports/{report.number}", download="")
+    if not report.superseded:
+        return link
+    return html.Span([link, " ", marked(t("standing.superseded"), "open")])
 
 
 def uploads_card(uploads: list[dict[str, Any]]) -> Content:

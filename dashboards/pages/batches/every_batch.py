@@ -4,7 +4,7 @@ from acceptance.batches.batch import Batch
 from acceptance.verdicts.outcomes import REJECTED, VERDICTS
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
-from dashboards.toolkit.grid import Column, Row, grid, verdict_cell
+from dashboards.toolkit.grid import Column, Row, grid, verdict_cells, verdict_columns
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import batch_url, button_link, card, empty_state, title
 from plant.look_up.batches import list_batches
@@ -39,13 +39,14 @@ def batch_grid(batches: list[Batch], order: str = _NEWEST_FIRST) -> Content:
     columns = [
         Column("batch", t("batch")),
         Column("part", t("part")),
-        Column("verdict", t("verdict"), "verdict"),
+        *verdict_columns(),
         Column("decision", t("decision")),
         Column("gears", t("gears"), "number"),
         Column("lot_size", t("lot_size"), "number"),
         Column("rejected", t("rejected"), "number"),
         Column("incomplete", t("incomplete"), "number"),
         Column("measured", t("measured"), "time"),
+        Column("why", t("standing.why"), "text"),
     ]
     columns = [_with_sorting(column, order) for column in columns]
     return grid("batches", columns, [_row(batch) for batch in batches])
@@ -75,7 +76,7 @@ def _row(batch: Batch) -> Row:
         "batch": batch.batch,
         "batch_url": batch_url(batch.part, batch.batch),
         "part": batch.part,
-        **verdict_cell(batch.state),
+        **verdict_cells(batch.state, batch.standing),
         **_decision_cell(batch),
         "gears": batch.gears,
         "lot_size": batch.plan.lot_size,

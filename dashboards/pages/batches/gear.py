@@ -18,12 +18,12 @@ from dashboards.pages.batches.attempt_list import attempts_card
 from dashboards.pages.batches.check_views import check_row
 from dashboards.pages.batches.gear_records import record_cards
 from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
+from dashboards.pages.batches.standing_views import standing_banner
 from dashboards.pages.batches.teeth_chart import teeth_chart
 from dashboards.toolkit.context import language, store, t, url
 from dashboards.toolkit.paper_plots import plot_cards
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import (
-    badge,
     batch_link,
     button_link,
     card,
@@ -35,6 +35,7 @@ from dashboards.toolkit.widgets import (
     notice,
     table,
     title,
+    verdict_badge,
 )
 from plant.look_up.gears import GearHistory, gear_record
 from plant.look_up.traces import chart_of
@@ -61,7 +62,8 @@ def gear_page(query: Query) -> Content:
     pdf_link = download_link("PDF", url("/files/gear.pdf", **query))
     place = [f"{part}, {t('revision_n', revision=gear.revision)} · ", batch_link(part, batch)]
     return [
-        title(heading, pdf_link, badge(gear.state, large=True), under=place),
+        title(heading, pdf_link, verdict_badge(gear.state, gear.standing, large=True), under=place),
+        standing_banner(gear.standing),
         *_notices(gear, history.present),
         _causes_card(chart),
         *_check_cards(part, gear.checks),

@@ -9,7 +9,7 @@ from acceptance.verdicts.gears import Gear, Verdicts
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from dashboards.pages.station.verdict_cards import attempts_text, most_severe, worst_first
 from dashboards.toolkit.context import language, t
-from dashboards.toolkit.grid import Column, Row, grid, verdict_cell
+from dashboards.toolkit.grid import Column, Row, grid, verdict_cells, verdict_columns
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import batch_url, gear_url, muted
 from plant.control.series import SeriesKey
@@ -28,12 +28,13 @@ def gear_grid(verdicts: Verdicts, *key_columns: str) -> list[Content]:
     value_columns, field_by_limit_id = _value_columns(shown)
     rows = [_row(gear, key_columns, field_by_limit_id) for gear in worst_first(shown)]
 
-    columns = [Column("serial", t("serial")), Column("verdict", t("verdict"), "verdict")]
+    columns = [Column("serial", t("serial")), *verdict_columns()]
     columns += [Column(name, t(name)) for name in key_columns]
     if any(row["remarks"] for row in rows):
         columns.append(Column("remarks", t("remarks"), "text"))
     columns += value_columns
     columns.append(Column("measured", t("measured"), "time"))
+    columns.append(Column("why", t("standing.why"), "text"))
     is_cut = len(verdicts) > MOST_GEARS
     cut_note = muted(t("worst_gears", count=MOST_GEARS)) if is_cut else None
     return [cut_note, grid("gears", columns, rows)]
@@ -69,7 +70,7 @@ def _row(gear: Gear, key_columns: Sequence[str], field_by_limit_id: Mapping[int,
         "serial_url": gear_url(gear.part, gear.batch, gear.serial),
         "remarks": _remarks(gear),
         "measured": gear.measured_at.isoformat(" ", "seconds") if gear.measured_at else None,
-        **verdict_cell(gear.state),
+        **verdict_cells(gear.state, gear.standing),
         **{name: getattr(gear, name) for name in key_columns},
     }
     if "batch" in key_columns:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from acceptance.verdicts.outcomes import ACCEPTED
 from dashboards.pages.batches.upload_list import upload_table
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content
@@ -37,8 +38,15 @@ def _verdict_row(verdict: Mapping[str, Any]) -> list[Content]:
         when(verdict["happened_at"]),
         cause,
         verdict["revision"],
-        badge(verdict["verdict"]) if verdict["verdict"] else "—",
+        _past_verdict(verdict["verdict"]),
     ]
+
+
+def _past_verdict(verdict: str | None) -> Content:
+    """Show a verdict of the history. It is never green, since the gear may be held by now."""
+    if verdict == ACCEPTED:
+        return t(f"common.{verdict}")
+    return badge(verdict) if verdict else "—"
 
 
 def _reading_table(history: GearHistory) -> Content:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from dash import dcc, html
 
+from acceptance.batches.standing import Cause, Standing
 from acceptance.parts.limits import requirements_from_json
 from acceptance.verdicts.gears import Gear, Verdicts
 from acceptance.verdicts.outcomes import ACCEPTED, REJECTED, VERDICTS
@@ -12,7 +13,6 @@ from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Receipt
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import (
-    badge,
     batch_url,
     button_link,
     card,
@@ -21,10 +21,13 @@ from dashboards.toolkit.widgets import (
     marked,
     muted,
     problem_list,
+    standing_line,
     tone_of,
+    verdict_badge,
+    verdict_tone,
 )
 from plant.upload.storing import Upload
-from schemas.columns import Mask
+from schemas.columns import Array, Mask
 from schemas.frames.gears import JudgedGears
 
 _MOST_CARDS = 24
@@ -32,6 +35,7 @@ _MOST_CARDS_BESIDES_REJECTS = 6
 _MOST_SERIALS_IN_A_LINE = 200
 _MOST_GEARS_IN_A_RECEIPT = 5
 _MOST_BATCH_LINKS = 8
+_HOLDS = (Cause.GEAR_HELD, Cause.GEAR_IN_REWORK)
 
 
 def upload_card(upload: Upload, *more_links: Content, heading: bool = True) -> Content:
@@ -61,32 +65,41 @@ def upload_card(upload: Upload, *more_links: Content, heading: bool = True) -> C
 
 
 def receipt_for(uploads: Sequence[Upload]) -> Receipt:
-    """Write a receipt that names the gears that are not accepted, the worst first."""
+    """Write a receipt that names the gears that are not accepted or are held, the worst first."""
     gears: list[Gear] = []
-    not_accepted = 0
+    not_plain = 0
     for upload in uploads:
         gears += most_severe(upload.verdicts, _MOST_GEARS_IN_A_RECEIPT)
-        not_accepted += len(upload.verdicts) - upload.verdicts.counts.get(ACCEPTED, 0)
+        not_plain += np.count_nonzero(_severity(upload.verdicts))
     if not gears:
         return Receipt()
 
     gears = worst_first(gears)[:_MOST_GEARS_IN_A_RECEIPT]
-    lines = [_verdict_text(gear) for gear in gears if gear.verdict != ACCEPTED]
-    if not_accepted > len(lines):
-        lines.append(t("delivery.more_not_accepted", count=not_accepted - len(lines)))
+    lines = [_verdict_text(gear) for gear in gears if _rank(gear.verdict, gear.standing)]
+    if not_plain > len(lines):
+        lines.append(t("delivery.more_not_accepted", count=not_plain - len(lines)))
     worst = gears[0]
-    tone = tone_of(worst.verdict) if lines else "plain"
+    tone = verdict_tone(worst.state, worst.standing) if lines else "plain"
     return Receipt(lines, tone, batch_url(worst.part, worst.batch))
 
 
 def most_severe(verdicts: Verdicts, count: int) -> Verdicts:
     """Keep the `count` gears that have the worst verdicts, still in their order."""
-    return verdicts.take(np.argsort(-verdicts.severity, kind="stable")[:count])
+    return verdicts.take(np.argsort(-_severity(verdicts), kind="stable")[:count])
 
 
 def worst_first(gears: Iterable[Gear]) -> list[Gear]:
-    """Sort gears by verdict: the rejected, the incomplete, and then the accepted."""
-    return sorted(gears, key=lambda gear: -VERDICTS.index(gear.verdict))
+    """Sort gears by verdict: the rejected, the incomplete, the held, and then the rest."""
+    return sorted(gears, key=lambda gear: -_rank(gear.verdict, gear.standing))
+
+
+def _rank(verdict: str, standing: Standing) -> int:
+    """Rank a gear by its verdict, and then by whether it is held. A plain accepted one has 0."""
+    return 2 * VERDICTS.index(verdict) + (standing.cause in _HOLDS)
+
+
+def _severity(verdicts: Verdicts) -> Array:
+    return np.array(list(map(_rank, verdicts.gear_table.verdict.tolist(), verdicts.standings)), int)
 
 
 def attempts_text(gear: Gear) -> str:
@@ -95,23 +108,26 @@ def attempts_text(gear: Gear) -> str:
 
 
 def _needs_card(verdicts: Verdicts) -> Mask:
-    """Mark the gears that have a reason to give: a rejection, a doubt, or nothing measured.
+    """Mark the gears that have a reason to give: a rejection, a doubt, a hold, or no value.
 
     A gear that came alone always gets a card.
     """
     if len(verdicts) == 1:
         return np.ones(1, bool)
     is_rejected = (verdicts.gear_table.verdict == REJECTED).to_numpy()
-    needs_card: Mask = is_rejected | ~verdicts.passed_so_far
+    is_held = np.array([standing.cause in _HOLDS for standing in verdicts.standings], bool)
+    needs_card: Mask = is_rejected | is_held | ~verdicts.passed_so_far
     return needs_card
 
 
 def _counts(verdicts: Verdicts) -> Content:
-    counts = [
-        html.Div([html.Strong(count), badge(state, large=True)], className=f"count {state}")
-        for state, count in reversed(verdicts.states.items())
-        if count
-    ]
+    """Count the gears that have cards. An accepted one has a card only because it is held."""
+    counts = []
+    for state, count in reversed(verdicts.states.items()):
+        tone = "open" if state == ACCEPTED else tone_of(state)
+        label = marked(t(f"common.{state}"), tone, large=True)
+        if count:
+            counts.append(html.Div([html.Strong(count), label], className=f"count {state}"))
     return html.Div(counts, className="counts")
 
 
@@ -129,37 +145,43 @@ def _gear_card(gear: Gear) -> Content:
         caption += f" · {attempts_text(gear)}"
     return dcc.Link(
         [
-            badge(gear.state, large=True),
+            verdict_badge(gear.state, gear.standing, large=True),
             html.Strong(gear.serial, className="serial"),
             muted(caption),
             *(html.P(remark) for remark in gear.remarks(language())),
+            standing_line(gear.standing),
         ],
         href=gear_url(gear.part, gear.batch, gear.serial),
-        className=f"gear-card {tone_of(gear.verdict)}",
+        className=f"gear-card {verdict_tone(gear.state, gear.standing)}",
     )
 
 
 def _gear_lines(verdicts: Verdicts, chosen: Mask) -> list[Content]:
     """Draw a line for each list of what is still to measure, and last one for the accepted."""
-    gears = verdicts.gear_table.assign(is_notable=verdicts.is_notable)[chosen]
-    groups = gears.groupby(["verdict", "missing"], observed=True)
-    accepted_last = sorted(groups, key=lambda group: group[0][0] == ACCEPTED)
-    return [
-        _gear_line(alike, str(verdict), str(missing)) for (verdict, missing), alike in accepted_last
+    numbers: dict[Standing, int] = {}
+    standing = [numbers.setdefault(each, len(numbers)) for each in verdicts.standings]
+    gears = verdicts.gear_table.assign(is_notable=verdicts.is_notable, standing=standing)[chosen]
+    groups = [
+        alike for _, alike in gears.groupby(["verdict", "missing", "standing"], observed=True)
     ]
+    groups.sort(key=lambda alike: alike.verdict.iloc[0] == ACCEPTED)
+    standings = list(numbers)
+    return [_gear_line(alike, standings[alike.standing.iloc[0]]) for alike in groups]
 
 
-def _gear_line(gears: JudgedGears, verdict: str, missing: str) -> Content:
-    """Draw a count of gears that opens to their serials. `missing` is what they lack, in JSON."""
-    if verdict == ACCEPTED:
-        summary = [marked(t("station.accepted_count", count=len(gears)), "good")]
-    else:
-        summary = [marked(t("station.passed_here", count=len(gears)), "open")]
+def _gear_line(gears: JudgedGears, standing: Standing) -> Content:
+    """Draw a count of gears that lack the same and stand alike. It opens to their serials."""
+    verdict = gears.verdict.iloc[0]
+    missing = gears.missing.iloc[0]
+    code = "station.accepted_count" if verdict == ACCEPTED else "station.passed_here"
+    summary = [marked(t(code, count=len(gears)), verdict_tone(verdict, standing))]
     unmet = [requirement.text(language()) for requirement in requirements_from_json(missing)]
     if unmet:
         summary.append(html.Span(t("checks.still_to_measure", what="; ".join(unmet))))
     if with_remarks := int(gears.is_notable.sum()):
         summary.append(muted(t("station.with_remarks", count=with_remarks)))
+    if verdict == ACCEPTED or standing.is_stopped:
+        summary.append(standing_line(standing))
 
     listed = gears.head(_MOST_SERIALS_IN_A_LINE)[["part", "batch", "serial", "is_notable"]]
     serials: list[Content] = [
@@ -173,10 +195,13 @@ def _gear_line(gears: JudgedGears, verdict: str, missing: str) -> Content:
 
 
 def _verdict_text(gear: Gear) -> str:
+    verdict = t(f"common.{gear.state}")
+    if gear.standing.cause in _HOLDS:
+        verdict = f"{verdict}. {gear.standing.reason(language())}"
     return t(
         "delivery.gear_verdict",
         part=gear.part,
         batch=gear.batch,
         serial=gear.serial,
-        verdict=t(f"common.{gear.state}"),
+        verdict=verdict,
     )

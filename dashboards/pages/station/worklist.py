@@ -3,21 +3,23 @@
 from dash import dcc, html
 
 from acceptance.batches.batch import Batch
+from acceptance.batches.dispositions import Disposition
 from acceptance.verdicts.outcomes import REJECTED
 from dashboards.pages.batches.batch_actions import disposition_mark
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import (
-    badge,
     batch_link,
     card,
     empty_state,
     entry_link,
     gear_url,
     paged,
+    standing_line,
     table,
     title,
+    verdict_badge,
 )
 from plant.look_up.batches import list_batches
 from plant.look_up.worklist import Need, gears_to_come, is_open, needs_of
@@ -50,11 +52,12 @@ def worklist(query: Query) -> Content:
 
 
 def _row(batch: Batch, needs: list[Need]) -> list[Content]:
+    tasks = _tasks(batch, needs) or [html.P(t("station.needs_disposition"))]
     disposition = html.P(disposition_mark(batch)) if batch.disposition else None
     return [
         [batch_link(batch.part, batch.batch), html.P(batch.part, className="muted nowrap")],
-        [badge(batch.state), disposition],
-        html.Div(_tasks(batch, needs) or t("station.needs_disposition"), className="needs"),
+        [verdict_badge(batch.state, batch.standing), disposition],
+        html.Div([*tasks, html.P(standing_line(batch.standing))], className="needs"),
     ]
 
 
@@ -64,8 +67,15 @@ def _tasks(batch: Batch, needs: list[Need]) -> list[Content]:
         tasks.append(html.P(t("station.gears_to_come", count=to_come)))
     if rejected := batch.states[REJECTED]:
         tasks.append(html.P(t("station.rejects_wait", count=rejected)))
+    tasks += [_stopped_gear(batch, decided) for decided in batch.stopped_gears[:_MOST_SERIALS]]
     tasks += [html.P(reason) for reason in batch.reasons(language())]
     return tasks
+
+
+def _stopped_gear(batch: Batch, decided: Disposition) -> Content:
+    """Link to a gear that is held or in rework, and say why it is."""
+    link = dcc.Link(decided.serial, href=gear_url(batch.part, batch.batch, decided.serial or ""))
+    return html.P([link, f" — {decided.text(language())}"])
 
 
 def _gears_in_need(batch: Batch, need: Need) -> Content:

@@ -11,6 +11,7 @@ from gearqa.cli.arguments import By, Database, Format, Language, OnlyBatch, Only
 from gearqa.cli.output import note, printable, show, show_json, show_rows
 from gearqa.cli.output import report as warn
 from gearqa.cli.progress import progress
+from schemas.problems import Problem
 
 app = typer.Typer()
 reports = typer.Typer(no_args_is_help=True, help="Reports issued before.")
@@ -37,15 +38,26 @@ _BATCH_COLUMNS = (
     "changed_after_release",
     "scrapped",
     "reason",
+    "standing",
+    "standing_reason",
 )
-_REPORT_COLUMNS = ("number", "part", "batch", "format", "language", "issued_at", "issued_by")
+_REPORT_COLUMNS = (
+    "number",
+    "part",
+    "batch",
+    "format",
+    "language",
+    "issued_at",
+    "issued_by",
+    "superseded",
+)
 
 
 @app.command()
 def batches(
     part: OnlyPart = None, batch: OnlyBatch = None, format: Format = "table", db: Database = None
 ) -> None:
-    """List the stored batches, with their verdicts."""
+    """List the stored batches, with their verdicts and whether they may ship."""
     stored = gearqa.batches(part, batch, db=db)
     rows = [_table_row(lot) if format == "table" else lot.to_dict() for lot in stored]
     show(format, "batches", rows, _BATCH_COLUMNS)
@@ -127,6 +139,8 @@ def resubmit(
 def _print_state(batch: "gearqa.Batch") -> None:
     state = f"The batch is {batch.state}." if batch.gears else "No gear of it is stored yet."
     print(batch.plan.text(), state, *batch.reasons())
+    if batch.gears:
+        print(printable(f"Shipping: {batch.standing.text()}"))
 
 
 @app.command()
@@ -136,7 +150,13 @@ def dispose(
         Literal["release", "hold", "rework", "scrap", "concession"],
         typer.Argument(help="What was decided."),
     ],
-    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
+    reason: Annotated[
+        str,
+        typer.Option(
+            help="Why, for the audit trail. Releasing what is accepted needs none.",
+            show_default=False,
+        ),
+    ] = "",
     part: OnlyPart = None,
     serial: Annotated[str | None, typer.Option(help="Only this gear.")] = None,
     touches: Annotated[
@@ -157,6 +177,8 @@ def dispose(
         batch, decision, reason, part=part, serial=serial, touches=names, db=db, by=by
     )
     print(printable(disposition.text()))
+    for left_out, standing in disposition.left_out.items():
+        print(printable(f"Left out: {left_out}. {standing.reason()}"))
 
 
 @app.command()
@@ -199,8 +221,11 @@ def get(
     output: Output,
     db: Database = None,
 ) -> None:
-    """Write an issued report again, byte for byte."""
+    """Write an issued report again, byte for byte. It warns if the report is superseded."""
     from gearqa.api.arguments import write_file
 
-    write_file(output, gearqa.issued_report(number, db=db).data)
+    issued = gearqa.issued_report(number, db=db)
+    write_file(output, issued.data)
+    if issued.superseded:
+        warn([Problem("standing.report_superseded", {"number": number})])
     note(f"Report {number} is in {output}.")

@@ -48,7 +48,7 @@ _ATTEMPT_COLUMNS = (
     "values",
     "section",
 )
-_VERDICT_COLUMNS = ("part", "batch", "serial", "verdict", "remarks")
+_VERDICT_COLUMNS = ("part", "batch", "serial", "verdict", "remarks", "standing", "standing_reason")
 _VERDICT_CSV_COLUMNS = (
     "part",
     "batch",
@@ -59,6 +59,8 @@ _VERDICT_CSV_COLUMNS = (
     "remarks",
     "attempts",
     "scrapped",
+    "standing",
+    "standing_reason",
 )
 
 
@@ -189,6 +191,7 @@ def _verdict_row(gear: "gearqa.Gear", lang: str) -> dict[str, Any]:
         "attempts": gear.attempts,
         "missing": " ".join(gear.missing),
         "remarks": " ".join(gear.remarks(lang)),
+        **gear.standing.to_dict(lang),
     }
 
 
