@@ -125,7 +125,7 @@ def _try_to_issue(
             # Somebody else may have issued the same report meanwhile.
             if earlier := find_report(connection, fingerprint):
                 return earlier
-            save_report(connection, report, batch.id, fingerprint, subject.as_of)
+            save_report(connection, report, batch, fingerprint, subject.as_of)
     return report
 
 

@@ -164,7 +164,7 @@ class Batch:
     @property
     def is_waiting(self) -> bool:
         """Whether it waits for a person's decision, or for more measurements."""
-        if self.changed_after_release:
+        if self.changed_after_release or self.questions:
             return True
         if self.disposition:
             return self.disposition.decision == HOLD

@@ -14,6 +14,8 @@ from acceptance.batches.lots import Declaration, Lot, NewSample, Plan, Resubmiss
 from acceptance.batches.scrap import scrapped_by
 from schemas.frames.gears import JudgedGears
 
+UNSTORED = 0  # in place of the number of a question that is not stored
+
 Event = Mapping[str, Any]  # a row of the audit trail, with its `detail` parsed
 
 
@@ -78,6 +80,7 @@ def unstored_batches(gears: JudgedGears) -> list[Batch]:
             first_pass=counts.first_pass,
             first_measured_at=None,
             last_measured_at=None,
+            questions=(UNSTORED,) if (of_batch.held_by != "").any() else (),
         )
         batches.append(batch)
     return batches

@@ -1,10 +1,12 @@
 """The one place that decides whether a batch or a gear may ship. See docs/shipping.md."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from acceptance.batches.dispositions import CONCESSION, HOLD, RELEASES, REWORK, SCRAP, Disposition
-from acceptance.batches.standing import Cause, Standing
+from acceptance.batches.standing import NO, Cause, Standing
+from acceptance.questions.question import Question
 from acceptance.verdicts.outcomes import ACCEPTED, INCOMPLETE, REJECTED, SCRAPPED
 from schemas.frames.gears import JudgedGears
 
@@ -42,25 +44,34 @@ def batch_standing(batch: "Batch") -> Standing:
     return Standing(Cause.AWAITS_RELEASE if batch.verdict == ACCEPTED else Cause.BATCH_INCOMPLETE)
 
 
-def gear_standings(gears: JudgedGears, batches: Sequence["Batch"]) -> list[Standing]:
-    """Work out the standing of each gear of a table that has the column `scrapped`."""
+def gear_standings(
+    gears: JudgedGears,
+    batches: Sequence["Batch"],
+    questions_of: Callable[[str], Sequence[Question]],
+) -> list[Standing]:
+    """Work out the standing of each gear of a table that has the column `scrapped`.
+
+    `questions_of` gives the open questions for a gear's `held_by`.
+    """
     by_name = {(batch.part, batch.batch): batch for batch in batches}
     states = gears.verdict.astype("str").mask(gears.scrapped, SCRAPPED)
-    columns = [column.tolist() for column in (gears.part, gears.batch, gears.serial, states)]
+    columns = (gears.part, gears.batch, gears.serial, states, gears.held_by)
     known: dict[tuple[object, ...], Standing] = {}  # most gears of a batch stand alike
     standings = []
-    for part, name, serial, state in zip(*columns, strict=True):
+    for part, name, serial, state, held_by in zip(*(c.tolist() for c in columns), strict=True):
         batch = by_name.get((part, name))
         decided = batch.gear_dispositions.get(serial) if batch else None
-        case = (part, name, state, decided)
+        case = (part, name, state, held_by, decided)
         if case not in known:
-            known[case] = _gear_standing(state, decided, batch)
+            known[case] = _gear_standing(state, questions_of(held_by), decided, batch)
         standings.append(known[case])
     return standings
 
 
-def _gear_standing(state: str, decided: Disposition | None, batch: "Batch | None") -> Standing:
-    """Work out a gear's standing from its `state`, the last decision on it alone, and its batch.
+def _gear_standing(
+    state: str, questions: Sequence[Question], decided: Disposition | None, batch: "Batch | None"
+) -> Standing:
+    """Work out a gear's standing. `decided` is the last decision on that gear alone.
 
     The worst that applies decides. Of equally bad causes, the gear's comes before the batch's.
     """
@@ -71,10 +82,12 @@ def _gear_standing(state: str, decided: Disposition | None, batch: "Batch | None
         return Standing(Cause.GEAR_REJECTED)
 
     from_batch = _from_batch(batch, concession)
-    if from_batch.cause in (Cause.LOT_REJECTED, Cause.BATCH_SCRAPPED):
+    if from_batch.answer == NO:
         return from_batch
     if decided and decided.decision in _GEAR_STOPS:
         return _decided(_GEAR_STOPS[decided.decision], decided)
+    if questions:
+        return _in_question(Cause.GEAR_IN_QUESTION, [question.number for question in questions])
     if state == INCOMPLETE and not concession:
         return _stop_on(batch) or Standing(Cause.GEAR_INCOMPLETE)
     return from_batch
@@ -96,6 +109,8 @@ def _stop_on(batch: "Batch") -> Standing | None:
     decided = batch.disposition
     if decided and decided.decision in _BATCH_STOPS:
         return _decided(_BATCH_STOPS[decided.decision], decided)
+    if batch.questions:
+        return _in_question(Cause.BATCH_IN_QUESTION, batch.questions)
     return None
 
 
@@ -131,7 +146,11 @@ def _from_batch(batch: "Batch", concession: Disposition | None) -> Standing:
             return _stop_on(batch) or _decided(Cause.GEAR_CONCESSION, concession)
     if standing.cause == Cause.BATCH_REJECTED:  # every gear is judged by itself
         return _stop_on(batch) or Standing(Cause.AWAITS_DECISION)
-    return Standing(standing.cause, standing.by, standing.why)
+    return replace(standing, in_part=False)
+
+
+def _in_question(cause: Cause, numbers: Sequence[int | None]) -> Standing:
+    return Standing(cause, questions=tuple(number for number in numbers if number))
 
 
 def _decided(cause: Cause, disposition: Disposition) -> Standing:

@@ -62,6 +62,7 @@ class Standing:
     by: str = ""  # who decided, where a decision is the cause
     why: str = ""  # the reason that they gave
     in_part: bool = False  # of a released batch: some of its gears are left out
+    questions: tuple[int, ...] = ()  # the numbers of those that are the cause, if they are stored
 
     @property
     def answer(self) -> str:
@@ -82,11 +83,14 @@ class Standing:
 
     def label(self, lang: str = "en") -> str:
         """Put the answer in words."""
-        return say(f"standing.{self.answer}", lang)
+        return say("standing.may_ship_in_part" if self.in_part else f"standing.{self.answer}", lang)
 
     def reason(self, lang: str = "en") -> str:
         """Say why, with any decision's author and reason."""
         what = say(f"standing.{self.cause}", lang)
+        if self.questions:
+            numbers = ", ".join(map(str, self.questions))
+            what = say("standing.with_questions", lang, what=what, numbers=numbers)
         if self.why:
             why = " ".join(self.why.split()).rstrip(".")
             what = f"{what}: {why}"

@@ -220,7 +220,8 @@ class Verdicts:
     @cached_property
     def standings(self) -> list[Standing]:
         """Whether each gear may ship, and why."""
-        return gear_standings(self.gear_table.assign(scrapped=self.scrapped), self.batches)
+        gears = self.gear_table.assign(scrapped=self.scrapped)
+        return gear_standings(gears, self.batches, _finder(self.questions))
 
     @property
     def not_to_ship(self) -> dict[str, Standing]:

@@ -25,8 +25,10 @@ def search_page(query: Query) -> Content:
     parts, batches, gears, every_batch, scanned = search(store(), text)
     if not (parts or batches or len(gears)):
         return [heading, scan_answer(text, []), nothing_found]
-    # A part's or a batch's name was not meant as a serial.
-    is_scan = len(scanned) or not (parts or batches)
+    if len(scanned) or not (parts or batches):
+        answer = scan_answer(text, list(scanned))
+    else:  # it was probably not meant as a serial
+        answer = muted(t("standing.no_such_serial", serial=text))
     gears_card = None
     if len(gears):
         is_cut = len(gears) >= MOST_FOUND
@@ -34,7 +36,7 @@ def search_page(query: Query) -> Content:
         gears_card = card(t("found_gears"), cut_note, *gear_grid(gears, "part", "batch"))
     return [
         heading,
-        scan_answer(text, list(scanned)) if is_scan else None,
+        answer,
         card(t("menu_parts"), part_grid(parts, every_batch)) if parts else None,
         card(t("menu_batches"), batch_grid(batches)) if batches else None,
         gears_card,

@@ -13,7 +13,7 @@ from acceptance.batches.standing import Standing
 from acceptance.reports.workbooks import workbook
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content, callback
-from dashboards.toolkit.widgets import muted, tone_of, verdict_tone
+from dashboards.toolkit.widgets import muted, standing_tone, verdict_tone
 from schemas.messages import catalogue
 
 Row = dict[str, Any]
@@ -49,7 +49,7 @@ def verdict_cells(state: str, standing: Standing) -> Row:
         "verdict": t(f"common.{state}"),
         "verdict_tone": verdict_tone(state, standing),
         "standing": standing.label(language()),
-        "standing_tone": tone_of(standing.answer),
+        "standing_tone": standing_tone(standing),
         "why": standing.reason(language()),
     }
 

@@ -49,6 +49,11 @@ def verdict_tone(state: str, standing: Standing) -> str:
     return "open" if tone == "good" and standing.is_stopped else tone
 
 
+def standing_tone(standing: Standing) -> str:
+    """Return the tone of a standing. A batch that may ship only in part is not plainly good."""
+    return "open" if standing.in_part else tone_of(standing.answer)
+
+
 def verdict_badge(state: str, standing: Standing, large: bool = False) -> Content:
     """Show a gear's or a batch's present state."""
     return marked(t(f"common.{state}"), verdict_tone(state, standing), large)
@@ -56,14 +61,14 @@ def verdict_badge(state: str, standing: Standing, large: bool = False) -> Conten
 
 def standing_badge(standing: Standing, large: bool = False) -> Content:
     """Show whether a gear or a batch may ship."""
-    return marked(standing.label(language()), tone_of(standing.answer), large)
+    return marked(standing.label(language()), standing_tone(standing), large)
 
 
 def standing_line(standing: Standing) -> Content:
     """Say in a line whether a gear or a batch may ship, and why."""
     answer = html.Strong(f"{t('standing.heading')}: {standing.label(language()).lower()}.")
     words = [answer, " ", standing.reason(language())]
-    return html.Span(words, className=f"standing-line {tone_of(standing.answer)}")
+    return html.Span(words, className=f"standing-line {standing_tone(standing)}")
 
 
 def marked(words: str, tone: str, large: bool = False) -> Content:

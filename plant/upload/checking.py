@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from acceptance.batches.building import unstored_batches
+from acceptance.batches.batch import Batch
+from acceptance.batches.building import UNSTORED, unstored_batches
 from acceptance.questions.doubts import Instruction
 from acceptance.verdicts.gears import Verdicts
 from ingest.options import ReadOptions
@@ -64,7 +65,13 @@ def rehearse_files(
         question if (question.number or 0) <= last_stored else replace(question, number=None)
         for question in (*verdicts.questions, *of_no_gear)
     ]
-    return _with_warnings(replace(verdicts, questions=tuple(questions)), uploads)
+    batches = [_without_new_numbers(batch, last_stored) for batch in verdicts.batches]
+    return _with_warnings(replace(verdicts, questions=tuple(questions), batches=batches), uploads)
+
+
+def _without_new_numbers(batch: Batch, last_stored: int) -> Batch:
+    numbers = [number if number <= last_stored else UNSTORED for number in batch.questions]
+    return replace(batch, questions=tuple(numbers))
 
 
 def _clean_all(

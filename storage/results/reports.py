@@ -9,6 +9,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from acceptance.batches.batch import Batch
 from schemas.problems import InputError, refusal
 from storage.database import Connection, Store
 from storage.frames import records, scalar
@@ -19,7 +20,8 @@ from storage.trail import audit
 # The earlier releases did not note the last event that a report knows, so it is the report's.
 _COLUMNS = """number, part, batch, format, language, happened_at AS issued_at, actor AS issued_by,
     batch_id, sha256,
-    coalesce((try_cast(detail AS JSON) ->> 'as_of')::INTEGER, event_id) AS as_of"""
+    coalesce((try_cast(detail AS JSON) ->> 'as_of')::INTEGER, event_id) AS as_of,
+    (try_cast(detail AS JSON) -> 'questions')::INTEGER[] AS questions"""
 _REPORTS = "reports JOIN batches USING (batch_id) JOIN events USING (event_id)"
 
 
@@ -120,7 +122,7 @@ def _free_number(store: Store, least: int) -> int:
 
 
 def save_report(
-    connection: Connection, report: Report, batch_id: int, fingerprint: str, as_of: int
+    connection: Connection, report: Report, batch: Batch, fingerprint: str, as_of: int
 ) -> None:
     """Record the issue of a report, and keep its bytes. `as_of` is the last event that it knows."""
     packed = pack("", report.data)
@@ -134,12 +136,13 @@ def save_report(
         "fingerprint": fingerprint,
         "sha256": packed.sha256,
         "as_of": as_of,
+        "questions": batch.questions,
     }
     event_id = audit.record(connection, report.issued_by, "report", detail, at=report.issued_at)
     row = [
         report.number,
         event_id,
-        batch_id,
+        batch.id,
         report.format,
         report.language,
         fingerprint,

@@ -18,7 +18,8 @@ from storage.results.batches import DECIDED, load_batches
 def are_superseded(connection: Connection, reports: Sequence[Mapping[str, Any]]) -> list[bool]:
     """Tell for each report whether its batch's standing or counts have changed since.
 
-    A report is given by its `batch_id`, and by `as_of`, the last event that it knows.
+    A report is given by its `batch_id`, by `as_of`, the last event that it knows, and by the
+    `questions` that were then open.
     """
     if not reports:
         return []
@@ -36,8 +37,12 @@ def are_superseded(connection: Connection, reports: Sequence[Mapping[str, Any]])
     for report in reports:
         batch_id = report["batch_id"]
         last_event = max(decided.get(batch_id, 0), changed.get(batch_id, 0))
-        is_gone = batch_id not in batches  # all its uploads are void
-        superseded.append(is_gone or last_event > report["as_of"])
+        batch = batches.get(batch_id)  # None if all its uploads are void
+        superseded.append(
+            batch is None
+            or last_event > report["as_of"]
+            or list(batch.questions) != (report["questions"] or [])
+        )
     return superseded
 
 

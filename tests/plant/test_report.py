@@ -51,7 +51,16 @@ def test_reports_are_kept_and_users_text_stays_text(cli, db, write, tmp_path):
     assert (tmp_path / "again.pdf").read_bytes() == first.data
     gearqa.report("B1", tmp_path / "r.xlsx", db=db)
     row = openpyxl.load_workbook(tmp_path / "r.xlsx")["Every gear"][2]
-    assert [cell.value for cell in row] == ["=1+1歯", "Accepted", 52, 15, 21, 6]
+    assert [cell.value for cell in row] == [
+        "=1+1歯",
+        "Accepted",
+        52,
+        15,
+        21,
+        6,
+        "Not yet",
+        "The batch awaits release.",
+    ]
     assert row[0].data_type == "s"
 
 

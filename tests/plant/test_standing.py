@@ -3,7 +3,7 @@
 import pytest
 
 import gearqa
-from tests.support import COMPOSITE, GOOD
+from tests.support import COMPOSITE, GOOD, gear_csv
 
 pytestmark = pytest.mark.usefixtures("kept_open")
 
@@ -108,3 +108,37 @@ def test_nothing_of_a_scrapped_batch_ships_without_a_later_concession(add, decid
     decide("hold", "2")
     decide("concession", "3")
     assert causes() == "batch_scrapped gear_scrapped batch_scrapped gear_concession"
+
+
+def test_no_concession_outweighs_a_question(db, add, write, decide, causes):
+    add(BAD, GOOD)
+    decide("concession")
+    misspelt = write("b.csv", gear_csv(GOOD | {"base_tangent_variaton": 20, "Vwr": ""}, 3))
+    [checked] = gearqa.check([misspelt], db=db)
+    assert checked.standing.reason() == "The gear has an open question."
+    [stored] = gearqa.ingest(misspelt, db=db).verdicts
+    assert stored.standing.reason() == "The gear has an open question: no. 1."
+    assert causes() == "batch_rejected gear_rejected batch_in_question gear_in_question"
+    decide("concession", "3")
+    assert len(decide("concession").left_out) == 3
+    assert causes() == "batch_in_question batch_in_question batch_in_question gear_in_question"
+
+
+def test_what_supersedes_a_report(db, add, decide, tmp_path):
+    def superseded():
+        return [report.superseded for report in gearqa.reports(db=db)]
+
+    add(GOOD)
+    gearqa.report("B1", tmp_path / "r.xlsx", db=db)
+    add(BAD, batch="B2")
+    add(GOOD, time="2026-03-18")
+    assert superseded() == [False]
+    decide("release")
+    gearqa.report("B1", tmp_path / "r.xlsx", db=db)
+    assert superseded() == [True, False]
+    add(GOOD, time="2026-03-19")  # which ends the release
+    gearqa.report("B1", tmp_path / "r.xlsx", db=db)
+    assert superseded() == [True, True, False]
+    add(GOOD, first=2)
+    assert superseded() == [True, True, True]
+    assert gearqa.verify(db=db) == []

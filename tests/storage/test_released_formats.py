@@ -32,6 +32,16 @@ def test_it_opens_whole_and_takes_more(write, version):
     assert gearqa.ingest(write("a.csv", gear_csv(GOOD, batch="B9")), db=db).verdicts.all_accepted
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_releases_report_is_superseded_by_a_decision(write, kept_open, version):
+    db = write("gearqa.duckdb", released(f"format_{version}"))
+    issued = gearqa.issued_report(1, db=db)
+    assert not issued.superseded
+    gearqa.dispose(issued.batch, "scrap", "Rust", part=issued.part, db=db)
+    again = gearqa.issued_report(1, db=db)
+    assert (again.superseded, again.data) == (True, issued.data)
+
+
 def test_format_2_keeps_a_gears_history(write):
     db = write("old.duckdb", released("format_2"))
     assert [(g.serial, g.state, g.attempts) for g in gearqa.verdicts(batch="H", db=db)] == [

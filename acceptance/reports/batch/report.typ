@@ -241,9 +241,9 @@
 
 // One table of all the gears, with the characteristics at these positions.
 #let values-table(values, key-widths, positions) = {
-  let gear-row((keys, cells, accepted, standing)) = {
+  let gear-row((keys, cells, accepted, caveat)) = {
     let key-cells = keys.map(key => if accepted { fitted(key) } else { strong(fitted(key)) })
-    if not accepted { key-cells.at(1) += linebreak() + text(0.9em, standing.first()) }
+    if caveat != "" { key-cells.at(1) += linebreak() + text(0.9em, caveat) }
     key-cells + positions.map(position => marked-value(cells.at(position)))
   }
   table(
@@ -252,7 +252,7 @@
     inset: 2.8pt,
     fill: (_, row) => if row > 0 and not values.accepted.at(row - 1) { luma(244) },
     header-row(values.keys + positions.map(position => shown(values.headings.at(position)))),
-    ..values.gears.zip(values.cells, values.accepted, values.standings).map(gear-row).flatten(),
+    ..values.gears.zip(values.cells, values.accepted, values.caveats).map(gear-row).flatten(),
   )
 }
 

@@ -148,6 +148,7 @@ class Results(Wording):
             ],
             "gears": key_cells,
             "accepted": [_is_plain(gear) for gear in self.subject.gears],
+            "caveats": [self._caveat(gear) for gear in self.subject.gears],
             "standing_headings": [self.say("standing.heading"), self.say("standing.why")],
             "standings": [
                 [gear.standing.label(self.lang), gear.standing.reason(self.lang)]
@@ -155,6 +156,12 @@ class Results(Wording):
             ],
             "cells": value_cells,
         }
+
+    def _caveat(self, gear: Gear) -> str:
+        """Give a gear's standing where its verdict alone would mislead, or else ""."""
+        standing = gear.standing
+        misleads = standing.is_stopped if gear.verdict == ACCEPTED else standing.may_ship
+        return standing.label(self.lang) if misleads else ""
 
     def standings(self) -> Section:
         """List the gears by whether they may ship and why, the worst first."""

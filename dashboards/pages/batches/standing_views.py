@@ -8,7 +8,7 @@ from acceptance.batches.standing import ANSWERS, Standing
 from acceptance.verdicts.gears import Gear
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content
-from dashboards.toolkit.widgets import gear_url, marked, muted, standing_badge, tone_of
+from dashboards.toolkit.widgets import gear_url, marked, muted, standing_badge, standing_tone
 
 _MOST_ANSWERS = 12
 _MOST_NAMED = 20
@@ -17,7 +17,7 @@ _MOST_NAMED = 20
 def standing_banner(standing: Standing) -> Content:
     """Draw a gear's or a batch's standing with its reason, to head its page."""
     content = [standing_badge(standing, large=True), html.P(standing.reason(language()))]
-    return html.Div(content, className=f"standing {tone_of(standing.answer)}", role="status")
+    return html.Div(content, className=f"standing {standing_tone(standing)}", role="status")
 
 
 def scan_answer(serial: str, gears: Sequence[Gear]) -> Content:
@@ -64,5 +64,5 @@ def _scanned_gear(gear: Gear, size: str = "") -> Content:
             html.P([html.Strong(gear.serial), f" · {gear.part} · {gear.batch}"], className="whose"),
         ],
         href=gear_url(gear.part, gear.batch, gear.serial),
-        className=f"standing {size} {tone_of(standing.answer)}",
+        className=f"standing {size} {standing_tone(standing)}",
     )

@@ -65,7 +65,8 @@ def _tasks(batch: Batch, needs: list[Need]) -> list[Content]:
     tasks = [_gears_in_need(batch, need) for need in needs]
     if to_come := gears_to_come(batch):
         tasks.append(html.P(t("station.gears_to_come", count=to_come)))
-    if rejected := batch.states[REJECTED]:
+    rejected = batch.states[REJECTED]
+    if rejected and not batch.standing.may_ship:
         tasks.append(html.P(t("station.rejects_wait", count=rejected)))
     tasks += [_stopped_gear(batch, decided) for decided in batch.stopped_gears[:_MOST_SERIALS]]
     tasks += [html.P(reason) for reason in batch.reasons(language())]
