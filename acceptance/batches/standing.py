@@ -9,6 +9,7 @@ MAY_SHIP = "may_ship"
 NOT_YET = "not_yet"
 NO = "no"
 ANSWERS = (MAY_SHIP, NOT_YET, NO)  # worst last
+_LONGEST_WHY = 160  # characters, since it is repeated for every gear; the disposition has it whole
 
 
 class Cause(StrEnum):
@@ -93,6 +94,8 @@ class Standing:
             what = say("standing.with_questions", lang, what=what, numbers=numbers)
         if self.why:
             why = " ".join(self.why.split()).rstrip(".")
+            if len(why) > _LONGEST_WHY:
+                why = f"{why[:_LONGEST_WHY]}…"
             what = f"{what}: {why}"
         if self.by:
             what = f"{what} ({self.by})"

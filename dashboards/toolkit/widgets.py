@@ -67,7 +67,7 @@ def standing_badge(standing: Standing, large: bool = False) -> Content:
 def standing_line(standing: Standing) -> Content:
     """Say in a line whether a gear or a batch may ship, and why."""
     answer = html.Strong(f"{t('standing.heading')}: {standing.label(language()).lower()}.")
-    words = [answer, " ", standing.reason(language())]
+    words: list[Content] = [answer, " ", standing.reason(language())]
     return html.Span(words, className=f"standing-line {standing_tone(standing)}")
 
 

@@ -42,7 +42,7 @@ def test_reports_are_kept_and_users_text_stays_text(cli, db, write, tmp_path):
     gearqa.ingest(write("a.csv", gear_csv(GOOD, serial="=1+1歯")), db=db)
     first = gearqa.report("B1", tmp_path / "1.pdf", db=db)
     assert gearqa.report("B1", tmp_path / "1.pdf", db=db).data == first.data
-    gearqa.dispose("B1", "hold", "#panic() *x* $y$", db=db)
+    gearqa.dispose("B1", "hold", "#panic() *x* $y$", db=db, by="QE")
     assert gearqa.report("B1", tmp_path / "2.pdf", db=db).number == 2
     text = " ".join(pdf_pages(tmp_path / "2.pdf"))
     assert "#panic() *x* $y$" in text and "=1+1[U+6B6F]" in text
@@ -59,7 +59,7 @@ def test_reports_are_kept_and_users_text_stays_text(cli, db, write, tmp_path):
         21,
         6,
         "Not yet",
-        "The batch awaits release.",
+        "The batch is held: #panic() *x* $y$ (QE).",
     ]
     assert row[0].data_type == "s"
 
@@ -124,7 +124,7 @@ def test_long_texts_and_many_gears_keep_the_first_page_and_the_headings(db, writ
     gearqa.report("B1", tmp_path / "r.pdf", db=db)
     first, *rest = pdf_pages(tmp_path / "r.pdf")
     assert "150 of the 200" in first and "Quality engineer" in first
-    listing = [page for page in rest if " Accepted 10" in page]
+    listing = [page for page in rest if " Accepted Not yet 10" in page]
     assert len(listing) > 1 and all("Serial Verdict bore, mm" in page for page in listing)
     assert "The end" in " ".join(rest)
 

@@ -171,7 +171,7 @@ class Results(Wording):
         ordered = sorted(
             serials, key=lambda each: (-ANSWERS.index(each.answer), len(serials[each]))
         )
-        rows = []
+        rows: list[list[Any]] = []
         for standing in ordered:
             alike = serials[standing]
             which = ", ".join(alike)

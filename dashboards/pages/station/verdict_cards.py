@@ -70,7 +70,7 @@ def receipt_for(uploads: Sequence[Upload]) -> Receipt:
     not_plain = 0
     for upload in uploads:
         gears += most_severe(upload.verdicts, _MOST_GEARS_IN_A_RECEIPT)
-        not_plain += np.count_nonzero(_severity(upload.verdicts))
+        not_plain += int(np.count_nonzero(_severity(upload.verdicts)))
     if not gears:
         return Receipt()
 
