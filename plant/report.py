@@ -20,6 +20,7 @@ from acceptance.verdicts.attempts import attempts_of
 from acceptance.verdicts.outcomes import ACCEPTED
 from plant.correct.rejudge import judged_by_old_rules
 from plant.look_up.judging import ready_to_judge
+from plant.questions.listing import questions_of_batch
 from schemas.frames.gears import StoredGears
 from schemas.messages import say
 from schemas.problems import refusal
@@ -174,6 +175,7 @@ def _load_subject(store: Store, part: str | None, batch_name: str) -> Subject:
         as_of = audit.last_event(connection)
         uploads = load_uploads(connection, np.array([batch.id]))
         settlements = load_settlements(connection, gears)
+        questions = questions_of_batch(connection, batch.part, batch.batch)
         outdated = [change.serial for change in judged_by_old_rules(connection, [batch])]
 
     attempts = attempts_of(judge_those_with_a_history())
@@ -185,6 +187,7 @@ def _load_subject(store: Store, part: str | None, batch_name: str) -> Subject:
         uploads=uploads,
         attempts=[attempt for attempt in attempts if attempt.is_notable],
         settlements=settlements,
+        questions=questions,
         to_judge_again=outdated,
         measured_between=measured_between(judge_all()),
         as_of=as_of,

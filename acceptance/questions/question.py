@@ -95,9 +95,12 @@ class Question:
         """Ask it."""
         return say(f"questions.{self.kind}", lang, **self._wording(lang))
 
-    def answer_text(self, name: str, lang: str = "en") -> str:
-        """Put one of its answers into words."""
-        return say(f"questions.{self.kind}_{name}", lang, **self._wording(lang))
+    def answer_text(self, name: str, lang: str = "en", value: str = "") -> str:
+        """Put one of its answers into words, with this `value` or else the one that was given."""
+        fields = self._wording(lang)
+        if value:
+            fields["chosen"] = label_of(value, lang)
+        return say(f"questions.{self.kind}_{name}", lang, **fields)
 
     def remark(self, lang: str = "en") -> str:
         """Say it in a gear's remarks, with its number and any answer."""

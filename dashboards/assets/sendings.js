@@ -7,12 +7,16 @@ const sendings = (() => {
   const running = new Set();
   let count = 0;
 
+  function whatIsSent(place, call) {
+    if (place.id === "answer-place") return questions.sent(call);
+    const form = place.closest(".form");
+    return form ? sentForm(form, call) : sentFiles(call);
+  }
+
   function follow(call, stop) {
     const place = document.getElementById(call.outputs.id);
     if (!place?.hasAttribute("data-stores")) return null;
-    const form = place.closest(".form");
-    const sent = form ? sentForm(form, call) : sentFiles(call);
-    const sending = { ...sent, place, stop, number: ++count, state: "waiting" };
+    const sending = { ...whatIsSent(place, call), place, stop, number: ++count, state: "waiting" };
 
     const earlier = unconfirmed.get(sending.key);
     const isRepeat = earlier?.content === sending.content;

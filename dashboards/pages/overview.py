@@ -5,6 +5,7 @@ import pandas as pd
 from dash import Input, Output, dcc, html, set_props
 
 from acceptance.batches.batch import Batch
+from acceptance.questions.question import Question
 from dashboards.pages.batches.batch_actions import disposition_mark
 from dashboards.pages.batches.old_verdicts import old_verdicts, old_verdicts_card
 from dashboards.pages.control.alarm_list import alarm_table, series_link
@@ -33,6 +34,7 @@ from dashboards.toolkit.widgets import (
     table,
     title,
     verdict_badge,
+    when,
 )
 from plant.control.overview import NEAR_GEARS, RECENT_DAYS, RECENT_GEARS, Outlook, Overview
 from plant.setup.parts import has_parts
@@ -80,7 +82,8 @@ def _refreshed_content(survey: Overview) -> Content:
     if not survey.batches:
         to_parts = button_link(t("menu_parts"), "/parts")
         to_station = button_link(t("menu_station"), "/station")
-        return empty_state(t("no_readings"), t("no_readings_hint"), to_parts, to_station)
+        nothing_yet = empty_state(t("no_readings"), t("no_readings_hint"), to_parts, to_station)
+        return [_questions_card(survey.questions), nothing_yet]
 
     waiting = [batch for batch in reversed(survey.batches) if batch.is_waiting]
     drifting = survey.drifting
@@ -88,11 +91,13 @@ def _refreshed_content(survey: Overview) -> Content:
     drifting_card = _drifting_card(drifting) if drifting or not survey.pending else None
     return [
         figures(
+            (t("answering.open_questions"), len(survey.questions)),
             (t("open_alarms"), len(survey.alarms)),
             (t("waiting_batches"), len(waiting)),
             (t("drifting"), "…" if survey.pending else len(drifting)),
             (t("first_pass_yield"), _yield_text(survey.days)),
         ),
+        _questions_card(survey.questions),
         _alarms_card(survey),
         problem_list(survey.warnings[:_MOST_LISTED], "open"),
         pending_notice(survey),
@@ -114,6 +119,21 @@ def _link_to_all(count: int, address: str) -> Content:
     """Link to the full list, if a card has room for only some of it."""
     link = button_link(t("all_of", count=count), address) if count > _MOST_LISTED else None
     return html.Div(link, className="row")
+
+
+def _questions_card(questions: list[Question]) -> Content:
+    """List the oldest questions. They are answered elsewhere, since this page keeps redrawing."""
+    if not questions:
+        return None
+    rows = [
+        [when(question.asked_at), dcc.Link(question.remark(language()), href="/questions")]
+        for question in questions[:_MOST_LISTED]
+    ]
+    return card(
+        t("answering.open_questions"),
+        table([t("time"), t("event_question")], rows),
+        _link_to_all(len(questions), "/questions"),
+    )
 
 
 def _alarms_card(survey: Overview) -> Content:

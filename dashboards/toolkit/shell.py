@@ -1,6 +1,7 @@
 """The frame round every page, and the routing of URLs to pages."""
 
 import secrets
+from typing import Any
 from urllib.parse import parse_qsl
 
 from dash import Input, Output, ctx, dcc, html
@@ -23,12 +24,16 @@ MENU = {
     "settings": "/settings",
 }
 
+_STORES: dict[str, Any] = {"data-stores": ""}
 LAYOUT = html.Div(
     [
         dcc.Location(id="url", refresh="callback-nav"),
         dcc.Store(id="done"),
         dcc.Store(id="receipt"),
         dcc.Store(id="unused"),
+        # Any page may show questions. What is clicked on one is sent through these two.
+        dcc.Store(id="answer"),
+        html.Div(id="answer-place", hidden=True, **_STORES),
         html.Header(id="header"),
         html.Main(id="page"),
     ]

@@ -19,6 +19,8 @@ from plant.control.alarms import list_alarms
 from plant.correct.replace import replace_upload
 from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
+from plant.questions.answering import answer_question, withdraw_answer
+from plant.questions.listing import get_question, list_questions
 from plant.report import Report, issue_report, issued_report
 from plant.setup.database import check_readable
 from plant.upload.storing import Replacing, Upload
@@ -41,6 +43,8 @@ _UNAVAILABLE = (
     "common.out_of_memory",
     "batches.keeps_changing",
 )
+# The codes of problems that only someone with a higher role can get past.
+_FORBIDDEN = ("questions.needs_engineer", "questions.not_own_answer")
 
 
 def status_of(error: InputError) -> int:
@@ -51,7 +55,9 @@ def status_of(error: InputError) -> int:
     code = error.problems[0].code
     if code in _UNAVAILABLE:
         return 503
-    if ".no_such_" in code:
+    if code in _FORBIDDEN:
+        return 403
+    if ".no_such_" in code and code != "questions.no_such_answer":
         return 404
     return 422
 
@@ -137,6 +143,41 @@ def get_alarms() -> Response:
     chosen = _parameters("part", "all")
     alarms = list_alarms(store(), chosen["part"], only_open=chosen["all"] != "true")
     return jsonify(alarms=[alarm.to_dict(language()) for alarm in alarms])
+
+
+@routes.get("/api/v1/questions")
+def get_questions() -> Response:
+    """List the open questions, or all of them, oldest first."""
+    chosen = _parameters("part", "batch", "serial", "all")
+    only_open = chosen.pop("all") != "true"
+    questions = list_questions(store(), **chosen, only_open=only_open)
+    return jsonify(questions=[question.to_dict(language()) for question in questions])
+
+
+@routes.get("/api/v1/questions/<int(max=2000000000):number>")
+def get_one_question(number: int) -> Response:
+    """Answer with a question, in whatever state it is."""
+    _parameters()
+    return jsonify(get_question(store(), number).to_dict(language()))
+
+
+@routes.post("/api/v1/questions/<int(max=2000000000):number>/answer")
+@requires("inspector")
+def post_answer(number: int) -> Response:
+    """Answer a question, and judge its gears again."""
+    given = _parameters("answer", "reason", "value", needed=("answer",))
+    name = given.pop("answer") or ""
+    question = answer_question(store(), number, name, visitor().name, visitor().role, **given)
+    return jsonify(question.to_dict(language()))
+
+
+@routes.post("/api/v1/questions/<int(max=2000000000):number>/withdrawal")
+@requires("inspector")
+def post_withdrawal(number: int) -> Response:
+    """Take an answer back, and judge its gears again without it."""
+    reason = _parameters("reason", needed=("reason",))["reason"] or ""
+    question = withdraw_answer(store(), number, reason, visitor().name, visitor().role)
+    return jsonify(question.to_dict(language()))
 
 
 @routes.get("/api/<path:unknown>")

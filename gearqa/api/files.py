@@ -103,9 +103,9 @@ def watch(
         settle: For how many seconds a file must be unchanged before it is taken.
         once: Take what is there, and stop.
         in_place: The files are logs that grow. Read each again when it changes, and never move it.
-        webhook: A URL to post rejections and alarms to.
+        webhook: A URL to post rejections, questions and alarms to.
         smtp: The mail server, such as "smtp://mail:25".
-        mail_to: The addresses to mail rejections and alarms to.
+        mail_to: The addresses to mail rejections, questions and alarms to.
         mail_from: The sender. By default, the first of `mail_to`.
         mail_lang: The language of the mail, "en" or "ru".
         db: The database.

@@ -40,9 +40,9 @@ def serve(
         port: The port to listen at. 0 takes a free one.
         allowed_hosts: Further names by which others reach the server. They need users too.
         behind_tls: Send the session cookie only over HTTPS.
-        webhook: A URL to post rejections and alarms to.
+        webhook: A URL to post rejections, questions and alarms to.
         smtp: The mail server, such as "smtp://mail:25".
-        mail_to: The addresses to mail rejections and alarms to.
+        mail_to: The addresses to mail rejections, questions and alarms to.
         mail_from: The sender. By default, the first of `mail_to`.
         mail_lang: The language of the mail, "en" or "ru".
         trusted_proxy: The IP address of a proxy whose X-Forwarded-For is believed.

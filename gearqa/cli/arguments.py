@@ -39,10 +39,10 @@ OnlyBatch = Annotated[str | None, typer.Option("--batch", help="Only this batch.
 By = Annotated[
     str | None, typer.Option("--by", help="Your name, for the audit trail.  [default: your login]")
 ]
-Webhook = Annotated[str | None, typer.Option(help="Post rejections and alarms here.")]
+Webhook = Annotated[str | None, typer.Option(help="Post rejections, questions and alarms here.")]
 Smtp = Annotated[str | None, typer.Option(help="The mail server, such as smtp://mail:25.")]
 MailTo = Annotated[
-    list[str] | None, typer.Option(help="Mail rejections and alarms here. Repeatable.")
+    list[str] | None, typer.Option(help="Mail rejections, questions and alarms here. Repeatable.")
 ]
 MailFrom = Annotated[str | None, typer.Option(help="The sender.  [default: the first --mail-to]")]
 MailLang = Annotated[Literal["en", "ru"], typer.Option(help="The language of the mail.")]

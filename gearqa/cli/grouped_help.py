@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 GROUPS = {
     "Try it": "demo",
     "Set up": "plant parts tolerances profiles",
-    "Inspect": "read check ingest watch verdicts attempts",
+    "Inspect": "read check ingest watch verdicts questions attempts",
     "Accept a batch": "batches plan declare resubmit dispose report reports",
     "Correct a mistake": "uploads replace void settle rejudge",
     "Watch the process": "spc baselines alarms changes capability gauge gauges",

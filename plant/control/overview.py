@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.batches.batch import Batch
+from acceptance.questions.question import Question
 from plant.control.alarms import Alarm, load_alarms
 from plant.control.baselines import in_force, load_baselines
 from plant.control.series import Selection, Series, SeriesKey, load_all_series
@@ -22,6 +23,7 @@ from storage.control.overview import RECENT_DAYS, first_pass_yield, last_changes
 from storage.control.points import recent_batches
 from storage.database import Store
 from storage.results.batches import load_batches
+from storage.results.questions import load_questions
 
 __all__ = ["NEAR_GEARS", "RECENT_DAYS", "RECENT_GEARS", "Outlook", "Overview", "Surveyor"]
 
@@ -48,6 +50,7 @@ class Overview(NamedTuple):
     outlooks: list[Outlook]
     pending: Message | None  # the progress, while some parts' outlooks are missing or out of date
     warnings: list[Problem]  # of the baselines in force, and of acknowledged alarms that go on
+    questions: list[Question]  # the open ones, oldest first
 
     @property
     def drifting(self) -> list[Outlook]:
@@ -91,6 +94,7 @@ class Surveyor:
         with self._store.reading() as connection:
             batches = load_batches(connection)
             alarms = load_alarms(connection)
+            questions = load_questions(connection, only_open=True)
             days = first_pass_yield(connection)
             causes = reject_causes(connection)
             baselines = in_force(load_baselines(connection))
@@ -111,6 +115,7 @@ class Surveyor:
             outlooks=outlooks,
             pending=self._progress if self._stale(last_events) else None,
             warnings=warnings,
+            questions=questions,
         )
 
     def _stale(self, last_events: Mapping[str, int]) -> dict[str, int]:

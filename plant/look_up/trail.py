@@ -3,6 +3,7 @@
 from typing import Any
 
 from storage.database import Store
+from storage.measurements import uploads
 from storage.measurements.uploads import load_original, load_replacements, load_uploads
 from storage.trail import audit
 
@@ -32,6 +33,12 @@ def replacements(store: Store) -> dict[int, int]:
     """Return, for each upload that was replaced, the one that replaced it."""
     with store.reading() as connection:
         return load_replacements(connection)
+
+
+def uploads_read_again(store: Store) -> set[int]:
+    """Return the uploads that are void only because an answer had their file read again."""
+    with store.reading() as connection:
+        return set(uploads.uploads_read_again(connection))
 
 
 def original_file(store: Store, upload: int, name: str) -> bytes:

@@ -27,6 +27,15 @@ def list_questions(
     return [question for question in questions if _concerns(question, (part, batch, serial))]
 
 
+def questions_of_batch(connection: Connection, part: str, batch: str) -> list[Question]:
+    """List the open and the answered questions on a batch or its gears, oldest first."""
+    return [
+        question
+        for question in load_questions(connection)
+        if (question.is_open or question.given) and (part, batch) in question.batches
+    ]
+
+
 def get_question(store: Store, number: int) -> Question:
     """Load a question, or raise `InputError` if there is none of this number."""
     with store.reading() as connection:

@@ -15,6 +15,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from acceptance.questions.question import Question
 from plant.upload.storing import Upload
 from schemas.messages import LANGUAGES, say
 from schemas.problems import refusal
@@ -34,8 +35,8 @@ class Channel(Protocol):
 
     name: str
 
-    def body_for(self, upload: Upload) -> str:
-        """Write the notice of an upload's rejections and alarms."""
+    def body_for(self, upload: Upload, asked: Sequence[Question] = ()) -> str:
+        """Write the notice of an upload's rejections and alarms, and of what it newly `asked`."""
 
     def send(self, body: str) -> None:
         """Send a notice. Raise `Declined` if it is not taken, or another error for no answer."""
@@ -58,12 +59,14 @@ class Webhook:
             raise refusal("access.bad_webhook", url=url)
         self._url = url
 
-    def body_for(self, upload: Upload) -> str:
-        """Write the upload as JSON, with the gears that it newly rejected."""
+    def body_for(self, upload: Upload, asked: Sequence[Question] = ()) -> str:
+        """Write the upload as JSON, with the gears that it newly rejected and its new questions."""
         gears = upload.verdicts.gear_table.iloc[list(upload.news_of_rejects)]
         rejected = gears[["part", "batch", "serial"]].to_dict("records")
         # The notice needs an id of its own, since numbers of uploads come again after a restore.
-        return json.dumps(upload.to_dict() | {"notice": str(uuid4()), "rejected": rejected})
+        news = {"notice": str(uuid4()), "rejected": rejected}
+        questions = [question.to_dict() for question in asked]
+        return json.dumps(upload.to_dict() | news | {"questions": questions})
 
     def send(self, body: str) -> None:
         """Post a notice. Raise `Declined` if the answer is an error or a redirect."""
@@ -106,12 +109,13 @@ class Mail:
         # For each notice that only some recipients have got, the others.
         self._unreached: dict[str, list[str]] = {}
 
-    def body_for(self, upload: Upload) -> str:
-        """Write the subject, and below it a line for each rejected gear and each alarm."""
+    def body_for(self, upload: Upload, asked: Sequence[Question] = ()) -> str:
+        """Write the subject, and below it a line for each rejected gear, alarm and question."""
         lang = self._lang
         rejected = np.array(upload.news_of_rejects, int)
         counts = {"rejected": len(rejected), "alarms": len(upload.alarms)}
-        lines = [say("access.mail_subject", lang, file=upload.file, **counts)]
+        subject = "access.mail_subject_asks" if asked else "access.mail_subject"
+        lines = [say(subject, lang, file=upload.file, questions=len(asked), **counts)]
         for gear in upload.verdicts.take(rejected[:_MOST_LISTED]):
             remarks = " ".join(gear.remarks(lang))
             lines.append(f"{gear.part} · {gear.batch} · {gear.serial}: {remarks}")
@@ -119,6 +123,7 @@ class Mail:
             lines.append(say("common.more_like_it", lang, count=len(rejected) - _MOST_LISTED))
         for alarm in upload.alarms:
             lines.append(say("control.alarm_raised", lang, **alarm.wording()))
+        lines += [_question_line(question, lang) for question in asked[:_MOST_LISTED]]
         # A name may hold a line break, which must not begin a line here.
         return "\n".join(" ".join(line.split()) for line in lines)
 
@@ -170,6 +175,11 @@ class Mail:
         if self._server.scheme == "smtps":
             return smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT_SECONDS, context=tls)
         return smtplib.SMTP(host, port, timeout=_TIMEOUT_SECONDS)
+
+
+def _question_line(question: Question, lang: str) -> str:
+    batches = ", ".join(f"{part} · {batch}" for part, batch in question.batches)
+    return f"{question.remark(lang)} {batches}"
 
 
 def channels_for(

@@ -1,6 +1,7 @@
-"""Telling others of rejections and alarms. A notice is stored with its upload, and sent after it.
+"""Telling others of rejections, questions and alarms.
 
-It is kept until it is delivered, so its receiver may get it twice but never misses it.
+A notice is stored with its upload, and sent after it. It is kept until it is delivered, so its
+receiver may get it twice but never misses it.
 """
 
 import logging
@@ -9,11 +10,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http.client import HTTPException
 
+from acceptance.questions.question import Question
 from plant.serve.channels import Channel, Declined
 from plant.upload.storing import Upload
 from schemas.problems import InputError, Problem
 from storage.database import Connection, Store
 from storage.results.notices import save_delivery, save_notice, waiting_notices
+from storage.results.questions import asked_in
 
 # After a failure, the pause before the next try doubles from the first to the longest.
 _FIRST_PAUSE_SECONDS = 2
@@ -37,9 +40,12 @@ class Notifier:
 
     def keep(self, connection: Connection, upload: Upload) -> None:
         """Store an upload's notices, if it calls for any. Call this within its transaction."""
-        if self._routes and (upload.news_of_rejects or upload.alarms):
+        if not self._routes:
+            return
+        asked = _newly_asked(connection, upload)
+        if upload.news_of_rejects or upload.alarms or asked:
             for route, channel in self._routes.items():
-                save_notice(connection, upload.id, route, channel.body_for(upload))
+                save_notice(connection, upload.id, route, channel.body_for(upload, asked))
 
     def wake(self) -> None:
         """Have the new notices sent. Call this once the upload's transaction is committed."""
@@ -106,3 +112,12 @@ class Notifier:
             cause = str(error)
         if cause:
             yield Problem(f"access.{channel.name}_waits", {"count": undelivered, "cause": cause})
+
+
+def _newly_asked(connection: Connection, upload: Upload) -> list[Question]:
+    """Pick the questions that an upload raised. Those that it only joined were told before."""
+    by_number = {question.number: question for question in upload.questions if question.number}
+    if not by_number:
+        return []
+    events = asked_in(connection, by_number)
+    return [question for number, question in by_number.items() if events[number] >= upload.id]

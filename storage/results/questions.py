@@ -70,6 +70,13 @@ def last_question(connection: Connection) -> int:
     return int(scalar(connection, "SELECT coalesce(max(question_id), 0) FROM questions"))
 
 
+def asked_in(connection: Connection, numbers: Iterable[int]) -> dict[int, int]:
+    """Look up the event in which each of these questions was first asked."""
+    sql = f"""SELECT question_id, min(event_id) FROM questions
+              WHERE {among("question_id", numbers)} GROUP BY question_id"""
+    return dict(connection.execute(sql).fetchall())
+
+
 def _open_topics(connection: Connection) -> dict[tuple[str, str, int], int]:
     sql = f"""SELECT question_id, any_value(doubt) FROM questions
               ANTI JOIN current_answers USING (question_id)

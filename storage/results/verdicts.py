@@ -236,7 +236,12 @@ def verdict_history(connection: Connection, batch_id: int, gear_id: int) -> list
     return records(
         connection,
         """SELECT event_id, happened_at, actor, kind, revision, edition,
-                  verdict::VARCHAR AS verdict, try_cast(detail AS JSON) ->> 'reason' AS reason
+                  verdict::VARCHAR AS verdict, try_cast(detail AS JSON) ->> 'reason' AS reason,
+                  try_cast(detail AS JSON) ->> 'question' AS question,
+                  try_cast(detail AS JSON) ->> 'answer' AS answer,
+                  (SELECT min(first_read) FROM uploads WHERE upload_id = event_id
+                   OR kind = 'void' AND replaces::VARCHAR = (try_cast(detail AS JSON) ->> 'upload')
+                  ) AS first_read
            FROM verdicts JOIN events USING (event_id)
            WHERE batch_id = ? AND gear_id = ? ORDER BY event_id DESC""",
         [batch_id, gear_id],

@@ -26,6 +26,7 @@ FOR_INSPECTORS = (
     "entry-",
     "mapping-",
     "answers-",
+    "answer-place",
     "withdraw-",
     "process-change",
 )

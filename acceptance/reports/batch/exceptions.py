@@ -73,6 +73,8 @@ class Exceptions(Wording):
     def _by_kind(self) -> dict[str, _Cases]:
         """The usual kinds, even with no cases, and those of the rare kinds that have any."""
         usual = {
+            "open_questions": self._open_questions(),
+            "set_aside": self._set_aside(),
             "remeasured": self._remeasured(),
             "settled": self._settled(),
             "allowances": self._gears_with(_passes_by_allowance),
@@ -96,6 +98,24 @@ class Exceptions(Wording):
     def _gears_with(self, is_exception: Callable[[Check], bool]) -> _Cases:
         gears = self.subject.gears
         return _Cases.of(gear.serial for gear in gears if any(map(is_exception, gear.checks)))
+
+    def _open_questions(self) -> _Cases:
+        questions = self.subject.questions
+        return _Cases.of(question.remark(self.lang) for question in questions if question.is_open)
+
+    def _set_aside(self) -> _Cases:
+        """Find the answers that set evidence aside, each with its reason."""
+        details = []
+        for question in self.subject.questions:
+            if question.given and question.sets_aside:
+                detail = self.say(
+                    "set_aside",
+                    number=question.number,
+                    reason=question.given.reason,
+                    by=question.given.by,
+                )
+                details.append(detail)
+        return _Cases.of(details)
 
     def _remeasured(self) -> _Cases:
         """Find the gears that failed a check, and passed it when they were measured again."""

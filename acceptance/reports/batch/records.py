@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any
 
+from acceptance.questions.question import Question
 from acceptance.reports.batch.wording import Section, Wording, mark
 from acceptance.reports.cells import time_text
 from schemas.characteristics import symbol_of
@@ -27,7 +28,7 @@ class Records(Wording):
     def sections(self, measured_keys: Collection[str]) -> list[Section]:
         """List the sections. `measured_keys` are the characteristics that the batch has."""
         # Few batches have these. They are left out when empty, and the first page says so.
-        rare = [self._attempts(), self._settlements(), self._plans()]
+        rare = [self._questions(), self._attempts(), self._settlements(), self._plans()]
         return [
             self._remarks(),
             *(section for section in rare if section["rows"]),
@@ -42,6 +43,30 @@ class Records(Wording):
             if remarks := gear.remarks(self.lang):
                 rows.append([gear.serial, self.say(f"common.{gear.state}"), "\n".join(remarks)])
         return self.section("remarks", "serial:2 verdict:2 reason:10", rows)
+
+    def _questions(self) -> Section:
+        """List the open and the answered questions, each with its gears in this batch."""
+        batch = self.subject.batch
+        rows = []
+        for question in self.subject.questions:
+            serials = [
+                gear.serial for gear in question.gears if gear[:2] == (batch.part, batch.batch)
+            ]
+            gears = ", ".join(serials) or self.say("whole_batch")
+            rows.append([question.number, question.text(self.lang), gears, *self._answer(question)])
+        return self.section("questions", "number question:7 serial:3 answer:5 decided:3", rows)
+
+    def _answer(self, question: Question) -> list[str]:
+        """Word a question's answer with its reason, and who gave it."""
+        given = question.given
+        if given is None:
+            return [self.say("unanswered"), ""]
+        lines = [question.answer_text(given.name, self.lang)]
+        if question.sets_aside:
+            lines.append(self.say("sets_aside"))
+        if given.reason:
+            lines.append(given.reason)
+        return ["\n".join(lines), self._signed(given.by, given.at)]
 
     def _attempts(self) -> Section:
         rows = [

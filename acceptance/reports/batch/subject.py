@@ -7,6 +7,7 @@ from typing import Any
 
 from acceptance.batches.batch import Batch
 from acceptance.parts.specification import Specification
+from acceptance.questions.question import Question
 from acceptance.verdicts.attempts import Attempt
 from acceptance.verdicts.gears import Gear
 
@@ -22,6 +23,7 @@ class Subject:
     uploads: Sequence[Mapping[str, Any]]
     attempts: Sequence[Attempt]  # of whatever was measured more than once, or has lapsed
     settlements: Sequence[Mapping[str, Any]] = ()
+    questions: Sequence[Question] = ()  # the open and the answered ones, oldest first
     to_judge_again: Sequence[str] = ()  # serials that today's rules would judge otherwise
     measured_between: Sequence[datetime] = ()  # the first and the last reading that counts
     as_of: int = 0  # the last event of the audit trail at that moment

@@ -14,6 +14,7 @@ from dashboards.pages.batches.batch_actions import (
 from dashboards.pages.batches.gear_grid import MOST_GEARS, gear_grid
 from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
 from dashboards.pages.batches.standing_views import left_out_text, standing_banner
+from dashboards.pages.questions.cards import questions_on
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters, text_filter
 from dashboards.toolkit.registry import Content, Query, page
@@ -41,6 +42,7 @@ def batch_page(query: Query) -> Content:
         _old_rules_notice(part, name),
         earlier_revision_notice(part, verdicts),
         *_open_points(batch),
+        questions_on(part, batch.batch),
         columns(plan_card(batch), disposition_card(batch, verdicts)),
         downloads_card(batch, reports),
         _gears_card(verdicts, query),

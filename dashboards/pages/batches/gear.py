@@ -20,6 +20,7 @@ from dashboards.pages.batches.gear_records import record_cards
 from dashboards.pages.batches.old_verdicts import earlier_revision_notice, old_verdicts
 from dashboards.pages.batches.standing_views import standing_banner
 from dashboards.pages.batches.teeth_chart import teeth_chart
+from dashboards.pages.questions.cards import questions_on
 from dashboards.toolkit.context import language, store, t, url
 from dashboards.toolkit.paper_plots import plot_cards
 from dashboards.toolkit.registry import Content, Query, page
@@ -65,6 +66,7 @@ def gear_page(query: Query) -> Content:
         title(heading, pdf_link, verdict_badge(gear.state, gear.standing, large=True), under=place),
         standing_banner(gear.standing),
         *_notices(gear, history.present),
+        questions_on(part, gear.batch, gear.serial),
         _causes_card(chart),
         *_check_cards(part, gear.checks),
         _run_links(history, query),

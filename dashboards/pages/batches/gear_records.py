@@ -30,9 +30,8 @@ def record_cards(history: GearHistory) -> list[Content]:
 
 
 def _verdict_row(verdict: Mapping[str, Any]) -> list[Content]:
-    event = t(f"event_{verdict['kind']}", event=verdict["event_id"])
-    cause = f"{event}, {verdict['actor']}"
-    if verdict["reason"]:
+    cause = f"{_event_text(verdict)}, {verdict['actor']}"
+    if verdict["reason"] and not verdict["first_read"]:
         cause += f": {verdict['reason']}"
     return [
         when(verdict["happened_at"]),
@@ -47,6 +46,15 @@ def _past_verdict(verdict: str | None) -> Content:
     if verdict == ACCEPTED:
         return t(f"common.{verdict}")
     return badge(verdict) if verdict else "—"
+
+
+def _event_text(verdict: Mapping[str, Any]) -> str:
+    if verdict["first_read"]:
+        return t("answering.read_again", upload=verdict["first_read"])
+    if verdict["kind"] == "answer":
+        code = "answering.answer_to" if verdict["answer"] else "answering.withdrawal_of"
+        return t(code, number=verdict["question"])
+    return t(f"event_{verdict['kind']}", event=verdict["event_id"])
 
 
 def _reading_table(history: GearHistory) -> Content:

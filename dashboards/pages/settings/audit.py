@@ -1,17 +1,20 @@
 """The audit trail: who did what, and when."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from dash import html
 
 from acceptance.batches.lots import Plan
 from acceptance.parts.rework import touches_text
+from acceptance.questions.question import Question
 from dashboards.pages.settings.sections import settings_title
 from dashboards.toolkit.context import language, store, t, url
 from dashboards.toolkit.grid import Column, Row, grid
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import button_link, card
-from plant.look_up.trail import latest_events, replacements
+from plant.look_up.trail import latest_events, replacements, uploads_read_again
+from plant.questions.listing import list_questions
 
 _EVENTS_A_PAGE = 5000
 
@@ -23,7 +26,11 @@ def audit(query: Query) -> Content:
     before = int(asked[:9]) if asked.isdecimal() else None
     events = latest_events(store(), _EVENTS_A_PAGE, before)
     replaced_by = replacements(store())
-    rows = [_row(event, replaced_by) for event in events]
+    read_again = uploads_read_again(store())
+    questions = {question.number: question for question in list_questions(store(), only_open=False)}
+    rows = [
+        _row(event, replaced_by) | _question_words(event, questions, read_again) for event in events
+    ]
     columns = [
         Column("event", "№", "number"),
         Column("time", t("time"), "time"),
@@ -57,6 +64,35 @@ def _row(event: dict[str, Any], replaced_by: dict[int, int]) -> Row:
         "kind": t(f"settings.event_{kind}"),
         "what": " · ".join(str(phrase) for phrase in phrases if phrase),
     }
+
+
+def _question_words(
+    event: dict[str, Any], questions: Mapping[int | None, Question], read_again: Collection[int]
+) -> Row:
+    """Word an answer, or a step in reading a file again for one, which is no correction."""
+    detail = event["detail"]
+    if event["kind"] == "answer" and detail.get("question") in questions:
+        return _answer_words(detail, questions[detail["question"]])
+    if event["kind"] == "void" and detail["upload"] in read_again:
+        upload = t("event_upload", event=detail["upload"])
+        return {"kind": t("answering.to_read_again"), "what": upload}
+    if event["kind"] == "upload" and detail.get("first_read"):
+        phrases = [t("answering.read_again", upload=detail["first_read"]), *_subjects(detail)]
+        what = " · ".join(filter(None, phrases))
+        return {"kind": t("answering.to_read_again"), "what": what}
+    return {}
+
+
+def _answer_words(detail: dict[str, Any], question: Question) -> Row:
+    answer = detail["answer"]
+    phrases = [t("questions.numbered", number=question.number, text=question.text(language()))]
+    if answer:
+        phrases.append(question.answer_text(answer, language(), detail["value"]))
+    phrases += [detail.get(key) for key in ("part", "batch", "reason")]
+    words: Row = {"what": " · ".join(filter(None, phrases))}
+    if not answer:
+        words["kind"] = t("answering.withdrawn" if answer is None else "answering.cause_gone")
+    return words
 
 
 def _subjects(detail: dict[str, Any]) -> list[str | None]:

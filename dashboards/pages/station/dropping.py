@@ -19,6 +19,7 @@ from dashboards.pages.station.refusal_cards import (
     question_card,
     refusal_card,
 )
+from dashboards.pages.station.stored_cards import with_questions
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
 from dashboards.toolkit.context import language, store, t, url, visitor
 from dashboards.toolkit.forms import Form, Receipt, Values, action, answer_place, form_values
@@ -121,7 +122,7 @@ def take_files(dropped: dict[str, Any] | None, fields: list[str]) -> Content:
     return [
         question_card(asked, ticket) if asked else None,
         *(refusal_card(refused) for refused in refusals if refused not in asked),
-        *upload_cards,
+        *with_questions(upload_cards, [upload for _, upload in stored]),
     ]
 
 

@@ -6,11 +6,13 @@ from acceptance.batches.batch import Batch
 from acceptance.batches.dispositions import Disposition
 from acceptance.verdicts.outcomes import REJECTED
 from dashboards.pages.batches.batch_actions import disposition_mark
+from dashboards.pages.questions.cards import question_cards
 from dashboards.toolkit.context import language, store, t
 from dashboards.toolkit.forms import choice_filter, filters
 from dashboards.toolkit.registry import Content, Query, page
 from dashboards.toolkit.widgets import (
     batch_link,
+    button_link,
     card,
     empty_state,
     entry_link,
@@ -23,6 +25,7 @@ from dashboards.toolkit.widgets import (
 )
 from plant.look_up.batches import list_batches
 from plant.look_up.worklist import Need, gears_to_come, is_open, needs_of
+from plant.questions.listing import list_questions
 
 _PATH = "/worklist"
 _BATCHES_A_PAGE = 20
@@ -32,10 +35,13 @@ _MOST_SERIALS = 12
 @page(_PATH, "worklist")
 def worklist(query: Query) -> Content:
     """Draw a page of the open batches, of all parts or of one."""
-    heading = title(t("menu_worklist"), under=t("station.worklist_hint"))
+    to_questions = button_link(t("answering.questions"), "/questions")
+    heading = title(t("menu_worklist"), to_questions, under=t("station.worklist_hint"))
+    questions = question_cards(list_questions(store(), query.get("part")))
     batches = [batch for batch in list_batches(store()) if is_open(batch)]
     if not batches:
-        return [heading, empty_state(t("station.nothing_open"), t("station.nothing_open_hint"))]
+        nothing_open = empty_state(t("station.nothing_open"), t("station.nothing_open_hint"))
+        return [heading, questions or nothing_open]
 
     parts = {part: part for part in sorted({batch.part for batch in batches})}
     part = parts.get(query.get("part", ""))
@@ -47,6 +53,7 @@ def worklist(query: Query) -> Content:
     return [
         heading,
         filters(choice_filter("part", t("part"), parts, part, optional=True)),
+        questions,
         card(None, table([t("batch"), t("verdict"), t("station.still_needed")], rows), pager),
     ]
 

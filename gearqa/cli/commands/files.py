@@ -20,6 +20,7 @@ from gearqa.cli.arguments import (
 )
 from gearqa.cli.output import BAD_INPUT, note, printable, report
 from gearqa.cli.progress import progress
+from gearqa.cli.questions import ask
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
@@ -86,6 +87,7 @@ def watch(
             all_stored = False
         else:
             report(outcome.warnings)
+            ask(outcome.questions)
             states = outcome.verdicts.states
             counts = ", ".join(f"{count} {verdict}" for verdict, count in states.items())
             print(printable(f"{outcome.file}: {counts}"), flush=True)

@@ -29,6 +29,7 @@ from gearqa.cli.output import (
     show_rows,
 )
 from gearqa.cli.progress import progress
+from gearqa.cli.questions import ask
 from ingest.options import ReadOptions
 from schemas.problems import InputError
 
@@ -102,6 +103,7 @@ def check(
     with progress(files):
         judged = gearqa.check(files, parts, options, db=db)
     report(judged.warnings)
+    ask(judged.questions, lang)
     _show_verdicts(judged, format, lang)
     raise typer.Exit(0 if judged.all_accepted else NOT_ALL_ACCEPTED)
 
@@ -114,6 +116,7 @@ def ingest(
     """Validate, judge and store files, each whole or not at all."""
     rows = []
     any_refused = False
+    asked: set[int | None] = set()
     for file in _expand_folders(files):
         try:
             with progress([file]):
@@ -125,6 +128,10 @@ def ingest(
         else:
             report(upload.warnings)
             rows.append(upload.to_dict() | upload.verdicts.counts)
+            asked.update(question.number for question in upload.questions)
+    if asked:
+        # Only now, since a later file may have joined a question, or closed it.
+        ask([question for question in gearqa.questions(db=db) if question.number in asked])
     if rows:
         show(format, "uploads", rows, UPLOAD_COLUMNS)
     raise typer.Exit(BAD_INPUT if any_refused else 0)
@@ -152,6 +159,7 @@ def verdicts(
     """Print the stored gears' verdicts."""
     stored = gearqa.verdicts(part, batch, serial, db=db)
     report(stored.warnings)
+    ask(stored.questions, lang)
     _show_verdicts(stored, format, lang)
 
 

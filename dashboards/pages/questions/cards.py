@@ -1,0 +1,188 @@
+"""Questions, as every page shows them. `assets/questions.js` sends what is clicked."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from acceptance.questions.doubts import Excerpt
+from acceptance.questions.effects import Answer
+from acceptance.questions.question import Question
+from dashboards.toolkit.context import language, may, store, t, url, visitor
+from dashboards.toolkit.forms import labelled
+from dashboards.toolkit.registry import Content
+from dashboards.toolkit.widgets import (
+    batch_link,
+    button_link,
+    folded,
+    gear_url,
+    marked,
+    muted,
+    table,
+    when,
+)
+from plant.questions.listing import list_questions
+from plant.setup.accounts import Role
+from schemas.characteristics import label_of
+
+_MOST_QUESTIONS = 10
+_MOST_CELLS = 6
+_MOST_GEARS = 24
+_CELL_HEADINGS = {
+    "file": "answering.file",
+    "line": "line",
+    "serial": "serial",
+    "heading": "answering.heading",
+    "text": "value",
+    "measured_at": "measured",
+}
+
+
+def questions_on(part: str, batch: str, serial: str | None = None) -> Content:
+    """Draw the open questions on a batch or a gear, and the answered ones folded away."""
+    questions = list_questions(store(), part, batch, serial, only_open=False)
+    waiting = [question for question in questions if question.is_open]
+    answered = [question for question in questions if question.given]
+    if not waiting and not answered:
+        return None
+    address = url("/questions", part=part, batch=batch, serial=serial)
+    content = [question_cards(waiting, address)]
+    if answered:
+        heading = t("answering.answered_count", count=len(answered))
+        content.append(folded(heading, question_cards(answered[::-1], address)))
+    return html.Div(content, className="stack")
+
+
+def question_cards(questions: Sequence[Question], address_of_all: str = "/questions") -> Content:
+    """Draw the first few of some questions, and link to the rest."""
+    if not questions:
+        return None
+    cards = [question_card(question) for question in questions[:_MOST_QUESTIONS]]
+    if len(questions) > _MOST_QUESTIONS:
+        link = button_link(t("all_of", count=len(questions)), address_of_all)
+        cards.append(html.Div(link, className="row"))
+    return html.Div(cards, className="stack")
+
+
+def question_card(question: Question) -> Content:
+    """Draw a question with its evidence, and with its answers or the one that it was given."""
+    name = t(f"answering.{question.state}", number=question.number)
+    tone = "open" if question.is_open else "plain"
+    content = [
+        html.Div([marked(name, tone), muted([when(question.asked_at)])], className="row"),
+        html.H2(question.text(language())),
+        *_cells(question.cells),
+        *(_offered_answers(question) if question.is_open else _given_answer(question)),
+        html.Div(id=refusal_place(question.number)),
+        _concerned(question),
+    ]
+    attributes: dict[str, Any] = {"data-question": question.number, "aria-label": name}
+    return html.Section(content, className=f"card asked {tone}", tabIndex=-1, **attributes)
+
+
+def refusal_place(number: int | None) -> str:
+    """Return the id of the place in a question's card that says why an answer was not taken."""
+    return f"question-{number}-refusal"
+
+
+def _cells(cells: Sequence[Excerpt]) -> list[Content]:
+    """Tabulate the cells or the measurements in question, without the columns that none fills."""
+    if not cells:
+        return []
+    shown = [cell._asdict() for cell in cells[:_MOST_CELLS]]
+    names = [name for name in _CELL_HEADINGS if any(cell[name] for cell in shown)]
+    for cell in shown:
+        cell["text"] = cell["text"] and html.Code(cell["text"])
+    headings = [t(_CELL_HEADINGS[name]) for name in names]
+    rows = [[cell[name] or "" for name in names] for cell in shown]
+    left_out = len(cells) - len(shown)
+    more = muted(t("common.more_like_it", count=left_out)) if left_out else None
+    return [table(headings, rows), more]
+
+
+def _concerned(question: Question) -> Content:
+    """Link to each batch that a question concerns, and to its first gears."""
+    lines = []
+    for part, batch in question.batches:
+        gears = [gear for gear in question.gears if gear[:2] == (part, batch)]
+        line: list[Content] = [html.Span([f"{part} · ", batch_link(part, batch)])]
+        if gears:
+            line.append(html.Span(t("answering.gears", count=len(gears))))
+        line += [dcc.Link(gear.serial, href=gear_url(*gear)) for gear in gears[:_MOST_GEARS]]
+        if len(gears) > _MOST_GEARS:
+            line.append("…")
+        lines.append(html.P(line, className="row muted"))
+    return html.Div(lines) if lines else None
+
+
+def _offered_answers(question: Question) -> list[Content]:
+    allowed = [answer for answer in question.answers if may(_role_for(answer))]
+    can_keep = any(answer.can_be_kept for answer in allowed)
+    return [
+        _keep_tick() if can_keep else None,
+        *(_offered_answer(question, answer) for answer in question.answers),
+        _signature() if allowed else None,
+    ]
+
+
+def _role_for(answer: Answer) -> Role:
+    return "engineer" if answer.sets_aside else "inspector"
+
+
+def _offered_answer(question: Question, answer: Answer) -> Content:
+    """Draw an answer's button with the boxes that it needs, or say who must give it."""
+    words = question.answer_text(answer.name, language())
+    role = _role_for(answer)
+    if not may(role):
+        return html.P([html.Strong(words), " — ", t(f"answering.for_{role}")], className="muted")
+    attributes: dict[str, Any] = {"data-answer": answer.name}
+    look = "button quiet" if answer.sets_aside else "button"
+    content = [
+        _value_box(question) if answer.takes_value else None,
+        _text_box("reason", t("answering.why_set_aside")) if answer.sets_aside else None,
+        html.Button(words, className=look, **attributes),
+    ]
+    return html.Div(content, className="fields answer")
+
+
+def _given_answer(question: Question) -> list[Content]:
+    """Show who answered and when, and let them or an engineer withdraw it."""
+    given = question.given
+    if given is None:
+        return []
+    words = question.answer_text(given.name, language())
+    content = [
+        html.P([html.Strong(words), f" — {given.by}, ", when(given.at)]),
+        html.P(t("answering.because", reason=given.reason)) if given.reason else None,
+    ]
+    if may("engineer") or (may("inspector") and given.by == visitor().name):
+        attributes: dict[str, Any] = {"data-answer": ""}
+        button = html.Button(t("answering.withdraw"), className="button quiet", **attributes)
+        reason = _text_box("reason", t("answering.why_withdraw"))
+        content += [html.Div([reason, button], className="fields answer"), _signature()]
+    return content
+
+
+def _value_box(question: Question) -> Content:
+    if not question.choices:
+        return _text_box("value", t("value"))
+    options = [html.Option(label_of(key, language()), value=key) for key in question.choices]
+    if len(options) > 1:  # so that none is chosen by mere haste
+        options.insert(0, html.Option("", value=""))
+    return labelled(t("answering.choose"), html.Select(options, name="value"))
+
+
+def _text_box(name: str, label: str, value: str = "") -> Content:
+    return labelled(label, dcc.Input(value, "text", name=name, autoComplete="off"))
+
+
+def _keep_tick() -> Content:
+    options: Any = [{"label": t("answering.keep"), "value": "yes"}]
+    return dcc.Checklist(options, [], className="keep")
+
+
+def _signature() -> Content:
+    """Make the box for the person's name, unless they are signed in."""
+    if visitor().signed_in:
+        return None
+    return html.Div(_text_box("by", t("your_name"), visitor().name), className="signature")

@@ -1,0 +1,131 @@
+"""Answering questions: at the station by keyboard, on the pages, over HTTP and by command."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+import gearqa
+from acceptance.reports.batch.content import Content
+from dashboards.app import create_server
+from dashboards.toolkit.context import Site
+from plant import Store
+from plant.report import _load_subject
+from plant.serve.channels import Mail, Webhook
+from plant.serve.notices import Notifier
+from storage.results.notices import waiting_notices
+from tests.dashboards.calls import drawn
+from tests.plant.questions.conftest import with_part_g  # noqa: F401
+
+# Runout may be 40, so if the misspelt heading means it, gear 1 passes and gear 2 fails.
+MISSPELT = "part,batch,serial,runot [um]\nG,B1,1,20\nG,B1,2,55\n"
+
+
+@pytest.fixture
+def db(tmp_path, with_part_g):  # noqa: F811
+    return shutil.copy(with_part_g, tmp_path / "gearqa.duckdb")
+
+
+@pytest.fixture
+def client(db):
+    store = Store(db)
+    # Nothing delivers the notices, so they only wait in the store.
+    channels = [Webhook("http://127.0.0.1/"), Mail("smtp://127.0.0.1", ["a@b.example"], None, "en")]
+    site = Site(store, "local", notifier=Notifier(store, "serve", channels))
+    with store.kept_open():
+        yield create_server(site).test_client()
+
+
+def bearer(db, role):
+    return {"Authorization": f"Bearer {gearqa.add_token(role, role, db=db)}"}
+
+
+def verdicts(db):
+    return [gear.verdict for gear in gearqa.verdicts(db=db)]
+
+
+def test_a_question_is_answered_and_withdrawn_by_keyboard_at_the_station(page, db):
+    page.goto("/station")
+    file = {"name": "a.csv", "mimeType": "text/csv", "buffer": MISSPELT.encode()}
+    page.locator("input[type=file]").set_input_files(file)
+    question = page.locator("[data-question]")
+    expect(question).to_be_focused()
+    expect(question).to_contain_text("55")
+
+    page.keyboard.type("12\n")  # a scanned serial answers nothing
+    for key in ("Tab", "Tab", "Enter"):  # past the tick box for keeping
+        page.keyboard.press(key)
+    expect(page.locator(".gear-card.bad .serial")).to_have_text("2")
+    expect(question).to_contain_text("Question 1, answered")
+    assert verdicts(db) == ["accepted", "rejected"]
+
+    expect(question).to_be_focused()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(question.get_by_role("alert")).to_contain_text("reason")
+    page.keyboard.type("Wrong column\n")
+    expect(question.get_by_role("button", name="Yes, it is")).to_be_visible()
+    expect(page.locator(".gear-card.bad")).to_have_count(0)
+    assert verdicts(db) == ["incomplete", "incomplete"]
+
+    page.goto("/worklist")
+    page.get_by_role("button", name="Yes, it is").click()
+    expect(page.locator("#just-done")).to_have_text("Question 1 is answered.")
+    expect(question).to_have_count(0)
+
+
+def test_roles_notices_and_the_report_follow_a_question_over_http(client, db):
+    viewer, inspector, engineer = (bearer(db, role) for role in ("viewer", "inspector", "engineer"))
+    for data in (MISSPELT, MISSPELT.replace("B1", "B2")):
+        [asked] = client.post("/api/v1/uploads", data=data).json["questions"]
+        assert (asked["question"], asked["kind"]) == (1, "near_name")
+    with Store(db).reading() as connection:
+        [(_, posted)] = waiting_notices(connection, "serve: webhook")
+        [(_, mailed)] = waiting_notices(connection, "serve: mail")
+    assert [question["question"] for question in json.loads(posted)["questions"]] == [1]
+    assert "Question 1: Does “runot" in mailed
+
+    gear = "/gear?part=G&batch=B1&serial=2"
+    for address in ("/", "/worklist", "/questions", "/batch?part=G&batch=B1", gear):
+        assert "Does “runot" in drawn(client, address), address
+    assert "an engineer must give it" in drawn(client, gear, **inspector)
+    assert exceptions(db)["Open questions"] == 1
+
+    def post(address, headers):
+        return client.post(f"/api/v1/questions/{address}", headers=headers).status_code
+
+    assert post("1/answer?answer=means", viewer) == 403
+    assert post("1/answer?answer=ignore&reason=Notes", inspector) == 403
+    assert post("1/answer?answer=ignore", engineer) == 422
+    assert post("1/answer?answer=maybe", engineer) == 422
+    assert post("2/answer?answer=means", engineer) == 404
+    assert post("1/answer?answer=ignore&reason=Notes", engineer) == 200
+    assert client.get("/api/v1/questions").json == {"questions": []}
+    assert client.get("/api/v1/questions/1").json["given"]["by"] == "engineer"
+    assert "Reason: Notes" in drawn(client, gear)
+    assert exceptions(db)["Answers that set evidence aside"] == 1
+    assert "Open questions" not in exceptions(db)
+
+    assert post("1/withdrawal?reason=Wrong", inspector) == 403
+    assert post("1/withdrawal?reason=Wrong", engineer) == 200
+    trail = drawn(client, "/audit")
+    assert "Answer withdrawn" in trail
+    assert "Voiding" not in trail + drawn(client, gear)
+
+
+def exceptions(db):
+    content = Content(_load_subject(Store(db), "G", "B1"), "en").to_dict()
+    return {name: count for name, count, _ in content["all_exceptions"]["rows"]}
+
+
+def test_commands_show_a_question_and_take_its_answer(db, cli, write):
+    file = write("a.csv", MISSPELT)
+    with Store(db).kept_open():
+        assert "Does “runot" in cli("check", file).err
+        assert "[ignore --reason WHY]" in cli("ingest", file).err
+        assert "G · B1 · 1, 2" in cli("questions", "list").out
+        assert "1 accepted, 1 rejected, 0 incomplete" in cli("questions", "answer", 1, "means").out
+        assert cli("questions", "list", "--format", "json").json == {"questions": []}
+        assert "is open" in cli("questions", "withdraw", 1, "--reason", "Wrong").out
+        assert "Question 1" in cli("verdicts").err
