@@ -75,6 +75,9 @@ class RawReadings:
     # The traces, by the line of one of the readings that were worked out from them.
     traces: dict[int, Sequence[Trace]] = field(default_factory=dict)
     formed_batches: Collection[str] = ()  # that the profile made from dates
+    # Of those, the batch and the serial of each gear whose every row had a mark on its serial.
+    marked_gears: Collection[tuple[str, str]] = ()
+    named_batch: str | None = None  # where an option gives the batch, as in `Arrival`
     # By a size's key: a profile's nominal, and the extremes behind its mean. Both are in mm.
     nominals: Mapping[str, Decimal] = field(default_factory=dict)
     extremes: Mapping[str, Sequence[Decimal]] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """Which gears a refused file names, as far as that can be read."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from acceptance.questions.doubts import GearName
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
 from ingest.profiles.profile import Profile, ProfiledOptions
@@ -18,34 +20,53 @@ from ingest.source import SourceFile
 from ingest.text.encodings import decode
 from ingest.validation.clean_file import general_features
 from ingest.validation.row_rules import Catalogue
+from schemas.characteristics import CHARACTERISTICS
 from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError
+from schemas.spelling import parse_label
 
 _MOST_SHEETS = 20
 _LIKELY_ENCODING = "cp1251"  # it has Latin letters and digits too
 
 
-class GearName(NamedTuple):
-    """A gear as a file names it. What the file leaves unsaid is ""."""
+class Salvaged(NamedTuple):
+    """What could be read of a refused file. A name that it leaves unsaid is ""."""
 
-    part: str
-    batch: str
-    serial: str
+    lines: Mapping[GearName, set[int]]  # on which each gear stands
+    characteristics: set[str]  # those of its values that gearqa or a part knows, in small letters
 
 
-def gears_named(
+def salvage(
     source: SourceFile, options: ReadOptions, parts: Catalogue, profiles: Mapping[str, Profile]
-) -> list[GearName]:
-    """List the gears that a file names, whatever else is wrong with it."""
-    if options.profile not in profiles:
-        options = replace(options, profile=None)
-    profiled = replace(with_profiles(options, profiles, general_features(parts)), parts=parts)
-    names = _names_by_row(source, profiled)[list(GEAR_KEY)].drop_duplicates().astype("str")
+) -> Salvaged:
+    """Read which gears a file names, and what it measures, whatever else is wrong with it."""
+    options = _usable(options, profiles)
+    features = general_features(parts)
+    rows = _names_by_row(source, replace(with_profiles(options, profiles, features), parts=parts))
+    names = rows[["line", *GEAR_KEY]].drop_duplicates().astype(dict.fromkeys(GEAR_KEY, "str"))
     if names.empty:
-        names = pd.DataFrame([GearName("", "", "")])
+        names = pd.DataFrame([(0, "", "", "")], columns=names.columns)
     for column in GEAR_KEY:
         names[column] = _with_option(names[column], options.given().get(column, "").strip())
-    return sorted({GearName(*row) for row in names.itertuples(index=False) if any(row)})
+    lines = defaultdict(set)
+    for line, *name in names.itertuples(index=False):
+        if any(name):
+            lines[GearName(*name)].add(int(line))
+
+    labels = rows.characteristic[rows.value != ""].dropna().unique() if "value" in rows else ()
+    measured = {parse_label(label).characteristic.casefold() for label in labels}
+    return Salvaged(lines, measured & {key.casefold() for key in (*CHARACTERISTICS, *features)})
+
+
+def _usable(options: ReadOptions, profiles: Mapping[str, Profile]) -> ReadOptions:
+    """Leave out the options that may be the very reason for the refusal."""
+    profile = options.profile if options.profile in profiles else None
+    names = {name: getattr(options, name) for name in GEAR_KEY}
+    for usable in (replace(options, profile=profile), ReadOptions(**names, profile=profile)):
+        with suppress(InputError):
+            usable.check()
+            return usable
+    return ReadOptions()
 
 
 def _names_by_row(source: SourceFile, options: ProfiledOptions) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from acceptance.judging.asking.found import Scene
 from acceptance.judging.asking.holding import hold_gears
+from acceptance.judging.asking.of_batches import doubts_of_batches
 from acceptance.judging.asking.of_files import doubts_of_files
 from acceptance.judging.asking.of_names import doubts_of_names
 from acceptance.judging.conversion.by_revision import convert
@@ -69,6 +70,7 @@ def judge(
     doubts = [
         *doubts_of_files(scene, history),
         *doubts_of_names(scene, history),
+        *doubts_of_batches(scene),
     ]
     verdicts = hold_gears(verdicts, doubts, scene)
 

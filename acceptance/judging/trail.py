@@ -29,6 +29,9 @@ class Arrival(NamedTuple):
     # A line whose readings the file gives again with no time of day, and the last line that does.
     written_again: Mapping[int, int] = {}
     dropped: str | None = None  # by a person at the station; equal for files dropped together
+    given_batch: str = ""  # by an option
+    # The other batch that its file names; "" if it names the one that it is in, and None if none.
+    named_batch: str | None = ""
 
 
 class Settlement(NamedTuple):
@@ -83,6 +86,10 @@ class Trail:
         """Give one upload's place in the order of arrival."""
         arrival = self.arrivals.get(upload)
         return arrival.place if arrival and arrival.place else upload
+
+    def named_batch(self, upload: int) -> str | None:
+        """Give the batch that an upload's file names, as in `Arrival`."""
+        return self.arrivals[upload].named_batch if upload in self.arrivals else None
 
     def name_of(self, upload: int) -> str:
         """Give the name of an upload's file, as far as it is known."""

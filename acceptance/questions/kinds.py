@@ -5,6 +5,7 @@ The names of kinds and answers are stored, and never change.
 
 from acceptance.questions.doubts import Doubt, Instruction
 from acceptance.questions.effects import IGNORED, NAME, Answer, Effect, Kind
+from acceptance.questions.of_identity import KINDS_OF_IDENTITY
 
 
 def _name_means(doubt: Doubt, value: str) -> list[Instruction]:
@@ -68,5 +69,6 @@ _DECLARED = (
         (Answer("trace", Effect.FAIL), Answer("printed", Effect.DISREGARD, sets_aside=True)),
     ),
     # --- Which gear is which, and refused files
+    *KINDS_OF_IDENTITY,
 )
 KINDS = {kind.name: kind for kind in _DECLARED}

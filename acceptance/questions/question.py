@@ -95,6 +95,10 @@ class Question:
         """Ask it."""
         return say(f"questions.{self.kind}", lang, **self._wording(lang))
 
+    def problems(self, lang: str = "en") -> list[str]:
+        """Say why its file was last refused. Other kinds of question have no problems."""
+        return list(self.doubts[-1].params.get("problems", {}).get(lang, ()))
+
     def answer_text(self, name: str, lang: str = "en", value: str = "") -> str:
         """Put one of its answers into words, with this `value` or else the one that was given."""
         fields = self._wording(lang)
@@ -141,6 +145,7 @@ class Question:
             "file": self.file,
             "asked_at": self.asked_at and self.asked_at.isoformat(" ", "seconds"),
             "given": given,
+            "problems": self.problems(lang),
         }
 
     def _wording(self, lang: str) -> dict[str, Any]:
@@ -151,6 +156,7 @@ class Question:
         value = self.given.value if self.given else ""
         fields = {"file": self.file, "serials": serials, "chosen": label_of(value, lang) or "…"}
         fields |= self.doubts[0].params
+        fields["problem"] = next(iter(self.problems(lang)), "")
         if "near" in fields:
             fields["near"] = label_of(fields["near"], lang)
         return fields

@@ -73,6 +73,7 @@ class Uncleared(IntEnum):
     FEWER_VALUES = 7  # it has fewer values than the failed set
     OUT_OF_ATTEMPTS = 8  # the part allows no more attempts
     SENT_BEFORE = 9  # in an upload that came before the failure, and is void
+    OTHER_BATCH = 10  # its file names another batch than the failure's does
 
 
 def has_result(reasons: Array, result: str) -> Mask:

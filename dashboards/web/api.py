@@ -21,6 +21,7 @@ from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
 from plant.questions.answering import answer_question, withdraw_answer
 from plant.questions.listing import get_question, list_questions
+from plant.questions.refused_files import keep_refused
 from plant.report import Report, issue_report, issued_report
 from plant.setup.database import check_readable
 from plant.upload.storing import Replacing, Upload
@@ -84,7 +85,11 @@ def description() -> Response:
 def post_upload() -> tuple[Response, int]:
     """Judge and store a file, and answer with its verdicts."""
     source, options = _sent_file()
-    upload = take_in(source, ReadOptions(**options), visitor().name)
+    try:
+        upload = take_in(source, ReadOptions(**options), visitor().name)
+    except InputError as error:
+        keep_refused(store(), source, ReadOptions(**options), error, visitor().name)
+        raise
     status = 200 if upload.duplicate else 201
     return _upload_answer(upload), status
 

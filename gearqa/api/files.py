@@ -11,6 +11,7 @@ from ingest.options import ReadOptions
 from ingest.source import SourceFile
 from plant import Store
 from plant.export import tables as exporting
+from plant.questions.refused_files import keep_refused
 from plant.serve.channels import channels_for
 from plant.serve.notices import Notifier
 from plant.upload.storing import Upload, ingest_file
@@ -131,4 +132,7 @@ def watch(
         profiles = profile_from_file(options)  # each time, since someone may have mended it
         return ingest_file(store, source, options, actor(by), profiles, notifier)
 
-    yield from watch_folder(Path(folder), ingest, notifier, settle, once, in_place)
+    def keep(source: SourceFile, error: InputError) -> None:
+        keep_refused(store, source, options, error, actor(by), profile_from_file(options))
+
+    yield from watch_folder(Path(folder), ingest, notifier, settle, once, in_place, keep)

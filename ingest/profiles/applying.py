@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 
+import numpy as np
 import pandas as pd
 
 from ingest.options import ReadOptions
@@ -53,11 +54,13 @@ def read_mapped(source: SourceFile, options: ProfiledOptions) -> tuple[RawReadin
     _read_file_name(raw, profile, source.name)
     for column, text in [*raw.from_name.items(), *profile.constants.items()]:
         _fill_blanks(raw, column, text)
+    is_marked = np.zeros(len(raw.frame), bool)
     if patterns := profile.serial_patterns():
+        is_marked = per_text(raw.frame.serial, lambda text: _gear_serial(text, patterns) != text)
         raw.frame["serial"] = map_text(raw.frame.serial, lambda text: _gear_serial(text, patterns))
     filled_options = profile.defaults_for(options)
     if profile.batch_by and not options.batch and len(raw.frame):
-        form_batches(raw, profile, filled_options.date_order)
+        form_batches(raw, profile, filled_options.date_order, is_marked)
     return raw, filled_options
 
 

@@ -1,5 +1,6 @@
 """Batches for files that name none, formed from the time of measuring."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -8,16 +9,22 @@ import pandas as pd
 from ingest.profiles.profile import Profile
 from ingest.raw import RawReadings
 from ingest.text.dates import parse_times
-from schemas.columns import Array, categorical, codes, is_text, number_groups, where_text
+from schemas.columns import Array, Mask, categorical, codes, is_text, number_groups, where_text
 from schemas.problems import Problem
 
 _LONGEST_RUN = np.timedelta64(1, "h")  # of a machine on one gear
+_DATED = re.compile("[0-9]{4}-(W[0-9]{2}|[0-9]{2}-[0-9]{2}(-[0-9]+)?)")
 
 
-def form_batches(raw: RawReadings, profile: Profile, date_order: str | None) -> None:
-    """Give each row that names no batch one for its shift, day or week."""
+def form_batches(
+    raw: RawReadings, profile: Profile, date_order: str | None, is_marked: Mask
+) -> None:
+    """Give each row that names no batch one for its shift, day or week.
+
+    `is_marked` tells the rows whose serial had a mark for measuring again.
+    """
     frame = raw.frame
-    times = _batch_times(frame, profile, date_order)
+    times = _batch_times(frame, profile, date_order, is_marked)
     positions, distinct = pd.factorize(times, use_na_sentinel=False)
     names = ["" if pd.isna(time) else _name(time.to_pydatetime(), profile) for time in distinct]
     formed = categorical(positions, names)
@@ -28,9 +35,19 @@ def form_batches(raw: RawReadings, profile: Profile, date_order: str | None) -> 
         raw.problems.append(Problem("profiles.batch_needs_time"))
     raw.frame["batch"] = where_text(lacks_batch, formed, frame.batch.array)
     raw.formed_batches = set(formed[lacks_batch])
+    if is_marked.any():
+        gears = pd.MultiIndex.from_frame(raw.frame[["batch", "serial"]])
+        raw.marked_gears = set(gears[is_marked].unique()) - set(gears[~is_marked].unique())
 
 
-def _batch_times(frame: pd.DataFrame, profile: Profile, date_order: str | None) -> pd.Series:
+def is_dated(batch: str) -> bool:
+    """Whether a batch is named as those are that are formed from dates."""
+    return bool(_DATED.fullmatch(batch))
+
+
+def _batch_times(
+    frame: pd.DataFrame, profile: Profile, date_order: str | None, is_marked: Mask
+) -> pd.Series:
     """Give each row the time that decides its batch.
 
     That is its gear's first time in the file, so that a run over midnight is not split.
@@ -42,7 +59,13 @@ def _batch_times(frame: pd.DataFrame, profile: Profile, date_order: str | None) 
         return first_times
     # Serials may begin again in each batch of a long log, so a much later row is another gear's.
     is_same_run = times - first_times < _LONGEST_RUN
-    return first_times.where(is_same_run, times)
+    batch_times = first_times.where(is_same_run, times)
+    if not is_marked.any():
+        return batch_times
+    # A marked row goes with the last unmarked one of its serial before it.
+    by_time = np.argsort(times, kind="stable")
+    of_unmarked = batch_times.mask(is_marked).iloc[by_time].groupby(gear[by_time]).ffill()
+    return batch_times.mask(is_marked, of_unmarked.sort_index().fillna(batch_times))
 
 
 def _usable_times(frame: pd.DataFrame, profile: Profile, date_order: str | None) -> Array:

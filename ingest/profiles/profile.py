@@ -70,8 +70,8 @@ class Profile(Definition):
         """Whether serials never repeat, or None if that is not known."""
         if self.unique_serials is not None:
             return self.unique_serials
-        # A plant that marks re-measured serials does not reuse them.
-        return True if self.serials else None
+        # Where gears that are measured again are marked, an unmarked serial is a new gear's.
+        return False if self.serials else None
 
     def entry(self, name: str) -> str | Measured | None:
         """Return the entry of `columns` for a heading or a feature, with or without its unit."""

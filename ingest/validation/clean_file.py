@@ -61,6 +61,8 @@ class CleanFile:
     given_twice: Sequence[tuple[int, int]] = ()
     traces: Mapping[int, Sequence[Trace]] = field(default_factory=dict)  # as in `RawReadings`
     formed_batches: Collection[str] = ()  # that its profile made from dates
+    marked_gears: Collection[tuple[str, str]] = ()  # as in `RawReadings`
+    named_batch: str | None = None  # likewise
     has_unique_serials: bool | None = None  # by its profile; None if that is not known
     doubts: Sequence[Doubt] = ()  # admission may add its own
     instructions: Sequence[Instruction] = ()  # that it was read with
@@ -126,6 +128,8 @@ def clean_file(
         given_twice=lines_given_twice(rows.taken, is_repeat),
         traces=raw.traces,
         formed_batches=raw.formed_batches,
+        marked_gears=raw.marked_gears,
+        named_batch=raw.named_batch,
         doubts=tuple(raw.doubts),
         instructions=tuple(instructions),
         rows=parsed[["line", "gear"]] if raw.doubts else None,

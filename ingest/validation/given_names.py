@@ -2,22 +2,17 @@
 
 import pandas as pd
 
+from acceptance.questions.of_identity import OWN_BATCH
 from ingest.options import ReadOptions
 from ingest.raw import RawReadings
 from schemas.columns import Mask, codes, constant, is_text, map_text, matching
 from schemas.frames.gears import Gears
 from schemas.frames.readings import GIVEN_COLUMNS
+from schemas.names import name_keys
 from schemas.problems import SHOWN_PER_KIND, Problem
+from schemas.serial_marks import marks_of
 
-_AGAIN = (
-    "neu|new|re|rep|repeat|re[- ]?(?:test|work|check|measure)(?:e?d)?|again|wdh|nach|nachmessung|"
-    "nacharbeit|повт|повтор|повторно|испр|перемер|перепроверка"
-)
-# A number, and then a word for "again" or a sign such as `*`.
-_MARKED = rf".*[0-9](?:[-_ /.(]*(?:{_AGAIN})[-_ .]*[0-9]*\)?| ?\(?[*'′!]+\)?)"
 _ONLY_SIGNS = r"""[-–—−_?!.,…*+=~/\\|"'«»“”„〃″()\[\] ]+"""
-# A serial, and then any words.
-_WITH_REMARK = r"^(.*?[0-9]) ?[ (][^0-9 ].*$"
 
 
 def identify(raw: RawReadings, options: ReadOptions) -> None:
@@ -26,7 +21,9 @@ def identify(raw: RawReadings, options: ReadOptions) -> None:
     for name in GIVEN_COLUMNS:
         # What has no option can still be given by a profile, or above a table.
         text = options.given().get(name, "").strip()
-        if text:
+        if text and name == "batch":
+            _apply_batch(raw, text)
+        elif text:
             _apply_option(raw, name, text)
 
 
@@ -41,13 +38,9 @@ def marked_serials(gears: Gears) -> list[Problem]:
     That is most likely 97361 measured again, and as a gear of its own would hide that it failed.
     """
     serials = gears.serial.cat.categories
-    is_marked = matching(serials, f"(?i:{_MARKED})")
-    # Any words after another gear's serial are such a mark.
-    has_remark = matching(serials, _WITH_REMARK)
-    if has_remark.any():
-        bare_serials = serials.str.replace(_WITH_REMARK, r"\1", regex=True)
-        is_marked |= has_remark & bare_serials.isin(serials)
-    marked = serials[is_marked]
+    marked = [
+        serial for serial, mark in marks_of(serials).items() if mark.is_sure or mark.bare in serials
+    ]
     unlisted = max(0, len(marked) - SHOWN_PER_KIND)
     return [
         Problem("readings.marked_serial", value=serial, more=unlisted if number == 0 else 0)
@@ -67,6 +60,18 @@ def _drop_empty_rows(raw: RawReadings, options: ReadOptions) -> None:
     if not options.batch:
         is_unnamed |= is_text(frame.batch, "")
     raw.frame = frame[~(is_blank & is_unnamed)].reset_index(drop=True)
+
+
+def _apply_batch(raw: RawReadings, text: str) -> None:
+    """Apply the option for the batch, and note which batch the file itself names."""
+    in_file = list(raw.frame.batch.unique())
+    if len(in_file) == 1 and in_file[0]:
+        keeps_its_batch = any(each.topic == OWN_BATCH for each in raw.instructions)
+        is_other = name_keys(pd.Index([in_file[0], text])).is_unique
+        raw.named_batch = in_file[0] if is_other and not keeps_its_batch else ""
+        if keeps_its_batch:
+            return
+    _apply_option(raw, "batch", text)
 
 
 def _apply_option(raw: RawReadings, name: str, text: str) -> None:

@@ -8,6 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ingest.validation.clean_file import CleanFile
+from ingest.validation.same_serials import (
+    in_their_own_batches,
+    may_be_elsewhere,
+    without_answered_marks,
+)
 from schemas.columns import Positions, categorical, codes, number_groups
 from schemas.frames.gears import Gears
 from schemas.frames.readings import GEAR_KEY
@@ -26,6 +31,7 @@ class Named(NamedTuple):
     gears: Gears
     position: Positions | None  # of each of the file's gears in `gears`, if any name was changed
     warnings: list[Problem]
+    known: Gears  # at least those known gears that the file's may be, oldest first
 
 
 def as_known(file: CleanFile, batches: pd.DataFrame, gears_of: GearsOf) -> Named:
@@ -33,65 +39,31 @@ def as_known(file: CleanFile, batches: pd.DataFrame, gears_of: GearsOf) -> Named
 
     `batches` are the known ones, with `part` and `batch`.
     """
-    gears, warnings = _in_their_own_batches(file, batches, gears_of)
-    similar_names = file.options.get("similar_names")
-    if similar_names == "differ":
-        return _merged(gears, warnings)
-    may_merge = similar_names == "same"
+    gears, is_marked = without_answered_marks(file)
+    has_lost_marks = gears is not file.gears
+    respells = file.options.get("similar_names") != "differ"
+    may_merge = file.options.get("similar_names") == "same"
+    warnings: list[Problem] = []
     try:
-        gears, batch_warnings = _respell(gears, batches, "batch", may_merge)
-        named_batches = batches[batches.batch.isin(gears.batch.cat.categories)]
-        known_gears = gears_of(named_batches) if len(named_batches) else gears[:0]
-        gears, serial_warnings = _respell(gears, known_gears, "serial", may_merge)
+        if respells:
+            gears, warnings = _respell(gears, batches, "batch", may_merge)
+        if not may_be_elsewhere(file):
+            batches = batches[batches.batch.isin(gears.batch.cat.categories)]
+        known = gears_of(batches) if len(batches) else gears[:0]
+        if may_be_elsewhere(file):
+            gears, moved = in_their_own_batches(file, gears, is_marked, known)
+            warnings += moved
+        if respells:
+            gears, respelt = _respell(gears, known, "serial", may_merge or has_lost_marks)
+            warnings += respelt
     except InputError as error:
         raise InputError(tidy(error.problems, file.name)) from None
-    return _merged(gears, warnings + batch_warnings + serial_warnings)
 
-
-def _merged(gears: Gears, warnings: list[Problem]) -> Named:
-    """List each gear once. Every change of a name has a warning, so without any there is none."""
-    if not warnings:
-        return Named(gears, None, [])
+    # Every other change of a name has a warning.
+    if not (warnings or has_lost_marks):
+        return Named(gears, None, [], known)
     position, first_rows = number_groups(*(codes(gears[name]) for name in GEAR_KEY))
-    return Named(gears.iloc[first_rows].reset_index(drop=True), position, warnings)
-
-
-def _in_their_own_batches(
-    file: CleanFile, batches: pd.DataFrame, gears_of: GearsOf
-) -> tuple[Gears, list[Problem]]:
-    """Move a known gear back from a batch that was formed from the date, or warn of it.
-
-    Such a batch would make a new gear of one that is measured again tomorrow.
-    """
-    gears = file.gears
-    if not file.formed_batches or batches.empty:
-        return gears, []
-    batches_by_gear = _batches_by_gear(gears_of(batches))
-    meant_batches = gears.batch.tolist()
-    warnings = []
-    serial_keys = name_keys(pd.Index(gears.serial, dtype="str"))
-    for row, gear in enumerate(zip(gears.part, serial_keys, strict=True)):
-        batch = meant_batches[row]
-        known_batches = batches_by_gear.get(gear)
-        if batch not in file.formed_batches or not known_batches or batch in known_batches:
-            continue
-        names = {"serial": gears.serial.iloc[row], "batch": max(known_batches)}
-        if file.has_unique_serials and len(known_batches) == 1:
-            meant_batches[row] = known_batches[0]
-            warnings.append(Problem("readings.back_in_batch", names))
-        elif file.has_unique_serials is not False:
-            warnings.append(Problem("readings.serial_elsewhere", names))
-    return gears.assign(batch=categorical(np.arange(len(gears)), meant_batches)), warnings
-
-
-def _batches_by_gear(known: Gears) -> dict[tuple[str, str], list[str]]:
-    """For each part and key of a serial, list the batches that have such a gear."""
-    known = known.astype("str")
-    serial_keys = name_keys(pd.Index(known.serial))
-    batches = defaultdict(list)
-    for part, serial_key, batch in zip(known.part, serial_keys, known.batch, strict=True):
-        batches[part, serial_key].append(batch)
-    return batches
+    return Named(gears.iloc[first_rows].reset_index(drop=True), position, warnings, known)
 
 
 def _respell(

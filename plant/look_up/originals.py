@@ -16,7 +16,8 @@ from storage.database import Connection
 from storage.measurements.kept_files import load_file
 from storage.trail import audit
 
-_NO_OPTIONS = ("from_name", "instructions")  # though they are stored with the options
+# These are stored with the options, but are none.
+_NO_OPTIONS = ("from_name", "instructions", "named_batch")
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from acceptance.questions.doubts import Instruction
 from acceptance.questions.effects import Answer
 from acceptance.questions.kinds import KINDS
-from acceptance.questions.question import Question, gears_of
+from acceptance.questions.question import Question
 from plant.look_up.originals import load_original
-from plant.questions.concerned import judge_named
+from plant.questions.concerned import all_concerned, judge_named
 from plant.questions.listing import find_question
 from plant.upload.stored_records import Replacing, StoredRecords
 from plant.upload.storing import store_file
 from schemas.problems import refusal
 from storage.database import Connection, Store
-from storage.measurements.doubts import instructed_uploads, uploads_with
+from storage.measurements.doubts import further_uploads, instructed_uploads, uploads_with
 from storage.measurements.kept_files import hashed
 from storage.results.questions import save_answer
 from storage.setup.accounts import Role
@@ -72,7 +72,7 @@ def withdraw_answer(
         if role != "engineer" and question.given.by != actor:
             raise refusal("questions.not_own_answer")
         event_id = save_answer(connection, question, None, "", reason, actor)
-        judge_named(connection, event_id, gears_of(question.doubts))
+        judge_named(connection, event_id, all_concerned(connection, question))
         for upload, instructions in instructed_uploads(connection).items():
             kept = [each for each in instructions if each.question != number]
             if kept != instructions:
@@ -104,7 +104,12 @@ def _read_as_answered(
     """Read each file that has one of the question's doubts again, with the answer added."""
     assert answer.instructions and question.number
     earlier = instructed_uploads(connection)
-    for upload, doubts in uploads_with(connection, question.doubts).items():
+    further = {
+        upload: [doubt]
+        for doubt in question.doubts
+        for upload in further_uploads(connection, doubt)
+    }
+    for upload, doubts in (further | uploads_with(connection, question.doubts)).items():
         instructions = earlier.get(upload, [])
         for doubt in doubts:
             added = answer.instructions(doubt, value)

@@ -5,8 +5,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from acceptance.judging.asking.found import names_of
+from acceptance.parts import editions
 from acceptance.questions.doubts import Doubt, GearName
-from acceptance.questions.question import gears_of
+from acceptance.questions.question import Question, gears_of
 from plant.control.watching import check_points
 from plant.correct.differences import differing_gears
 from plant.look_up.judging import judge_today
@@ -36,6 +37,16 @@ def judge_named(connection: Connection, event_id: int, names: Collection[GearNam
     gears = _outdated(connection, names)
     if gears is not None:
         _judge(connection, event_id, gears)
+
+
+def all_concerned(connection: Connection, question: Question) -> set[GearName]:
+    """Name a question's gears; and those of its batches, which its answer may have served since."""
+    names = set(gears_of(question.doubts))
+    for doubt in question.doubts:
+        for batch in doubt.batches if doubt.gears else ():
+            gears = gears_in(connection, batch_ids(connection, *batch))
+            names.update(names_of(gears[gears.edition == editions.PRESENT]))
+    return names
 
 
 def _outdated(connection: Connection, names: Collection[GearName]) -> JudgedGears | None:

@@ -88,6 +88,8 @@ def admit(
         place=replaced.place if replaced else None,
         written_again=lines_written_again(file),
         dropped=replaced.dropped if replaced else dropped,
+        given_batch=file.options.get("batch", ""),
+        named_batch=file.named_batch if file.options.get("batch") else "",
     )
     doubts = admit_doubts(file, position, past.gears, past.trail, upload, arrival)
     explains = _explained(file, past, sha256)

@@ -26,7 +26,9 @@ from plant.upload.arrival import Admitted, admit
 from plant.upload.grown_instructions import instructions_for
 from plant.upload.grown_logs import with_stored_pieces
 from plant.upload.judging_warnings import judging_warnings
+from plant.upload.mended_files import close_mended
 from plant.upload.records import Recalled, Records
+from plant.upload.same_gears import with_doubts_of_identity
 from plant.upload.stored_records import Replacing, StoredRecords
 from schemas.problems import Problem, tidy
 from storage.database import Connection, Store
@@ -111,6 +113,7 @@ def ingest_file(
         file, originals = _validate_and_pack(store, source, options, profiles)
         del source  # the bytes are packed now, and a large file's are a fifth of the peak memory
         with store.writing() as connection:
+            close_mended(connection, file, originals, actor)
             records = StoredRecords(connection, actor, replacing)
             upload = store_file(records, file, originals, dropped)
             if listener and not upload.duplicate:
@@ -136,6 +139,7 @@ def store_file(
     file = with_stored_pieces(records, file, originals)
     named = _match_known_names(records, file)
     recalled = records.recall(named.gears)
+    file = with_doubts_of_identity(file, named, recalled)
     admitted = _admit(file, named, recalled, originals, dropped)
     summary = _summarise(file, fingerprint, recalled, admitted)
     judgement = _judge_while_saving(records, summary, originals, admitted, recalled.now)
@@ -232,6 +236,8 @@ def _summarise(
     options = dict(file.options)
     if file.instructions:  # no part of the fingerprint, so the same bytes ask nothing twice
         options["instructions"] = file.instructions
+    if file.named_batch is not None:
+        options["named_batch"] = file.named_batch
     return UploadSummary(
         fingerprint=fingerprint,
         format=file.format,

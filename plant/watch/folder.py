@@ -6,17 +6,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ingest.source import is_header, partner_name
+from ingest.source import SourceFile, is_header, partner_name
 from plant.serve.notices import Notifier
 from plant.upload.storing import Upload
 from plant.watch.filing import Filing
 from plant.watch.logs import is_unfinished, whole_lines, with_beginning
 from plant.watch.outcomes import (
     Ingest,
+    KeepRefused,
     Outcome,
     ingest_file,
     ingest_log,
     is_temporary,
+    kept_if_refused,
     lacks_headings,
     problems_of,
 )
@@ -46,6 +48,7 @@ class WatchedFolder:
     It keeps no state on disk: a file is moved only once stored, and storing twice adds nothing.
     Results wait `header_seconds` for their header, and so does a log's last line for its break.
     With `in_place`, every file that is not one of a pair is a log, and is never moved.
+    `keep_refused` is given each file that is refused for a fault of its own.
     """
 
     def __init__(
@@ -57,6 +60,7 @@ class WatchedFolder:
         *,
         header_seconds: float = HEADER_SECONDS,
         in_place: bool = False,
+        keep_refused: KeepRefused | None = None,
     ) -> None:
         if not folder.is_dir():
             raise refusal("formats.no_folder", folder=str(folder))
@@ -66,6 +70,7 @@ class WatchedFolder:
         self._clock = clock
         self._header_seconds = header_seconds
         self._in_place = in_place
+        self._keep_refused = keep_refused
         self._filing = Filing(folder)
         self._sightings: dict[Path, _Sighting] = {}
         self._is_away = False
@@ -138,6 +143,8 @@ class WatchedFolder:
         if lacks_headings(outcome) and self._continues_a_log(path):
             yield from self._take_log(path, has_settled=True)
             return
+        if is_first_try and self._are_unchanged(files):
+            outcome = kept_if_refused(self._keep_refused, outcome, path)
 
         sighting.retry_at = self._clock() + RETRY_SECONDS
         if self._are_unchanged(files) and not is_temporary(outcome):
@@ -181,19 +188,20 @@ class WatchedFolder:
         data = path.read_bytes()
         is_at_rest = has_settled and len(data) == sighting.stamp.size
 
-        def read(log: bytes) -> tuple[list[Outcome], bool]:
+        def read(log: bytes) -> tuple[list[Outcome], bool, bytes]:
             may_wait = is_at_rest and self._clock() < self._end_of_waiting(sighting)
             is_waiting = may_wait and is_unfinished(name, log)
             if is_waiting or not is_at_rest:
                 log = whole_lines(log)
-            return ingest_log(self._ingest, name, log), is_waiting
+            return ingest_log(self._ingest, name, log), is_waiting, log
 
-        outcomes, is_waiting = read(data)
+        outcomes, is_waiting, log = read(data)
         if not outcomes or any(map(lacks_headings, outcomes)):
             joined = with_beginning(path, data, self._filing.folders)
             if joined:
-                return read(joined)
-        return outcomes, is_waiting
+                outcomes, is_waiting, log = read(joined)
+        source = SourceFile(name, log)
+        return [kept_if_refused(self._keep_refused, each, source) for each in outcomes], is_waiting
 
     def _finish_log(self, path: Path, name: str, has_problems: bool) -> None:
         """Note that a log has been read to its end, and is not due again until it changes."""
@@ -243,6 +251,7 @@ def watch_folder(
     settle: float,
     once: bool,
     in_place: bool,
+    keep_refused: KeepRefused,
 ) -> Iterator[Outcome]:
     """Take each file that has been unchanged for `settle` seconds, and yield its outcome.
 
@@ -250,7 +259,12 @@ def watch_folder(
     """
     header_seconds = 0 if once else HEADER_SECONDS
     watched = WatchedFolder(
-        folder, ingest, settle, header_seconds=header_seconds, in_place=in_place
+        folder,
+        ingest,
+        settle,
+        header_seconds=header_seconds,
+        in_place=in_place,
+        keep_refused=keep_refused,
     )
     yield from watched.poll()
     if once:

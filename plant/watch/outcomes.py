@@ -5,21 +5,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ingest.drafts.profile import is_unknown_layout
+from ingest.source import SourceFile
+from plant.questions.refused_files import PASSING_FAULTS
 from plant.upload.storing import Upload
 from plant.watch.logs import is_text_table, split_at_line
 from schemas.problems import InputError, Problem
 
 Ingest = Callable[[Path], Upload]
+KeepRefused = Callable[[SourceFile, InputError], object]
 Outcome = Upload | InputError
 
 # The codes of problems that are not the file's fault, or how those codes begin.
-_TEMPORARY = (
-    "store.",
-    "common.unreadable",
-    "common.out_of_memory",
-    "profiles.unknown",
-    "formats.unexpected",
-)
+_TEMPORARY = (*PASSING_FAULTS, "profiles.unknown", "formats.unexpected")
 
 
 def ingest_file(ingest: Ingest, file: Path) -> Outcome:
@@ -32,6 +29,29 @@ def ingest_file(ingest: Ingest, file: Path) -> Outcome:
         return InputError([Problem("common.out_of_memory", file=file.name)])
     except Exception as error:
         return InputError([Problem("formats.unexpected", {"cause": repr(error)}, file.name)])
+
+
+def kept_if_refused(keep: KeepRefused | None, outcome: Outcome, file: Path | SourceFile) -> Outcome:
+    """Have a refused file kept. If that fails, the fault is its outcome, and it is tried again."""
+    if keep is None or isinstance(outcome, Upload) or is_temporary(outcome):
+        return outcome
+    try:
+        keep(file if isinstance(file, SourceFile) else _as_far_as_readable(file), outcome)
+    except InputError as error:
+        return error
+    except Exception as error:
+        return InputError([Problem("formats.unexpected", {"cause": repr(error)}, file.name)])
+    return outcome
+
+
+def _as_far_as_readable(file: Path) -> SourceFile:
+    """Load a file. One that is too large, or whose name is no text, gives only a name."""
+    try:
+        return SourceFile.load(file)
+    except InputError as error:
+        if is_temporary(error):
+            raise
+        return SourceFile(file.name.encode(errors="backslashreplace").decode(), b"")
 
 
 def ingest_log(ingest: Ingest, name: str, data: bytes) -> list[Outcome]:

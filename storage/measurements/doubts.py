@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterable
 from acceptance.questions.doubts import Doubt, GearName, Instruction
 from acceptance.questions.effects import Effect
 from acceptance.questions.kinds import KINDS
+from acceptance.questions.of_identity import MERGED_BATCHES
 from storage.database import Connection
-from storage.measurements.uploads import NOT_VOID
+from storage.measurements.uploads import GIVEN_BATCH, NAMED_BATCH, NOT_VOID
 
 # SQL for the causes of the doubts in a row of `doubtful_uploads`.
 CAUSES = "json_extract_string(try_cast(doubts AS JSON), '$[*].cause')"
@@ -70,6 +71,27 @@ def uploads_with(connection: Connection, doubts: Iterable[Doubt]) -> dict[int, l
             if doubt.origin == origin or doubt.cause in (causes or ())
         ]
     return found
+
+
+def further_uploads(connection: Connection, doubt: Doubt) -> list[int]:
+    """Find the uploads that an answer must have read again, even if they do not hold its doubt.
+
+    They are those of the marked gears that were stored before, or those whose batch was replaced.
+    """
+    params = doubt.params
+    if doubt.kind == MERGED_BATCHES:
+        condition = f"{GIVEN_BATCH} = ? AND {NAMED_BATCH} IN (?, ?)"
+        values = [params["batch"], params["one"], params["other"]]
+    elif params.get("stored_marked"):
+        condition = """upload_id IN (
+            SELECT event_id FROM verdicts JOIN gears USING (batch_id, gear_id)
+            JOIN batches USING (batch_id) WHERE list_contains(?, [part, batch, serial]))"""
+        values = [[list(gear) for gear in params["stored_marked"]]]
+    else:
+        return []
+    sql = f"""SELECT upload_id FROM uploads WHERE {NOT_VOID} AND {condition}
+              ORDER BY coalesce(place, upload_id)"""
+    return [upload for (upload,) in connection.execute(sql, values).fetchall()]
 
 
 def instructed_uploads(

@@ -19,7 +19,7 @@ from storage.measurements.doubts import load_doubts, load_effects
 from storage.measurements.gears import editions_of
 from storage.measurements.readings import load_readings
 from storage.measurements.traces import for_judging
-from storage.measurements.uploads import NOT_VOID
+from storage.measurements.uploads import GIVEN_BATCH, NAMED_BATCH, NOT_VOID
 from storage.trail import audit
 
 # Format 2 stored the settling of an upload as that of its gears, one by one. Where the event shows
@@ -80,7 +80,9 @@ def _arrivals(connection: Connection, uploads: Array) -> dict[int, Arrival]:
         connection,
         f"""SELECT upload_id, happened_at AS "at", coalesce(grown_from, upload_id) AS log, readings,
                    arg_min(sha256, upload_files.rowid) AS sha256, format,
-                   arg_min(name, upload_files.rowid) AS name, place, written_again, dropped
+                   arg_min(name, upload_files.rowid) AS name, place, written_again, dropped,
+                   {GIVEN_BATCH} AS given_batch,
+                   CASE WHEN {GIVEN_BATCH} = '' THEN '' ELSE {NAMED_BATCH} END AS named_batch
             FROM uploads JOIN events ON event_id = coalesce(place, upload_id)
             JOIN upload_files USING (upload_id) WHERE {among("upload_id", uploads)} GROUP BY ALL""",
     )

@@ -8,6 +8,7 @@ from schemas.columns import Array
 from schemas.frames.gears import Gears
 from schemas.names import LOOK_ALIKES, WHOLE_WITH_FRACTION, as_latin_capitals, name_keys
 from schemas.problems import Problem, refusal
+from schemas.serial_marks import without_marks
 from storage.database import Connection
 from storage.frames import among, query
 from storage.measurements.gears import current_verdicts
@@ -48,18 +49,24 @@ def known_gears(
 ) -> Gears:
     """List the gears that have a verdict in some rows of `known_batches`.
 
-    With `like`, the list is empty if no stored serial looks like one of those.
+    They are listed oldest first. With `like`, only those are listed whose serials look like one
+    of those, or do so but for a mark.
     """
     ids = batches.batch_id.to_numpy()
+    wanted = among("batch_id", ids)
     if like is not None:
-        sql = f"SELECT serial FROM gears WHERE {among('batch_id', ids)}"
-        serials = pd.Index(connection.execute(sql).fetchnumpy()["serial"], dtype="str")
-        if not name_keys(serials).isin(name_keys(like.cat.categories)).any():
+        stored = connection.execute(
+            f"SELECT gear_id, serial FROM gears WHERE {wanted}"
+        ).fetchnumpy()
+        keys = name_keys(without_marks(pd.Index(stored["serial"], dtype="str")))
+        is_alike = keys.isin(name_keys(without_marks(like.cat.categories)))
+        if not is_alike.any():
             return _NO_GEARS
+        wanted += f" AND {among('gear_id', stored['gear_id'][is_alike])}"
     return query(
         connection,
         f"""SELECT part, batch, serial FROM {current_verdicts(ids)} JOIN batches USING (batch_id)
-            JOIN (FROM gears WHERE {among("batch_id", ids)}) USING (batch_id, gear_id)""",
+            JOIN (FROM gears WHERE {wanted}) USING (batch_id, gear_id) ORDER BY gear_id""",
     )
 
 

@@ -14,6 +14,9 @@ from storage.trail import audit
 
 # SQL for a row whose upload still counts.
 NOT_VOID = "upload_id NOT IN (SELECT upload_id FROM voids)"
+# SQL for the batch that an upload's option gave, and for the one that its file named instead.
+GIVEN_BATCH = "coalesce(try_cast(options AS JSON) ->> 'batch', '')"
+NAMED_BATCH = "(try_cast(options AS JSON) ->> 'named_batch')"
 # SQL for the uploads that only made way for another reading of the same file.
 READ_AGAIN = "SELECT replaces FROM uploads WHERE first_read IS NOT NULL"
 # SQL for the uploads as people sent them: each file's last reading, with what its first replaced.

@@ -16,6 +16,7 @@ from storage.database import Connection, Store
 from storage.frames import among, query, records, scalar
 from storage.measurements import traces
 from storage.measurements.kept_files import load_file
+from storage.measurements.refused import REFUSED_FILES
 from storage.results.batches import DECIDED, JUDGED_TALLIES
 from storage.results.verdicts import tallies_now
 from storage.trail import audit, seals
@@ -75,12 +76,14 @@ def altered_trail(store: Store) -> Iterator[Problem]:
 
 
 def altered_files(store: Store) -> Iterator[Problem]:
-    """Find the uploaded files and issued reports whose bytes no longer have their hash."""
+    """Find the uploaded files, refused files and reports whose bytes no longer have their hash."""
     with store.reading() as connection:
         files = query(
             connection,
-            """SELECT 'file' AS kind, upload_id AS number, name, sha256, size FROM upload_files
-               UNION ALL SELECT 'report', number, '', sha256, 0 FROM reports""",
+            f"""SELECT 'file' AS kind, upload_id AS number, name, sha256, size FROM upload_files
+               UNION ALL SELECT 'report', number, '', sha256, 0 FROM reports
+               UNION ALL SELECT 'refused', question_id, file ->> 'name', file ->> 'sha256',
+                   try_cast(file ->> 'size' AS BIGINT) FROM ({REFUSED_FILES})""",
         )
     bytes_so_far = files["size"].clip(lower=_LEAST_BYTES_A_FILE).cumsum()
     for _, portion in files.groupby(bytes_so_far // _BYTES_A_TRANSACTION):

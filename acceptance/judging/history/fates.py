@@ -13,6 +13,7 @@ import pandas as pd
 from acceptance.judging.clock import Moments
 from acceptance.judging.grouping.grouped import Grouped
 from acceptance.judging.grouping.sets import Sets
+from acceptance.judging.history.merged_batches import may_be_other_gears
 from acceptance.judging.history.order import Order
 from acceptance.judging.history.repeats import Repeats, Source, find_repeats
 from acceptance.judging.terms import Terms
@@ -100,6 +101,7 @@ class _Rivals:
     settled_by: Array  # the last event that chose it, or 0
     has_history: Mask  # see `editions.Rules`
     pools_flanks: Mask  # its values also decide through the other flank's spread
+    trail: Trail
 
 
 class _Clearing(NamedTuple):
@@ -178,6 +180,7 @@ def _rivals(
         settled_by=settled_by,
         has_history=has_history[chosen],
         pools_flanks=(decides & measured.of_limit("spread_over_both_flanks"))[chosen],
+        trail=trail,
     )
 
 
@@ -289,7 +292,9 @@ def _first_missed_condition(
     """Give each pair an `Uncleared`; or 0 where the good set clears the other."""
     lead, clock, was_sent_before = rivals.order.compare(new, old, rivals.repeats.known_since)
     is_beyond_attempts = attempt[new] > rivals.attempts_allowed[new]
+    uploads = rivals.order.upload
     conditions = {
+        Uncleared.OTHER_BATCH: may_be_other_gears(rivals.trail, uploads[old], uploads[new]),
         Uncleared.CAME_BEFORE: (lead <= 0) & (clock == Uncleared.DATED_EARLIER),
         Uncleared.SAME_TIME: clock == Uncleared.SAME_TIME,
         Uncleared.SAME_DAY: clock == Uncleared.SAME_DAY,

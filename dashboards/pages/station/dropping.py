@@ -1,6 +1,7 @@
 """The inspector's page: drop files, answer what they lack, and see each gear's verdict."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -38,6 +39,7 @@ from ingest.drafts.profile import is_unknown_layout
 from ingest.options import ReadOptions
 from ingest.source import bundle
 from plant.look_up.gears import verdicts_of_upload
+from plant.questions.refused_files import keep_refused
 from plant.setup.parts import has_parts
 from plant.upload.missing_options import missing_options
 from plant.upload.storing import Upload
@@ -111,6 +113,7 @@ def take_files(dropped: dict[str, Any] | None, fields: list[str]) -> Content:
     outcomes = [_store_file(file, bench) for file in files]
     stored = [outcome for outcome in outcomes if isinstance(outcome, _Stored)]
     refusals = [outcome for outcome in outcomes if isinstance(outcome, Refused)]
+    _keep_refused(refusals)
     if len(files) == 1 and refusals and _needs_mapping(refusals[0]):
         set_props("url", {"href": mapping_url(refusals[0].file)})
 
@@ -180,6 +183,15 @@ def _store_as_answered(file: Held) -> _Stored | Refused:
         for name in _BENCH_FIELDS:
             set_props(_BENCH_FORM.id(name), {"value": upload.verdicts.gear_table[name].iloc[0]})
     return _Stored(file, upload)
+
+
+def _keep_refused(refusals: Sequence[Refused]) -> None:
+    """Keep each refused file as a question, since the person may walk away from it."""
+    for refused in refusals:
+        options = ReadOptions(**refused.file.answers)
+        # A busy store must not hide the cards of the files that were stored.
+        with suppress(InputError):
+            keep_refused(store(), refused.file.source, options, refused.error, visitor().name)
 
 
 def _answers_from_bench(refused: Refused, bench: Values) -> dict[str, str]:

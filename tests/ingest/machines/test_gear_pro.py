@@ -40,7 +40,7 @@ def test_a_folder_is_batched_by_its_times(cli, db, write, tmp_path, by, batches)
 
 @pytest.mark.parametrize(
     ("unique", "said", "gears"),
-    [("", "serial_elsewhere", 2), ("unique_serials = true", "back_in_batch", 1)],
+    [("", "Question 1: Serial 001", 2), ("unique_serials = true", "back_in_batch", 1)],
 )
 def test_a_gear_that_is_measured_on_two_days(cli, db, write, unique, said, gears):
     profile = write("p.toml", f'batch_by = "day"\n{unique}')

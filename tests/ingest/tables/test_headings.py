@@ -12,11 +12,17 @@ HEAD = ["Serial", "F″i", "f″i"]
 TOTAL, TOOTH = "radial_composite_total", "radial_composite_tooth"
 
 
-@pytest.mark.parametrize("marked", ["102*", "102 re-check", "102 (after honing)", "7 recheck"])
-def test_a_marked_serial_draws_a_warning(marked):
+@pytest.mark.parametrize("marked", ["102*", "102 re-check", "102 (after honing)"])
+def test_a_marked_serial_is_asked_about(marked):
     serials = [102, marked, "103 A", "103 B", "102-1"]
     judged = judge(as_csv([HEAD, *([serial, 41, 12] for serial in serials)]))
-    assert [(w.code, w.value) for w in judged.warnings] == [("readings.marked_serial", marked)]
+    [question] = judged.questions
+    assert [gear.serial for gear in question.gears] == ["102", marked]
+
+
+def test_a_marked_serial_with_no_other_gear_draws_a_warning():
+    judged = judge(as_csv([HEAD, [102, 41, 12], ["7 recheck", 41, 12]]))
+    assert [(w.code, w.value) for w in judged.warnings] == [("readings.marked_serial", "7 recheck")]
 
 
 def test_gears_in_columns_under_a_covering_heading():

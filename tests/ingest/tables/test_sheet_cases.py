@@ -105,10 +105,10 @@ def test_a_stray_byte_garbles_nothing_and_its_line_is_named():
     assert [(w.code, w.line) for w in readings.warnings] == [("tables.stray_byte", 2)]
 
 
-def test_a_marked_serial_is_one_gear_by_a_profile_and_a_warning_without():
+def test_a_marked_serial_is_one_gear_by_a_profile_and_a_question_without():
     files = ("06_501.mew", "06_501-neu.mew")
     assert verdicts(*files, part="AN", profile={"serials": ["{serial}-neu*"]}) == {"501": R}
-    assert "readings.marked_serial" in [w.code for w in judge(*files, part="AN").warnings]
+    assert [question.kind for question in judge(*files, part="AN").questions] == ["marked_serial"]
 
 
 def test_a_profile_maps_a_heading_to_the_parts_own_feature():

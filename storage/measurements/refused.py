@@ -1,0 +1,42 @@
+"""What the store knows of refused files. Their questions list them, and `kept_files` has them."""
+
+import json
+
+from acceptance.questions.doubts import Doubt
+from acceptance.questions.of_identity import REFUSED_FILE
+from schemas.frames.gears import Gears
+from storage.database import Connection
+from storage.frames import query, scalar
+from storage.measurements.uploads import NOT_VOID
+
+_IS_REFUSED = f"NOT has_gears AND (try_cast(doubt AS JSON) ->> 'kind') = '{REFUSED_FILE}'"
+# SQL for `question_id`, and the `file` as JSON, of each file that was kept.
+REFUSED_FILES = f"""SELECT question_id,
+        unnest(json_extract(try_cast(doubt AS JSON), '$.params.files[*]')) AS file
+    FROM questions WHERE {_IS_REFUSED}"""
+
+
+def waiting_doubts(connection: Connection) -> dict[int, Doubt]:
+    """Load, by its number, the newest doubt of each open question about a refused file."""
+    sql = f"""SELECT question_id, arg_max(doubt, event_id)
+              FROM questions ANTI JOIN current_answers USING (question_id)
+              WHERE {_IS_REFUSED} GROUP BY 1 ORDER BY 1"""
+    rows = connection.execute(sql).fetchall()
+    return {number: Doubt.from_dict(json.loads(doubt)) for number, doubt in rows}
+
+
+def is_stored(connection: Connection, sha256: str) -> bool:
+    """Whether an upload that is not void has a file with these bytes."""
+    sql = f"SELECT count(*) FROM upload_files WHERE sha256 = ? AND {NOT_VOID}"
+    return bool(scalar(connection, sql, [sha256]))
+
+
+def gears_of_files(connection: Connection, name: str) -> Gears:
+    """List the gears that files of this name have brought, but for void ones."""
+    return query(
+        connection,
+        f"""SELECT DISTINCT part, batch, serial
+            FROM verdicts JOIN gears USING (batch_id, gear_id) JOIN batches USING (batch_id)
+            WHERE event_id IN (SELECT upload_id FROM upload_files WHERE name = ? AND {NOT_VOID})""",
+        [name],
+    )
