@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 WALK_THROUGH = ROOT / "docs" / "walk-through.md"
 # Any other page starts with the samples loaded.
 START_EMPTY = {"README.md", "walk-through.md", "parts.md", "commands.md"}
-START_AFTER_WALK_THROUGH = {"audit.md", "batches.md", "remeasurement.md"}
+START_AFTER_WALK_THROUGH = {"audit.md", "batches.md", "remeasurement.md", "shipping.md"}
 # These never end, or change the user's shell. Only their flags are checked.
 NOT_RUN = {"serve", "demo", "--install-completion", "--show-completion"}
 

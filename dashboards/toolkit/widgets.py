@@ -59,6 +59,12 @@ def verdict_badge(state: str, standing: Standing, large: bool = False) -> Conten
     return marked(t(f"common.{state}"), verdict_tone(state, standing), large)
 
 
+def bare_badge(state: str) -> Content:
+    """Show a past or a future state. With no standing beside it, it is never green."""
+    tone = tone_of(state)
+    return marked(t(f"common.{state}"), "plain" if tone == "good" else tone)
+
+
 def standing_badge(standing: Standing, large: bool = False) -> Content:
     """Show whether a gear or a batch may ship."""
     return marked(standing.label(language()), standing_tone(standing), large)

@@ -114,7 +114,7 @@ def test_search_sort_filter_and_export(page, add):
         page.get_by_role("button", name="Export these rows").click()
     with download.value.path().open("rb") as file:
         rows = list(openpyxl.load_workbook(file).active.values)
-    assert [(row[0], row[1], row[3]) for row in rows] == [
+    assert [(row[0], row[1], row[4]) for row in rows] == [
         ("Serial", "Verdict", "F″ir, µm"),
         ("11", "Accepted", 60),
         ("10", "Rejected", 71),

@@ -8,7 +8,7 @@ from dashboards.toolkit.context import t
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import (
     ROWS_A_PAGE,
-    badge,
+    bare_badge,
     batch_link,
     gear_url,
     muted,
@@ -49,8 +49,8 @@ def _gear_row(change: Change) -> list[Content]:
         change.part,
         batch_link(change.part, change.batch),
         dcc.Link(change.serial, href=gear_url(change.part, change.batch, change.serial)),
-        badge(before),
-        [badge(after or before), remark],
+        bare_badge(before),
+        [bare_badge(after or before), remark],
     ]
 
 
@@ -58,7 +58,7 @@ def _lot_row(lot: LotChange) -> list[Content]:
     return [
         lot.part,
         batch_link(lot.part, lot.batch),
-        badge(lot.before),
-        badge(lot.after),
+        bare_badge(lot.before),
+        bare_badge(lot.after),
         t("corrections.is_released") if lot.released else "",
     ]

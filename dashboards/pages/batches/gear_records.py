@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from acceptance.verdicts.outcomes import ACCEPTED
 from dashboards.pages.batches.upload_list import upload_table
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content
-from dashboards.toolkit.widgets import badge, card, columns, folded, precise, table, when
+from dashboards.toolkit.widgets import bare_badge, card, columns, folded, precise, table, when
 from ingest.long_form import long_form
 from plant.look_up.gears import GearHistory
 from schemas.characteristics import symbol_of, with_section
@@ -37,15 +36,8 @@ def _verdict_row(verdict: Mapping[str, Any]) -> list[Content]:
         when(verdict["happened_at"]),
         cause,
         verdict["revision"],
-        _past_verdict(verdict["verdict"]),
+        bare_badge(verdict["verdict"]) if verdict["verdict"] else "—",
     ]
-
-
-def _past_verdict(verdict: str | None) -> Content:
-    """Show a verdict of the history. It is never green, since the gear may be held by now."""
-    if verdict == ACCEPTED:
-        return t(f"common.{verdict}")
-    return badge(verdict) if verdict else "—"
 
 
 def _event_text(verdict: Mapping[str, Any]) -> str:
