@@ -18,6 +18,9 @@ BAD = 1
 UNKNOWN = -1  # a word that is neither; it is never stored or judged
 WORDS = {WORD: CONTACT_DEFECTS, PASS_FAIL: ("pass", "fail")}  # by unit
 
+# For a keypad at the station. In a file a dash is an empty cell.
+SHORTHAND = {"+": "pass", "-": "fail", "−": "fail"}
+
 # In capitals, `N.G.` is "no good", and not "nicht gemessen".
 NOT_MEASURED = (
     r"(?i:[-—–]+|#?n/a|n\.a\.?|n/m|n\. ?m\.?|not measured|#?н/д|н/и|не изм\.?|не измерял\w*|"

@@ -9,9 +9,12 @@ from schemas.definitions.parts import DrawingLimit, Part
 from schemas.problems import Problem
 from schemas.spelling import feature_key, plain_section
 from schemas.units import PASS_FAIL
-from schemas.words import BAD, GOOD, NOT_MEASURED, WORDS, Vocabulary, plain_word
+from schemas.words import NOT_MEASURED, Vocabulary, plain_word
 
 _KEYS = {"pass_fail", "good", "bad", "require_sections"}
+# Exports and the station use these, so no part may turn them round.
+_ALWAYS_GOOD = ("pass", "+")
+_ALWAYS_BAD = ("fail",)
 
 
 def pass_fail_limit(key: str, drawing: DrawingLimit) -> Limit:
@@ -25,18 +28,22 @@ def pass_fail_limit(key: str, drawing: DrawingLimit) -> Limit:
 def pass_fail_problems(part_id: str, part: Part) -> Iterator[Problem]:
     """Find the pass/fail checks that cannot be judged by."""
     for key, drawing in part.limits.items():
-        named = {"part": part_id, "key": key}
-        if _has_inner_check(drawing):
-            yield Problem("parts.pass_fail_with_numbers", named)
-        if not drawing.is_pass_fail:
-            continue
-        if key in CHARACTERISTICS or feature_key(key) in SIZES:
-            yield Problem("parts.pass_fail_of_measured", named)
-        has_figures = key in part.uncertainty or key in part.capability
-        if has_figures or drawing.model_dump(exclude_defaults=True).keys() - _KEYS:
-            yield Problem("parts.pass_fail_with_numbers", named)
-        for code, word in _faulty_words(drawing.words):
-            yield Problem(f"parts.{code}", named | {"word": word})
+        if drawing.unit == PASS_FAIL or _has_inner_check(drawing):
+            yield Problem("parts.pass_fail_with_numbers", {"part": part_id, "key": key})
+        elif drawing.is_pass_fail:
+            yield from _check_problems(part_id, part, key)
+
+
+def _check_problems(part_id: str, part: Part, key: str) -> Iterator[Problem]:
+    named = {"part": part_id, "key": key}
+    drawing = part.limits[key]
+    if key in CHARACTERISTICS or feature_key(key) in SIZES:
+        yield Problem("parts.pass_fail_of_measured", named)
+    has_figures = key in part.uncertainty or key in part.capability
+    if has_figures or drawing.model_dump(exclude_defaults=True).keys() - _KEYS:
+        yield Problem("parts.pass_fail_with_numbers", named)
+    for code, word in _faulty_words(drawing.words):
+        yield Problem(f"parts.{code}", named | {"word": word})
 
 
 def _has_inner_check(drawing: DrawingLimit) -> bool:
@@ -49,9 +56,7 @@ def _faulty_words(words: Vocabulary) -> Iterator[tuple[str, str]]:
     for word in (*words.good, *words.bad):
         if not plain_word(word) or re.fullmatch(NOT_MEASURED, word.strip()):
             yield "word_of_no_result", word
-    # Exports and the station write `pass` and `fail`, so no part may turn those round.
-    for word in (*words.good, WORDS[PASS_FAIL][GOOD]):
-        if words.result_of(word) != GOOD:
+    good = {plain_word(word) for word in (*words.good, *_ALWAYS_GOOD)}
+    for word in dict.fromkeys((*words.bad, *_ALWAYS_BAD)):
+        if plain_word(word) in good:
             yield "word_both_ways", word
-    if words.result_of(WORDS[PASS_FAIL][BAD]) != BAD:
-        yield "word_both_ways", WORDS[PASS_FAIL][BAD]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from plant.control.series import REJECTS, SeriesKey
+from plant.control.series import REJECTS, Series, SeriesKey
 from schemas.characteristics import Sign, sign_of
 from schemas.problems import Problem, refusal
 from schemas.spelling import feature_key
@@ -75,6 +75,10 @@ class Baseline:
             lcl = max(lcl, 0)
         return lcl, ucl
 
+    def suits(self, series: Series) -> bool:
+        """Whether it can chart the series, which a revision may have made one of fractions."""
+        return (self.chart == "p") == series.is_by_batch
+
     def to_dict(self) -> dict[str, Any]:
         """Give the baseline as flat JSON data, with its key's and its parameters' fields."""
         data = self.key._asdict() | vars(self) | vars(self.parameters)
@@ -98,12 +102,11 @@ def subgroup_size_for(chart: str, size: int | None) -> int:
     return DEFAULT_SUBGROUP_SIZE if chart.startswith("xbar") else 1
 
 
-def chart_for(key: SeriesKey, chart: str | None) -> str:
-    """Check the kind of chart asked for, or give the usual one. Only rejects take a p chart."""
-    is_of_rejects = key.characteristic == REJECTS
+def chart_for(series: Series, chart: str | None) -> str:
+    """Check the kind of chart asked for, or give the usual one. Only fractions take a p chart."""
     if not chart:
-        return "p" if is_of_rejects else "individuals"
-    if (chart == "p") != is_of_rejects:
+        return "p" if series.is_by_batch else "individuals"
+    if (chart == "p") != series.is_by_batch:
         raise refusal("control.p_is_for_rejects")
     return chart
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from acceptance.reports.capability import CapabilityStudy, Tolerance
 from ingest.readers.plain_table import PlainTable
-from plant.control.series import REJECTS, Series
+from plant.control.series import Series
 from schemas.columns import Array
 from schemas.messages import Message
 from schemas.problems import Problem, refusal
@@ -43,7 +43,7 @@ def study_stored(series: Series, kind: str, **settings: Any) -> CapabilityStudy:
     The `settings` are `lsl`, `usl`, `subgroup_size`, `target` and `distribution`. They outrank
     the part's own, unless they are None or `auto`.
     """
-    if series.key.characteristic == REJECTS:
+    if series.is_by_batch:
         raise refusal("control.study_needs_characteristic")
     if series.points.empty:
         raise refusal("control.no_points")

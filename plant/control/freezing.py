@@ -15,7 +15,7 @@ from plant.control.baselines import (
     load_baselines,
     subgroup_size_for,
 )
-from plant.control.series import REJECTS, Selection, Series, SeriesKey, load_series
+from plant.control.series import Selection, Series, SeriesKey, load_series
 from schemas.characteristics import Sign, sign_of
 from schemas.problems import InputError, Problem, refusal
 from spc.baseline import Parameters
@@ -48,20 +48,21 @@ def freeze_baseline(
     `center` and `sigma` stand in for the gears. A `preview` stores nothing. Doubts about the limits
     come back in the result's `parameters.warnings`, and are not stored.
     """
-    scheme = Scheme(chart_for(key, chart), rules or ALARM_RULES)
+    with store.reading() as connection:
+        series = load_series(connection, key)
+    scheme = Scheme(chart_for(series, chart), rules or ALARM_RULES)
     size = subgroup_size_for(scheme.chart, subgroup_size)
     machine = selection.machine or ""
-    if key.characteristic == REJECTS:
+    if series.is_by_batch:
         machine = ""  # a batch has no one machine
 
     if center is None and sigma is None:
         parameters, source = _from_gears(
-            store, key, selection, scheme=scheme, subgroup_size=size, excluded=excluded or {}
+            store, series, selection, scheme=scheme, subgroup_size=size, excluded=excluded or {}
         )
     else:
-        parameters = _typed_parameters(key, center, sigma)
-        with store.reading() as connection:
-            warnings = _warnings_of_typed(load_series(connection, key), parameters, machine)
+        parameters = _typed_parameters(series, center, sigma)
+        warnings = _warnings_of_typed(series, parameters, machine)
         parameters = replace(parameters, warnings=tuple(warnings))
         since = (selection.since or LONG_AGO).isoformat()
         source = {"since": since, "until": since, "excluded": {}}
@@ -81,22 +82,22 @@ def freeze_baseline(
     return replace(saved, parameters=parameters)
 
 
-def _typed_parameters(key: SeriesKey, center: float | None, sigma: float | None) -> Parameters:
-    """Check a typed center and sigma. Rejects need only their share, from which sigma follows."""
-    if key.characteristic == REJECTS:
+def _typed_parameters(series: Series, center: float | None, sigma: float | None) -> Parameters:
+    """Check a typed center and sigma. Fractions need only a share, from which sigma follows."""
+    if series.is_by_batch:
         if center is None or not 0 < center < 1:
             raise refusal("control.needs_center_and_sigma")
         return Parameters(center, (center * (1 - center)) ** 0.5)
     if center is None or sigma is None or not sigma > 0:
         raise refusal("control.needs_center_and_sigma")
-    if center < 0 and sign_of(key.characteristic) is Sign.UNSIGNED:
+    if center < 0 and sign_of(series.key.characteristic) is Sign.UNSIGNED:
         raise refusal("control.center_below_zero")
     return Parameters(center, sigma)
 
 
 def _warnings_of_typed(series: Series, typed: Parameters, machine: str) -> list[Problem]:
     """Warn where typed limits do not suit the stored gears or their tolerance."""
-    if series.key.characteristic == REJECTS or series.points.empty:
+    if series.is_by_batch or series.points.empty:
         return []
     warnings = []
     if machine and not (series.points.machine == machine).any():
@@ -112,7 +113,7 @@ def _warnings_of_typed(series: Series, typed: Parameters, machine: str) -> list[
 
 def _from_gears(
     store: Store,
-    key: SeriesKey,
+    series: Series,
     selection: Selection,
     *,
     scheme: Scheme,
@@ -120,11 +121,11 @@ def _from_gears(
     excluded: Mapping[str, str],
 ) -> tuple[Parameters, dict[str, Any]]:
     """Estimate the parameters from stored gears. Also returns what is stored of their source."""
+    series = series.select(selection)
+    if series.points.empty:
+        raise refusal("control.no_points")
+    kept, reasons = _leave_out(series, excluded)
     with store.reading() as connection:
-        series = load_series(connection, key).select(selection)
-        if series.points.empty:
-            raise refusal("control.no_points")
-        kept, reasons = _leave_out(series, excluded)
         warnings = _warnings_of_range(connection, kept, selection)
     parameters, is_unstable = _estimate(kept, scheme, subgroup_size)
     if is_unstable:
@@ -144,7 +145,7 @@ def _estimate(series: Series, scheme: Scheme, subgroup_size: int) -> tuple[Param
     parameters = scheme.estimate(data)
     if parameters.sigma == 0:
         raise refusal("control.nothing_varies")
-    if series.key.characteristic == REJECTS:
+    if series.is_by_batch:
         chart, _ = scheme.draw(data, parameters)
         return parameters, len(chart.signals.get(BEYOND_LIMITS, ())) > 0
     shape = shape_of(series.values, series.zero_bounded)
@@ -171,7 +172,7 @@ def _warnings_of_range(
     warnings = []
     if selection.until and selection.until.date() > datetime.now().date():
         warnings.append(Problem("control.future_range"))
-    if series.key.characteristic != REJECTS:
+    if not series.is_by_batch:
         count = count_misdated(connection, series.points)
         if count:
             warnings.append(Problem("control.misdated_range", {"count": count}))
@@ -181,10 +182,7 @@ def _warnings_of_range(
 def _leave_out(series: Series, excluded: Mapping[str, str]) -> tuple[Series, dict[str, str]]:
     """Drop the excluded points. Also returns the reasons, by each point's full name."""
     points = series.points
-    if series.key.characteristic == REJECTS:
-        full_names = points.batch
-    else:
-        full_names = points.batch + "/" + points.serial
+    full_names = points.batch if series.is_by_batch else points.batch + "/" + points.serial
 
     is_kept = np.ones(len(points), bool)
     problems = []

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acceptance.batches.counts import as_reject_points
-from acceptance.parts.limits import Limit
+from acceptance.parts.limits import Limit, Rule
 from acceptance.parts.specification import Specification
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE, has_result
 from plant.control.changes import ProcessChange, load_changes
 from plant.control.first_values import as_first_measured
+from plant.control.fractions import as_batch_points
 from schemas.characteristics import (
     DERIVED,
     LEFT,
@@ -35,7 +36,7 @@ from schemas.placeholders.kinds import Kind
 from schemas.placeholders.marked_names import parse_name
 from schemas.problems import refusal
 from schemas.spelling import feature_key, parse_label
-from schemas.units import dimension, scale
+from schemas.units import PASS_FAIL, dimension, scale
 from spc.scheme import Counts, Data
 from spc.subgroups import subgroups_by_label
 from storage.control.points import (
@@ -52,6 +53,7 @@ from storage.setup.catalogue import current_parts
 
 # In place of a characteristic: the share of rejects, one point a batch.
 REJECTS = ""
+_NEVER_PLOTTED = (Kind.BLANK, Kind.UNFIT_WORD)
 
 
 class SeriesKey(NamedTuple):
@@ -140,6 +142,12 @@ class Series:
     is_present: bool = False  # a gear that was measured again shows its present value
 
     @property
+    def is_by_batch(self) -> bool:
+        """Whether each point is a batch's share of rejects, or of gears that failed a check."""
+        is_pass_fail = self.limit is not None and self.limit.unit == PASS_FAIL
+        return is_pass_fail or self.key.characteristic == REJECTS
+
+    @property
     def values(self) -> Array:
         """Each point's value."""
         return self.points.value.to_numpy(np.float64)
@@ -147,7 +155,7 @@ class Series:
     @property
     def failed(self) -> Mask:
         """For each point, whether it is a gear whose check failed."""
-        if self.key.characteristic == REJECTS:
+        if self.is_by_batch:
             return np.zeros(len(self.points), bool)
         return has_result(self.points.reason.to_numpy(), FAIL)
 
@@ -168,7 +176,7 @@ class Series:
     @property
     def less_is_better(self) -> bool:
         """Whether a fall is an improvement: in rejects, or in a deviation that is best at zero."""
-        if self.key.characteristic == REJECTS:
+        if self.is_by_batch:
             return True
         lsl, _ = self.tolerance
         return self.zero_bounded and (lsl is None or lsl <= 0)
@@ -204,7 +212,7 @@ class Series:
         """Keep the selected points, and the changes up to the selection's end."""
         points = self.points
         is_kept = np.ones(len(points), bool)
-        if self.key.characteristic != REJECTS:  # a batch has no one machine or operator
+        if not self.is_by_batch:  # a batch has no one machine or operator
             for column, wanted in selection.station.items():
                 if wanted:
                     is_kept &= points[column] == wanted
@@ -227,7 +235,7 @@ class Series:
         Returns the series in the chart's order, the chart's data, and each point's chart position.
         """
         points = self.points
-        if self.key.characteristic == REJECTS:
+        if self.is_by_batch:
             counts = Counts(rejects=self.values, sizes=points["size"].to_numpy(np.float64))
             return self, counts, np.arange(len(points))
         if size == 1:
@@ -241,9 +249,9 @@ class Series:
 
 
 def series_keys(connection: Connection, part: str | None = None) -> list[SeriesKey]:
-    """List each part, characteristic and flank that has numbers to plot, in the order shown."""
+    """List each part, characteristic and flank that can be plotted, in the order shown."""
     keys = [SeriesKey(*names) for names in load_series_names(connection, part)]
-    keys = [key for key in keys if parse_name(key.characteristic).kind is not Kind.BLANK]
+    keys = [key for key in keys if parse_name(key.characteristic).kind not in _NEVER_PLOTTED]
     return sorted(keys, key=lambda key: (key.part, display_order(key.characteristic), key.flank))
 
 
@@ -344,6 +352,15 @@ def _as_series(
     """Keep the complete points, in the unit of the limit that the `newest` revision gives them."""
     # The mean of too few teeth is not the same statistic as its neighbours.
     points = points[~has_result(points.reason.to_numpy(), INCOMPLETE)]
+    # A revision may have turned a measurement into a pass/fail check, or back.
+    of_checks = [limit_id for limit_id, limit in limits.items() if limit.unit == PASS_FAIL]
+    is_checked = points.limit_id.isin(of_checks)
+    names = {key.characteristic, _without_place(key.characteristic)}
+    is_check_now = not names.isdisjoint(newest.pass_fail_checks)
+    if is_check_now or (is_checked.any() and is_checked.all()):
+        check = Limit(key.characteristic, unit=PASS_FAIL, rule=Rule.DEFECT)
+        return Series(key, as_batch_points(points[is_checked]), check)
+    points = points[~is_checked]
     if points.empty:
         return Series(key, points)
     last_used = limits[points.limit_id.iloc[-1]]

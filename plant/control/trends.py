@@ -82,11 +82,12 @@ class SeriesRecord(NamedTuple):
         """Find the baseline in force for a machine: its own, or else the one for all machines."""
         baselines = in_force(self.baselines)
         key = self.series.key
-        return baselines.get((key, machine or "")) or baselines.get((key, ""))
+        baseline = baselines.get((key, machine or "")) or baselines.get((key, ""))
+        return baseline if baseline and baseline.suits(self.series) else None
 
 
 def list_series(store: Store) -> list[SeriesKey]:
-    """List each part, characteristic and flank that has numbers to plot."""
+    """List each part, characteristic and flank that can be plotted."""
     with store.reading() as connection:
         return series_keys(connection)
 
@@ -135,7 +136,7 @@ def study_series(
         subgroup_size = subgroup_size or baseline.subgroup_size
     if not rules:
         rules = baseline.rules if baseline else NELSON
-    scheme = Scheme(chart_for(series.key, chart), rules, series.zero_bounded)
+    scheme = Scheme(chart_for(series, chart), rules, series.zero_bounded)
     size = subgroup_size_for(scheme.chart, subgroup_size)
     series, data, positions = series.grouped(size)
 

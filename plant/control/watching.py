@@ -121,10 +121,12 @@ def _review(
     """
     key = baseline.key
     batches = None
-    if key.characteristic != REJECTS:
+    if baseline.chart != "p":
         context = _GEARS_OF_CONTEXT * baseline.subgroup_size
         batches = recent_batches(connection, context, key.part, earliest)
     of_all_machines = load_series(connection, key, batches)
+    if not baseline.suits(of_all_machines):
+        return [_note("control.unsuited_baseline", key)]
     new_points = of_all_machines.points[of_all_machines.points.arrived == event_id]
     of_machine = of_all_machines.select(Selection(station={"machine": baseline.machine}))
     charted, waiting = _in_whole_subgroups(of_machine, baseline.subgroup_size)
@@ -176,7 +178,7 @@ def _first_time_affected(
     event_id: int, baseline: Baseline, series: Series, *, new_points: Points, earliest: datetime
 ) -> datetime:
     """Find the time from which the event may have changed the chart's points."""
-    if baseline.key.characteristic == REJECTS:
+    if baseline.chart == "p":
         return baseline.since
     if len(new_points):
         earliest = min(earliest, new_points.measured_at.min().to_pydatetime())

@@ -10,7 +10,7 @@ from schemas.columns import Array
 from schemas.frames.points import Points
 from schemas.frames.readings import STATION_COLUMNS
 from schemas.times import OF_UPLOAD
-from schemas.units import PASS_FAIL, WORD
+from schemas.units import WORD
 from storage.frames import among, look_up, query, scalar
 from storage.measurements.gears import current_verdicts
 from storage.measurements.uploads import NOT_VOID
@@ -89,11 +89,11 @@ def count_misdated(connection: Connection, points: Points) -> int:
 
 
 def load_series_names(connection: Connection, part: str | None) -> list[tuple[str, str, str]]:
-    """List each part, characteristic and flank that has numbers to plot."""
+    """List each part, characteristic and flank that has numbers or fractions to plot."""
     return connection.execute(
         """SELECT DISTINCT part, characteristic, flank FROM limits
-           WHERE part = coalesce(?, part) AND (definition ->> 'unit') NOT IN (?, ?)""",
-        [part, WORD, PASS_FAIL],
+           WHERE part = coalesce(?, part) AND (definition ->> 'unit') != ?""",
+        [part, WORD],
     ).fetchall()
 
 

@@ -48,7 +48,8 @@ class Content(Wording):
             "disposition": [self.say("disposition"), first_page.disposition()],
             "signatures": [self.say("inspector"), self.say("engineer")],
             "blanks": [self.say("sign_name"), self.say("sign_signature"), self.say("sign_date")],
-            "before": [self.results.limits(), self.results.statistics()],  # the charts and values
+            # Before the charts and the values.
+            "before": [self.results.limits(), self.results.statistics(), *self.results.pass_fail()],
             "charts_title": self.say("charts"),
             "charts_note": self.say("charts_legend"),
             "charts": self.results.charts(),

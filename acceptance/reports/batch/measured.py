@@ -16,6 +16,7 @@ from acceptance.verdicts.gears import Gear
 from acceptance.verdicts.outcomes import FAIL, INCOMPLETE
 from schemas.characteristics import Sign, display_order, sign_of
 from schemas.columns import Array
+from schemas.units import PASS_FAIL
 from schemas.words import WORDS
 
 if TYPE_CHECKING:
@@ -71,6 +72,17 @@ class Measured:
     def failed(self) -> int:
         """The number of gears that fail."""
         return sum(check.result == FAIL for check in self.by_gear.values())
+
+    @property
+    def failed_at_first(self) -> int:
+        """The number of gears that failed their first attempt, whatever came after."""
+        firsts = self.by_gear | self.first_attempts
+        return sum(check.result == FAIL for check in firsts.values())
+
+    @property
+    def is_pass_fail(self) -> bool:
+        """Whether it is a pass/fail check of the part."""
+        return self.first_limit.unit == PASS_FAIL and self.decides
 
     @property
     def decides(self) -> bool:

@@ -104,6 +104,19 @@ class Results(Wording):
         ppk = performance.ppk
         return [as_figure(ppk.value, 2), as_figure(ppk.low, 2), ", ".join(numbers)]
 
+    def pass_fail(self) -> list[Section]:
+        """Count the failures of each pass/fail check. A batch with none has no such section."""
+        rows: list[list[Any]] = []
+        for measured in self.characteristics:
+            if measured.is_pass_fail:
+                gears = len(measured.by_gear)
+                at_first = measured.failed_at_first
+                name = self.name_of(measured.first_limit, brief=True)
+                share = as_figure(round(100 * at_first / gears, 1), 1)
+                rows.append([name, gears, measured.failed, at_first, share])
+        columns = "characteristic:1 gears failing failed_at_first share_at_first"
+        return [self.section("pass_fail", columns, rows)] if rows else []
+
     def charts(self) -> list[dict[str, Any]]:
         """Give the data for a chart of each characteristic that has numbers."""
         return [

@@ -9,6 +9,7 @@ from dashboards.toolkit.context import language, t
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import badge, muted, tone_of
 from plant.control.series import SeriesKey
+from schemas.units import WORD
 from schemas.words import WORDS
 
 _BAR_MARGIN = 0.15  # beyond the outermost value or limit, as a share of their range
@@ -20,8 +21,9 @@ def check_row(part: str, check: Check) -> Content:
     key = SeriesKey(part, limit.name, limit.flank)
     name: Content = key.text(language())
     amounts: list[Content] = [html.Strong(check.value_text(language()))]
-    if limit.unit not in WORDS:  # a pattern's defect has neither a control chart nor bounds
+    if limit.unit != WORD:  # a pattern's defect has no control chart
         name = dcc.Link(name, href=series_url(key))
+    if limit.unit not in WORDS:
         amounts.append(muted(limits_text(limit, language())))
     reason = [check.explain(language()), html.Br()] if check.is_notable else []
     return html.Div(

@@ -21,7 +21,7 @@ from dashboards.toolkit.plotting import (
 from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import gear_url, number, precise
 from plant.control.alarms import Alarm
-from plant.control.series import REJECTS, Series
+from plant.control.series import Series
 from plant.control.trends import Trend
 from schemas.columns import Array, Positions
 from schemas.units import unit_label
@@ -124,7 +124,7 @@ def _points(trend: Trend, positions: Positions) -> Trace:
     key = trend.series.key
     rows = trend.series.points.iloc[_first_rows(trend, positions)]
     has_subgroups = len(trend.positions) != trend.positions[-1] + 1
-    if key.characteristic == REJECTS or has_subgroups:
+    if trend.series.is_by_batch or has_subgroups:
         names = list(rows.batch)
         links = [url("/batch", part=key.part, batch=batch) for batch in names]
     else:

@@ -4,7 +4,7 @@ from dashboards.pages.control.viewed import REJECTS_IN_URL, names_in
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import choice_filter, date_filter, filters, text_filter
 from dashboards.toolkit.registry import Content, Query
-from plant.control.series import REJECTS, Series, SeriesKey
+from plant.control.series import Series, SeriesKey
 from plant.control.trends import Trend
 from schemas.characteristics import label_of
 from schemas.definitions.distributions import DISTRIBUTIONS
@@ -25,7 +25,7 @@ def spc_filters(
         date_filter("until", t("until"), query),
         choice_filter("values", t("papers.measurements"), measurements, shown_measurements),
     ]
-    if series.key.characteristic != REJECTS:
+    if not series.is_by_batch:
         for name in ("batch", *STATION_COLUMNS):
             choices = names_in(series, name)
             fields.append(choice_filter(name, t(name), choices, query.get(name), optional=True))

@@ -27,7 +27,7 @@ def trend_of(record: SeriesRecord, query: Query) -> Trend:
     return study_series(
         record.series.select(selection),
         record.baseline_for(selection.machine),
-        chart=_chosen_chart(record.series.key, query),
+        chart=_chosen_chart(record.series, query),
         subgroup_size=integer_in(query, "size", t("subgroup_size")),
         distribution=query.get("distribution", "auto"),
     )
@@ -74,9 +74,9 @@ def _nearest(names: list[str], wanted: str) -> str:
     return next((name for name in names if name.startswith(f"{wanted} @")), names[0])
 
 
-def _chosen_chart(key: SeriesKey, query: Query) -> str | None:
+def _chosen_chart(series: Series, query: Query) -> str | None:
     """Take the kind of chart from the address, unless it does not suit the series."""
     chart = query.get("chart")
-    if key.characteristic == REJECTS or chart == "p" or chart not in KINDS:
+    if series.is_by_batch or chart == "p" or chart not in KINDS:
         return None
     return chart

@@ -36,6 +36,13 @@ class Row(NamedTuple):
         return {field: text for field, text in self._asdict().items() if field != "is_required"}
 
 
+class TypedLimit(NamedTuple):
+    """A limit that was typed outside these rows."""
+
+    keys: _LimitKeys
+    is_required: bool
+
+
 class _TypedName(NamedTuple):
     """What a row's name box says."""
 
@@ -67,17 +74,29 @@ def _converted(amount: Decimal | float | None, unit: str, into: str) -> Decimal 
 # From a definition to rows
 
 
+def is_pass_fail(limit: Mapping[str, Any]) -> bool:
+    """Whether an entry under a definition's `limits` is a pass/fail check."""
+    return DrawingLimit(**limit).is_pass_fail
+
+
+def required_names(definition: Definition) -> Collection[str]:
+    """List the names that a definition requires. With no standard and no list, that is all."""
+    if definition.get("require") or definition.get("standard"):
+        return list(definition.get("require", ()))
+    return list(definition.get("limits", {}))
+
+
 def rows_of(definition: Definition) -> dict[str, list[Row]]:
     """Make a row for each flank and section of each limit, by the name in the definition."""
     limits = definition.get("limits", {})
     uncertainties = definition.get("uncertainty", {})
-    required = definition.get("require") or ()
-    if not required and not definition.get("standard"):
-        required = limits  # with no standard and no list, all of them must be measured
+    required = required_names(definition)
 
     rows = {}
     for name in dict.fromkeys([*limits, *required, *uncertainties]):
         drawing = DrawingLimit(**limits.get(name, {}))
+        if drawing.is_pass_fail:
+            continue  # it has a row of another kind
         rows_of_name = _rows_of_limit(name, drawing, uncertainties.get(name))
         rows[name] = [row._replace(is_required=name in required) for row in rows_of_name]
     return rows
@@ -136,15 +155,22 @@ def _box_text(amount: Decimal | None) -> str:
 # From rows to a definition
 
 
-def limit_keys(values: Values, before: Definition, has_standard: bool) -> dict[str, Any]:
+def limit_keys(
+    values: Values,
+    before: Definition,
+    has_standard: bool,
+    checks: Mapping[str, TypedLimit] | None = None,
+) -> dict[str, Any]:
     """Read the rows as a definition's `limits`, `uncertainty` and `require`, without empty ones.
 
-    Rows that were not touched stay as they are in the definition `before`.
+    Rows that were not touched stay as they are in the definition `before`. The pass/fail `checks`
+    are added to the rest.
     """
     stored_rows = rows_of(before)
-    limits = {}
+    checks = checks or {}
+    limits = {name: check.keys for name, check in checks.items()}
     uncertainties = {}
-    required = []
+    required = [name for name, check in checks.items() if check.is_required]
     for name, rows in _typed_rows_by_name(values, stored_rows).items():
         limit = before.get("limits", {}).get(name) or {}
         uncertainty = before.get("uncertainty", {}).get(name)
@@ -154,6 +180,8 @@ def limit_keys(values: Values, before: Definition, has_standard: bool) -> dict[s
         # A draft leaves a unit empty for a person to settle, so its row is always read.
         if not is_untouched or limit.get("unit") == "":
             limit, uncertainty = _read_rows(rows, name)
+        if name in checks:
+            raise refusal("parts.limit_twice", part="")
         if limit:
             limits[name] = limit
         if uncertainty is not None:

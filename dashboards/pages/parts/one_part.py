@@ -1,6 +1,7 @@
 """The page of one part: its form, its tolerances and its revisions."""
 
 import json
+from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html
 
@@ -13,6 +14,7 @@ from dashboards.pages.parts.k_chart_boxes import k_chart_boxes
 from dashboards.pages.parts.limit_boxes import limit_boxes
 from dashboards.pages.parts.limit_rows import Definition, limit_keys
 from dashboards.pages.parts.part_form import FORM, definition_from, standard_boxes
+from dashboards.pages.parts.pass_fail_rows import pass_fail_boxes
 from dashboards.pages.parts.revisions import revisions_card
 from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.forms import (
@@ -45,7 +47,7 @@ from plant.setup.parts import add_parts, list_parts, list_revisions
 from plant.setup.profiles import list_profiles
 from plant.upload.missing_options import own_features
 from schemas.problems import InputError, refusal
-from schemas.units import unit_label
+from schemas.units import PASS_FAIL, unit_label
 
 _NO_STANDARD = "none"
 _UNNAMED_PART = "…"  # stands for the part's number in previews, until one is typed
@@ -166,6 +168,7 @@ def _form_card(part: Specification | None, query: Query) -> Content:
         *standard_boxes(None if standard == _NO_STANDARD else standard, definition),
         limit_boxes(FORM, definition, blank_rows),
         html.Div(button_link(t("part.more_rows"), with_more_rows), className="row whole"),
+        pass_fail_boxes(FORM, definition),
         html.Div(id="understood", className="whole stack"),
         k_chart_boxes(FORM, definition),
         capability_boxes(FORM, definition),
@@ -212,7 +215,10 @@ def _drafted_from(file: Held, part: str) -> Definition:
     drafts = drafted_definitions(file.source, options, list_profiles(store()))
     draft = drafts.get(part, {})
     features = own_features(store(), file.source, options) or {}
-    limits = {name: {"unit": unit} for name, unit in features.items()}
+    limits: dict[str, Any] = {
+        name: {"pass_fail": True} if unit == PASS_FAIL else {"unit": unit}
+        for name, unit in features.items()
+    }
     for name, limit in draft.get("limits", {}).items():
         limits[name] = {"unit": ""} | limit  # an empty unit is for a person to settle
     if not limits:

@@ -11,6 +11,7 @@ from acceptance.verdicts.checks import clause_text
 from dashboards.pages.parts.capability_rows import capability_keys, capability_words
 from dashboards.pages.parts.k_chart_boxes import k_chart_keys, k_chart_words
 from dashboards.pages.parts.limit_rows import Definition, Row, in_local_form, limit_keys, rows_of
+from dashboards.pages.parts.pass_fail_rows import pass_fail_words, typed_checks
 from dashboards.toolkit.context import language, t
 from dashboards.toolkit.forms import Form, Values, integer_in, number_in
 from dashboards.toolkit.registry import Content
@@ -51,7 +52,7 @@ def definition_from(values: Values, standard: str | None, before: Definition) ->
     if standard:
         standard_keys["standard"] = standard
     return (
-        limit_keys(values, before, has_standard=bool(standard))
+        limit_keys(values, before, has_standard=bool(standard), checks=typed_checks(values, before))
         | capability_keys(values, before)
         | k_chart_keys(values)
         | standard_keys
@@ -83,6 +84,7 @@ def in_words(definition: Definition) -> dict[str, str]:
             words[field.label] = _value_in_words(field, value)
     for row in chain.from_iterable(rows_of(definition).values()):
         words[row.name] = _row_in_words(row)
+    words |= pass_fail_words(definition)
     return words | capability_words(definition) | k_chart_words(definition)
 
 

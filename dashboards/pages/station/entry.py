@@ -152,7 +152,7 @@ def _rows(
     # What one gear lacks says nothing of what this bench measures, so its ticks are not kept.
     memory = None if gear else f"{part.part} {part.revision}"
     rows = {
-        limit: entry_rows.row(limit, layout, is_ticked=limit in due, memory=memory)
+        limit: entry_rows.row(part, limit, layout, is_ticked=limit in due, memory=memory)
         for limit in limits
     }
     not_deciding = [rows[limit] for limit in limits if not limit.decides]

@@ -26,7 +26,8 @@ from schemas.characteristics import (
     is_per_flank,
     name_of,
 )
-from schemas.units import MICROMETRE, WORD, dimension, known_unit, unit_label
+from schemas.units import MICROMETRE, PASS_FAIL, WORD, dimension, known_unit, unit_label
+from schemas.words import SHORTHAND
 
 FORM = Form("entry")
 _VALUE_PREFIX = "value:"
@@ -93,7 +94,9 @@ def limits_that_complete(limits: Sequence[Limit], unmet: Sequence[Requirement]) 
     ]
 
 
-def row(limit: Limit, layout: Layout, is_ticked: bool, memory: str | None) -> Content:
+def row(
+    part: Specification, limit: Limit, layout: Layout, is_ticked: bool, memory: str | None
+) -> Content:
     """Draw a limit's row: a tick, its boxes and its bounds.
 
     The Enter key stops only in rows that are ticked. The browser keeps the ticks under the name
@@ -110,11 +113,19 @@ def row(limit: Limit, layout: Layout, is_ticked: bool, memory: str | None) -> Co
     boxes = [_box(field) for field in fields_of(limit, layout)]
     if limit.unit == WORD:
         return html.Div([tick, *boxes], className="measured defect")
+    bounds = html.Span(_bounds_text(part, limit), className="bounds")
+    return html.Div([tick, html.Div(boxes, className="boxes"), bounds], className="measured")
+
+
+def _bounds_text(part: Specification, limit: Limit) -> str:
+    """Say a limit's bounds or, for a pass/fail check, what to type."""
+    if limit.unit == PASS_FAIL:
+        words = part.definition.limits[limit.characteristic].words
+        good = words.good[0] if len(words.good) == 1 else t("checks.word_pass")
+        bad = words.bad[0] if len(words.bad) == 1 else t("checks.word_fail")
+        return t("station.type_a_result", good=good, bad=bad)
     bounds = f"{limits_text(limit, language())} {unit_label(limit.unit, language())}"
-    if limit.rule is Rule.AVERAGED:
-        bounds = t("station.of_the_mean", limit=bounds)
-    content = [tick, html.Div(boxes, className="boxes"), html.Span(bounds, className="bounds")]
-    return html.Div(content, className="measured")
+    return t("station.of_the_mean", limit=bounds) if limit.rule is Rule.AVERAGED else bounds
 
 
 def fields_of(limit: Limit, layout: Layout) -> list[str]:
@@ -158,7 +169,10 @@ def typed_values(values: Values) -> dict[str, Typed]:
 
 def _read_box(field: str, text: str) -> Typed:
     """Read one value. A gauge may type its own unit after the number."""
-    typed = _meaning(field)._replace(value=text.replace(",", "."))
+    meaning = _meaning(field)
+    if meaning.unit == PASS_FAIL:
+        return meaning._replace(value=SHORTHAND.get(text, text))
+    typed = meaning._replace(value=text.replace(",", "."))
     with_suffix = re.fullmatch(r"(.*\d)\s*(\D+)", typed.value)
     if with_suffix is None:
         return typed
@@ -202,6 +216,8 @@ def _box(field: str) -> Content:
     key = meaning.characteristic
     if key in CHARACTERISTICS and CHARACTERISTICS[key].unit == WORD:
         return _defect_choice(field)
+    if meaning.unit == PASS_FAIL:
+        return FORM.text(field, label_of_field(field), placeholder="+ / −")
     hint = f"№ {meaning.tooth}" if meaning.tooth else unit_label(meaning.unit, language())
     return FORM.number(field, label_of_field(field), placeholder=hint)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from acceptance.verdicts.checks import word_text
 from acceptance.verdicts.outcomes import REJECTED
 from dashboards.toolkit.context import language, may, store, t, visitor
 from dashboards.toolkit.forms import Form, Receipt, Values, action, actor, filled
@@ -16,9 +17,10 @@ from dashboards.toolkit.registry import Content, Query
 from dashboards.toolkit.widgets import card, notice, precise
 from plant.correct.void import void_upload, withdraw_entry
 from plant.upload.entries import Entry, last_entries
-from schemas.characteristics import CONTACT_DEFECTS, symbol_of
+from schemas.characteristics import symbol_of
 from schemas.problems import InputError, refusal
-from schemas.units import WORD, from_scaled
+from schemas.units import from_scaled
+from schemas.words import WORDS
 
 _FORM = Form("withdraw")
 
@@ -97,6 +99,6 @@ def _state_text(entry: Entry) -> str:
 
 
 def _value_text(reading: Mapping[str, Any]) -> str:
-    if reading["unit"] == WORD:
-        return t(f"checks.defect_{CONTACT_DEFECTS[reading['value']]}")
+    if reading["unit"] in WORDS:
+        return word_text(reading["value"], reading["unit"], language())
     return precise(from_scaled(reading["value"], reading["unit"]), 10)
