@@ -42,8 +42,8 @@ _BAD_WORDS = (
     *("n.i.O.", "nicht i.O.", "nicht in Ordnung", "schlecht", "nicht bestanden", "Ausschuss"),
 )
 # Those that a message lists.
-_CHIEF_GOOD = ("pass", "OK", "go", "годен", "i.O.")
-_CHIEF_BAD = ("fail", "NOK", "NG", "no-go", "брак", "n.i.O.")
+_CHIEF_GOOD = ("pass", "OK", "go", "i.O.", "годен")
+_CHIEF_BAD = ("fail", "NOK", "NG", "no-go", "n.i.O.", "брак")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,9}([.,][0-9]*)?([eE][-+]?0{1,4})?")
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ingest.readers.machines.qdas import INVALID, NO_VALUE, OWN_REMARK, QUANTITIES
+from ingest.readers.machines.qdas import INVALID, NO_VALUE, ONE_PIECE, OWN_REMARK, QUANTITIES
 from ingest.readers.machines.qdas_keys import Key
 from ingest.validation.superseded import LEFT_OUT, MARK
 from schemas.characteristics import CONTACT_DEFECTS, with_section
@@ -22,7 +22,6 @@ _CATALOGUES = {
 _QUANTITY_OF = {key: code for code, key in QUANTITIES.items()}
 _VARIABLE = "0"
 _ATTRIBUTE = "1"
-_ONE_PIECE = 1000  # the format counts a sample's pieces in thousandths
 _NO_CONTROLS = dict.fromkeys(range(32), " ")
 
 Numbers = dict[str, dict[str, int]]  # by catalogue, the number of each machine's or operator's name
@@ -105,7 +104,7 @@ def _values(index: int, rows: list[Any], pieces: list[Any], numbers: Numbers) ->
 
 def _value(index: int, row: Any, numbers: Numbers) -> Iterator[str]:
     if row.unit == PASS_FAIL:
-        yield from _sample(index, size=_ONE_PIECE, defects=WORDS[PASS_FAIL].index(row.value))
+        yield from _sample(index, size=ONE_PIECE, defects=WORDS[PASS_FAIL].index(row.value))
     elif isinstance(row.value, str):
         yield _line(Key.VALUE, index, CONTACT_DEFECTS.index(row.value))
     else:

@@ -8,7 +8,7 @@ from acceptance.parts.specification import specify
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
 from plant.upload.checking import check_files
-from tests.support import CASES, check_of, check_text, problems_of
+from tests.support import CASES, check_of, check_text, pdf_pages, problems_of
 
 BORE = {"min": 20, "max": 20.013, "unit": "mm"}
 PART = {"limits": {"bore": BORE, "Visual": {"pass_fail": True}}}
@@ -186,3 +186,62 @@ def test_numbers_that_were_stored_before_the_check_are_read_as_its_words(hub, wr
     hub("{ good = [1], bad = [0] }")
     gearqa.rejudge("HUB", reason="a plug gauge", db=db)
     assert verdicts(gearqa.verdicts(part="HUB", db=db)) == ["accepted", "rejected", "incomplete"]
+
+
+def test_a_pass_lapses_at_a_rework_that_touches_it(hub, write):
+    db = hub()
+    gearqa.ingest(write("a.csv", wide("OK", "OK", part="HUB")), db=db)
+    gearqa.dispose("B1", "rework", "Deburr", serial="1", touches="visual", db=db)
+    gearqa.dispose("B1", "rework", "Hone", serial="2", touches="bore", db=db)
+    lacking = [[unmet.text() for unmet in gear.unmet] for gear in gearqa.verdicts(db=db)]
+    assert lacking == [["Visual"], ["bore"]]
+
+
+def test_every_required_place_must_be_checked():
+    part = {"limits": {"Visual": {"pass_fail": True, "require_sections": ["front", "back"]}}}
+    rows = ["CAR,B1,1,OK,OK", "CAR,B1,2,OK,", "CAR,B1,3,OK,NG"]
+    text = "\n".join(["part,batch,serial,Visual @front,Visual @back", *rows, ""])
+    assert verdicts(check_text(text, part=part)) == ["accepted", "incomplete", "rejected"]
+
+
+def batches_csv(failures, first_day=1):
+    """A batch of 20 gears a day, of which so many fail."""
+    rows = [
+        f"HUB,D{day},{serial},2026-03-{day:02} 08:00,20.005,{'NG' if serial <= failed else 'OK'}\n"
+        for day, failed in enumerate(failures, first_day)
+        for serial in range(1, 21)
+    ]
+    return "part,batch,serial,measured_at,bore,Visual\n" + "".join(rows)
+
+
+def test_a_check_is_charted_watched_and_reported_as_fractions(hub, write, tmp_path):
+    db = hub()
+    gearqa.ingest(write("a.csv", batches_csv([2, 1, 3, 2])), db=db)
+    baseline = gearqa.freeze_baseline("HUB", "Visual", db=db)
+    assert (baseline.chart, baseline.parameters.center) == ("p", pytest.approx(8 / 80))
+
+    # The upper limit is 0.1 + 3 √(0.1 × 0.9 / 20) = 0.301, and 8 of 20 are beyond it.
+    gearqa.ingest(write("b.csv", batches_csv([8], first_day=5)), db=db)
+    [alarm] = gearqa.alarms(db=db)
+    assert (alarm.key.characteristic, alarm.batch) == ("Visual", "D5")
+
+    mended = "part,batch,serial,measured_at,Visual\nHUB,D5,1,2026-03-06 08:00,OK\n"
+    gearqa.ingest(write("c.csv", mended), db=db)
+    first = gearqa.trend("HUB", "Visual", db=db).study.chart.points
+    assert first.tolist() == pytest.approx([0.1, 0.05, 0.15, 0.1, 0.4])
+    present = gearqa.trend("HUB", "Visual", present=True, db=db).study.chart.points
+    assert present[-1] == pytest.approx(7 / 20)
+    [problem] = problems_of(gearqa.trend, "HUB", "Visual", chart="individuals", db=db)
+    assert problem.code == "control.p_is_for_rejects"
+
+    gearqa.report("D5", tmp_path / "r.pdf", db=db)
+    assert "Visual 20 7 8 40.0" in " ".join(pdf_pages(tmp_path / "r.pdf"))
+
+
+def test_a_baseline_of_numbers_does_not_watch_what_has_become_a_check(hub, write):
+    db = hub('{ min = 1, unit = "x" }')
+    gearqa.freeze_baseline("HUB", "Visual", center=2, sigma=1, db=db)
+    hub()
+    upload = gearqa.ingest(write("a.csv", batches_csv([2])), db=db)
+    assert "control.unsuited_baseline" in [warning.code for warning in upload.warnings]
+    assert gearqa.trend("HUB", "Visual", db=db).baseline is None

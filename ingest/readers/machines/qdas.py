@@ -24,6 +24,7 @@ from schemas.words import BAD, GOOD, WORDS
 # Two of the flags that a value may have, in its key K0002.
 INVALID = "290"
 NO_VALUE = "255"
+ONE_PIECE = 1000  # a sample's size is given in thousandths of a piece
 # The characteristics that the format has a number for, in K2009.
 QUANTITIES = {"660": "runout", "670": "radial_composite_total", "671": "radial_composite_tooth"}
 # The format has no key for a flank or a tooth, so gearqa's exports give them in a remark.
@@ -49,6 +50,7 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
     values = sorted(_values(file, items), key=lambda value: value.line)
     raw = raw_readings("qdas", values, source, options)
     raw.warnings += unread
+    raw.warnings += problem_listing("sample_as_piece", _counted_in_samples(file, items))
     if any(_EXPORT_REMARK.fullmatch(file.key(index, Key.REMARK)) for index in items):
         raw.export_marks = ExportMarks(_marked_lines(file, MARK), _marked_lines(file, LEFT_OUT))
     return raw
@@ -243,6 +245,14 @@ def _attribute_text(record: Record) -> str:
     if defects:
         return WORDS[PASS_FAIL][BAD]
     return WORDS[PASS_FAIL][GOOD] if number_in(record.keys.get(Key.SAMPLE_SIZE, "")) else ""
+
+
+def _counted_in_samples(file: KeyFile, items: dict[int, Item]) -> Iterator[str]:
+    """Name the attributes whose defects are counted over several pieces at once."""
+    for record in file.records:
+        size = record.keys.get(Key.SAMPLE_SIZE)
+        if size and record.index in items and (number_in(size) or 0) > ONE_PIECE:
+            yield items[record.index].name
 
 
 def _catalogue_name(file: KeyFile, number: str, name_key: Key) -> str:
