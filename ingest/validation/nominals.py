@@ -1,6 +1,7 @@
 """Sizes are kept as they were measured, each with the nominal that its file gave for it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -132,8 +133,8 @@ def _basis_column(**terms: Array) -> pd.Categorical:
     group, first_rows = number_groups(*terms.values())
     texts = []
     for row in first_rows:
-        basis = Basis(**{name: int(column[row]) for name, column in terms.items()})
-        texts.append(basis.text())
+        numbers: dict[str, Any] = {name: int(column[row]) for name, column in terms.items()}
+        texts.append(Basis(**numbers).text())
     return categorical(group, texts)
 
 

@@ -1,6 +1,7 @@
 """The cells of pass/fail checks, such as `Visual`, read by the words of each row's part."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from schemas.columns import (
     map_text,
     number_groups,
     per_text,
+    texts_of,
     where_text,
 )
 from schemas.frames.bases import Basis
@@ -24,7 +26,7 @@ from schemas.frames.parsed_readings import ParsedReadings
 from schemas.frames.rules import RowRule
 from schemas.placeholders.columns import are_values
 from schemas.units import PASS_FAIL
-from schemas.words import UNKNOWN, USUAL_WORDS, Vocabulary, plain_word
+from schemas.words import BAD, UNKNOWN, USUAL_WORDS, Vocabulary, plain_word
 
 _Parts = Mapping[str, Specification]
 
@@ -32,7 +34,8 @@ _Parts = Mapping[str, Specification]
 def with_pass_fail(raw: RawReadings, rows: ParsedReadings, parts: _Parts) -> ParsedReadings:
     """Give each such row its result as its value, which is `UNKNOWN` for an unknown word.
 
-    They are the rows that a part checks so, and those whose unit says so, as an export's does.
+    They are the rows whose unit says so, as an export's does, and those that are named as a check
+    of one of the file's parts. Only a number stays one, where its own part has no such check.
     """
     is_checked = _are_checked(rows, parts)
     if not is_checked.any():
@@ -52,14 +55,21 @@ def with_pass_fail(raw: RawReadings, rows: ParsedReadings, parts: _Parts) -> Par
     )
 
 
-def known_word_rule(parts: _Parts) -> RowRule:
-    """Make the rule that a pass/fail check's word is one for good or one for bad."""
-    return RowRule(
+def word_rules(parts: _Parts) -> list[RowRule]:
+    """Make the rules that a check's word is known, and that no failure goes unjudged."""
+    known_word = RowRule(
         "readings.unknown_word",
         "value",
-        broken=_are_unknown,
+        broken=partial(_have_result, UNKNOWN),
         params=lambda rows, position: _words_at(parts, rows, position).listed(),
     )
+    judged_failure = RowRule(
+        "readings.no_such_check",
+        "value",
+        broken=partial(_fail_unjudged, parts),
+        params=lambda rows, position: {"part": rows.part.iloc[position]},
+    )
+    return [known_word, judged_failure]
 
 
 def keep_words(raw: RawReadings, measured: pd.DataFrame) -> pd.DataFrame:
@@ -78,12 +88,19 @@ def _are_checked(rows: ParsedReadings, parts: _Parts) -> Mask:
     is_checked = is_text(rows.unit, PASS_FAIL)
     if is_checked.any():
         is_checked = is_checked & ~per_text(rows.characteristic, CHARACTERISTICS.__contains__)
-    if not any(part.pass_fail_checks for part in parts.values()):
+    checking = [parts[part] for part in texts_of(rows.part) if part in parts]
+    checking = [part for part in checking if part.pass_fail_checks]
+    if not checking:
         return is_checked
     group, first_rows = number_groups(codes(rows.part), codes(rows.characteristic))
     distinct = rows[["part", "characteristic"]].iloc[first_rows].itertuples(index=False)
     has_check = [words_for(parts.get(part), name) is not None for part, name in distinct]
-    return is_checked | (np.array(has_check, bool)[group] & are_values(rows))
+    is_named_so = per_text(
+        rows.characteristic, lambda name: any(words_for(part, name) for part in checking)
+    )
+    is_of_other_part = is_named_so & ~rows.is_number.to_numpy(bool)
+    is_named: Mask = np.array(has_check, bool)[group] | is_of_other_part
+    return is_checked | (is_named & are_values(rows))
 
 
 def _words_at(parts: _Parts, rows: pd.DataFrame, position: int) -> Vocabulary:
@@ -91,7 +108,19 @@ def _words_at(parts: _Parts, rows: pd.DataFrame, position: int) -> Vocabulary:
     return words_for(part, rows.characteristic.iloc[position]) or USUAL_WORDS
 
 
-def _are_unknown(rows: pd.DataFrame) -> Mask:
+def _have_result(result: int, rows: pd.DataFrame) -> Mask:
     is_checked = is_text(rows.unit, PASS_FAIL) & rows.has_value.to_numpy(bool)
-    is_unknown: Mask = is_checked & (rows.value.to_numpy() == UNKNOWN)
-    return is_unknown
+    has_result: Mask = is_checked & (rows.value.to_numpy() == result)
+    return has_result
+
+
+def _fail_unjudged(parts: _Parts, rows: pd.DataFrame) -> Mask:
+    """Find the failures whose part has no such check, and would be accepted in spite of them."""
+    is_unjudged = _have_result(BAD, rows)
+    if is_unjudged.any():
+        is_unjudged &= are_values(rows)
+        failures = rows.loc[is_unjudged, ["part", "characteristic"]].itertuples(index=False)
+        is_unjudged[is_unjudged] = [
+            part in parts and words_for(parts[part], name) is None for part, name in failures
+        ]
+    return is_unjudged

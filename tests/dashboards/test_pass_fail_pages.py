@@ -34,3 +34,6 @@ def test_a_check_is_defined_in_the_form_and_typed_by_keyboard(page, db):
     page.wait_for_function("() => sendings.isIdle()")
     stored = {gear.serial: gear.verdict for gear in gearqa.verdicts(part="HUB", db=db)}
     assert stored == {"1": "accepted", "2": "rejected", "3": "rejected"}
+
+    page.goto("/gear?part=HUB&batch=W&serial=3")
+    expect(page.locator(".check")).to_contain_text("The check is failed.")

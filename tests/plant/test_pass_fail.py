@@ -245,3 +245,22 @@ def test_a_baseline_of_numbers_does_not_watch_what_has_become_a_check(hub, write
     upload = gearqa.ingest(write("a.csv", batches_csv([2])), db=db)
     assert "control.unsuited_baseline" in [warning.code for warning in upload.warnings]
     assert gearqa.trend("HUB", "Visual", db=db).baseline is None
+
+
+@pytest.mark.parametrize("name", ["Gauge", "Result"])
+def test_a_check_outranks_the_field_of_its_name(name):
+    part = {"limits": {"bore": BORE, name: {"pass_fail": True}}, "require": ["bore"]}
+    text = wide("go", "no-go").replace("Visual", name)
+    assert verdicts(check_text(text, part=part)) == ["accepted", "rejected"]
+
+
+def test_in_a_sheet_of_several_parts_no_failure_goes_unjudged():
+    parts = {"CAR": specify("CAR", PART), "PIN": specify("PIN", {"limits": {"bore": BORE}})}
+
+    def check(word):
+        text = wide("NG") + f"PIN,B1,2,2026-03-17 08:00,20.005,{word}\n"
+        return check_files([SourceFile("a.csv", text.encode())], ReadOptions(), parts)
+
+    assert verdicts(check("OK")) == ["rejected", "accepted"]
+    [problem] = problems_of(check, "NG")
+    assert (problem.code, problem.line) == ("readings.no_such_check", 3)

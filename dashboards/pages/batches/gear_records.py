@@ -12,7 +12,9 @@ from dashboards.toolkit.widgets import bare_badge, card, columns, folded, precis
 from ingest.long_form import long_form
 from plant.look_up.gears import GearHistory
 from schemas.characteristics import symbol_of, with_section
-from schemas.units import unit_label
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import parse_name
+from schemas.units import PASS_FAIL, unit_label
 
 _VERDICT_HEADINGS = ("time", "event", "revision", "verdict")
 _READING_HEADINGS = ("measured", "characteristic", "flank", "tooth", "value", "machine", "upload")
@@ -64,17 +66,21 @@ def _reading_row(reading: Any) -> list[Content]:
         symbol_of(with_section(reading.characteristic, reading.section), language()),
         t(f"common.{reading.flank}") if reading.flank else "",
         "" if pd.isna(reading.tooth) else int(reading.tooth),
-        _value_text(reading.value, reading.unit),
+        _value_text(reading),
         ", ".join(filter(None, [reading.machine, reading.operator])),
         reading.upload,
         _state_text(reading.void, reading.superseded),
     ]
 
 
-def _value_text(value: float | str, unit: str) -> str:
-    if isinstance(value, str):
-        return t(f"checks.defect_{value}")
-    return f"{precise(value, 10)} {unit_label(unit, language())}"
+def _value_text(reading: Any) -> str:
+    if parse_name(reading.characteristic).kind is Kind.UNFIT_WORD:
+        return "?"
+    if reading.unit == PASS_FAIL:
+        return t(f"checks.word_{reading.value}")
+    if isinstance(reading.value, str):
+        return t(f"checks.defect_{reading.value}")
+    return f"{precise(reading.value, 10)} {unit_label(reading.unit, language())}"
 
 
 def _state_text(is_void: bool, is_superseded: bool) -> str:

@@ -38,6 +38,7 @@ from schemas.columns import (
     per_text,
     where_text,
 )
+from schemas.frames.readings import GEAR_KEY
 from schemas.problems import InputError, Problem
 from schemas.spelling import UNFINISHED_CELL, VALUELESS_CELL, split_unit
 
@@ -63,6 +64,8 @@ def read_table(
     _clear_unfinished(grid, fields)
     fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not CellFate.READING])
     shared, titles, problems = take_other_rows(grid, fields, profile.rows)
+    checks = _pass_fail_columns(grid, fields, shared, options, profile)
+    fields = {at: name for at, name in fields.items() if at not in checks}
     fates = grid.column_fates = {
         at: _fate_of_field(fields[at])
         if at in fields
@@ -70,7 +73,7 @@ def read_table(
         for at, heading in enumerate(as_read)
     }
     columns = _named_columns(grid, fields, shared)
-    fates |= _pass_fail_columns(grid, columns, fields, options, profile)
+    fates |= dict.fromkeys(checks, CellFate.READING)
     headings = {name: as_read[at] for at, name in reversed(fields.items())}
     unread = [at for at, fate in fates.items() if fate is CellFate.SKIPPED and at not in fields]
     if {"characteristic", "value"} & set(columns):
@@ -98,17 +101,19 @@ def read_table(
 
 
 def _pass_fail_columns(
-    grid: Grid, columns: Columns, fields: Mapping[int, str], options: ReadOptions, profile: Profile
-) -> dict[int, CellFate]:
-    """In a wide table, a column that is headed by a pass/fail check is read, whatever it holds."""
-    if {"characteristic", "value"} & set(columns):
-        return {}
-    names = pass_fail_names(options, columns["part"].categories if "part" in columns else ())
-    return {
-        at: CellFate.READING
+    grid: Grid, fields: Mapping[int, str], shared: Columns, options: ReadOptions, profile: Profile
+) -> list[int]:
+    """Find a wide table's pass/fail checks. One that is named `Gauge` or `Result` is no field."""
+    if "characteristic" in fields.values():
+        return []
+    naming = {at: name for at, name in fields.items() if name in GEAR_KEY}
+    parts = _named_columns(grid, naming, shared).get("part")
+    names = pass_fail_names(options, () if parts is None else parts.categories)
+    return [
+        at
         for at, heading in enumerate(grid.headings)
-        if at not in fields and is_pass_fail(profile.meaning(heading) or heading, names)
-    }
+        if at not in naming and is_pass_fail(profile.meaning(heading) or heading, names)
+    ]
 
 
 def _fate_of_field(name: str) -> CellFate:
