@@ -11,7 +11,14 @@ from acceptance.judging.asking.found import Scene
 from acceptance.judging.asking.holding import hold_gears
 from acceptance.judging.asking.of_batches import doubts_of_batches
 from acceptance.judging.asking.of_files import doubts_of_files
+from acceptance.judging.asking.of_history import failures_again, unknown_orders
 from acceptance.judging.asking.of_names import doubts_of_names
+from acceptance.judging.asking.of_placeholders import (
+    awaited_values,
+    doubts_of_placeholders,
+    drop_disregarded,
+)
+from acceptance.judging.asking.of_traces import doubts_of_traces
 from acceptance.judging.conversion.by_revision import convert
 from acceptance.judging.evidence.gathering import gather_evidence
 from acceptance.judging.grouping.grouped import group_into_sets
@@ -44,7 +51,7 @@ def judge(
     what people have said of them.
     """
     trail = trail or Trail()
-    terms = Terms(specifications, gears.held_to.to_numpy())
+    terms = Terms(specifications, gears)
     voided = void_sets(terms, trail)
 
     # Conversion: sizes and units become what each gear's revision of its part understands.
@@ -52,7 +59,9 @@ def judge(
 
     # Evidence: what follows from the readings is added, and what says nothing is dropped.
     evidence = gather_evidence(readings, terms, trail)
+    awaited = awaited_values(evidence, terms, trail)
     evidence = drop_filled_placeholders(evidence, voided, terms, trail)
+    evidence = drop_disregarded(evidence, awaited, terms, trail)
 
     # Grouping: the readings of one characteristic and run are a set, which meets its limit or not.
     grouped = group_into_sets(evidence.readings, terms, trail, evidence.printed)
@@ -66,11 +75,15 @@ def judge(
     verdicts = give_verdicts(gears, set_table, grouped, terms)
 
     # Asking: what cannot be known holds its gears, until it is answered or its cause goes.
-    scene = Scene(gears, grouped, terms, trail)
+    scene = Scene(grouped, terms, trail)
     doubts = [
         *doubts_of_files(scene, history),
         *doubts_of_names(scene, history),
         *doubts_of_batches(scene),
+        *doubts_of_placeholders(awaited, evidence, scene, history),
+        *unknown_orders(scene, history),
+        *failures_again(scene, history),
+        *doubts_of_traces(readings, evidence.printed, scene, history),
     ]
     verdicts = hold_gears(verdicts, doubts, scene)
 

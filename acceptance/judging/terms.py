@@ -1,13 +1,16 @@
 """What each gear is held to: its specification, and the rules of its edition."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from acceptance.parts.editions import Rules
 from acceptance.parts.specification import Specification
+from acceptance.questions.doubts import GearName, names_of
 from schemas.columns import Array, Mask, Positions
+from schemas.frames.gears import GearsToJudge
 from schemas.times import SECOND
 
 _ANY_NUMBER = 2**30
@@ -16,9 +19,10 @@ _ANY_NUMBER = 2**30
 class Terms:
     """The terms on which gears are judged. Each array has one entry a gear."""
 
-    def __init__(self, specifications: Sequence[Specification], held_to: Positions) -> None:
+    def __init__(self, specifications: Sequence[Specification], gears: GearsToJudge) -> None:
         self.specifications = specifications
-        self.held_to = held_to  # a position in `specifications`
+        self._gears = gears
+        self.held_to: Positions = gears.held_to.to_numpy()  # a position in `specifications`
 
         # `Rules` says what each of these means.
         self.derives_readings = self._under(lambda rules: rules.derives_readings)
@@ -41,6 +45,11 @@ class Terms:
         self.attempts_allowed = self._of_each_gear(
             lambda part: part.definition.attempts or _ANY_NUMBER, np.int32
         )
+
+    @cached_property
+    def names(self) -> list[GearName]:
+        """Each gear's names, by which doubts know it."""
+        return names_of(self._gears)
 
     def _under(self, rule: Callable[[Rules], bool]) -> Mask:
         return self._of_each_gear(lambda part: rule(part.rules), bool)

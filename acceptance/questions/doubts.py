@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from schemas.frames.gears import Gears
+
 _CAUSE_LENGTH = 16
 
 
@@ -85,6 +87,12 @@ class Doubt:
             "characteristics": tuple(plain["characteristics"]),
         }
         return Doubt(**{**plain, **typed})
+
+
+def names_of(gears: Gears) -> list[GearName]:
+    """List the names of a table's gears."""
+    columns = (gears[name].tolist() for name in GearName._fields)
+    return [GearName(*names) for names in zip(*columns, strict=True)]
 
 
 def cause_of(*facts: object) -> str:

@@ -74,6 +74,8 @@ class Uncleared(IntEnum):
     OUT_OF_ATTEMPTS = 8  # the part allows no more attempts
     SENT_BEFORE = 9  # in an upload that came before the failure, and is void
     OTHER_BATCH = 10  # its file names another batch than the failure's does
+    ORDER_UNKNOWN = 11  # nothing tells whether it is later, so that is asked
+    SAID_EARLIER = 12  # an answer says that it is not later
 
 
 def has_result(reasons: Array, result: str) -> Mask:

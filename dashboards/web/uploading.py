@@ -47,10 +47,14 @@ def dropped_file(name: str, data_url: str) -> SourceFile:
 
 
 def take_in(
-    source: SourceFile, options: ReadOptions, actor: str, profiles: dict[str, Profile] | None = None
+    source: SourceFile,
+    options: ReadOptions,
+    actor: str,
+    profiles: dict[str, Profile] | None = None,
+    dropped: str | None = None,
 ) -> Upload:
     """Judge and store a file in the server's database, and send any notices."""
-    return ingest_file(store(), source, options, actor, profiles, site().notifier)
+    return ingest_file(store(), source, options, actor, profiles, site().notifier, dropped=dropped)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ class Held:
     source: SourceFile
     answers: Mapping[str, str] = field(default_factory=dict)
     is_asked_about: bool = False
+    dropped: str | None = None  # the same for the files that were dropped together
 
 
 def hold(*files: Held, ticket: str | None = None) -> str:

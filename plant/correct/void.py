@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pandas as pd
 
-from acceptance.judging.asking.found import names_of
+from acceptance.questions.doubts import names_of
 from plant.control.watching import check_points
 from plant.correct.changes import Change, changes_of
 from plant.look_up.judging import judge_today

@@ -4,10 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from acceptance.judging.asking.found import names_of
 from acceptance.parts import editions
-from acceptance.questions.doubts import Doubt, GearName
 from acceptance.questions.question import Question, gears_of
+from acceptance.questions.doubts import Doubt, GearName, names_of
 from plant.control.watching import check_points
 from plant.correct.differences import differing_gears
 from plant.look_up.judging import judge_today

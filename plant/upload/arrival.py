@@ -49,6 +49,14 @@ class Admitted:
     past: Past  # with this arrival in its trail
     doubts: Sequence[Doubt] = ()  # the file's, as they are to be stored
 
+    def as_copy_of(self, earlier: int) -> "Admitted":
+        """Put the file in the log of an upload with its very bytes, so that it only repeats it."""
+        trail = self.past.trail
+        log = trail.arrivals[earlier].log if earlier in trail.arrivals else earlier
+        arrival = self.arrival._replace(log=log)
+        trail = replace(trail, arrivals={**trail.arrivals, self.upload: arrival})
+        return replace(self, arrival=arrival, past=replace(self.past, trail=trail))
+
     def judge(self) -> Judgement:
         """Judge the file's gears by its readings, which come first, and by their earlier ones."""
         past = self.past

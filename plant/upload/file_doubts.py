@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from acceptance.judging.asking.found import names_of
 from acceptance.judging.trail import Arrival, Trail
-from acceptance.questions.doubts import Doubt, GearName, cause_of
+from acceptance.questions.doubts import Doubt, GearName, cause_of, names_of
 from ingest.validation.clean_file import CleanFile
 from schemas.columns import Positions
 from schemas.frames.gears import Gears

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from acceptance.judging.asking.found import names_of
+from acceptance.questions.doubts import names_of
 from acceptance.questions.doubts import Doubt, Excerpt, GearName
 from acceptance.questions.effects import Effect
 from acceptance.questions.of_identity import MARK, MARKED_SERIAL, SERIAL_AGAIN, UNIQUE_SERIAL

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.asking.found import names_of
 from acceptance.judging.history.fates import Fate
 from acceptance.judging.judge import Judgement
 from acceptance.judging.trail import Trail
 from acceptance.parts.specification import Specification
+from acceptance.questions.doubts import names_of
 from acceptance.verdicts.gears import Verdicts
 from acceptance.verdicts.outcomes import REJECTED
 from plant.control.watching import check_points

@@ -23,6 +23,7 @@ from plant.control.alarms import Alarm
 from plant.correct.changes import Change
 from plant.setup.profiles import load_profiles
 from plant.upload.arrival import Admitted, admit
+from plant.upload.copies import may_fail_again, raises_question
 from plant.upload.grown_instructions import instructions_for
 from plant.upload.grown_logs import with_stored_pieces
 from plant.upload.judging_warnings import judging_warnings
@@ -133,7 +134,8 @@ def store_file(
     """
     name = originals[0].name
     fingerprint = _fingerprint(file, originals)
-    if earlier := records.find_duplicate(fingerprint):
+    earlier = records.find_duplicate(fingerprint)
+    if earlier and not may_fail_again(records, file, earlier):
         return _as_duplicate(records, earlier, name)
 
     file = with_stored_pieces(records, file, originals)
@@ -141,6 +143,10 @@ def store_file(
     recalled = records.recall(named.gears)
     file = with_doubts_of_identity(file, named, recalled)
     admitted = _admit(file, named, recalled, originals, dropped)
+    if earlier:
+        admitted = admitted.as_copy_of(earlier)
+        if not raises_question(admitted):
+            return _as_duplicate(records, earlier, name)
     summary = _summarise(file, fingerprint, recalled, admitted)
     judgement = _judge_while_saving(records, summary, originals, admitted, recalled.now)
     saved = records.save_verdicts(recalled, admitted, judgement)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from acceptance.judging.asking.found import names_of
 from acceptance.judging.trail import Arrival, Ordering, Rework, Settlement, Trail
 from acceptance.parts import editions
+from acceptance.questions.doubts import names_of
 from schemas.columns import Array
 from schemas.frames.gears import StoredGears
 from schemas.frames.readings import Readings

@@ -55,8 +55,8 @@ class Replaced(NamedTuple):
 
 
 def find_upload(connection: Connection, fingerprint: str) -> int | None:
-    """Find the upload with this fingerprint that is not void."""
-    sql = f"SELECT upload_id FROM uploads WHERE fingerprint = ? AND {NOT_VOID}"
+    """Find the first upload with this fingerprint that is not void."""
+    sql = f"SELECT upload_id FROM uploads WHERE fingerprint = ? AND {NOT_VOID} ORDER BY 1"
     upload: int | None = scalar(connection, sql, [fingerprint])
     return upload
 

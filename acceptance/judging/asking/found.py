@@ -1,5 +1,6 @@
 """A doubt as judging finds it for one gear, and what every finder needs to describe one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,6 @@ from acceptance.parts.limits import Limit
 from acceptance.questions.doubts import Doubt, Excerpt, GearName
 from schemas.characteristics import CONTACT_DEFECTS
 from schemas.columns import Array, Positions
-from schemas.frames.gears import Gears
 from schemas.spelling import Label
 from schemas.times import DATE_ONLY, MISSING
 from schemas.units import WORD, format_number, scale, unit_label
@@ -32,15 +32,14 @@ class Found(NamedTuple):
 class Scene:
     """The gears that are being judged, with their sets."""
 
-    gears: Gears
     grouped: Grouped
     terms: Terms
     trail: Trail
 
-    @cached_property
+    @property
     def names(self) -> list[GearName]:
         """Each gear's names."""
-        return names_of(self.gears)
+        return self.terms.names
 
     @cached_property
     def uploads(self) -> Array:
@@ -86,6 +85,30 @@ class Scene:
             measured_at=_time_text(self._column("measured_at")[row], self._column("timing")[row]),
         )
 
+    def doubt_about(
+        self,
+        chosen: int,
+        *,
+        kind: str,
+        key: str,
+        params: Mapping[str, str],
+        cells: tuple[Excerpt, ...],
+        cause: str,
+    ) -> Doubt:
+        """Make a doubt about a set's gear, which the set's upload raised."""
+        upload = int(self.uploads[chosen])
+        return Doubt(
+            kind=kind,
+            key=key,
+            params=params,
+            cells=cells,
+            gears=(self.names[self.gear_of(chosen)],),
+            file=self.trail.name_of(upload),
+            upload=upload,
+            origin=self.trail.place_of(upload),
+            cause=cause,
+        )
+
     def _column(self, name: str) -> Array:
         return self._columns[name]
 
@@ -98,12 +121,6 @@ class Scene:
     @cached_property
     def _sizes(self) -> Array:
         return self.grouped.sets.sizes
-
-
-def names_of(gears: Gears) -> list[GearName]:
-    """List the names of a table's gears."""
-    columns = (gears[name].tolist() for name in GearName._fields)
-    return [GearName(*names) for names in zip(*columns, strict=True)]
 
 
 def _value_text(scaled: int, limit: Limit) -> str:

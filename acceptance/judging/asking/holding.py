@@ -70,7 +70,7 @@ def _questions(
     gears: dict[object, set[int]] = defaultdict(set)
     for found in holding:
         topic = topic_of(found.doubt)
-        doubts[topic][found.doubt.cause] = found.doubt
+        doubts[topic].setdefault(found.doubt.cause, found.doubt)
         gears[topic].add(found.gear)
     for doubt in of_no_gear:
         doubts[topic_of(doubt)][doubt.cause] = doubt

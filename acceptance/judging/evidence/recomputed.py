@@ -16,8 +16,8 @@ _THE_SAME = ["gear", *NAME_COLUMNS, "flank", "section", "tooth", "measured_at"]
 def printed_too(readings: Readings, trail: Trail) -> pd.DataFrame | None:
     """Find the recomputed readings that were printed as well; None if there can be none.
 
-    Each has its `row` in `readings`, its `value` and `upload`, and the `value_printed` and
-    `upload_printed`.
+    Each has its `row` in `readings`, its `value` and `upload`, and the `row_printed`,
+    `value_printed` and `upload_printed`.
     """
     recomputed_uploads = _uploads_of(RECOMPUTED_FORMAT, trail)
     if not recomputed_uploads:
@@ -28,7 +28,7 @@ def printed_too(readings: Readings, trail: Trail) -> pd.DataFrame | None:
     is_printed = readings.upload.isin(_uploads_of(PRINTED_FORMAT, trail))
     is_timed = readings.timing & MISSING == 0
     rows = readings[[*_THE_SAME, "value", "upload"]].assign(row=np.arange(len(readings)))
-    printed = rows[is_printed & is_timed].drop(columns="row")
+    printed = rows[is_printed & is_timed]
     return rows[is_recomputed & is_timed].merge(printed, on=_THE_SAME, suffixes=("", "_printed"))
 
 

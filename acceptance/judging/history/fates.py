@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from acceptance.judging.asking.found import Scene
 from acceptance.judging.clock import Moments
 from acceptance.judging.grouping.grouped import Grouped
 from acceptance.judging.grouping.sets import Sets
 from acceptance.judging.history.merged_batches import may_be_other_gears
 from acceptance.judging.history.order import Order
 from acceptance.judging.history.repeats import Repeats, Source, find_repeats
+from acceptance.judging.history.unknowns import Unknowns
 from acceptance.judging.terms import Terms
 from acceptance.judging.trail import Trail
 from acceptance.verdicts.outcomes import Uncleared
@@ -48,6 +50,15 @@ class Fate(IntEnum):
 
 # Sets with these fates say nothing of their gear.
 NO_EVIDENCE = (Fate.REPEAT, Fate.SETTLED_AWAY, Fate.EXPLAINED)
+NO_SET = -1
+# Why a good set would not clear a failure even if someone said that it is later.
+_NOT_OF_ORDER = (
+    Uncleared.OTHER_BATCH,
+    Uncleared.LACKS_TEETH,
+    Uncleared.FEWER_VALUES,
+    Uncleared.SENT_BEFORE,
+    Uncleared.OUT_OF_ATTEMPTS,
+)
 _MORE_THAN_ANY_TOOTH = 2**16
 
 
@@ -62,6 +73,8 @@ class Outcome:
     rests_on_arrival: Mask  # a cleared failure, though no clock says that the pass is later
     chosen_by: Array  # the event at which an engineer made it count, or 0
     known_since: Array  # the first place of arrival of any of its readings
+    unknown_pass: Array  # of a failure: a set that clears it if it is later, or `NO_SET`
+    may_be_new: Mask  # a repeat of a cleared failure, which would stand if it is new
     attempts: Array  # how many there were
     has_failed: Mask  # one of them did, and no failure stands
     is_settled: Mask  # an engineer's word decided which counts
@@ -78,6 +91,8 @@ class Outcome:
             rests_on_arrival=np.zeros(count, bool),
             chosen_by=np.zeros(count, np.int32),
             known_since=places.copy(),
+            unknown_pass=np.full(count, NO_SET, np.int32),
+            may_be_new=np.zeros(count, bool),
             attempts=np.ones(count, np.int32),
             has_failed=np.zeros(count, bool),
             is_settled=np.zeros(count, bool),
@@ -93,6 +108,8 @@ class _Rivals:
     series: Array
     order: Order
     repeats: Repeats
+    unknowns: Unknowns
+    may_be_new: Mask  # a failure that counts as a repeat, though nobody has said that it is one
     fails: Mask  # a deciding limit
     holds_gear: Mask  # until it is cleared: it fails, or may
     is_good: Mask  # as far as it goes: it may have too few teeth to pass
@@ -111,6 +128,7 @@ class _Clearing(NamedTuple):
     rests_on_arrival: Mask
     uncleared: Array  # why the newest good set did not cover it
     was_compared: Mask  # it is a good set that was held against an earlier one
+    unknown_pass: Array  # as in `Outcome`
 
 
 def follow_history(grouped: Grouped, order: Order, terms: Terms, trail: Trail) -> Outcome:
@@ -161,6 +179,11 @@ def _rivals(
         value=value,
         moments=moments,
     )
+    is_good = measured.are_good(chosen)
+    unknowns = Unknowns(Scene(grouped, terms, trail), chosen, order.of(chosen))
+    is_new = unknowns.failure_is_new(
+        repeats.adds_nothing & fails, source.is_continued, series[chosen], is_good
+    )
 
     settled_by = np.zeros(len(chosen), np.int64)
     events = trail.settling_events(grouped.as_stored)
@@ -170,11 +193,13 @@ def _rivals(
         sets=sets,
         tooth=tooth,
         series=series[chosen],
-        order=order.of(chosen),
-        repeats=repeats,
+        order=unknowns.order,
+        repeats=repeats._replace(adds_nothing=repeats.adds_nothing & ~is_new.yes),
+        unknowns=unknowns,
+        may_be_new=is_new.nothing_yet,
         fails=fails,
         holds_gear=holds_gear,
-        is_good=measured.are_good(chosen),
+        is_good=is_good,
         values=measured.statistics.count[chosen],
         attempts_allowed=terms.attempts_allowed[measured.gear[chosen]],
         settled_by=settled_by,
@@ -205,7 +230,9 @@ def _follow_with_orderings(rivals: _Rivals) -> Outcome:
     order = rivals.order
     if not (order.ordered_by.any() or (order.place < 0).any()):
         return outcome
-    by_clock = _follow(replace(rivals, order=order.without_orderings()))
+    unsettled = order.without_orderings()
+    unknowns = rivals.unknowns._replace(order=unsettled)
+    by_clock = _follow(replace(rivals, order=unsettled, unknowns=unknowns))
     differs = over_groups(np.logical_or, outcome.fate != by_clock.fate, changes(rivals.series))
     return replace(outcome, is_settled=outcome.is_settled | differs)
 
@@ -224,7 +251,8 @@ def _follow(rivals: _Rivals) -> Outcome:
     is_live = ~is_repeat & ~gave_way
     attempt = _attempt_numbers(rivals.series, order.ends, ~is_repeat)
 
-    clearing = _clearing(rivals, is_live, attempt)
+    may_be_new = rivals.may_be_new & is_repeat & ~gave_way
+    clearing = _clearing(rivals, is_live | may_be_new, attempt)
     fails = is_live & rivals.fails
     holds_gear = is_live & rivals.holds_gear
     stands = holds_gear & ~clearing.is_covered
@@ -234,6 +262,9 @@ def _follow(rivals: _Rivals) -> Outcome:
         [any_failure_stands, any_stands], [stands & fails, stands], is_live & ~holds_gear
     )
     counts = _latest(rivals, may_count)
+    # Nothing is asked where a failure would stand whatever the answer.
+    stands_anyway = stands & fails & (clearing.unknown_pass == NO_SET)
+    is_order_asked = stands & ~over_groups(np.logical_or, stands_anyway, opens_series)
 
     fates = {
         Fate.COUNTS: counts,
@@ -254,6 +285,8 @@ def _follow(rivals: _Rivals) -> Outcome:
         rests_on_arrival=fails & clearing.rests_on_arrival,
         chosen_by=np.where(is_chosen, settled_by, 0),
         known_since=rivals.repeats.known_since,
+        unknown_pass=np.where(is_order_asked, clearing.unknown_pass, NO_SET),
+        may_be_new=may_be_new & ~clearing.is_covered & ~any_failure_stands,
         attempts=np.where(rivals.has_history, attempts, np.where(any_superseded, 2, 1)),
         has_failed=over_groups(np.logical_or, fails, opens_series) & ~any_failure_stands,
         is_settled=settled_by > 0,
@@ -267,7 +300,16 @@ def _clearing(rivals: _Rivals, is_live: Mask, attempt: Array) -> _Clearing:
     left, right = pairs_within(rivals.series[to_cover], rivals.series[good])
     old = to_cover[left]
     new = good[right]
-    why_not = _first_missed_condition(rivals, old, new, attempt)
+    missed = _missed_conditions(rivals, old, new, attempt)
+    why_not = np.select(list(missed.values()), list(missed), 0)
+
+    lacks_more = np.any([missed[condition] for condition in _NOT_OF_ORDER], axis=0)
+    is_later = rivals.unknowns.pass_is_later(old, new, rivals.fails[old] & ~lacks_more)
+    why_not[is_later.nothing_yet & (why_not == 0)] = Uncleared.ORDER_UNKNOWN
+    why_not[is_later.no] = Uncleared.SAID_EARLIER
+    why_not[is_later.yes] = 0
+    unknown_pass = np.full(len(is_live), NO_SET, np.int32)
+    unknown_pass[old[is_later.nothing_yet]] = rivals.unknowns.chosen[new[is_later.nothing_yet]]
 
     def any_pair(sets: Positions) -> Mask:
         return np.bincount(sets, minlength=len(is_live)) > 0
@@ -280,20 +322,21 @@ def _clearing(rivals: _Rivals, is_live: Mask, attempt: Array) -> _Clearing:
     uncleared[old[is_newest_pair]] = why_not[is_newest_pair]
     return _Clearing(
         is_covered=is_covered,
-        rests_on_arrival=is_covered & ~any_pair(old[(why_not == 0) & has_clock]),
+        rests_on_arrival=is_covered & ~any_pair(old[(why_not == 0) & (has_clock | is_later.yes)]),
         uncleared=uncleared,
         was_compared=any_pair(new),
+        unknown_pass=unknown_pass,
     )
 
 
-def _first_missed_condition(
+def _missed_conditions(
     rivals: _Rivals, old: Positions, new: Positions, attempt: Array
-) -> Array:
-    """Give each pair an `Uncleared`; or 0 where the good set clears the other."""
+) -> dict[Uncleared, Mask]:
+    """Give each condition for clearing with the pairs that miss it, the most telling first."""
     lead, clock, was_sent_before = rivals.order.compare(new, old, rivals.repeats.known_since)
     is_beyond_attempts = attempt[new] > rivals.attempts_allowed[new]
     uploads = rivals.order.upload
-    conditions = {
+    return {
         Uncleared.OTHER_BATCH: may_be_other_gears(rivals.trail, uploads[old], uploads[new]),
         Uncleared.CAME_BEFORE: (lead <= 0) & (clock == Uncleared.DATED_EARLIER),
         Uncleared.SAME_TIME: clock == Uncleared.SAME_TIME,
@@ -305,7 +348,6 @@ def _first_missed_condition(
         Uncleared.ARRIVED_EARLIER: lead < 0,
         Uncleared.OUT_OF_ATTEMPTS: rivals.fails[old] & is_beyond_attempts,
     }
-    return np.select(list(conditions.values()), list(conditions), 0)
 
 
 def lacks_teeth(sets: Sets, tooth: Array, old: Positions, new: Positions) -> Mask:

@@ -1,5 +1,6 @@
 """The inspector's page: drop files, answer what they lack, and see each gear's verdict."""
 
+import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -144,7 +145,8 @@ def take_answers(values: Values, query: Query) -> Content:
 def _new_files(dropped: Mapping[str, Any]) -> list[Held]:
     names_and_contents = zip(dropped["names"], dropped["contents"], strict=True)
     sources = [dropped_file(name, data_url) for name, data_url in names_and_contents]
-    return [Held(source) for source in bundle(sources)]
+    together = secrets.token_hex(8)
+    return [Held(source, dropped=together) for source in bundle(sources)]
 
 
 def _as_dropped(ticket: str) -> dict[str, Any]:
@@ -176,7 +178,7 @@ def _store_as_answered(file: Held) -> _Stored | Refused:
     """Store a file with its answers. An answered part or batch becomes the bench's."""
     options = ReadOptions(**file.answers)
     try:
-        upload = take_in(file.source, options, visitor().name)
+        upload = take_in(file.source, options, visitor().name, dropped=file.dropped)
     except InputError as error:
         return Refused(file, error, missing_options(store(), file.source, options, error))
     if file.answers.keys() & _BENCH_FIELDS and len(upload.verdicts):

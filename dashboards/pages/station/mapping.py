@@ -110,7 +110,9 @@ def store_mapped(values: Values, query: Query) -> Content:
     """Store the file as the form says to read it. If the profile was named, save that too."""
     file = _held_file(query)
     profile = _profile_from(values, file)
-    upload = take_in(file.source, _options_from(values), visitor().name, {_PROFILE_NAME: profile})
+    upload = take_in(
+        file.source, _options_from(values), visitor().name, {_PROFILE_NAME: profile}, file.dropped
+    )
     receipt = receipt_for([upload])
     profile_notice = None
     if name := values.get("name"):

@@ -227,6 +227,13 @@ class Series:
             for failed in self.failures
             if not any(self.clears(good, failed) for good in may_clear)
         ]
+        self.in_question = [
+            each
+            for each in sets
+            if self.may_be_new(each)
+            and (not chosen or self.known_at(each) > chosen_at)
+            and not any(self.clears(good, each) for good in may_clear)
+        ]
 
     @property
     def counting(self):
@@ -290,7 +297,29 @@ class Series:
         arrived_later = lead >= 0 or overtakes(good, failed)
         # Settling does not put a reading after the very upload that first brought it.
         is_after = is_later(good, failed) if lead > 0 else is_dated_later(good, failed)
-        return covers and arrived_later and is_after and not is_old_news(good, failed)
+        is_in_order = arrived_later and is_after and not lacks_order(good, failed)
+        return covers and is_in_order and not is_old_news(good, failed)
+
+    def may_be_new(self, repeat):
+        """Whether a failure with only a date came again, outside its log. That is asked."""
+        upload = repeat.upload
+        if repeat in self.attempts or not (self.fails(repeat) and is_date(repeat.ends)):
+            return False
+        return upload.log in (upload.number, upload.arrived) and not any(
+            each.upload is upload
+            and each.ends is not None
+            and not self.fails(each)
+            and clock(each.ends, upload).date() > repeat.ends
+            for each in self.sets
+        )
+
+
+def lacks_order(good, failed):
+    """Whether a pass has only the date of a timed failure. That is asked."""
+    if any(each.upload.settled_at or each.upload.place < 0 for each in (good, failed)):
+        return False
+    is_same_day = clock(failed.ends, failed.upload).date() == good.begins
+    return is_date(good.begins) and is_exact(failed.ends) and is_same_day
 
 
 def written_again_at(measured):
@@ -352,6 +381,8 @@ class Gear:
         checks = self.checks
         if any(each.standing for each in checks):
             return "rejected"
+        if any(each.in_question for each in self.series.values()):
+            return "incomplete"
         if any(each.key == VARIATION and each.counting.size < 3 for each in checks):
             return "incomplete"
         return "accepted" if {each.key for each in checks} == set(self.part.most) else "incomplete"
