@@ -50,8 +50,8 @@ class Replaced(NamedTuple):
     place: int  # in the order of arrival; it may have taken that of another itself
     at: datetime  # the time that goes with that place
     log: int  # the first upload of the file that it grew from
-    dropped: str | None  # see `Arrival`
-    first_read: int | None  # the upload as which the file came, if it is only being read again
+    dropped: str | None = None  # see `Arrival`
+    first_read: int | None = None  # the upload as which the file came, if it is only read again
 
 
 def find_upload(connection: Connection, fingerprint: str) -> int | None:
