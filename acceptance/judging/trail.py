@@ -1,7 +1,7 @@
 """What the audit trail adds to the readings: when they came, and what people said of them."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -81,6 +81,20 @@ class Trail:
     voided: Readings | None = None  # the gears' readings from void uploads
     doubts: Sequence[Doubt] = ()  # that were found in files, and stored with them
     answers: Mapping[str, Effect] = field(default_factory=dict)  # those in force, by cause
+
+    def after_reading_again(self, became: Mapping[int, int]) -> "Trail":
+        """Let what engineers settled of some uploads hold for those that their files became."""
+        return replace(
+            self,
+            settlements=[
+                each._replace(upload=became.get(each.upload, each.upload))
+                for each in self.settlements
+            ],
+            orderings=[
+                each._replace(upload=became.get(each.upload, each.upload))
+                for each in self.orderings
+            ],
+        )
 
     def place_of(self, upload: int) -> int:
         """Give one upload's place in the order of arrival."""

@@ -244,7 +244,7 @@ class Verdicts:
         decides = decides[checks.limit.to_numpy()]
         measured = np.bincount(gear[decides], minlength=len(self)) > 0
         not_passed = np.bincount(gear[decides & ~passes(reason)], minlength=len(self)) > 0
-        is_doubted = self.in_question | np.asarray(self.gear_table.failed_by != "")
+        is_doubted: Mask = self.in_question | np.asarray(self.gear_table.failed_by != "")
         return measured & ~not_passed & ~self.scrapped & ~is_doubted
 
     @property

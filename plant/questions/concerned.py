@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from acceptance.parts import editions
-from acceptance.questions.question import Question, gears_of
 from acceptance.questions.doubts import Doubt, GearName, names_of
+from acceptance.questions.question import Question, gears_of
 from plant.control.watching import check_points
 from plant.correct.differences import differing_gears
 from plant.look_up.judging import judge_today

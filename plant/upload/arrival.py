@@ -109,6 +109,8 @@ def admit(
         traces={**past.trail.traces, **new_traces},
         doubts=[*past.trail.doubts, *doubts],
     )
+    if replaced and replaced.first_read:
+        trail = trail.after_reading_again({replaced.upload: upload})
     return Admitted(
         upload=upload,
         readings=readings,

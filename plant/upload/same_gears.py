@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from acceptance.questions.doubts import names_of
-from acceptance.questions.doubts import Doubt, Excerpt, GearName
+from acceptance.questions.doubts import Doubt, Excerpt, GearName, names_of
 from acceptance.questions.effects import Effect
 from acceptance.questions.of_identity import MARK, MARKED_SERIAL, SERIAL_AGAIN, UNIQUE_SERIAL
 from ingest.profiles.dated_batches import is_dated

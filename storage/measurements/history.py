@@ -19,7 +19,13 @@ from storage.measurements.doubts import load_doubts, load_effects
 from storage.measurements.gears import editions_of
 from storage.measurements.readings import load_readings
 from storage.measurements.traces import for_judging
-from storage.measurements.uploads import GIVEN_BATCH, NAMED_BATCH, NOT_VOID
+from storage.measurements.uploads import (
+    GIVEN_BATCH,
+    LAST_READINGS,
+    NAMED_BATCH,
+    NOT_VOID,
+    last_readings,
+)
 from storage.trail import audit
 
 # Format 2 stored the settling of an upload as that of its gears, one by one. Where the event shows
@@ -55,7 +61,7 @@ def load_trail(connection: Connection, gears: StoredGears, readings: Readings) -
         settlements, orderings = _settlements(connection, gears)
     if has.orderings:
         orderings += _orderings(connection, gears)
-    return Trail(
+    trail = Trail(
         arrivals=_arrivals(connection, uploads),
         settlements=settlements,
         explained=_explained(connection, uploads),
@@ -66,6 +72,9 @@ def load_trail(connection: Connection, gears: StoredGears, readings: Readings) -
         doubts=load_doubts(connection, names_of(gears)) if has.doubtful_uploads else [],
         answers=load_effects(connection) if has.answers else {},
     )
+    if has.voids and (settlements or orderings):
+        return trail.after_reading_again(last_readings(connection))
+    return trail
 
 
 def _which_acts_exist(connection: Connection) -> _Acts:
@@ -207,7 +216,9 @@ def load_settlements(connection: Connection, gears: StoredGears) -> list[dict[st
                   FROM orderings JOIN (FROM verdicts WHERE {within}) USING (event_id, batch_id)
                   LEFT JOIN (FROM checks WHERE {within} AND settled) USING (event_id, gear_id)
                   LEFT JOIN limits USING (limit_id)"""
-    acts = f"SELECT event_id, gear_id, upload_id, characteristic FROM settlements UNION {ordered}"
+    stored = f"SELECT event_id, gear_id, upload_id, characteristic FROM settlements UNION {ordered}"
+    acts = f"""SELECT event_id, gear_id, coalesce(last, upload_id) AS upload_id, characteristic
+               FROM ({stored}) LEFT JOIN ({LAST_READINGS}) USING (upload_id)"""
     return records(
         connection,
         f"""SELECT event_id, serial, happened_at, actor, detail ->> 'reason' AS reason,

@@ -19,6 +19,10 @@ GIVEN_BATCH = "coalesce(try_cast(options AS JSON) ->> 'batch', '')"
 NAMED_BATCH = "(try_cast(options AS JSON) ->> 'named_batch')"
 # SQL for the uploads that only made way for another reading of the same file.
 READ_AGAIN = "SELECT replaces FROM uploads WHERE first_read IS NOT NULL"
+# SQL for those uploads, each with the last reading of its file.
+LAST_READINGS = """SELECT replaces AS upload_id,
+    max(upload_id) OVER (PARTITION BY first_read) AS last
+    FROM uploads WHERE first_read IS NOT NULL"""
 # SQL for the uploads as people sent them: each file's last reading, with what its first replaced.
 _AS_SENT = f"""SELECT last.* REPLACE (first.replaces AS replaces) FROM uploads last
     JOIN uploads first ON first.upload_id = coalesce(last.first_read, last.upload_id)
@@ -132,6 +136,11 @@ def load_replacements(connection: Connection) -> dict[int, int]:
     """Map each upload that was replaced to the one that replaced it."""
     sql = "SELECT replaces, upload_id FROM uploads WHERE replaces IS NOT NULL"
     return dict(connection.execute(sql).fetchall())
+
+
+def last_readings(connection: Connection) -> dict[int, int]:
+    """Map each upload whose file an answer had read again to that file's last upload."""
+    return dict(connection.execute(LAST_READINGS).fetchall())
 
 
 def uploads_read_again(connection: Connection) -> list[int]:

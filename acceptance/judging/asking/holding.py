@@ -23,6 +23,8 @@ def hold_gears(verdicts: Verdicts, doubts: Iterable[Found], scene: Scene) -> Ver
     """Give the verdicts their open questions, and make them no better than those allow."""
     answers = scene.trail.answers
     asked = [found for found in doubts if scene.terms.asks[found.gear]]
+    if not (asked or scene.trail.doubts):  # as it is for most files
+        return verdicts
     failures = [found for found in asked if answers.get(found.doubt.cause) is Effect.FAIL]
     standing = [found for found in failures if not found.has_gone]
     still_there = [found for found in asked if not found.has_gone]

@@ -57,8 +57,8 @@ def are_measured_again(scene: Scene, history: History, is_wanted: Mask) -> Mask:
     covers = ~lacks_teeth(grouped.sets, tooth, old, new) & (count[new] >= count[old])
     is_allowed = outcome.attempt[new] <= scene.terms.attempts_allowed[measured.gear[new]]
     clears = covers & is_allowed & order.compare(new, old, outcome.known_since).is_later
-    is_cleared: Mask = np.bincount(old[clears], minlength=len(series)) > 0
-    return is_cleared | np.asarray(outcome.fate == Fate.SETTLED_AWAY)
+    is_cleared = np.bincount(old[clears], minlength=len(series)) > 0
+    return np.asarray(is_cleared | (outcome.fate == Fate.SETTLED_AWAY))
 
 
 def _has_gone(

@@ -19,7 +19,7 @@ from acceptance.verdicts.outcomes import (
     VERDICTS,
     has_result,
 )
-from schemas.columns import Mask, categorical, number_groups
+from schemas.columns import Mask, categorical, constant, number_groups
 from schemas.frames.checks import Checks
 from schemas.frames.gears import GearsToJudge, JudgedGears
 
@@ -82,6 +82,8 @@ def _decide(
         revision=revisions[terms.held_to],
         edition=editions[terms.held_to],
         has_failed=in_the_history("has_failed"),
+        held_by=constant("", len(gears)),  # until `hold_gears` fills these two in
+        failed_by=constant("", len(gears)),
     )
 
 

@@ -23,7 +23,7 @@ def rows(*readings):
         (LATE, EARLY, "dated_earlier"),
         (EARLY, EARLY, "same_time"),
         (DAY, EARLY, None),
-        (LATE, DAY, None),
+        (LATE, DAY, "order_unknown"),
         (DAY, "2021-03-16", "dated_earlier"),
         ("", "", None),
         (EARLY, "", None),

@@ -145,7 +145,7 @@ def test_a_column_of_defects_is_never_passed_over(heading):
 )
 def test_a_profile_settles_a_near_name_until_its_upload_is_void(db, write, meaning, verdict):
     file = write("a.csv", gear_csv(GOOD | {"tooth_thicknes": -5}))
-    assert [w.code for w in gearqa.ingest(file, db=db).warnings] == ["readings.near_name"]
+    assert [asked.kind for asked in gearqa.ingest(file, db=db).questions] == ["near_name"]
     profile = write("p.toml", f"columns.tooth_thicknes = '{meaning}'")
     again = gearqa.ingest(file, gearqa.ReadOptions(profile=str(profile)), db=db)
     assert [(gear.verdict, gear.remeasured) for gear in again.verdicts] == [(verdict, False)]

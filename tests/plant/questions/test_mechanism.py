@@ -73,6 +73,14 @@ def test_files_with_one_odd_heading_share_a_question_and_a_log_asks_once(bench):
     assert [each.state for each in bench.questions(only_open=False)] == ["answered", "closed"]
 
 
+def test_a_settlement_holds_when_its_file_is_read_again(bench):
+    failing = bench.ingest("a.csv", "serial,runout,runot\n1,70,\n2,,20\n")
+    bench.ingest("b.csv", "serial,runout\n1,20\n")
+    gearqa.settle(failing.id, serial="1", reason="The pass was of another gear", db=bench.db)
+    gearqa.answer(1, "ignore", reason="A setting", db=bench.db)
+    assert (bench.verdicts()["1"], bench.verify()) == ("rejected", [])
+
+
 def test_check_shows_the_question_and_stores_none(bench):
     file = bench.file("a.csv", MISSPELT)
     [question] = gearqa.check(
