@@ -9,6 +9,8 @@ import pandas as pd
 
 from acceptance.questions.doubts import Doubt, Instruction
 from acceptance.traces.trace import Trace
+from ingest.findings import Finding
+from ingest.profiles.profile import Form
 from schemas.columns import Array, categorical, constant
 from schemas.frames.readings import LONG_COLUMNS
 from schemas.problems import Problem
@@ -36,6 +38,15 @@ class Feature:
         minima = [side for side in (self.min, other.min) if side is not None]
         maxima = [side for side in (self.max, other.max) if side is not None]
         return replace(self, min=max(minima, default=None), max=min(maxima, default=None))
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """The least or the largest of the values behind a size's mean."""
+
+    line: int
+    label: str
+    size: Decimal
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,7 @@ class RawReadings:
     features: Mapping[tuple[str, str], Feature] = field(default_factory=dict)
     # The gear's sizes, under the keys of a part definition.
     geometry: Mapping[str, float] = field(default_factory=dict)
+    geometry_lines: Mapping[str, int] = field(default_factory=dict)
     profile: str = ""  # the name of the one that it was read with
     settled: Collection[str] = ()  # the labels that the profile named
     # What the profile took from the file's name, by long column.
@@ -80,12 +92,14 @@ class RawReadings:
     named_batch: str | None = None  # where an option gives the batch, as in `Arrival`
     # By a size's key: a profile's nominal, and the extremes behind its mean. Both are in mm.
     nominals: Mapping[str, Decimal] = field(default_factory=dict)
-    extremes: Mapping[str, Sequence[Decimal]] = field(default_factory=dict)
+    extremes: Mapping[str, Sequence[Extreme]] = field(default_factory=dict)
     # The lines on which a gear measuring machine has a result with no value.
     blank_lines: Collection[int] = ()
     # What must be asked, and what answers have said of how to read this file.
     doubts: list[Doubt] = field(default_factory=list)
     instructions: Sequence[Instruction] = ()
+    findings: list[Finding] = field(default_factory=list)  # that may speak against a pass
+    form: Form = field(default_factory=Form)
 
 
 def text_frame(columns: Mapping[str, pd.Categorical], lines: Array) -> pd.DataFrame:

@@ -34,6 +34,7 @@ class SourceFile:
     name: str
     data: bytes
     companions: tuple["SourceFile", ...] = ()
+    is_watched: bool = False  # it was taken from a watched folder, where it may still be written
 
     @staticmethod
     def load(path: Path) -> "SourceFile":

@@ -5,6 +5,7 @@ The names of kinds and answers are stored, and never change.
 
 from acceptance.questions.doubts import Doubt, Instruction
 from acceptance.questions.effects import IGNORED, NAME, Answer, Effect, Kind
+from acceptance.questions.of_cells import KINDS_OF_CELLS
 from acceptance.questions.of_identity import KINDS_OF_IDENTITY
 
 
@@ -52,6 +53,7 @@ _DECLARED = (
     # A machine left out a value that the part limits. It concerns the gears that lack it.
     Kind("left_blank", (_FAULTY, _NOT_NEEDED)),
     # --- A file's cells
+    *KINDS_OF_CELLS,
     # --- A gear's history
     # A pass would clear a failure if it were later, and nothing tells. It concerns that gear.
     Kind(

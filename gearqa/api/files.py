@@ -1,6 +1,7 @@
 """Files out, drafts from files, and the watched folder."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -128,7 +129,7 @@ def watch(
     notifier = Notifier(store, f"watch {str(Path(folder).resolve())!a}", channels)
 
     def ingest(file: Path) -> Upload:
-        source = SourceFile.load(file)
+        source = replace(SourceFile.load(file), is_watched=True)
         profiles = profile_from_file(options)  # each time, since someone may have mended it
         return ingest_file(store, source, options, actor(by), profiles, notifier)
 

@@ -38,6 +38,7 @@ def answer(
     *,
     reason: str | None = None,
     value: str | None = None,
+    keep: bool = False,
     db: PathLike | None = None,
     by: str | None = None,
 ) -> Question:
@@ -48,6 +49,7 @@ def answer(
         answer: The name of one of its `answers`.
         reason: Why, for the audit trail. An answer that sets evidence aside needs one.
         value: One of the question's `choices`, for an answer that takes a value.
+        keep: Whether an answer that `can_be_kept` also holds for the same tester's other files.
         db: The database.
         by: Your name, for the audit trail.
 
@@ -59,7 +61,9 @@ def answer(
             it is read as the answer says.
     """
     store = Store(db)
-    return answering.answer_question(store, question, answer, actor(by), reason=reason, value=value)
+    return answering.answer_question(
+        store, question, answer, actor(by), reason=reason, value=value, keep=keep
+    )
 
 
 def withdraw_answer(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ingest.options import ReadOptions
 from ingest.profiles.dated_batches import form_batches
-from ingest.profiles.profile import IGNORE, Measured, Profile, ProfiledOptions, is_deviation
+from ingest.profiles.profile import IGNORE, Form, Measured, Profile, ProfiledOptions, is_deviation
 from ingest.raw import ORIGIN, RawReadings
 from ingest.readers import read_raw
 from ingest.source import SourceFile
@@ -41,6 +41,8 @@ def read_mapped(source: SourceFile, options: ProfiledOptions) -> tuple[RawReadin
     Returns the raw readings, and the options with the profile's settings filled in.
     """
     raw = read_raw(source, options)
+    if not raw.form.headings:
+        raw.form = Form(tuple(raw.frame.characteristic.cat.categories))
     if not raw.profile:
         labels = set(raw.frame.characteristic.cat.categories)
         raw.profile = options.choose(labels) or ""

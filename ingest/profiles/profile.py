@@ -46,6 +46,23 @@ class Measured(Definition):
     nominal: Number | None = None
 
 
+class KeptAnswer(Definition):
+    """What an answer said of a tester's files. Its keys are those of an `Instruction`."""
+
+    topic: str
+    subject: str = ""
+    meaning: str = ""
+    question: int = 0
+
+
+@dataclass(frozen=True)
+class Form:
+    """What tells one tester's files from another's: a table's headings, or a machine's names."""
+
+    headings: tuple[str, ...] = ()
+    is_table: bool = False
+
+
 class Profile(Definition):
     """How to read one machine's or one inspector's files. docs/profiles.md explains the keys."""
 
@@ -64,6 +81,23 @@ class Profile(Definition):
     shifts: tuple[time, ...] = Field(default=(time(6), time(14), time(22)), min_length=1)
     unique_serials: bool | None = None
     points_a_turn: Annotated[int, Field(gt=0)] | None = None
+    answers: tuple[KeptAnswer, ...] = ()
+
+    @property
+    def holds_only_answers(self) -> bool:
+        """Whether it only adds answers to whichever other profile a file is read with."""
+        return bool(self.answers) and self == Profile(headings=self.headings, answers=self.answers)
+
+    def instructions_for(self, form: Form) -> list[Instruction]:
+        """Give its answers, if they were given for files of this form.
+
+        A table with a heading more may be another tester's, so it must have the very same ones.
+        """
+        if not (self.answers and self.headings):
+            return []
+        wanted = set(self.headings)
+        fits = wanted == set(form.headings) if form.is_table else wanted <= set(form.headings)
+        return [Instruction(**kept.model_dump()) for kept in self.answers] if fits else []
 
     @property
     def has_unique_serials(self) -> bool | None:
@@ -153,6 +187,13 @@ class ProfiledOptions(ReadOptions):
     parts: Mapping[str, Specification] = field(default_factory=dict)
     instructions: Sequence[Instruction] = ()  # from answers to questions about this file
 
+    def instructions_for(self, form: Form) -> list[Instruction]:
+        """List the answers that profiles keep for a file of this form, and then the file's own."""
+        kept = [
+            each for profile in self.profiles.values() for each in profile.instructions_for(form)
+        ]
+        return list(dict.fromkeys([*kept, *self.instructions]))
+
     def choose(self, headings: Collection[str]) -> str | None:
         """Return the name of the profile for a file with these headings, or None.
 
@@ -165,6 +206,7 @@ class ProfiledOptions(ReadOptions):
             name: len(profile.headings)
             for name, profile in self.profiles.items()
             if profile.headings and set(profile.headings) <= set(headings)
+            if not profile.holds_only_answers
         }
         best = [name for name, count in counts.items() if count == max(counts.values())]
         if len(best) > 1:

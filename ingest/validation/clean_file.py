@@ -16,10 +16,11 @@ from acceptance.traces.trace import Trace
 from ingest.instructions import obey_names
 from ingest.options import ReadOptions
 from ingest.profiles.applying import read_mapped, with_profiles
-from ingest.profiles.profile import IGNORE, Profile
+from ingest.profiles.profile import IGNORE, Form, Profile
 from ingest.raw import RawReadings
 from ingest.source import SourceFile
 from ingest.validation.breaches import absent_columns, check_cells, check_parts, check_values
+from ingest.validation.cell_doubts import raise_cell_doubts
 from ingest.validation.curves import read_curves
 from ingest.validation.given_names import identify, marked_serials
 from ingest.validation.nominals import as_measured, by_newest_revision
@@ -31,7 +32,7 @@ from ingest.validation.superseded import not_read_back
 from ingest.validation.typed_columns import parse_columns
 from ingest.validation.uncalculated import are_undrawn, hold_blanks, hold_places
 from schemas.characteristics import CHARACTERISTICS
-from schemas.columns import Mask, codes, is_text, number_groups, texts_of
+from schemas.columns import Mask, codes, is_text, number_groups
 from schemas.frames.gears import Gears
 from schemas.frames.parsed_readings import ParsedReadings
 from schemas.frames.readings import GEAR_KEY, FileReadingModel, FileReadings
@@ -39,7 +40,6 @@ from schemas.problems import InputError, Problem, tidy
 from schemas.spelling import parse_label
 
 _CLOCKS_MAY_DIFFER = timedelta(minutes=10)
-_SIZES_MAY_DIFFER = 0.01
 _COLUMNS = list(FileReadingModel.__fields__)
 
 
@@ -66,6 +66,7 @@ class CleanFile:
     has_unique_serials: bool | None = None  # by its profile; None if that is not known
     doubts: Sequence[Doubt] = ()  # admission may add its own
     instructions: Sequence[Instruction] = ()  # that it was read with
+    form: Form = field(default_factory=Form)
     # `line` and `gear` of each row, even one with no value. It is kept only if there are doubts.
     rows: pd.DataFrame | None = None
 
@@ -116,7 +117,8 @@ def clean_file(
 
     is_repeat = are_repeats(rows.taken) & ("serial" not in absent)
     readings, shown = _drop_repeats(rows, is_repeat)
-    warnings = _gather_warnings(raw, gears, rows.taken, is_repeat, parts or {})
+    raise_cell_doubts(raw, gears, parsed, rows.taken, parts or {}, source.is_watched)
+    warnings = _gather_warnings(raw, gears, rows.taken, is_repeat)
     file = CleanFile(
         name=source.name,
         gears=gears,
@@ -131,7 +133,8 @@ def clean_file(
         marked_gears=raw.marked_gears,
         named_batch=raw.named_batch,
         doubts=tuple(raw.doubts),
-        instructions=tuple(instructions),
+        instructions=tuple(raw.instructions),
+        form=raw.form,
         rows=parsed[["line", "gear"]] if raw.doubts else None,
     )
     return _note_profile(file, raw, profiles)
@@ -162,14 +165,14 @@ def _read_text(
         with_profiles(options, profiles, features), parts=parts, instructions=instructions
     )
     raw, settings = read_mapped(source, profiled_options)
-    raw.instructions = instructions
-    obey_names(raw, instructions)
+    raw.instructions = profiled_options.instructions_for(raw.form)
+    obey_names(raw, raw.instructions)
     hold_places(raw, features)
     settings.check()
     identify(raw, settings)
     read_curves(raw, settings, parts, features)
     # An answer may leave nothing to judge, and the gears are then incomplete.
-    if is_text(raw.frame.value, "").all() and not (instructions and len(raw.frame)):
+    if is_text(raw.frame.value, "").all() and not (raw.instructions and len(raw.frame)):
         raise InputError(raw.problems or [Problem("readings.no_readings")])
     return raw, settings
 
@@ -240,7 +243,7 @@ def _drop_repeats(rows: _Rows, is_repeat: Mask) -> tuple[FileReadings, FileReadi
 
 
 def _gather_warnings(
-    raw: RawReadings, gears: Gears, rows: pd.DataFrame, is_repeat: Mask, parts: Catalogue
+    raw: RawReadings, gears: Gears, rows: pd.DataFrame, is_repeat: Mask
 ) -> list[Problem]:
     """List what does not stop the file, but deserves a look."""
     soon = np.datetime64(datetime.now() + _CLOCKS_MAY_DIFFER)
@@ -248,7 +251,6 @@ def _gather_warnings(
         *raw.warnings,
         *_warning_at_first("readings.repeated", rows, is_repeat),
         *_warning_at_first("readings.in_future", rows, rows.measured_at.to_numpy() > soon),
-        *_other_geometry(raw, gears, parts),
         *marked_serials(gears),
     ]
 
@@ -257,7 +259,8 @@ def _note_profile(file: CleanFile, raw: RawReadings, profiles: Mapping[str, Prof
     """Add what storing must know of the profile that the file was read with."""
     if not raw.profile:
         return file
-    profile = profiles[raw.profile]
+    # Its answers are among the file's instructions, from which one can be withdrawn.
+    profile = profiles[raw.profile].model_copy(update={"answers": ()})
     profiled = {
         parse_label(name).characteristic: entry == IGNORE for name, entry in profile.columns.items()
     }
@@ -267,16 +270,6 @@ def _note_profile(file: CleanFile, raw: RawReadings, profiles: Mapping[str, Prof
         profiled=profiled,
         has_unique_serials=profile.has_unique_serials,
     )
-
-
-def _other_geometry(raw: RawReadings, gears: Gears, parts: Catalogue) -> Iterator[Problem]:
-    """Warn where the file describes another gear than its part does."""
-    for part in parts.keys() & set(texts_of(gears.part)):
-        for key, in_file in raw.geometry.items():
-            defined = getattr(parts[part].definition, key, None)
-            if defined is not None and abs(abs(float(defined)) - abs(in_file)) > _SIZES_MAY_DIFFER:
-                sizes = {"part": part, "key": key, "in_file": in_file, "defined": defined}
-                yield Problem("readings.other_geometry", sizes)
 
 
 def _warning_at_first(code: str, rows: pd.DataFrame, is_meant: Mask) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from acceptance.judging.grouping.rules import margin_to
 from acceptance.parts.loose_limits import is_near_zero
 from acceptance.parts.specification import Specification
 from ingest.options import ReadOptions
-from ingest.raw import CURVE_TEETH, ORIGIN, RawReadings
+from ingest.raw import CURVE_TEETH, ORIGIN, Extreme, RawReadings
 from ingest.validation.row_rules import Catalogue
 from ingest.validation.typed_columns import parse_columns
 from schemas.characteristics import CHARACTERISTICS, MEASURED_AS_SIZES, SIZES
@@ -74,7 +74,6 @@ def by_newest_revision(raw: RawReadings, measured: pd.DataFrame, parts: Catalogu
         first_line = int(rows.line.iloc[unclear[0]])
         raw.problems.append(Problem("readings.size_or_deviation", line=first_line))
     raw.warnings += _other_nominals(rows, parts)
-    raw.warnings += _extremes_beyond(raw, rows, parts)
     return rows
 
 
@@ -151,16 +150,12 @@ def _other_nominals(rows: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
             yield Problem("readings.other_nominal", {"part": part, "key": key, **sizes})
 
 
-def _extremes_beyond(raw: RawReadings, rows: pd.DataFrame, parts: Catalogue) -> Iterator[Problem]:
-    """Warn where a diameter's extremes leave its limits, since only their mean is judged."""
-    if not raw.extremes:
-        return
-    for part in parts.keys() & set(texts_of(rows.part)):
-        for limit in parts[part].limits:
-            name = limit.characteristic
-            nominal = _profile_nominal(raw, name) if is_near_zero(limit) else 0
-            for size in raw.extremes.get(feature_key(name), ()):
-                value = to_scaled(size, "mm") - nominal
-                if margin_to(limit, np.array(value)) < 0:
-                    params = {"part": part, "key": name, "size": size}
-                    yield Problem("readings.extreme_beyond", params)
+def extremes_beyond(raw: RawReadings, part: Specification) -> Iterator[tuple[str, Extreme]]:
+    """Find, each after its key, the extremes that leave their limits. Only means are judged."""
+    for limit in part.limits if raw.extremes else ():
+        name = limit.characteristic
+        nominal = _profile_nominal(raw, name) if is_near_zero(limit) else 0
+        for extreme in raw.extremes.get(feature_key(name), ()):
+            value = to_scaled(extreme.size, "mm") - nominal
+            if limit.decides and margin_to(limit, np.array(value)) < 0:
+                yield name, extreme

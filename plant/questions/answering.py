@@ -8,6 +8,7 @@ from acceptance.questions.kinds import KINDS
 from acceptance.questions.question import Question
 from plant.look_up.originals import load_original
 from plant.questions.concerned import all_concerned, judge_named
+from plant.questions.keeping import forget_answer, keep_answer
 from plant.questions.listing import find_question
 from plant.upload.stored_records import Replacing, StoredRecords
 from plant.upload.storing import store_file
@@ -29,15 +30,19 @@ def answer_question(
     role: Role = "engineer",
     reason: str | None = None,
     value: str | None = None,
+    keep: bool = False,
 ) -> Question:
     """Give an open question the answer with this `name`, and return it as it then stands.
 
-    An answer that sets evidence aside takes an engineer and a reason.
+    An answer that sets evidence aside takes an engineer and a reason. With `keep`, it also holds
+    for the same tester's other files: those that wait for it, and those to come.
     """
     _require_inspector(role)
     with store.writing() as connection:
         question = find_question(connection, number)
         answer = _chosen_answer(question, name)
+        if keep and not answer.can_be_kept:
+            raise refusal("questions.cannot_be_kept", given=name)
         reason = (reason or "").strip()
         if answer.sets_aside:
             if role != "engineer":
@@ -50,6 +55,9 @@ def answer_question(
             _read_as_answered(connection, question, answer, value, actor)
         else:
             judge_named(connection, event_id, question.gears)
+        if keep:
+            for upload, instructions in keep_answer(connection, question, actor).items():
+                read_again(connection, upload, instructions, number, actor)
         answered = find_question(connection, number)
         if answered.is_open:
             raise refusal("questions.does_not_settle", number=number)
@@ -73,6 +81,7 @@ def withdraw_answer(
             raise refusal("questions.not_own_answer")
         event_id = save_answer(connection, question, None, "", reason, actor)
         judge_named(connection, event_id, all_concerned(connection, question))
+        forget_answer(connection, number, actor)
         for upload, instructions in instructed_uploads(connection).items():
             kept = [each for each in instructions if each.question != number]
             if kept != instructions:
@@ -134,6 +143,8 @@ def _chosen_answer(question: Question, name: str) -> Answer:
 
 def _checked_value(question: Question, value: str | None) -> str:
     value = (value or "").strip()
+    if not value and len(question.choices) == 1:
+        return question.choices[0]
     if not value or (question.choices and value not in question.choices):
         raise refusal("questions.needs_value", known=", ".join(question.choices) or "—")
     return value

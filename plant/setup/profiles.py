@@ -1,5 +1,7 @@
 """Mapping profiles in the store."""
 
+from collections.abc import Mapping
+
 from ingest.profiles.profile import Profile
 from schemas.problems import refusal
 from storage.database import Connection, Store
@@ -10,6 +12,17 @@ def load_profiles(connection: Connection) -> dict[str, Profile]:
     """Return the stored profiles by name, within a transaction that is already open."""
     stored = profiles.load(connection)
     return {name: Profile.model_validate(keys) for name, keys in stored.items()}
+
+
+def with_kept_answers(
+    connection: Connection, given: Mapping[str, Profile] | None
+) -> dict[str, Profile]:
+    """Return the stored profiles. Given ones stand in for all but those that hold answers."""
+    stored = load_profiles(connection)
+    if not given:
+        return stored
+    kept = {name: profile for name, profile in stored.items() if profile.holds_only_answers}
+    return {**kept, **given}
 
 
 def list_profiles(store: Store) -> dict[str, Profile]:

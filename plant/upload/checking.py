@@ -14,6 +14,7 @@ from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
 from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.row_rules import Catalogue
+from plant.setup.profiles import with_kept_answers
 from plant.upload.grown_instructions import instructions_for
 from plant.upload.memory_records import MemoryRecords
 from plant.upload.records import Records
@@ -51,6 +52,7 @@ def rehearse_files(
     """Judge files as if they were stored now, in this order. The store keeps nothing of it."""
     with store.reading() as connection:
         parts = current_parts(connection)
+        profiles = with_kept_answers(connection, profiles)
         instructions = {source.name: instructions_for(connection, source) for source in sources}
     if not parts:
         return check_files(sources, options, parts, profiles)

@@ -21,7 +21,7 @@ from ingest.validation.clean_file import CleanFile, clean_file
 from ingest.validation.look_alikes import Named, as_known
 from plant.control.alarms import Alarm
 from plant.correct.changes import Change
-from plant.setup.profiles import load_profiles
+from plant.setup.profiles import with_kept_answers
 from plant.upload.arrival import Admitted, admit
 from plant.upload.copies import may_fail_again, raises_question
 from plant.upload.grown_instructions import instructions_for
@@ -184,7 +184,7 @@ def _validate_and_pack(
         packing = pool.submit(_pack_source, source)
         with store.reading() as connection:
             parts = current_parts(connection)
-            profiles = profiles or load_profiles(connection)
+            profiles = with_kept_answers(connection, profiles)
             instructions = instructions_for(connection, source)
         file = clean_file(source, options, parts, profiles, instructions)
         return file, packing.result()

@@ -163,6 +163,13 @@ def save_void(connection: Connection, upload: int, reason: str, actor: str) -> i
     return event_id
 
 
+def files_named(connection: Connection, name: str) -> dict[int, tuple[int, str]]:
+    """Load, by upload, the size and the SHA-256 of each file with this name."""
+    sql = "SELECT upload_id, size, sha256 FROM upload_files WHERE name = ?"
+    rows = connection.execute(sql, [name]).fetchall()
+    return {upload: (size, sha256) for upload, size, sha256 in rows}
+
+
 def load_original(connection: Connection, upload: int, name: str) -> bytes:
     """Load the bytes of one of an upload's files, or raise `InputError`."""
     sql = "SELECT sha256 FROM upload_files WHERE upload_id = ? AND name = ?"

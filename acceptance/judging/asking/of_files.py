@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from acceptance.judging.asking.found import Found, Scene
+from acceptance.judging.asking.of_cells import is_needless
 from acceptance.judging.history.fates import NO_EVIDENCE, Fate, lacks_teeth
 from acceptance.judging.history.following import History
 from acceptance.questions.doubts import Doubt
@@ -34,6 +35,8 @@ def doubts_of_files(scene: Scene, history: History) -> Iterator[Found]:
         sets_of_gear[scene.gear_of(chosen)].append(chosen)
 
     for (_, gear), doubt in first_of_cause.items():
+        if is_needless(doubt, gear, sets_of_gear[gear], scene, history):
+            continue
         may_go = KINDS[doubt.kind].closes_when_measured
         has_gone = may_go and _has_gone(doubt, sets_of_gear[gear], is_replaced, scene, history)
         yield Found(doubt, gear, has_gone)

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 
+from acceptance.questions.of_cells import WORD_OF_FAILURE
+from ingest.findings import Finding, Spot, as_told
 from ingest.options import ReadOptions
-from ingest.profiles.profile import is_pass_fail, pass_fail_names
+from ingest.profiles.profile import IGNORE, Form, ProfiledOptions, is_pass_fail, pass_fail_names
 from ingest.raw import ExportMarks, RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.lines import iso_time, lines_of, number_in
@@ -19,7 +21,7 @@ from schemas.characteristics import CHARACTERISTICS, CONTACT_DEFECTS, with_secti
 from schemas.problems import InputError, Problem, refusal
 from schemas.spelling import parse_label
 from schemas.units import PASS_FAIL
-from schemas.words import BAD, GOOD, WORDS
+from schemas.words import BAD, GOOD, WORDS, is_word_of_failure
 
 # Two of the flags that a value may have, in its key K0002.
 INVALID = "290"
@@ -48,7 +50,13 @@ def read(source: SourceFile, options: ReadOptions) -> RawReadings:
         raise InputError([Problem("formats.only_attributes"), *unread])
 
     values = sorted(_values(file, items), key=lambda value: value.line)
+    defects = _unread_defects(file, items, options)
+    # A gear that has only a defect in this file must still be named.
+    serials = {"", *(value.piece.serial for value in values)}
+    values += [defect._replace(text="") for defect in defects if defect.piece.serial not in serials]
     raw = raw_readings("qdas", values, source, options)
+    raw.form = Form((*raw.frame.characteristic.cat.categories, *unread_names))
+    raw.findings = _as_findings(defects, values)
     raw.warnings += unread
     raw.warnings += problem_listing("sample_as_piece", _counted_in_samples(file, items))
     if any(_EXPORT_REMARK.fullmatch(file.key(index, Key.REMARK)) for index in items):
@@ -85,6 +93,43 @@ def _items_to_read(file: KeyFile, options: ReadOptions) -> dict[int, Item]:
         if not (is_checked or item.unit == PASS_FAIL):
             del items[index]
     return items
+
+
+def _unread_defects(file: KeyFile, items: dict[int, Item], options: ReadOptions) -> list[Value]:
+    """List the defective values of the attributes that no part checks, and no profile ignores."""
+    unread = {index: _item(file, index) for index in file.part_of if index not in items}
+    if not unread:
+        return []
+    _, profile = profile_for([*items.values(), *unread.values()], options)
+    form = Form(tuple(item.name for item in unread.values()))
+    told = as_told(options.instructions_for(form) if isinstance(options, ProfiledOptions) else ())
+    return [
+        value
+        for value in _values(file, unread)
+        if is_word_of_failure(value.text) and profile.meaning(value.item.name) != IGNORE
+        if (WORD_OF_FAILURE, value.item.name) not in told
+    ]
+
+
+def _as_findings(defects: list[Value], values: list[Value]) -> list[Finding]:
+    """Point each defect to its piece. One of a sample, with no piece, may be of any."""
+    if not defects:
+        return []
+    lines_of_piece = defaultdict(list)
+    for value in values:
+        lines_of_piece[value.piece.place].append(value.line)
+        lines_of_piece[_gear_of(value)].append(value.line)
+    all_lines = [value.line for value in values]
+    findings = []
+    for defect in defects:
+        piece = _gear_of(defect) if defect.piece.serial else defect.piece.place
+        spot = Spot(lines_of_piece[piece] or all_lines, defect.line, defect.item.name, defect.text)
+        findings.append(Finding(WORD_OF_FAILURE, [spot]))
+    return findings
+
+
+def _gear_of(value: Value) -> str:
+    return repr((value.item.part, value.piece.batch, value.piece.serial))
 
 
 def _name(file: KeyFile, index: int) -> str:

@@ -22,6 +22,7 @@ from ingest.readers.tables.headings import (
     weak_field_of,
 )
 from ingest.text.numbers import looks_numeric
+from ingest.text.remarks import are_results
 from schemas.characteristics import CHARACTERISTICS
 from schemas.columns import Array, codes, matching
 from schemas.problems import InputError, Problem
@@ -50,6 +51,19 @@ def find_fields(headings: list[str], profile: Profile) -> dict[int, str]:
         unfit = (*OF_FEATURE_ROWS, "section", *["value"] * is_wide)
         return {i: name for i, name in fields.items() if name not in unfit}
     return fields | {i: "value" for i in guessed if is_value_heading(headings[i])}
+
+
+def without_results(grid: Grid, fields: dict[int, str], profile: Profile) -> dict[int, str]:
+    """Beside the values, a `Result` of `OK` and `NG` is a remark, and no column of values."""
+    valued = [at for at, name in fields.items() if name == "value"]
+    if len(valued) < 2 and "characteristic" in fields.values():
+        return fields
+    worded = [
+        at
+        for at in valued
+        if not profile.meaning(grid.headings[at]) and are_results(grid.columns[at].categories)
+    ]
+    return {at: name for at, name in fields.items() if at not in worded}
 
 
 def join_repeats(grid: Grid, profile: Profile, own: Collection[str]) -> None:
@@ -124,7 +138,7 @@ def fate_of_column(
         heading = ""
     elif not is_long and (meaning or is_known(heading)):
         return CellFate.READING
-    if is_long and heading and not _may_decide(meaning or heading, own):
+    if is_long and heading and not may_decide(meaning or heading, own):
         return CellFate.SKIPPED
     numbers = int(holds_number(column).sum())
     if not numbers:
@@ -139,7 +153,7 @@ def fate_of_column(
     if not heading or is_long:
         return CellFate.UNEXPLAINED
     filled = int((~matching(column.categories, _NO_VALUE))[codes(column)].sum())
-    if _may_decide(heading, own):
+    if may_decide(heading, own):
         return CellFate.READING
     if 2 * numbers < filled:
         return CellFate.SKIPPED
@@ -156,12 +170,13 @@ def holds_number(column: pd.Categorical) -> Array:
     return (looks_numeric(texts) | matching(texts, _MARKED_NUMBER))[codes(column)]
 
 
-def _may_decide(heading: str, own: Collection[str]) -> bool:
+def may_decide(heading: str, own: Collection[str]) -> bool:
+    """Whether a heading is, or is like, a characteristic or one of the parts' features."""
     return is_known(heading) or bool(resembled(heading, [*CHARACTERISTICS, *own]))
 
 
 def _is_of_limits(heading: str, own: Collection[str]) -> bool:
-    return is_limit(heading) and not _may_decide(heading, own)
+    return is_limit(heading) and not may_decide(heading, own)
 
 
 def _runs(column: pd.Categorical, position: int, fields: Mapping[int, str]) -> bool:

@@ -79,6 +79,7 @@ def _check_ending(grid: Grid, data: bytes) -> None:
     )
     if is_open or last.endswith((".", ",")) or lacks_digits:
         raise InputError([Problem("tables.cut_off", line=line, value=last)])
+    grid.unended_line = line
     grid.warnings.append(Problem("tables.no_last_break", line=line, value=last))
 
 

@@ -21,7 +21,8 @@ from ingest.readers.tables.headings import (
     is_recognised,
     is_value_heading,
 )
-from ingest.readers.tables.sheets import Merged, Row
+from ingest.readers.tables.sheets import Looks, Merged, Row
+from ingest.text.remarks import are_results
 from schemas.columns import FEW, Array, categorical
 from schemas.problems import Problem, refusal
 
@@ -47,6 +48,7 @@ class Grid:
     warnings: list[Problem] = field(default_factory=list)
     sheet: str = ""
     merged: list[Merged] = field(default_factory=list)
+    looks: Looks = field(default_factory=Looks)
     # The rows that were joined into `headings`, and the columns that continue a merged heading.
     other_headings: list[list[str]] = field(default_factory=list)
     repeats: Collection[int] = ()
@@ -68,6 +70,9 @@ class Grid:
     # Of a transposed table: the sheet's line for each column, and its position for each line.
     true_lines: Sequence[int] = ()
     true_columns: Mapping[int, int] = field(default_factory=dict)
+    # And the sheet's columns that are no gear's, such as `Result`: a cell for each column here.
+    beside_gears: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    unended_line: int = 0  # the last line, if the file ends in its number with no line break
 
     def __post_init__(self) -> None:
         self.headings_as_read = self.headings  # before a units row is added to them
@@ -116,8 +121,9 @@ class Grid:
         self.fates |= {self.place(line, at): fate for at in range(len(cells)) if at not in but}
 
     def from_the_sheet_of(self, other: "Grid") -> "Grid":
-        names = ("separator", "format", "sheet", "merged", "unread_sheets", "margin")
-        return replace(self, **{name: getattr(other, name) for name in names})
+        names = ("separator", "format", "sheet", "merged", "looks", "unread_sheets", "margin")
+        shared = {name: getattr(other, name) for name in names}
+        return replace(self, unended_line=other.unended_line, **shared)
 
 
 def _first_cells(column: pd.Categorical, most: int | None) -> list[str]:
@@ -138,6 +144,7 @@ def heads_gears(rows: Sequence[Row], known: Collection[str]) -> bool:
     if corner is None or (name := field_of(cells[corner])) not in ("serial", "characteristic"):
         return False
     others = {at: cell for at, cell in enumerate(cells) if cell and at > corner}
+    others = {at: cell for at, cell in others.items() if not _heads_results(rows, at)}
     if any(
         is_known(cell) or is_value_heading(cell) or field_of(cell) in ("serial", "deviation")
         for cell in others.values()
@@ -154,6 +161,15 @@ def heads_gears(rows: Sequence[Row], known: Collection[str]) -> bool:
     labels = [label for label in labels if field_of(label) not in SHARED_FIELDS]
     labels = list(takewhile(lambda label: not field_of(label), labels))
     return any(map(is_known, labels)) or (len(gears) > 1 and _are_words(labels))
+
+
+def _heads_results(rows: Sequence[Row], position: int) -> bool:
+    """Whether a heading such as `Result` follows numbered ones, and has `OK` or `NG` below."""
+    headings = rows[0][1]
+    if not has_number(headings[:position]) or not is_value_heading(headings[position]):
+        return False
+    below = [cells[position] for _, cells in rows[1:_LOOKED_AT] if position < len(cells)]
+    return are_results(below)
 
 
 def _are_words(labels: Sequence[str]) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ingest.findings import TABLE_ROW, Told, table_rows
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile, is_pass_fail, pass_fail_names
 from ingest.raw import ORIGIN, WORKBOOKS, ExportMarks, RawReadings, text_frame
@@ -16,8 +17,14 @@ from ingest.readers.tables.columns import (
     holds_number,
     join_repeats,
     refuse_repeated_headings,
+    without_results,
 )
 from ingest.readers.tables.dittos import fill_dittos
+from ingest.readers.tables.doubtful_cells import (
+    find_doubtful_cells,
+    leave_out_ignored,
+    place_re_checks,
+)
 from ingest.readers.tables.fates import CellFate
 from ingest.readers.tables.feature_rows import read_feature_rows
 from ingest.readers.tables.grid import Grid
@@ -46,7 +53,7 @@ Columns = dict[str, pd.Categorical]
 
 
 def read_table(
-    grid: Grid, options: ReadOptions, profile: Profile, features: Collection[str] = ()
+    grid: Grid, options: ReadOptions, profile: Profile, features: Collection[str], told: Told
 ) -> RawReadings:
     """`features` are the parts' own. Leaves the fate of each column in the grid."""
     if not grid.true_lines:
@@ -55,15 +62,18 @@ def read_table(
         profile.own_name(heading, grid.true_position(at))
         for at, heading in enumerate(grid.headings)
     ]
+    place_re_checks(grid, told)
     join_repeats(grid, profile, features)
     as_read = grid.headings
     fields = find_fields(as_read, profile) | dict.fromkeys(grid.value_columns, "value")
+    fields = without_results(grid, fields, profile)
     fields |= place_column(grid, fields, profile, features)
     refuse_repeated_headings(grid, fields, profile)
     _fill_merged(grid, fields)
     _clear_unfinished(grid, fields)
     fill_dittos(grid, [at for at in fields if _fate_of_field(fields[at]) is not CellFate.READING])
     shared, titles, problems = take_other_rows(grid, fields, profile.rows)
+    shared = leave_out_ignored(grid, fields, shared, told)
     checks = _pass_fail_columns(grid, fields, shared, options, profile)
     fields = {at: name for at, name in fields.items() if at not in checks}
     fates = grid.column_fates = {
@@ -88,6 +98,7 @@ def read_table(
         read_feature_rows(raw, columns, options.decimal, profile)
     obey_titles(raw, titles, grid.titles_beside, has_unit=options.unit is not None)
     _add_unexplained(raw, grid, _named_columns(grid, fields, shared), options)
+    raw.findings = find_doubtful_cells(grid, fields, profile, features, told)
     for at in unread:
         if (mark := as_read[at].lower()) in (MARK, LEFT_OUT):
             is_marked = per_text(pd.Series(grid.columns[at]), lambda text: text.lower() == "true")
@@ -207,6 +218,8 @@ def _melt(grid: Grid, columns: Columns, measured: list[int]) -> pd.DataFrame:
     }
     lines = np.array(grid.true_lines)[measured][labels] if grid.true_lines else grid.lines[rows]
     frame = text_frame(long_columns, lines)
+    if grid.true_lines:
+        frame[TABLE_ROW] = grid.lines[rows]
     if grid.repeats:
         repeats = [at + 1 if at in grid.repeats else 0 for at in measured]
         frame["repeat"] = np.array(repeats, np.int32)[labels]
@@ -234,6 +247,8 @@ def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
         return frames[0]
     if any(ORIGIN in each for each in frames):
         frames = [each.assign(origin=each.get(ORIGIN, constant("", len(each)))) for each in frames]
+    if any(TABLE_ROW in each for each in frames):
+        frames = [each.assign(**{TABLE_ROW: table_rows(each)}) for each in frames]
     return concatenate([each.assign(repeat=each.get("repeat", np.int32(0))) for each in frames])
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ingest.findings import TABLE_ROW, as_told, table_rows
 from ingest.options import ReadOptions
-from ingest.profiles.profile import Profile, ProfiledOptions
+from ingest.profiles.profile import Form, Profile, ProfiledOptions
 from ingest.raw import RawReadings
 from ingest.readers.tables.arranging import arrange
 from ingest.readers.tables.delimited import read_delimited
@@ -28,12 +29,15 @@ def read_tabular(source: SourceFile, given: ReadOptions) -> RawReadings:
     options = given if isinstance(given, ProfiledOptions) else ProfiledOptions(**vars(given))
     tables = read_tables(source, options, _expected(options))
     name, profile = _profile(tables, options)
+    form = _form(tables)
+    told = as_told(options.instructions_for(form))
     own_options = profile.defaults_for(options)
-    raws = [read_table(table, own_options, profile, options.features) for table in tables]
+    raws = [read_table(table, own_options, profile, options.features, told) for table in tables]
     _refuse_overlapping_sheets(tables, raws)
     for sheet, names in tables[0].unread_sheets.items():
         if any(raw.frame.serial.cat.categories.isin(names).any() for raw in raws):
             raise refusal("tables.gears_on_unread_sheet", name=sheet)
+    _number_rows_through(raws)
     return replace(
         raws[0],
         frame=joined([raw.frame for raw in raws]),
@@ -41,6 +45,8 @@ def read_tabular(source: SourceFile, given: ReadOptions) -> RawReadings:
         warnings=[warning for raw in raws for warning in raw.warnings],
         doubts=[doubt for raw in raws for doubt in raw.doubts],
         features={key: each for raw in raws for key, each in raw.features.items()},
+        findings=[finding for raw in raws for finding in raw.findings],
+        form=form,
         profile=name,
     )
 
@@ -52,10 +58,11 @@ def explain_tabular(source: SourceFile, options: ProfiledOptions) -> Iterator[Ce
     rows = {sheet.sheet: sheet.rows() for sheet in sheets}
     tables = [table for sheet in sheets for table in arrange(sheet, known)]
     _, profile = _profile(tables, options)
+    told = as_told(options.instructions_for(_form(tables)))
     fates: dict[str, dict[tuple[int, int], CellFate]] = {name: {} for name in rows}
     for table in tables:
         with suppress(InputError):
-            read_table(table, profile.defaults_for(options), profile, options.features)
+            read_table(table, profile.defaults_for(options), profile, options.features, told)
         fates[table.sheet] |= table.fates | dict(_fates_of_data(table))
     for sheet in sheets:
         for line, cells in rows[sheet.sheet]:
@@ -83,8 +90,26 @@ def read_sheets(
     return [without_margin(sheet) for sheet in sheets]
 
 
+def _number_rows_through(raws: list[RawReadings]) -> None:
+    """Keep each table's findings to its rows, since sheets and neighbours share their lines."""
+    if len(raws) == 1 or not any(raw.findings for raw in raws):
+        return
+    for number, raw in enumerate(raws):
+        start = number << 32
+        raw.frame = raw.frame.assign(**{TABLE_ROW: start + table_rows(raw.frame).astype("int64")})
+        raw.findings = [finding.moved(start) for finding in raw.findings]
+
+
+def _form(tables: list[Grid]) -> Form:
+    """A table with no headings is known by its columns' positions."""
+    headings = [heading for table in tables for heading in table.headings if heading]
+    positions = map(tables[0].position_name, range(len(tables[0].headings)))
+    return Form(tuple(dict.fromkeys(headings or positions)), is_table=True)
+
+
 def _expected(options: ProfiledOptions) -> set[str]:
-    names = {name for each in options.profiles.values() for name in each.headings}
+    mapping = [each for each in options.profiles.values() if not each.holds_only_answers]
+    names = {name for each in mapping for name in each.headings}
     if options.profile and options.profile in options.profiles:
         mapped = options.profiles[options.profile].columns
         names |= {*mapped, *[NO_HEADING] * any(map(is_unexplained, mapped))}

@@ -20,13 +20,22 @@ class Merged(NamedTuple):
     right: int
 
 
+@dataclass(frozen=True)
+class Looks:
+    """What a person who opens the sheet does not see, or sees as withdrawn. All count from 1."""
+
+    hidden_lines: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    struck_cells: frozenset[tuple[int, int]] = frozenset()  # each by its line and its column
+
+
 @dataclass
 class Sheet:
     name: str
     is_hidden: bool
     merged: list[Merged]
     rows: list[Row] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)  # the addresses of cells such as #DIV/0!
+    looks: Looks = Looks()
     margin: int = 0  # empty columns on the left that `rows` and `merged` leave out
 
 

@@ -31,9 +31,7 @@ def read_workbook(data: bytes, wanted: str | None, known: Collection[str] = ()) 
         grid.sheet = sheet.name
         grid.merged = sheet.merged
         grid.margin = sheet.margin
-        if sheet.errors:
-            cell, more = {"cell": sheet.errors[0]}, len(sheet.errors) - 1
-            grid.warnings.append(Problem("tables.valueless_cell", cell, more=more))
+        grid.looks = sheet.looks
         grids.append(grid)
     read = {sheet.name for sheet in chosen}
     unread = [sheet for sheet in sheets if sheet.name not in read and _has_numbers(sheet)]

@@ -7,6 +7,7 @@ import xlrd
 from ingest.readers.tables.formulas.cells import Address
 from ingest.readers.tables.formulas.of_xls import cells_of_xls
 from ingest.readers.tables.formulas.tracing import Tracer
+from ingest.readers.tables.looks import looks_of_xls
 from ingest.readers.tables.number_formats import as_shown, plain_text, shapes_a_number
 from ingest.readers.tables.sheets import Merged, Sheet, address_of, in_place_of_formula
 from schemas.spelling import unfinished_cell
@@ -30,13 +31,13 @@ def _sheet(source: xlrd.sheet.Sheet, tracer: Tracer) -> Sheet:
     merged = [
         Merged(top + 1, end, left, right - 1) for top, end, left, right in source.merged_cells
     ]
-    sheet = Sheet(source.name, bool(source.visibility), merged)
+    sheet = Sheet(source.name, bool(source.visibility), merged, looks=looks_of_xls(source))
     for line in range(1, source.nrows + 1):
         texts = [""] * source.ncols
         for at, cell in enumerate(source.row(line - 1)):
             address = Address(source.name, line, at + 1)
             if cell.ctype == xlrd.XL_CELL_ERROR:
-                sheet.errors.append(address_of(line, at + 1))
+                texts[at] = unfinished_cell(address_of(line, at + 1))
             elif cell.value != "":
                 texts[at] = _text(source.book, cell, address, tracer)
         if any(texts):

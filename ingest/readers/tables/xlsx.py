@@ -17,8 +17,9 @@ from ingest.readers.tables.formulas.of_xlsx import FORMULA, defined_names, formu
 from ingest.readers.tables.formulas.syntax import column_number
 from ingest.readers.tables.formulas.tracing import Tracer
 from ingest.readers.tables.gaps import ClosedSheet, closed_up
+from ingest.readers.tables.looks import looks_of_xlsx, struck_styles
 from ingest.readers.tables.number_formats import as_shown, plain_text, shapes_a_number
-from ingest.readers.tables.sheets import Merged, Sheet, address_of, in_place_of_formula
+from ingest.readers.tables.sheets import Looks, Merged, Sheet, address_of, in_place_of_formula
 from schemas.problems import refusal
 from schemas.spelling import unfinished_cell, valueless_cell
 
@@ -47,6 +48,7 @@ class _Source:
     closed: ClosedSheet
     values: list[list[Any]]
     marked: list[_MarkedCell]
+    looks: Looks
 
 
 def unpack(data: bytes, most_bytes: int) -> dict[str, bytes]:
@@ -79,6 +81,7 @@ def _sources(data: bytes, members: Mapping[str, bytes]) -> Iterator[_Source]:
         data = _packed({**members, **{path: closed.xml for path, closed in by_path.items()}})
     paths = _sheet_paths(members)
     formats = _formats(members.get("xl/styles.xml"))
+    struck = struck_styles(members.get("xl/styles.xml"))
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         for each in workbook.sheets_metadata:
             values: list[list[Any]]
@@ -89,7 +92,8 @@ def _sources(data: bytes, members: Mapping[str, bytes]) -> Iterator[_Source]:
                 values += [[] for _ in range(cell.row + 1 - len(values))]
                 values[cell.row] += [""] * (cell.position + 1 - len(values[cell.row]))
             is_hidden = each.visible != type(each.visible).Visible
-            yield _Source(each.name, is_hidden, closed, values, marked)
+            looks = looks_of_xlsx(members.get(paths.get(each.name, ""), b""), struck)
+            yield _Source(each.name, is_hidden, closed, values, marked, looks)
 
 
 def _cells(sources: list[_Source], members: Mapping[str, bytes]) -> Cells:
@@ -115,12 +119,13 @@ def _cells(sources: list[_Source], members: Mapping[str, bytes]) -> Cells:
 
 def _sheet(source: _Source, tracer: Tracer, zero_is_fake: bool) -> Sheet:
     closed = source.closed
-    sheet = Sheet(source.name, source.is_hidden, list(_merged(closed)))
+    sheet = Sheet(source.name, source.is_hidden, list(_merged(closed)), looks=source.looks)
     sheet.margin = closed.columns.margin
     texts = [list(map(plain_text, row)) for row in source.values]
     for cell in source.marked:
         if cell.kind == b"e":
-            sheet.errors.append(address_of(cell.address.line, cell.address.column))
+            address = address_of(cell.address.line, cell.address.column)
+            texts[cell.row][cell.position] = unfinished_cell(address)
         else:
             value = source.values[cell.row][cell.position]
             texts[cell.row][cell.position] = _text(cell, value, tracer, zero_is_fake)

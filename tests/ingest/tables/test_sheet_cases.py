@@ -248,7 +248,10 @@ def test_number_formats_and_error_cells_in_both_kinds_of_workbook(write):
 
     for data in (old.getvalue(), as_xlsx(rows, formats=formats, then=add_error)):
         readings = gearqa.read(write("a.xls", data))
-        assert readings.table[["serial", "value"]].to_numpy().tolist() == [["007", 65]]
+        assert readings.table[["serial", "characteristic", "value"]].to_numpy().tolist() == [
+            ["007", "contact_height", 65],
+            ["007", "#C2? radial_composite_total", 0],  # it holds the gear
+        ]
         assert [warning.params for warning in readings.warnings] == [{"cell": "C2"}]
 
 

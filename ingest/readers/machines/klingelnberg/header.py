@@ -92,6 +92,7 @@ class Header:
             source = replace(source, data=repr(content).encode())
         raw = raw_readings(format, values, source, options)
         raw.geometry = self._geometry()
+        raw.geometry_lines = {key: self._entry(code).line for code, key in _GEOMETRY.items()}
         return raw
 
     def _entry(self, code: str) -> Entry:

@@ -11,7 +11,7 @@ from decimal import Decimal
 
 from acceptance.judging.evidence.recomputed import PRINTED_FORMAT
 from ingest.options import ReadOptions
-from ingest.raw import RawReadings
+from ingest.raw import Extreme, RawReadings
 from ingest.readers.machines.items import Item, Naming
 from ingest.readers.machines.klingelnberg.header import ENTRY, RESULT_DIGITS, Entry, Header
 from ingest.readers.machines.lines import damaged, lines_of, number_in
@@ -149,14 +149,16 @@ def _add_blank_means(results: dict[str, Entry]) -> None:
                 results[mean_code] = results[code]._replace(text="")
 
 
-def _extremes(results: dict[str, Entry]) -> dict[str, list[Decimal]]:
+def _extremes(results: dict[str, Entry]) -> dict[str, list[Extreme]]:
     """Collect the least and the largest value of each size, by its characteristic."""
     extremes = {}
     for mean_code, extreme_codes in _EXTREMES.items():
         if mean_code in _OF_THE_GEAR:
             key, _ = _OF_THE_GEAR[mean_code]
-            texts = [results[code].text for code in extreme_codes if code in results]
-            extremes[key] = [Decimal(text) for text in texts if text]
+            entries = [results[code] for code in extreme_codes if code in results]
+            extremes[key] = [
+                Extreme(line, label, Decimal(text)) for line, label, text in entries if text
+            ]
     return extremes
 
 

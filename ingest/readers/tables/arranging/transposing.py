@@ -102,6 +102,11 @@ def transpose(grid: Grid) -> Grid:
     table.fates = grid.fates
     table.true_lines = [grid.heading_line, *(line for line, _ in rows)]
     table.true_columns = {line: at for (line, _), at in zip(transposed, gears, strict=True)}
+    table.beside_gears = {
+        headings[at] or grid.position_name(at): ["", *(cells[at] for _, cells in rows)]
+        for at in range(corner + 1, len(headings))
+        if at not in gears
+    }
     return table
 
 

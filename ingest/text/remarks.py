@@ -1,0 +1,55 @@
+"""Words that speak against a pass: a remark of failure, and a heading such as `Re-check`."""
+
+import re
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from schemas.columns import Mask, containing
+from schemas.spelling import plain_words
+from schemas.words import NOT_MEASURED, UNKNOWN, USUAL_WORDS, is_word_of_failure
+
+# These mean a failure even within a sentence, as `bad` and `no-go` need not.
+_STRONG_WORD = (
+    r"NG|(?i:nok|n\.? ?i\.? ?o|fail(?:ed|s)?|reject(?:ed)?|scrap(?:ped)?|ausschuss|"
+    r"(?:за)?брак(?:ован[аоы]?)?|не ?год(?:ен|н[аоыя]+й?))"
+)
+# A slash marks a choice on a form, such as `OK/NG`, and a hyphen a code, such as `NG-12`.
+_IN_SENTENCE = re.compile(rf"(?<![\w/-])(?<!/ )(?:{_STRONG_WORD})(?!\w| ?/|-\w)")
+_DENIAL = re.compile(r"(?i)\b(?:no|not|non|never|не|без|kein|nicht) $")
+_RE_CHECK = re.compile(
+    r"\b(?:re ?(?:check|test|measur|inspect)\w*|(?:2nd|second) (?:check|test|inspection)|"
+    r"after (?:rework|regrind\w*)|повторн\w*|перепровер\w*|перемер\w*|"
+    r"после (?:доработки|исправления)|nach(?:mess|prüf|kontroll)\w*|nach nacharbeit|"
+    r"wiederholungs\w*)\b"
+)
+
+
+def say_failure(texts: pd.Index) -> Mask:
+    """Whether each text is a word of failure, or a remark such as `NG, cracked` that holds one."""
+    says_it = np.zeros(len(texts), bool)
+    may_say_it = ~containing(texts, "[0-9]") | containing(texts, _STRONG_WORD)
+    says_it[may_say_it] = [_says_failure(text) for text in texts[may_say_it].tolist()]
+    return says_it
+
+
+def are_results(cells: Iterable[str]) -> bool:
+    """Whether some cells are filled, and each of them is a word such as `OK` or `NG`."""
+    filled = filter(None, cells)
+    first = next(filled, "")
+    return all(USUAL_WORDS.result_of(cell) != UNKNOWN for cell in chain([first], filled))
+
+
+def is_re_check(heading: str) -> bool:
+    """Whether a heading says that its numbers are of a second measurement."""
+    return bool(_RE_CHECK.search(plain_words(heading)))
+
+
+def _says_failure(text: str) -> bool:
+    if re.fullmatch(NOT_MEASURED, text):
+        return False
+    if is_word_of_failure(text):
+        return True
+    return any(not _DENIAL.search(text, 0, word.start()) for word in _IN_SENTENCE.finditer(text))

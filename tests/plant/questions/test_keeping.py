@@ -1,0 +1,73 @@
+"""An answer about a file's form, kept for the same tester's other files."""
+
+import pytest
+
+import gearqa
+from ingest.drafts.profile import profile_toml
+from ingest.profiles.profile import parse_profile
+
+
+def send(bench, serial, text, **options):
+    return bench.ingest(f"t{serial}.csv", text.format(serial=serial), **options)
+
+
+def keep(bench, name, value=None):
+    number = bench.questions()[0].number
+    gearqa.answer(number, name, value=value, reason="Looked", keep=True, db=bench.db)
+    return number
+
+
+def test_sixty_files_with_one_odd_heading_need_one_answer(bench):
+    text = "serial,runot\n{serial},20\n"
+    for serial in range(1, 4):
+        send(bench, serial, text)
+    keep(bench, "means")
+    later = [bench.file(f"t{each}.csv", text.format(serial=each)) for each in range(4, 61)]
+    options = gearqa.ReadOptions(part="G", batch="B1")
+    assert [gear.verdict for gear in gearqa.check(later, options=options, db=bench.db)] == [
+        "accepted"
+    ] * 57
+    assert list(bench.verdicts().values()) == ["accepted"] * 3
+    assert len(bench.questions(only_open=False)) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "value", "verdict"),
+    [
+        ("serial;runout;\n{serial};20;70\n", "means", "runout", "rejected"),
+        ("serial,runout,Re-check\n{serial},20,70\n", "means", "runout", "rejected"),
+        ("serial,runout,Checked by\n{serial},20,NG\n", "ignore", None, "accepted"),
+    ],
+)
+def test_it_holds_for_waiting_and_later_files_until_withdrawn(bench, text, answer, value, verdict):
+    send(bench, 1, text)
+    send(bench, 2, text)
+    number = keep(bench, answer, value)
+    send(bench, 3, text)
+    assert (bench.questions(), bench.verdicts()) == ([], dict.fromkeys("123", verdict))
+    gearqa.withdraw_answer(number, "Mistaken", db=bench.db)
+    assert bench.verdicts() == dict.fromkeys("123", "incomplete")
+    assert gearqa.profiles(db=bench.db) == {}
+    assert bench.verify() == []
+
+
+def test_answers_add_to_a_profile_and_leave_other_testers_alone(bench):
+    text = "Nr,runot,Checked by\n{serial},0.02,NG\n"
+    tester = bench.file("tester.toml", 'unit = "mm"\ncolumns = { Nr = "serial" }\n')
+    send(bench, 1, text, profile=str(tester))
+    for _ in range(2):
+        keep(bench, "means" if bench.questions()[0].kind == "near_name" else "ignore")
+    [(name, profile)] = gearqa.profiles(db=bench.db).items()
+    assert (name, len(profile.answers)) == ("t1-answers", 2)
+    assert parse_profile(profile_toml(profile).encode(), "a.toml") == profile
+
+    send(bench, 2, text, profile=str(tester))
+    send(bench, 3, "Nr,runot,Checked by,Shift\n{serial},0.02,AB,late\n", profile=str(tester))
+    assert bench.verdicts() == {"1": "accepted", "2": "accepted", "3": "incomplete"}
+
+
+def test_an_answer_about_one_gear_cannot_be_kept(bench):
+    send(bench, 1, "serial,runout,Result\n{serial},20,NG\n")
+    with pytest.raises(gearqa.InputError) as refused:
+        keep(bench, "mistaken")
+    assert refused.value.problems[0].code == "questions.cannot_be_kept"
