@@ -156,7 +156,6 @@ class Question:
         value = self.given.value if self.given else ""
         fields = {"file": self.file, "serials": serials, "chosen": label_of(value, lang) or "…"}
         fields |= self.doubts[0].params
-        fields["problem"] = next(iter(self.problems(lang)), "")
         if "near" in fields:
             fields["near"] = label_of(fields["near"], lang)
         return fields

@@ -12,7 +12,7 @@ from dashboards.toolkit.context import language, site, store, visitor
 from dashboards.web.downloads import attachment
 from dashboards.web.guard import requires
 from dashboards.web.long_work import run_by_size
-from dashboards.web.uploading import named_file, refuse_if_garbled, take_in
+from dashboards.web.uploading import ask_about, named_file, refuse_if_garbled, take_in
 from ingest.options import ReadOptions
 from ingest.source import SourceFile, bundle
 from plant.control.alarms import list_alarms
@@ -21,7 +21,6 @@ from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
 from plant.questions.answering import answer_question, withdraw_answer
 from plant.questions.listing import get_question, list_questions
-from plant.questions.refused_files import keep_refused
 from plant.report import Report, issue_report, issued_report
 from plant.setup.database import check_readable
 from plant.upload.storing import Replacing, Upload
@@ -88,7 +87,7 @@ def post_upload() -> tuple[Response, int]:
     try:
         upload = take_in(source, ReadOptions(**options), visitor().name)
     except InputError as error:
-        keep_refused(store(), source, ReadOptions(**options), error, visitor().name)
+        ask_about(source, ReadOptions(**options), error, visitor().name)
         raise
     status = 200 if upload.duplicate else 201
     return _upload_answer(upload), status

@@ -23,6 +23,7 @@ from plant.control.gauges import stored_gauge_study
 from plant.export.tables import export
 from plant.look_up.traces import gear_chart, runs_of
 from plant.look_up.trail import original_file
+from plant.questions.refused_files import refused_file
 from plant.report import on_paper
 from plant.setup.database import back_up
 from schemas.frames.readings import GEAR_KEY
@@ -51,6 +52,13 @@ def original(upload: int) -> Response:
     """Send one of an upload's files, as it arrived."""
     name = request.args.get("name", "")
     return attachment(name, original_file(store(), upload, name), "application/octet-stream")
+
+
+@routes.get("/refused/<int(max=2000000000):question>")
+def refused(question: int) -> Response:
+    """Send the refused file that a question is about, as it arrived."""
+    file = refused_file(store(), question)
+    return attachment(file.name, file.data, "application/octet-stream")
 
 
 @routes.get("/<any(readings, verdicts):what>.<format>")

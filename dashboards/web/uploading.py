@@ -15,8 +15,9 @@ from dashboards.toolkit.context import site, store
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
 from ingest.source import SourceFile
+from plant.questions.refused_files import keep_refused
 from plant.upload.storing import Upload, ingest_file
-from schemas.problems import refusal
+from schemas.problems import InputError, refusal
 
 _MOST_HELD_BYTES = 200 * 2**20
 _hold_lock = threading.Lock()
@@ -55,6 +56,11 @@ def take_in(
 ) -> Upload:
     """Judge and store a file in the server's database, and send any notices."""
     return ingest_file(store(), source, options, actor, profiles, site().notifier, dropped=dropped)
+
+
+def ask_about(source: SourceFile, options: ReadOptions, error: InputError, actor: str) -> None:
+    """Keep a refused file as a question in the server's database, and send any notices."""
+    keep_refused(store(), source, options, error, actor, notifier=site().notifier)
 
 
 @dataclass(frozen=True)

@@ -134,6 +134,6 @@ def watch(
         return ingest_file(store, source, options, actor(by), profiles, notifier)
 
     def keep(source: SourceFile, error: InputError) -> None:
-        keep_refused(store, source, options, error, actor(by), profile_from_file(options))
+        keep_refused(store, source, options, error, actor(by), profile_from_file(options), notifier)
 
     yield from watch_folder(Path(folder), ingest, notifier, settle, once, in_place, keep)

@@ -28,6 +28,7 @@ def question_lines(question: "gearqa.Question", lang: str) -> list[str]:
         lines.append(" | ".join(filter(None, words)))
     if len(question.cells) > _MOST_CELLS:
         lines.append(say("common.more_like_it", lang, count=len(question.cells) - _MOST_CELLS))
+    lines += question.problems(lang)[:_MOST_CELLS]
     lines += _concerned(question)
     if question.is_open:
         lines += _answers(question, lang)

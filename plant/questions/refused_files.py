@@ -1,6 +1,7 @@
 """A refused file may hold a failure. It is kept and asked about, until a mended one is stored."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from ingest.salvage import Salvaged, salvage
 from ingest.source import SourceFile
 from ingest.validation.row_rules import Catalogue
 from plant.questions.listing import find_question
+from plant.serve.notices import Notifier
 from plant.setup.profiles import load_profiles
 from schemas.messages import LANGUAGES
 from schemas.names import name_keys
@@ -37,6 +39,7 @@ def keep_refused(
     error: InputError,
     actor: str,
     profiles: Mapping[str, Profile] | None = None,
+    notifier: Notifier | None = None,
 ) -> Question | None:
     """Keep a file that was refused with this `error`, and return the question about it.
 
@@ -58,18 +61,24 @@ def keep_refused(
     with store.writing() as connection:
         if is_stored(connection, files[0].sha256):
             return None
-        if not load_questions(connection, causes=[cause]):
-            doubt = Doubt(
-                kind=REFUSED_FILE,
-                key=_key_of_its_log(connection, source) or cause,
-                params=_params(files, salvaged, error, parts),
-                cells=tuple(_cells(error)),
-                batches=_batches_named(connection, salvaged, parts),
-                file=source.name,
-                cause=cause,
-            )
-            _save(connection, doubt, files, actor)
-        return load_questions(connection, causes=[cause])[0]
+        if asked_before := load_questions(connection, causes=[cause]):
+            return asked_before[0]
+        doubt = Doubt(
+            kind=REFUSED_FILE,
+            key=_key_of_its_log(connection, source) or cause,
+            params=_params(files, salvaged, error, parts),
+            cells=tuple(_cells(error)),
+            batches=_batches_named(connection, salvaged, parts),
+            file=source.name,
+            cause=cause,
+        )
+        event_id = _save(connection, doubt, files, actor)
+        [question] = load_questions(connection, causes=[cause])
+        if notifier and len(question.doubts) == 1:  # a grown log is no news
+            notifier.keep_refused(connection, event_id, question)
+    if notifier:
+        notifier.wake()
+    return question
 
 
 def refused_file(store: Store, number: int) -> SourceFile:
@@ -85,12 +94,14 @@ def refused_file(store: Store, number: int) -> SourceFile:
     return SourceFile(files[0].name, files[0].data, tuple(files[1:]))
 
 
-def _save(connection: Connection, doubt: Doubt, files: Sequence[PackedFile], actor: str) -> None:
+def _save(connection: Connection, doubt: Doubt, files: Sequence[PackedFile], actor: str) -> int:
+    """Record the doubt, keep its files, and return the event."""
     detail = {"name": doubt.file, "files": doubt.params["files"]}
     event_id = audit.record(connection, actor, "question", detail)
     save_questions(connection, event_id, [doubt])
     for file in files:
         keep_file(connection, file)
+    return event_id
 
 
 def _key_of_its_log(connection: Connection, source: SourceFile) -> str | None:
@@ -112,11 +123,13 @@ def _params(
     for name, lines in salvaged.lines.items():
         part = name.part if name.part in parts else ""  # it may be the very mistake
         gears.append([part, name.batch, name.serial, lines <= faulty_lines])
+    problems = [
+        replace(problem, file=None) if problem.file == files[0].name else problem
+        for problem in error.problems
+    ]
     return {
         "files": [{"name": file.name, "sha256": file.sha256, "size": file.size} for file in files],
-        "problems": {
-            lang: [problem.text(lang) for problem in error.problems] for lang in LANGUAGES
-        },
+        "problems": {lang: [problem.text(lang) for problem in problems] for lang in LANGUAGES},
         "gears": gears,  # part, batch, serial, and whether its every line has a problem
         "measured": sorted(salvaged.characteristics),
     }

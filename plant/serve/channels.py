@@ -38,6 +38,9 @@ class Channel(Protocol):
     def body_for(self, upload: Upload, asked: Sequence[Question] = ()) -> str:
         """Write the notice of an upload's rejections and alarms, and of what it newly `asked`."""
 
+    def body_for_refused(self, question: Question) -> str:
+        """Write the notice of the question about a refused file."""
+
     def send(self, body: str) -> None:
         """Send a notice. Raise `Declined` if it is not taken, or another error for no answer."""
 
@@ -67,6 +70,11 @@ class Webhook:
         news = {"notice": str(uuid4()), "rejected": rejected}
         questions = [question.to_dict() for question in asked]
         return json.dumps(upload.to_dict() | news | {"questions": questions})
+
+    def body_for_refused(self, question: Question) -> str:
+        """Write the question as JSON, with no upload."""
+        news = {"notice": str(uuid4()), "rejected": [], "questions": [question.to_dict()]}
+        return json.dumps({"upload": None, "file": question.file, "alarms": []} | news)
 
     def send(self, body: str) -> None:
         """Post a notice. Raise `Declined` if the answer is an error or a redirect."""
@@ -125,6 +133,12 @@ class Mail:
             lines.append(say("control.alarm_raised", lang, **alarm.wording()))
         lines += [_question_line(question, lang) for question in asked[:_MOST_LISTED]]
         # A name may hold a line break, which must not begin a line here.
+        return "\n".join(" ".join(line.split()) for line in lines)
+
+    def body_for_refused(self, question: Question) -> str:
+        """Write the subject, and the question below it."""
+        subject = say("access.mail_subject_refused", self._lang, file=question.file)
+        lines = [subject, _question_line(question, self._lang)]
         return "\n".join(" ".join(line.split()) for line in lines)
 
     def send(self, body: str) -> None:

@@ -47,6 +47,11 @@ class Notifier:
             for route, channel in self._routes.items():
                 save_notice(connection, upload.id, route, channel.body_for(upload, asked))
 
+    def keep_refused(self, connection: Connection, event_id: int, question: Question) -> None:
+        """Store the notices of a refused file's question, under the event that raised it."""
+        for route, channel in self._routes.items():
+            save_notice(connection, event_id, route, channel.body_for_refused(question))
+
     def wake(self) -> None:
         """Have the new notices sent. Call this once the upload's transaction is committed."""
         self._has_news.set()

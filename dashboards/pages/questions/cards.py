@@ -71,7 +71,7 @@ def question_card(question: Question) -> Content:
     content = [
         html.Div([marked(name, tone), muted([when(question.asked_at)])], className="row"),
         html.H2(question.text(language())),
-        *_cells(question.cells),
+        *(_refusal(question) or _cells(question.cells)),
         *(_offered_answers(question) if question.is_open else _given_answer(question)),
         html.Div(id=refusal_place(question.number)),
         _concerned(question),
@@ -83,6 +83,20 @@ def question_card(question: Question) -> Content:
 def refusal_place(number: int | None) -> str:
     """Return the id of the place in a question's card that says why an answer was not taken."""
     return f"question-{number}-refusal"
+
+
+def _refusal(question: Question) -> list[Content]:
+    """List a refused file's first problems, and offer the file. Other questions have none."""
+    problems = question.problems(language())
+    if not problems:
+        return []
+    left_out = len(problems) - _MOST_CELLS
+    link = html.A(question.file, href=url(f"/files/refused/{question.number}"), download="")
+    return [
+        html.Ul([html.Li(problem) for problem in problems[:_MOST_CELLS]]),
+        muted(t("common.more_like_it", count=left_out)) if left_out > 0 else None,
+        html.P([t("original_file"), ": ", link]),
+    ]
 
 
 def _cells(cells: Sequence[Excerpt]) -> list[Content]:

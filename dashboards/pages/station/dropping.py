@@ -30,6 +30,7 @@ from dashboards.toolkit.widgets import button_link, muted, notice, problem_list,
 from dashboards.web.uploading import (
     Held,
     answer_for,
+    ask_about,
     dropped_file,
     held_files,
     hold,
@@ -40,7 +41,6 @@ from ingest.drafts.profile import is_unknown_layout
 from ingest.options import ReadOptions
 from ingest.source import bundle
 from plant.look_up.gears import verdicts_of_upload
-from plant.questions.refused_files import keep_refused
 from plant.setup.parts import has_parts
 from plant.upload.missing_options import missing_options
 from plant.upload.storing import Upload
@@ -193,7 +193,7 @@ def _keep_refused(refusals: Sequence[Refused]) -> None:
         options = ReadOptions(**refused.file.answers)
         # A busy store must not hide the cards of the files that were stored.
         with suppress(InputError):
-            keep_refused(store(), refused.file.source, options, refused.error, visitor().name)
+            ask_about(refused.file.source, options, refused.error, visitor().name)
 
 
 def _answers_from_bench(refused: Refused, bench: Values) -> dict[str, str]:

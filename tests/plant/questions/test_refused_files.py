@@ -40,7 +40,7 @@ def test_it_holds_its_batch_until_it_is_answered_or_mended(bench, watch):
     watch("copy.csv", text)
     [question] = bench.questions()
     assert (question.batches, verdict_of_batch(bench)) == ((("G", "B1"),), "incomplete")
-    assert ">100" in question.text("ru")
+    assert ">100" in question.problems("ru")[0]
     assert refused_file(bench.store, question.number) == SourceFile("2.csv", text.encode())
 
     for answer in question.answers:
