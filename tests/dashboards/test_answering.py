@@ -129,3 +129,17 @@ def test_commands_show_a_question_and_take_its_answer(db, cli, write):
         assert cli("questions", "list", "--format", "json").json == {"questions": []}
         assert "is open" in cli("questions", "withdraw", 1, "--reason", "Wrong").out
         assert "Question 1" in cli("verdicts").err
+
+
+def test_a_file_refused_over_http_is_one_question_with_one_notice(client, db):
+    data = b"part,batch,serial,runout\nG,B1,1,>100\n"
+    headers = bearer(db, "inspector")
+    for _ in range(2):
+        sent = client.post("/api/v1/uploads?name=a.csv", data=data, headers=headers)
+        assert sent.status_code == 422
+    [question] = client.get("/api/v1/questions", headers=headers).json["questions"]
+    assert ">100" in question["problems"][0]
+    assert client.get("/files/refused/1", headers=headers).data == data
+    with Store(db).reading() as connection:
+        [(_, notice)] = waiting_notices(connection, "serve: webhook")
+    assert json.loads(notice)["questions"][0]["batches"] == [{"part": "G", "batch": "B1"}]
