@@ -58,9 +58,12 @@ def take_in(
     return ingest_file(store(), source, options, actor, profiles, site().notifier, dropped=dropped)
 
 
-def ask_about(source: SourceFile, options: ReadOptions, error: InputError, actor: str) -> None:
-    """Keep a refused file as a question in the server's database, and send any notices."""
-    keep_refused(store(), source, options, error, actor, notifier=site().notifier)
+def ask_about(
+    source: SourceFile, options: ReadOptions, error: InputError, actor: str, notifies: bool = True
+) -> None:
+    """Keep a refused file as a question in the server's database, and perhaps send notices."""
+    notifier = site().notifier if notifies else None
+    keep_refused(store(), source, options, error, actor, notifier=notifier)
 
 
 @dataclass(frozen=True)

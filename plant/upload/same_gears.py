@@ -18,7 +18,7 @@ from plant.upload.records import Recalled
 from schemas.names import name_keys
 from schemas.serial_marks import Marked, marks_of, without_marks
 
-_PAIRS_SHOWN = 10
+_ROWS_SHOWN = 20
 
 
 class _Pair(NamedTuple):
@@ -144,10 +144,8 @@ def _doubt(pairs: Sequence[_Pair], lines: dict[GearName, int]) -> Doubt:
         marked = marks_of(pd.Index([gear.serial for gear in others], dtype="str"))
         params["mark"] = subject[0]
         params["stored_marked"] = [gear for gear in others if gear.serial in marked]
-    cells = [
-        Excerpt(lines.get(gear, 0), "batch", gear.batch, gear.serial)
-        for gear in records[: 2 * _PAIRS_SHOWN]
-    ]
+    in_file = tuple(gear for gear in records if gear in lines)
+    cells = [Excerpt(lines[gear], "", "", gear.serial) for gear in in_file[:_ROWS_SHOWN]]
     # A doubt with `others` goes with them, and must not where the file itself has both records.
     is_within_file = any(pair.doubted in lines and pair.twin in lines for pair in pairs)
     return Doubt(
@@ -155,7 +153,7 @@ def _doubt(pairs: Sequence[_Pair], lines: dict[GearName, int]) -> Doubt:
         key=": ".join([doubted.part, *subject]),
         params=params,
         cells=tuple(cells),
-        gears=tuple(gear for gear in records if gear in lines),
+        gears=in_file,
         others=tuple(records) if others and is_within_file else others,
     )
 

@@ -191,9 +191,15 @@ def _keep_refused(refusals: Sequence[Refused]) -> None:
     """Keep each refused file as a question, since the person may walk away from it."""
     for refused in refusals:
         options = ReadOptions(**refused.file.answers)
+        # Nobody needs a notice of a file whose options the person is being asked for.
+        notifies = not _can_be_mended_here(refused)
         # A busy store must not hide the cards of the files that were stored.
         with suppress(InputError):
-            ask_about(refused.file.source, options, refused.error, visitor().name)
+            ask_about(refused.file.source, options, refused.error, visitor().name, notifies)
+
+
+def _can_be_mended_here(refused: Refused) -> bool:
+    return bool(refused.missing.options) or _needs_mapping(refused)
 
 
 def _answers_from_bench(refused: Refused, bench: Values) -> dict[str, str]:
