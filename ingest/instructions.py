@@ -37,9 +37,10 @@ def obey_names(raw: RawReadings, instructions: Sequence[Instruction]) -> None:
 def relabelled(label: str, key: str) -> str:
     """Give a label another characteristic, and keep its flank, tooth, section and unit."""
     parsed = parse_label(label)
-    meant = replace(parse_label(key), section=parsed.section)
-    words = parsed.characteristic.replace("_", " ").split()
-    # The flank and the tooth of an unknown name are still part of that name.
+    # The place, the flank and the tooth of an unknown name are still part of that name.
+    name, _, place = parsed.characteristic.partition("@")
+    meant = replace(parse_label(key), section=parsed.section or place.strip())
+    words = name.replace("_", " ").split()
     for start in range(1, len(words)):
         with_ending = parse_label(" ".join([key, *words[start:]]))
         if with_ending.characteristic == key:

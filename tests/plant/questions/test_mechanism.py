@@ -8,6 +8,7 @@ import gearqa
 from acceptance.questions.doubts import Doubt, Excerpt, GearName
 from acceptance.questions.effects import Answer, Effect, Kind
 from acceptance.questions.kinds import KINDS
+from ingest.instructions import relabelled
 from ingest.options import ReadOptions
 from ingest.source import SourceFile
 from ingest.validation.clean_file import clean_file
@@ -79,6 +80,18 @@ def test_a_settlement_holds_when_its_file_is_read_again(bench):
     gearqa.settle(failing.id, serial="1", reason="The pass was of another gear", db=bench.db)
     gearqa.answer(1, "ignore", reason="A setting", db=bench.db)
     assert (bench.verdicts()["1"], bench.verify()) == ("rejected", [])
+
+
+@pytest.mark.parametrize(
+    ("label", "key", "meant"),
+    [
+        ("Profil L2 [mm]", "profile", "profile left 2 [mm]"),
+        ("runot, mm", "runout", "runout [mm]"),
+        ("Bore dia @top", "bore", "bore @top"),
+    ],
+)
+def test_an_explained_name_keeps_its_place_and_its_unit(label, key, meant):
+    assert relabelled(label, key) == meant
 
 
 def test_check_shows_the_question_and_stores_none(bench):
