@@ -8,7 +8,7 @@ import pandas as pd
 
 from acceptance.questions.doubts import Doubt, Excerpt, cause_of
 from acceptance.questions.of_identity import REFUSED_FILE
-from acceptance.questions.question import Question
+from acceptance.questions.question import CLOSED, Question
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
 from ingest.salvage import Salvaged, salvage
@@ -24,7 +24,7 @@ from storage.database import Connection, Store
 from storage.measurements.kept_files import PackedFile, keep_file, load_file, pack
 from storage.measurements.names import known_batches
 from storage.measurements.refused import is_stored, waiting_doubts
-from storage.results.questions import load_questions, save_questions
+from storage.results.questions import load_questions, save_answer, save_questions
 from storage.setup.catalogue import current_parts
 from storage.trail import audit
 
@@ -62,7 +62,7 @@ def keep_refused(
         if is_stored(connection, files[0].sha256):
             return None
         if asked_before := load_questions(connection, causes=[cause]):
-            return asked_before[0]
+            return _asked_again(connection, asked_before[0], source, actor)
         doubt = Doubt(
             kind=REFUSED_FILE,
             key=_key_of_its_log(connection, source) or cause,
@@ -92,6 +92,17 @@ def refused_file(store: Store, number: int) -> SourceFile:
             for file in question.doubts[-1].params["files"]
         ]
     return SourceFile(files[0].name, files[0].data, tuple(files[1:]))
+
+
+def _asked_again(
+    connection: Connection, question: Question, source: SourceFile, actor: str
+) -> Question:
+    """Open a question that had closed by itself, since the file may tell of a new failure."""
+    if question.state != CLOSED:
+        return question
+    assert question.number
+    save_answer(connection, question, None, "", source.name, actor)
+    return find_question(connection, question.number)
 
 
 def _save(connection: Connection, doubt: Doubt, files: Sequence[PackedFile], actor: str) -> int:
