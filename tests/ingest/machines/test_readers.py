@@ -57,12 +57,14 @@ def test_klingelnberg(write, db):
         ("007", "2026-03-04 08:00:05", "helix", "right", 4),
         ("007", "2026-03-04 08:00:05", "base_tangent_variation", "", 22),
     ]
-    blank, warning = gearqa.check(file, None, gearqa.ReadOptions(batch="B"), db=db).warnings
+    verdicts = gearqa.check(file, None, gearqa.ReadOptions(batch="B"), db=db)
+    [blank] = verdicts.warnings
     assert (blank.code, blank.params) == (
         "formats.no_value",
         {"names": "helix, base_tangent_deviation"},
     )
-    assert "teeth as 31.0, but part CAR has 29" in warning.text()
+    [geometry] = [each for each in verdicts.questions if each.kind == "other_geometry"]
+    assert "z = 31, but part CAR has z = 29" in geometry.text()
     assert problems_of(gearqa.read, write("cut", MEW[:-5]))[0].line == 13
 
 
