@@ -17,7 +17,7 @@ from dashboards.pages.control.outlooks import (
 )
 from dashboards.pages.settings.plant import set_up
 from dashboards.pages.settings.upkeep import upkeep_warnings
-from dashboards.toolkit.context import language, may, store, t
+from dashboards.toolkit.context import language, may, store, t, url
 from dashboards.toolkit.plotting import BLUE, GREY, RED, axis_title, graph, plain
 from dashboards.toolkit.registry import Content, Query, callback, page
 from dashboards.toolkit.widgets import (
@@ -126,7 +126,10 @@ def _questions_card(questions: list[Question]) -> Content:
     if not questions:
         return None
     rows = [
-        [when(question.asked_at), dcc.Link(question.remark(language()), href="/questions")]
+        [
+            when(question.asked_at),
+            dcc.Link(question.remark(language()), href=url("/questions", number=question.number)),
+        ]
         for question in questions[:_MOST_LISTED]
     ]
     return card(

@@ -21,6 +21,7 @@ from plant.look_up.batches import list_batches
 from plant.look_up.gears import list_verdicts
 from plant.questions.answering import answer_question, withdraw_answer
 from plant.questions.listing import get_question, list_questions
+from plant.questions.refused_files import refused_file
 from plant.report import Report, issue_report, issued_report
 from plant.setup.database import check_readable
 from plant.upload.storing import Replacing, Upload
@@ -87,8 +88,7 @@ def post_upload() -> tuple[Response, int]:
     try:
         upload = take_in(source, ReadOptions(**options), visitor().name)
     except InputError as error:
-        ask_about(source, ReadOptions(**options), error, visitor().name)
-        raise
+        return _refused_upload(source, ReadOptions(**options), error)
     status = 200 if upload.duplicate else 201
     return _upload_answer(upload), status
 
@@ -165,6 +165,13 @@ def get_one_question(number: int) -> Response:
     return jsonify(get_question(store(), number).to_dict(language()))
 
 
+@routes.get("/api/v1/questions/<int(max=2000000000):number>/file")
+def get_refused_file(number: int) -> Response:
+    """Send the refused file that a question is about, byte for byte."""
+    file = refused_file(store(), number)
+    return attachment(file.name, file.data, "application/octet-stream")
+
+
 @routes.post("/api/v1/questions/<int(max=2000000000):number>/answer")
 @requires("inspector")
 def post_answer(number: int) -> Response:
@@ -194,6 +201,16 @@ def _report_answer(report: Report) -> Response:
     answer = attachment(report.file_name, report.data)
     answer.headers["Gearqa-Superseded"] = "true" if report.superseded else "false"
     return answer
+
+
+def _refused_upload(
+    source: SourceFile, options: ReadOptions, error: InputError
+) -> tuple[Response, int]:
+    """Keep a refused file, and answer with its problems and the question about it."""
+    question = ask_about(source, options, error, visitor().name)
+    problems = [problem.to_dict(language()) for problem in error.problems]
+    questions = [question.to_dict(language())] if question else []
+    return jsonify(problems=problems, questions=questions), status_of(error)
 
 
 def _upload_answer(upload: Upload) -> Response:

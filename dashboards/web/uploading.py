@@ -11,6 +11,7 @@ from pathlib import PureWindowsPath
 
 from flask import current_app
 
+from acceptance.questions.question import Question
 from dashboards.toolkit.context import site, store
 from ingest.options import ReadOptions
 from ingest.profiles.profile import Profile
@@ -60,10 +61,10 @@ def take_in(
 
 def ask_about(
     source: SourceFile, options: ReadOptions, error: InputError, actor: str, notifies: bool = True
-) -> None:
+) -> Question | None:
     """Keep a refused file as a question in the server's database, and perhaps send notices."""
     notifier = site().notifier if notifies else None
-    keep_refused(store(), source, options, error, actor, notifier=notifier)
+    return keep_refused(store(), source, options, error, actor, notifier=notifier)
 
 
 @dataclass(frozen=True)

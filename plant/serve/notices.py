@@ -10,6 +10,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http.client import HTTPException
 
+import numpy as np
+
 from acceptance.questions.question import Question
 from plant.serve.channels import Channel, Declined
 from plant.upload.storing import Upload
@@ -17,6 +19,7 @@ from schemas.problems import InputError, Problem
 from storage.database import Connection, Store
 from storage.results.notices import save_delivery, save_notice, waiting_notices
 from storage.results.questions import asked_in
+from storage.results.verdicts import load_verdicts, rejected_since
 
 # After a failure, the pause before the next try doubles from the first to the longest.
 _FIRST_PAUSE_SECONDS = 2
@@ -51,6 +54,19 @@ class Notifier:
         """Store the notices of a refused file's question, under the event that raised it."""
         for route, channel in self._routes.items():
             save_notice(connection, event_id, route, channel.body_for_refused(question))
+
+    def keep_answer(self, connection: Connection, event_id: int, question: Question) -> None:
+        """Store the notices of the gears that the answer in this event has rejected, if any."""
+        if not self._routes:
+            return
+        for judged_in, gear_ids in rejected_since(connection, event_id).items():
+            verdicts = load_verdicts(connection, upload=judged_in)
+            rejects = tuple(np.flatnonzero(verdicts.gear_table.gear_id.isin(gear_ids)).tolist())
+            # A later event is the upload of a file that the answer had read again.
+            number = judged_in if judged_in > event_id else question.upload or 0
+            upload = Upload(number, question.file, 0, verdicts, (), news_of_rejects=rejects)
+            for route, channel in self._routes.items():
+                save_notice(connection, judged_in, route, channel.body_for(upload))
 
     def wake(self) -> None:
         """Have the new notices sent. Call this once the upload's transaction is committed."""

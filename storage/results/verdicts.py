@@ -248,6 +248,19 @@ def verdict_history(connection: Connection, batch_id: int, gear_id: int) -> list
     )
 
 
+def rejected_since(connection: Connection, event_id: int) -> dict[int, list[int]]:
+    """List the rejected gears that were not so before this event, by the event that judged them."""
+    sql = """SELECT judged_in, list(gear_id) FROM (
+                 SELECT gear_id, max(event_id) AS judged_in FROM verdicts
+                 WHERE gear_id IN (SELECT gear_id FROM verdicts WHERE event_id >= $1)
+                 GROUP BY gear_id
+                 HAVING arg_max_null(verdict, event_id) = 'rejected'
+                    AND arg_max_null(verdict, event_id) FILTER (event_id < $1)
+                        IS DISTINCT FROM 'rejected'
+             ) GROUP BY judged_in ORDER BY judged_in"""
+    return dict(connection.execute(sql, [event_id]).fetchall())
+
+
 def still_named(connection: Connection, gears: StoredGears) -> Mask:
     """Tell for each gear whether an upload that is not void names it."""
     sql = f"""SELECT gear_id FROM verdicts WHERE {among("batch_id", gears.batch_id.to_numpy())}

@@ -114,6 +114,29 @@ def test_roles_notices_and_the_report_follow_a_question_over_http(client, db):
     assert "Voiding" not in trail + drawn(client, gear)
 
 
+def test_a_refused_file_and_an_answer_that_rejects_each_send_one_notice(client, db):
+    refused = "part,batch,serial,runout [um]\nG,B1,3,>100\n"
+    for _ in range(2):
+        answer = client.post("/api/v1/uploads?name=b.csv", data=refused)
+        assert (answer.status_code, answer.json["questions"][0]["question"]) == (422, 1)
+    assert client.get("/api/v1/questions/1/file").text == refused
+    assert "Download b.csv" in drawn(client, "/worklist")
+
+    client.post("/api/v1/uploads", data=MISSPELT)
+    assert client.post("/api/v1/questions/2/answer?answer=means&keep=true").status_code == 200
+    with Store(db).reading() as connection:
+        posted = [json.loads(body) for _, body in waiting_notices(connection, "serve: webhook")]
+        mailed = [body for _, body in waiting_notices(connection, "serve: mail")]
+    assert [(len(each["questions"]), each["rejected"]) for each in posted] == [
+        (1, []),
+        (1, []),
+        (0, [{"part": "G", "batch": "B1", "serial": "2"}]),
+    ]
+    assert "a file was refused" in mailed[0]
+    next_file = client.post("/api/v1/uploads", data=MISSPELT.replace("B1", "B2")).json
+    assert [gear["verdict"] for gear in next_file["gears"]] == ["accepted", "rejected"]
+
+
 def exceptions(db):
     content = Content(_load_subject(Store(db), "G", "B1"), "en").to_dict()
     return {name: count for name, count, _ in content["all_exceptions"]["rows"]}

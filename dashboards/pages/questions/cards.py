@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from acceptance.questions.doubts import Excerpt
+from acceptance.questions.doubts import Excerpt, GearName
 from acceptance.questions.effects import Answer
 from acceptance.questions.question import Question
 from dashboards.toolkit.context import language, may, store, t, url, visitor
@@ -14,6 +14,7 @@ from dashboards.toolkit.registry import Content
 from dashboards.toolkit.widgets import (
     batch_link,
     button_link,
+    download_link,
     folded,
     gear_url,
     marked,
@@ -25,7 +26,7 @@ from plant.questions.listing import list_questions
 from plant.setup.accounts import Role
 from schemas.characteristics import label_of
 
-_MOST_QUESTIONS = 10
+_MOST_QUESTIONS = 5
 _MOST_CELLS = 6
 _MOST_GEARS = 24
 _CELL_HEADINGS = {
@@ -40,12 +41,16 @@ _CELL_HEADINGS = {
 
 def questions_on(part: str, batch: str, serial: str | None = None) -> Content:
     """Draw the open questions on a batch or a gear, and the answered ones folded away."""
-    questions = list_questions(store(), part, batch, serial, only_open=False)
+    questions = list_questions(store(), part, batch, only_open=False)
+    if serial is not None:
+        gear = GearName(part, batch, serial)
+        # One that names no gear holds the whole batch.
+        questions = [each for each in questions if gear in each.gears or not each.gears]
     waiting = [question for question in questions if question.is_open]
     answered = [question for question in questions if question.given]
     if not waiting and not answered:
         return None
-    address = url("/questions", part=part, batch=batch, serial=serial)
+    address = url("/questions", part=part, batch=batch)
     content = [question_cards(waiting, address)]
     if answered:
         heading = t("answering.answered_count", count=len(answered))
@@ -77,6 +82,8 @@ def question_card(question: Question) -> Content:
         _concerned(question),
     ]
     attributes: dict[str, Any] = {"data-question": question.number, "aria-label": name}
+    # Or what was chosen on one card would stay for the question that is drawn in its place.
+    attributes["key"] = name
     return html.Section(content, className=f"card asked {tone}", tabIndex=-1, **attributes)
 
 
@@ -91,11 +98,12 @@ def _refusal(question: Question) -> list[Content]:
     if not problems:
         return []
     left_out = len(problems) - _MOST_CELLS
-    link = html.A(question.file, href=url(f"/files/refused/{question.number}"), download="")
+    words = t("answering.download", file=question.file)
+    link = download_link(words, f"/files/refused/{question.number}")
     return [
         html.Ul([html.Li(problem) for problem in problems[:_MOST_CELLS]]),
         muted(t("common.more_like_it", count=left_out)) if left_out > 0 else None,
-        html.P([t("original_file"), ": ", link]),
+        html.Div(link),
     ]
 
 
@@ -165,7 +173,7 @@ def _given_answer(question: Question) -> list[Content]:
     if given is None:
         return []
     words = question.answer_text(given.name, language())
-    content = [
+    content: list[Content] = [
         html.P([html.Strong(words), f" — {given.by}, ", when(given.at)]),
         html.P(t("answering.because", reason=given.reason)) if given.reason else None,
     ]

@@ -20,6 +20,8 @@ def every_question(query: Query) -> Content:
     questions = list_questions(store(), part, batch, serial, only_open=False)
     listed = [question for question in questions if question.is_open]
     listed += [question for question in reversed(questions) if question.given]
+    if "number" in query:
+        listed = [question for question in questions if str(question.number) == query["number"]]
     if not listed:
         return [heading, empty_state(t("answering.none"), t("answering.none_hint"))]
     on_page, pager = paged(_PATH, query, len(listed), _QUESTIONS_A_PAGE)

@@ -25,8 +25,8 @@ def audit(query: Query) -> Content:
     asked = query.get("before", "")
     before = int(asked[:9]) if asked.isdecimal() else None
     events = latest_events(store(), _EVENTS_A_PAGE, before)
-    replaced_by = replacements(store())
     read_again = uploads_read_again(store())
+    replaced_by = {old: new for old, new in replacements(store()).items() if old not in read_again}
     questions = {question.number: question for question in list_questions(store(), only_open=False)}
     rows = [
         _row(event, replaced_by) | _question_words(event, questions, read_again) for event in events
@@ -69,10 +69,12 @@ def _row(event: dict[str, Any], replaced_by: dict[int, int]) -> Row:
 def _question_words(
     event: dict[str, Any], questions: Mapping[int | None, Question], read_again: Collection[int]
 ) -> Row:
-    """Word an answer, or a step in reading a file again for one, which is no correction."""
+    """Word an answer, a refused file, or reading a file again, which is no correction."""
     detail = event["detail"]
     if event["kind"] == "answer" and detail.get("question") in questions:
         return _answer_words(detail, questions[detail["question"]])
+    if event["kind"] == "question" and "files" in detail:
+        return {"what": f"{t('file_refused')} · {detail['name']}"}
     if event["kind"] == "void" and detail["upload"] in read_again:
         upload = t("event_upload", event=detail["upload"])
         return {"kind": t("answering.to_read_again"), "what": upload}
@@ -88,7 +90,7 @@ def _answer_words(detail: dict[str, Any], question: Question) -> Row:
     phrases = [t("questions.numbered", number=question.number, text=question.text(language()))]
     if answer:
         phrases.append(question.answer_text(answer, language(), detail["value"]))
-    phrases += [detail.get(key) for key in ("part", "batch", "reason")]
+    phrases += [detail.get(key, "") for key in ("part", "batch", "reason")]
     words: Row = {"what": " · ".join(filter(None, phrases))}
     if not answer:
         words["kind"] = t("answering.withdrawn" if answer is None else "answering.cause_gone")

@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -114,7 +113,7 @@ def take_files(dropped: dict[str, Any] | None, fields: list[str]) -> Content:
     outcomes = [_store_file(file, bench) for file in files]
     stored = [outcome for outcome in outcomes if isinstance(outcome, _Stored)]
     refusals = [outcome for outcome in outcomes if isinstance(outcome, Refused)]
-    _keep_refused(refusals)
+    refusals = [_kept(refused) for refused in refusals]
     if len(files) == 1 and refusals and _needs_mapping(refusals[0]):
         set_props("url", {"href": mapping_url(refusals[0].file)})
 
@@ -187,15 +186,16 @@ def _store_as_answered(file: Held) -> _Stored | Refused:
     return _Stored(file, upload)
 
 
-def _keep_refused(refusals: Sequence[Refused]) -> None:
-    """Keep each refused file as a question, since the person may walk away from it."""
-    for refused in refusals:
-        options = ReadOptions(**refused.file.answers)
-        # Nobody needs a notice of a file whose options the person is being asked for.
-        notifies = not _can_be_mended_here(refused)
-        # A busy store must not hide the cards of the files that were stored.
-        with suppress(InputError):
-            ask_about(refused.file.source, options, refused.error, visitor().name, notifies)
+def _kept(refused: Refused) -> Refused:
+    """Keep a refused file as a question, since the person may walk away from it."""
+    options = ReadOptions(**refused.file.answers)
+    # Nobody needs a notice of a file whose options the person is being asked for.
+    notifies = not _can_be_mended_here(refused)
+    try:
+        question = ask_about(refused.file.source, options, refused.error, visitor().name, notifies)
+    except InputError:
+        return refused  # a busy store must not hide the cards of the files that were stored
+    return refused._replace(question=question.number if question and question.is_open else None)
 
 
 def _can_be_mended_here(refused: Refused) -> bool:

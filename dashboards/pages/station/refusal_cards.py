@@ -24,11 +24,12 @@ class Refused(NamedTuple):
     file: Held
     error: InputError
     missing: MissingOptions
+    question: int | None = None  # the number of the open question that keeps it
 
 
 def question_card(asked: Sequence[Refused], ticket: str) -> Content:
     """Draw the form that asks what the files lack. They all have the same gaps."""
-    file, error, missing = asked[0]
+    file, error, missing, _ = asked[0]
     if missing.has_other_faults:
         explanation = _why_refused(error)
     else:
@@ -51,7 +52,7 @@ def refusal_card(refused: Refused) -> Content:
     if refused.missing.options and not refused.missing.has_other_faults:
         explanation = [_not_judged_yet(), muted(t("station.asked_next"))]
     else:
-        explanation = _why_refused(refused.error)
+        explanation = [*_why_refused(refused.error), _question_link(refused.question)]
     content = [
         html.H2(refused.file.source.name),
         *explanation,
@@ -83,6 +84,13 @@ def _new_part_link(part: str, ticket: str) -> Content:
         return muted(t("station.engineer_creates"))
     words = t("station.create_part", part=part) if part else t("station.create_a_part")
     return dcc.Link(words, href=url("/part", file=ticket, new=part), className="button")
+
+
+def _question_link(number: int | None) -> Content:
+    if number is None:
+        return None
+    address = url("/questions", number=number)
+    return dcc.Link(t("answering.kept_as_question", number=number), href=address)
 
 
 def _not_judged_yet() -> Content:

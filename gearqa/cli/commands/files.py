@@ -1,5 +1,6 @@
 """Export, and the watched folder."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -84,6 +85,7 @@ def watch(
     for outcome in outcomes:
         if isinstance(outcome, InputError):
             report(outcome.problems, "error")
+            _ask_about_refused(outcome, db)
             all_stored = False
         else:
             report(outcome.warnings)
@@ -93,3 +95,11 @@ def watch(
             print(printable(f"{outcome.file}: {counts}"), flush=True)
     if not all_stored:
         raise typer.Exit(BAD_INPUT)
+
+
+def _ask_about_refused(error: InputError, db: Path | None) -> None:
+    """Print the question that keeps a refused file."""
+    names = {problem.file for problem in error.problems}
+    with suppress(InputError):  # a store that is busy must not end the watch
+        waiting = gearqa.questions(db=db)
+        ask([question for question in waiting if question.problems() and question.file in names])

@@ -79,7 +79,7 @@ def withdraw(
 
 def _print_batches(question: "gearqa.Question", db: Database) -> None:
     """Print how the question's batches now stand, and what is still asked of them."""
-    still_open = {}
+    still_open: dict[int | None, gearqa.Question] = {}
     for part, name in question.batches:
         for batch in gearqa.batches(part, name, db=db):
             counts = ", ".join(f"{count} {state}" for state, count in batch.states.items())
