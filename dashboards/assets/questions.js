@@ -17,7 +17,7 @@ const questions = (() => {
       value: typed(button.parentNode, "value"),
       reason: typed(button.parentNode, "reason"),
       by: typed(card, "by"),
-      keep: Boolean(card.querySelector(".keep :checked")),
+      keep: "keeps" in button.dataset && Boolean(card.querySelector(".keep :checked")),
       shown: JSON.parse(card.closest("[data-shown]")?.dataset.shown ?? "null"),
       subject: `${card.ariaLabel}: ${button.textContent}`,
       click: ++clicks,

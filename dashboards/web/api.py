@@ -176,9 +176,19 @@ def get_refused_file(number: int) -> Response:
 @requires("inspector")
 def post_answer(number: int) -> Response:
     """Answer a question, and judge its gears again."""
-    given = _parameters("answer", "reason", "value", needed=("answer",))
-    name = given.pop("answer") or ""
-    question = answer_question(store(), number, name, visitor().name, visitor().role, **given)
+    given = _parameters("answer", "reason", "value", "keep", needed=("answer",))
+    name = given["answer"] or ""
+    question = answer_question(
+        store(),
+        number,
+        name,
+        visitor().name,
+        visitor().role,
+        reason=given["reason"],
+        value=given["value"],
+        keep=given["keep"] == "true",
+        notifier=site().notifier,
+    )
     return jsonify(question.to_dict(language()))
 
 
@@ -187,7 +197,9 @@ def post_answer(number: int) -> Response:
 def post_withdrawal(number: int) -> Response:
     """Take an answer back, and judge its gears again without it."""
     reason = _parameters("reason", needed=("reason",))["reason"] or ""
-    question = withdraw_answer(store(), number, reason, visitor().name, visitor().role)
+    question = withdraw_answer(
+        store(), number, reason, visitor().name, visitor().role, site().notifier
+    )
     return jsonify(question.to_dict(language()))
 
 

@@ -16,7 +16,8 @@ def ask(questions: "Sequence[gearqa.Question]", lang: str = "en") -> None:
         for line in question_lines(question, lang):
             note(line)
     if any(question.number for question in questions):
-        note("To answer: gearqa questions answer NUMBER ANSWER")
+        can_keep = any(answer.can_be_kept for each in questions for answer in each.answers)
+        note(f"To answer: gearqa questions answer NUMBER ANSWER{' [--keep]' if can_keep else ''}")
 
 
 def question_lines(question: "gearqa.Question", lang: str) -> list[str]:

@@ -10,6 +10,7 @@ from plant.look_up.originals import load_original
 from plant.questions.concerned import all_concerned, judge_named, stopped_gears
 from plant.questions.keeping import forget_answer, keep_answer
 from plant.questions.listing import find_question
+from plant.serve.notices import Notifier
 from plant.upload.stored_records import Replacing, StoredRecords
 from plant.upload.storing import store_file
 from schemas.problems import refusal
@@ -32,6 +33,7 @@ def answer_question(
     reason: str | None = None,
     value: str | None = None,
     keep: bool = False,
+    notifier: Notifier | None = None,
 ) -> Question:
     """Give an open question the answer with this `name`, and return it as it then stands.
 
@@ -46,8 +48,7 @@ def answer_question(
             raise refusal("questions.cannot_be_kept", given=name)
         reason = (reason or "").strip()
         if answer.sets_aside:
-            if role != "engineer":
-                raise refusal("questions.needs_engineer")
+            _require_engineer(role)
             audit.require_reason(reason)
         value = _checked_value(question, value) if answer.takes_value else ""
 
@@ -62,11 +63,20 @@ def answer_question(
         answered = find_question(connection, number)
         if answered.is_open:
             raise refusal("questions.does_not_settle", number=number)
-        return answered
+        if notifier:
+            notifier.keep_answer(connection, event_id, question)
+    if notifier:
+        notifier.wake()
+    return answered
 
 
 def withdraw_answer(
-    store: Store, number: int, reason: str, actor: str, role: Role = "engineer"
+    store: Store,
+    number: int,
+    reason: str,
+    actor: str,
+    role: Role = "engineer",
+    notifier: Notifier | None = None,
 ) -> Question:
     """Take an answer back, and return the question, which is open again unless its cause has gone.
 
@@ -87,7 +97,12 @@ def withdraw_answer(
             kept = [each for each in instructions if each.question != number]
             if kept != instructions:
                 read_again(connection, upload, kept, number, actor)
-        return find_question(connection, number)
+        if notifier:
+            notifier.keep_answer(connection, event_id, question)
+        withdrawn = find_question(connection, number)
+    if notifier:
+        notifier.wake()
+    return withdrawn
 
 
 def read_again(
@@ -139,6 +154,11 @@ def _require_still_stored(connection: Connection, stopped: Sequence[GearName]) -
 def _require_inspector(role: Role) -> None:
     if role not in ("inspector", "engineer"):
         raise refusal("questions.needs_inspector")
+
+
+def _require_engineer(role: Role) -> None:
+    if role != "engineer":
+        raise refusal("questions.needs_engineer")
 
 
 def _chosen_answer(question: Question, name: str) -> Answer:

@@ -56,7 +56,7 @@ class Notifier:
             save_notice(connection, event_id, route, channel.body_for_refused(question))
 
     def keep_answer(self, connection: Connection, event_id: int, question: Question) -> None:
-        """Store the notices of the gears that the answer in this event has rejected, if any."""
+        """Store the notices of the gears that an answer, or its withdrawal, has rejected."""
         if not self._routes:
             return
         for judged_in, gear_ids in rejected_since(connection, event_id).items():

@@ -8,7 +8,7 @@ from dash import Input, Output, no_update, set_props
 from acceptance.questions.question import Question
 from dashboards.pages.questions.cards import refusal_place
 from dashboards.pages.station.stored_cards import draw_again
-from dashboards.toolkit.context import language, store, t, visitor
+from dashboards.toolkit.context import language, site, store, t, visitor
 from dashboards.toolkit.forms import Receipt, Values, actor
 from dashboards.toolkit.registry import Content, callback
 from dashboards.toolkit.widgets import problem_list
@@ -52,7 +52,15 @@ def _record(sent: Values) -> Question:
     reason = sent.get("reason", "")
     role = visitor().role
     if not sent["answer"]:
-        return withdraw_answer(store(), number, reason, actor(sent), role)
+        return withdraw_answer(store(), number, reason, actor(sent), role, site().notifier)
     return answer_question(
-        store(), number, sent["answer"], actor(sent), role, reason, sent.get("value")
+        store(),
+        number,
+        sent["answer"],
+        actor(sent),
+        role,
+        reason=reason,
+        value=sent.get("value"),
+        keep=bool(sent.get("keep")),
+        notifier=site().notifier,
     )

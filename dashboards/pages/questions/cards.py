@@ -139,12 +139,13 @@ def _concerned(question: Question) -> Content:
 
 def _offered_answers(question: Question) -> list[Content]:
     allowed = [answer for answer in question.answers if may(_role_for(answer))]
-    can_keep = any(answer.can_be_kept for answer in allowed)
-    return [
-        _keep_tick() if can_keep else None,
-        *(_offered_answer(question, answer) for answer in question.answers),
-        _signature() if allowed else None,
-    ]
+    first_to_keep = next((answer for answer in allowed if answer.can_be_kept), None)
+    content = []
+    for answer in question.answers:
+        if answer is first_to_keep:
+            content.append(_keep_tick())
+        content.append(_offered_answer(question, answer))
+    return [*content, _signature() if allowed else None]
 
 
 def _role_for(answer: Answer) -> Role:
@@ -158,6 +159,8 @@ def _offered_answer(question: Question, answer: Answer) -> Content:
     if not may(role):
         return html.P([html.Strong(words), " — ", t(f"answering.for_{role}")], className="muted")
     attributes: dict[str, Any] = {"data-answer": answer.name}
+    if answer.can_be_kept:
+        attributes["data-keeps"] = ""
     look = "button quiet" if answer.sets_aside else "button"
     content = [
         _value_box(question) if answer.takes_value else None,

@@ -55,11 +55,14 @@ def answer(
         str | None, typer.Option(help="Why. An answer that sets evidence aside needs it.")
     ] = None,
     value: Annotated[str | None, typer.Option(help="For an answer that takes a value.")] = None,
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Keep it for the same tester's other files.")
+    ] = False,
     by: By = None,
     db: Database = None,
 ) -> None:
     """Answer a question, and judge its gears again."""
-    answered = gearqa.answer(question, answer, reason=reason, value=value, db=db, by=by)
+    answered = gearqa.answer(question, answer, reason=reason, value=value, keep=keep, db=db, by=by)
     print(printable(answered.remark()))
     _print_batches(answered, db)
 
