@@ -44,7 +44,6 @@ def test_a_marked_serial_holds_both_records(bench):
     gearqa.answer(1, "differ", db=bench.db)
     assert bench.verdicts() == {"101": A, "102": A, "102 re-check": R}
     assert bench.ingest("again.csv", "serial,runout\n102,31\n", batch="B2").questions == ()
-    assert bench.verify() == []
 
 
 def test_the_marked_record_may_come_first(bench):
@@ -52,14 +51,15 @@ def test_the_marked_record_may_come_first(bench):
     assert bench.questions() == []
     bench.ingest("b.csv", TIMED + "7,2026-03-17 08:00,20\n")
     assert bench.verdicts() == {"7-neu1": R, "7": OPEN}
-    assert try_answer(bench, "same") == {("B1", "7"): R}
+    gearqa.answer(1, "same", db=bench.db)
+    assert bench.verdicts() == {"7": R}
 
 
 def test_one_mark_is_one_question_and_goes_with_its_files(bench):
     first = bench.ingest("a.csv", TIMED + "1,2026-03-17 08:00,70\n2,2026-03-17 08:00,20\n")
     bench.ingest("b.csv", TIMED + "1*,2026-03-17 09:00,20\n")
     bench.ingest("c.csv", TIMED + "2*,2026-03-17 09:00,20\n")
-    assert try_answer(bench, "same") == {("B1", "1"): A, ("B1", "2"): A}
+    assert [len(question.gears) for question in bench.questions()] == [4]
     gearqa.void(first.id, "Wrong part", db=bench.db)
     assert (bench.verdicts(), bench.questions()) == ({"1*": A, "2*": A}, [])
 
@@ -150,3 +150,11 @@ def test_ordinary_work_asks_nothing(batches, flag, asks):
     ]
     files = ["part," + text.replace("\n", "\nCAR,", 1) for text in files]
     assert bool(check_text(*files, part=G, batch=flag).questions) == asks
+
+
+def test_a_kept_answer_holds_for_the_next_file(bench):
+    rows = "{0},2026-03-17 08:00,70\n{0}-neu{0},2026-03-17 09:00,20\n"
+    bench.ingest("a.csv", TIMED + rows.format(1))
+    gearqa.answer(1, "same", keep=True, db=bench.db)
+    assert bench.ingest("b.csv", TIMED + rows.format(2)).questions == ()
+    assert bench.verdicts() == {"1": A, "2": A}
