@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from acceptance.parts.specification import Specification
 from schemas.characteristics import CHARACTERISTICS, DERIVED, SIZES, symbol_of
 from schemas.messages import say
-from schemas.placeholders.marked_names import looks_marked
+from schemas.placeholders.kinds import Kind
+from schemas.placeholders.marked_names import parse_name
 from schemas.problems import refusal
 from schemas.spelling import feature_key, parse_label, plain_words
 
@@ -25,7 +26,7 @@ def parse_touches(names: Iterable[str], revisions: Sequence[Specification]) -> l
 def is_touched(characteristic: str, touches: Sequence[str]) -> bool:
     """Whether a rework that names `touches` may change this characteristic."""
     if EVERYTHING in touches:
-        return not looks_marked(characteristic)
+        return parse_name(characteristic).kind is Kind.VALUE
     key = feature_key(characteristic)
     if TEETH in touches and (characteristic in CHARACTERISTICS or key in SIZES):
         return True

@@ -91,7 +91,7 @@ def labels_of(items: Iterable[Item], profile: Profile) -> dict[Item, str]:
             known = variants[item.part, label]
             numbers[item] = known.setdefault(item.feature(Decimal(0)), len(known) + 1)
     for item, label in labels.items():
-        if len(variants[item.part, label]) > 1:
+        if item in numbers and len(variants[item.part, label]) > 1:
             labels[item] = f"{label} #{numbers[item]}"
     return labels
 

@@ -308,3 +308,13 @@ def test_a_lapsed_pass_is_due_again_though_the_part_does_not_require_it(evidence
     gearqa.dispose("B1", "rework", "Regrind", touches="teeth", db=case.db)
     case.ingest("2_after_regrind.csv")
     assert (case.verdicts, case.gears["1"].missing) == ({"1": "incomplete"}, ["tooth_thickness"])
+
+
+def test_a_rework_of_everything_touches_a_feature_that_is_named_with_a_number_sign(evidence, write):
+    case = evidence("reground")
+    limits = '[parts.G.limits]\n"#1 bore" = { min = 34.99, max = 35.01, unit = "mm" }'
+    gearqa.add_parts(write("bores.toml", limits), db=case.db)
+    case.send("part,batch,serial,characteristic,value\nG,B1,1,#1 bore,35\n")
+    assert case.verdicts == {"1": "accepted"}
+    gearqa.dispose("B1", "rework", "Rebore", touches="all", db=case.db)
+    assert case.verdicts == {"1": "incomplete"}
