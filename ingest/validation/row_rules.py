@@ -78,7 +78,8 @@ def conflict_rules(raw: RawReadings) -> list[RowRule]:
 
 
 def _has_signs_for_serial(rows: pd.DataFrame) -> Mask:
-    return rows.has_value.to_numpy(bool) & is_only_signs(rows.serial)
+    has_value: Mask = rows.has_value.to_numpy()
+    return has_value & is_only_signs(rows.serial)
 
 
 def _teeth_of(parts: Catalogue, part: str) -> int:
@@ -107,7 +108,8 @@ def _in_another_unit(parts: Catalogue, rows: pd.DataFrame) -> Mask:
         dimension(_unit_of_limit(parts, rows, first)) != dimension(rows.unit.iloc[first])
         for first in first_rows
     ]
-    return is_general & np.array(differs, bool)[group]
+    is_other: Mask = np.array(differs, bool)[group]
+    return is_general & is_other
 
 
 def _conflicts(raw: RawReadings, rows: pd.DataFrame, *, rests_on_case: bool) -> Mask:
