@@ -29,6 +29,7 @@ const keyboard = (() => {
   // Returns whether the key was one of ours.
   function act(key, target, sendsAtOnce) {
     if (target.closest(".dash-dropdown-wrapper, .dash-dropdown-content")) return false;
+    if (target.closest(".asked")) return false; // a question's boxes send no form around it
     const form = target.closest(".form");
     // Some scanners and gauges end with Tab. From an empty box it goes its usual way.
     const isTypedTab = key === "Tab" && form?.dataset.perGear && target.type === "text" && target.value;
@@ -46,6 +47,7 @@ const keyboard = (() => {
   }
 
   const isPassedOver = (box) =>
+    box.closest(".asked") ||
     box.closest(".measured")?.querySelector(".stop input:not(:checked)") ||
     (box.closest(".optional") && !box.value);
 

@@ -13,6 +13,7 @@ from dashboards.pages.station.reading_options import (
     profile_keys,
 )
 from dashboards.pages.station.sheet_view import sheet_view
+from dashboards.pages.station.stored_cards import with_questions
 from dashboards.pages.station.verdict_cards import receipt_for, upload_card
 from dashboards.toolkit.context import language, store, t, visitor
 from dashboards.toolkit.forms import Form, Values, action, form_values
@@ -125,7 +126,8 @@ def store_mapped(values: Values, query: Query) -> Content:
             profile_notice = notice(" ".join(lines), "bad")
             receipt = replace(receipt, lines=[*receipt.lines, *lines])
     receipt.send()
-    return html.Div([profile_notice, upload_card(upload)], className="stack")
+    cards = with_questions([upload_card(upload)], [upload])
+    return html.Div([profile_notice, *cards], className="stack")
 
 
 def _held_file(query: Query) -> Held:
