@@ -42,7 +42,7 @@ def test_an_upload_is_settled_and_a_lot_resubmitted_on_the_batchs_page(page, db,
     page.get_by_text("Files", exact=True).click()
     choose(page, "This upload", "4: a.csv")
     page.get_by_role("button", name="Settle the upload").click()
-    expect(page.locator("#settle-upload-answer tbody tr")).to_contain_text("Rejected✓Accepted")
+    expect(page.locator("#settle-upload-answer tbody tr")).to_contain_text("Rejected–Accepted")
     page.get_by_label("Why this order").fill("Slow clock")
     page.get_by_role("button", name="Settle the upload").click()
     expect(page.get_by_text("Gears judged again: 1.")).to_be_visible()
