@@ -46,6 +46,7 @@ PAGES = [
     page
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     if any(block.language in ("sh", "python") for block in blocks_of(page))
+    and page.name != "adding-a-standard.md"  # test_adding_a_standard.py follows that one
 ]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from acceptance.judging.asking.found import Found, Scene
 from acceptance.judging.history.fates import Fate
 from acceptance.judging.history.following import History
+from acceptance.parts.limits import Limit, Rule
 from acceptance.questions.doubts import Doubt, cause_of
 from acceptance.verdicts.checks import doubt_about
 from schemas.columns import changes, over_groups
@@ -19,7 +20,7 @@ _CELLS_KEPT = 20
 def doubts_of_names(scene: Scene, history: History) -> Iterator[Found]:
     """Find one doubt for each file, part and name that holds gears."""
     measured = scene.grouped.measured
-    kinds = [doubt_about(limit) if limit.resembles else "" for limit in measured.limits]
+    kinds = [_kind_of_doubt(limit) for limit in measured.limits]
     is_asked = np.array([kind in _KINDS for kind in kinds], bool)
     if not is_asked.any():
         return
@@ -60,3 +61,8 @@ def _doubt(scene: Scene, sets: Sequence[int]) -> Doubt:
         origin=origin,
         cause=cause_of(kind, key, origin),
     )
+
+
+def _kind_of_doubt(limit: Limit) -> str:
+    """Say why values that no limit judges hold their gears, or give "" if they do not."""
+    return doubt_about(limit) if limit.rule is Rule.NONE and limit.resembles else ""

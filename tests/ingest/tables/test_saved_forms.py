@@ -42,6 +42,11 @@ def judged(data, **options):
     return verdicts.to_dict()["gears"]
 
 
+@cache
+def judged_as_plain_csv(name):
+    return judged(text(sample(name)).encode())
+
+
 def text(rows, separator=",", end="\n"):
     out = io.StringIO()
     csv.writer(out, delimiter=separator, lineterminator=end).writerows(rows)
@@ -124,7 +129,7 @@ FORMS = {
 @pytest.mark.parametrize("name", ["week3_1_tester.csv", "week3_2_cmm.csv"])
 @pytest.mark.parametrize("form", FORMS)
 def test_unchanged_verdicts(name, form):
-    assert judged(FORMS[form](sample(name))) == judged(text(sample(name)).encode())
+    assert judged(FORMS[form](sample(name))) == judged_as_plain_csv(name)
 
 
 def test_lines_above_the_table_and_a_units_row():

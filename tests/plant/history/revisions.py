@@ -63,6 +63,7 @@ def curve_file(serial, degrees, values, part="G"):
 def machine_file(serial, span, part="G", nominal="WKT:41.535", slope="2.0"):
     text = (CASES / "sheets" / "05_thin_teeth.mew").read_text(encoding="utf-8")
     text = text.replace(": AN", f": {part}").replace(":Nr: 500", f":Nr: {serial}")
+    text = text.replace(":mn: 3", ":mn: 2.5")  # as `part_file` has it
     text = text.replace("WKT:41.535", nominal).replace("WK : 41.490", f"WK : {span:.3f}")
     return text.replace("fHb links 14 : 2.0", f"fHb links 14 : {slope}")
 

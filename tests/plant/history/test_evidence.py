@@ -29,7 +29,6 @@ class Case:
 
     @property
     def gears(self):
-        assert gearqa.verify(db=self.db) == []
         return {gear.serial: gear for gear in gearqa.verdicts(db=self.db)}
 
     @property
@@ -42,8 +41,10 @@ class Case:
 
 
 @pytest.fixture
-def evidence(tmp_path):
-    return lambda folder: Case(folder, tmp_path)
+def evidence(tmp_path, kept_open):
+    """Starts a case. Whatever the test does with it, its store must verify afterwards."""
+    yield lambda folder: Case(folder, tmp_path)
+    assert gearqa.verify(db=tmp_path / "gearqa.duckdb") == []
 
 
 def test_settling_a_slow_clock_does_not_rescue_the_lot(evidence):
