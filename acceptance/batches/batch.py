@@ -23,7 +23,7 @@ class Batch:
     event_id: int  # the last one that judged any of its gears
     part: str
     batch: str
-    accepted: int  # and so fit to ship
+    accepted: int  # whether they may ship is for `standing` to say
     incomplete: int
     rejected: int  # scrapped gears among them
     first_pass: int  # accepted with no re-measurement

@@ -20,7 +20,7 @@ Event = Mapping[str, Any]  # a row of the audit trail, with its `detail` parsed
 
 
 @dataclass(frozen=True)
-class BatchRecord:
+class StoredBatch:
     """What the store keeps of a batch."""
 
     id: int
@@ -39,7 +39,7 @@ class BatchRecord:
     questions: tuple[int, ...] = ()  # the numbers of the open ones
 
 
-def build_batch(record: BatchRecord) -> Batch:
+def build_batch(record: StoredBatch) -> Batch:
     """Work out a batch's lot, its scrap, and the dispositions that are in force."""
     gears = _with_scrap(record)
     scrap = Counts() if gears is None else count_gears(gears[gears.scrapped])
@@ -91,7 +91,7 @@ def of_kind(events: Sequence[Event], *kinds: str) -> list[Event]:
     return [event for event in events if event["kind"] in kinds]
 
 
-def _with_scrap(record: BatchRecord) -> pd.DataFrame | None:
+def _with_scrap(record: StoredBatch) -> pd.DataFrame | None:
     """Give the record's gears the column `scrapped`."""
     if record.gears is None:
         return None
@@ -99,7 +99,7 @@ def _with_scrap(record: BatchRecord) -> pd.DataFrame | None:
     return record.gears.assign(scrapped=scrapped_by(decisions, record.gears))
 
 
-def _build_lot(record: BatchRecord, gears: pd.DataFrame | None, scrap: Counts) -> Lot:
+def _build_lot(record: StoredBatch, gears: pd.DataFrame | None, scrap: Counts) -> Lot:
     plans = of_kind(record.events, "plan")
     resubmissions = of_kind(record.events, "resubmission")
     return Lot(
@@ -114,7 +114,7 @@ def _build_lot(record: BatchRecord, gears: pd.DataFrame | None, scrap: Counts) -
     )
 
 
-def _declaration(event: Event, record: BatchRecord) -> Declaration:
+def _declaration(event: Event, record: StoredBatch) -> Declaration:
     counts_then = record.counts_at_plans.get(event["event_id"], Counts())
     return Declaration(
         plan=Plan(**event["detail"]["plan"]),
@@ -145,7 +145,7 @@ def _new_sample(gears: pd.DataFrame | None, resubmissions: Sequence[Event]) -> N
     )
 
 
-def _latest_dispositions(record: BatchRecord) -> tuple[Disposition, ...]:
+def _latest_dispositions(record: StoredBatch) -> tuple[Disposition, ...]:
     """Give the latest disposition of the batch, and that of each gear."""
     replannings = of_kind(record.events, "plan", "resubmission")
     last_replanned = max((event["event_id"] for event in replannings), default=0)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acceptance.batches.batch import Batch
-from acceptance.batches.building import BatchRecord, Event, build_batch, of_kind
+from acceptance.batches.building import Event, StoredBatch, build_batch, of_kind
 from acceptance.batches.counts import Counts, count_gears
 from acceptance.batches.dispositions import RELEASES, SCRAP
 from schemas.columns import Array
@@ -56,7 +56,7 @@ def load_batches(
     batches = []
     for row in rows:
         batch_id = row["batch_id"]
-        record = BatchRecord(
+        record = StoredBatch(
             id=batch_id,
             event_id=row["event_id"],
             part=row["part"],
@@ -94,7 +94,7 @@ def batch_if_judged(connection: Connection, batch: Batch, judged: pd.DataFrame) 
     tables = [table[columns].astype({"verdict": "str"}) for table in (others, judged)]
     gears = pd.concat(tables, ignore_index=True)
     events = audit.load_events(connection, *DECISIONS_OF_PEOPLE, part=batch.part, batch=batch.batch)
-    record = BatchRecord(
+    record = StoredBatch(
         id=batch.id,
         event_id=batch.event_id,
         part=batch.part,
